@@ -1,0 +1,33 @@
+#version 460
+// For each 8 px tile, sums its covered pixels, the lights in their lists, and those whose range and cone hold them.
+#include "lib/light_lists.glsl"
+
+layout(local_size_x = 8, local_size_y = 8) in;
+layout(push_constant, scalar) uniform Push { LightWindow window; };
+
+uniform sampler2D depth;
+layout(scalar) buffer Sums { uint sums[][3]; };
+
+void main() {
+    uvec2 pixel = gl_GlobalInvocationID.xy;
+    float raw = texelFetch(depth, ivec2(min(pixel, view.size - 1)), 0).x;
+    if (any(greaterThanEqual(pixel, view.size)) || raw == 0.0) {
+        return;
+    }
+    vec3 position = view_position(vec2(pixel) + 0.5, linear_depth(raw));
+    uint evaluated = within(Range(0, lists.directional_count), window).count, reaching = evaluated;
+    for (uint kind = KIND_POINT; kind <= KIND_SPOT; ++kind) {
+        Range range = within(light_range(list_at(pixel, -position.z), kind), window);
+        evaluated += range.count;
+        for (uint entry = range.first; entry < range.first + range.count; ++entry) {
+            Light light = lights[pool[entry]];
+            vec3 offset = light.position - position;
+            bool in_cone = kind == KIND_POINT || cone_fade(light, normalize(offset)) > 0.0;
+            reaching += uint(in_cone && range_fade(dot(offset, offset), light.inverse_range_squared) > 0.0);
+        }
+    }
+    uint tile = gl_WorkGroupID.y * gl_NumWorkGroups.x + gl_WorkGroupID.x;
+    atomicAdd(sums[tile][0], uint(window.first == 0));
+    atomicAdd(sums[tile][1], evaluated);
+    atomicAdd(sums[tile][2], reaching);
+}

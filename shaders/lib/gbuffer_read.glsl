@@ -1,0 +1,27 @@
+// Reads a surface back from the G-buffer.
+#ifndef LIB_GBUFFER_READ
+#define LIB_GBUFFER_READ
+#include "lib/gbuffer.glsl"
+#include "lib/surface.glsl"
+#include "lib/view.glsl"
+
+uniform sampler2D depth;
+uniform sampler2D gbuffer_normal;
+uniform sampler2D gbuffer_base_color;
+uniform usampler2D gbuffer_material;
+uniform sampler2D gbuffer_parameters;
+
+// Where this view drew nothing, the class is CLASS_EMPTY and the rest is undefined.
+Surface read_gbuffer(ivec2 pixel) {
+    Surface surface;
+    decode_material(texelFetch(gbuffer_material, pixel, 0).x, surface.roughness, surface.metallic, surface.material_class);
+    surface.position = view_position(vec2(pixel) + 0.5, linear_depth(texelFetch(depth, pixel, 0).x));
+    surface.normal = decode_normal(texelFetch(gbuffer_normal, pixel, 0).xy);
+    vec4 base_color = texelFetch(gbuffer_base_color, pixel, 0);
+    surface.base_color = base_color.rgb;
+    surface.occlusion = base_color.a;
+    surface.specular = BLINN_PHONG ? texelFetch(gbuffer_parameters, pixel, 0).rgb : vec3(0.0);
+    return surface;
+}
+
+#endif

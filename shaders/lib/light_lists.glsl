@@ -1,0 +1,38 @@
+// Reads the light lists. Lights are in view space, and their colours are multiplied by view.pre_exposure.
+//
+//   Range range = light_range(list_at(pixel, depth), KIND_POINT);
+//   for (uint i = 0; i < range.count; ++i) {
+//       Light light = lights[pool[range.first + i]];
+//   }
+#ifndef LIB_LIGHT_LISTS
+#define LIB_LIGHT_LISTS
+#include "lib/list_layout.glsl"
+
+layout(BINDING(2)) readonly buffer RangeBlock { Range ranges[]; };
+layout(BINDING(3)) readonly buffer PoolBlock { uint pool[]; };
+layout(BINDING(4)) readonly buffer LightBlock { Light lights[]; };
+layout(BINDING(5)) readonly buffer DirectionalBlock { Light directional_lights[]; };
+
+Range light_range(uint list, uint kind) {
+    return ranges[kind * lists.list_count + list];
+}
+
+// The part of a range that one pass shades.
+Range within(Range range, LightWindow window) {
+    uint skipped = min(window.first, range.count);
+    return Range(range.first + skipped, min(range.count - skipped, window.count));
+}
+
+// KHR_lights_punctual's falloff with distance, without its inverse square.
+float range_fade(float distance_squared, float inverse_range_squared) {
+    float ratio = distance_squared * inverse_range_squared;
+    return max(1.0 - ratio * ratio, 0.0);
+}
+
+// KHR_lights_punctual's falloff toward a cone's edge, for a unit vector toward the light.
+float cone_fade(Light light, vec3 to_light) {
+    float fade = clamp((-dot(light.direction, to_light) - light.cos_outer) * light.cone_scale, 0.0, 1.0);
+    return fade * fade;
+}
+
+#endif

@@ -1,0 +1,23 @@
+// Where a pixel's list is.
+#ifndef LIB_LIST_LAYOUT
+#define LIB_LIST_LAYOUT
+#include "lib/view.glsl"
+
+layout(BINDING(1)) uniform ListBlock { ListLayout lists; };
+
+// Whether the view has any spots, and any directional lights. Switching them off removes their loops.
+layout(constant_id = 20) const bool SPOTS = true;
+layout(constant_id = 21) const bool DIRECTIONAL = true;
+
+uint depth_slice(float depth) {
+    float slice = log2(max(depth + lists.slicing.x, 1e-30)) * lists.slicing.y + lists.slicing.z;
+    return uint(clamp(slice, 0.0, float(SLICE_COUNT - 1)));
+}
+
+// The list for a pixel at `depth` metres ahead of the eye.
+uint list_at(uvec2 pixel, float depth) {
+    uvec2 tile = pixel >> lists.tile_shift;
+    return (tile.y * lists.columns + tile.x) * lists.slices + (lists.slices > 1 ? depth_slice(depth) : 0);
+}
+
+#endif

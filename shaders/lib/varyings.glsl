@@ -1,0 +1,21 @@
+// What geometry/mesh.vert hands to fragment shaders. Define VARYING as `in` or `out` first.
+#ifndef LIB_VARYINGS
+#define LIB_VARYINGS
+#include "lib/shared.glsl"
+
+layout(scalar) readonly buffer MaterialBlock { Material materials[]; };
+
+// In view space. With MSAA, the centroid keeps the position on the triangle and so inside its cluster.
+layout(location = 0) centroid VARYING vec3 surface_position;
+layout(location = 1) VARYING vec3 surface_normal;
+layout(location = 2) VARYING vec4 surface_tangent;
+// Both sets of texture coordinates.
+layout(location = 3) VARYING vec4 surface_uvs;
+// The vertex colour times the material's or instance's.
+layout(location = 4) VARYING vec4 surface_color;
+// What every fragment needs is fetched once a vertex: roughness, metallic and alpha cutoff.
+layout(location = 5) flat VARYING vec3 surface_factors;
+// The material's slot and class.
+layout(location = 6) flat VARYING uvec2 surface_material;
+
+#endif

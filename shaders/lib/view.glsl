@@ -1,0 +1,50 @@
+// The camera, and the way from pixels and depth to view space.
+#ifndef LIB_VIEW
+#define LIB_VIEW
+#include "lib/shared.glsl"
+
+// Lightloop's compiler numbers bindings by itself. With another, define LIGHTLOOP_SET as the descriptor set to use.
+#ifdef LIGHTLOOP_SET
+#define BINDING(number) scalar, set = LIGHTLOOP_SET, binding = number
+#else
+#define BINDING(number) scalar
+#endif
+
+layout(BINDING(0)) uniform ViewBlock { View view; };
+
+const float PI = 3.14159265359;
+const float HALF_MAX = 65504.0;
+
+// Metres ahead of the eye, from a depth-buffer value.
+float linear_depth(float raw) {
+    vec4 p = view.depth_decoding;
+    return (p.x * raw + p.y) / max(p.z * raw + p.w, 1e-15);
+}
+
+// How far apart rays are at a depth: the depth itself for a perspective lens, 1 for an orthographic one.
+float ray_spread(float depth) {
+    return depth * view.perspective + (1.0 - view.perspective);
+}
+
+vec2 pixel_ray(vec2 pixel) {
+    return pixel * view.ray_scale + view.ray_offset;
+}
+
+vec3 view_position(vec2 pixel, float depth) {
+    return vec3(pixel_ray(pixel) * ray_spread(depth), -depth);
+}
+
+vec3 view_from_world(vec3 position) {
+    return view.view_from_world * (position - view.eye);
+}
+
+vec3 world_direction(vec3 view_direction) {
+    return view_direction * view.view_from_world;
+}
+
+// The unit vector from a view-space position back along its ray.
+vec3 toward_eye(vec3 position) {
+    return normalize(vec3(-position.xy * view.perspective, ray_spread(-position.z)));
+}
+
+#endif

@@ -1,0 +1,116 @@
+#version 460
+// Bounds each visible light of one kind, drops it if no surface is near, and appends the rest to the root list.
+#include "light_list/common.glsl"
+#include "light_list/screen_extent.glsl"
+
+layout(local_size_x = 64) in;
+layout(constant_id = 0) const bool IS_SPOT = false;
+// Skips all but the move to view space, for shading with no lists.
+layout(constant_id = 1) const bool KEEP_ALL = false;
+layout(push_constant) uniform Push { uint count; };
+
+layout(scalar) readonly buffer Visible { uint visible[]; };
+layout(scalar) readonly buffer SceneLights { Light scene_lights[]; };
+layout(scalar) readonly buffer Occupancy { uvec2 occupancy[]; };
+layout(scalar) buffer Counters { ListCounters counters; };
+layout(scalar) writeonly buffer Lights { Light lights[]; };
+layout(scalar) writeonly buffer Bounds { ItemBounds item_bounds[]; };
+layout(scalar) writeonly buffer Pool { uint pool[]; };
+layout(scalar) writeonly buffer BinQueue { uint bin_queue[]; };
+
+const uint KIND = IS_SPOT ? KIND_SPOT : KIND_POINT;
+// An item over more big tiles than this is binned by a whole workgroup.
+const uint NARROW_TILES = 9;
+
+vec2 overlap(vec2 a, vec2 b) {
+    return vec2(max(a.x, b.x), min(a.y, b.y));
+}
+
+// How far a cone of unit length reaches along a direction at `cosine` to its axis.
+float cone_reach(float cosine, float cos_outer, float sin_outer) {
+    return cosine >= cos_outer ? 1.0 : max(cosine * cos_outer + sqrt(max(1.0 - cosine * cosine, 0.0)) * sin_outer, 0.0);
+}
+
+bool find_bounds(Light light, out ItemBounds bounds) {
+    vec3 center = light.position * vec3(1.0, 1.0, -1.0);
+    float pad = dot(abs(center), vec3(1e-6)), range = range_of(light) * 1.0005 + pad;
+    vec2 x = disc_extent(center.xz, range), y = disc_extent(center.yz, range), z = center.z + vec2(-range, range);
+    if (IS_SPOT) {
+        vec3 axis = light.direction * vec3(1.0, 1.0, -1.0), reach = axis * (range * slack_cosine(light));
+        float cosine = slack_cosine(light), sine = sqrt(1.0 - cosine * cosine), rim = range * sine * 1.001 + pad;
+        x = overlap(x, hull_extent(center.xz, reach.xz, rim));
+        y = overlap(y, hull_extent(center.yz, reach.yz, rim));
+        z = center.z + vec2(-pad, pad) + range * vec2(-cone_reach(-axis.z, cosine, sine), cone_reach(axis.z, cosine, sine));
+    }
+    // Y runs down the screen.
+    vec2 low = (vec2(x.x, y.y) - view.ray_offset) / view.ray_scale - 0.01;
+    vec2 high = (vec2(x.y, y.x) - view.ray_offset) / view.ray_scale + 0.01;
+    uvec2 first = uvec2(clamp(low, vec2(0.0), vec2(view.size - 1))), last = uvec2(clamp(high, vec2(0.0), vec2(view.size - 1)));
+    bounds = ItemBounds(uvec2(first.x | first.y << 16, last.x | last.y << 16), z.x, z.y);
+    bool on_screen = all(lessThanEqual(max(low, 0.0), min(high, vec2(view.size))));
+    return on_screen && z.y >= view.near && z.x <= view.far;
+}
+
+// Tests the finest occupancy at which the bounds span two tiles each way. Larger items are tested as they are binned.
+bool near_a_surface(ItemBounds bounds) {
+    uvec2 first = first_pixel(bounds), last = last_pixel(bounds);
+    uint shift = BIG_TILE_SHIFT + 1;
+    for (uint finer = BIG_TILE_SHIFT; finer >= TILE_SHIFT; --finer) {
+        shift = all(lessThanEqual((last >> finer) - (first >> finer), uvec2(1))) ? finer : shift;
+    }
+    if (shift > BIG_TILE_SHIFT) {
+        return true;
+    }
+    first >>= shift;
+    last >>= shift;
+    uvec2 occupied = occupancy[occupancy_index(first, shift)] | occupancy[occupancy_index(uvec2(last.x, first.y), shift)]
+        | occupancy[occupancy_index(last, shift)] | occupancy[occupancy_index(uvec2(first.x, last.y), shift)];
+    return intersects(occupied, slice_mask(bounds));
+}
+
+// Narrow items fill the queue from its start and wide ones from its end.
+void queue_for_binning(uint item, ItemBounds bounds) {
+    uvec2 tiles = (last_pixel(bounds) >> BIG_TILE_SHIFT) - (first_pixel(bounds) >> BIG_TILE_SHIFT) + 1;
+    if (tiles.x * tiles.y > NARROW_TILES) {
+        uint place = atomicAdd(counters.wide_count, 1);
+        bin_queue[lists.item_count - 1 - place] = item;
+        atomicMax(counters.wide_groups.x, min(place + 1, MAX_GROUPS));
+    } else {
+        uint place = atomicAdd(counters.narrow_count, 1);
+        bin_queue[place] = item;
+        if (place % 64 == 0) {
+            atomicMax(counters.narrow_groups.x, place / 64 + 1);
+        }
+    }
+}
+
+void main() {
+    uint place = gl_GlobalInvocationID.x;
+    if (place >= count) {
+        return;
+    }
+    uint slot = visible[place];
+    Light light;
+    light.position = view_from_world(scene_lights[slot].position);
+    light.inverse_range_squared = scene_lights[slot].inverse_range_squared;
+    light.direction = IS_SPOT ? view.view_from_world * scene_lights[slot].direction : vec3(0.0);
+    light.cos_outer = IS_SPOT ? scene_lights[slot].cos_outer : -1.0;
+
+    ItemBounds bounds;
+    if (!KEEP_ALL) {
+        if (!find_bounds(light, bounds) || !near_a_surface(bounds)) {
+            return;
+        }
+        place = atomicAdd(counters.kind_count[KIND], 1);
+    }
+    uint item = lists.kind_first[KIND] + place;
+    // The cap keeps every product in the light loop finite.
+    light.color = min(scene_lights[slot].color * view.pre_exposure, 1e18);
+    light.cone_scale = IS_SPOT ? scene_lights[slot].cone_scale : 0.0;
+    lights[item] = light;
+    pool[item] = item;
+    if (!KEEP_ALL) {
+        item_bounds[item] = bounds;
+        queue_for_binning(item, bounds);
+    }
+}

@@ -1,0 +1,224 @@
+#version 460
+// Fine-pruned tiled light lists (Mikkelsen, 2016). A workgroup takes a 16 px tile and writes a list for each 8 px
+// quarter of it, holding exactly the lights that reach one of that quarter's pixels.
+//
+// `gather` keeps the big tile's items whose rectangle covers this tile and whose depths meet its depth mask. `prune`
+// tests those candidates against every pixel; each invocation holds a row of eight in registers, so a light is loaded
+// once for eight tests. A tile with more candidates than shared memory holds is queued for the CROWDED variant, which
+// takes the parent's list in parts, twice: to count and to fill.
+#include "light_list/allocate.glsl"
+
+const uint LANES = 32;
+const uint CAPACITY = 512;
+layout(local_size_x = LANES) in;
+layout(constant_id = 0) const bool CROWDED = false;
+
+uniform sampler2D depth;
+layout(scalar) readonly buffer Lights { Light lights[]; };
+layout(scalar) readonly buffer Bounds { ItemBounds item_bounds[]; };
+layout(scalar) readonly buffer BigRanges { Range big_ranges[]; };
+layout(scalar) buffer Pool { uint pool[]; };
+layout(scalar) writeonly buffer Ranges { Range ranges[]; };
+// Each entry is tile.x | tile.y << 12 | kind << 24.
+layout(scalar) buffer CrowdedQueue { uint crowded_queue[]; };
+
+// Depths are not negative, so their bits order as they do.
+shared uint nearest_bits, farthest_bits, depth_mask;
+shared uint candidate_count, candidates[CAPACITY];
+// For each quarter, a bit for each candidate that reaches it, and where its list is being written.
+shared uint hits[4][CAPACITY / 32], list_first[4];
+
+// Puts a pixel that shows nothing beyond the reach of every light that has a range.
+const float NOWHERE = 1e15;
+const uint NOT_FILLED = ~0u;
+
+uvec2 tile;
+uint quarter, row;
+float depths[8];
+vec2 first_ray, depth_to_bit;
+
+uvec2 quarter_tile() {
+    return tile * 2 + uvec2(quarter & 1u, quarter >> 1);
+}
+
+uint depth_bit(float z) {
+    return uint(clamp((z - depth_to_bit.x) * depth_to_bit.y, 0.0, 31.0));
+}
+
+void load_pixels() {
+    if (gl_LocalInvocationIndex == 0) {
+        nearest_bits = floatBitsToUint(NOWHERE);
+        farthest_bits = depth_mask = 0;
+    }
+    barrier();
+    uvec2 first = quarter_tile() * 8 + uvec2(0, row);
+    first_ray = pixel_ray(vec2(first) + 0.5);
+    float nearest = NOWHERE, farthest = 0.0;
+    for (uint i = 0; i < 8; ++i) {
+        float raw = texelFetch(depth, ivec2(min(first + uvec2(i, 0), view.size - 1)), 0).x;
+        bool covered = raw > 0.0 && all(lessThan(first + uvec2(i, 0), view.size));
+        depths[i] = covered ? max(linear_depth(raw), 0.0) : NOWHERE;
+        nearest = min(nearest, depths[i]);
+        farthest = max(farthest, covered ? depths[i] : 0.0);
+    }
+    atomicMin(nearest_bits, floatBitsToUint(nearest));
+    atomicMax(farthest_bits, floatBitsToUint(farthest));
+    barrier();
+
+    nearest = uintBitsToFloat(nearest_bits);
+    depth_to_bit = vec2(nearest, 32.0 / max(uintBitsToFloat(farthest_bits) - nearest, 1e-12));
+    uint mask = 0;
+    for (uint i = 0; i < 8; ++i) {
+        mask |= depths[i] < NOWHERE ? 1u << depth_bit(depths[i]) : 0;
+    }
+    atomicOr(depth_mask, mask);
+}
+
+// Returns how many candidates there are, which may be more than were stored.
+uint gather(Range entries) {
+    barrier();
+    if (gl_LocalInvocationIndex == 0) {
+        candidate_count = 0;
+    }
+    for (uint word = row; word < CAPACITY / 32; word += 8) {
+        hits[quarter][word] = 0;
+    }
+    barrier();
+    uint mask = depth_mask;
+    float nearest = depth_to_bit.x, farthest = uintBitsToFloat(farthest_bits);
+    for (uint i = gl_LocalInvocationIndex; i < entries.count; i += LANES) {
+        uint item = pool[entries.first + i];
+        ItemBounds bounds = item_bounds[item];
+        uint bits = (~0u << depth_bit(bounds.near)) & (~0u >> 31 - depth_bit(bounds.far));
+        if (covers_tile(bounds, tile, TILE_SHIFT) && bounds.near <= farthest && bounds.far >= nearest && (bits & mask) != 0) {
+            candidates[min(atomicAdd(candidate_count, 1), CAPACITY - 1)] = item;
+        }
+    }
+    barrier();
+    return candidate_count;
+}
+
+bool reaches_row(uint item, bool is_spot) {
+    vec3 center = lights[item].position, axis = is_spot ? lights[item].direction : vec3(0.0);
+    float cosine = is_spot ? slack_cosine(lights[item]) : 0.0, closest = 3e38;
+    for (uint i = 0; i < 8; ++i) {
+        vec2 ray = first_ray + vec2(float(i) * view.ray_scale.x, 0.0);
+        vec3 offset = vec3(ray * ray_spread(depths[i]), -depths[i]) - center;
+        float distance_squared = dot(offset, offset), along = dot(offset, axis);
+        bool in_cone = !is_spot || along * abs(along) >= cosine * cosine * distance_squared;
+        closest = in_cone ? min(closest, distance_squared) : closest;
+    }
+    return closest < 3e38 && closest * lights[item].inverse_range_squared < 1.0;
+}
+
+// Returns how many of the candidates reach this invocation's quarter.
+uint prune(uint count, bool is_spot) {
+    uint bits = 0;
+    for (uint i = 0; i < count; ++i) {
+        bits |= uint(reaches_row(candidates[i], is_spot)) << (i & 31u);
+        if ((i & 31u) == 31 || i + 1 == count) {
+            atomicOr(hits[quarter][i >> 5], bits);
+            bits = 0;
+        }
+    }
+    barrier();
+    uint reaching = 0;
+    for (uint word = 0; word * 32 < count; ++word) {
+        reaching += bitCount(hits[quarter][word]);
+    }
+    return reaching;
+}
+
+void publish(uint kind, Range range) {
+    ranges[kind * lists.list_count + quarter_tile().y * lists.columns + quarter_tile().x] = range;
+    note_length(range);
+}
+
+// Returns where this invocation's quarter writes its list.
+uint begin_list(uint kind, uint count, Range parent) {
+    if (row == 0) {
+        bool must_fill;
+        Range range = allocate(count, parent, must_fill);
+        publish(kind, range);
+        list_first[quarter] = must_fill ? range.first : NOT_FILLED;
+    }
+    barrier();
+    return list_first[quarter];
+}
+
+// A quarter's eight invocations each write every eighth candidate.
+void write_hits(uint count, uint first) {
+    for (uint i = row; i < (first == NOT_FILLED ? 0 : count); i += 8) {
+        uint bits = hits[quarter][i >> 5], bit = i & 31u;
+        if ((bits >> bit & 1u) != 0) {
+            pool[first + bitCount(bits & (1u << bit) - 1)] = candidates[i];
+        }
+        first += bit >= 24 ? bitCount(bits) : 0;
+    }
+}
+
+Range parent_range(uint kind) {
+    return big_ranges[big_range_index(tile >> BIG_TILE_SHIFT - TILE_SHIFT, kind)];
+}
+
+// Leaves the tile with its parent's list, until the CROWDED variant does better.
+void defer(uint kind, Range parent, uint candidate_total) {
+    if (row == 0) {
+        ranges[kind * lists.list_count + quarter_tile().y * lists.columns + quarter_tile().x] = parent;
+    }
+    if (gl_LocalInvocationIndex == 0) {
+        // Each of its two rounds loops over the parent, and a little more than once over the candidates.
+        bool affordable = 3 * candidate_total + parent.count / 8 < lists.loop_budget;
+        uint place = affordable ? atomicAdd(counters.crowded_count, 1) : MAX_GROUPS;
+        if (place < MAX_GROUPS) {
+            crowded_queue[place] = tile.x | tile.y << 12 | kind << 24;
+            atomicMax(counters.crowded_groups.x, place + 1);
+        } else {
+            note_length(parent);
+        }
+    }
+}
+
+void build_list(uint kind) {
+    Range parent = parent_range(kind);
+    bool affordable = parent.count / LANES * KIND_COUNT < lists.loop_budget - 4 * CAPACITY;
+    uint count = gather(Range(parent.first, affordable ? parent.count : 0));
+    if (!affordable || count > CAPACITY) {
+        defer(kind, parent, affordable ? count : lists.loop_budget);
+    } else {
+        write_hits(count, begin_list(kind, prune(count, kind == KIND_SPOT), parent));
+    }
+}
+
+void build_crowded_list(uint kind) {
+    Range parent = parent_range(kind);
+    uint reaching = 0;
+    for (uint done = 0; done < parent.count; done += CAPACITY) {
+        reaching += prune(gather(Range(parent.first + done, min(parent.count - done, CAPACITY))), SPOTS && kind == KIND_SPOT);
+    }
+    uint first = begin_list(kind, reaching, parent);
+    for (uint done = 0; done < parent.count; done += CAPACITY) {
+        uint count = gather(Range(parent.first + done, min(parent.count - done, CAPACITY)));
+        reaching = prune(count, SPOTS && kind == KIND_SPOT);
+        write_hits(count, first);
+        first += first == NOT_FILLED ? 0 : reaching;
+    }
+}
+
+void main() {
+    uint queued = CROWDED ? crowded_queue[gl_WorkGroupID.x] : 0;
+    tile = CROWDED ? uvec2(queued, queued >> 12) & 0xfffu : gl_WorkGroupID.xy;
+    quarter = gl_LocalInvocationIndex >> 3;
+    row = gl_LocalInvocationIndex & 7u;
+    load_pixels();
+    if (CROWDED) {
+        build_crowded_list(queued >> 24);
+        return;
+    }
+    build_list(KIND_POINT);
+    if (SPOTS) {
+        build_list(KIND_SPOT);
+    } else if (row == 0) {
+        publish(KIND_SPOT, Range(0, 0));
+    }
+}

@@ -1,0 +1,17 @@
+#version 460
+// Copies indirect arguments, or zeroes them if no list is long enough to need the pass that they start.
+#include "lib/shared.glsl"
+
+layout(local_size_x = 64) in;
+layout(push_constant) uniform Push { uint first_entry; uint word_count; };
+
+layout(scalar) readonly buffer Counters { ListCounters counters; };
+layout(scalar) readonly buffer Arguments { uint arguments[]; };
+layout(scalar) writeonly buffer Gated { uint gated[]; };
+
+void main() {
+    uint word = gl_GlobalInvocationID.x;
+    if (word < word_count) {
+        gated[word] = counters.longest > first_entry ? arguments[word] : 0;
+    }
+}

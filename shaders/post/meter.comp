@@ -1,0 +1,54 @@
+#version 460
+// Meters a 64 x 64 grid of the view's surfaces. The exposure puts their mean at middle grey, unless that would blow
+// out the brightest few percent, as it would for a few pools of light in the dark.
+#include "lib/view.glsl"
+
+const uint BINS = 256;
+layout(local_size_x = 16, local_size_y = 16) in;
+
+uniform sampler2D color;
+uniform sampler2D depth;
+layout(scalar) writeonly buffer Exposure { float exposure; };
+
+const float MIDDLE_GREY = 0.18;
+const float HIGHLIGHT_SHARE = 0.02, HIGHLIGHT_LEVEL = 1.2;
+// The bins span all of a half float's range.
+const float LOWEST_STOP = -24.0, STOPS_PER_BIN = 40.0 / float(BINS);
+
+shared uint histogram[BINS];
+
+float luminance_at(float bin) {
+    return exp2(LOWEST_STOP + bin * STOPS_PER_BIN);
+}
+
+void main() {
+    histogram[gl_LocalInvocationIndex] = 0;
+    barrier();
+    for (uint i = 0; i < 16; ++i) {
+        uvec2 cell = gl_LocalInvocationID.xy * 4 + uvec2(i & 3u, i >> 2);
+        ivec2 pixel = ivec2((cell * 2 + 1) * view.size / 128);
+        float luminance = dot(texelFetch(color, pixel, 0).rgb, vec3(0.2126, 0.7152, 0.0722));
+        if (luminance > 0.0 && texelFetch(depth, pixel, 0).x > 0.0) {
+            atomicAdd(histogram[uint(clamp((log2(luminance) - LOWEST_STOP) / STOPS_PER_BIN, 0.0, float(BINS - 1)))], 1);
+        }
+    }
+    barrier();
+    if (gl_LocalInvocationIndex != 0) {
+        return;
+    }
+
+    // The mean of square roots: less swayed by highlights than the plain mean, and by shadows than that of logs.
+    float total = 0.0, roots = 0.0;
+    for (uint bin = 0; bin < BINS; ++bin) {
+        total += float(histogram[bin]);
+        roots += float(histogram[bin]) * sqrt(luminance_at(float(bin) + 0.5));
+    }
+    float left = total * HIGHLIGHT_SHARE, highlight = 0.0;
+    for (uint bin = BINS; bin > 0 && left > 0.0; --bin) {
+        float count = float(histogram[bin - 1]);
+        highlight = luminance_at(float(bin) - left / max(count, left));
+        left -= count;
+    }
+    float mean = roots * roots / max(total * total, 1.0);
+    exposure = total > 0.0 ? min(MIDDLE_GREY / mean, HIGHLIGHT_LEVEL / highlight) : 1.0 / view.pre_exposure;
+}

@@ -1,0 +1,27 @@
+#version 460
+// Lights the G-buffer. A workgroup is one FPTL list's pixels, so all its invocations walk the same lights.
+#include "lib/gbuffer_read.glsl"
+#include "lib/light_loop.glsl"
+
+layout(local_size_x = 8, local_size_y = 8) in;
+// Adds to emitted light, or to an earlier window's.
+layout(constant_id = 0) const bool ACCUMULATE = false;
+layout(push_constant, scalar) uniform Push { LightWindow window; };
+
+layout(rgba16f) uniform image2D color;
+
+void main() {
+    uvec2 pixel = gl_GlobalInvocationID.xy;
+    if (any(greaterThanEqual(pixel, view.size))) {
+        return;
+    }
+    Surface surface = read_gbuffer(ivec2(pixel));
+    if (surface.material_class == CLASS_EMPTY || surface.material_class == CLASS_UNLIT) {
+        return;
+    }
+    vec3 radiance = shade(surface, pixel, window);
+    if (ACCUMULATE) {
+        radiance += imageLoad(color, ivec2(pixel)).rgb;
+    }
+    imageStore(color, ivec2(pixel), vec4(min(radiance, HALF_MAX), 1.0));
+}

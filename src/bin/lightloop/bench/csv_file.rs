@@ -1,0 +1,62 @@
+//! Results as CSV, a row for each run.
+
+use anyhow::Result;
+
+use super::results::{Results, Run};
+
+pub fn write(results: &Results) -> Result<Vec<u8>> {
+    let (passes, mut writer) = (Results::pass_names(&results.runs), csv::Writer::from_writer(Vec::new()));
+    for (index, run) in results.runs.iter().enumerate() {
+        let mut cells: Vec<(String, String)> =
+            cells(results, run).into_iter().map(|(name, value)| (name.into(), value)).collect();
+        cells.extend(passes.iter().map(|name| (format!("pass_ms:{name}"), format!("{:.4}", run.pass_ms(name)))));
+        if index == 0 {
+            writer.write_record(cells.iter().map(|(name, _)| name))?;
+        }
+        writer.write_record(cells.iter().map(|(_, value)| value))?;
+    }
+    Ok(writer.into_inner()?)
+}
+
+fn cells(results: &Results, run: &Run) -> Vec<(&'static str, String)> {
+    let (variant, number) = (&run.variant, |value: f64| format!("{value:.4}"));
+    vec![
+        ("scene", as_text(&results.scene)),
+        ("device", as_text(&results.device.name)),
+        ("driver", as_text(&results.device.driver)),
+        ("software_device", results.is_software().to_string()),
+        ("preset", results.preset.clone()),
+        ("lights", run.lights.to_string()),
+        ("width", variant.size[0].to_string()),
+        ("height", variant.size[1].to_string()),
+        ("path", variant.path.clone()),
+        ("light_lists", variant.light_lists.clone()),
+        ("async_compute", variant.async_compute.clone()),
+        ("spots", variant.spots.to_string()),
+        ("overlap", variant.overlap.to_string()),
+        ("clumps", variant.clumps.to_string()),
+        ("moving", variant.moving.to_string()),
+        ("frame_ms_median", number(run.frame_ms.median)),
+        ("frame_ms_p95", number(run.frame_ms.p95)),
+        ("frame_ms_p99", number(run.frame_ms.p99)),
+        ("cpu_ms", number(run.cpu_ms)),
+        ("graphics_queue_ms", number(run.queues_ms.graphics)),
+        ("compute_queue_ms", number(run.queues_ms.compute)),
+        ("queue_overlap_ms", number(run.queues_ms.overlap)),
+        ("lights_evaluated_per_pixel", number(run.lights_evaluated_per_pixel)),
+        ("lights_reaching_per_pixel", number(run.lights_reaching_per_pixel)),
+        ("lights_in_frustum", run.lists.lights_in_frustum.to_string()),
+        ("lights_binned", run.lists.lights_binned.to_string()),
+        ("list_entries", run.lists.entries.to_string()),
+        ("longest_list", run.lists.longest.to_string()),
+        ("overflowed_lists", run.lists.overflowed.to_string()),
+        ("list_bytes", run.lists.bytes.to_string()),
+        ("gpu_memory_bytes", run.gpu_memory_bytes.to_string()),
+    ]
+}
+
+/// Spreadsheets run a cell that starts like a formula; a leading apostrophe keeps it text.
+fn as_text(name: &str) -> String {
+    let is_formula = name.trim_start().starts_with(['=', '+', '-', '@']) || name.starts_with(char::is_control);
+    if is_formula { format!("'{name}") } else { name.to_owned() }
+}

@@ -1,0 +1,112 @@
+//! `lightloop bench`
+
+mod budget;
+mod charts;
+mod csv_file;
+mod html;
+mod measure;
+pub mod results;
+mod text;
+mod trace;
+
+use std::path::PathBuf;
+
+use anyhow::{Result, bail};
+use indicatif::{ProgressBar, ProgressStyle};
+use lightloop::Device;
+
+use self::{measure::Bench, results::Results};
+use crate::{
+    Usage,
+    options::{Options, number},
+    output::{OutputFile, say},
+    stage::{self, Stage},
+};
+
+#[derive(clap::Args)]
+#[command(
+    after_help = "Options such as --lights, --size, --path, --light-lists, --async-compute, --spots, --overlap, \
+    --clumps and --motion take lists, as in --lights 1000,10000. Every combination is run."
+)]
+pub struct Arguments {
+    /// Timed frames in each run
+    #[arg(long, value_name = "N", default_value_t = 20, value_parser = clap::value_parser!(u32).range(1..=1_000_000))]
+    frames: u32,
+    /// Untimed frames first; more are added while the list pool is still growing
+    #[arg(long, value_name = "N", default_value_t = 3, value_parser = clap::value_parser!(u32).range(1..=1_000_000))]
+    warm_up: u32,
+    /// Whether generated lights move, and so are uploaded, every frame
+    #[arg(long, default_value = "still", value_delimiter = ',', value_parser = ["still", "moving"])]
+    motion: Vec<String>,
+    /// Find the most lights whose median frame fits this many milliseconds
+    #[arg(long, value_name = "MS", conflicts_with = "lights", value_parser = number(0.001, 1e6))]
+    budget_ms: Option<f32>,
+    /// Write the results as versioned JSON, for `lightloop compare`
+    #[arg(long, value_name = "FILE")]
+    json: Option<PathBuf>,
+    /// Write a row for each run as CSV
+    #[arg(long, value_name = "FILE")]
+    csv: Option<PathBuf>,
+    /// Write a self-contained report with charts and heat maps
+    #[arg(long, value_name = "FILE")]
+    html: Option<PathBuf>,
+    /// Write each run's median frame as a Chrome trace, for Perfetto or chrome://tracing
+    #[arg(long, value_name = "FILE")]
+    trace: Option<PathBuf>,
+    #[command(flatten)]
+    options: Options,
+}
+
+type Format = fn(&Results) -> Result<Vec<u8>>;
+
+pub fn run(arguments: &Arguments) -> Result<()> {
+    let options = &arguments.options;
+    let formats: [(_, Format); 4] = [
+        (&arguments.json, Results::to_json),
+        (&arguments.csv, csv_file::write),
+        (&arguments.html, html::write),
+        (&arguments.trace, trace::write),
+    ];
+    let wanted = formats.into_iter().filter_map(|(path, format)| Some((path.as_ref()?, format)));
+    let files = wanted.map(|(path, format)| Ok((OutputFile::new(path)?, format))).collect::<Result<Vec<_>>>()?;
+    let motions: Vec<bool> = arguments.motion.iter().map(|motion| motion == "moving").collect();
+    let cases = options.cases(if arguments.budget_ms.is_some() { &[] } else { &[1000, 10_000, 100_000] }, &motions);
+    if motions.contains(&true) && arguments.budget_ms.is_none() && cases.iter().all(|case| case.scatter.count == 0) {
+        bail!(Usage("--motion moving moves generated lights, so it needs --lights".into()));
+    }
+
+    let stage = Stage::load(options)?;
+    let renderer = stage::renderer(Device::new(&options.device_options())?, options)?;
+    let mut results = Results::new(options, renderer.device().info(), &stage.settings(&cases[0])?)?;
+    let progress = ProgressBar::new(cases.len() as u64 * u64::from(arguments.frames));
+    progress.set_style(ProgressStyle::with_template("{bar:30} {pos}/{len} frames, {msg}")?);
+    let mut bench = Bench { stage, renderer, arguments, progress };
+
+    // Files are rewritten after every run, so an interrupted sweep keeps what it finished.
+    let save = |results: &Results, streams: bool| {
+        let mut due = files.iter().filter(|(file, _)| file.is_stream() == streams);
+        due.try_for_each(|(file, format)| file.write(&format(results)?))
+    };
+    let outcome = cases.iter().try_for_each(|case| {
+        let mut measure = |case: &_| {
+            let run = bench.measure(case)?;
+            let median = run.frame_ms.median;
+            results.runs.push(run);
+            save(&results, false).map(|()| median)
+        };
+        match arguments.budget_ms {
+            None => measure(case).map(drop),
+            Some(budget_ms) => {
+                let found = budget::search(case, budget_ms.into(), measure)?;
+                results.add_budget(budget_ms.into(), found);
+                save(&results, false)
+            }
+        }
+    });
+    bench.progress.finish_and_clear();
+    if !results.runs.is_empty() {
+        say(text::report(&results));
+        save(&results, true)?;
+    }
+    outcome.and_then(|()| stage::shut_down(bench.renderer))
+}

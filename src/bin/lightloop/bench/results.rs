@@ -1,0 +1,282 @@
+//! Benchmark results, and their JSON. docs/benchmark.md describes the format; fields are only ever added.
+
+use std::path::Path;
+
+use anyhow::{Context, Result, ensure};
+use indexmap::IndexMap;
+use lightloop::{
+    CpuTimes, FrameStats,
+    gpu::{DeviceInfo, DeviceKind},
+    settings::Settings,
+};
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use super::budget::Found;
+use crate::{options::Options, output::grouped};
+
+const FORMAT: u64 = 1;
+
+pub const SOFTWARE_NOTICE: &str =
+    "This is a software device: its times say nothing about any GPU's. Compare them only as ratios.";
+
+#[derive(Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Results {
+    pub format: u64,
+    pub version: String,
+    pub device: DeviceInfo,
+    pub scene: String,
+    pub preset: String,
+    pub seed: u64,
+    /// Those of the first run. It is kept as plain JSON, so results from any release load.
+    pub settings: Value,
+    pub runs: Vec<Run>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub budgets: Vec<Budget>,
+}
+
+#[derive(Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Run {
+    /// Every light in the scene, generated or not.
+    pub lights: u64,
+    #[serde(flatten)]
+    pub variant: Variant,
+    pub frame_ms: Times,
+    pub cpu_ms: f64,
+    pub cpu_stages_ms: CpuTimes,
+    pub passes_ms: IndexMap<String, f64>,
+    pub queues_ms: QueueTimes,
+    pub lights_evaluated_per_pixel: f64,
+    pub lights_reaching_per_pixel: f64,
+    pub lists: Lists,
+    pub draw_calls: u32,
+    pub gpu_memory_bytes: u64,
+    /// The frame nearest the median, for the trace.
+    #[serde(skip)]
+    pub typical_frame: FrameStats,
+    /// The picture and its heat map as PNGs, for the HTML report.
+    #[serde(skip)]
+    pub pictures: Option<[Vec<u8>; 2]>,
+}
+
+/// All that can be swept, but the light count.
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Variant {
+    pub size: [u32; 2],
+    pub path: String,
+    pub light_lists: String,
+    pub async_compute: String,
+    pub spots: f32,
+    pub overlap: f32,
+    pub clumps: u32,
+    pub moving: bool,
+}
+
+#[derive(Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Times {
+    pub median: f64,
+    pub p95: f64,
+    pub p99: f64,
+    pub samples: Vec<f64>,
+}
+
+/// How long each queue was busy, and both at once.
+#[derive(Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct QueueTimes {
+    pub graphics: f64,
+    pub compute: f64,
+    pub overlap: f64,
+}
+
+#[derive(Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Lists {
+    pub lights_in_frustum: u64,
+    pub lights_binned: u64,
+    pub entries: u64,
+    pub longest: u64,
+    pub overflowed: u64,
+    pub bytes: u64,
+}
+
+#[derive(Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Budget {
+    #[serde(flatten)]
+    pub variant: Variant,
+    pub budget_ms: f64,
+    /// Generated lights; null if the budget is missed with none.
+    pub lights: Option<u64>,
+    pub at_limit: bool,
+}
+
+impl Results {
+    pub fn new(options: &Options, device: &DeviceInfo, settings: &Settings) -> Result<Self> {
+        Ok(Self {
+            format: FORMAT,
+            version: env!("CARGO_PKG_VERSION").into(),
+            device: device.clone(),
+            scene: options.scene.file_name().unwrap_or_default().to_string_lossy().into_owned(),
+            preset: options.preset.name().into(),
+            seed: options.seed,
+            // Through text, so that 0.1 is not widened to 0.10000000149.
+            settings: serde_json::from_str(&serde_json::to_string(settings)?)?,
+            ..Self::default()
+        })
+    }
+
+    pub fn load(path: &Path) -> Result<Self> {
+        let read = || {
+            ensure!(!path.is_dir(), "it is a folder");
+            let value: Value =
+                serde_json::from_str(&lightloop::import::decode_text(&std::fs::read(path)?)).context("not JSON")?;
+            let format = value["format"].as_u64().context("not a benchmark result: it has no format")?;
+            ensure!((1..=FORMAT).contains(&format), "it has format {format}, and this release reads {FORMAT}");
+            let results: Self = serde_json::from_value(value)?;
+            let untimed = results.runs.iter().position(|run| run.frame_ms.median <= 0.0);
+            ensure!(untimed.is_none(), "run {} has no median frame time", untimed.unwrap_or(0) + 1);
+            Ok(results)
+        };
+        read().with_context(|| path.display().to_string())
+    }
+
+    pub fn to_json(&self) -> Result<Vec<u8>> {
+        Ok((serde_json::to_string_pretty(self)? + "\n").into_bytes())
+    }
+
+    /// Records the end of a search whose runs are the latest.
+    pub fn add_budget(&mut self, budget_ms: f64, found: Found) {
+        let variant = self.runs.last().map(|run| run.variant.clone()).unwrap_or_default();
+        let searched = self.runs.iter().rposition(|run| run.variant != variant).map_or(0, |other| other + 1);
+        self.runs[searched..].sort_by_key(|run| run.lights);
+        let (lights, budget_ms) = (found.generated_lights.map(|count| count as u64), (budget_ms * 1e3).round() / 1e3);
+        self.budgets.push(Budget { variant, budget_ms, lights, at_limit: found.at_limit });
+    }
+
+    pub fn is_software(&self) -> bool {
+        self.device.kind == DeviceKind::Software
+    }
+
+    /// Whether a setting that both results know has different values. Later releases know more.
+    pub fn settings_differ_from(&self, other: &Self) -> bool {
+        fn differ(a: &Value, b: &Value) -> bool {
+            match (a, b) {
+                (Value::Object(a), Value::Object(b)) => {
+                    a.iter().any(|(key, a)| b.get(key).is_some_and(|b| differ(a, b)))
+                }
+                _ => a != b,
+            }
+        }
+        differ(&self.settings, &other.settings)
+    }
+
+    /// Runs that differ only in their light count.
+    pub fn series(&self) -> impl Iterator<Item = &[Run]> {
+        self.runs.chunk_by(|a, b| a.variant == b.variant)
+    }
+
+    /// Every pass name, in order of first appearance.
+    pub fn pass_names<'a>(runs: impl IntoIterator<Item = &'a Run>) -> Vec<&'a str> {
+        let names: indexmap::IndexSet<&str> =
+            runs.into_iter().flat_map(|run| run.passes_ms.keys().map(String::as_str)).collect();
+        names.into_iter().collect()
+    }
+
+    /// The parts of a variant in which the runs differ.
+    pub fn distinction(&self, variant: &Variant) -> String {
+        let varies = |(at, part): &(usize, String)| self.runs.iter().any(|run| run.variant.parts()[*at] != *part);
+        variant.parts().into_iter().enumerate().filter(varies).map(|(_, part)| part).collect::<Vec<_>>().join(", ")
+    }
+
+    pub fn label(&self, run: &Run) -> String {
+        format!("{} lights, {}", grouped(run.lights), self.distinction(&run.variant)).trim_end_matches(", ").to_owned()
+    }
+}
+
+impl Variant {
+    pub fn parts(&self) -> [String; 8] {
+        [
+            format!("{}x{}", self.size[0], self.size[1]),
+            self.path.clone(),
+            format!("{} lists", self.light_lists),
+            format!("async {}", self.async_compute),
+            format!("{:.0}% spots", self.spots * 100.0),
+            format!("overlap {}", self.overlap),
+            if self.clumps == 0 { "even".into() } else { format!("{} clumps", self.clumps) },
+            if self.moving { "moving".into() } else { "still".into() },
+        ]
+    }
+}
+
+impl Run {
+    pub fn is_same_case(&self, other: &Self) -> bool {
+        self.lights == other.lights && self.variant == other.variant
+    }
+
+    pub fn pass_ms(&self, name: &str) -> f64 {
+        self.passes_ms.get(name).copied().unwrap_or(0.0)
+    }
+
+    pub fn evaluated_over_reaching(&self) -> Option<f64> {
+        (self.lights_reaching_per_pixel > 0.0).then(|| self.lights_evaluated_per_pixel / self.lights_reaching_per_pixel)
+    }
+}
+
+impl Budget {
+    pub fn sentence(&self) -> String {
+        let budget = self.budget_ms;
+        match (self.lights, self.at_limit) {
+            (None, _) => format!("The scene misses {budget} ms with no generated lights."),
+            (Some(lights), false) => format!("{} lights fit in {budget} ms.", grouped(lights)),
+            (Some(lights), true) => {
+                format!("{} lights fit in {budget} ms, and the device holds no more.", grouped(lights))
+            }
+        }
+    }
+}
+
+impl Times {
+    pub fn of(samples: Vec<f64>) -> Self {
+        let [median, p95, p99] = [0.5, 0.95, 0.99].map(|share| percentile(samples.iter().copied(), share));
+        Self { median, p95, p99, samples }
+    }
+
+    /// The standard error of the median, from the median absolute deviation so that one hitch does not inflate it.
+    pub fn standard_error(&self) -> f64 {
+        const SIGMA_PER_DEVIATION: f64 = 1.4826;
+        const MEDIAN_OVER_MEAN: f64 = 1.2533;
+        let deviation = median(self.samples.iter().map(|sample| (sample - self.median).abs()));
+        MEDIAN_OVER_MEAN * SIGMA_PER_DEVIATION * deviation / (self.samples.len().max(1) as f64).sqrt()
+    }
+}
+
+pub fn median(values: impl Iterator<Item = f64>) -> f64 {
+    percentile(values, 0.5)
+}
+
+/// Interpolates between the two nearest ranks.
+fn percentile(values: impl Iterator<Item = f64>, share: f64) -> f64 {
+    let mut sorted: Vec<f64> = values.collect();
+    sorted.sort_by(f64::total_cmp);
+    let rank = share * sorted.len().saturating_sub(1) as f64;
+    let [below, above] = [rank.floor(), rank.ceil()].map(|at| sorted.get(at as usize).copied().unwrap_or(0.0));
+    below + (above - below) * rank.fract()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn percentiles_of_a_known_series() {
+        let times = Times::of((0..=100).rev().map(f64::from).collect());
+        assert_eq!([times.median, times.p95, times.p99], [50.0, 95.0, 99.0]);
+        assert_eq!(Times::of(vec![1.0, 2.0]).median, 1.5);
+        assert_eq!(Times::of(vec![5.0, 5.0, 5.0, 500.0]).standard_error(), 0.0);
+    }
+}

@@ -1,0 +1,61 @@
+//! Results as a table for the terminal.
+
+use super::results::{Results, Run, SOFTWARE_NOTICE};
+use crate::output::{grouped, table};
+
+pub fn report(results: &Results) -> String {
+    let mut sections: Vec<String> = (results.series())
+        .map(|runs| {
+            let title = format!("{}, {}: {}", results.scene, results.preset, runs[0].variant.parts().join(", "));
+            format!("{}\n\n{}", title.replace(char::is_control, " "), table(&rows(runs)))
+        })
+        .collect();
+    for budget in &results.budgets {
+        let distinction = results.distinction(&budget.variant);
+        sections.push(format!("{distinction}: {}", budget.sentence()).trim_start_matches(": ").to_owned());
+    }
+    sections.extend(results.is_software().then(|| SOFTWARE_NOTICE.to_owned()));
+    sections.join("\n\n")
+}
+
+/// A column for each run, and a row for each figure. Rows that start with spaces are parts of the one above.
+pub fn rows(runs: &[Run]) -> Vec<Vec<String>> {
+    let row = |name: &str, cell: &dyn Fn(&Run) -> String| {
+        [name.to_owned()].into_iter().chain(runs.iter().map(cell)).collect()
+    };
+    let number = |name: &str, value: &dyn Fn(&Run) -> f64| row(name, &|run| format!("{:.2}", value(run)));
+    let megabytes =
+        |name: &str, bytes: &dyn Fn(&Run) -> u64| row(name, &|run| format!("{:.1}", bytes(run) as f64 / 1e6));
+    let mut rows = vec![
+        row("lights", &|run| grouped(run.lights)),
+        number("frame, median ms", &|run| run.frame_ms.median),
+        number("  p95", &|run| run.frame_ms.p95),
+        number("  p99", &|run| run.frame_ms.p99),
+        number("  over the first run", &|run| run.frame_ms.median / runs[0].frame_ms.median),
+        number("CPU, ms", &|run| run.cpu_ms),
+        number("GPU, ms", &|run| run.queues_ms.graphics + run.queues_ms.compute - run.queues_ms.overlap),
+    ];
+    rows.extend(
+        Results::pass_names(runs).into_iter().map(|name| number(&format!("  {name}"), &|run| run.pass_ms(name))),
+    );
+    if runs.iter().any(|run| run.queues_ms.compute > 0.0) {
+        rows.push(number("graphics queue, ms", &|run| run.queues_ms.graphics));
+        rows.push(number("compute queue, ms", &|run| run.queues_ms.compute));
+        rows.push(number("both at once, ms", &|run| run.queues_ms.overlap));
+    }
+    rows.extend([
+        number("lights reaching a pixel", &|run| run.lights_reaching_per_pixel),
+        number("  evaluated", &|run| run.lights_evaluated_per_pixel),
+        row("  evaluated over reaching", &|run| {
+            run.evaluated_over_reaching().map_or("-".into(), |ratio| format!("{ratio:.2}"))
+        }),
+        row("lights in the frustum", &|run| grouped(run.lists.lights_in_frustum)),
+        row("  binned", &|run| grouped(run.lists.lights_binned)),
+        row("list entries", &|run| grouped(run.lists.entries)),
+        row("  longest list", &|run| grouped(run.lists.longest)),
+        row("  lists that overflowed", &|run| grouped(run.lists.overflowed)),
+        megabytes("GPU memory, MB", &|run| run.gpu_memory_bytes),
+        megabytes("  for lists", &|run| run.lists.bytes),
+    ]);
+    rows
+}

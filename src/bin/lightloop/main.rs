@@ -1,0 +1,78 @@
+//! The `lightloop` command.
+
+#![forbid(unsafe_code)]
+
+mod bench;
+mod capture;
+mod compare;
+mod devices;
+#[cfg(feature = "hot-reload")]
+mod hot_reload;
+mod options;
+mod output;
+mod render;
+mod stage;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand, error::ErrorKind};
+
+/// A GPU-driven Vulkan renderer for scenes with very many lights.
+#[derive(Parser)]
+#[command(name = "lightloop", version, arg_required_else_help = true)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Render one picture to a PNG or EXR file
+    Render(render::Arguments),
+    /// Time frames over a sweep of light counts and other options
+    Bench(bench::Arguments),
+    /// Show how two benchmark results differ, against their noise
+    Compare(compare::Arguments),
+    /// Save one frame as a RenderDoc capture
+    Capture(capture::Arguments),
+    /// List the Vulkan devices
+    Devices,
+}
+
+/// A mistake on the command line that only shows once it is parsed.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+struct Usage(String);
+
+fn main() -> ExitCode {
+    let outcome = match Arguments::try_parse() {
+        Ok(arguments) => run(arguments.command),
+        Err(help) if !help.use_stderr() || help.kind() == ErrorKind::DisplayHelpOnMissingArgumentOrSubcommand => {
+            help.exit()
+        }
+        Err(error) => Err(Usage(first_paragraphs(&error)).into()),
+    };
+    outcome.unwrap_or_else(|error| {
+        output::note(format_args!("error: {error:#}"));
+        ExitCode::from(if error.is::<Usage>() { 2 } else { 1 })
+    })
+}
+
+fn run(command: Command) -> anyhow::Result<ExitCode> {
+    match command {
+        Command::Render(arguments) => render::run(&arguments)?,
+        Command::Bench(arguments) => bench::run(&arguments)?,
+        Command::Compare(arguments) => compare::run(&arguments)?,
+        Command::Capture(arguments) => return capture::run(&arguments),
+        Command::Devices => devices::run()?,
+    }
+    Ok(ExitCode::SUCCESS)
+}
+
+/// clap's cause and tips as one line, without its usage summary.
+fn first_paragraphs(error: &clap::Error) -> String {
+    let text = error.to_string();
+    let lines =
+        text.lines().take_while(|line| !line.starts_with("Usage:") && !line.starts_with("For more information"));
+    lines.flat_map(str::split_whitespace).skip(1).collect::<Vec<_>>().join(" ")
+}

@@ -1,0 +1,193 @@
+//! The options that every command that draws shares.
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use lightloop::{
+    DeviceOptions,
+    glam::Vec3,
+    scene::{MAX_IMAGE_SIDE, MAX_ITEMS, Scatter},
+    settings::{AsyncCompute, ListMode, Overrides, Path, Preset, Show},
+};
+
+use crate::Usage;
+
+/// Parses one of a setting's words.
+macro_rules! words {
+    ($kind:ty) => {
+        PossibleValuesParser::new(<$kind>::ALL.iter().map(|value| value.name()))
+            .try_map(|word| <$kind>::ALL.iter().copied().find(|value| value.name() == word).ok_or("unknown value"))
+    };
+}
+
+/// Options that take a list are swept by `bench`; the other commands take one value.
+#[derive(clap::Args, Clone)]
+pub struct Options {
+    /// A .gltf or .glb file, or the built-in scene `pillars`
+    #[arg(default_value = "pillars")]
+    pub scene: PathBuf,
+    /// Width and height in pixels
+    #[arg(long, value_name = "WxH", default_value = "1280x720", value_delimiter = ',', value_parser = size)]
+    pub size: Vec<[u32; 2]>,
+    /// Time in seconds; generated lights drift as it passes
+    #[arg(long, value_name = "SECONDS", default_value_t = 0.0, allow_negative_numbers = true, value_parser = number(-1e9, 1e9))]
+    pub time: f32,
+    /// Let a glTF file refer to files outside its own folder
+    #[arg(long)]
+    pub allow_outside_files: bool,
+
+    /// Add this many seeded lights through the scene's bounds [default for pillars: 1000]
+    #[arg(long, value_name = "N", value_delimiter = ',', allow_negative_numbers = true, value_parser = light_count, help_heading = "Generated lights")]
+    pub lights: Vec<usize>,
+    /// The seed for generated lights
+    #[arg(long, value_name = "N", default_value_t = 1, help_heading = "Generated lights")]
+    pub seed: u64,
+    /// The share of them that are spots, from 0 to 1
+    #[arg(long, value_name = "SHARE", default_value = "0", value_delimiter = ',', value_parser = number(0.0, 1.0), help_heading = "Generated lights")]
+    pub spots: Vec<f32>,
+    /// How many of them hold a point in the scene, on average; more makes them larger
+    #[arg(long, value_name = "N", default_value = "8", value_delimiter = ',', value_parser = number(0.001, 1e6), help_heading = "Generated lights")]
+    pub overlap: Vec<f32>,
+    /// Gather them in this many clumps; 0 spreads them evenly
+    #[arg(long, value_name = "N", default_value = "0", value_delimiter = ',', help_heading = "Generated lights")]
+    pub clumps: Vec<u32>,
+
+    /// One of the scene's cameras [default: its first, or else one that frames it]
+    #[arg(long, value_name = "NAME|INDEX", conflicts_with_all = ["eye", "target"], help_heading = "Camera")]
+    pub camera: Option<String>,
+    /// Where the camera is
+    #[arg(long, value_name = "X,Y,Z", allow_hyphen_values = true, value_parser = point, help_heading = "Camera")]
+    pub eye: Option<Vec3>,
+    /// What it looks at [default: the middle of the scene]
+    #[arg(long, value_name = "X,Y,Z", requires = "eye", allow_hyphen_values = true, value_parser = point, help_heading = "Camera")]
+    pub target: Option<Vec3>,
+    /// Its vertical field of view [default with --eye: 60]
+    #[arg(long, value_name = "DEGREES", allow_negative_numbers = true, value_parser = number(0.01, 179.9), help_heading = "Camera")]
+    pub fov: Option<f32>,
+
+    /// The settings to start from
+    #[arg(long, default_value = "default", value_parser = words!(Preset), help_heading = "Settings")]
+    pub preset: Preset,
+    /// A TOML file of settings, and of additions to the scene
+    #[arg(long, value_name = "FILE.toml", help_heading = "Settings")]
+    pub config: Option<PathBuf>,
+    /// Change one setting, such as exposure.stops=1; may be repeated
+    #[arg(long, value_name = "KEY=VALUE", value_parser = assignment, help_heading = "Settings")]
+    pub set: Vec<Overrides>,
+    /// The pipeline
+    #[arg(long, value_delimiter = ',', value_parser = words!(Path), help_heading = "Settings")]
+    pub path: Vec<Path>,
+    /// The lists that shading reads; `none` shades every light at every pixel
+    #[arg(long, value_name = "MODE", value_delimiter = ',', value_parser = words!(ListMode), help_heading = "Settings")]
+    pub light_lists: Vec<ListMode>,
+    /// Build the light lists on a separate queue
+    #[arg(long, value_name = "MODE", value_delimiter = ',', value_parser = words!(AsyncCompute), help_heading = "Settings")]
+    pub async_compute: Vec<AsyncCompute>,
+    /// Show a debug view in place of the picture
+    #[arg(long, value_name = "VIEW", value_parser = words!(Show), help_heading = "Settings")]
+    pub show: Option<Show>,
+
+    /// A device from `lightloop devices` [default: the best, preferring a discrete GPU]
+    #[arg(long, value_name = "NAME|INDEX", help_heading = "Device")]
+    pub device: Option<String>,
+    /// Turn on the Khronos validation layer with synchronisation checks, and fail on any error
+    #[arg(long, help_heading = "Device")]
+    pub validate: bool,
+    /// Compile the shaders from this folder, such as the repository's `shaders`; the viewer reloads them as they change
+    #[cfg(feature = "hot-reload")]
+    #[arg(long, value_name = "FOLDER", help_heading = "Device")]
+    pub shaders: Option<PathBuf>,
+}
+
+/// One value of each option that can be swept.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Case {
+    pub size: [u32; 2],
+    pub path: Option<Path>,
+    pub light_lists: Option<ListMode>,
+    pub async_compute: Option<AsyncCompute>,
+    /// The lights to generate; a count of 0 adds none.
+    pub scatter: Scatter,
+    pub moving: bool,
+}
+
+impl Options {
+    pub fn is_pillars(&self) -> bool {
+        self.scene.as_os_str() == "pillars"
+    }
+
+    pub fn device_options(&self) -> DeviceOptions {
+        let mut options = DeviceOptions::default();
+        (options.device, options.validate) = (self.device.clone(), self.validate);
+        options
+    }
+
+    /// Every combination, with the light count changing fastest. `pillars` gets `default_counts` if none are given.
+    pub fn cases(&self, default_counts: &[usize], motions: &[bool]) -> Vec<Case> {
+        fn sweep<T: Copy>(cases: &mut Vec<Case>, values: &[T], set: impl Fn(&mut Case, T)) {
+            let vary = |case: &Case, value: T| {
+                let mut case = case.clone();
+                set(&mut case, value);
+                case
+            };
+            if !values.is_empty() {
+                *cases = cases.iter().flat_map(|case| values.iter().map(|&value| vary(case, value))).collect();
+            }
+        }
+        let scatter = Scatter::new(0, self.seed);
+        let mut cases =
+            vec![Case { size: [0; 2], path: None, light_lists: None, async_compute: None, scatter, moving: false }];
+        sweep(&mut cases, &self.size, |case, size| case.size = size);
+        sweep(&mut cases, &self.path, |case, path| case.path = Some(path));
+        sweep(&mut cases, &self.light_lists, |case, mode| case.light_lists = Some(mode));
+        sweep(&mut cases, &self.async_compute, |case, mode| case.async_compute = Some(mode));
+        sweep(&mut cases, &self.spots, |case, share| case.scatter.spot_share = share);
+        sweep(&mut cases, &self.overlap, |case, overlap| case.scatter.overlap = overlap);
+        sweep(&mut cases, &self.clumps, |case, clumps| case.scatter.clumps = clumps);
+        sweep(&mut cases, motions, |case, moving| case.moving = moving);
+        let counts = if self.lights.is_empty() && self.is_pillars() { default_counts } else { &self.lights };
+        sweep(&mut cases, counts, |case, count| case.scatter.count = count);
+        cases
+    }
+
+    /// The case of a command that draws one.
+    pub fn only_case(&self) -> Result<Case> {
+        match <[Case; 1]>::try_from(self.cases(&[1000], &[])) {
+            Ok([case]) => Ok(case),
+            Err(_) => Err(Usage("only `bench` takes several values for an option".into()).into()),
+        }
+    }
+}
+
+fn size(text: &str) -> Result<[u32; 2], String> {
+    let side = |side: &str| side.trim().parse().ok().filter(|side| (1..=MAX_IMAGE_SIDE).contains(side));
+    let sides = text.split_once(['x', 'X']).and_then(|(width, height)| Some([side(width)?, side(height)?]));
+    sides.ok_or(format!("a size is WIDTHxHEIGHT, each from 1 to {MAX_IMAGE_SIDE}"))
+}
+
+fn light_count(text: &str) -> Result<usize, String> {
+    // "1,000" would otherwise be a run of one light and a run of none.
+    if text.len() > 1 && text.starts_with('0') {
+        return Err("write counts without thousands separators; a comma starts the next count".into());
+    }
+    text.trim().parse().ok().filter(|&count| count <= MAX_ITEMS).ok_or(format!("a count is from 0 to {MAX_ITEMS}"))
+}
+
+pub fn number(least: f32, most: f32) -> impl Fn(&str) -> Result<f32, String> + Clone {
+    move |text| {
+        let value = text.trim().parse().ok().filter(|value| (least..=most).contains(value));
+        value.ok_or(format!("it must be a number from {least} to {most}"))
+    }
+}
+
+fn point(text: &str) -> Result<Vec3, String> {
+    let numbers: Option<Vec<f32>> = text.split(',').map(|part| part.trim().parse().ok()).collect();
+    let point = numbers.and_then(|numbers| <[f32; 3]>::try_from(numbers).ok()).map(Vec3::from);
+    point.filter(|point| point.is_finite()).ok_or("a point is three numbers: X,Y,Z".into())
+}
+
+fn assignment(text: &str) -> Result<Overrides, String> {
+    let (key, value) = text.split_once('=').ok_or("a setting is KEY=VALUE")?;
+    Overrides::new().set(key, value).cloned().map_err(|error| error.to_string())
+}

@@ -1,0 +1,199 @@
+//! From options to a scene, its views and its settings.
+
+use anyhow::{Result, bail};
+use lightloop::{
+    Device, Renderer,
+    glam::{Vec3, vec3},
+    import::{Config, ImportOptions, load_gltf},
+    scene::{Bounds, Camera, Handle, Light, Scatter, Scene},
+    settings::{ExposureMode, Preset, Settings, View},
+};
+
+use crate::{
+    Usage,
+    options::{Case, Options},
+    output::note,
+};
+
+/// A loaded scene that generated lights can be swapped in and out of.
+pub struct Stage {
+    pub scene: Scene,
+    options: Options,
+    config: Config,
+    /// Where generated lights go.
+    pub light_bounds: Bounds,
+    /// The camera that the options chose.
+    pub camera: Camera,
+    /// The settings file's views, if it has any.
+    views: Vec<View>,
+    /// The scene as loaded, and what has been generated in it since.
+    original: Scene,
+    scatter: Option<Scatter>,
+    /// By light slot, where a generated light is at time 0.
+    homes: Vec<Option<Vec3>>,
+    has_studio_lights: bool,
+}
+
+impl Stage {
+    pub fn load(options: &Options) -> Result<Self> {
+        let config = options.config.as_ref().map(Config::load).transpose()?.unwrap_or_default();
+        let (mut scene, slab) = if options.is_pillars() {
+            Scene::pillars().map(|(scene, slab)| (scene, Some(slab)))?
+        } else {
+            (load_file(options)?, None)
+        };
+        let bounds = scene.bounds().unwrap_or(Bounds::new(Vec3::splat(-0.5), Vec3::splat(0.5)));
+        let camera = choose_camera(options, &scene, &bounds)?;
+        let views = config.apply(&mut scene, &camera)?;
+        Ok(Self {
+            original: scene.clone(),
+            scene,
+            options: options.clone(),
+            config,
+            light_bounds: slab.unwrap_or(bounds),
+            camera,
+            views,
+            scatter: None,
+            homes: Vec::new(),
+            has_studio_lights: false,
+        })
+    }
+
+    /// Loads the scene for a command that draws one picture. A model that has no lights gets some.
+    pub fn for_picture(options: &Options) -> Result<(Self, Case)> {
+        let (case, mut stage) = (options.only_case()?, Self::load(options)?);
+        if stage.scene.light_count() == 0 && options.lights.is_empty() && !options.is_pillars() {
+            if options.preset == Preset::Bare {
+                note("warning: the scene has no lights, and --preset bare adds none; try --lights 100");
+            } else {
+                stage.add_studio_lights()?;
+            }
+        }
+        stage.generate(&case.scatter)?;
+        stage.set_time(options.time)?;
+        Ok((stage, case))
+    }
+
+    pub fn views(&self) -> Vec<View> {
+        if self.views.is_empty() { vec![self.camera.clone().into()] } else { self.views.clone() }
+    }
+
+    /// The preset, then the settings file, then `--set`, then the options that name one setting.
+    pub fn settings(&self, case: &Case) -> Result<Settings> {
+        let mut settings = Settings::preset(self.options.preset);
+        if self.has_studio_lights {
+            // The studio is calibrated, so dark models stay dark and white ones white.
+            (settings.exposure.mode, settings.sky.intensity) = (ExposureMode::Manual, 14.0);
+        }
+        [&self.config.settings].into_iter().chain(&self.options.set).try_for_each(|it| settings.apply(it))?;
+        settings.path = case.path.unwrap_or(settings.path);
+        settings.light_lists.mode = case.light_lists.unwrap_or(settings.light_lists.mode);
+        settings.async_compute = case.async_compute.unwrap_or(settings.async_compute);
+        settings.debug.show = self.options.show.unwrap_or(settings.debug.show);
+        Ok(settings)
+    }
+
+    /// Replaces the generated lights.
+    pub fn generate(&mut self, scatter: &Scatter) -> Result<()> {
+        if self.scatter.as_ref() == Some(scatter) {
+            return Ok(());
+        }
+        // Starting afresh, rather than removing lights, means that no run pays for the slots of a larger one.
+        if self.scatter.take().is_some() {
+            self.scene = self.original.clone();
+        }
+        let handles = self.scene.scatter_lights(&self.light_bounds, scatter)?;
+        self.homes = vec![None; handles.iter().map(|handle| handle.index() + 1).max().unwrap_or(0)];
+        for handle in handles {
+            self.homes[handle.index()] = Some(self.scene.light(handle)?.position);
+        }
+        self.scatter = Some(scatter.clone());
+        Ok(())
+    }
+
+    /// Moves each generated light along its own small loop, which starts at its home.
+    pub fn set_time(&mut self, seconds: f32) -> Result<()> {
+        const PHASES: usize = 64;
+        let drift = |phase: f32, seconds: f32| {
+            vec3((phase + seconds).cos(), 0.3 * (phase + 2.0 * seconds).sin(), (phase + seconds).sin())
+        };
+        let offsets: [Vec3; PHASES] = std::array::from_fn(|at| {
+            let (phase, speed) = (at as f32 * 2.4, 0.5 + at as f32 / PHASES as f32);
+            drift(phase, seconds * speed) - drift(phase, 0.0)
+        });
+        let homes = &self.homes;
+        Ok(self.scene.edit_lights(|handle: Handle<Light>, light| {
+            if let Some(Some(home)) = homes.get(handle.index()) {
+                light.position = home + offsets[handle.index() % PHASES] * light.range.unwrap_or(0.0) * 0.5;
+            }
+        })?)
+    }
+
+    /// A key, a fill and a rim light, placed round the camera.
+    fn add_studio_lights(&mut self) -> Result<()> {
+        let rig = [
+            (vec3(0.55, -0.65, -0.6), vec3(1.0, 0.96, 0.9), 2.4),
+            (vec3(-0.8, -0.1, -0.5), vec3(0.85, 0.92, 1.0), 0.6),
+            (vec3(-0.3, -0.5, 0.8), Vec3::ONE, 0.9),
+        ];
+        for (direction, color, lux) in rig {
+            self.scene.add_light(Light::directional(self.camera.rotation * direction, color, lux))?;
+        }
+        (self.original, self.has_studio_lights) = (self.scene.clone(), true);
+        Ok(())
+    }
+}
+
+/// A renderer on a device, which it announces.
+#[cfg_attr(not(feature = "hot-reload"), expect(unused_variables, unused_mut))]
+pub fn renderer(device: Device, options: &Options) -> Result<Renderer> {
+    note(format_args!("device: {}", device.info()));
+    let mut renderer = Renderer::new(device)?;
+    #[cfg(feature = "hot-reload")]
+    if let Some(folder) = &options.shaders {
+        crate::hot_reload::ShaderFolder::new(folder).reload(&mut renderer)?;
+    }
+    Ok(renderer)
+}
+
+/// Drops the renderer, and fails if the validation layer saw anything left behind.
+pub fn shut_down(renderer: Renderer) -> Result<()> {
+    let log = renderer.device().validation_log();
+    drop(renderer);
+    Ok(log.check()?)
+}
+
+fn load_file(options: &Options) -> Result<Scene> {
+    if options.scene.extension().is_none() && !options.scene.exists() {
+        bail!("{} is neither a file nor a built-in scene (pillars)", options.scene.display());
+    }
+    let mut import = ImportOptions::default();
+    import.allow_outside_files = options.allow_outside_files;
+    let imported = load_gltf(&options.scene, &import)?;
+    imported.warnings.iter().for_each(|warning| note(format_args!("warning: {warning}")));
+    Ok(imported.scene)
+}
+
+fn choose_camera(options: &Options, scene: &Scene, bounds: &Bounds) -> Result<Camera> {
+    let yfov = |default: f32| options.fov.unwrap_or(default).to_radians();
+    let mut camera = match (options.eye, &options.camera, scene.cameras.first()) {
+        (Some(eye), ..) => {
+            let target = options.target.unwrap_or(bounds.center());
+            if eye == target {
+                bail!(Usage("--eye and --target are the same point".into()));
+            }
+            Camera::look_at(eye, target, yfov(60.0))
+        }
+        (None, Some(wanted), _) => scene.find_camera(wanted)?.clone(),
+        (None, None, Some(first)) => first.clone(),
+        (None, None, None) => {
+            let narrowest =
+                options.size.iter().map(|&[width, height]| width as f32 / height as f32).fold(f32::MAX, f32::min);
+            Camera::framing(bounds, yfov(40.0), narrowest)
+        }
+    };
+    if let Some(degrees) = options.fov {
+        camera.set_yfov(degrees.to_radians())?;
+    }
+    Ok(camera)
+}

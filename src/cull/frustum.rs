@@ -1,0 +1,80 @@
+use glam::{Mat3, Mat4, Vec2, Vec3, Vec4, vec2, vec4};
+
+use crate::scene::{Bounds, Camera, Projection};
+
+/// A camera's volume of sight. At `depth` its half extents are `slope * depth + offset`, which covers both lenses.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Frustum {
+    pub eye: Vec3,
+    /// Rotation only: subtracting `eye` first keeps precision far from the origin.
+    pub view_from_world: Mat3,
+    pub slope: Vec2,
+    pub offset: Vec2,
+    pub near: f32,
+    /// Infinite if the camera has no far plane.
+    pub far: f32,
+}
+
+impl Frustum {
+    pub fn new(camera: &Camera, aspect: f32) -> Self {
+        let shape = vec2(aspect, 1.0);
+        let (slope, offset, near, far) = match camera.projection {
+            Projection::Perspective { yfov, near, far } => {
+                (shape * (yfov * 0.5).tan(), Vec2::ZERO, near, far.unwrap_or(f32::INFINITY))
+            }
+            Projection::Orthographic { half_height, near, far } => (Vec2::ZERO, shape * half_height, near, far),
+        };
+        let view_from_world = Mat3::from_quat(camera.rotation.normalize()).transpose();
+        Self { eye: camera.position, view_from_world, slope, offset, near, far }
+    }
+
+    pub fn is_perspective(&self) -> bool {
+        self.slope != Vec2::ZERO
+    }
+
+    /// Vulkan clip space (Y down) with reversed depth: 1 at the near plane, 0 at the far one.
+    pub fn clip_from_view(&self) -> Mat4 {
+        let scale = 1.0 / (self.slope + self.offset);
+        let (z, w) = if self.is_perspective() {
+            let span = 1.0 / self.near - 1.0 / self.far;
+            (vec4(0.0, 0.0, 1.0 / self.far / span, -1.0), vec4(0.0, 0.0, 1.0 / span, 0.0))
+        } else {
+            let span = self.far - self.near;
+            (vec4(0.0, 0.0, 1.0 / span, 0.0), vec4(0.0, 0.0, self.far / span, 1.0))
+        };
+        Mat4::from_cols(Vec4::X * scale.x, Vec4::NEG_Y * scale.y, z, w)
+    }
+
+    /// `p` such that a depth-buffer value `d` lies `(p.x d + p.y) / (p.z d + p.w)` metres ahead.
+    pub fn depth_decoding(&self) -> Vec4 {
+        if self.is_perspective() {
+            vec4(0.0, 1.0, 1.0 / self.near - 1.0 / self.far, 1.0 / self.far)
+        } else {
+            vec4(self.near - self.far, self.far, 0.0, 1.0)
+        }
+    }
+
+    /// Inward planes in camera-relative world space, as (normal, distance). Normals are not unit length.
+    pub fn planes(&self) -> [(Vec3, f32); 6] {
+        let [right, up, back] = [0, 1, 2].map(|axis| self.view_from_world.row(axis));
+        [
+            (right - back * self.slope.x, self.offset.x),
+            (-right - back * self.slope.x, self.offset.x),
+            (up - back * self.slope.y, self.offset.y),
+            (-up - back * self.slope.y, self.offset.y),
+            (-back, -self.near),
+            (back, self.far),
+        ]
+    }
+
+    /// A test of whether a box may be in sight.
+    pub fn box_test(&self) -> impl Fn(&Bounds) -> bool + Sync + use<> {
+        let (planes, eye) = (self.planes(), self.eye);
+        move |bounds| {
+            // The pad covers the rounding of bounds far from the origin.
+            let half = bounds.size() * 0.5 + bounds.center().abs() * (2.0 * f32::EPSILON);
+            let center = bounds.center() - eye;
+            !planes.iter().any(|(normal, distance)| normal.dot(center) + normal.abs().dot(half) + distance < 0.0)
+        }
+    }
+}

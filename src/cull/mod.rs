@@ -1,0 +1,12 @@
+//! Scene and camera to sorted visible sets, on the CPU with rayon.
+
+mod frustum;
+mod instances;
+mod lights;
+
+pub use self::instances::{DrawFilter, SortOrder};
+pub(crate) use self::{
+    frustum::Frustum,
+    instances::{DrawList, VisibleInstance, cull_instances},
+    lights::{VisibleLights, cull_lights},
+};

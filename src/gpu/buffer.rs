@@ -1,0 +1,40 @@
+use std::{ptr::NonNull, sync::Arc};
+
+use ash::vk::{self, BufferUsageFlags as Usage};
+
+use super::{Context, Gpu, MemoryRequest, MemoryUse, Owned, memory::Allocation};
+use crate::{Error, Result};
+
+/// A buffer that is fit for any use on either queue: unlike images, buffers lose nothing by it.
+pub(crate) struct Buffer {
+    pub handle: Owned<vk::Buffer>,
+    pub size: u64,
+    allocation: Allocation,
+}
+
+impl Buffer {
+    pub fn new(gpu: &Arc<Gpu>, name: &str, size: u64, usage: MemoryUse) -> Result<Arc<Self>> {
+        let transfer = Usage::TRANSFER_SRC | Usage::TRANSFER_DST;
+        let geometry = Usage::VERTEX_BUFFER | Usage::INDEX_BUFFER | Usage::INDIRECT_BUFFER;
+        let flags = transfer | geometry | Usage::STORAGE_BUFFER | Usage::UNIFORM_BUFFER;
+        let mut info = vk::BufferCreateInfo::default().size(size).usage(flags);
+        let families = [gpu.graphics.family, gpu.compute.unwrap_or(gpu.graphics).family];
+        if families[0] != families[1] {
+            info = info.sharing_mode(vk::SharingMode::CONCURRENT).queue_family_indices(&families);
+        }
+        // SAFETY: the create info is complete, and the memory bound meets the buffer's own requirements.
+        unsafe {
+            let handle = gpu.own(name, gpu.device.create_buffer(&info, None))?;
+            let requirements = gpu.device.get_buffer_memory_requirements(*handle);
+            let allocation = Allocation::new(gpu, &MemoryRequest { name, requirements, usage, linear: true })?;
+            let bound = gpu.device.bind_buffer_memory(*handle, allocation.memory.memory, allocation.memory.offset);
+            bound.while_doing(format_args!("binding memory to {name}"))?;
+            Ok(Arc::new(Self { handle, size, allocation }))
+        }
+    }
+
+    /// The start of an upload or readback buffer. Touch only ranges that no frame in flight uses.
+    pub fn mapped(&self) -> Result<NonNull<u8>> {
+        self.allocation.memory.mapped.ok_or_else(|| Error::Vulkan("mapping memory: the allocator did not".into()))
+    }
+}

@@ -1,0 +1,185 @@
+//! Descriptor sets: short-lived ones for passes, and long-lived ones for material textures.
+
+use std::{collections::HashMap, sync::Arc};
+
+use ash::vk;
+
+use super::{Context, Gpu, Image, Owned, Pipeline};
+use crate::{
+    Result,
+    scene::{Filter, Sampler, Wrap},
+};
+
+const SETS_PER_POOL: u32 = 128;
+
+pub(crate) enum Descriptor {
+    Buffer(vk::DescriptorBufferInfo),
+    Image(vk::DescriptorImageInfo),
+}
+
+pub(super) fn set_layout(
+    gpu: &Arc<Gpu>,
+    name: &str,
+    bindings: &[vk::DescriptorSetLayoutBinding],
+) -> Result<Owned<vk::DescriptorSetLayout>> {
+    let info = vk::DescriptorSetLayoutCreateInfo::default().bindings(bindings);
+    // SAFETY: the create info is complete.
+    gpu.own(name, unsafe { gpu.device.create_descriptor_set_layout(&info, None) })
+}
+
+fn create_pool(
+    gpu: &Arc<Gpu>,
+    name: &str,
+    sets: u32,
+    sizes: &[vk::DescriptorPoolSize],
+) -> Result<Owned<vk::DescriptorPool>> {
+    let info = vk::DescriptorPoolCreateInfo::default().max_sets(sets).pool_sizes(sizes);
+    // SAFETY: the create info is complete.
+    gpu.own(name, unsafe { gpu.device.create_descriptor_pool(&info, None) })
+}
+
+fn allocate(
+    gpu: &Gpu,
+    name: &str,
+    pool: vk::DescriptorPool,
+    layout: vk::DescriptorSetLayout,
+) -> Result<vk::DescriptorSet> {
+    let layouts = [layout];
+    let info = vk::DescriptorSetAllocateInfo::default().descriptor_pool(pool).set_layouts(&layouts);
+    // SAFETY: the caller holds the pool exclusively, and it has room.
+    let set = unsafe { gpu.device.allocate_descriptor_sets(&info) }.while_doing("allocating descriptors")?[0];
+    gpu.set_name(set, name);
+    Ok(set)
+}
+
+/// The descriptor sets of one frame.
+#[derive(Default)]
+pub(crate) struct DescriptorPools {
+    pools: Vec<Owned<vk::DescriptorPool>>,
+    /// Slots taken. A slot is one set with up to `SLOT_DESCRIPTORS` of each type; a larger set takes several.
+    taken: u32,
+}
+
+impl DescriptorPools {
+    const SLOT_DESCRIPTORS: u32 = 16;
+
+    /// # Safety
+    /// No frame in flight uses these sets.
+    pub unsafe fn reset(&mut self, gpu: &Gpu) -> Result<()> {
+        self.taken = 0;
+        // SAFETY: the caller's promise.
+        let reset = |pool: &Owned<_>| unsafe { gpu.device.reset_descriptor_pool(**pool, Default::default()) };
+        self.pools.iter().try_for_each(reset).while_doing("resetting descriptors")
+    }
+
+    /// A set for `pipeline`, with one descriptor for each of its bindings.
+    pub fn write(
+        &mut self,
+        gpu: &Arc<Gpu>,
+        name: &str,
+        pipeline: &Pipeline,
+        descriptors: &[Descriptor],
+    ) -> Result<vk::DescriptorSet> {
+        let slots = (descriptors.len() as u32).div_ceil(Self::SLOT_DESCRIPTORS).max(1);
+        if self.taken % SETS_PER_POOL + slots > SETS_PER_POOL {
+            self.taken = self.taken.next_multiple_of(SETS_PER_POOL);
+        }
+        let pool = (self.taken / SETS_PER_POOL) as usize;
+        if pool == self.pools.len() {
+            use vk::DescriptorType as Type;
+            let types = [Type::UNIFORM_BUFFER, Type::STORAGE_BUFFER, Type::COMBINED_IMAGE_SAMPLER, Type::STORAGE_IMAGE];
+            let sizes =
+                types.map(|ty| vk::DescriptorPoolSize { ty, descriptor_count: SETS_PER_POOL * Self::SLOT_DESCRIPTORS });
+            self.pools.push(create_pool(gpu, "frame descriptors", SETS_PER_POOL, &sizes)?);
+        }
+        self.taken += slots;
+        let set = allocate(gpu, name, *self.pools[pool], *pipeline.set_layout)?;
+        let writes: Vec<_> = (pipeline.bindings.iter().zip(descriptors))
+            .map(|(binding, descriptor)| {
+                let write = vk::WriteDescriptorSet::default().dst_set(set).dst_binding(binding.number);
+                let write = write.descriptor_type(binding.kind.descriptor_type());
+                match descriptor {
+                    Descriptor::Buffer(info) => write.buffer_info(std::slice::from_ref(info)),
+                    Descriptor::Image(info) => write.image_info(std::slice::from_ref(info)),
+                }
+            })
+            .collect();
+        // SAFETY: the set is new, and the frame holds the resources.
+        unsafe { gpu.device.update_descriptor_sets(&writes, &[]) };
+        Ok(set)
+    }
+}
+
+/// Textures that draws can sample. It never changes; when textures do, a new set replaces it.
+pub(crate) struct TextureSet {
+    pub handle: vk::DescriptorSet,
+    _pool: Owned<vk::DescriptorPool>,
+    _textures: Vec<(Arc<Image>, Arc<Owned<vk::Sampler>>)>,
+}
+
+impl TextureSet {
+    /// `textures` fills the whole set.
+    pub fn new(
+        gpu: &Arc<Gpu>,
+        layout: vk::DescriptorSetLayout,
+        textures: Vec<(Arc<Image>, Arc<Owned<vk::Sampler>>)>,
+    ) -> Result<Arc<Self>> {
+        let ty = vk::DescriptorType::COMBINED_IMAGE_SAMPLER;
+        let size = vk::DescriptorPoolSize { ty, descriptor_count: textures.len() as u32 };
+        let pool = create_pool(gpu, "material textures", 1, &[size])?;
+        let handle = allocate(gpu, "material textures", *pool, layout)?;
+        let infos: Vec<_> = (textures.iter())
+            .map(|(image, sampler)| vk::DescriptorImageInfo {
+                sampler: ***sampler,
+                image_view: *image.view,
+                image_layout: vk::ImageLayout::SHADER_READ_ONLY_OPTIMAL,
+            })
+            .collect();
+        let write = vk::WriteDescriptorSet::default().dst_set(handle).descriptor_type(ty).image_info(&infos);
+        // SAFETY: the set is new, and keeps the textures alive.
+        unsafe { gpu.device.update_descriptor_sets(&[write], &[]) };
+        Ok(Arc::new(Self { handle, _pool: pool, _textures: textures }))
+    }
+}
+
+/// One Vulkan sampler for each description and anisotropy in use.
+#[derive(Default)]
+pub(crate) struct Samplers(HashMap<(Sampler, u32), Arc<Owned<vk::Sampler>>>);
+
+impl Samplers {
+    pub fn get(&mut self, gpu: &Arc<Gpu>, sampler: Sampler, anisotropy: u32) -> Result<Arc<Owned<vk::Sampler>>> {
+        let trilinear = Sampler { wrap: sampler.wrap, ..Sampler::default() } == sampler;
+        let most = if gpu.features.anisotropy && trilinear { gpu.limits.max_sampler_anisotropy as u32 } else { 1 };
+        let anisotropy = anisotropy.min(most);
+        if let Some(found) = self.0.get(&(sampler, anisotropy)) {
+            return Ok(found.clone());
+        }
+        let filter = |filter| if filter == Filter::Nearest { vk::Filter::NEAREST } else { vk::Filter::LINEAR };
+        let [wrap_u, wrap_v] = sampler.wrap.map(|wrap| match wrap {
+            Wrap::Repeat => vk::SamplerAddressMode::REPEAT,
+            Wrap::Mirror => vk::SamplerAddressMode::MIRRORED_REPEAT,
+            Wrap::Clamp => vk::SamplerAddressMode::CLAMP_TO_EDGE,
+        });
+        let (mip_mode, max_lod) = match sampler.mips {
+            Some(Filter::Linear) => (vk::SamplerMipmapMode::LINEAR, vk::LOD_CLAMP_NONE),
+            Some(Filter::Nearest) => (vk::SamplerMipmapMode::NEAREST, vk::LOD_CLAMP_NONE),
+            // Above 0 so that the minifying filter still applies, but rounding to level 0.
+            None => (vk::SamplerMipmapMode::NEAREST, 0.25),
+        };
+        let info = vk::SamplerCreateInfo::default()
+            .mag_filter(filter(sampler.magnify))
+            .min_filter(filter(sampler.minify))
+            .mipmap_mode(mip_mode)
+            .max_lod(max_lod)
+            .address_mode_u(wrap_u)
+            .address_mode_v(wrap_v)
+            .address_mode_w(wrap_v)
+            .anisotropy_enable(anisotropy > 1)
+            .max_anisotropy(anisotropy as f32);
+        let name = format!("{:?} {:?} sampler", sampler.minify, sampler.wrap[0]).to_lowercase();
+        // SAFETY: anisotropy is within what the device enabled.
+        let created = Arc::new(gpu.own(&name, unsafe { gpu.device.create_sampler(&info, None) })?);
+        self.0.insert((sampler, anisotropy), created.clone());
+        Ok(created)
+    }
+}

@@ -1,0 +1,243 @@
+//! The logical device, whether ours or a host's.
+
+use std::{
+    ffi::{CStr, c_char},
+    sync::{Arc, atomic::AtomicU64},
+};
+
+use ash::{ext, khr, vk};
+
+use super::{
+    Allocator, Context, DeviceInfo, Features, HostDevice, Requirements, ValidationLog, instance::Instance, memory,
+    select,
+};
+use crate::{Error, Result, error::ensure};
+
+/// lavapipe ends a shader's loops after 65,535 iterations in all. Shaders keep their long loops under this.
+const LAVAPIPE_LOOP_BUDGET: u32 = 60_000;
+
+/// How to create a [`Device`].
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct DeviceOptions {
+    /// An index into [`list_devices`](super::list_devices), or part of a name. `None` prefers a discrete GPU.
+    pub device: Option<String>,
+    /// Turns on the Khronos layer with synchronisation checks. A frame in which it finds an error fails.
+    pub validate: bool,
+}
+
+/// A queue and the family that it belongs to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Queue {
+    /// The queue.
+    pub handle: vk::Queue,
+    /// Its family.
+    pub family: u32,
+}
+
+impl Queue {
+    /// Pairs a queue with its family.
+    pub fn new(handle: vk::Queue, family: u32) -> Self {
+        Self { handle, family }
+    }
+}
+
+/// A Vulkan device for a [`Renderer`](crate::Renderer) to run on.
+pub struct Device(pub(crate) Arc<Gpu>);
+
+pub(crate) struct Gpu {
+    pub instance: ash::Instance,
+    pub physical: vk::PhysicalDevice,
+    pub device: ash::Device,
+    pub graphics: Queue,
+    pub compute: Option<Queue>,
+    pub debug: Option<ext::debug_utils::Device>,
+    pub features: Features,
+    pub limits: vk::PhysicalDeviceLimits,
+    pub families: Vec<vk::QueueFamilyProperties>,
+    pub info: DeviceInfo,
+    /// Loop iterations that one shader invocation may safely run, if the driver has such a limit.
+    pub loop_budget: Option<u32>,
+    pub allocated_bytes: AtomicU64,
+    /// Held while using a queue, which a window may do from another thread as it closes.
+    pub queue_turn: parking_lot::Mutex<()>,
+    pub allocator: Arc<dyn Allocator>,
+    /// Last, so that it is dropped after the allocator.
+    pub(super) ours: Option<OurDevice>,
+}
+
+pub(super) struct OurDevice {
+    device: ash::Device,
+    pub extensions: Vec<&'static CStr>,
+    pub instance: Instance,
+}
+
+impl Drop for OurDevice {
+    fn drop(&mut self) {
+        // SAFETY: every child object holds the `Gpu` that holds this, so they are gone.
+        unsafe { self.device.destroy_device(None) }
+    }
+}
+
+impl Device {
+    /// Creates an instance and a device of our own, with no window.
+    pub fn new(options: &DeviceOptions) -> Result<Self> {
+        Self::create(options, &[], &[])
+    }
+
+    /// Runs on a device that the host created. The renderer never destroys what it borrowed.
+    ///
+    /// # Safety
+    /// The handles belong together and outlive the renderer and all that it returns. The device was created with
+    /// [`Requirements`] and the stated optional features. No other thread uses the queues during a renderer call.
+    pub unsafe fn adopt(host: HostDevice) -> Result<Self> {
+        // SAFETY: the caller's promise.
+        unsafe { Self::assemble(host, None) }
+    }
+
+    /// What the device is.
+    pub fn info(&self) -> &DeviceInfo {
+        &self.0.info
+    }
+
+    /// The optional features in use.
+    pub fn features(&self) -> Features {
+        self.0.features
+    }
+
+    /// The raw handles, for Vulkan work of your own on this device. They live as long as it does.
+    pub fn handles(&self) -> HostDevice {
+        let gpu = &self.0;
+        let host = HostDevice::new(&gpu.instance, gpu.physical, &gpu.device, gpu.graphics);
+        HostDevice { compute: gpu.compute, enabled: gpu.features, ..host }
+    }
+
+    /// The validation layer's errors. It stays empty unless [`DeviceOptions::validate`] was set.
+    pub fn validation_log(&self) -> ValidationLog {
+        self.0.ours.as_ref().map(|ours| ours.instance.log.clone()).unwrap_or_default()
+    }
+
+    pub(super) fn create(
+        options: &DeviceOptions,
+        instance_extensions: &[*const c_char],
+        device_extensions: &[&'static CStr],
+    ) -> Result<Self> {
+        let instance = Instance::new(options.validate, instance_extensions)?;
+        let (physicals, mut infos): (Vec<_>, Vec<_>) = select::candidates(&instance)?.into_iter().unzip();
+        for (&physical, info) in physicals.iter().zip(&mut infos) {
+            let missing = device_extensions.iter().find(|name| !has_extension(&instance, physical, name));
+            info.unusable = info.unusable.take().or(missing.map(|name| format!("lacks {}", name.to_string_lossy())));
+        }
+        let physical = physicals[select::choose(&infos, options.device.as_deref())?];
+        // SAFETY: the physical device comes from this instance.
+        let (mut needs, families) = unsafe {
+            (
+                Requirements::of(&instance.raw, physical)?,
+                instance.raw.get_physical_device_queue_family_properties(physical),
+            )
+        };
+        let queues =
+            select::choose_queues(&families).ok_or(Error::NoDevice("the device has no graphics queue".into()))?;
+        let priorities = [1.0; 2];
+        let queue_info = |(family, last): (u32, u32)| {
+            vk::DeviceQueueCreateInfo::default()
+                .queue_family_index(family)
+                .queue_priorities(&priorities[..=last as usize])
+        };
+        let queue_infos = match queues.compute {
+            Some(compute) if compute.0 != queues.graphics.0 => vec![queue_info(queues.graphics), queue_info(compute)],
+            compute => vec![queue_info(compute.unwrap_or(queues.graphics))],
+        };
+
+        let mut info = vk::DeviceCreateInfo::default()
+            .queue_create_infos(&queue_infos)
+            .enabled_features(&needs.core)
+            .push_next(&mut needs.vulkan12)
+            .push_next(&mut needs.vulkan13);
+        let mut extensions = [&needs.extensions, device_extensions].concat();
+        let mut statistics =
+            vk::PhysicalDevicePipelineExecutablePropertiesFeaturesKHR::default().pipeline_executable_info(true);
+        if has_extension(&instance, physical, khr::pipeline_executable_properties::NAME) {
+            extensions.push(khr::pipeline_executable_properties::NAME);
+            info = info.push_next(&mut statistics);
+        }
+        let names: Vec<_> = extensions.iter().map(|name| name.as_ptr()).collect();
+        // SAFETY: the device offers all that is enabled, and the queues fetched are those asked for.
+        unsafe {
+            let created = instance.raw.create_device(physical, &info.enabled_extension_names(&names), None);
+            let device = created.while_doing("creating the device")?;
+            let queue = |(family, index)| Queue::new(device.get_device_queue(family, index), family);
+            let host = HostDevice {
+                compute: queues.compute.map(queue),
+                enabled: Features { debug_names: instance.has_debug_utils, ..needs.optional },
+                ..HostDevice::new(&instance.raw, physical, &device, queue(queues.graphics))
+            };
+            Self::assemble(host, Some(OurDevice { device, extensions, instance }))
+        }
+    }
+
+    /// # Safety
+    /// As for [`Device::adopt`].
+    unsafe fn assemble(host: HostDevice, ours: Option<OurDevice>) -> Result<Self> {
+        let HostDevice { instance, physical, device, graphics, compute, enabled, allocator } = host;
+        // SAFETY: plain queries, by the caller's promise.
+        let (mut info, driver, properties, families) = unsafe {
+            (
+                select::describe(&instance, physical),
+                select::driver_properties(&instance, physical),
+                instance.get_physical_device_properties(physical),
+                instance.get_physical_device_queue_family_properties(physical),
+            )
+        };
+        if let Some(reason) = &info.unusable {
+            return Err(Error::NoDevice(format!("{} {reason}", info.name)));
+        }
+        let can =
+            |queue: Queue, flags| families.get(queue.family as usize).is_some_and(|it| it.queue_flags.contains(flags));
+        let graphics_fits = can(graphics, vk::QueueFlags::GRAPHICS | vk::QueueFlags::COMPUTE);
+        ensure!(graphics_fits, NoDevice, "queue family {} cannot do both graphics and compute", graphics.family);
+        ensure!(
+            compute.is_none_or(|it| can(it, vk::QueueFlags::COMPUTE)),
+            NoDevice,
+            "the compute queue cannot compute"
+        );
+        info.compute_queue = compute.is_some();
+        tracing::info!("using {info}");
+
+        let gpu = Gpu {
+            debug: enabled.debug_names.then(|| ext::debug_utils::Device::new(&instance, &device)),
+            allocator: allocator.map_or_else(|| memory::default_allocator(&instance, physical, &device), Ok)?,
+            loop_budget: (driver.driver_id == vk::DriverId::MESA_LLVMPIPE).then_some(LAVAPIPE_LOOP_BUDGET),
+            allocated_bytes: AtomicU64::new(0),
+            queue_turn: Default::default(),
+            features: enabled,
+            limits: properties.limits,
+            instance,
+            physical,
+            device,
+            graphics,
+            compute,
+            families,
+            info,
+            ours,
+        };
+        if gpu.ours.is_some() {
+            gpu.set_name(graphics.handle, "graphics queue");
+            compute.inspect(|queue| gpu.set_name(queue.handle, "compute queue"));
+        }
+        Ok(Self(Arc::new(gpu)))
+    }
+}
+
+impl std::fmt::Debug for Device {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(f, "Device({})", self.info())
+    }
+}
+
+fn has_extension(instance: &Instance, physical: vk::PhysicalDevice, name: &CStr) -> bool {
+    // SAFETY: a plain query on a device of this instance.
+    let found = unsafe { instance.raw.enumerate_device_extension_properties(physical) }.unwrap_or_default();
+    found.iter().any(|extension| extension.extension_name_as_c_str() == Ok(name))
+}

@@ -1,0 +1,52 @@
+//! The Vulkan backend: devices, memory, shaders and pipelines, and the hand-offs with a host program.
+//!
+//! Every object has a name and one owner, which destroys it on drop. Frames in flight share ownership of what they
+//! use, so nothing ever waits for the device to go idle.
+
+mod buffer;
+mod capture;
+mod descriptors;
+mod device;
+#[cfg(feature = "glsl")]
+mod glsl;
+mod host;
+mod image;
+mod instance;
+mod memory;
+mod object;
+mod pipeline;
+mod requirements;
+mod select;
+mod shader;
+#[macro_use]
+mod shared_macros;
+pub(crate) mod shared;
+mod statistics;
+#[cfg(feature = "present")]
+mod swapchain;
+mod words;
+
+#[cfg(feature = "present")]
+pub use self::swapchain::Window;
+pub(crate) use self::{
+    buffer::Buffer,
+    descriptors::{Descriptor, DescriptorPools, Samplers, TextureSet},
+    device::Gpu,
+    image::{Image, is_depth},
+    object::{Context, Owned},
+    pipeline::{Pipeline, PipelineKey, Pipelines, RasterKey},
+    shader::{BindingKind, Shaders},
+};
+pub use self::{
+    capture::RenderDoc,
+    device::{Device, DeviceOptions, Queue},
+    host::{HostCommands, HostDevice, HostImage, HostSemaphore, HostSync, ImageState},
+    image::ImageDesc,
+    instance::ValidationLog,
+    memory::{Allocator, Memory, MemoryRequest, MemoryUse},
+    pipeline::{Blend, DepthTest},
+    requirements::{Features, Requirements},
+    select::{DeviceInfo, DeviceKind, list_devices},
+    shader::{GLSL_INCLUDES, Spirv},
+    statistics::ShaderStatistics,
+};

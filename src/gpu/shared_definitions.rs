@@ -1,0 +1,209 @@
+shared! {
+    /// Kinds of list item. Each list holds one range of each.
+    const KIND_POINT = 0;
+    const KIND_SPOT = 1;
+    const KIND_COUNT = 2;
+
+    /// Tile sizes as powers of two: 64 px big tiles, 32 px clusters, 16 px FPTL tiles, and their 8 px quarters.
+    const BIG_TILE_SHIFT = 6;
+    const CLUSTER_SHIFT = 5;
+    const TILE_SHIFT = 4;
+    const QUARTER_SHIFT = 3;
+    const SLICE_COUNT = 64;
+
+    /// The most workgroups along one axis that every device can dispatch.
+    const MAX_GROUPS = 65535;
+
+    /// Lighting models, as the G-buffer stores them.
+    const CLASS_EMPTY = 0;
+    const CLASS_STANDARD = 1;
+    const CLASS_UNLIT = 2;
+    const CLASS_BLINN_PHONG = 3;
+
+    /// A material's texture maps.
+    const MAP_BASE_COLOR = 0;
+    const MAP_METALLIC_ROUGHNESS = 1;
+    const MAP_NORMAL = 2;
+    const MAP_OCCLUSION = 3;
+    const MAP_EMISSIVE = 4;
+    const MAP_COUNT = 5;
+
+    /// Debug views.
+    const SHOW_BASE_COLOR = 0;
+    const SHOW_NORMAL = 1;
+    const SHOW_ROUGHNESS = 2;
+    const SHOW_METALLIC = 3;
+    const SHOW_OCCLUSION = 4;
+    const SHOW_CLASS = 5;
+    const SHOW_DEPTH = 6;
+
+    /// What the resolve pass does to radiance.
+    const TONE_RAW = 0;
+    const TONE_CLAMP = 1;
+    const TONE_NEUTRAL = 2;
+
+    /// What occlusion culling found out about an instance, as bits.
+    const VISIBLE = 1;
+    const NEWLY_VISIBLE = 2;
+
+    /// Levels in the depth pyramid of the largest target.
+    const PYRAMID_LEVELS = 12;
+
+    ---
+
+    /// A camera. View space has the eye at the origin, looking down -Z.
+    struct View {
+        clip_from_view: mat4,
+        /// Rotation only. Subtract `eye` first, which keeps precision far from the origin.
+        view_from_world: mat3,
+        eye: vec3,
+        /// A depth-buffer value d lies (x d + y) / (z d + w) metres ahead.
+        depth_decoding: vec4,
+        /// Pixel coordinates to view-space X and Y, at a depth of 1 if the lens is perspective.
+        ray_scale: vec2,
+        ray_offset: vec2,
+        size: uvec2,
+        /// 1 or 0.
+        perspective: float,
+        near: float,
+        far: float,
+        /// Radiance is multiplied by this before it is stored, to stay within half floats.
+        pre_exposure: float,
+    }
+
+    struct Instance {
+        world_from_mesh: mat4x3,
+        /// Replaces the base colour factor, unless negative.
+        color: vec4,
+        /// Replaces the alpha cutoff, unless negative.
+        alpha_cutoff: float,
+        material: uint,
+        /// World-space bounds.
+        center: vec3,
+        half_size: vec3,
+    }
+
+    struct Material {
+        base_color: vec4,
+        emissive: vec3,
+        alpha_cutoff: float,
+        specular: vec3,
+        metallic: float,
+        /// For Blinn-Phong, log2(shininess) / 12.
+        roughness: float,
+        normal_scale: float,
+        occlusion_strength: float,
+        material_class: uint,
+        /// Each map's index in its texture set, doubled, plus its set of texture coordinates.
+        maps: uint[MAP_COUNT],
+    }
+
+    /// A light: in world space in the scene's buffer, and in view space and pre-exposed in a view's.
+    struct Light {
+        position: vec3,
+        /// 0 if the light has no range.
+        inverse_range_squared: float,
+        /// Colour times intensity.
+        color: vec3,
+        /// The cone's fade is the square of (cosine - cos_outer) * cone_scale, clamped to 0..1.
+        cone_scale: float,
+        direction: vec3,
+        cos_outer: float,
+    }
+
+    /// Where a list item can reach.
+    struct ItemBounds {
+        /// The first and last pixel, each as x | y << 16.
+        corners: uvec2,
+        near: float,
+        far: float,
+    }
+
+    /// Part of the list pool.
+    struct Range {
+        first: uint,
+        count: uint,
+    }
+
+    /// How a view's lists are laid out. The list at a pixel and slice is number (row * columns + column) * slices +
+    /// slice, and its range of one kind is `ranges[kind * list_count + list]`.
+    struct ListLayout {
+        tile_shift: uint,
+        columns: uint,
+        slices: uint,
+        list_count: uint,
+        /// A depth z is in slice log2(z + x) * y + z of this.
+        slicing: vec3,
+        directional_count: uint,
+        big_tiles: uvec2,
+        /// Where each kind starts in the view's lights, and in the root list at the start of the pool.
+        kind_first: uint[KIND_COUNT],
+        /// Items that passed the CPU's culling.
+        item_count: uint,
+        pool_capacity: uint,
+        /// The most loop iterations that one invocation may run.
+        loop_budget: uint,
+    }
+
+    /// What the list passes count as they go.
+    struct ListCounters {
+        /// Workgroups for binning the items that cover few big tiles, and those that cover many.
+        narrow_groups: uvec3,
+        wide_groups: uvec3,
+        /// Workgroups for the tiles whose candidates do not fit in shared memory.
+        crowded_groups: uvec3,
+        narrow_count: uint,
+        wide_count: uint,
+        crowded_count: uint,
+        /// Items in the root list.
+        kind_count: uint[KIND_COUNT],
+        pool_used: uint,
+        /// Lists that did not fit in the pool, and what they needed in units of 16 entries.
+        overflowed: uint,
+        shortfall: uint,
+        /// The longest range that shading will read.
+        longest: uint,
+    }
+
+    /// The entries of each range that one pass shades.
+    struct LightWindow {
+        first: uint,
+        count: uint,
+    }
+
+    /// A gradient sky, pre-exposed.
+    struct Sky {
+        zenith: vec3,
+        horizon: vec3,
+        ground: vec3,
+        ambient: float,
+    }
+
+    /// VkDrawIndexedIndirectCommand.
+    struct DrawCommand {
+        index_count: uint,
+        instance_count: uint,
+        first_index: uint,
+        vertex_offset: int,
+        first_instance: uint,
+    }
+
+    /// The farthest depth under each 8 px tile, then each 16 px tile, and so on, one level after another.
+    struct PyramidLayout {
+        level_count: uint,
+        level_first: uint[PYRAMID_LEVELS],
+    }
+
+    struct ResolveParameters {
+        /// Shown where coverage is 0, premultiplied.
+        background: vec4,
+        /// Multiplies stored radiance, along with the metered exposure if there is one.
+        scale: float,
+    }
+
+    struct LineVertex {
+        /// In view space.
+        position: vec3,
+        color: vec3,
+    }
+}

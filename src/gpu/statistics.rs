@@ -1,0 +1,57 @@
+//! What the driver's compiler says about each compute shader.
+
+use ash::{khr::pipeline_executable_properties as executables, vk};
+
+use super::{Context, Device, PipelineKey, Pipelines, shader::BUILT_IN};
+use crate::{Result, error::ensure};
+
+/// The driver's figures for one variant of a compute shader.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct ShaderStatistics {
+    /// The shader's path under `shaders/`.
+    pub shader: &'static str,
+    /// The switches (boolean specialisation constants) that are on.
+    pub switches: Vec<String>,
+    /// Figures under the driver's own names, such as "VGPRs".
+    pub figures: Vec<(String, u64)>,
+}
+
+impl Device {
+    /// Compiles every built-in compute shader with no switch on, each alone, and all on, and reports on each.
+    ///
+    /// It needs a device of our own whose driver has `VK_KHR_pipeline_executable_properties`. It runs nothing.
+    pub fn shader_statistics(&self) -> Result<Vec<ShaderStatistics>> {
+        let gpu = &self.0;
+        let supported = gpu.ours.as_ref().is_some_and(|ours| ours.extensions.contains(&executables::NAME));
+        ensure!(supported, NoDevice, "{} lacks VK_KHR_pipeline_executable_properties", gpu.info.name);
+        let extension = executables::Device::new(&gpu.instance, &gpu.device);
+        let mut pipelines = Pipelines::new(gpu)?;
+        let mut all = Vec::new();
+        for &(shader, _) in BUILT_IN.iter().filter(|(name, _)| name.ends_with(".comp")) {
+            let declared = pipelines.shaders.get(shader)?.switches.clone();
+            let mut variants: Vec<Vec<_>> =
+                [vec![]].into_iter().chain(declared.iter().map(|it| vec![it.clone()])).collect();
+            variants.extend((declared.len() > 1).then(|| declared.clone()));
+            for switches in variants {
+                let constants =
+                    declared.iter().map(|name| (name.clone().into(), switches.contains(name).into())).collect();
+                let key = PipelineKey { shaders: vec![shader.into()], constants, raster: None };
+                let pipeline = pipelines.build(&key, vk::PipelineCreateFlags::CAPTURE_STATISTICS_KHR)?;
+                let info = vk::PipelineExecutableInfoKHR::default().pipeline(*pipeline.handle);
+                // SAFETY: the extension is enabled, and a compute pipeline has one executable.
+                let found = unsafe { extension.get_pipeline_executable_statistics(&info) };
+                let figures = found.while_doing("reading shader statistics")?.iter().filter_map(figure).collect();
+                all.push(ShaderStatistics { shader, switches, figures });
+            }
+        }
+        Ok(all)
+    }
+}
+
+fn figure(statistic: &vk::PipelineExecutableStatisticKHR) -> Option<(String, u64)> {
+    // SAFETY: the format says which member of the union is set.
+    let value = (statistic.format == vk::PipelineExecutableStatisticFormatKHR::UINT64)
+        .then(|| unsafe { statistic.value.u64 })?;
+    Some((statistic.name_as_c_str().ok()?.to_string_lossy().into_owned(), value))
+}

@@ -1,0 +1,249 @@
+//! The frame graph: passes declare what they read and write, and the graph derives the rest.
+//!
+//! Each frame is declared afresh, in the order that it runs. The graph then places transient resources, plans
+//! barriers, layouts, queue hand-offs and semaphore waits, and records every pass inside a label and timestamps.
+//! Declaring never fails on the spot: the first mistake is kept, and the frame returns it.
+
+mod arena;
+mod declare;
+mod execute;
+mod plan;
+mod program;
+mod record;
+mod resources;
+mod slot;
+mod transfer;
+
+use std::{collections::HashMap, sync::Arc};
+
+use ash::vk;
+use bytemuck::Pod;
+
+use self::{
+    declare::Pass,
+    plan::{Lane, Topology},
+    resources::{Backing, Entry, Key, Pool},
+    slot::{Slot, Slots},
+};
+pub(crate) use self::{
+    execute::Delivery,
+    program::{MeshDraws, Run},
+    resources::Tracked,
+};
+pub use self::{
+    execute::Lease,
+    program::{Attachments, Draw, Groups, Load, Program},
+    record::Recording,
+    resources::{BufferId, ImageId, Readback, Resource},
+    slot::{PassTime, QueueKind},
+};
+use crate::{
+    Error, Result,
+    error::ensure,
+    gpu::{Buffer, Gpu, HostImage, Image, ImageDesc, Pipelines, Samplers},
+};
+
+/// The frame being declared.
+pub struct Graph {
+    /// First, so that dropping the graph waits for the frames in flight before anything else goes.
+    slots: Slots,
+    pub(crate) gpu: Arc<Gpu>,
+    pub(crate) pipelines: Pipelines,
+    pub(crate) samplers: Samplers,
+    images: Pool<Image>,
+    buffers: Pool<Buffer>,
+    frame: u64,
+    slot: Slot,
+    topology: Topology,
+    entries: Vec<Entry>,
+    /// The entries of tracked resources, by the address of their state.
+    imported: HashMap<usize, usize>,
+    passes: Vec<Pass>,
+    groups: Vec<String>,
+    lane: Lane,
+    placeholders: (Option<BufferId>, Option<ImageId>),
+    leases: Vec<(Lease, Resource)>,
+    host_reads: Vec<BufferId>,
+    error: Option<Error>,
+}
+
+impl Graph {
+    pub(crate) fn new(gpu: &Arc<Gpu>) -> Result<Self> {
+        Ok(Self {
+            slots: Slots::new(gpu)?,
+            gpu: gpu.clone(),
+            pipelines: Pipelines::new(gpu)?,
+            samplers: Samplers::default(),
+            images: Pool::default(),
+            buffers: Pool::default(),
+            frame: 0,
+            slot: Slot::default(),
+            topology: Topology::new(gpu.graphics.family, None, None),
+            entries: Vec::new(),
+            imported: HashMap::new(),
+            passes: Vec::new(),
+            groups: Vec::new(),
+            lane: Lane::Graphics,
+            placeholders: (None, None),
+            leases: Vec::new(),
+            host_reads: Vec::new(),
+            error: None,
+        })
+    }
+
+    /// An image for this frame alone. It starts undefined, and costs nothing if no pass uses it.
+    pub fn image(&mut self, name: &str, desc: ImageDesc) -> ImageId {
+        let backing = Backing::Wanted(desc, vk::ImageUsageFlags::empty());
+        ImageId { key: self.add(Entry { name: name.into(), backing, state: None, transient: true }), desc }
+    }
+
+    /// As [`Self::image`], but refuses an impossible size now, before anything is sized from it.
+    pub(crate) fn checked_image(&mut self, name: &str, desc: ImageDesc) -> Result<ImageId> {
+        Image::check_support(&self.gpu, name, desc, vk::ImageUsageFlags::SAMPLED)?;
+        Ok(self.image(name, desc))
+    }
+
+    /// A buffer for this frame alone, of `count` elements. It starts undefined.
+    pub fn buffer<T>(&mut self, name: &str, count: usize) -> BufferId {
+        self.pooled_buffer(name, byte_size::<T>(count), false).0
+    }
+
+    /// A buffer that keeps its contents while every frame asks for it with this name and size. It starts as zeros.
+    pub fn history_buffer<T>(&mut self, name: &str, count: usize) -> BufferId {
+        let (buffer, is_new) = self.pooled_buffer(name, byte_size::<T>(count), true);
+        if is_new {
+            self.fill("clear history", buffer, 0);
+        }
+        buffer
+    }
+
+    /// A read-only buffer that holds `data` for this frame.
+    pub fn upload<T: Pod>(&mut self, name: &str, data: &[T]) -> BufferId {
+        self.upload_with(name, data.len(), |memory| memory.copy_from_slice(data))
+    }
+
+    /// As [`Self::upload`], but `write` fills GPU-visible memory in place. It should write all and read none.
+    pub fn upload_with<T: Pod>(&mut self, name: &str, count: usize, write: impl FnOnce(&mut [T])) -> BufferId {
+        let size = byte_size::<T>(count);
+        let placed = self.slot.uploads.take(&self.gpu, size).and_then(|(buffer, offset)| {
+            let start = buffer.mapped()?;
+            // SAFETY: the arena gave this range to us alone, and no frame in flight uses this slot.
+            let bytes =
+                unsafe { std::slice::from_raw_parts_mut(start.as_ptr().add(offset as usize), count * size_of::<T>()) };
+            write(bytemuck::try_cast_slice_mut(bytes).map_err(|cause| Error::Pass(format!("{name}: {cause}")))?);
+            Ok((Backing::Buffer { buffer, offset, size }, None))
+        });
+        self.add_buffer(name, size, placed)
+    }
+
+    /// Runs `declare` inside a named group. Groups are nested labels in captures.
+    pub fn group<R>(&mut self, name: &str, declare: impl FnOnce(&mut Self) -> R) -> R {
+        self.enter_group(name);
+        let result = declare(self);
+        self.leave_group();
+        result
+    }
+
+    /// Puts the compute and buffer passes that `declare` adds on the async compute queue, if that is in use.
+    pub fn on_async_queue<R>(&mut self, declare: impl FnOnce(&mut Self) -> R) -> R {
+        let outer = std::mem::replace(&mut self.lane, self.topology.async_lane);
+        let result = declare(self);
+        self.lane = outer;
+        result
+    }
+
+    /// Whether this frame has a separate compute lane.
+    pub(crate) fn is_async(&self) -> bool {
+        self.topology.async_lane == Lane::Compute
+    }
+
+    pub(crate) fn enter_group(&mut self, name: &str) {
+        self.groups.push(name.into());
+    }
+
+    pub(crate) fn leave_group(&mut self) {
+        self.groups.pop();
+    }
+
+    pub(crate) fn import_image(&mut self, name: &str, image: &Tracked<Image>) -> ImageId {
+        let key = self.import(name, image, Backing::Image(image.resource.clone()));
+        ImageId { key, desc: image.resource.desc }
+    }
+
+    pub(crate) fn import_buffer(&mut self, name: &str, buffer: &Tracked<Buffer>, size: u64) -> BufferId {
+        BufferId {
+            key: self.import(name, buffer, Backing::Buffer { buffer: buffer.resource.clone(), offset: 0, size }),
+            size,
+        }
+    }
+
+    pub(crate) fn import_host_image(&mut self, name: &str, host: &HostImage) -> Result<ImageId> {
+        let unusable = [vk::ImageLayout::UNDEFINED, vk::ImageLayout::PREINITIALIZED];
+        ensure!(!unusable.contains(&host.exit.layout), Settings, "an image cannot be left in {:?}", host.exit.layout);
+        let image = Image::borrowed(&self.gpu, name, host)?;
+        let desc = image.desc;
+        let entry = Entry {
+            name: name.into(),
+            backing: Backing::Host(image, *host),
+            state: Some(Arc::default()),
+            transient: false,
+        };
+        Ok(ImageId { key: self.add(entry), desc })
+    }
+
+    /// Keeps something alive until the frame has finished.
+    #[cfg(feature = "present")]
+    pub(crate) fn hold(&mut self, object: Arc<dyn Send + Sync>) {
+        self.slot.held.push(object);
+    }
+
+    /// Keeps the first error of the frame.
+    pub(crate) fn fail(&mut self, error: Error) {
+        self.error.get_or_insert(error);
+    }
+
+    fn import<T>(&mut self, name: &str, tracked: &Tracked<T>, backing: Backing) -> Key {
+        let address = Arc::as_ptr(&tracked.state) as usize;
+        if let Some(&index) = self.imported.get(&address) {
+            return Key { frame: self.frame, index };
+        }
+        self.imported.insert(address, self.entries.len());
+        self.add(Entry { name: name.into(), backing, state: Some(tracked.state.clone()), transient: false })
+    }
+
+    fn pooled_buffer(&mut self, name: &str, size: u64, exact: bool) -> (BufferId, bool) {
+        let found = self.buffers.buffer(&self.gpu, name, self.frame, size, exact);
+        let is_new = found.as_ref().is_ok_and(|(_, is_new)| *is_new);
+        let placed = found.map(|(it, _)| (Backing::Buffer { buffer: it.resource, offset: 0, size }, Some(it.state)));
+        (self.add_buffer(name, size, placed), is_new)
+    }
+
+    fn add_buffer(
+        &mut self,
+        name: &str,
+        size: u64,
+        placed: Result<(Backing, Option<resources::SharedState>)>,
+    ) -> BufferId {
+        let key = match placed {
+            Ok((backing, state)) => self.add(Entry { name: name.into(), backing, state, transient: false }),
+            Err(error) => {
+                self.fail(error);
+                // No frame has the number 0, so every pass that uses this is dropped.
+                Key { frame: 0, index: 0 }
+            }
+        };
+        BufferId { key, size }
+    }
+
+    fn add(&mut self, entry: Entry) -> Key {
+        self.entries.push(entry);
+        Key { frame: self.frame, index: self.entries.len() - 1 }
+    }
+}
+
+/// Vulkan has no empty buffers, so even no elements take the room of one. Fills need whole words.
+fn byte_size<T>(count: usize) -> u64 {
+    /// Far above any device's memory, and far below overflow.
+    const ABSURD: u64 = 1 << 48;
+    (count.max(1) as u64).saturating_mul(size_of::<T>().max(1) as u64).min(ABSURD).next_multiple_of(4)
+}

@@ -1,0 +1,221 @@
+//! What a pass runs: shaders with their resources, and the attachments and draws of a raster pass.
+
+use std::{borrow::Cow, ops::Range, sync::Arc};
+
+use ash::vk;
+
+use super::{BufferId, ImageId, Resource};
+use crate::gpu::{Blend, DepthTest, TextureSet};
+
+/// Shaders, and what to bind to them.
+///
+/// Resources are bound by the name that the shader gives them. The shader's `readonly` and `writeonly` say how each is
+/// accessed, so binding a resource is also what declares it to the graph. Names that the shaders lack are ignored,
+/// which lets one function bind a bundle for many passes; a resource that they need and is not bound is an error.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Program {
+    pub(super) shaders: Vec<String>,
+    pub(super) bindings: Vec<(&'static str, Resource)>,
+    pub(super) constants: Vec<(Cow<'static, str>, u32)>,
+    pub(super) push: Vec<u8>,
+}
+
+impl Program {
+    /// A compute shader, or a vertex shader and optionally a fragment shader.
+    ///
+    /// Each is a built-in's path under `shaders/`, or a name given to [`Renderer::add_shader`](crate::Renderer::add_shader).
+    pub fn new(shaders: &[&str]) -> Self {
+        let shaders = shaders.iter().map(|&name| name.to_owned()).collect();
+        Self { shaders, bindings: Vec::new(), constants: Vec::new(), push: Vec::new() }
+    }
+
+    /// Binds a resource. A later binding of the same name wins.
+    pub fn bind(mut self, name: &'static str, resource: impl Into<Resource>) -> Self {
+        self.bindings.push((name, resource.into()));
+        self
+    }
+
+    /// Sets a specialisation constant: a `bool` or a `u32`.
+    pub fn constant(mut self, name: &'static str, value: impl Into<u32>) -> Self {
+        self.constants.push((name.into(), value.into()));
+        self
+    }
+
+    /// Sets the push constants, at most 128 bytes.
+    pub fn push(mut self, value: &impl bytemuck::NoUninit) -> Self {
+        self.push = bytemuck::bytes_of(value).to_vec();
+        self
+    }
+
+    /// Applies a function that binds a bundle of resources.
+    pub fn with(self, bundle: impl FnOnce(Self) -> Self) -> Self {
+        bundle(self)
+    }
+}
+
+/// How many workgroups to dispatch.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum Groups {
+    /// This many along each axis.
+    Direct([u32; 3]),
+    /// As many as three words at this byte offset of a buffer say.
+    Indirect(BufferId, u64),
+}
+
+impl Groups {
+    /// Enough square groups of `side` invocations along each edge to cover `size` pixels.
+    pub fn covering(size: [u32; 2], side: u32) -> Self {
+        Self::Direct([size[0].div_ceil(side.max(1)), size[1].div_ceil(side.max(1)), 1])
+    }
+
+    /// Enough groups of `width` invocations for `count` items.
+    pub fn for_items(count: usize, width: u32) -> Self {
+        Self::Direct([count.div_ceil(width.max(1) as usize).try_into().unwrap_or(u32::MAX), 1, 1])
+    }
+}
+
+/// What an attachment holds when a pass starts.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Load {
+    /// What it held before.
+    Keep,
+    /// This colour. Depth takes the first value, and 0 is farthest.
+    Clear([f32; 4]),
+    /// Anything: the pass writes every pixel that will be read.
+    Discard,
+}
+
+impl Load {
+    /// Cleared to zero.
+    pub const ZERO: Self = Self::Clear([0.0; 4]);
+}
+
+/// The images that a raster pass draws to. They all have the same size and samples.
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct Attachments {
+    pub(super) colors: Vec<(ImageId, Load)>,
+    /// No `Load` means that depth is only tested.
+    pub(super) depth: Option<(ImageId, Option<Load>)>,
+    pub(super) resolve: Option<ImageId>,
+}
+
+impl Attachments {
+    /// No attachments yet.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Adds a colour attachment at the next location.
+    pub fn color(mut self, image: ImageId, load: Load) -> Self {
+        self.colors.push((image, load));
+        self
+    }
+
+    /// A depth attachment that draws can write.
+    pub fn depth(self, image: ImageId, load: Load) -> Self {
+        Self { depth: Some((image, Some(load))), ..self }
+    }
+
+    /// A depth attachment that is only tested, and so can be sampled in the same pass.
+    pub fn read_only_depth(self, image: ImageId) -> Self {
+        Self { depth: Some((image, None)), ..self }
+    }
+
+    /// Averages the samples of the first colour attachment into `image` when the pass ends.
+    pub fn resolve_to(self, image: ImageId) -> Self {
+        Self { resolve: Some(image), ..self }
+    }
+
+    pub(super) fn images(&self) -> impl Iterator<Item = ImageId> {
+        self.colors.iter().map(|(image, _)| *image).chain(self.depth.map(|(image, _)| image))
+    }
+}
+
+/// One program over some geometry. By default it replaces colour and ignores depth.
+#[derive(Clone)]
+#[must_use]
+pub struct Draw {
+    pub(super) program: Program,
+    pub(super) geometry: Geometry,
+    pub(super) depth_test: DepthTest,
+    pub(super) depth_write: bool,
+    pub(super) blend: Blend,
+    pub(super) viewport: Option<vk::Rect2D>,
+}
+
+#[derive(Clone)]
+pub(super) enum Geometry {
+    Triangles { vertices: u32, instances: u32 },
+    Lines { vertices: u32, instances: u32 },
+    Meshes(MeshDraws),
+}
+
+/// Indirect, instanced draws from the scene's geometry buffers.
+#[derive(Clone)]
+pub(crate) struct MeshDraws {
+    pub positions: BufferId,
+    pub attributes: BufferId,
+    pub indices: BufferId,
+    pub commands: BufferId,
+    pub runs: Vec<Run>,
+    /// Rendered textures in the runs' sets. Other textures never change, so need no declaring.
+    pub rendered_textures: Vec<ImageId>,
+}
+
+/// Commands that one call draws.
+#[derive(Clone)]
+pub(crate) struct Run {
+    pub commands: Range<u32>,
+    pub double_sided: bool,
+    pub mirrored: bool,
+    pub textures: Arc<TextureSet>,
+}
+
+impl Draw {
+    /// Triangles whose vertex shader works from `gl_VertexIndex` and `gl_InstanceIndex`.
+    pub fn triangles(program: Program, vertices: u32, instances: u32) -> Self {
+        Self::new(program, Geometry::Triangles { vertices, instances })
+    }
+
+    /// Lines, likewise.
+    pub fn lines(program: Program, vertices: u32, instances: u32) -> Self {
+        Self::new(program, Geometry::Lines { vertices, instances })
+    }
+
+    /// One triangle over the viewport, at the far plane. The fragment shader gets `vec2 uv` at location 0.
+    ///
+    /// `program` names the fragment shader alone.
+    pub fn fullscreen(mut program: Program) -> Self {
+        program.shaders.insert(0, "post/fullscreen.vert".into());
+        Self::triangles(program, 3, 1)
+    }
+
+    pub(crate) fn meshes(program: Program, meshes: MeshDraws) -> Self {
+        Self::new(program, Geometry::Meshes(meshes))
+    }
+
+    /// Sets the depth test, and whether fragments that pass it write depth.
+    pub fn depth(self, depth_test: DepthTest, depth_write: bool) -> Self {
+        Self { depth_test, depth_write, ..self }
+    }
+
+    /// Sets the blending of every colour attachment.
+    pub fn blend(self, blend: Blend) -> Self {
+        Self { blend, ..self }
+    }
+
+    /// Draws to a rectangle of the attachments, in pixels, rather than all of them.
+    pub fn viewport(self, corner: [u32; 2], size: [u32; 2]) -> Self {
+        let offset = vk::Offset2D { x: corner[0] as i32, y: corner[1] as i32 };
+        Self { viewport: Some(vk::Rect2D { offset, extent: vk::Extent2D { width: size[0], height: size[1] } }), ..self }
+    }
+
+    fn new(program: Program, geometry: Geometry) -> Self {
+        let (depth_test, blend) = (DepthTest::Always, Blend::Replace);
+        Self { program, geometry, depth_test, depth_write: false, blend, viewport: None }
+    }
+}

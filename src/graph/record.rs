@@ -1,0 +1,314 @@
+//! Turns planned batches into Vulkan commands.
+
+use std::sync::Arc;
+
+use ash::vk;
+
+use super::{
+    Attachments, BufferId, Draw, Groups, ImageId, Load,
+    declare::{Bound, Command, Pass, depth_layout, sampled_layout},
+    plan::{Barrier, Batch, Lane, Step},
+    program::{Geometry, MeshDraws},
+    resources::Entry,
+    slot::Slot,
+};
+use crate::{
+    Result,
+    gpu::{BindingKind, Context, Descriptor, Gpu, Pipeline, shared::DrawCommand},
+};
+
+/// What a [`Graph::record`](super::Graph::record) pass records with.
+pub struct Recording<'a> {
+    commands: vk::CommandBuffer,
+    entries: &'a [Entry],
+}
+
+impl Recording<'_> {
+    /// The command buffer. Record no barriers on the graph's resources.
+    pub fn commands(&self) -> vk::CommandBuffer {
+        self.commands
+    }
+
+    /// The view and layout of an image that the pass reads.
+    pub fn image(&self, image: ImageId) -> vk::DescriptorImageInfo {
+        let view =
+            self.entries.get(image.key.index).and_then(Entry::image).map_or(vk::ImageView::null(), |it| *it.view);
+        vk::DescriptorImageInfo::default().image_view(view).image_layout(sampled_layout(image.desc.format))
+    }
+
+    /// The range of a buffer that the pass reads.
+    pub fn buffer(&self, buffer: BufferId) -> vk::DescriptorBufferInfo {
+        self.entries.get(buffer.key.index).map(Entry::buffer).unwrap_or_default()
+    }
+}
+
+pub(super) struct Recorder<'a> {
+    gpu: &'a Arc<Gpu>,
+    entries: &'a [Entry],
+    slot: &'a mut Slot,
+    passes: Vec<Pass>,
+    queries: vk::QueryPool,
+    commands: vk::CommandBuffer,
+    /// The labels that are open, outermost first. The innermost is a pass, which may be being timed.
+    labels: Vec<String>,
+    closing_query: Option<u32>,
+    pub draw_calls: u32,
+}
+
+impl<'a> Recorder<'a> {
+    pub fn new(gpu: &'a Arc<Gpu>, entries: &'a [Entry], slot: &'a mut Slot, passes: Vec<Pass>) -> Result<Self> {
+        let queries = slot.query_pool(gpu, passes.len() as u32 * 2)?;
+        let commands = vk::CommandBuffer::null();
+        Ok(Self {
+            gpu,
+            entries,
+            slot,
+            passes,
+            queries,
+            commands,
+            labels: Vec::new(),
+            closing_query: None,
+            draw_calls: 0,
+        })
+    }
+
+    /// Records a batch into a command buffer of the slot's.
+    pub fn record_own(&mut self, batch: &Batch) -> Result<vk::CommandBuffer> {
+        let commands = self.slot.begin_commands(self.gpu, batch.lane)?;
+        // SAFETY: the command buffer was just begun, for the batch's lane.
+        unsafe {
+            self.record(commands, batch)?;
+            self.gpu.device.end_command_buffer(commands).while_doing("ending commands")?;
+        }
+        Ok(commands)
+    }
+
+    /// # Safety
+    /// `commands` is being recorded for the batch's lane, outside a render pass. The other functions here rely on that.
+    pub unsafe fn record(&mut self, commands: vk::CommandBuffer, batch: &Batch) -> Result<()> {
+        self.commands = commands;
+        let mut pending: Vec<&[Barrier]> = Vec::new();
+        for step in &batch.steps {
+            match step {
+                Step::Barriers(barriers) => pending.push(barriers),
+                Step::Pass(index) => {
+                    let path = std::mem::take(&mut self.passes[*index].path);
+                    let command = std::mem::replace(&mut self.passes[*index].command, Command::None);
+                    if !matches!(command, Command::None) {
+                        self.move_to(&path, batch.lane);
+                    }
+                    pending.drain(..).for_each(|barriers| self.barriers(barriers));
+                    self.run(path.last().map_or("", String::as_str), command)?;
+                }
+            }
+        }
+        self.move_to(&[], batch.lane);
+        pending.into_iter().for_each(|barriers| self.barriers(barriers));
+        Ok(())
+    }
+
+    /// Closes and opens labels to arrive at `path`. Neighbouring passes of one name share a label and a time.
+    fn move_to(&mut self, path: &[String], lane: Lane) {
+        if self.labels == path {
+            return;
+        }
+        let (gpu, commands, stage) = (self.gpu, self.commands, vk::PipelineStageFlags2::ALL_COMMANDS);
+        let shared = self.labels.iter().zip(path).take_while(|(open, wanted)| open == wanted).count();
+        // SAFETY: see `record`. The pool has two queries for every pass.
+        unsafe {
+            if let Some(query) = self.closing_query.take() {
+                gpu.device.cmd_write_timestamp2(commands, stage, self.queries, query);
+            }
+            self.labels.drain(shared..).for_each(|_| gpu.label(commands, None));
+            path[shared..].iter().for_each(|name| gpu.label(commands, Some(name)));
+            self.labels = path.to_vec();
+            let has_clock = gpu.families[gpu.queue(lane).family as usize].timestamp_valid_bits > 0;
+            if let Some(name) = path.last().filter(|_| has_clock) {
+                let query = self.slot.timed.len() as u32 * 2;
+                gpu.device.cmd_reset_query_pool(commands, self.queries, query, 2);
+                gpu.device.cmd_write_timestamp2(commands, stage, self.queries, query);
+                self.slot.timed.push((name.clone(), lane));
+                self.closing_query = Some(query + 1);
+            }
+        }
+    }
+
+    fn barriers(&self, barriers: &[Barrier]) {
+        let (mut images, mut buffers) = (Vec::new(), Vec::new());
+        for &Barrier { resource, before, after, layouts, families } in barriers {
+            let [from, to] = families.unwrap_or([vk::QUEUE_FAMILY_IGNORED; 2]);
+            macro_rules! scoped {
+                ($barrier:ty) => {
+                    <$barrier>::default()
+                        .src_stage_mask(before.stages)
+                        .src_access_mask(before.access)
+                        .dst_stage_mask(after.stages)
+                        .dst_access_mask(after.access)
+                        .src_queue_family_index(from)
+                        .dst_queue_family_index(to)
+                };
+            }
+            if let Some(image) = self.entries[resource].image() {
+                let barrier =
+                    scoped!(vk::ImageMemoryBarrier2).image(image.handle).subresource_range(image.desc.whole());
+                images.push(barrier.old_layout(layouts[0]).new_layout(layouts[1]));
+            } else {
+                // A pooled buffer's used length varies from frame to frame, so the barrier covers all of it.
+                let buffer = self.entries[resource].buffer().buffer;
+                buffers.push(scoped!(vk::BufferMemoryBarrier2).buffer(buffer).size(vk::WHOLE_SIZE));
+            }
+        }
+        let info = vk::DependencyInfo::default().image_memory_barriers(&images).buffer_memory_barriers(&buffers);
+        // SAFETY: see `record`.
+        unsafe { self.gpu.device.cmd_pipeline_barrier2(self.commands, &info) }
+    }
+
+    fn run(&mut self, name: &str, command: Command) -> Result<()> {
+        let (device, commands) = (&self.gpu.device, self.commands);
+        // SAFETY: see `record`. Declaring checked the pass, and its barriers have just been recorded.
+        unsafe {
+            match command {
+                Command::None => {}
+                Command::Transfer(transfer) => transfer.record(device, commands, self.entries)?,
+                Command::Dispatch(bound, groups) => {
+                    self.bind(name, &bound, vk::PipelineBindPoint::COMPUTE)?;
+                    match groups {
+                        Groups::Direct([x, y, z]) => device.cmd_dispatch(commands, x, y, z),
+                        Groups::Indirect(buffer, offset) => {
+                            let range = self.entries[buffer.key.index].buffer();
+                            device.cmd_dispatch_indirect(commands, range.buffer, range.offset + offset);
+                        }
+                    }
+                }
+                Command::Raster(attachments, draws) => {
+                    let area = self.begin_rendering(&attachments)?;
+                    draws.iter().try_for_each(|(bound, draw)| self.draw(name, bound, draw, area))?;
+                    device.cmd_end_rendering(commands);
+                }
+                Command::Raw(attachments, record) => {
+                    let rendering =
+                        attachments.images().next().map(|_| self.begin_rendering(&attachments)).transpose()?;
+                    record(&Recording { commands, entries: self.entries });
+                    rendering.inspect(|_| device.cmd_end_rendering(commands));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn begin_rendering(&self, attachments: &Attachments) -> Result<vk::Rect2D> {
+        let view = |image: ImageId| self.entries[image.key.index].placed_image().map(|image| *image.view);
+        let describe = |image: ImageId, load: Option<Load>, layout| {
+            let (load_op, color) = match load {
+                Some(Load::Clear(color)) => (vk::AttachmentLoadOp::CLEAR, color),
+                Some(Load::Discard) => (vk::AttachmentLoadOp::DONT_CARE, [0.0; 4]),
+                Some(Load::Keep) | None => (vk::AttachmentLoadOp::LOAD, [0.0; 4]),
+            };
+            let store_op = if load.is_some() { vk::AttachmentStoreOp::STORE } else { vk::AttachmentStoreOp::NONE };
+            // The union's first float is also its depth.
+            let clear = vk::ClearValue { color: vk::ClearColorValue { float32: color } };
+            let info = vk::RenderingAttachmentInfo::default().image_view(view(image)?).image_layout(layout);
+            Ok(info.load_op(load_op).store_op(store_op).clear_value(clear))
+        };
+        let layout = vk::ImageLayout::COLOR_ATTACHMENT_OPTIMAL;
+        let colors = attachments.colors.iter().map(|&(image, load)| describe(image, Some(load), layout));
+        let mut colors = colors.collect::<Result<Vec<_>>>()?;
+        if let (Some(first), Some(resolve)) = (colors.first_mut(), attachments.resolve) {
+            let averaged = first.resolve_mode(vk::ResolveModeFlags::AVERAGE);
+            *first = averaged.resolve_image_view(view(resolve)?).resolve_image_layout(layout);
+        }
+        let depth = attachments.depth.map(|(image, load)| describe(image, load, depth_layout(load))).transpose()?;
+        let [width, height] = attachments.images().next().map_or([0; 2], |image| image.desc.size);
+        let area = vk::Rect2D::from(vk::Extent2D { width, height });
+        let mut info = vk::RenderingInfo::default().render_area(area).layer_count(1).color_attachments(&colors);
+        if let Some(depth) = &depth {
+            info = info.depth_attachment(depth);
+        }
+        // SAFETY: see `record`.
+        unsafe { self.gpu.device.cmd_begin_rendering(self.commands, &info) };
+        Ok(area)
+    }
+
+    fn bind(&mut self, name: &str, bound: &Bound, point: vk::PipelineBindPoint) -> Result<()> {
+        let pipeline = &bound.pipeline;
+        let describe =
+            |(kind, (index, sampler)): (BindingKind, &(usize, Option<Arc<crate::gpu::Owned<vk::Sampler>>>))| {
+                let Some(image) = self.entries[*index].image() else {
+                    return Descriptor::Buffer(self.entries[*index].buffer());
+                };
+                Descriptor::Image(vk::DescriptorImageInfo {
+                    sampler: sampler.as_ref().map_or(vk::Sampler::null(), |sampler| ***sampler),
+                    image_view: *image.view,
+                    image_layout: if kind == BindingKind::Sampled {
+                        sampled_layout(image.desc.format)
+                    } else {
+                        vk::ImageLayout::GENERAL
+                    },
+                })
+            };
+        let descriptors: Vec<_> =
+            pipeline.bindings.iter().map(|it| it.kind).zip(&bound.resources).map(describe).collect();
+        let set = self.slot.descriptors.write(self.gpu, name, pipeline, &descriptors)?;
+        self.slot.held.push(pipeline.clone());
+        let (device, commands) = (&self.gpu.device, self.commands);
+        // SAFETY: see `record`. The set and push constants were made for this pipeline.
+        unsafe {
+            device.cmd_bind_pipeline(commands, point, *pipeline.handle);
+            device.cmd_bind_descriptor_sets(commands, point, *pipeline.layout, 0, &[set], &[]);
+            if !bound.push.is_empty() {
+                device.cmd_push_constants(commands, *pipeline.layout, pipeline.stages, 0, &bound.push);
+            }
+        }
+        Ok(())
+    }
+
+    fn draw(&mut self, name: &str, bound: &Bound, draw: &Draw, area: vk::Rect2D) -> Result<()> {
+        self.bind(name, bound, vk::PipelineBindPoint::GRAPHICS)?;
+        let (device, commands) = (&self.gpu.device, self.commands);
+        let scissor @ vk::Rect2D { offset, extent } = draw.viewport.unwrap_or(area);
+        let viewport = vk::Viewport::default().x(offset.x as f32).y(offset.y as f32).max_depth(1.0);
+        // SAFETY: see `record`. Rendering has begun.
+        unsafe {
+            device.cmd_set_viewport(commands, 0, &[viewport.width(extent.width as f32).height(extent.height as f32)]);
+            device.cmd_set_scissor(commands, 0, &[scissor]);
+            match &draw.geometry {
+                &Geometry::Triangles { vertices, instances } | &Geometry::Lines { vertices, instances } => {
+                    device.cmd_set_cull_mode(commands, vk::CullModeFlags::NONE);
+                    device.cmd_set_front_face(commands, vk::FrontFace::COUNTER_CLOCKWISE);
+                    device.cmd_draw(commands, vertices, instances, 0, 0);
+                    self.draw_calls += 1;
+                }
+                Geometry::Meshes(meshes) => self.draw_meshes(&bound.pipeline, meshes),
+            }
+        }
+        Ok(())
+    }
+
+    fn draw_meshes(&mut self, pipeline: &Pipeline, meshes: &MeshDraws) {
+        const STRIDE: u32 = size_of::<DrawCommand>() as u32;
+        let (device, commands) = (&self.gpu.device, self.commands);
+        let [positions, attributes, indices, indirect] =
+            [meshes.positions, meshes.attributes, meshes.indices, meshes.commands]
+                .map(|it| self.entries[it.key.index].buffer());
+        // SAFETY: see `record`. Rendering has begun, and the runs lie within the command buffer.
+        unsafe {
+            let (streams, offsets) = ([positions.buffer, attributes.buffer], [positions.offset, attributes.offset]);
+            device.cmd_bind_vertex_buffers(commands, 0, &streams, &offsets);
+            device.cmd_bind_index_buffer(commands, indices.buffer, indices.offset, vk::IndexType::UINT32);
+            for run in &meshes.runs {
+                if pipeline.uses_texture_set {
+                    let point = vk::PipelineBindPoint::GRAPHICS;
+                    device.cmd_bind_descriptor_sets(commands, point, *pipeline.layout, 1, &[run.textures.handle], &[]);
+                    self.slot.held.push(run.textures.clone());
+                }
+                let cull = if run.double_sided { vk::CullModeFlags::NONE } else { vk::CullModeFlags::BACK };
+                let front = if run.mirrored { vk::FrontFace::CLOCKWISE } else { vk::FrontFace::COUNTER_CLOCKWISE };
+                device.cmd_set_cull_mode(commands, cull);
+                device.cmd_set_front_face(commands, front);
+                let offset = indirect.offset + u64::from(run.commands.start) * u64::from(STRIDE);
+                device.cmd_draw_indexed_indirect(commands, indirect.buffer, offset, run.commands.len() as u32, STRIDE);
+                self.draw_calls += 1;
+            }
+        }
+    }
+}

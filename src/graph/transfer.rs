@@ -1,0 +1,179 @@
+//! Passes that fill, copy and read back.
+
+use ash::vk::{
+    self, AccessFlags2 as Access, ImageLayout as Layout, ImageUsageFlags as Usage, PipelineStageFlags2 as Stages,
+};
+
+use super::{
+    BufferId, Graph, ImageId, Readback,
+    declare::Command,
+    plan::{Lane, Scope},
+    resources::{Backing, Entry},
+};
+use crate::{Result, error::ensure, gpu::ImageDesc};
+
+const READ: Scope = Scope::new(Stages::ALL_TRANSFER, Access::TRANSFER_READ);
+const WRITE: Scope = Scope::new(Stages::ALL_TRANSFER, Access::TRANSFER_WRITE);
+
+/// A transfer between entries of the frame's table.
+pub(super) enum Transfer {
+    Fill { buffer: usize, word: u32 },
+    Buffers { from: usize, to: usize, regions: Vec<vk::BufferCopy> },
+    Images { from: usize, to: usize },
+    BufferToImage { from: usize, to: usize },
+    ImageToBuffer { from: usize, to: usize },
+    Mip { image: usize, level: u32 },
+}
+
+impl Graph {
+    /// Sets every word of a buffer.
+    pub fn fill(&mut self, name: &str, buffer: BufferId, word: u32) {
+        self.add_pass(name, self.lane, |pass| {
+            Ok(Command::Transfer(Transfer::Fill { buffer: pass.buffer(buffer, WRITE.stages, WRITE.access)?, word }))
+        });
+    }
+
+    /// Copies a buffer to the start of another.
+    pub fn copy_buffer(&mut self, name: &str, from: BufferId, to: BufferId) {
+        self.copy_regions(name, from, to, vec![vk::BufferCopy::default().size(from.size)]);
+    }
+
+    /// Copies an image to another of the same shape.
+    pub fn copy_image(&mut self, name: &str, from: ImageId, to: ImageId) {
+        self.add_pass(name, Lane::Graphics, |pass| {
+            let alike = ImageDesc { mips: to.desc.mips, ..from.desc } == to.desc;
+            ensure!(alike, Pass, "it copies {:?} to {:?}", from.desc, to.desc);
+            let from = pass.image(from, READ, Layout::TRANSFER_SRC_OPTIMAL, Usage::TRANSFER_SRC)?;
+            let to = pass.image(to, WRITE, Layout::TRANSFER_DST_OPTIMAL, Usage::TRANSFER_DST)?;
+            Ok(Command::Transfer(Transfer::Images { from, to }))
+        });
+    }
+
+    /// Brings what a buffer holds at this point of the frame to the CPU.
+    pub fn read_back(&mut self, name: &str, from: BufferId) -> Readback {
+        let (to, readback) = self.readback_buffer(name, from.size);
+        self.copy_buffer(name, from, to);
+        readback
+    }
+
+    pub(crate) fn read_back_image(&mut self, name: &str, from: ImageId, texel_bytes: u64) -> Readback {
+        let [width, height] = from.desc.size.map(u64::from);
+        let (to, readback) = self.readback_buffer(name, width * height * texel_bytes);
+        self.add_pass(name, Lane::Graphics, |pass| {
+            let from = pass.image(from, READ, Layout::TRANSFER_SRC_OPTIMAL, Usage::TRANSFER_SRC)?;
+            Ok(Command::Transfer(Transfer::ImageToBuffer { from, to: pass.buffer(to, WRITE.stages, WRITE.access)? }))
+        });
+        readback
+    }
+
+    pub(crate) fn copy_regions(&mut self, name: &str, from: BufferId, to: BufferId, regions: Vec<vk::BufferCopy>) {
+        self.add_pass(name, self.lane, |pass| {
+            let inside =
+                |it: &vk::BufferCopy| it.src_offset + it.size <= from.size && it.dst_offset + it.size <= to.size;
+            ensure!(from != to && regions.iter().all(inside), Pass, "it copies a buffer to itself or to a smaller one");
+            let (from, to) =
+                (pass.buffer(from, READ.stages, READ.access)?, pass.buffer(to, WRITE.stages, WRITE.access)?);
+            Ok(Command::Transfer(Transfer::Buffers { from, to, regions }))
+        });
+    }
+
+    /// Fills an image's first level from tightly packed texels.
+    pub(crate) fn copy_to_image(&mut self, name: &str, from: BufferId, to: ImageId) {
+        self.add_pass(name, Lane::Graphics, |pass| {
+            let to = pass.image(to, WRITE, Layout::TRANSFER_DST_OPTIMAL, Usage::TRANSFER_DST)?;
+            Ok(Command::Transfer(Transfer::BufferToImage { from: pass.buffer(from, READ.stages, READ.access)?, to }))
+        });
+    }
+
+    /// Filters each level of an image from the one above.
+    pub(crate) fn generate_mips(&mut self, name: &str, image: ImageId) {
+        for level in 1..image.desc.mips {
+            self.add_pass(name, Lane::Graphics, |pass| {
+                let image =
+                    pass.image(image, READ.union(WRITE), Layout::GENERAL, Usage::TRANSFER_SRC | Usage::TRANSFER_DST)?;
+                Ok(Command::Transfer(Transfer::Mip { image, level }))
+            });
+        }
+    }
+
+    fn readback_buffer(&mut self, name: &str, size: u64) -> (BufferId, Readback) {
+        let readback = Readback::default();
+        let placed = self.slot.downloads.take(&self.gpu, size).map(|(buffer, offset)| {
+            self.slot.readbacks.push((readback.clone(), buffer.clone(), offset as usize..(offset + size) as usize));
+            (Backing::Buffer { buffer, offset, size }, Some(Default::default()))
+        });
+        let buffer = self.add_buffer(name, size, placed);
+        self.host_reads.push(buffer);
+        (buffer, readback)
+    }
+}
+
+impl Transfer {
+    /// # Safety
+    /// `commands` is being recorded, and the planned barriers for this pass precede it.
+    pub unsafe fn record(self, device: &ash::Device, commands: vk::CommandBuffer, entries: &[Entry]) -> Result<()> {
+        let image = |index: usize| entries[index].placed_image();
+        let texels = |buffer: usize, desc: ImageDesc| {
+            let region = vk::BufferImageCopy::default().buffer_offset(entries[buffer].buffer().offset);
+            (
+                entries[buffer].buffer().buffer,
+                [region.image_subresource(desc.level(0)).image_extent(desc.mip_extent(0))],
+            )
+        };
+        let (source, destination) = (Layout::TRANSFER_SRC_OPTIMAL, Layout::TRANSFER_DST_OPTIMAL);
+        // SAFETY: the caller's promise; declaring checked the ranges and shapes.
+        unsafe {
+            match self {
+                Self::Fill { buffer, word } => {
+                    let range = entries[buffer].buffer();
+                    device.cmd_fill_buffer(commands, range.buffer, range.offset, range.range, word);
+                }
+                Self::Buffers { from, to, mut regions } => {
+                    let (from, to) = (entries[from].buffer(), entries[to].buffer());
+                    for region in &mut regions {
+                        region.src_offset += from.offset;
+                        region.dst_offset += to.offset;
+                    }
+                    device.cmd_copy_buffer(commands, from.buffer, to.buffer, &regions);
+                }
+                Self::Images { from, to } => {
+                    let (from, to) = (image(from)?, image(to)?);
+                    let region = vk::ImageCopy::default().extent(from.desc.mip_extent(0));
+                    let region = region.src_subresource(from.desc.level(0)).dst_subresource(to.desc.level(0));
+                    device.cmd_copy_image(commands, from.handle, source, to.handle, destination, &[region]);
+                }
+                Self::BufferToImage { from, to } => {
+                    let (buffer, regions) = texels(from, image(to)?.desc);
+                    device.cmd_copy_buffer_to_image(commands, buffer, image(to)?.handle, destination, &regions);
+                }
+                Self::ImageToBuffer { from, to } => {
+                    let (buffer, regions) = texels(to, image(from)?.desc);
+                    device.cmd_copy_image_to_buffer(commands, image(from)?.handle, source, buffer, &regions);
+                }
+                Self::Mip { image: index, level } => {
+                    let (handle, desc) = (image(index)?.handle, image(index)?.desc);
+                    let corners = |level| {
+                        let vk::Extent3D { width, height, .. } = desc.mip_extent(level);
+                        [vk::Offset3D::default(), vk::Offset3D { x: width as i32, y: height as i32, z: 1 }]
+                    };
+                    let region = vk::ImageBlit {
+                        src_subresource: desc.level(level - 1),
+                        src_offsets: corners(level - 1),
+                        dst_subresource: desc.level(level),
+                        dst_offsets: corners(level),
+                    };
+                    device.cmd_blit_image(
+                        commands,
+                        handle,
+                        Layout::GENERAL,
+                        handle,
+                        Layout::GENERAL,
+                        &[region],
+                        vk::Filter::LINEAR,
+                    );
+                }
+            }
+        }
+        Ok(())
+    }
+}

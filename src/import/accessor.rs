@@ -1,0 +1,104 @@
+//! Typed reads of accessors, with every range checked.
+
+use gltf::json::{Accessor, Index, accessor::ComponentType};
+
+use super::{
+    Fault, Parsed, Within,
+    document::{Document, element, known},
+    require,
+};
+
+/// The most elements in an accessor that has no data to bound it.
+const MAX_ZERO_FILLED: u64 = 1 << 26;
+
+impl Document<'_> {
+    /// Elements as floats. Where they have fewer than `N` components, the rest come from `padding`.
+    pub fn floats<const N: usize>(
+        &self,
+        index: Index<Accessor>,
+        least: usize,
+        padding: [f32; N],
+    ) -> Parsed<Vec<[f32; N]>> {
+        self.read(index, least..=N, |accessor, kind, components| {
+            let mut value = padding;
+            for (slot, bytes) in value.iter_mut().zip(components.chunks_exact(kind.size())) {
+                *slot = float(kind, bytes, accessor.normalized);
+            }
+            value
+        })
+    }
+
+    pub fn indices(&self, index: Index<Accessor>) -> Parsed<Vec<u32>> {
+        let kind = known(&element(&self.root.accessors, index, "accessor")?.component_type, "component type")?.0;
+        require!(kind != ComponentType::F32, "accessor {index} holds floats, not indices");
+        self.read(index, 1..=1, |_, _, bytes| unsigned(bytes))
+    }
+
+    fn read<T: Clone>(
+        &self,
+        index: Index<Accessor>,
+        widths: std::ops::RangeInclusive<usize>,
+        convert: impl Fn(&Accessor, ComponentType, &[u8]) -> T,
+    ) -> Parsed<Vec<T>> {
+        let accessor = element(&self.root.accessors, index, "accessor")?;
+        let read = || {
+            let kind = known(&accessor.component_type, "component type")?.0;
+            let width = known(&accessor.type_, "type")?.multiplicity();
+            require!(widths.contains(&width), "it has {width} components, where {} are needed", widths.end());
+            let (count, size) = (accessor.count.0, width * kind.size());
+            let convert = |bytes: &[u8]| convert(accessor, kind, bytes);
+            let mut values: Vec<T> = match accessor.buffer_view {
+                Some(view) => {
+                    let offset = accessor.byte_offset.map_or(0, |offset| offset.0);
+                    elements(self.view(view)?, offset, count, size)?.map(convert).collect()
+                }
+                None => {
+                    require!(count <= MAX_ZERO_FILLED, "it claims {count} elements and has no data");
+                    vec![convert(&vec![0; size]); count as usize]
+                }
+            };
+            if let Some(sparse) = &accessor.sparse {
+                let (places, changes, count) = (&sparse.indices, &sparse.values, sparse.count.0);
+                let place_size = known(&places.component_type, "sparse index type")?.0.size();
+                let places = elements(self.view(places.buffer_view)?, places.byte_offset.0, count, place_size)?;
+                let changes = elements(self.view(changes.buffer_view)?, changes.byte_offset.0, count, size)?;
+                for (place, change) in places.map(unsigned).zip(changes) {
+                    let slot = values.get_mut(place as usize);
+                    *slot.ok_or_else(|| Fault(format!("sparse index {place} is out of range")))? = convert(change);
+                }
+            }
+            Ok(values)
+        };
+        read().within(format_args!("accessor {index}"))
+    }
+}
+
+fn elements(
+    (bytes, stride): (&[u8], Option<usize>),
+    offset: u64,
+    count: u64,
+    size: usize,
+) -> Parsed<impl Iterator<Item = &[u8]>> {
+    let stride = stride.filter(|&stride| stride > 0).unwrap_or(size);
+    require!(stride >= size, "its stride of {stride} bytes is less than its element's {size}");
+    let end = u128::from(offset) + u128::from(count.saturating_sub(1)) * stride as u128 + size as u128;
+    require!(count == 0 || end <= bytes.len() as u128, "it needs {end} bytes, but its buffer view has {}", bytes.len());
+    Ok((0..count as usize).map(move |index| &bytes[offset as usize + index * stride..][..size]))
+}
+
+fn unsigned(bytes: &[u8]) -> u32 {
+    bytes.iter().rev().fold(0, |value, &byte| value << 8 | u32::from(byte))
+}
+
+fn float(kind: ComponentType, bytes: &[u8], normalized: bool) -> f32 {
+    let bits = unsigned(bytes);
+    let (value, full_scale) = match kind {
+        ComponentType::F32 => return f32::from_bits(bits),
+        ComponentType::I8 => (f32::from(bits as i8), 127.0),
+        ComponentType::U8 => (bits as f32, 255.0),
+        ComponentType::I16 => (f32::from(bits as i16), 32_767.0),
+        ComponentType::U16 => (bits as f32, 65_535.0),
+        ComponentType::U32 => (bits as f32, u32::MAX as f32),
+    };
+    if normalized { (value / full_scale).max(-1.0) } else { value }
+}

@@ -1,0 +1,24 @@
+//! Text as people save it.
+
+use std::{borrow::Cow, path::Path};
+
+use super::{Parsed, require};
+
+/// A whole regular file. Anything else, such as a pipe or a device, could block for ever.
+pub(super) fn read_file(path: &Path) -> Parsed<Vec<u8>> {
+    require!(std::fs::metadata(path)?.is_file(), "it is not a file");
+    Ok(std::fs::read(path)?)
+}
+
+/// Decodes UTF-8 or UTF-16, with or without a byte-order mark. Anything else is read as Latin-1.
+pub fn decode_text(bytes: &[u8]) -> Cow<'_, str> {
+    let utf16 = |bytes: &[u8], unit: fn([u8; 2]) -> u16| {
+        String::from_utf16_lossy(&bytes.as_chunks().0.iter().copied().map(unit).collect::<Vec<_>>()).into()
+    };
+    match bytes {
+        [0xef, 0xbb, 0xbf, rest @ ..] => String::from_utf8_lossy(rest),
+        [0xff, 0xfe, rest @ ..] | rest @ [1..=255, 0, ..] => utf16(rest, u16::from_le_bytes),
+        [0xfe, 0xff, rest @ ..] | rest @ [0, 1..=255, ..] => utf16(rest, u16::from_be_bytes),
+        _ => std::str::from_utf8(bytes).map_or_else(|_| bytes.iter().copied().map(char::from).collect(), Cow::Borrowed),
+    }
+}

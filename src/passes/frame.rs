@@ -1,0 +1,240 @@
+use std::time::{Duration, Instant};
+
+use ash::vk;
+use glam::{Vec2, vec2};
+
+use super::{DrawSet, GBuffer, LightLists};
+use crate::{
+    Result,
+    cull::{Frustum, VisibleInstance, VisibleLights, cull_instances, cull_lights},
+    gpu::{ImageDesc, shared},
+    graph::{BufferId, Graph, ImageId, Program, Readback},
+    resident::{Resident, SceneBuffers},
+    scene::Scene,
+    settings::{ListMode, Settings, View},
+};
+
+/// One view being declared: the graph, the camera, and what the passes so far have made.
+pub struct Frame<'a> {
+    /// Where passes are added.
+    pub graph: &'a mut Graph,
+    /// Pre-exposed radiance in RGBA16F. Alpha is coverage: where it is 0, the clear colour shows.
+    pub color: ImageId,
+    /// Reversed 32-bit depth: 1 at the near plane and 0 at the far one.
+    pub depth: ImageId,
+    /// What [`copies`](super::copies) made, if `copies.depth` is set.
+    pub depth_copy: Option<ImageId>,
+    /// What [`copies`](super::copies) made, if `copies.opaque_color` is set.
+    pub opaque_color: Option<ImageId>,
+    /// What [`gbuffer`](super::gbuffer) made.
+    pub gbuffer: Option<GBuffer>,
+    /// What [`light_lists`](super::light_lists) made.
+    pub lists: Option<LightLists>,
+    /// Where the finished picture is, at [`Point::AfterPost`].
+    pub target: Option<Target>,
+    pub(crate) world: &'a World<'a>,
+    pub(crate) custom_passes: &'a mut Vec<CustomPass>,
+    pub(crate) view: &'a View,
+    pub(crate) settings: Settings,
+    pub(crate) frustum: Frustum,
+    pub(crate) uniform: BufferId,
+    pub(crate) memory: ViewMemory,
+    pub(crate) instances: Vec<VisibleInstance>,
+    pub(crate) lights: VisibleLights,
+    /// What the depth prepass drew, once it has.
+    pub(crate) prepassed: Option<DrawSet>,
+    pub(crate) reports: Reports,
+}
+
+/// A place in a pipeline where custom passes run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Point {
+    /// Colour and depth are cleared.
+    BeforeRendering,
+    /// The depth prepass, if there is one, has run. The light lists will cover whatever is in depth after this.
+    AfterDepth,
+    /// Opaque surfaces are lit.
+    AfterOpaques,
+    /// The sky is drawn and the copies are made.
+    AfterSky,
+    /// Radiance is complete, and not yet exposed.
+    AfterTransparents,
+    /// The picture is in [`Frame::target`]. This comes once for a stack of views, with the base view's frame.
+    AfterPost,
+}
+
+/// A rectangle of the image that a view ends in. The image can be drawn to, but not sampled.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Target {
+    /// The whole image.
+    pub image: ImageId,
+    /// The rectangle's top left pixel.
+    pub corner: [u32; 2],
+    /// Its size in pixels.
+    pub size: [u32; 2],
+}
+
+pub(crate) struct CustomPass {
+    pub point: Point,
+    pub name: String,
+    pub declare: Box<dyn FnMut(&mut Frame) -> Result<()> + Send>,
+}
+
+/// What all views of a frame share.
+pub(crate) struct World<'a> {
+    pub scene: &'a Scene,
+    pub resident: &'a Resident,
+    pub buffers: SceneBuffers,
+}
+
+/// The images that a view draws into, and the aspect of the viewport that they will fill.
+#[derive(Clone, Copy)]
+pub(crate) struct Surfaces {
+    pub color: ImageId,
+    pub depth: ImageId,
+    pub aspect: f32,
+}
+
+/// What a view has learnt from its earlier frames.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct ViewMemory {
+    pub pool_entries: u32,
+    pub pre_exposure: f32,
+}
+
+/// What a view's passes will report once the frame has finished.
+#[derive(Default)]
+pub(crate) struct Reports {
+    pub cull_time: Duration,
+    pub visible_instances: usize,
+    pub visible_lights: usize,
+    /// The pool's entries: those of the root list, and the rest.
+    pub root_entries: u32,
+    pub pool_entries: u32,
+    pub list_bytes: u64,
+    pub list_counters: Option<Readback>,
+    pub draw_commands: Option<Readback>,
+    pub light_counts: Option<Readback>,
+    pub exposure: Option<Readback>,
+}
+
+impl Default for ViewMemory {
+    fn default() -> Self {
+        Self { pool_entries: 0, pre_exposure: 1.0 }
+    }
+}
+
+impl Surfaces {
+    pub const COLOR_FORMAT: vk::Format = vk::Format::R16G16B16A16_SFLOAT;
+    pub const DEPTH_FORMAT: vk::Format = vk::Format::D32_SFLOAT;
+}
+
+impl<'a> Frame<'a> {
+    /// Culls the scene for a view.
+    pub(crate) fn new(
+        graph: &'a mut Graph,
+        world: &'a World<'a>,
+        custom_passes: &'a mut Vec<CustomPass>,
+        (view, settings): (&'a View, Settings),
+        surfaces: Surfaces,
+        memory: ViewMemory,
+    ) -> Self {
+        let (frustum, started) = (Frustum::new(&view.camera, surfaces.aspect), Instant::now());
+        let instances = cull_instances(world.scene, &frustum, view.culling_mask);
+        let lights = cull_lights(world.scene, &frustum, settings.light_lists.mode == ListMode::None);
+        let reports = Reports {
+            cull_time: started.elapsed(),
+            visible_instances: instances.len(),
+            visible_lights: lights.total(),
+            ..Reports::default()
+        };
+        let uniform = graph.upload("view", &[view_record(&frustum, surfaces.color.desc().size, memory.pre_exposure)]);
+        Self {
+            graph,
+            color: surfaces.color,
+            depth: surfaces.depth,
+            depth_copy: None,
+            opaque_color: None,
+            gbuffer: None,
+            lists: None,
+            target: None,
+            world,
+            custom_passes,
+            view,
+            settings,
+            frustum,
+            uniform,
+            memory,
+            instances,
+            lights,
+            prepassed: None,
+            reports,
+        }
+    }
+
+    /// The scene being drawn.
+    pub fn scene(&self) -> &'a Scene {
+        self.world.scene
+    }
+
+    /// The view being drawn.
+    pub fn view(&self) -> &'a View {
+        self.view
+    }
+
+    /// The view's settings, after its overrides and the limits.
+    pub fn settings(&self) -> &Settings {
+        &self.settings
+    }
+
+    /// The size of `color` and `depth`: the viewport's, times the render scale.
+    pub fn size(&self) -> [u32; 2] {
+        self.depth.desc().size
+    }
+
+    /// A program with `view` bound, as `lib/view.glsl` declares it.
+    pub fn program(&self, shaders: &[&str]) -> Program {
+        Program::new(shaders).bind("view", self.uniform)
+    }
+
+    /// A single-sampled image of the view's size, for this frame.
+    pub fn image(&mut self, name: &str, format: vk::Format) -> ImageId {
+        self.graph.image(name, ImageDesc::new(self.size(), format))
+    }
+
+    /// Declares the custom passes that were added at `point`. A pipeline calls this as it reaches each.
+    pub fn run_custom_passes(&mut self, point: Point) -> Result<()> {
+        let mut passes = std::mem::take(self.custom_passes);
+        let mut here = passes.iter_mut().filter(|pass| pass.point == point);
+        let outcome = here.try_for_each(|pass| self.group(&pass.name, &mut pass.declare));
+        *self.custom_passes = passes;
+        outcome
+    }
+
+    /// Runs `declare` inside a named group. Groups are nested labels in captures.
+    pub fn group<R>(&mut self, name: &str, declare: impl FnOnce(&mut Self) -> R) -> R {
+        self.graph.enter_group(name);
+        let result = declare(self);
+        self.graph.leave_group();
+        result
+    }
+}
+
+fn view_record(frustum: &Frustum, size: [u32; 2], pre_exposure: f32) -> shared::View {
+    let half_extent = (frustum.slope + frustum.offset) * vec2(1.0, -1.0);
+    shared::View {
+        clip_from_view: frustum.clip_from_view().to_cols_array(),
+        view_from_world: frustum.view_from_world,
+        eye: frustum.eye,
+        depth_decoding: frustum.depth_decoding().into(),
+        ray_scale: half_extent * 2.0 / Vec2::from(size.map(|side| side as f32)),
+        ray_offset: -half_extent,
+        size,
+        perspective: f32::from(frustum.is_perspective()),
+        near: frustum.near,
+        far: frustum.far.min(f32::MAX),
+        pre_exposure,
+    }
+}

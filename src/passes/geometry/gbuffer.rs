@@ -1,0 +1,89 @@
+use ash::vk::Format;
+
+use crate::{
+    gpu::DepthTest,
+    graph::{Attachments, ImageId, Load, Program},
+    passes::Frame,
+};
+
+/// The surface at each pixel, in 12 bytes. `lib/gbuffer.glsl` has the encoding.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct GBuffer {
+    /// View-space normals, octahedral, in RG16.
+    pub normal: ImageId,
+    /// Base colour in sRGB, and occlusion.
+    pub base_color: ImageId,
+    /// Roughness, metallic, material class and light layers, packed in a word.
+    pub material: ImageId,
+    /// The parameters of the material class, if any material in the scene has some.
+    pub parameters: Option<ImageId>,
+}
+
+impl GBuffer {
+    const NORMAL_FORMAT: Format = Format::R16G16_UNORM;
+
+    /// Binds what `lib/gbuffer_read.glsl` declares, but for `depth`.
+    pub fn bind(&self, program: Program) -> Program {
+        program
+            .bind("gbuffer_normal", self.normal)
+            .bind("gbuffer_base_color", self.base_color)
+            .bind("gbuffer_material", self.material)
+            .bind("gbuffer_parameters", self.parameters)
+            .constant("BLINN_PHONG", self.parameters.is_some())
+    }
+}
+
+/// Fills the G-buffer from opaque surfaces, and writes their emitted light to the frame's colour.
+pub fn gbuffer(frame: &mut Frame) -> GBuffer {
+    let materials = &frame.world.resident.materials;
+    let gbuffer = GBuffer {
+        normal: frame.image("G-buffer normal", GBuffer::NORMAL_FORMAT),
+        base_color: frame.image("G-buffer base colour", Format::R8G8B8A8_SRGB),
+        material: frame.image("G-buffer material", Format::R32_UINT),
+        parameters: materials.any_blinn_phong.then(|| frame.image("G-buffer parameters", Format::R8G8B8A8_SRGB)),
+    };
+    let mut attachments = (Attachments::new().color(gbuffer.normal, Load::Discard))
+        .color(gbuffer.base_color, Load::Discard)
+        .color(gbuffer.material, Load::ZERO);
+    if writes_emission(frame) {
+        attachments = attachments.color(frame.color, Load::Keep);
+    }
+    if let Some(parameters) = gbuffer.parameters {
+        attachments = attachments.color(parameters, Load::Discard);
+    }
+    let program = (frame.program(&["geometry/mesh.vert", "geometry/gbuffer.frag"]))
+        .constant("EMISSION", writes_emission(frame))
+        .constant("BLINN_PHONG", gbuffer.parameters.is_some());
+    let set = frame.opaque_set();
+    let (attachments, test, write) = frame.opaque_depth(attachments);
+    let draws = frame.draws(&set, &program).into_iter().map(|draw| draw.depth(test, write));
+    frame.graph.draw("G-buffer", attachments, draws);
+    *frame.gbuffer.insert(gbuffer)
+}
+
+/// Whether the G-buffer pass writes colour. Attachments have no gaps, so class parameters imply it.
+pub(in crate::passes) fn writes_emission(frame: &Frame) -> bool {
+    let materials = &frame.world.resident.materials;
+    materials.any_emissive || materials.any_blinn_phong
+}
+
+/// Normals alone, for a pipeline that has no G-buffer.
+pub(crate) fn normals(frame: &mut Frame) -> ImageId {
+    let (normal, depth) =
+        (frame.image("normals", GBuffer::NORMAL_FORMAT), frame.image("normals depth", frame.depth.desc().format));
+    let (set, program) = (frame.opaque_set(), frame.program(&["geometry/mesh.vert", "geometry/gbuffer.frag"]));
+    let draws = frame.draws(&set, &program).into_iter().map(|draw| draw.depth(DepthTest::Nearer, true));
+    frame.graph.draw("normals", Attachments::new().color(normal, Load::Discard).depth(depth, Load::ZERO), draws);
+    normal
+}
+
+impl Frame<'_> {
+    /// Attaches depth for a pass that shades opaque surfaces, with the test and whether to write.
+    pub(crate) fn opaque_depth(&self, attachments: Attachments) -> (Attachments, DepthTest, bool) {
+        match self.prepassed {
+            Some(_) => (attachments.read_only_depth(self.depth), DepthTest::Equal, false),
+            None => (attachments.depth(self.depth, Load::Keep), DepthTest::Nearer, true),
+        }
+    }
+}

@@ -1,0 +1,27 @@
+use std::mem::offset_of;
+
+use super::Builder;
+use crate::{
+    gpu::shared::{BIG_TILE_SHIFT, CLUSTER_SHIFT, KIND_COUNT, ListCounters, MAX_GROUPS, TILE_SHIFT},
+    graph::{Graph, Groups},
+    settings::ListMode,
+};
+
+/// Prunes each big tile's list into the lists that shading reads.
+pub(super) fn prune(graph: &mut Graph, builder: &Builder) {
+    let tiles = |shift: u32| builder.layout.big_tiles.map(|count| count << (BIG_TILE_SHIFT - shift));
+    if builder.lists.mode == ListMode::Cluster {
+        let [columns, rows] = tiles(CLUSTER_SHIFT);
+        return graph.dispatch(
+            "clusters",
+            builder.program("light_list/clusters.comp"),
+            Groups::Direct([columns, rows, 1]),
+        );
+    }
+    let [columns, rows] = tiles(TILE_SHIFT);
+    let crowded = graph.buffer::<u32>("crowded tiles", (columns * rows * KIND_COUNT).min(MAX_GROUPS) as usize);
+    let program = builder.program("light_list/fptl.comp").bind("crowded_queue", crowded);
+    graph.dispatch("FPTL", program.clone(), Groups::Direct([columns, rows, 1]));
+    let crowded_groups = builder.counted_groups(offset_of!(ListCounters, crowded_groups));
+    graph.dispatch("FPTL", program.constant("CROWDED", true), crowded_groups);
+}

@@ -1,0 +1,215 @@
+//! Finds the lights that reach each pixel.
+//!
+//! 1. `occupancy` notes which depth slices hold a surface under every 16, 32 and 64 px tile.
+//! 2. `bounds` gives each light that survived the CPU a screen rectangle and depth range, drops those that meet no
+//!    occupied slice, and packs the rest in view space. They are the *root list*.
+//! 3. `big_tiles` scatters the root list into 64 px tiles: count, allocate, fill.
+//! 4. `fine` prunes each big tile's list into FPTL lists or clusters.
+//!
+//! Every list is a range of one pool of indices, which starts with the root list. A list that does not fit takes its
+//! parent's range, so shading needs no special case and never loses a light.
+
+mod big_tiles;
+mod bounds;
+mod fine;
+mod layout;
+mod occupancy;
+
+use crate::{
+    gpu::shared::{self, KIND_COUNT, LightWindow, ListCounters, ListLayout, Range},
+    graph::{BufferId, Graph, Groups, ImageId, Program},
+    passes::{Frame, single_sampled_depth},
+    resident::light_record,
+    scene::spheres::ItemKind,
+    settings::ListMode,
+};
+
+/// A view's lights, and the lists that say which reach where.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct LightLists {
+    /// The kind of lists. It is clusters in place of FPTL where there is no single-sampled depth to prune with.
+    pub mode: ListMode,
+    /// A `ListLayout` uniform.
+    pub layout: BufferId,
+    /// A `Range` for each list and kind of light.
+    pub ranges: BufferId,
+    /// Indices into `lights`, which the ranges point at.
+    pub pool: BufferId,
+    /// Point and spot lights, in view space and pre-exposed.
+    pub lights: BufferId,
+    /// Directional lights, likewise. They reach every pixel and are in no list.
+    pub directional_lights: BufferId,
+    counters: BufferId,
+    has_spots: bool,
+    has_directional: bool,
+    /// The entries that one pass shades, and how many passes the longest possible range would need.
+    window: u32,
+    window_count: u32,
+}
+
+/// What the list passes share.
+struct Builder {
+    lists: LightLists,
+    layout: ListLayout,
+    occupancy: BufferId,
+    big_cursors: BufferId,
+    /// Every buffer that list shaders share, by the name they give it.
+    common: Vec<(&'static str, BufferId)>,
+    depth: Option<ImageId>,
+}
+
+/// Builds the light lists, on the async compute queue if there is one. They cover whatever the depth prepass drew; with
+/// no prepass, they are clusters that cover the whole view.
+pub fn light_lists(frame: &mut Frame) -> LightLists {
+    frame.group("light lists", |frame| {
+        let (has_depth, multisampled) = (frame.prepassed.is_some(), frame.depth.desc().samples > 1);
+        let mode = match frame.settings.light_lists.mode {
+            ListMode::Fptl if !has_depth || multisampled => ListMode::Cluster,
+            mode => mode,
+        };
+        let cover_volume = mode == ListMode::Cluster && (frame.settings.light_lists.cover_volume || multisampled);
+        let layout = layout::list_layout(frame, mode);
+        let listed = mode != ListMode::None && layout.item_count > 0;
+        let depth = (has_depth && listed).then(|| depth_for_lists(frame));
+        let builder = Builder::new(frame, mode, layout, depth);
+
+        let (lights, scene_lights) = (&frame.lights, frame.world.buffers.lights);
+        frame.reports.list_counters = frame.graph.on_async_queue(|graph| {
+            let counters = graph.upload("initial list counters", &[layout::initial_counters(&layout, mode)]);
+            graph.copy_buffer("reset lists", counters, builder.lists.counters);
+            if listed {
+                occupancy::mark(graph, &builder, cover_volume);
+            }
+            bounds::bound(graph, &builder, lights, scene_lights, listed);
+            if listed {
+                big_tiles::bin(graph, &builder);
+                fine::prune(graph, &builder);
+            }
+            Some(graph.read_back("list statistics", builder.lists.counters))
+        });
+        frame.lists.insert(builder.lists).clone()
+    })
+}
+
+/// An image belongs to one queue family at a time, so the compute queue gets a copy and graphics goes on with depth.
+fn depth_for_lists(frame: &mut Frame) -> ImageId {
+    let depth = single_sampled_depth(frame);
+    if depth != frame.depth || !frame.graph.is_async() {
+        return depth;
+    }
+    let copy = frame.graph.image("depth for light lists", depth.desc());
+    frame.graph.copy_image("copy depth", depth, copy);
+    copy
+}
+
+impl Builder {
+    fn new(frame: &mut Frame, mode: ListMode, layout: ListLayout, depth: Option<ImageId>) -> Self {
+        let (scene, to_view) = (frame.scene(), frame.frustum.view_from_world);
+        let in_view_space = |light: shared::Light| shared::Light {
+            direction: to_view * light.direction,
+            color: (light.color * frame.memory.pre_exposure).min(glam::Vec3::splat(1e18)),
+            ..light
+        };
+        let directional = frame.lights.directional().filter_map(|slot| scene.lights.at(slot));
+        let directional: Vec<_> = directional.map(light_record).map(in_view_space).collect();
+        let (window, window_count) = layout::windows(frame, &layout, mode);
+
+        let (items, big_tiles) = (layout.item_count as usize, (layout.big_tiles[0] * layout.big_tiles[1]) as usize);
+        let (graph, kinds) = (&mut *frame.graph, KIND_COUNT as usize);
+        let is_listed = layout.tile_shift != layout::WHOLE_VIEW_SHIFT;
+        let lists = LightLists {
+            mode,
+            layout: graph.upload("list layout", &[layout]),
+            ranges: match is_listed {
+                true => graph.buffer::<Range>("list ranges", layout.list_count as usize * kinds),
+                false => graph.upload("root ranges", &layout::root_ranges(&layout)),
+            },
+            pool: graph.buffer::<u32>("list pool", layout.pool_capacity as usize),
+            lights: graph.buffer::<shared::Light>("view lights", items),
+            directional_lights: graph.upload("directional lights", &directional),
+            counters: graph.buffer::<ListCounters>("list counters", 1),
+            has_spots: frame.lights.count(ItemKind::Spot) > 0,
+            has_directional: !directional.is_empty(),
+            window,
+            window_count,
+        };
+        let if_listed = |count: usize| if is_listed { count } else { 0 };
+        let occupancy =
+            graph.buffer::<[u32; 2]>("slice occupancy", if_listed(big_tiles * occupancy::MASKS_PER_BIG_TILE));
+        let big_cursors = graph.buffer::<u32>("big tile cursors", if_listed(big_tiles * kinds));
+        let scratch = [
+            ("occupancy", occupancy),
+            ("item_bounds", graph.buffer::<shared::ItemBounds>("light bounds", if_listed(items))),
+            ("bin_queue", graph.buffer::<u32>("binning queue", if_listed(items))),
+            ("big_ranges", graph.buffer::<Range>("big tile ranges", if_listed(big_tiles * kinds))),
+            ("big_cursors", big_cursors),
+        ];
+        let all = scratch.iter().map(|(_, buffer)| *buffer).chain([lists.ranges, lists.pool, lists.lights]);
+        frame.reports.list_bytes = all.map(|buffer| buffer.size()).sum();
+        frame.reports.root_entries = layout.item_count;
+        frame.reports.pool_entries = layout.pool_capacity - layout.item_count;
+        let common = [("view", frame.uniform), ("counters", lists.counters)].into_iter().chain(scratch).collect();
+        Self { lists, layout, occupancy, big_cursors, common, depth }
+    }
+
+    fn program(&self, shader: &str) -> Program {
+        let program = self.lists.bind(Program::new(&[shader])).bind("depth", self.depth);
+        self.common.iter().fold(program, |program, &(name, buffer)| program.bind(name, buffer))
+    }
+
+    /// Workgroup counts that an earlier pass left at this offset of the counters.
+    fn counted_groups(&self, offset: usize) -> Groups {
+        Groups::Indirect(self.lists.counters, offset as u64)
+    }
+}
+
+impl LightLists {
+    /// Binds what `lib/light_lists.glsl` declares.
+    pub fn bind(&self, program: Program) -> Program {
+        program
+            .bind("lists", self.layout)
+            .bind("ranges", self.ranges)
+            .bind("pool", self.pool)
+            .bind("lights", self.lights)
+            .bind("directional_lights", self.directional_lights)
+            .constant("SPOTS", self.has_spots)
+            .constant("DIRECTIONAL", self.has_directional)
+    }
+
+    /// The parts of each range that successive passes shade. There is one, unless lists could be too long for a pass.
+    pub(crate) fn windows(&self) -> impl Iterator<Item = LightWindow> + use<> {
+        let count = self.window;
+        (0..self.window_count).map(move |index| LightWindow { first: index * count, count })
+    }
+
+    /// A copy of some indirect arguments, which does nothing if no range reaches as far as `window`.
+    pub(crate) fn gate(&self, graph: &mut Graph, pass: &str, arguments: BufferId, window: LightWindow) -> BufferId {
+        let words = arguments.size() as usize / 4;
+        let gated = graph.buffer::<u32>("gated arguments", words);
+        let program = Program::new(&["light_list/gate.comp"]).bind("counters", self.counters);
+        let program = program.bind("arguments", arguments).bind("gated", gated).push(&[window.first, words as u32]);
+        graph.dispatch(pass, program, Groups::for_items(words, 64));
+        gated
+    }
+
+    /// Dispatches 8 x 8 groups over `size` pixels, once for each window that any range reaches.
+    pub(crate) fn dispatch_windows(
+        &self,
+        graph: &mut Graph,
+        pass: &str,
+        size: [u32; 2],
+        program: impl Fn(bool) -> Program,
+    ) {
+        let groups = [size[0].div_ceil(8), size[1].div_ceil(8), 1];
+        for window in self.windows() {
+            let groups = if window.first == 0 {
+                Groups::Direct(groups)
+            } else {
+                let arguments = graph.upload("workgroup counts", &groups);
+                Groups::Indirect(self.gate(graph, pass, arguments, window), 0)
+            };
+            graph.dispatch(pass, self.bind(program(window.first == 0)).push(&window), groups);
+        }
+    }
+}

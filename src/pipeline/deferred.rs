@@ -1,0 +1,19 @@
+use crate::{
+    Result,
+    passes::{self, Frame, Point},
+};
+
+/// Fills a G-buffer while the compute queue builds the light lists, then shades it in compute.
+pub fn deferred(frame: &mut Frame) -> Result<()> {
+    frame.run_custom_passes(Point::BeforeRendering)?;
+    passes::depth_prepass(frame);
+    frame.run_custom_passes(Point::AfterDepth)?;
+    let lists = passes::light_lists(frame);
+    let gbuffer = passes::gbuffer(frame);
+    passes::deferred_lighting(frame, &gbuffer, &lists);
+    frame.run_custom_passes(Point::AfterOpaques)?;
+    passes::sky(frame);
+    passes::copies(frame);
+    frame.run_custom_passes(Point::AfterSky)?;
+    frame.run_custom_passes(Point::AfterTransparents)
+}

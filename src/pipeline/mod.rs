@@ -1,0 +1,9 @@
+//! The built-in pipelines, each one short list of passes. A custom pipeline is a function like these.
+
+mod deferred;
+mod forward;
+mod inspect;
+pub(crate) mod stack;
+
+pub use self::{deferred::deferred, forward::forward};
+pub use crate::cull::{DrawFilter, SortOrder};

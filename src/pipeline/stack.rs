@@ -1,0 +1,217 @@
+//! Declares a whole frame: each base view in order of depth, its overlays, and one resolve to its target.
+
+use std::collections::HashMap;
+
+use super::{deferred, forward, inspect::inspect};
+use crate::{
+    Error, Result,
+    error::ensure,
+    gpu::ImageDesc,
+    graph::{Attachments, Graph, ImageId, Lease, Load},
+    passes::{self, CustomPass, Frame, Output, Point, Reports, Surfaces, Target, ViewMemory, World},
+    resident::Textures,
+    scene::{Handle, Texture},
+    settings::{Clear, ExposureMode, Path, Settings, Show, View},
+};
+
+pub(crate) type CustomPipelines = HashMap<String, Box<dyn FnMut(&mut Frame) -> Result<()> + Send>>;
+
+/// A view's depth, normals and light lists, lent to the host. docs/embedding.md shows how to bind and read them.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct Exports {
+    /// The size of `depth` and `normals`.
+    pub size: [u32; 2],
+    /// Reversed 32-bit depth, one sample a pixel.
+    pub depth: Lease,
+    /// View-space normals, where depth is above 0. `decode_normal` in `lib/gbuffer.glsl` unpacks them.
+    pub normals: Lease,
+    /// The buffers of `lib/light_lists.glsl`, by binding number: two uniform buffers, then four storage buffers.
+    pub light_lists: Vec<Lease>,
+}
+
+/// A view that has been declared.
+pub(crate) struct DeclaredView {
+    pub name: String,
+    pub memory: ViewMemory,
+    pub reports: Reports,
+}
+
+pub(crate) struct Stacks<'a> {
+    pub world: &'a World<'a>,
+    pub settings: &'a Settings,
+    pub pipelines: &'a mut CustomPipelines,
+    /// By each view's place in the order of drawing.
+    pub memories: &'a [ViewMemory],
+    pub declared: Vec<DeclaredView>,
+    pub exports: Vec<Exports>,
+}
+
+/// An image that views end in.
+pub(crate) struct Canvas {
+    pub image: ImageId,
+    pub output: Output,
+    /// Whether it holds anything worth keeping.
+    pub has_contents: bool,
+    /// The depth that the last view left in each rectangle.
+    pub depths: Vec<(Target, ImageId)>,
+}
+
+impl Stacks<'_> {
+    pub fn declare(
+        &mut self,
+        graph: &mut Graph,
+        custom: &mut Vec<CustomPass>,
+        views: &[View],
+        mut canvas: Canvas,
+    ) -> Result<()> {
+        let mut ordered: Vec<&View> = views.iter().collect();
+        ordered.sort_by_key(|view| view.depth);
+        let mut texture_canvases: HashMap<Handle<Texture>, Canvas> = HashMap::new();
+        for view in ordered {
+            let Some(handle) = view.texture else {
+                self.stack(graph, custom, view, &mut canvas)?;
+                continue;
+            };
+            // Drawing goes through a canvas, so a view can see its own texture, as it was.
+            let texture = self.world.resident.textures.target(graph, self.world.scene, handle)?;
+            let canvas = texture_canvases.entry(handle).or_insert_with(|| {
+                let image =
+                    graph.image("texture canvas", ImageDesc::new(texture.desc().size, Textures::RENDERED_FORMAT));
+                Canvas { image, output: Output::Display, has_contents: false, depths: Vec::new() }
+            });
+            self.stack(graph, custom, view, canvas)?;
+            canvas.ensure_contents(graph);
+            graph.copy_image("update texture", canvas.image, texture);
+            graph.generate_mips("update texture", texture);
+        }
+        canvas.ensure_contents(graph);
+        Ok(())
+    }
+
+    fn stack(
+        &mut self,
+        graph: &mut Graph,
+        custom: &mut Vec<CustomPass>,
+        view: &View,
+        canvas: &mut Canvas,
+    ) -> Result<()> {
+        let (corner, size) = view.viewport.in_pixels(canvas.image.desc().size);
+        if size.contains(&0) {
+            return Ok(());
+        }
+        let (target, settings) = (Target { image: canvas.image, corner, size }, self.settings.for_view(view)?);
+        let (mut memory, mut tone_mapping) = (self.memory(self.declared.len()), settings.tone_mapping);
+        if settings.exposure.mode == ExposureMode::Manual {
+            memory.pre_exposure = settings.exposure.stops.exp2();
+        }
+        graph.enter_group(&label(view));
+        let surfaces = canvas.surfaces(graph, target, &settings, view.clear)?;
+        let mut base = Frame::new(graph, self.world, custom, (view, settings), surfaces, memory);
+        self.run_pipeline(&mut base)?;
+
+        let (base_index, mut depth) = (self.declared.len(), base.depth);
+        for overlay in &view.overlays {
+            let settings = self.settings.for_view(overlay)?;
+            ensure!(
+                depth.desc().samples == 1 || settings.path == Path::Forward,
+                Settings,
+                "invalid camera stack: overlay {:?} is deferred, so it cannot draw into a base with MSAA",
+                overlay.camera.name
+            );
+            tone_mapping = settings.tone_mapping;
+            base.graph.enter_group(&label(overlay));
+            if overlay.clear == Clear::Depth {
+                depth = base.graph.image("depth", depth.desc());
+                passes::clear(base.graph, None, Some(depth));
+            }
+            let memory = ViewMemory { pre_exposure: memory.pre_exposure, ..self.memory(self.declared.len() + 1) };
+            let surfaces = Surfaces { color: base.color, depth, ..surfaces };
+            let mut frame =
+                Frame::new(base.graph, self.world, base.custom_passes, (overlay, settings), surfaces, memory);
+            self.run_pipeline(&mut frame)?;
+            self.declared.push(DeclaredView { name: overlay.camera.name.clone(), memory, reports: frame.reports });
+            base.color = frame.color;
+            base.graph.leave_group();
+        }
+
+        passes::resolve(&mut base, target, canvas.load_for(target, view.clear), canvas.output, tone_mapping);
+        passes::gizmos(&mut base, target);
+        base.target = Some(target);
+        base.run_custom_passes(Point::AfterPost)?;
+        base.graph.leave_group();
+        canvas.depths.push((target, depth));
+        self.declared
+            .insert(base_index, DeclaredView { name: view.camera.name.clone(), memory, reports: base.reports });
+        Ok(())
+    }
+
+    fn run_pipeline(&mut self, frame: &mut Frame) -> Result<()> {
+        match (&frame.view.pipeline, frame.settings.path) {
+            _ if frame.settings.debug.show != Show::Final => inspect(frame),
+            (Some(name), _) => {
+                let unknown = || Error::Settings(format!("no pipeline named {name:?} has been added"));
+                self.pipelines.get_mut(name).ok_or_else(unknown)?(frame)?;
+            }
+            (None, Path::Deferred) => deferred(frame)?,
+            (None, Path::Forward) => forward(frame)?,
+        }
+        if let Some(lists) = frame.lists.clone().filter(|_| frame.settings.debug.count_lights) {
+            passes::count_lights(frame, &lists);
+        }
+        self.exports.extend(frame.view.export.then(|| export(frame)));
+        Ok(())
+    }
+
+    fn memory(&self, index: usize) -> ViewMemory {
+        self.memories.get(index).copied().unwrap_or_default()
+    }
+}
+
+impl Canvas {
+    /// Cleared colour and depth for a base view, or with [`Clear::Nothing`] the depth already in its rectangle.
+    fn surfaces(&self, graph: &mut Graph, target: Target, settings: &Settings, clear: Clear) -> Result<Surfaces> {
+        let size = target.size.map(|side| ((side as f32 * settings.render_scale).round() as u32).max(1));
+        let samples = if settings.path == Path::Forward { settings.forward.msaa } else { 1 };
+        let desc = |format| ImageDesc { samples, ..ImageDesc::new(size, format) };
+        let earlier =
+            self.depths.iter().rfind(|(place, depth)| *place == target && depth.desc() == desc(Surfaces::DEPTH_FORMAT));
+        let kept = earlier.filter(|_| clear == Clear::Nothing).map(|(_, depth)| *depth);
+        let color = graph.checked_image("radiance", desc(Surfaces::COLOR_FORMAT))?;
+        let depth = kept.unwrap_or_else(|| graph.image("depth", desc(Surfaces::DEPTH_FORMAT)));
+        passes::clear(graph, Some(color), kept.is_none().then_some(depth));
+        Ok(Surfaces { color, depth, aspect: target.size[0] as f32 / target.size[1] as f32 })
+    }
+
+    fn load_for(&mut self, target: Target, clear: Clear) -> Load {
+        let replaces_all = target.size == self.image.desc().size && matches!(clear, Clear::Sky | Clear::Color(_));
+        match std::mem::replace(&mut self.has_contents, true) {
+            _ if replaces_all => Load::Discard,
+            true => Load::Keep,
+            false => Load::ZERO,
+        }
+    }
+
+    fn ensure_contents(&mut self, graph: &mut Graph) {
+        if !std::mem::replace(&mut self.has_contents, true) {
+            graph.draw("clear", Attachments::new().color(self.image, Load::ZERO), []);
+        }
+    }
+}
+
+fn label(view: &View) -> String {
+    format!("camera {}", view.camera.name).trim_end().to_owned()
+}
+
+fn export(frame: &mut Frame) -> Exports {
+    let lists = frame.lists.clone().unwrap_or_else(|| passes::light_lists(frame));
+    let normals = frame.gbuffer.map_or_else(|| passes::normals(frame), |gbuffer| gbuffer.normal);
+    let depth = passes::single_sampled_depth(frame);
+    let buffers = [frame.uniform, lists.layout, lists.ranges, lists.pool, lists.lights, lists.directional_lights];
+    Exports {
+        size: frame.size(),
+        depth: frame.graph.lease(depth),
+        normals: frame.graph.lease(normals),
+        light_lists: buffers.map(|buffer| frame.graph.lease(buffer)).into(),
+    }
+}

@@ -1,0 +1,330 @@
+//! The embedder's door.
+
+use std::{
+    collections::VecDeque,
+    sync::atomic::Ordering,
+    time::{Duration, Instant},
+};
+
+use ash::vk;
+use bytemuck::Pod;
+
+use crate::{
+    CpuTimes, Error, Exports, FrameStats, Result,
+    gpu::{Device, HostCommands, HostImage, HostSync, ImageDesc, Spirv},
+    graph::{Delivery, Graph, ImageId},
+    passes::{CustomPass, Frame, Output, Point, ViewMemory, World},
+    pipeline::stack::{Canvas, CustomPipelines, DeclaredView, Stacks},
+    resident::Resident,
+    scene::Scene,
+    settings::{AsyncCompute, Settings, View},
+};
+
+/// Frames that a still picture may take to find a pre-exposure that fits its radiance.
+const MAX_SETTLING_FRAMES: u32 = 5;
+
+/// Draws scenes on one device.
+///
+/// Each frame takes a scene and any number of views. Sizes, settings and even the scene may change from one frame to
+/// the next. After any error but [`Error::DeviceLost`], the renderer is still usable.
+pub struct Renderer {
+    /// First, so that dropping the renderer waits for its frames before anything that they use goes.
+    graph: Graph,
+    resident: Resident,
+    settings: Settings,
+    custom_passes: Vec<CustomPass>,
+    pipelines: CustomPipelines,
+    memories: Vec<ViewMemory>,
+    unfinished: VecDeque<(FrameStats, Vec<DeclaredView>)>,
+    stats: Option<FrameStats>,
+    device: Device,
+}
+
+/// A frame that is on its way.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct Rendered {
+    /// Its number, which [`FrameStats`] and [`Renderer::retire`] use.
+    pub frame: u64,
+    /// One for each view that has `export` set, in the order drawn.
+    pub exports: Vec<Exports>,
+}
+
+/// A picture in memory.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Picture<T> {
+    /// Width and height.
+    pub size: [u32; 2],
+    /// RGBA pixels, in rows from the top. Alpha is below 1 only where no view put a background.
+    pub pixels: Vec<[T; 4]>,
+}
+
+/// Where a frame ends.
+enum Destination<'a> {
+    Own(ImageDesc, Output),
+    Host(&'a HostImage),
+}
+
+impl Renderer {
+    /// A renderer with default settings.
+    pub fn new(device: Device) -> Result<Self> {
+        Ok(Self {
+            graph: Graph::new(&device.0)?,
+            resident: Resident::default(),
+            settings: Settings::default(),
+            custom_passes: Vec::new(),
+            pipelines: CustomPipelines::new(),
+            memories: Vec::new(),
+            unfinished: VecDeque::new(),
+            stats: None,
+            device,
+        })
+    }
+
+    /// The device that it runs on.
+    pub fn device(&self) -> &Device {
+        &self.device
+    }
+
+    /// The settings in force.
+    pub fn settings(&self) -> &Settings {
+        &self.settings
+    }
+
+    /// Changes the settings from the next frame on. If they are not valid, nothing changes.
+    pub fn set_settings(&mut self, settings: Settings) -> Result<()> {
+        settings.validate()?;
+        if settings.light_lists != self.settings.light_lists {
+            self.memories.iter_mut().for_each(|memory| memory.pool_entries = 0);
+        }
+        self.settings = settings;
+        Ok(())
+    }
+
+    /// Renders and waits for an 8-bit sRGB picture, exposed and tone mapped.
+    pub fn render_picture(&mut self, scene: &Scene, views: &[View], size: [u32; 2]) -> Result<Picture<u8>> {
+        self.still(scene, views, ImageDesc::new(size, vk::Format::R8G8B8A8_SRGB), Output::Display)
+    }
+
+    /// Renders and waits for linear radiance in nits, before exposure and tone mapping.
+    pub fn render_radiance(&mut self, scene: &Scene, views: &[View], size: [u32; 2]) -> Result<Picture<f32>> {
+        self.still(scene, views, ImageDesc::new(size, vk::Format::R32G32B32A32_SFLOAT), Output::Radiance)
+    }
+
+    /// Submits a frame to an image of the renderer's own and does not wait: for benchmarks, captures and exports.
+    pub fn render_offscreen(&mut self, scene: &Scene, views: &[View], size: [u32; 2]) -> Result<Rendered> {
+        let destination = Destination::Own(ImageDesc::new(size, vk::Format::R8G8B8A8_SRGB), Output::Display);
+        self.frame(scene, views, destination, Delivery::Submit(&HostSync::default()), |_, _| {})
+    }
+
+    /// Submits a frame that draws into the host's image, and does not wait.
+    pub fn render_into(
+        &mut self,
+        scene: &Scene,
+        views: &[View],
+        image: &HostImage,
+        sync: &HostSync,
+    ) -> Result<Rendered> {
+        self.frame(scene, views, Destination::Host(image), Delivery::Submit(sync), |_, _| {})
+    }
+
+    /// Records a frame into the host's command buffer, all on one queue, and submits nothing.
+    pub fn record_into(
+        &mut self,
+        scene: &Scene,
+        views: &[View],
+        image: &HostImage,
+        commands: HostCommands,
+    ) -> Result<Rendered> {
+        self.frame(scene, views, Destination::Host(image), Delivery::Record(commands), |_, _| {})
+    }
+
+    /// Says that the host's submissions of recorded frames, up to and including `frame`, have finished.
+    pub fn retire(&mut self, frame: u64) -> Result<()> {
+        self.graph.retire(frame)?;
+        self.conclude_finished()
+    }
+
+    /// Submits a frame and presents it. `size` is the window's, in pixels.
+    ///
+    /// Returns `None`, having drawn nothing, while the window is minimised or in the middle of a resize.
+    #[cfg(feature = "present")]
+    pub fn present(
+        &mut self,
+        scene: &Scene,
+        views: &[View],
+        window: &mut crate::gpu::Window,
+        size: [u32; 2],
+    ) -> Result<Option<Rendered>> {
+        let Some(acquired) = window.acquire(&self.device.0, size)? else { return Ok(None) };
+        let (destination, delivery) = (Destination::Host(&acquired.image), Delivery::Submit(&acquired.sync));
+        let rendered = self.frame(scene, views, destination, delivery, |graph, _| graph.hold(acquired.clone()));
+        if rendered.is_err() {
+            window.abandon(acquired);
+            return rendered.map(Some);
+        }
+        window.present(&acquired).and(rendered.map(Some))
+    }
+
+    /// Waits for every frame that the renderer submitted, and returns the statistics of the last.
+    pub fn finish(&mut self) -> Result<FrameStats> {
+        self.graph.wait()?;
+        self.conclude_finished()?;
+        Ok(self.stats.clone().unwrap_or_default())
+    }
+
+    /// The statistics of the latest frame known to have finished. It never waits.
+    pub fn stats(&self) -> Option<&FrameStats> {
+        self.stats.as_ref()
+    }
+
+    /// Makes a shader available to passes under `name`. It replaces any of that name, even a built-in one.
+    pub fn add_shader(&mut self, name: &str, code: Spirv) -> Result<()> {
+        self.graph.pipelines.set_shader(name, code.0)
+    }
+
+    /// Calls `declare` at `point` of every view, after the passes already there. It replaces any pass of this name.
+    pub fn add_pass(
+        &mut self,
+        name: &str,
+        point: Point,
+        declare: impl FnMut(&mut Frame) -> Result<()> + Send + 'static,
+    ) {
+        self.remove_pass(name);
+        self.custom_passes.push(CustomPass { point, name: name.into(), declare: Box::new(declare) });
+    }
+
+    /// Removes a custom pass, and says whether there was one of this name.
+    pub fn remove_pass(&mut self, name: &str) -> bool {
+        self.custom_passes.extract_if(.., |pass| pass.name == name).count() > 0
+    }
+
+    /// Adds a whole pipeline, which a [`View`] chooses by name. It leaves radiance in the frame's colour.
+    pub fn add_pipeline(&mut self, name: &str, declare: impl FnMut(&mut Frame) -> Result<()> + Send + 'static) {
+        self.pipelines.insert(name.into(), Box::new(declare));
+    }
+
+    /// The pipeline cache's contents, to save for [`Self::load_pipeline_cache`] in a later run.
+    pub fn pipeline_cache(&self) -> Result<Vec<u8>> {
+        self.graph.pipelines.save_cache()
+    }
+
+    /// Starts the pipeline cache from saved contents. Those from another device or driver are ignored.
+    pub fn load_pipeline_cache(&mut self, data: &[u8]) -> Result<()> {
+        self.graph.pipelines.load_cache(data)
+    }
+
+    fn still<T: Pod>(&mut self, scene: &Scene, views: &[View], desc: ImageDesc, output: Output) -> Result<Picture<T>> {
+        let mut readback = None;
+        for _ in 0..MAX_SETTLING_FRAMES {
+            let read = |graph: &mut Graph, image| {
+                readback = Some(graph.read_back_image("read picture", image, size_of::<[T; 4]>() as u64));
+            };
+            self.frame(scene, views, Destination::Own(desc, output), Delivery::Submit(&HostSync::default()), read)?;
+            let used: Vec<f32> =
+                self.unfinished.back().iter().flat_map(|it| &it.1).map(|it| it.memory.pre_exposure).collect();
+            self.finish()?;
+            if self.memories.iter().map(|memory| memory.pre_exposure).eq(used) {
+                break;
+            }
+        }
+        let pixels = readback.and_then(|readback| readback.get());
+        Ok(Picture { size: desc.size, pixels: pixels.ok_or(Error::Vulkan("reading the picture back".into()))? })
+    }
+
+    fn frame(
+        &mut self,
+        scene: &Scene,
+        views: &[View],
+        destination: Destination,
+        delivery: Delivery,
+        last_passes: impl FnOnce(&mut Graph, ImageId),
+    ) -> Result<Rendered> {
+        views.iter().try_for_each(View::validate)?;
+        let split = match (&delivery, self.settings.async_compute) {
+            (Delivery::Record(_), _) | (_, AsyncCompute::Off) => Some(false),
+            (_, AsyncCompute::On) => Some(true),
+            (_, AsyncCompute::Auto) => None,
+        };
+        let frame = self.graph.begin(split, self.settings.limits.frames_in_flight)?;
+        let outcome =
+            self.conclude_finished().and_then(|()| self.build(frame, scene, views, destination, delivery, last_passes));
+        if outcome.is_err() {
+            // The frame's uploads never ran, so the GPU's copy of the scene cannot be trusted.
+            self.graph.abandon();
+            self.resident = Resident::default();
+        }
+        outcome
+    }
+
+    fn build(
+        &mut self,
+        frame: u64,
+        scene: &Scene,
+        views: &[View],
+        destination: Destination,
+        delivery: Delivery,
+        last_passes: impl FnOnce(&mut Graph, ImageId),
+    ) -> Result<Rendered> {
+        let (graph, started) = (&mut self.graph, Instant::now());
+        let (image, output, has_contents) = match destination {
+            Destination::Own(desc, output) => (graph.checked_image("target", desc)?, output, false),
+            Destination::Host(host) => {
+                let has_contents = host.entry.layout != vk::ImageLayout::UNDEFINED;
+                (graph.import_host_image("host target", host)?, Output::Display, has_contents)
+            }
+        };
+        let buffers = self.resident.update(graph, scene, self.settings.anisotropy)?;
+        let (uploaded, world) = (Instant::now(), World { scene, resident: &self.resident, buffers });
+
+        let mut stacks = Stacks {
+            world: &world,
+            settings: &self.settings,
+            pipelines: &mut self.pipelines,
+            memories: &self.memories,
+            declared: Vec::new(),
+            exports: Vec::new(),
+        };
+        stacks.declare(
+            graph,
+            &mut self.custom_passes,
+            views,
+            Canvas { image, output, has_contents, depths: Vec::new() },
+        )?;
+        last_passes(graph, image);
+        let (declared_at, Stacks { declared, exports, .. }) = (Instant::now(), stacks);
+        let submitted = graph.deliver(delivery)?;
+
+        let (ms, culling) =
+            (|time: Duration| time.as_secs_f64() * 1e3, declared.iter().map(|it| it.reports.cull_time).sum());
+        let stats = FrameStats {
+            frame,
+            cpu: CpuTimes {
+                upload_ms: ms(uploaded - started),
+                cull_ms: ms(culling),
+                declare_ms: ms((declared_at - uploaded).saturating_sub(culling)),
+                record_ms: ms(declared_at.elapsed()),
+            },
+            uploaded_bytes: world.buffers.uploaded_bytes,
+            draw_calls: submitted.draw_calls,
+            submissions: submitted.submissions,
+            ..FrameStats::default()
+        };
+        self.unfinished.push_back((stats, declared));
+        Ok(Rendered { frame, exports })
+    }
+
+    /// Takes in the results of finished frames, and reports what the validation layer has found.
+    fn conclude_finished(&mut self) -> Result<()> {
+        for (frame, passes) in self.graph.take_finished() {
+            let found = self.unfinished.iter().position(|(stats, _)| stats.frame == frame);
+            if let Some((stats, declared)) = found.and_then(|at| self.unfinished.remove(at)) {
+                let (views, memories) = declared.into_iter().map(DeclaredView::conclude).unzip();
+                let gpu_memory_bytes = self.device.0.allocated_bytes.load(Ordering::Relaxed);
+                (self.stats, self.memories) = (Some(FrameStats { passes, views, gpu_memory_bytes, ..stats }), memories);
+            }
+        }
+        self.device.validation_log().check()
+    }
+}

@@ -1,0 +1,95 @@
+//! GPU arrays that grow, and writes to parts of them.
+
+use std::{marker::PhantomData, ops::Range};
+
+use ash::vk;
+use bytemuck::Pod;
+use rayon::prelude::*;
+
+use super::Upload;
+use crate::{
+    Result,
+    gpu::{Buffer, MemoryUse},
+    graph::{BufferId, Tracked},
+};
+
+/// Past this many separate copies, sending the unchanged slots in short gaps is cheaper than skipping them.
+const MANY_RUNS: usize = 1024;
+const SHORT_GAP: usize = 16;
+
+pub(super) struct Mirror<T> {
+    buffer: Option<Tracked<Buffer>>,
+    used_bytes: u64,
+    element: PhantomData<T>,
+}
+
+impl<T> Default for Mirror<T> {
+    fn default() -> Self {
+        Self { buffer: None, used_bytes: 0, element: PhantomData }
+    }
+}
+
+impl<T> Mirror<T> {
+    /// The array with room for `count` elements, and all that it held.
+    pub fn reserve(&mut self, upload: &mut Upload, name: &str, count: usize) -> Result<BufferId> {
+        let graph = &mut *upload.graph;
+        let needed = (count.max(1) * size_of::<T>()) as u64;
+        let old_bytes = std::mem::replace(&mut self.used_bytes, needed);
+        if let Some(buffer) = self.buffer.as_ref().filter(|buffer| buffer.resource.size >= needed) {
+            return Ok(graph.import_buffer(name, buffer, needed));
+        }
+        let capacity = needed.max(old_bytes + old_bytes / 2);
+        let buffer = Buffer::new(&graph.gpu, name, capacity, MemoryUse::Device)?.into();
+        let grown = graph.import_buffer(name, &buffer, needed);
+        if let Some(old) = self.buffer.replace(buffer) {
+            let old = graph.import_buffer(name, &old, old_bytes);
+            graph.copy_buffer(Upload::PASS, old, grown);
+        }
+        Ok(grown)
+    }
+}
+
+impl Upload<'_> {
+    /// Writes runs of a table's slots, in parallel. A vacant slot becomes zeros.
+    pub(super) fn slots<T: Pod + Send>(
+        &mut self,
+        to: BufferId,
+        mut runs: Vec<Range<usize>>,
+        record: impl Fn(usize) -> Option<T> + Sync,
+    ) {
+        if runs.len() > MANY_RUNS {
+            runs.dedup_by(|next, run| {
+                let joins = next.start - run.end <= SHORT_GAP;
+                run.end = if joins { next.end } else { run.end };
+                joins
+            });
+        }
+        self.ranges(to, &runs, |run, staged: &mut [T]| {
+            let slots = staged.par_iter_mut().zip(runs[run].clone()).with_min_len(4096);
+            slots.for_each(|(staged, slot)| *staged = record(slot).unwrap_or_else(T::zeroed));
+        });
+    }
+
+    /// Writes ranges of elements. `fill` gets each range's number and its staging memory.
+    pub(super) fn ranges<T: Pod>(&mut self, to: BufferId, ranges: &[Range<usize>], fill: impl Fn(usize, &mut [T])) {
+        if ranges.is_empty() {
+            return;
+        }
+        let bytes = |elements: usize| (elements * size_of::<T>()) as u64;
+        let mut regions = Vec::with_capacity(ranges.len());
+        let staging = self.graph.upload_with("staging", ranges.iter().map(Range::len).sum(), |staged: &mut [T]| {
+            let mut at = 0;
+            for (index, range) in ranges.iter().enumerate() {
+                fill(index, &mut staged[at..at + range.len()]);
+                regions.push(vk::BufferCopy {
+                    src_offset: bytes(at),
+                    dst_offset: bytes(range.start),
+                    size: bytes(range.len()),
+                });
+                at += range.len();
+            }
+        });
+        self.bytes += staging.size();
+        self.graph.copy_regions(Self::PASS, staging, to, regions);
+    }
+}

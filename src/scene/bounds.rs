@@ -1,0 +1,42 @@
+use glam::{Affine3A, Vec3};
+
+/// An axis-aligned box.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Bounds {
+    /// The corner with the lowest coordinates.
+    pub min: Vec3,
+    /// The corner with the highest coordinates.
+    pub max: Vec3,
+}
+
+impl Bounds {
+    /// The box between two opposite corners.
+    pub fn new(a: Vec3, b: Vec3) -> Self {
+        Self { min: a.min(b), max: a.max(b) }
+    }
+
+    /// The middle.
+    pub fn center(&self) -> Vec3 {
+        self.min * 0.5 + self.max * 0.5
+    }
+
+    /// The length of each edge.
+    pub fn size(&self) -> Vec3 {
+        self.max - self.min
+    }
+
+    pub(crate) fn around(points: impl IntoIterator<Item = Vec3>) -> Option<Self> {
+        points.into_iter().map(|point| Self::new(point, point)).reduce(Self::union)
+    }
+
+    pub(crate) fn union(self, other: Self) -> Self {
+        Self { min: self.min.min(other.min), max: self.max.max(other.max) }
+    }
+
+    pub(crate) fn transformed(&self, transform: &Affine3A) -> Self {
+        let center = transform.transform_point3(self.center());
+        let half = transform.matrix3.abs() * (self.size() * 0.5);
+        Self { min: center - half, max: center + half }
+    }
+}

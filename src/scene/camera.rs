@@ -1,0 +1,109 @@
+use glam::{Mat3, Quat, Vec3};
+
+use super::Bounds;
+use crate::{Error, Result, error::ensure};
+
+/// A point of view. It looks down its own -Z with +Y up, and takes its aspect from the target.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Camera {
+    /// Lets the command line and settings files refer to the camera.
+    pub name: String,
+    /// Where it is.
+    pub position: Vec3,
+    /// Turns its own axes into the world's.
+    pub rotation: Quat,
+    /// Its lens.
+    pub projection: Projection,
+}
+
+/// A lens. Distances are metres.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Projection {
+    /// Far things look smaller.
+    Perspective {
+        /// The vertical field of view, in radians.
+        yfov: f32,
+        /// The near plane.
+        near: f32,
+        /// The far plane, if there is one.
+        far: Option<f32>,
+    },
+    /// Rays are parallel.
+    Orthographic {
+        /// Half the height in view.
+        half_height: f32,
+        /// The near plane.
+        near: f32,
+        /// The far plane.
+        far: f32,
+    },
+}
+
+impl Camera {
+    /// A perspective camera with no far plane. `yfov` is in radians.
+    pub fn look_at(eye: Vec3, target: Vec3, yfov: f32) -> Self {
+        let near = (eye.distance(target) * 0.005).clamp(1e-6, 0.1);
+        let projection = Projection::Perspective { yfov, near, far: None };
+        Self { name: String::new(), position: eye, rotation: facing(target - eye), projection }
+    }
+
+    /// A camera that sees all of `bounds` from the front, a little above and to the right.
+    pub fn framing(bounds: &Bounds, yfov: f32, aspect: f32) -> Self {
+        const MARGIN: f32 = 1.1;
+        let back = Vec3::new(0.45, 0.35, 1.0).normalize();
+        let view_from_world = facing(-back).inverse();
+        let slope = (yfov * 0.5).tan() / MARGIN;
+        let half = if bounds.size() == Vec3::ZERO { Vec3::splat(0.5) } else { bounds.size() * 0.5 };
+        let distance_to_fit = |corner: u32| {
+            let signs = Vec3::from_array([1, 2, 4].map(|bit| if corner & bit == 0 { -1.0 } else { 1.0 }));
+            let point = view_from_world * (half * signs);
+            point.z + (point.x.abs() / aspect).max(point.y.abs()) / slope
+        };
+        let distance = (0..8).map(distance_to_fit).fold(half.length() * 1.05, f32::max);
+        Self::look_at(bounds.center() + back * distance, bounds.center(), yfov)
+    }
+
+    /// Changes a perspective camera's vertical field of view, in radians.
+    pub fn set_yfov(&mut self, yfov: f32) -> Result<()> {
+        let Projection::Perspective { near, far, .. } = self.projection else {
+            return Err(Error::Scene("an orthographic camera has no field of view".into()));
+        };
+        let changed = Self { projection: Projection::Perspective { yfov, near, far }, ..self.clone() };
+        changed.validate().map(|()| *self = changed)
+    }
+
+    pub(crate) fn validate(&self) -> Result<()> {
+        ensure!(self.position.is_finite(), Scene, "a camera's position is {}", self.position);
+        ensure!(self.rotation.length_squared().is_normal(), Scene, "a camera's rotation is {}", self.rotation);
+        let (near, far) = match self.projection {
+            Projection::Perspective { yfov, near, far } => {
+                let degrees = yfov.to_degrees();
+                let valid = degrees >= 1e-3 && degrees < 180.0;
+                ensure!(valid, Scene, "a field of view must be between 0.001 and 180 degrees, not {degrees}");
+                ensure!(near.is_normal() && near > 0.0, Scene, "a near plane must be above 0, not {near}");
+                (near, far.unwrap_or(f32::MAX))
+            }
+            Projection::Orthographic { half_height, near, far } => {
+                let valid = half_height.is_normal() && half_height > 0.0;
+                ensure!(valid, Scene, "an orthographic camera's half height must be above 0, not {half_height}");
+                ensure!(near >= 0.0, Scene, "a near plane cannot be at {near}");
+                (near, far)
+            }
+        };
+        ensure!(
+            far.is_finite() && far > near,
+            Scene,
+            "a far plane must lie beyond the near one ({near}), not at {far}"
+        );
+        Ok(())
+    }
+}
+
+/// The rotation that points -Z along `direction` and keeps +Y as upright as it can.
+pub(crate) fn facing(direction: Vec3) -> Quat {
+    let back = (-direction).normalize_or(Vec3::Z);
+    let right = Vec3::Y.cross(back).normalize_or(Vec3::X);
+    Quat::from_mat3(&Mat3::from_cols(right, back.cross(right), back))
+}

@@ -1,0 +1,44 @@
+use glam::{Affine3A, Vec4};
+
+use super::{
+    Handle, Material, Mesh,
+    material::{check_amount, check_unit},
+};
+use crate::{Result, error::ensure};
+
+/// A mesh placed in the world with a material.
+///
+/// Instances that share a mesh and a material are one draw, whatever their overrides.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Instance {
+    /// The geometry.
+    pub mesh: Handle<Mesh>,
+    /// The surface.
+    pub material: Handle<Material>,
+    /// Placement. It may scale unevenly and mirror.
+    pub world_from_mesh: Affine3A,
+    /// A bit for each layer that the instance is on. Views and draw filters select by layer.
+    pub layers: u32,
+    /// Replaces the material's base colour factor.
+    pub color: Option<Vec4>,
+    /// Replaces a masked material's cutoff.
+    pub alpha_cutoff: Option<f32>,
+}
+
+impl Instance {
+    /// An instance on the first layer, with no overrides.
+    pub fn new(mesh: Handle<Mesh>, material: Handle<Material>, world_from_mesh: Affine3A) -> Self {
+        Self { mesh, material, world_from_mesh, layers: 1, color: None, alpha_cutoff: None }
+    }
+
+    pub(crate) fn is_mirrored(&self) -> bool {
+        self.world_from_mesh.matrix3.determinant() < 0.0
+    }
+
+    pub(super) fn validate(&self) -> Result<()> {
+        ensure!(self.world_from_mesh.is_finite(), Scene, "an instance's transform is not finite");
+        check_unit("an instance's colour", self.color.unwrap_or_default().as_ref())?;
+        check_amount("an instance's alpha cutoff", self.alpha_cutoff.as_slice())
+    }
+}

@@ -1,0 +1,318 @@
+//! What to draw: meshes, textures, materials, instances, lights and cameras.
+//!
+//! A [`Scene`] is retained. Add, change and remove things through their handles, and a renderer uploads only what
+//! changed since it last drew the scene. Everything is checked on the way in, and a refused edit changes nothing.
+//! Units are glTF's: metres, +Y up, candela and lux.
+
+mod bounds;
+mod camera;
+mod generate;
+mod instance;
+mod light;
+mod line;
+mod material;
+mod mesh;
+mod shapes;
+pub(crate) mod spheres;
+pub(crate) mod table;
+mod texture;
+
+use std::sync::Arc;
+
+use parking_lot::Mutex;
+use rayon::prelude::*;
+
+pub use self::{
+    bounds::Bounds,
+    camera::{Camera, Projection},
+    generate::Scatter,
+    instance::Instance,
+    light::{Light, LightShape},
+    line::Line,
+    material::{Alpha, Map, Material, Shading},
+    mesh::Mesh,
+    table::{Handle, MAX_ITEMS},
+    texture::{Filter, MAX_IMAGE_SIDE, Sampler, Texels, Texture, Wrap},
+};
+use self::{
+    spheres::{BLOCKS_PER_CHUNK, LANES, SphereBlock},
+    table::Table,
+};
+use crate::{Error, Result, error::ensure};
+
+/// Everything that can be drawn, and the lights on it.
+#[derive(Clone)]
+pub struct Scene {
+    /// Cameras that came with the scene. Rendering takes any camera, listed here or not.
+    pub cameras: Vec<Camera>,
+    /// Debug lines, drawn over the finished picture and dimmed where something hides them.
+    pub lines: Vec<Line>,
+    pub(crate) identity: Identity,
+    pub(crate) meshes: Table<Mesh>,
+    pub(crate) textures: Table<Texture>,
+    pub(crate) materials: Table<Material>,
+    pub(crate) instances: Table<Instance>,
+    pub(crate) lights: Table<Light>,
+    /// World bounds by instance slot.
+    pub(crate) instance_bounds: Vec<Bounds>,
+    pub(crate) light_spheres: Vec<SphereBlock>,
+    mesh_bounds: Vec<Bounds>,
+    mesh_users: Vec<u32>,
+    material_users: Vec<u32>,
+}
+
+/// Tells scenes apart. A clone gets its own, since its revisions will diverge from the original's.
+#[derive(Default)]
+pub(crate) struct Identity(pub Arc<()>);
+
+impl Clone for Identity {
+    fn clone(&self) -> Self {
+        Self::default()
+    }
+}
+
+impl Default for Scene {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl std::fmt::Debug for Scene {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(f, "Scene({} instances, {} lights)", self.instances.len(), self.lights.len())
+    }
+}
+
+/// Defines a table's getter and iterator.
+macro_rules! readers {
+    ($($one:ident, $all:ident: $kind:ty;)+) => {$(
+        #[doc = concat!("The ", stringify!($one), " that `handle` names.")]
+        pub fn $one(&self, handle: Handle<$kind>) -> Result<&$kind> {
+            self.$all.get(handle)
+        }
+
+        #[doc = concat!("Every ", stringify!($one), ", with its handle.")]
+        pub fn $all(&self) -> impl Iterator<Item = (Handle<$kind>, &$kind)> {
+            self.$all.iter()
+        }
+    )+};
+}
+
+impl Scene {
+    /// An empty scene.
+    pub fn new() -> Self {
+        Self {
+            cameras: Vec::new(),
+            lines: Vec::new(),
+            identity: Identity::default(),
+            meshes: Table::new("mesh"),
+            textures: Table::new("texture"),
+            materials: Table::new("material"),
+            instances: Table::new("instance"),
+            lights: Table::new("light"),
+            instance_bounds: Vec::new(),
+            light_spheres: Vec::new(),
+            mesh_bounds: Vec::new(),
+            mesh_users: Vec::new(),
+            material_users: Vec::new(),
+        }
+    }
+
+    readers! {
+        mesh, meshes: Mesh;
+        texture, textures: Texture;
+        material, materials: Material;
+        instance, instances: Instance;
+        light, lights: Light;
+    }
+
+    /// How many lights there are.
+    pub fn light_count(&self) -> usize {
+        self.lights.len()
+    }
+
+    /// The scene's camera with this name, or else at this index.
+    pub fn find_camera(&self, name_or_index: &str) -> Result<&Camera> {
+        let named = self.cameras.iter().find(|camera| camera.name == name_or_index);
+        named.or_else(|| self.cameras.get(name_or_index.parse::<usize>().ok()?)).ok_or_else(|| {
+            let all: Vec<_> = self.cameras.iter().enumerate().map(|(at, it)| format!("{at}: {:?}", it.name)).collect();
+            let all = if all.is_empty() { "none".to_owned() } else { all.join(", ") };
+            Error::Scene(format!("there is no camera {name_or_index:?}; the scene has {all}"))
+        })
+    }
+
+    /// A box round every instance, if there are any.
+    pub fn bounds(&self) -> Option<Bounds> {
+        self.instances().map(|(handle, _)| self.instance_bounds[handle.index()]).reduce(Bounds::union)
+    }
+
+    /// Adds a mesh.
+    pub fn add_mesh(&mut self, mut mesh: Mesh) -> Result<Handle<Mesh>> {
+        mesh.validate()?;
+        mesh.ensure_normals();
+        let bounds = mesh.bounds();
+        let handle = self.meshes.insert(mesh)?;
+        put(&mut self.mesh_bounds, handle.index(), bounds);
+        put(&mut self.mesh_users, handle.index(), 0);
+        Ok(handle)
+    }
+
+    /// Replaces a mesh in every instance of it.
+    pub fn set_mesh(&mut self, handle: Handle<Mesh>, mut mesh: Mesh) -> Result<()> {
+        mesh.validate()?;
+        mesh.ensure_normals();
+        let bounds = mesh.bounds();
+        self.meshes.replace(handle, mesh)?;
+        self.mesh_bounds[handle.index()] = bounds;
+        let users: Vec<_> = self.instances().filter(|(_, it)| it.mesh == handle).map(|(at, it)| (at, *it)).collect();
+        users.into_iter().try_for_each(|(user, instance)| self.set_instance(user, instance))
+    }
+
+    /// Removes a mesh that no instance uses.
+    pub fn remove_mesh(&mut self, handle: Handle<Mesh>) -> Result<Mesh> {
+        self.meshes.get(handle)?;
+        let users = self.mesh_users[handle.index()];
+        ensure!(users == 0, Scene, "mesh {} is still used by {users} instances", handle.index());
+        self.meshes.remove(handle)
+    }
+
+    /// Adds a texture.
+    pub fn add_texture(&mut self, texture: Texture) -> Result<Handle<Texture>> {
+        texture.validate()?;
+        self.textures.insert(texture)
+    }
+
+    /// Replaces a texture in every material that uses it.
+    pub fn set_texture(&mut self, handle: Handle<Texture>, texture: Texture) -> Result<()> {
+        texture.validate()?;
+        self.textures.replace(handle, texture).map(drop)
+    }
+
+    /// Removes a texture that no material uses.
+    pub fn remove_texture(&mut self, handle: Handle<Texture>) -> Result<Texture> {
+        let maps = self.materials().flat_map(|(_, material)| material.maps()).flatten();
+        let users = maps.filter(|map| map.texture == handle).count();
+        ensure!(users == 0, Scene, "texture {} is still used by {users} material maps", handle.index());
+        self.textures.remove(handle)
+    }
+
+    /// Adds a material.
+    pub fn add_material(&mut self, material: Material) -> Result<Handle<Material>> {
+        self.check_material(&material)?;
+        let handle = self.materials.insert(material)?;
+        put(&mut self.material_users, handle.index(), 0);
+        Ok(handle)
+    }
+
+    /// Replaces a material in every instance that uses it.
+    pub fn set_material(&mut self, handle: Handle<Material>, material: Material) -> Result<()> {
+        self.check_material(&material)?;
+        self.materials.replace(handle, material).map(drop)
+    }
+
+    /// Removes a material that no instance uses.
+    pub fn remove_material(&mut self, handle: Handle<Material>) -> Result<Material> {
+        self.materials.get(handle)?;
+        let users = self.material_users[handle.index()];
+        ensure!(users == 0, Scene, "material {} is still used by {users} instances", handle.index());
+        self.materials.remove(handle)
+    }
+
+    /// Adds an instance.
+    pub fn add_instance(&mut self, instance: Instance) -> Result<Handle<Instance>> {
+        self.check_instance(&instance)?;
+        let handle = self.instances.insert(instance)?;
+        self.attach(handle, &instance);
+        Ok(handle)
+    }
+
+    /// Replaces an instance.
+    pub fn set_instance(&mut self, handle: Handle<Instance>, instance: Instance) -> Result<()> {
+        self.check_instance(&instance)?;
+        let old = self.instances.replace(handle, instance)?;
+        self.detach(&old);
+        self.attach(handle, &instance);
+        Ok(())
+    }
+
+    /// Removes an instance.
+    pub fn remove_instance(&mut self, handle: Handle<Instance>) -> Result<Instance> {
+        self.instances.remove(handle).inspect(|old| self.detach(old))
+    }
+
+    /// Adds a light.
+    pub fn add_light(&mut self, light: Light) -> Result<Handle<Light>> {
+        light.validate()?;
+        self.lights.insert(light).inspect(|&handle| self.bound_light(handle))
+    }
+
+    /// Replaces a light.
+    pub fn set_light(&mut self, handle: Handle<Light>, light: Light) -> Result<()> {
+        light.validate()?;
+        self.lights.replace(handle, light).map(|_| self.bound_light(handle))
+    }
+
+    /// Removes a light.
+    pub fn remove_light(&mut self, handle: Handle<Light>) -> Result<Light> {
+        self.lights.remove(handle).inspect(|_| self.bound_light(handle))
+    }
+
+    /// Runs `edit` on every light, in parallel: the quick way to animate very many.
+    ///
+    /// A light that `edit` makes invalid stays as it was, and one such error is returned.
+    pub fn edit_lights(&mut self, edit: impl Fn(Handle<Light>, &mut Light) + Sync) -> Result<()> {
+        let outcome = Mutex::new(Ok(()));
+        self.lights.edit_all(self.light_spheres.par_chunks_mut(BLOCKS_PER_CHUNK), |blocks, handle, light| {
+            let mut edited = *light;
+            edit(handle, &mut edited);
+            if edited == *light {
+                return false;
+            }
+            if let Err(error) = edited.validate() {
+                *outcome.lock() = Err(error);
+                return false;
+            }
+            *light = edited;
+            blocks[handle.index() / LANES % BLOCKS_PER_CHUNK].set_light(handle.index() % LANES, Some(light));
+            true
+        });
+        outcome.into_inner()
+    }
+
+    fn check_material(&self, material: &Material) -> Result<()> {
+        material.validate()?;
+        material.maps().into_iter().flatten().try_for_each(|map| self.textures.get(map.texture).map(drop))
+    }
+
+    fn check_instance(&self, instance: &Instance) -> Result<()> {
+        self.meshes.get(instance.mesh)?;
+        self.materials.get(instance.material)?;
+        instance.validate()
+    }
+
+    fn attach(&mut self, handle: Handle<Instance>, instance: &Instance) {
+        self.mesh_users[instance.mesh.index()] += 1;
+        self.material_users[instance.material.index()] += 1;
+        let bounds = self.mesh_bounds[instance.mesh.index()].transformed(&instance.world_from_mesh);
+        put(&mut self.instance_bounds, handle.index(), bounds);
+    }
+
+    fn detach(&mut self, instance: &Instance) {
+        self.mesh_users[instance.mesh.index()] -= 1;
+        self.material_users[instance.material.index()] -= 1;
+    }
+
+    fn bound_light(&mut self, handle: Handle<Light>) {
+        let index = handle.index();
+        self.light_spheres.resize(self.lights.slot_count().div_ceil(LANES), SphereBlock::default());
+        self.light_spheres[index / LANES].set_light(index % LANES, self.lights.at(index));
+    }
+}
+
+/// Stores into a list that runs parallel to a table, whose slots appear in order.
+fn put<T>(list: &mut Vec<T>, index: usize, value: T) {
+    match list.get_mut(index) {
+        Some(entry) => *entry = value,
+        None => list.push(value),
+    }
+}

@@ -1,0 +1,53 @@
+//! Bounding spheres of list items, laid out eight to a block so that culling is SIMD.
+
+use glam::Vec3;
+
+use super::{Light, LightShape, table::CHUNK};
+
+pub(crate) const LANES: usize = 8;
+
+/// The groups that every light list is divided into, so that each has a loop with no branch on kind.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum ItemKind {
+    Point,
+    Spot,
+}
+
+impl ItemKind {
+    pub const ALL: [Self; 2] = [Self::Point, Self::Spot];
+    pub const COUNT: usize = Self::ALL.len();
+}
+
+#[derive(Clone, Copy, Default)]
+pub(crate) struct SphereBlock {
+    pub x: [f32; LANES],
+    pub y: [f32; LANES],
+    pub z: [f32; LANES],
+    pub radius: [f32; LANES],
+    /// For each kind, a bit for each lane that holds one.
+    pub kinds: [u8; ItemKind::COUNT],
+    /// A bit for each lane that holds a directional light, which is in no list.
+    pub directional: u8,
+}
+
+impl SphereBlock {
+    pub fn set_light(&mut self, lane: usize, light: Option<&Light>) {
+        let bit = 1 << lane;
+        self.kinds.iter_mut().chain([&mut self.directional]).for_each(|lanes| *lanes &= !bit);
+        let Some(light) = light else { return };
+        let (center, radius) = light.bounding_sphere();
+        self.set_sphere(lane, center, radius);
+        match light.shape {
+            LightShape::Point => self.kinds[ItemKind::Point as usize] |= bit,
+            LightShape::Spot { .. } => self.kinds[ItemKind::Spot as usize] |= bit,
+            LightShape::Directional => self.directional |= bit,
+        }
+    }
+
+    fn set_sphere(&mut self, lane: usize, center: Vec3, radius: f32) {
+        (self.x[lane], self.y[lane], self.z[lane], self.radius[lane]) = (center.x, center.y, center.z, radius);
+    }
+}
+
+/// Blocks that cover one chunk of a table.
+pub(super) const BLOCKS_PER_CHUNK: usize = CHUNK / LANES;

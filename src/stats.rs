@@ -1,0 +1,135 @@
+//! What a frame cost, and what the next can learn from it.
+
+use serde::{Deserialize, Serialize};
+
+use crate::{
+    gpu::shared::{DrawCommand, ListCounters},
+    graph::{PassTime, Readback},
+    passes::ViewMemory,
+    pipeline::stack::DeclaredView,
+};
+
+/// Stops between the pre-exposure and the metered exposure at which half floats begin to lose range.
+const PRE_EXPOSURE_SLACK: f32 = 5.0;
+
+/// What a finished frame cost.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct FrameStats {
+    /// The frame's number.
+    pub frame: u64,
+    /// Time on the CPU. Waiting for the GPU is not included.
+    pub cpu: CpuTimes,
+    /// Time on the GPU, in order of submission.
+    pub passes: Vec<PassTime>,
+    /// Each view, in the order drawn.
+    pub views: Vec<ViewStats>,
+    /// Bytes of scene data sent to the GPU: 0 if the scene did not change.
+    pub uploaded_bytes: u64,
+    /// Draw calls recorded. One indirect call counts once, however much it draws.
+    pub draw_calls: u32,
+    /// Queue submissions made.
+    pub submissions: u32,
+    /// Bytes of every live buffer and image, upload memory included.
+    pub gpu_memory_bytes: u64,
+}
+
+/// A frame's time on the CPU, in milliseconds.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct CpuTimes {
+    /// Finding and packing what changed in the scene.
+    pub upload_ms: f64,
+    /// Frustum culling and sorting.
+    pub cull_ms: f64,
+    /// Declaring passes, and building any pipelines that are new.
+    pub declare_ms: f64,
+    /// Planning barriers, recording and submitting.
+    pub record_ms: f64,
+}
+
+/// What one view found.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct ViewStats {
+    /// The camera's name.
+    pub camera: String,
+    /// Instances in the frustum.
+    pub visible_instances: usize,
+    /// Instances that survived occlusion culling, if it ran.
+    pub unoccluded_instances: Option<usize>,
+    /// Lights in the frustum.
+    pub visible_lights: usize,
+    /// Point and spot lights that the GPU found to be near a surface, and binned.
+    pub listed_lights: u32,
+    /// Entries in all lists.
+    pub list_entries: u32,
+    /// Entries that the pool had room for.
+    pub pool_entries: u32,
+    /// Lists that did not fit, and shaded from their parent's.
+    pub overflowed_lists: u32,
+    /// The most lights of one kind in a list that shading reads.
+    pub longest_list: u32,
+    /// Bytes of the lists and all that building them takes.
+    pub list_bytes: u64,
+    /// The mean length of a covered pixel's list, if `debug.count_lights` is set.
+    pub lights_evaluated_per_pixel: Option<f64>,
+    /// The mean number of lights whose range and cone hold a covered pixel, likewise.
+    pub lights_reaching_per_pixel: Option<f64>,
+    /// The exposure in stops, before `exposure.stops`, if it was metered.
+    pub metered_stops: Option<f32>,
+}
+
+impl CpuTimes {
+    /// All of it.
+    pub fn total_ms(&self) -> f64 {
+        self.upload_ms + self.cull_ms + self.declare_ms + self.record_ms
+    }
+}
+
+impl DeclaredView {
+    /// The statistics of a view whose frame has finished, and what its next frame should start from.
+    pub(crate) fn conclude(self) -> (ViewStats, ViewMemory) {
+        fn read<T: bytemuck::Pod>(report: &Option<Readback>) -> Option<Vec<T>> {
+            report.as_ref()?.get()
+        }
+        let (reports, mut memory) = (self.reports, self.memory);
+        let mut stats = ViewStats {
+            camera: self.name,
+            visible_instances: reports.visible_instances,
+            unoccluded_instances: read::<DrawCommand>(&reports.draw_commands)
+                .map(|commands| commands.iter().map(|command| command.instance_count as usize).sum()),
+            visible_lights: reports.visible_lights,
+            pool_entries: reports.pool_entries,
+            list_bytes: reports.list_bytes,
+            ..ViewStats::default()
+        };
+        if let Some(&[counters]) = read::<ListCounters>(&reports.list_counters).as_deref() {
+            stats.listed_lights = counters.kind_count.iter().sum();
+            stats.list_entries = counters.pool_used.saturating_sub(reports.root_entries).min(reports.pool_entries);
+            (stats.overflowed_lists, stats.longest_list) = (counters.overflowed, counters.longest);
+            let needed = stats.list_entries.saturating_add(counters.shortfall.saturating_mul(16));
+            if counters.overflowed > 0 {
+                // Children of a big tile that overflowed could not say what they need, so at least double.
+                memory.pool_entries = needed.max(reports.pool_entries).saturating_mul(2);
+            } else if needed < memory.pool_entries / 8 {
+                memory.pool_entries /= 2;
+            }
+        }
+        if let Some(tiles) = read::<[u32; 3]>(&reports.light_counts) {
+            let [covered, evaluated, reaching] =
+                [0, 1, 2].map(|at| tiles.iter().map(|tile| f64::from(tile[at])).sum::<f64>());
+            stats.lights_evaluated_per_pixel = Some(evaluated / covered.max(1.0));
+            stats.lights_reaching_per_pixel = Some(reaching / covered.max(1.0));
+        }
+        if let Some(&[factor]) = read::<f32>(&reports.exposure).as_deref() {
+            let stops = (factor * memory.pre_exposure).log2();
+            stats.metered_stops = Some(stops);
+            if factor.log2().abs() > PRE_EXPOSURE_SLACK {
+                memory.pre_exposure = stops.round().clamp(-60.0, 60.0).exp2();
+            }
+        }
+        (stats, memory)
+    }
+}
