@@ -46,5 +46,5 @@ pub use self::{
     gpu::{Device, DeviceOptions},
     pipeline::stack::Exports,
     renderer::{Picture, Rendered, Renderer},
-    stats::{CpuTimes, FrameStats, ViewStats},
+    stats::{CpuTimes, FrameStats, PixelReport, SurfaceReport, ViewStats},
 };

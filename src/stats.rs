@@ -1,9 +1,10 @@
 //! What a frame cost, and what the next can learn from it.
 
+use glam::Vec3;
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    gpu::shared::{DrawCommand, ListCounters},
+    gpu::shared::{CLASS_EMPTY, DrawCommand, InspectedPixel, ListCounters},
     graph::{PassTime, Readback},
     passes::ViewMemory,
     pipeline::stack::DeclaredView,
@@ -79,6 +80,47 @@ pub struct ViewStats {
     pub lights_reaching_per_pixel: Option<f64>,
     /// The exposure in stops, before `exposure.stops`, if it was metered.
     pub metered_stops: Option<f32>,
+    /// What is at the pixel that the view's `inspect` names.
+    pub pixel: Option<PixelReport>,
+}
+
+/// What a view drew at one pixel.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct PixelReport {
+    /// The pixel, in the view's own image.
+    pub pixel: [u32; 2],
+    /// Its radiance, in nits.
+    pub radiance: Vec3,
+    /// The surface's place in the world, if there is a surface.
+    pub position: Option<Vec3>,
+    /// The lights in its list.
+    pub listed_lights: u32,
+    /// What the G-buffer holds, if the pipeline has one.
+    pub surface: Option<SurfaceReport>,
+}
+
+/// One pixel of the G-buffer.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct SurfaceReport {
+    /// The shading normal, in world space.
+    pub normal: Vec3,
+    /// The linear base colour.
+    pub base_color: Vec3,
+    /// Perceptual roughness.
+    pub roughness: f32,
+    /// The metallic factor.
+    pub metallic: f32,
+}
+
+impl From<InspectedPixel> for PixelReport {
+    fn from(found: InspectedPixel) -> Self {
+        let InspectedPixel { pixel, radiance, listed_lights, normal, base_color, roughness, metallic, .. } = found;
+        let surface =
+            (found.material_class != CLASS_EMPTY).then_some(SurfaceReport { normal, base_color, roughness, metallic });
+        Self { pixel, radiance, position: (found.covered != 0).then_some(found.position), listed_lights, surface }
+    }
 }
 
 impl CpuTimes {
@@ -103,6 +145,7 @@ impl DeclaredView {
             visible_lights: reports.visible_lights,
             pool_entries: reports.pool_entries,
             list_bytes: reports.list_bytes,
+            pixel: read::<InspectedPixel>(&reports.inspected).and_then(|found| found.first().copied()).map(Into::into),
             ..ViewStats::default()
         };
         if let Some(&[counters]) = read::<ListCounters>(&reports.list_counters).as_deref() {

@@ -17,8 +17,7 @@ void main() {
     Surface surface = read_gbuffer(pixel);
     vec4 shown = legend(pixel, ivec2(view.size));
     if (shown.a == 0.0 && surface.material_class != CLASS_EMPTY) {
-        uint list = list_at(pixel, -surface.position.z), count = lists.directional_count;
-        count += light_range(list, KIND_POINT).count + light_range(list, KIND_SPOT).count;
+        uint count = list_length(list_at(pixel, -surface.position.z));
         // A little shading keeps the scene's shapes readable.
         shown = vec4(heat_color(count) * (0.8 + 0.2 * abs(dot(surface.normal, toward_eye(surface.position)))), 1.0);
     }

@@ -17,6 +17,11 @@ Range light_range(uint list, uint kind) {
     return ranges[kind * lists.list_count + list];
 }
 
+// How many lights shading from a list evaluates.
+uint list_length(uint list) {
+    return light_range(list, KIND_POINT).count + light_range(list, KIND_SPOT).count + lists.directional_count;
+}
+
 // The part of a range that one pass shades.
 Range within(Range range, LightWindow window) {
     uint skipped = min(window.first, range.count);

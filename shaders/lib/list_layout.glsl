@@ -9,9 +9,17 @@ layout(BINDING(1)) uniform ListBlock { ListLayout lists; };
 layout(constant_id = 20) const bool SPOTS = true;
 layout(constant_id = 21) const bool DIRECTIONAL = true;
 
+// A depth in units of slices, and back.
+float slice_position(float depth) {
+    return log2(max(depth + lists.slicing.x, 1e-30)) * lists.slicing.y + lists.slicing.z;
+}
+
+float slice_depth(float position) {
+    return exp2((position - lists.slicing.z) / lists.slicing.y) - lists.slicing.x;
+}
+
 uint depth_slice(float depth) {
-    float slice = log2(max(depth + lists.slicing.x, 1e-30)) * lists.slicing.y + lists.slicing.z;
-    return uint(clamp(slice, 0.0, float(SLICE_COUNT - 1)));
+    return uint(clamp(slice_position(depth), 0.0, float(SLICE_COUNT - 1)));
 }
 
 // The list for a pixel at `depth` metres ahead of the eye.

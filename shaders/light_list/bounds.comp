@@ -46,23 +46,21 @@ bool find_bounds(Light light, out ItemBounds bounds) {
     vec2 low = (vec2(x.x, y.y) - view.ray_offset) / view.ray_scale - 0.01;
     vec2 high = (vec2(x.y, y.x) - view.ray_offset) / view.ray_scale + 0.01;
     uvec2 first = uvec2(clamp(low, vec2(0.0), vec2(view.size - 1))), last = uvec2(clamp(high, vec2(0.0), vec2(view.size - 1)));
-    bounds = ItemBounds(uvec2(first.x | first.y << 16, last.x | last.y << 16), z.x, z.y);
+    bounds = pack_bounds(first, last, z);
     bool on_screen = all(lessThanEqual(max(low, 0.0), min(high, vec2(view.size))));
     return on_screen && z.y >= view.near && z.x <= view.far;
 }
 
 // Tests the finest occupancy at which the bounds span two tiles each way. Larger items are tested as they are binned.
 bool near_a_surface(ItemBounds bounds) {
-    uvec2 first = first_pixel(bounds), last = last_pixel(bounds);
     uint shift = BIG_TILE_SHIFT + 1;
     for (uint finer = BIG_TILE_SHIFT; finer >= TILE_SHIFT; --finer) {
-        shift = all(lessThanEqual((last >> finer) - (first >> finer), uvec2(1))) ? finer : shift;
+        shift = all(lessThanEqual(corner_tile(bounds.y, finer) - corner_tile(bounds.x, finer), uvec2(1))) ? finer : shift;
     }
     if (shift > BIG_TILE_SHIFT) {
         return true;
     }
-    first >>= shift;
-    last >>= shift;
+    uvec2 first = corner_tile(bounds.x, shift), last = corner_tile(bounds.y, shift);
     uvec2 occupied = occupancy[occupancy_index(first, shift)] | occupancy[occupancy_index(uvec2(last.x, first.y), shift)]
         | occupancy[occupancy_index(last, shift)] | occupancy[occupancy_index(uvec2(first.x, last.y), shift)];
     return intersects(occupied, slice_mask(bounds));
@@ -70,7 +68,7 @@ bool near_a_surface(ItemBounds bounds) {
 
 // Narrow items fill the queue from its start and wide ones from its end.
 void queue_for_binning(uint item, ItemBounds bounds) {
-    uvec2 tiles = (last_pixel(bounds) >> BIG_TILE_SHIFT) - (first_pixel(bounds) >> BIG_TILE_SHIFT) + 1;
+    uvec2 tiles = corner_tile(bounds.y, BIG_TILE_SHIFT) - corner_tile(bounds.x, BIG_TILE_SHIFT) + 1;
     if (tiles.x * tiles.y > NARROW_TILES) {
         uint place = atomicAdd(counters.wide_count, 1);
         bin_queue[lists.item_count - 1 - place] = item;

@@ -19,15 +19,11 @@ shared uint cursors[SLICE_COUNT];
 // The most slices that any one item must be tested against.
 shared uint deepest;
 
-float slice_start(float slice) {
-    return exp2((slice - lists.slicing.z) / lists.slicing.y) - lists.slicing.x;
-}
-
 // Tests the light's sphere against the cluster's box, and its cone against the sphere round that box.
-bool reaches_cluster(Light light, bool is_spot, ItemBounds bounds, uint slice) {
-    float near = slice == 0 ? view.near : slice_start(float(slice) - 0.02) * 0.99999;
-    float far = slice == SLICE_COUNT - 1 ? ENDLESS : slice_start(float(slice) + 1.02) * 1.00001;
-    vec2 z = vec2(max(near, bounds.near), min(far, bounds.far)), spread = vec2(ray_spread(z.x), ray_spread(z.y));
+bool reaches_cluster(Light light, bool is_spot, vec2 depths, uint slice) {
+    float near = slice == 0 ? view.near : slice_depth(float(slice) - 0.02) * 0.99999;
+    float far = slice == SLICE_COUNT - 1 ? ENDLESS : slice_depth(float(slice) + 1.02) * 1.00001;
+    vec2 z = vec2(max(near, depths.x), min(far, depths.y)), spread = vec2(ray_spread(z.x), ray_spread(z.y));
     vec2 a = pixel_ray(vec2(gl_WorkGroupID.xy << CLUSTER_SHIFT)), b = pixel_ray(vec2(gl_WorkGroupID.xy + 1 << CLUSTER_SHIFT));
     vec3 low = vec3(min(min(a, b) * spread.x, min(a, b) * spread.y), -z.y);
     vec3 high = vec3(max(max(a, b) * spread.x, max(a, b) * spread.y), -z.x);
@@ -51,10 +47,11 @@ void scatter(Range parent, bool is_spot, uvec2 occupied, bool fill) {
         uint item = pool[parent.first + i];
         ItemBounds bounds = item_bounds[item];
         Light light = lights[item];
+        vec2 depths = depth_range(bounds);
         for (uvec2 left = slices_to_test(bounds, occupied); left != uvec2(0);) {
             uint slice = left.x != 0 ? findLSB(left.x) : 32 + findLSB(left.y);
             left &= left - (left.x != 0 ? uvec2(1, 0) : uvec2(0, 1));
-            if (reaches_cluster(light, is_spot, bounds, slice)) {
+            if (reaches_cluster(light, is_spot, depths, slice)) {
                 uint place = atomicAdd(cursors[slice], 1);
                 if (fill && place < lists.pool_capacity) {
                     pool[place] = item;

@@ -6,6 +6,7 @@
 // tests those candidates against every pixel; each invocation holds a row of eight in registers, so a light is loaded
 // once for eight tests. A tile with more candidates than shared memory holds is queued for the CROWDED variant, which
 // takes the parent's list in parts, twice: to count and to fill.
+#include "lib/lanes.glsl"
 #include "light_list/allocate.glsl"
 
 const uint LANES = 32;
@@ -89,8 +90,9 @@ uint gather(Range entries) {
     for (uint i = gl_LocalInvocationIndex; i < entries.count; i += LANES) {
         uint item = pool[entries.first + i];
         ItemBounds bounds = item_bounds[item];
-        uint bits = (~0u << depth_bit(bounds.near)) & (~0u >> 31 - depth_bit(bounds.far));
-        if (covers_tile(bounds, tile, TILE_SHIFT) && bounds.near <= farthest && bounds.far >= nearest && (bits & mask) != 0) {
+        vec2 z = depth_range(bounds);
+        uint bits = (~0u << depth_bit(z.x)) & (~0u >> 31 - depth_bit(z.y));
+        if (covers_tile(bounds, tile, TILE_SHIFT) && z.x <= farthest && z.y >= nearest && (bits & mask) != 0) {
             candidates[min(atomicAdd(candidate_count, 1), CAPACITY - 1)] = item;
         }
     }
@@ -98,9 +100,10 @@ uint gather(Range entries) {
     return candidate_count;
 }
 
-bool reaches_row(uint item, bool is_spot) {
-    vec3 center = lights[item].position, axis = is_spot ? lights[item].direction : vec3(0.0);
-    float cosine = is_spot ? slack_cosine(lights[item]) : 0.0, closest = 3e38;
+// Tests the light that `lane` holds.
+bool reaches_row(Light held, uint lane, bool is_spot) {
+    vec3 center = FROM_LANE(held.position, lane), axis = is_spot ? FROM_LANE(held.direction, lane) : vec3(0.0);
+    float cosine = is_spot ? FROM_LANE(slack_cosine(held), lane) : 0.0, closest = 3e38;
     for (uint i = 0; i < 8; ++i) {
         vec2 ray = first_ray + vec2(float(i) * view.ray_scale.x, 0.0);
         vec3 offset = vec3(ray * ray_spread(depths[i]), -depths[i]) - center;
@@ -108,19 +111,21 @@ bool reaches_row(uint item, bool is_spot) {
         bool in_cone = !is_spot || along * abs(along) >= cosine * cosine * distance_squared;
         closest = in_cone ? min(closest, distance_squared) : closest;
     }
-    return closest < 3e38 && closest * lights[item].inverse_range_squared < 1.0;
+    return closest < 3e38 && closest * FROM_LANE(held.inverse_range_squared, lane) < 1.0;
 }
 
 // Returns how many of the candidates reach this invocation's quarter.
 uint prune(uint count, bool is_spot) {
-    uint bits = 0;
-    for (uint i = 0; i < count; ++i) {
-        bits |= uint(reaches_row(candidates[i], is_spot)) << (i & 31u);
-        if ((i & 31u) == 31 || i + 1 == count) {
-            atomicOr(hits[quarter][i >> 5], bits);
-            bits = 0;
-        }
-    }
+    // A batch never straddles a word of hits, since lane counts are powers of two and at most LANES.
+    uint lanes = lane_count(), done = 0;
+    if (count > 0) do {
+        uint batch = min(lanes, count - done), lane = 0, bits = 0;
+        Light held = lights[candidates[done + min(gl_SubgroupInvocationID, batch - 1)]];
+        do {
+            bits |= uint(reaches_row(held, lane, is_spot)) << lane;
+        } while (++lane < batch);
+        atomicOr(hits[quarter][done >> 5], bits << (done & 31u));
+    } while ((done += lanes) < count);
     barrier();
     uint reaching = 0;
     for (uint word = 0; word * 32 < count; ++word) {

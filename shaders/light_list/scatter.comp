@@ -18,8 +18,8 @@ layout(scalar) writeonly buffer Pool { uint pool[]; };
 
 void scatter(uint item, uint first_step, uint stride) {
     ItemBounds bounds = item_bounds[item];
-    uvec2 slices = slice_mask(bounds), first = first_pixel(bounds) >> BIG_TILE_SHIFT;
-    uvec2 tiles = (last_pixel(bounds) >> BIG_TILE_SHIFT) - first + 1;
+    uvec2 slices = slice_mask(bounds), first = corner_tile(bounds.x, BIG_TILE_SHIFT);
+    uvec2 tiles = corner_tile(bounds.y, BIG_TILE_SHIFT) - first + 1;
     uint kind = kind_of(item);
     for (uint step = first_step; step < tiles.x * tiles.y; step += stride) {
         // Exact for any count of tiles that a view can have, and far cheaper than integer division.

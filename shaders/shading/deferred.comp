@@ -1,5 +1,6 @@
 #version 460
 // Lights the G-buffer. A workgroup is one FPTL list's pixels, so all its invocations walk the same lights.
+#include "lib/lanes.glsl"
 #include "lib/gbuffer_read.glsl"
 #include "lib/light_loop.glsl"
 
@@ -11,17 +12,16 @@ layout(push_constant, scalar) uniform Push { LightWindow window; };
 layout(rgba16f) uniform image2D color;
 
 void main() {
-    uvec2 pixel = gl_GlobalInvocationID.xy;
-    if (any(greaterThanEqual(pixel, view.size))) {
-        return;
-    }
+    uvec2 pixel = min(gl_GlobalInvocationID.xy, view.size - 1);
     Surface surface = read_gbuffer(ivec2(pixel));
-    if (surface.material_class == CLASS_EMPTY || surface.material_class == CLASS_UNLIT) {
+    bool is_lit = pixel == gl_GlobalInvocationID.xy && surface.material_class != CLASS_EMPTY && surface.material_class != CLASS_UNLIT;
+    // With shared lists, a lane that has nothing to light still loads for the others.
+    if (SHARED_LISTS ? subgroupBallot(is_lit) == uvec4(0) : !is_lit) {
         return;
     }
     vec3 radiance = shade(surface, pixel, window);
-    if (ACCUMULATE) {
-        radiance += imageLoad(color, ivec2(pixel)).rgb;
+    if (is_lit) {
+        radiance += ACCUMULATE ? imageLoad(color, ivec2(pixel)).rgb : vec3(0.0);
+        imageStore(color, ivec2(pixel), vec4(min(radiance, HALF_MAX), 1.0));
     }
-    imageStore(color, ivec2(pixel), vec4(min(radiance, HALF_MAX), 1.0));
 }

@@ -94,6 +94,12 @@ impl Requirements {
             *enable = vk::TRUE;
             missing.extend((present == vk::FALSE).then_some(name));
         }
+        let mut subgroups = vk::PhysicalDeviceSubgroupProperties::default();
+        let mut properties = vk::PhysicalDeviceProperties2::default().push_next(&mut subgroups);
+        // SAFETY: as above.
+        unsafe { instance.get_physical_device_properties2(physical, &mut properties) };
+        let sharing = vk::SubgroupFeatureFlags::BALLOT | vk::SubgroupFeatureFlags::SHUFFLE;
+        missing.extend((!subgroups.supported_operations.contains(sharing)).then_some("subgroup ballots and shuffles"));
         if missing.is_empty() { Ok(wanted) } else { Err(Error::NoDevice(format!("lacks {}", missing.join(", ")))) }
     }
 }

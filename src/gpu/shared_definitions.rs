@@ -111,14 +111,6 @@ shared! {
         cos_outer: float,
     }
 
-    /// Where a list item can reach.
-    struct ItemBounds {
-        /// The first and last pixel, each as x | y << 16.
-        corners: uvec2,
-        near: float,
-        far: float,
-    }
-
     /// Part of the list pool.
     struct Range {
         first: uint,
@@ -199,6 +191,20 @@ shared! {
         background: vec4,
         /// Multiplies stored radiance, along with the metered exposure if there is one.
         scale: float,
+    }
+
+    /// In world space, with radiance in nits.
+    struct InspectedPixel {
+        pixel: uvec2,
+        radiance: vec3,
+        covered: uint,
+        position: vec3,
+        listed_lights: uint,
+        material_class: uint,
+        normal: vec3,
+        base_color: vec3,
+        roughness: float,
+        metallic: float,
     }
 
     struct LineVertex {

@@ -118,6 +118,18 @@ pub(crate) struct Reports {
     pub draw_commands: Option<Readback>,
     pub light_counts: Option<Readback>,
     pub exposure: Option<Readback>,
+    pub inspected: Option<Readback>,
+}
+
+impl Target {
+    /// Where a pixel of the whole image falls in a view rendered at `size`, if it is in this rectangle.
+    pub(crate) fn rendered_pixel(&self, pixel: [u32; 2], size: [u32; 2]) -> Option<[u32; 2]> {
+        let along = |axis: usize| {
+            let inside = pixel[axis].checked_sub(self.corner[axis]).filter(|&at| at < self.size[axis])?;
+            Some((2 * inside + 1) * size[axis] / (2 * self.size[axis]))
+        };
+        Some([along(0)?, along(1)?])
+    }
 }
 
 impl Default for ViewMemory {

@@ -8,7 +8,7 @@ mod post;
 mod shading;
 
 pub(crate) use self::{
-    debug::{count_lights, gizmos, heat_map, show_gbuffer},
+    debug::{count_lights, gizmos, heat_map, inspect_pixel, show_gbuffer},
     frame::{CustomPass, Reports, Surfaces, ViewMemory, World},
     geometry::normals,
     post::{Output, clear, resolve, single_sampled_depth},

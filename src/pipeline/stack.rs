@@ -108,7 +108,7 @@ impl Stacks<'_> {
         graph.enter_group(&label(view));
         let surfaces = canvas.surfaces(graph, target, &settings, view.clear)?;
         let mut base = Frame::new(graph, self.world, custom, (view, settings), surfaces, memory);
-        self.run_pipeline(&mut base)?;
+        self.run_pipeline(&mut base, target)?;
 
         let (base_index, mut depth) = (self.declared.len(), base.depth);
         for overlay in &view.overlays {
@@ -129,7 +129,7 @@ impl Stacks<'_> {
             let surfaces = Surfaces { color: base.color, depth, ..surfaces };
             let mut frame =
                 Frame::new(base.graph, self.world, base.custom_passes, (overlay, settings), surfaces, memory);
-            self.run_pipeline(&mut frame)?;
+            self.run_pipeline(&mut frame, target)?;
             self.declared.push(DeclaredView { name: overlay.camera.name.clone(), memory, reports: frame.reports });
             base.color = frame.color;
             base.graph.leave_group();
@@ -146,7 +146,7 @@ impl Stacks<'_> {
         Ok(())
     }
 
-    fn run_pipeline(&mut self, frame: &mut Frame) -> Result<()> {
+    fn run_pipeline(&mut self, frame: &mut Frame, target: Target) -> Result<()> {
         match (&frame.view.pipeline, frame.settings.path) {
             _ if frame.settings.debug.show != Show::Final => inspect(frame),
             (Some(name), _) => {
@@ -158,6 +158,10 @@ impl Stacks<'_> {
         }
         if let Some(lists) = frame.lists.clone().filter(|_| frame.settings.debug.count_lights) {
             passes::count_lights(frame, &lists);
+        }
+        if let Some(pixel) = frame.view.inspect.and_then(|pixel| target.rendered_pixel(pixel, frame.size())) {
+            let lists = frame.lists.clone().unwrap_or_else(|| passes::light_lists(frame));
+            passes::inspect_pixel(frame, &lists, pixel);
         }
         self.exports.extend(frame.view.export.then(|| export(frame)));
         Ok(())

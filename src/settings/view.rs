@@ -31,6 +31,8 @@ pub struct View {
     pub pipeline: Option<String>,
     /// Lends this view's depth, normals and light lists to the host, as [`Exports`](crate::Exports).
     pub export: bool,
+    /// A pixel of the target to report on, as [`ViewStats::pixel`](crate::ViewStats::pixel), if it is in the viewport.
+    pub inspect: Option<[u32; 2]>,
     /// Views drawn in order into this one's radiance, before exposure and tone mapping happen once for them all.
     ///
     /// An overlay clears [`Clear::Depth`] or [`Clear::Nothing`] and has no viewport, texture or overlays of its own.
@@ -98,6 +100,7 @@ impl From<Camera> for View {
             overrides: Overrides::new(),
             pipeline: None,
             export: false,
+            inspect: None,
             overlays: Vec::new(),
         }
     }

@@ -7,7 +7,7 @@ use std::{
 };
 
 use anyhow::{Context, Result, anyhow, bail};
-use lightloop::{Device, Renderer, gpu::RenderDoc};
+use lightloop::{Device, Renderer, gpu::RenderDoc, scene::Scene, settings::View};
 
 use crate::{
     Usage,
@@ -41,15 +41,22 @@ pub fn run(Arguments { output, options }: &Arguments) -> Result<ExitCode> {
     let mut renderdoc = connect()?;
     let mut renderer = stage::renderer(device, options)?;
     renderer.set_settings(stage.settings(&case)?)?;
-    let frame = |renderer: &mut Renderer| {
-        renderer.render_offscreen(&stage.scene, &stage.views(), case.size).and_then(|_| renderer.finish()).map(drop)
-    };
-    (0..WARM_UP_FRAMES).try_for_each(|_| frame(&mut renderer))?;
-    let folder = tempfile::Builder::new().prefix("lightloop").tempdir().context("cannot make a temporary folder")?;
-    let captured = renderdoc.capture(folder.path(), || frame(&mut renderer))?;
-    stage::shut_down(renderer)?;
-    file.write(&std::fs::read(&captured).context("cannot read RenderDoc's capture")?)?;
-    Ok(ExitCode::SUCCESS)
+    save(&mut renderdoc, &mut renderer, (&stage.scene, &stage.views(), case.size), &file)?;
+    stage::shut_down(renderer).map(|()| ExitCode::SUCCESS)
+}
+
+/// Captures one warm frame of a scene's views at a size.
+pub fn save(
+    renderdoc: &mut RenderDoc,
+    renderer: &mut Renderer,
+    (scene, views, size): (&Scene, &[View], [u32; 2]),
+    file: &OutputFile,
+) -> Result<()> {
+    let mut frame = || renderer.render_offscreen(scene, views, size).and_then(|_| renderer.finish()).map(drop);
+    (0..WARM_UP_FRAMES).try_for_each(|_| frame())?;
+    let folder = tempfile::tempdir().context("cannot make a temporary folder")?;
+    let captured = renderdoc.capture(folder.path(), frame)?;
+    file.write(&std::fs::read(captured).context("cannot read RenderDoc's capture")?)
 }
 
 /// The Vulkan loader adds RenderDoc's layer only if a variable is set at the start, so this runs the same command again

@@ -1,6 +1,6 @@
 //! The `lightloop` command.
 
-#![forbid(unsafe_code)]
+#![deny(unsafe_code)]
 
 mod bench;
 mod capture;
@@ -12,6 +12,8 @@ mod options;
 mod output;
 mod render;
 mod stage;
+#[cfg(feature = "viewer")]
+mod view;
 
 use std::process::ExitCode;
 
@@ -35,6 +37,9 @@ enum Command {
     Compare(compare::Arguments),
     /// Save one frame as a RenderDoc capture
     Capture(capture::Arguments),
+    /// Fly through a scene in a window
+    #[cfg(feature = "viewer")]
+    View(view::Arguments),
     /// List the Vulkan devices
     Devices,
 }
@@ -64,6 +69,8 @@ fn run(command: Command) -> anyhow::Result<ExitCode> {
         Command::Bench(arguments) => bench::run(&arguments)?,
         Command::Compare(arguments) => compare::run(&arguments)?,
         Command::Capture(arguments) => return capture::run(&arguments),
+        #[cfg(feature = "viewer")]
+        Command::View(arguments) => return view::run(&arguments),
         Command::Devices => devices::run()?,
     }
     Ok(ExitCode::SUCCESS)

@@ -6,7 +6,7 @@ use lightloop::{
     glam::{Vec3, vec3},
     import::{Config, ImportOptions, load_gltf},
     scene::{Bounds, Camera, Handle, Light, Scatter, Scene},
-    settings::{ExposureMode, Preset, Settings, View},
+    settings::{ExposureMode, Overrides, Preset, Settings, View},
 };
 
 use crate::{
@@ -16,19 +16,20 @@ use crate::{
 };
 
 /// A loaded scene that generated lights can be swapped in and out of.
+#[derive(Clone)]
 pub struct Stage {
     pub scene: Scene,
     options: Options,
-    config: Config,
+    file_settings: Overrides,
     /// Where generated lights go.
     pub light_bounds: Bounds,
     /// The camera that the options chose.
     pub camera: Camera,
     /// The settings file's views, if it has any.
     views: Vec<View>,
-    /// The scene as loaded, and what has been generated in it since.
-    original: Scene,
     scatter: Option<Scatter>,
+    generated: Vec<Handle<Light>>,
+    time: f32,
     /// By light slot, where a generated light is at time 0.
     homes: Vec<Option<Vec3>>,
     has_studio_lights: bool,
@@ -46,14 +47,15 @@ impl Stage {
         let camera = choose_camera(options, &scene, &bounds)?;
         let views = config.apply(&mut scene, &camera)?;
         Ok(Self {
-            original: scene.clone(),
             scene,
             options: options.clone(),
-            config,
+            file_settings: config.settings,
             light_bounds: slab.unwrap_or(bounds),
             camera,
             views,
             scatter: None,
+            generated: Vec::new(),
+            time: 0.0,
             homes: Vec::new(),
             has_studio_lights: false,
         })
@@ -85,7 +87,7 @@ impl Stage {
             // The studio is calibrated, so dark models stay dark and white ones white.
             (settings.exposure.mode, settings.sky.intensity) = (ExposureMode::Manual, 14.0);
         }
-        [&self.config.settings].into_iter().chain(&self.options.set).try_for_each(|it| settings.apply(it))?;
+        [&self.file_settings].into_iter().chain(&self.options.set).try_for_each(|it| settings.apply(it))?;
         settings.path = case.path.unwrap_or(settings.path);
         settings.light_lists.mode = case.light_lists.unwrap_or(settings.light_lists.mode);
         settings.async_compute = case.async_compute.unwrap_or(settings.async_compute);
@@ -98,13 +100,13 @@ impl Stage {
         if self.scatter.as_ref() == Some(scatter) {
             return Ok(());
         }
-        // Starting afresh, rather than removing lights, means that no run pays for the slots of a larger one.
-        if self.scatter.take().is_some() {
-            self.scene = self.original.clone();
-        }
-        let handles = self.scene.scatter_lights(&self.light_bounds, scatter)?;
-        self.homes = vec![None; handles.iter().map(|handle| handle.index() + 1).max().unwrap_or(0)];
-        for handle in handles {
+        self.scatter = None;
+        // Last first, so that the new lights take the same slots in order.
+        self.generated.drain(..).rev().try_for_each(|handle| self.scene.remove_light(handle).map(drop))?;
+        self.generated = self.scene.scatter_lights(&self.light_bounds, scatter)?;
+        self.homes = vec![None; self.generated.iter().map(|handle| handle.index() + 1).max().unwrap_or(0)];
+        self.time = 0.0;
+        for &handle in &self.generated {
             self.homes[handle.index()] = Some(self.scene.light(handle)?.position);
         }
         self.scatter = Some(scatter.clone());
@@ -114,6 +116,9 @@ impl Stage {
     /// Moves each generated light along its own small loop, which starts at its home.
     pub fn set_time(&mut self, seconds: f32) -> Result<()> {
         const PHASES: usize = 64;
+        if std::mem::replace(&mut self.time, seconds) == seconds {
+            return Ok(());
+        }
         let drift = |phase: f32, seconds: f32| {
             vec3((phase + seconds).cos(), 0.3 * (phase + 2.0 * seconds).sin(), (phase + seconds).sin())
         };
@@ -139,7 +144,7 @@ impl Stage {
         for (direction, color, lux) in rig {
             self.scene.add_light(Light::directional(self.camera.rotation * direction, color, lux))?;
         }
-        (self.original, self.has_studio_lights) = (self.scene.clone(), true);
+        self.has_studio_lights = true;
         Ok(())
     }
 }

@@ -1,8 +1,8 @@
 use ash::vk::Format;
 
 use crate::{
-    gpu::DepthTest,
-    graph::{Attachments, ImageId, Load, Program},
+    gpu::{DepthTest, ImageDesc},
+    graph::{Attachments, Graph, ImageId, Load, Program},
     passes::Frame,
 };
 
@@ -23,6 +23,21 @@ pub struct GBuffer {
 impl GBuffer {
     const NORMAL_FORMAT: Format = Format::R16G16_UNORM;
 
+    fn of_size(graph: &mut Graph, size: [u32; 2], has_parameters: bool) -> Self {
+        let mut image = |name, format| graph.image(name, ImageDesc::new(size, format));
+        Self {
+            normal: image("G-buffer normal", Self::NORMAL_FORMAT),
+            base_color: image("G-buffer base colour", Format::R8G8B8A8_SRGB),
+            material: image("G-buffer material", Format::R32_UINT),
+            parameters: has_parameters.then(|| image("G-buffer parameters", Format::R8G8B8A8_SRGB)),
+        }
+    }
+
+    /// Something to bind to a shader that a switch keeps from reading it.
+    pub(crate) fn placeholder(graph: &mut Graph) -> Self {
+        Self::of_size(graph, [1, 1], false)
+    }
+
     /// Binds what `lib/gbuffer_read.glsl` declares, but for `depth`.
     pub fn bind(&self, program: Program) -> Program {
         program
@@ -36,13 +51,8 @@ impl GBuffer {
 
 /// Fills the G-buffer from opaque surfaces, and writes their emitted light to the frame's colour.
 pub fn gbuffer(frame: &mut Frame) -> GBuffer {
-    let materials = &frame.world.resident.materials;
-    let gbuffer = GBuffer {
-        normal: frame.image("G-buffer normal", GBuffer::NORMAL_FORMAT),
-        base_color: frame.image("G-buffer base colour", Format::R8G8B8A8_SRGB),
-        material: frame.image("G-buffer material", Format::R32_UINT),
-        parameters: materials.any_blinn_phong.then(|| frame.image("G-buffer parameters", Format::R8G8B8A8_SRGB)),
-    };
+    let (size, has_parameters) = (frame.size(), frame.world.resident.materials.any_blinn_phong);
+    let gbuffer = GBuffer::of_size(frame.graph, size, has_parameters);
     let mut attachments = (Attachments::new().color(gbuffer.normal, Load::Discard))
         .color(gbuffer.base_color, Load::Discard)
         .color(gbuffer.material, Load::ZERO);

@@ -15,8 +15,8 @@ use crate::{
 /// A tile so large that the view is one list: the root.
 pub(super) const WHOLE_VIEW_SHIFT: u32 = 16;
 
-/// Entries a pass where time or a driver limits loops. Three ranges of this stay within lavapipe's budget.
-const SHORT_WINDOW: u32 = 16_384;
+/// Entries a pass with no lists, so that a million lights do not make one dispatch long enough to trip a watchdog.
+const UNLISTED_WINDOW: u32 = 16_384;
 
 /// Where a driver has no limit. It also keeps the sum of simultaneous allocations from the pool within 32 bits.
 const UNLIMITED_LOOPS: u32 = 1 << 20;
@@ -103,7 +103,11 @@ pub(super) fn windows(frame: &Frame, layout: &ListLayout, mode: ListMode) -> (u3
     /// More passes than this would cost more to record than a small window could ever be worth.
     const MAX_WINDOWS: u32 = 256;
     let longest = root_ranges(layout).iter().map(|range| range.count).fold(layout.directional_count.max(1), u32::max);
-    let most = if frame.graph.gpu.loop_budget.is_some() || mode == ListMode::None { SHORT_WINDOW } else { u32::MAX };
+    let loops =
+        root_ranges(layout).iter().filter(|range| range.count > 0).count() as u32 + layout.directional_count.min(1);
+    // A quarter of the budget is left for the loops over batches of lights.
+    let affordable = frame.graph.gpu.loop_budget.map_or(u32::MAX, |budget| budget / 4 * 3 / loops.max(1));
+    let most = if mode == ListMode::None { affordable.min(UNLISTED_WINDOW) } else { affordable };
     let window = match frame.settings.light_lists.lights_per_pass {
         0 => most,
         wanted => wanted.max(longest.div_ceil(MAX_WINDOWS)).min(most),

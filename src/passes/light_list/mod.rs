@@ -140,7 +140,7 @@ impl Builder {
         let big_cursors = graph.buffer::<u32>("big tile cursors", if_listed(big_tiles * kinds));
         let scratch = [
             ("occupancy", occupancy),
-            ("item_bounds", graph.buffer::<shared::ItemBounds>("light bounds", if_listed(items))),
+            ("item_bounds", graph.buffer::<[u32; 2]>("light bounds", if_listed(items))),
             ("bin_queue", graph.buffer::<u32>("binning queue", if_listed(items))),
             ("big_ranges", graph.buffer::<Range>("big tile ranges", if_listed(big_tiles * kinds))),
             ("big_cursors", big_cursors),

@@ -24,6 +24,8 @@ use crate::{
 const MAX_GROWING_FRAMES: u32 = 12;
 
 pub struct Bench<'a> {
+    /// Each run starts from a copy of this, so none pays for the slots or memory of a larger one.
+    pub loaded: Stage,
     pub stage: Stage,
     pub renderer: Renderer,
     pub arguments: &'a Arguments,
@@ -35,6 +37,7 @@ impl Bench<'_> {
         let (settings, frames) = (self.stage.settings(case)?, self.arguments.frames);
         self.progress.set_message(format!("{} lights", grouped(case.scatter.count)));
         self.progress.set_length(self.progress.length().unwrap_or(0).max(self.progress.position() + u64::from(frames)));
+        self.stage = self.loaded.clone();
         self.stage.generate(&case.scatter)?;
         self.stage.set_time(self.arguments.options.time)?;
         self.renderer.set_settings(settings.clone())?;

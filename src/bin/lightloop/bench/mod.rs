@@ -80,7 +80,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let mut results = Results::new(options, renderer.device().info(), &stage.settings(&cases[0])?)?;
     let progress = ProgressBar::new(cases.len() as u64 * u64::from(arguments.frames));
     progress.set_style(ProgressStyle::with_template("{bar:30} {pos}/{len} frames, {msg}")?);
-    let mut bench = Bench { stage, renderer, arguments, progress };
+    let mut bench = Bench { loaded: stage.clone(), stage, renderer, arguments, progress };
 
     // Files are rewritten after every run, so an interrupted sweep keeps what it finished.
     let save = |results: &Results, streams: bool| {

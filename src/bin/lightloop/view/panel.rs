@@ -1,0 +1,136 @@
+//! The side panel.
+
+use egui::{Color32, ComboBox, Grid, RichText, Slider, Ui};
+use indexmap::IndexMap;
+use lightloop::{
+    FrameStats, PixelReport,
+    glam::Vec3,
+    graph::QueueKind,
+    scene::Scatter,
+    settings::{AsyncCompute, ListMode, Path, Settings, Show},
+};
+
+use super::controls::Mode;
+use crate::output::grouped;
+
+pub const KEYS: &str = "Drag to look or orbit, right-drag to pan, scroll to zoom or change speed.\n\
+    W A S D Q E move, Shift hurries. F fly or orbit, R reset, M move lights, V next view.\n\
+    P screenshot, C RenderDoc capture, H hide the panel, Esc quit.";
+
+/// What the panel changes.
+#[derive(Clone, PartialEq)]
+pub struct Choices {
+    pub settings: Settings,
+    pub scatter: Scatter,
+    pub moving: bool,
+    pub mode: Mode,
+    pub vsync: bool,
+}
+
+/// What it only shows.
+pub struct Status<'a> {
+    pub device: &'a str,
+    pub frame_ms: f32,
+    pub stats: &'a FrameStats,
+    pub message: &'a str,
+    pub error: Option<&'a str>,
+}
+
+macro_rules! choose {
+    ($ui:expr, $label:literal, $value:expr, $kind:ty) => {
+        ComboBox::from_label($label).selected_text($value.name()).height(400.0).show_ui($ui, |ui| {
+            for &option in <$kind>::ALL {
+                ui.selectable_value(&mut $value, option, option.name());
+            }
+        })
+    };
+}
+
+pub fn show(context: &egui::Context, choices: &mut Choices, status: &Status) {
+    let window = egui::Window::new("Lightloop").default_pos([8.0, 8.0]).default_width(250.0).default_height(680.0);
+    window.vscroll(true).show(context, |ui| {
+        ui.label(RichText::new(status.device).weak());
+        if let Some(error) = status.error {
+            ui.label(RichText::new(error).monospace().color(Color32::LIGHT_RED));
+        }
+        controls(ui, choices);
+        egui::CollapsingHeader::new("Timings").default_open(true).show(ui, |ui| timings(ui, status));
+        egui::CollapsingHeader::new("Pixel").default_open(true).show(ui, |ui| {
+            match status.stats.views.iter().find_map(|view| view.pixel.as_ref()) {
+                Some(pixel) => inspector(ui, pixel),
+                None => drop(ui.weak("Point at the picture.")),
+            }
+        });
+        ui.collapsing("Keys", |ui| ui.label(KEYS));
+        ui.label(status.message);
+    });
+}
+
+fn controls(ui: &mut Ui, Choices { settings, scatter, moving, mode, vsync }: &mut Choices) {
+    let count = Slider::new(&mut scatter.count, 0..=2_000_000).logarithmic(true).smallest_positive(1.0);
+    ui.add(count.clamping(egui::SliderClamping::Edits).text("lights"));
+    ui.add(Slider::new(&mut scatter.spot_share, 0.0..=1.0).text("spots"));
+    ui.add(
+        Slider::new(&mut settings.exposure.stops, -8.0..=8.0).clamping(egui::SliderClamping::Edits).text("exposure"),
+    );
+    choose!(ui, "lists", settings.light_lists.mode, ListMode);
+    choose!(ui, "path", settings.path, Path);
+    choose!(ui, "async compute", settings.async_compute, AsyncCompute);
+    choose!(ui, "show", settings.debug.show, Show);
+    ui.horizontal_wrapped(|ui| {
+        ui.checkbox(moving, "moving lights");
+        ui.checkbox(&mut settings.culling.occlusion, "occlusion");
+        ui.checkbox(&mut settings.debug.light_gizmos, "light gizmos");
+        ui.checkbox(&mut settings.debug.bounds_gizmos, "bounds");
+        ui.checkbox(vsync, "vsync");
+    });
+    ui.horizontal(|ui| {
+        ui.selectable_value(mode, Mode::Fly, "fly");
+        ui.selectable_value(mode, Mode::Orbit, "orbit");
+    });
+}
+
+fn timings(ui: &mut Ui, status: &Status) {
+    let mut times = IndexMap::from([
+        ("frame".to_owned(), f64::from(status.frame_ms)),
+        ("CPU".to_owned(), status.stats.cpu.total_ms()),
+    ]);
+    for pass in &status.stats.passes {
+        let queue = if pass.queue == QueueKind::Compute { " (async)" } else { "" };
+        *times.entry(format!("  {}{queue}", pass.name)).or_default() += pass.duration_ms;
+    }
+    let mut rows: Vec<_> = times.into_iter().map(|(name, ms)| (name, format!("{ms:8.2} ms"))).collect();
+    rows.push((
+        "lights in sight".into(),
+        grouped(status.stats.views.iter().map(|view| view.visible_lights).sum::<usize>()),
+    ));
+    rows.push(("GPU memory".into(), format!("{:8.0} MB", status.stats.gpu_memory_bytes as f64 / 1e6)));
+    grid(ui, "timings", rows);
+}
+
+fn inspector(ui: &mut Ui, pixel: &PixelReport) {
+    let three = |value: Vec3| format!("{:.3} {:.3} {:.3}", value.x, value.y, value.z);
+    let mut rows =
+        vec![("pixel", format!("{}, {}", pixel.pixel[0], pixel.pixel[1])), ("radiance", three(pixel.radiance))];
+    if let Some(position) = pixel.position {
+        rows.extend([("position", three(position)), ("lights in list", grouped(pixel.listed_lights))]);
+    }
+    if let Some(surface) = &pixel.surface {
+        rows.extend([
+            ("normal", three(surface.normal)),
+            ("base colour", three(surface.base_color)),
+            ("rough, metal", format!("{:.3} {:.3}", surface.roughness, surface.metallic)),
+        ]);
+    }
+    grid(ui, "pixel", rows);
+}
+
+fn grid(ui: &mut Ui, id: &str, rows: Vec<(impl Into<egui::WidgetText>, String)>) {
+    Grid::new(id).spacing([10.0, 0.0]).min_row_height(14.0).show(ui, |ui| {
+        for (name, value) in rows {
+            ui.label(name);
+            ui.monospace(value);
+            ui.end_row();
+        }
+    });
+}

@@ -1,0 +1,175 @@
+//! Reading glTF.
+
+use lightloop::{
+    glam::{Quat, Vec3, vec3},
+    import::{ImportOptions, Imported, load_gltf},
+    scene::{Alpha, Camera, Filter, Light, Material, Mesh, Projection, Scene, Texels, Wrap},
+};
+use serde_json::{Value, json};
+
+use crate::{files::*, support::*};
+
+fn load(document: &Value) -> lightloop::Result<Imported> {
+    let folder = Folder::new();
+    load_gltf(folder.write("model.gltf", document.to_string()), &ImportOptions::default())
+}
+
+fn png(texels: [[u8; 4]; 2]) -> String {
+    let mut bytes = std::io::Cursor::new(Vec::new());
+    image::RgbaImage::from_raw(2, 1, texels.concat()).unwrap().write_to(&mut bytes, image::ImageFormat::Png).unwrap();
+    data_uri(bytes.get_ref())
+}
+
+#[test]
+fn scaled_camera_and_light_nodes_render_as_the_same_scene_built_by_hand() {
+    let turn = Quat::from_rotation_x(0.2);
+    let document = with(square(), |it| {
+        it["scenes"][0]["nodes"] = json!([0]);
+        it["nodes"] = json!([
+            {"translation": [100, 0, 0], "scale": [2, 2, 2], "children": [1, 2, 3, 4]},
+            {"mesh": 0, "matrix": [-1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1]},
+            {"camera": 0, "translation": [0, -0.4, 2], "rotation": turn, "scale": [3, 0.1, 7]},
+            {"translation": [0.5, 0, 1], "rotation": turn, "scale": [0.01, 5, 0.01], "extensions": {"KHR_lights_punctual": {"light": 0}}},
+            {"translation": [-0.6, 0, 0.3], "scale": [0, 0, 0], "extensions": {"KHR_lights_punctual": {"light": 1}}}
+        ]);
+        it["cameras"] = json!([{"type": "perspective", "perspective": {"yfov": 0.7, "znear": 0.1, "aspectRatio": 9}}]);
+        it["extensions"] = json!({"KHR_lights_punctual": {"lights": [
+            {"type": "spot", "intensity": 9, "range": 4, "spot": {"innerConeAngle": 0.2, "outerConeAngle": 0.5}},
+            {"type": "point", "color": [0.2, 0.5, 1], "range": 1.5}
+        ]}});
+    });
+    let mut scene = Scene::new();
+    add(&mut scene, Mesh::quad(), Material::new(vec3(0.8, 0.4, 0.2), 0.0, 1.0), placed(Vec3::X * 100.0, [4.0; 3]));
+    scene
+        .add_light(Light::point(vec3(101.0, 0.0, 2.0), Vec3::ONE, 9.0, Some(4.0)).into_spot(
+            turn * Vec3::NEG_Z,
+            0.2,
+            0.5,
+        ))
+        .unwrap();
+    scene.add_light(Light::point(vec3(98.8, 0.0, 0.6), vec3(0.2, 0.5, 1.0), 1.0, Some(1.5))).unwrap();
+    let eye = vec3(100.0, -0.8, 4.0);
+    let expected = reference::render(&scene, &Camera::look_at(eye, eye + turn * Vec3::NEG_Z, 0.7), [200, 150]);
+
+    let folder = Folder::new();
+    folder.write("nodes.gltf", document.to_string());
+    let picture = Rig::new().radiance(&Scene::new(), &Camera::look_at(eye, Vec3::ZERO, 1.0), [200, 150]);
+    let pictures = ["none", "fptl", "cluster"].map(|lists| {
+        let pixels =
+            folder.render("out.exr", &format!("nodes.gltf --size 200x150 --preset bare --light-lists {lists}"));
+        with(picture.clone(), |it| it.pixels = pixels.iter().map(|pixel| pixel.extend(1.0).into()).collect())
+    });
+    assert!(agreement(&pictures[0], &expected) >= 0.997 && mean(&pictures[0]) > 0.01);
+    pictures[1..].iter().for_each(|picture| assert_same(picture, &pictures[0], "lists"));
+}
+
+#[test]
+fn buffers_come_from_a_glb_a_file_or_a_data_uri() {
+    let folder = Folder::new();
+    folder.write("my data.bin", square_bytes());
+    let paths = [
+        folder.write("a.glb", glb(&with(square(), |it| it["buffers"] = json!([{"byteLength": 92}])), &square_bytes())),
+        folder.write("b.gltf", with(square(), |it| it["buffers"][0]["uri"] = json!("my%20data.bin")).to_string()),
+        folder.write("c.GLTF", format!("\u{feff}{}", square())),
+    ];
+    for path in paths {
+        let scene = load_gltf(path, &ImportOptions::default()).unwrap().scene;
+        let mesh = scene.meshes().next().unwrap().1;
+        assert_eq!(
+            (scene.bounds().unwrap().size(), mesh.indices.len(), mesh.normals[0]),
+            (vec3(2.0, 2.0, 0.0), 6, Vec3::Z)
+        );
+    }
+}
+
+#[test]
+fn materials_maps_samplers_and_tangents() {
+    let document = with(square(), |it| {
+        it["images"] = json!([{"uri": png([[1, 2, 3, 4], [5, 6, 7, 8]])}, {"uri": "absent.png"}]);
+        it["samplers"] = json!([{"magFilter": 9728, "minFilter": 9729, "wrapS": 33648, "wrapT": 33071}]);
+        it["textures"] = json!([{"source": 0, "sampler": 0}, {"source": 1}]);
+        it["materials"][0] = json!({
+            "pbrMetallicRoughness": {"baseColorTexture": {"index": 0}, "metallicRoughnessTexture": {"index": 0}},
+            "normalTexture": {"index": 0, "scale": 0.5}, "occlusionTexture": {"index": 0, "texCoord": 1, "strength": 0.25},
+            "emissiveTexture": {"index": 1}, "emissiveFactor": [1, 0, 0], "alphaMode": "BLEND", "doubleSided": true
+        });
+        it["extensionsUsed"] = json!(["VENDOR_mystery"]);
+    });
+    let Imported { scene, warnings, .. } = load(&document).unwrap();
+    let material = scene.materials().next().unwrap().1;
+    assert_eq!((material.normal_scale, material.occlusion_strength, material.double_sided), (0.5, 0.25, true));
+    assert_eq!((material.occlusion_map.unwrap().uv_set, material.emissive_map), (1, None));
+    assert_ne!(material.alpha, Alpha::Opaque);
+    let [color, normal] =
+        [material.base_color_map, material.normal_map].map(|map| scene.texture(map.unwrap().texture).unwrap());
+    assert_eq!(
+        (&color.texels, &normal.texels),
+        (&Texels::Srgb([1, 2, 3, 4, 5, 6, 7, 8].into()), &Texels::Linear([1, 2, 3, 4, 5, 6, 7, 8].into()))
+    );
+    assert_eq!(
+        (color.sampler.magnify, color.sampler.mips, color.sampler.wrap),
+        (Filter::Nearest, None, [Wrap::Mirror, Wrap::Clamp])
+    );
+    // U runs along +X and V down the square, so the bitangent, which points up the texture, is +Y.
+    assert!(scene.meshes().next().unwrap().1.tangents.iter().all(|&tangent| tangent == Vec3::X.extend(1.0)));
+    for cause in ["VENDOR_mystery", "absent.png"] {
+        assert_eq!(warnings.iter().filter(|warning| warning.contains(cause)).count(), 1, "{warnings:?}");
+    }
+}
+
+#[test]
+fn cameras_keep_their_lenses_and_order() {
+    let document = with(square(), |it| {
+        it["scenes"][0]["nodes"] = json!([0, 1]);
+        it["nodes"] = json!([{"camera": 1, "name": "plan"}, {"camera": 0}]);
+        it["cameras"] = json!([
+            {"name": "first", "type": "perspective", "perspective": {"yfov": 1, "znear": 0.5, "zfar": 9}},
+            {"type": "orthographic", "orthographic": {"xmag": 4, "ymag": 2, "znear": 0, "zfar": 7}}
+        ]);
+    });
+    let scene = load(&document).unwrap().scene;
+    assert_eq!(
+        scene.find_camera("0").unwrap().projection,
+        Projection::Perspective { yfov: 1.0, near: 0.5, far: Some(9.0) }
+    );
+    assert_eq!(
+        scene.find_camera("plan").unwrap().projection,
+        Projection::Orthographic { half_height: 2.0, near: 0.0, far: 7.0 }
+    );
+}
+
+#[test]
+fn broken_files_are_refused_by_name_and_element() {
+    type Damage = fn(&mut Value);
+    let cases: [(Damage, &str); 13] = [
+        (|it| it["asset"]["version"] = json!("1.0"), "only 2.x"),
+        (|it| it["extensionsRequired"] = json!(["VENDOR_mystery"]), "requires VENDOR_mystery"),
+        (|it| it["nodes"][0]["children"] = json!([0]), "node 0 is its own ancestor"),
+        (|it| it["nodes"][0]["mesh"] = json!(7), "there is no mesh 7"),
+        (|it| it["nodes"][0]["scale"] = json!([1e39, 1, 1]), "node 0: an instance's transform is not finite"),
+        (|it| it["meshes"][0]["primitives"][0]["material"] = json!(3), "mesh 0, primitive 0: there is no material 3"),
+        (|it| it["accessors"][0]["count"] = json!(1u64 << 60), "accessor 0: it needs"),
+        (|it| it["accessors"][0]["count"] = json!(2), "index 3 is out of range"),
+        (|it| it["bufferViews"][0]["byteOffset"] = json!(8), "buffer view 0 runs past"),
+        (|it| it["buffers"][0]["byteLength"] = json!(999), "buffer 0 is cut short"),
+        (|it| it["buffers"][0]["uri"] = json!("gone.bin"), "buffer 0: gone.bin"),
+        (|it| it["buffers"][0]["uri"] = json!("../outside.bin"), "--allow-outside-files"),
+        (|it| it["buffers"][0]["uri"] = json!("https://example.invalid/a.bin"), "never uses the network"),
+    ];
+    for (damage, cause) in cases {
+        let error = load(&with(square(), damage)).unwrap_err().to_string();
+        assert!(error.contains("model.gltf: ") && error.contains(cause), "{error}");
+    }
+}
+
+#[test]
+fn no_truncation_or_changed_byte_of_a_glb_panics() {
+    let (folder, mut rng) = (Folder::new(), fastrand::Rng::with_seed(1));
+    let whole = glb(&with(square(), |it| it["buffers"] = json!([{"byteLength": 92}])), &square_bytes());
+    let opens = |bytes: &[u8]| load_gltf(folder.write("a.glb", bytes), &ImportOptions::default()).is_ok();
+    assert!((0..whole.len()).all(|length| !opens(&whole[..length])));
+    let changed = (0..3000).filter(|_| {
+        opens(&with(whole.clone(), |bytes| bytes[rng.usize(..whole.len())] = rng.choice(*b"0179-.e\0\xff").unwrap()))
+    });
+    assert!((1..3000).contains(&changed.count()));
+}

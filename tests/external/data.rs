@@ -1,0 +1,127 @@
+//! Third-party models, from the folder that `LIGHTLOOP_DATA` names.
+
+use std::path::{Path, PathBuf};
+
+use libtest_mimic::Trial;
+use lightloop::{
+    glam::{Vec3, vec3},
+    import::{ImportOptions, load_gltf},
+    scene::{Camera, Light, Scatter, Scene},
+};
+
+use crate::{needing, support::*};
+
+pub fn trials() -> Vec<Trial> {
+    let tests: &[(&str, fn(&Path))] = &[
+        ("sponza_with_ten_thousand_lights", sponza),
+        ("exported_lights_match_the_reference", exported_lights),
+        ("generated_tangents_match_exported_ones", tangents),
+        ("khronos_models_match_the_reference", khronos_models),
+        ("every_khronos_model_renders_under_validation", every_khronos_model),
+    ];
+    let folder = std::env::var_os("LIGHTLOOP_DATA").map(PathBuf::from);
+    let trial = |&(name, test): &(&str, fn(&Path))| {
+        let folder = folder.clone();
+        needing("LIGHTLOOP_DATA", folder.is_some(), &format!("data::{name}"), move || test(&folder.unwrap()))
+    };
+    tests.iter().map(trial).collect()
+}
+
+fn load(path: PathBuf) -> Scene {
+    load_gltf(path, &ImportOptions::default()).unwrap().scene
+}
+
+fn models(folder: PathBuf) -> Vec<PathBuf> {
+    let entries = folder.read_dir().unwrap().map(|entry| entry.unwrap().path());
+    let is_model = |path: &PathBuf| path.extension().is_some_and(|it| it == "gltf" || it == "glb");
+    entries.flat_map(|path| if path.is_dir() { models(path) } else { vec![path] }).filter(is_model).collect()
+}
+
+fn camera_of(scene: &Scene) -> Camera {
+    scene.cameras.first().cloned().unwrap_or_else(|| Camera::framing(&scene.bounds().unwrap(), 0.7, 1.5))
+}
+
+fn sponza(data: &Path) {
+    let (mut rig, mut scene, size) = (Rig::new(), load(data.join("scenes/Sponza/Sponza.gltf")), [160, 90]);
+    scene.scatter_lights(&scene.bounds().unwrap(), &Scatter::new(10_000, 1)).unwrap();
+    let camera = Camera::look_at(vec3(7.0, 2.5, 0.4), vec3(0.0, 3.0, 0.0), 1.05);
+    let expected = rig.set("light_lists.mode=none").radiance(&scene, &camera, size);
+    assert!(
+        colors(&expected).iter().filter(|pixel| pixel.max_element() > 0.0).count() > expected.pixels.len() * 8 / 10
+    );
+    for settings in ["culling.occlusion=true", "light_lists.mode=cluster async_compute=on"] {
+        assert_same(&rig.set(settings).radiance(&scene, &camera, size), &expected, settings);
+    }
+    assert!(agreement(&rig.set("path=forward").radiance(&scene, &camera, size), &colors(&expected)) > 0.99);
+}
+
+#[track_caller]
+fn assert_matches_reference(rig: &mut Rig, scene: &Scene, name: &Path) {
+    let (camera, size) = (camera_of(scene), [450, 300]);
+    let expected = reference::render(scene, &camera, size);
+    for settings in ["", "light_lists.mode=cluster", "path=forward"] {
+        let picture = rig.set(&format!("exposure.mode=auto {settings}")).radiance(scene, &camera, size);
+        let share = agreement(&picture, &expected);
+        assert!(
+            share >= 0.997 && mean(&picture) > 0.0,
+            "{}, {settings}: only {share} of the pixels agree",
+            name.display()
+        );
+    }
+}
+
+fn exported_lights(data: &Path) {
+    let (mut rig, files) = (Rig::new(), models(data.join("lights")));
+    assert!(files.len() >= 4);
+    files.iter().for_each(|path| assert_matches_reference(&mut rig, &load(path.clone()), path));
+}
+
+fn khronos_models(data: &Path) {
+    let mut rig = Rig::new();
+    for name in [
+        "OrientationTest",
+        "BoxInterleaved",
+        "SimpleSparseAccessor",
+        "MorphPrimitivesTest",
+        "TriangleWithoutIndices",
+        "UnlitTest",
+    ] {
+        let path = models(data.join("khronos").join(name)).remove(0);
+        let mut scene = load(path.clone());
+        // The reference does not filter, so textures are left out.
+        for (handle, material) in scene.materials().map(|(handle, it)| (handle, it.clone())).collect::<Vec<_>>() {
+            scene.set_material(handle, with(material, |it| it.base_color_map = None)).unwrap();
+        }
+        scene.add_light(Light::directional(vec3(-0.5, -0.7, -1.0), Vec3::ONE, 2.0)).unwrap();
+        assert_matches_reference(&mut rig, &scene, &path);
+    }
+}
+
+fn tangents(data: &Path) {
+    let scene = load(data.join("khronos/FlightHelmet/FlightHelmet.gltf"));
+    for (_, exported) in scene.meshes() {
+        let generated = with(exported.clone(), |mesh| mesh.generate_tangents(0).unwrap());
+        let corners = exported
+            .indices
+            .iter()
+            .zip(&generated.indices)
+            .map(|(&a, &b)| (exported.tangents[a as usize], generated.tangents[b as usize]));
+        let alike = corners.filter(|(a, b)| a.truncate().dot(b.truncate()) > 0.9 && a.w == b.w).count();
+        assert!(alike * 100 > exported.indices.len() * 95, "{alike} of {}", exported.indices.len());
+    }
+}
+
+fn every_khronos_model(data: &Path) {
+    let (mut rig, mut drawn) = (Rig::new(), 0);
+    rig.set_settings(Default::default()).unwrap();
+    for path in models(data.join("khronos")) {
+        match load_gltf(&path, &ImportOptions::default()) {
+            Ok(imported) => {
+                rig.frame(&imported.scene, &camera_of(&imported.scene), [64, 64]);
+                drawn += usize::from(rig.last().views[0].unoccluded_instances > Some(0));
+            }
+            Err(error) => assert!(error.to_string().contains("it requires KHR_"), "{error}"),
+        }
+    }
+    assert!(drawn >= 40, "only {drawn} models were drawn");
+}

@@ -1,0 +1,15 @@
+//! The library, rendering on a real device under validation.
+
+mod accuracy;
+#[cfg(feature = "glsl")]
+mod custom;
+mod faults;
+mod host;
+mod lists;
+mod occlusion;
+mod output;
+mod retained;
+mod scenes;
+#[path = "../support/mod.rs"]
+mod support;
+mod views;

@@ -1,0 +1,78 @@
+//! Scenes that several tests use.
+
+use fastrand::Rng;
+use lightloop::{
+    glam::{Affine3A, Quat, Vec3, vec3},
+    scene::{Camera, Instance, Light, Material, Mesh, Projection, Scatter, Scene, Shading},
+};
+
+use crate::support::{add, placed, with};
+
+pub fn pillars(lights: usize) -> (Scene, Camera) {
+    let (mut scene, slab) = Scene::pillars().unwrap();
+    scene.scatter_lights(&slab, &Scatter::new(lights, 1)).unwrap();
+    let camera = scene.cameras[0].clone();
+    (scene, camera)
+}
+
+pub fn between(rng: &mut Rng, low: f32, high: f32) -> f32 {
+    low + (high - low) * rng.f32()
+}
+
+pub fn in_cube(rng: &mut Rng, half: f32) -> Vec3 {
+    Vec3::from_array([0; 3].map(|_| between(rng, -half, half)))
+}
+
+/// A floor and a wall round `origin`, with boxes and balls of random materials, and a camera that sees them.
+pub fn yard(seed: u64, origin: Vec3) -> (Scene, Camera) {
+    let (mut scene, mut rng) = (Scene::new(), Rng::with_seed(seed));
+    let matte = || Material::new(Vec3::splat(0.7), 0.0, 0.6);
+    add(&mut scene, Mesh::cube(), matte(), placed(origin + vec3(0.0, -0.5, 0.0), [24.0, 1.0, 24.0]));
+    add(&mut scene, Mesh::cube(), matte(), placed(origin + vec3(0.0, 3.0, -8.0), [15.0, 6.0, 0.5]));
+    let meshes = [Mesh::cube(), Mesh::sphere(16)].map(|mesh| scene.add_mesh(mesh).unwrap());
+    for index in 0..10 {
+        let material =
+            Material::new(in_cube(&mut rng, 0.4) + 0.55, [0.0, 0.5, 1.0][index % 3], between(&mut rng, 0.25, 1.0));
+        let material = scene.add_material(material).unwrap();
+        let turn = Quat::from_scaled_axis(in_cube(&mut rng, 2.0));
+        let position = origin + in_cube(&mut rng, 5.0) * vec3(1.0, 0.2, 1.0) + Vec3::Y;
+        let placement = Affine3A::from_scale_rotation_translation(in_cube(&mut rng, 0.7) + 1.6, turn, position);
+        scene.add_instance(Instance::new(meshes[index % 2], material, placement)).unwrap();
+    }
+    (scene, Camera::look_at(origin + vec3(1.3, 4.1, 9.2), origin + vec3(0.0, 0.7, 0.0), 1.0))
+}
+
+/// Points and spots of many sizes round `origin`.
+pub fn add_lights(scene: &mut Scene, seed: u64, count: usize, origin: Vec3) {
+    let mut rng = Rng::with_seed(seed);
+    for _ in 0..count {
+        let (position, range) = (
+            origin + in_cube(&mut rng, 10.0) * vec3(1.0, 0.3, 1.0) + Vec3::Y * 2.5,
+            between(&mut rng, -1.0, 3.0).exp2(),
+        );
+        let light = Light::point(position, in_cube(&mut rng, 0.45) + 0.55, 0.2 * range * range, Some(range));
+        let outer = between(&mut rng, 0.1, 1.57);
+        let spot = light.into_spot(in_cube(&mut rng, 1.0), outer * rng.f32() * 0.9, outer);
+        scene.add_light(if rng.bool() { light } else { spot }).unwrap();
+    }
+}
+
+pub fn lit_yard(seed: u64) -> (Scene, Camera) {
+    with(yard(seed, Vec3::ZERO), |(scene, _)| add_lights(scene, seed, 120, Vec3::ZERO))
+}
+
+pub fn unlit(color: Vec3) -> Material {
+    with(Material::new(color, 0.0, 1.0), |material| material.shading = Shading::Unlit)
+}
+
+/// Looks down -Z from z = 10 at the square from -1 to 1.
+pub fn flat_camera() -> Camera {
+    with(Camera::look_at(Vec3::Z * 10.0, Vec3::ZERO, 1.0), |camera| {
+        camera.projection = Projection::Orthographic { half_height: 1.0, near: 0.0, far: 20.0 };
+    })
+}
+
+/// A wall that fills the flat camera's sight.
+pub fn wall(material: Material) -> Scene {
+    with(Scene::new(), |scene| _ = add(scene, Mesh::quad(), material, placed(Vec3::ZERO, [100.0; 3])))
+}

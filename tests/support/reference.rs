@@ -1,0 +1,266 @@
+//! A ray caster in double precision, written from the glTF 2.0 and KHR_lights_punctual texts.
+//! It shares no code with the renderer, and takes none of its short cuts.
+
+use std::f64::consts::PI;
+
+use lightloop::{
+    glam::{DAffine3, DVec2, DVec3, DVec4, Vec3, dvec2, dvec3},
+    scene::{
+        Alpha, Camera, Filter, Instance, Light, LightShape, Map, Material, Mesh, Projection, Scene, Shading, Texels,
+        Wrap,
+    },
+};
+use rayon::prelude::*;
+
+pub struct Reference<'a> {
+    scene: &'a Scene,
+    objects: Vec<Object<'a>>,
+}
+
+struct Object<'a> {
+    instance: &'a Instance,
+    mesh: &'a Mesh,
+    material: &'a Material,
+    transform: DAffine3,
+    corners: Vec<DVec3>,
+    low: DVec3,
+    high: DVec3,
+}
+
+pub struct Hit<'a> {
+    pub distance: f64,
+    pub position: DVec3,
+    object: &'a Object<'a>,
+    vertices: [usize; 3],
+    weights: DVec3,
+    is_front: bool,
+}
+
+/// The material's inputs at a point.
+#[derive(Clone, Copy)]
+pub struct Point {
+    pub position: DVec3,
+    pub normal: DVec3,
+    pub color: DVec3,
+    pub metallic: f64,
+    pub roughness: f64,
+    pub emitted: DVec3,
+    pub shading: Shading,
+}
+
+/// The ray through a point of the picture, scaled to advance one metre along the view axis, and its range.
+pub fn camera_ray(camera: &Camera, size: [u32; 2], pixel: DVec2) -> (DVec3, DVec3, f64, f64) {
+    let (width, height) = (f64::from(size[0]), f64::from(size[1]));
+    let screen = dvec2(2.0 * pixel.x - width, height - 2.0 * pixel.y) / height;
+    let (eye, rotation) = (camera.position.as_dvec3(), camera.rotation.as_dquat().normalize());
+    match camera.projection {
+        Projection::Perspective { yfov, near, far } => {
+            let direction = (screen * (f64::from(yfov) / 2.0).tan()).extend(-1.0);
+            (eye, rotation * direction, near.into(), far.map_or(f64::INFINITY, f64::from))
+        }
+        Projection::Orthographic { half_height, near, far } => (
+            eye + rotation * (screen * f64::from(half_height)).extend(0.0),
+            rotation * DVec3::NEG_Z,
+            near.into(),
+            far.into(),
+        ),
+        _ => unreachable!(),
+    }
+}
+
+pub fn every_pixel<T: Send>(size: [u32; 2], value: impl Fn([u32; 2]) -> T + Sync) -> Vec<T> {
+    (0..size[0] * size[1]).into_par_iter().map(|index| value([index % size[0], index / size[0]])).collect()
+}
+
+pub fn render(scene: &Scene, camera: &Camera, size: [u32; 2]) -> Vec<Vec3> {
+    let reference = Reference::new(scene);
+    every_pixel(size, |pixel| reference.pixel(camera, size, pixel))
+}
+
+impl<'a> Reference<'a> {
+    pub fn new(scene: &'a Scene) -> Self {
+        let object = |(_, instance): (_, &'a Instance)| {
+            let (mesh, transform) = (scene.mesh(instance.mesh).unwrap(), instance.world_from_mesh.as_daffine3());
+            let corners: Vec<_> = mesh.positions.iter().map(|it| transform.transform_point3(it.as_dvec3())).collect();
+            let (low, high) =
+                corners.iter().fold((DVec3::MAX, DVec3::MIN), |(low, high), it| (low.min(*it), high.max(*it)));
+            let material = scene.material(instance.material).unwrap();
+            Object { instance, mesh, material, transform, corners, low: low - 1e-6, high: high + 1e-6 }
+        };
+        Self { scene, objects: scene.instances().map(object).collect() }
+    }
+
+    pub fn pixel(&self, camera: &Camera, size: [u32; 2], pixel: [u32; 2]) -> Vec3 {
+        let Some((point, to_eye)) = self.seen_at(camera, size, pixel) else { return Vec3::ZERO };
+        self.scene.lights().fold(point.emitted, |sum, (_, light)| sum + reflected(&point, to_eye, light)).as_vec3()
+    }
+
+    /// The surface at a pixel's centre, and the direction back to the eye.
+    pub fn seen_at(&self, camera: &Camera, size: [u32; 2], pixel: [u32; 2]) -> Option<(Point, DVec3)> {
+        let (origin, direction, near, far) = camera_ray(camera, size, DVec2::from(pixel.map(f64::from)) + 0.5);
+        self.cast(origin, direction, near, far, true).map(|hit| (self.point(&hit), -direction.normalize()))
+    }
+
+    /// The nearest surface along a ray. With `cull`, the backs of one-sided surfaces are passed through.
+    pub fn cast(&self, origin: DVec3, direction: DVec3, near: f64, mut far: f64, cull: bool) -> Option<Hit<'_>> {
+        let mut nearest = None;
+        for object in &self.objects {
+            let (a, b) = ((object.low - origin) / direction, (object.high - origin) / direction);
+            if a.min(b).max_element().max(near) > a.max(b).min_element().min(far) {
+                continue;
+            }
+            for triangle in object.mesh.indices.chunks(3) {
+                let vertices = [0, 1, 2].map(|corner| triangle[corner] as usize);
+                let [p, q, r] = vertices.map(|vertex| object.corners[vertex] - origin);
+                let volumes = dvec3(q.cross(r).dot(direction), r.cross(p).dot(direction), p.cross(q).dot(direction));
+                let (weights, normal) = (volumes / volumes.element_sum(), (q - p).cross(r - p));
+                let distance = normal.dot(p) / normal.dot(direction);
+                if !(weights.min_element() >= 0.0 && (near..=far).contains(&distance)) {
+                    continue;
+                }
+                let is_front = (normal.dot(direction) < 0.0) == (object.transform.matrix3.determinant() > 0.0);
+                let hit =
+                    Hit { distance, position: origin + direction * distance, object, vertices, weights, is_front };
+                let is_solid = match object.material.alpha {
+                    Alpha::Mask(cutoff) => self.color(&hit).w >= object.instance.alpha_cutoff.unwrap_or(cutoff).into(),
+                    _ => true,
+                };
+                if is_solid && (is_front || object.material.double_sided || !cull) {
+                    (far, nearest) = (distance, Some(hit));
+                }
+            }
+        }
+        nearest
+    }
+
+    pub fn point(&self, hit: &Hit) -> Point {
+        let Object { mesh, material, transform, .. } = hit.object;
+        let normal_matrix = transform.matrix3.inverse().transpose();
+        let mut normal = hit.blend(|at| (normal_matrix * mesh.normals[at].as_dvec3()).normalize()).normalize();
+        if material.normal_map.is_some() {
+            let tangent = hit.blend(|at| (transform.matrix3 * mesh.tangents[at].truncate().as_dvec3()).normalize());
+            let tangent = tangent.reject_from(normal).normalize();
+            let sign = f64::from(mesh.tangents[hit.vertices[0]].w) * transform.matrix3.determinant().signum();
+            let (texel, scale) = (self.sample(hit, material.normal_map) * 2.0 - 1.0, f64::from(material.normal_scale));
+            normal = (tangent * texel.x * scale + normal.cross(tangent) * sign * texel.y * scale + normal * texel.z)
+                .normalize();
+        }
+        let (color, factors) = (self.color(hit).truncate(), self.sample(hit, material.metallic_roughness_map));
+        let emissive = material.emissive.as_dvec3() * self.sample(hit, material.emissive_map).truncate();
+        Point {
+            position: hit.position,
+            normal: if hit.is_front { normal } else { -normal },
+            color,
+            metallic: f64::from(material.metallic) * factors.z,
+            roughness: f64::from(material.roughness) * factors.y,
+            emitted: if material.shading == Shading::Unlit { color } else { emissive },
+            shading: material.shading,
+        }
+    }
+
+    fn color(&self, hit: &Hit) -> DVec4 {
+        let Object { instance, mesh, material, .. } = hit.object;
+        let painted = hit.blend(|at| mesh.colors.get(at).map_or(DVec4::ONE, |color| color.as_dvec4()));
+        instance.color.unwrap_or(material.base_color).as_dvec4() * painted * self.sample(hit, material.base_color_map)
+    }
+
+    /// The full-size level alone, so a scene's textures must be magnified or have no mips.
+    fn sample(&self, hit: &Hit, map: Option<Map>) -> DVec4 {
+        let Some(map) = map else { return DVec4::ONE };
+        let texture = self.scene.texture(map.texture).unwrap();
+        let texel = |at: DVec2| {
+            let [x, y] = [0, 1].map(|axis| {
+                let (index, size) = (at[axis] as i64, i64::from(texture.size[axis]));
+                match texture.sampler.wrap[axis] {
+                    Wrap::Repeat => index.rem_euclid(size),
+                    Wrap::Mirror => index.rem_euclid(2 * size).min(2 * size - 1 - index.rem_euclid(2 * size)),
+                    _ => index.clamp(0, size - 1),
+                }
+            });
+            let (Texels::Srgb(bytes) | Texels::Linear(bytes)) = &texture.texels else { panic!("no texels") };
+            let stored = &bytes[4 * (y * i64::from(texture.size[0]) + x) as usize..];
+            let value = DVec4::from_array(std::array::from_fn(|channel| f64::from(stored[channel]) / 255.0));
+            if matches!(texture.texels, Texels::Srgb(_)) {
+                value.truncate().map(decode_srgb).extend(value.w)
+            } else {
+                value
+            }
+        };
+        let uv = hit.blend(|at| hit.object.mesh.uvs[usize::from(map.uv_set)][at].as_dvec2());
+        let place = uv * DVec2::from(texture.size.map(f64::from));
+        if texture.sampler.magnify == Filter::Nearest {
+            return texel(place.floor());
+        }
+        let (corner, part) = ((place - 0.5).floor(), (place - 0.5).fract_gl());
+        let row = |y: f64| texel(corner + dvec2(0.0, y)).lerp(texel(corner + dvec2(1.0, y)), part.x);
+        row(0.0).lerp(row(1.0), part.y)
+    }
+}
+
+impl Hit<'_> {
+    fn blend<T: std::ops::Mul<f64, Output = T> + std::iter::Sum>(&self, attribute: impl Fn(usize) -> T) -> T {
+        (0..3).map(|corner| attribute(self.vertices[corner]) * self.weights[corner]).sum()
+    }
+}
+
+pub fn decode_srgb(value: f64) -> f64 {
+    if value <= 0.04045 { value / 12.92 } else { ((value + 0.055) / 1.055).powf(2.4) }
+}
+
+/// The direction to a light, and the illuminance that it gives a surface that faces it.
+pub fn incident(light: &Light, position: DVec3) -> (DVec3, DVec3) {
+    let (strength, axis) =
+        (light.color.as_dvec3() * f64::from(light.intensity), light.direction.as_dvec3().normalize());
+    if light.shape == LightShape::Directional {
+        return (-axis, strength);
+    }
+    let (to_light, distance) = (light.position.as_dvec3() - position).normalize_and_length();
+    let window = light.range.map_or(1.0, |range| (1.0 - (distance / f64::from(range)).powi(4)).clamp(0.0, 1.0));
+    let cone = match light.shape {
+        LightShape::Spot { inner_angle, outer_angle } => {
+            let (cos_inner, cos_outer) = (f64::from(inner_angle).cos(), f64::from(outer_angle).cos());
+            let scale = 1.0 / (cos_inner - cos_outer).max(0.001);
+            (axis.dot(-to_light) * scale - cos_outer * scale).clamp(0.0, 1.0).powi(2)
+        }
+        _ => 1.0,
+    };
+    (to_light, strength * window * cone / (distance * distance))
+}
+
+pub fn reflected(point: &Point, to_eye: DVec3, light: &Light) -> DVec3 {
+    let (to_light, illuminance) = incident(light, point.position);
+    if illuminance == DVec3::ZERO { DVec3::ZERO } else { reflectance(point, to_eye, to_light) * illuminance }
+}
+
+/// The BRDF times the cosine at the light.
+pub fn reflectance(point: &Point, v: DVec3, l: DVec3) -> DVec3 {
+    let (n, h) = (point.normal, (v + l).normalize());
+    if n.dot(l) <= 0.0 {
+        return DVec3::ZERO;
+    }
+    let diffuse = point.color / PI;
+    let brdf = match point.shading {
+        Shading::Unlit => DVec3::ZERO,
+        Shading::BlinnPhong { specular, shininess } => {
+            let shininess = f64::from(shininess);
+            diffuse + specular.as_dvec3() * (shininess + 8.0) / (8.0 * PI) * n.dot(h).max(0.0).powf(shininess)
+        }
+        _ => {
+            let specular = DVec3::splat(microfacets(point.roughness, n, v, l));
+            let weight = (1.0 - v.dot(h).abs()).powi(5);
+            let dielectric = diffuse.lerp(specular, 0.04 + 0.96 * weight);
+            let metal = (point.color + (1.0 - point.color) * weight) * specular;
+            dielectric.lerp(metal, point.metallic)
+        }
+    };
+    brdf * n.dot(l)
+}
+
+/// `D G / (4 |N.V| |N.L|)`. glTF leaves the least roughness open; Lightloop documents 0.045.
+pub fn microfacets(roughness: f64, n: DVec3, v: DVec3, l: DVec3) -> f64 {
+    let (a2, h) = (roughness.max(0.045).powi(4), (v + l).normalize());
+    let (nl, nv, nh) = (n.dot(l).abs(), n.dot(v).abs(), n.dot(h));
+    let d = if nh > 0.0 { a2 / (PI * (nh * nh * (a2 - 1.0) + 1.0).powi(2)) } else { 0.0 };
+    let g = 2.0 * nl * nv / (nv * (a2 + (1.0 - a2) * nl * nl).sqrt() + nl * (a2 + (1.0 - a2) * nv * nv).sqrt());
+    d * g / (4.0 * nv * nl)
+}

@@ -1,0 +1,43 @@
+#!/usr/bin/env bash
+# Checks the last commit as users get it: as a git dependency, and installed from git and from its package.
+# It builds Lightloop three times, so it is a check before a release and not part of tools/test.sh.
+set -euo pipefail
+root=$(cd "$(dirname "$0")/.." && pwd)
+"$root/tools/setup.sh"
+SHADERC_LIB_DIR=$(sed -n 's/^SHADERC_LIB_DIR = "\(.*\)"$/\1/p' "$root/.cargo/config.toml")
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+export SHADERC_LIB_DIR CARGO_TARGET_DIR=${CARGO_TARGET_DIR:-$work/target}
+cd "$work"
+
+echo "== A crate that depends on the library alone"
+cargo new --quiet --vcs none user
+cp "$root/examples/headless.rs" user/src/main.rs
+cat >>user/Cargo.toml <<TOML
+lightloop = { git = "file://$root", default-features = false }
+image = { version = "0.25", default-features = false, features = ["png"] }
+TOML
+cargo run --quiet --release --manifest-path user/Cargo.toml -- picture.png
+test -s picture.png
+if cargo tree --manifest-path user/Cargo.toml | grep -E ' (clap|winit|egui|plotters) v'; then
+    echo "error: the library alone pulls in window or command-line crates" >&2
+    exit 1
+fi
+
+benchmark() {
+    "$1/bin/lightloop" bench --size 160x90 --lights 100 --frames 2 | grep 'frame, median'
+}
+
+echo "== cargo install from git"
+cargo install --quiet --locked --root from-git --git "file://$root" lightloop
+benchmark from-git
+
+echo "== cargo install from the package"
+git clone --quiet "$root" clone
+cargo package --quiet --locked --no-verify --manifest-path clone/Cargo.toml
+rm -rf clone
+mkdir package
+tar -xzf "$CARGO_TARGET_DIR"/package/lightloop-*.crate -C package --strip-components 1
+cargo install --quiet --locked --root from-package --path package
+rm -rf package
+benchmark from-package

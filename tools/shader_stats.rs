@@ -1,0 +1,52 @@
+//! Prints registers, spills, shared memory and occupancy for every compute shader, from AMD's compiler, and fails if
+//! any is over budget. `tools/shader_stats.sh` runs it on Mesa's null device, so it needs no AMD GPU.
+
+use std::process::ExitCode;
+
+use lightloop::{Device, DeviceOptions, gpu::ShaderStatistics};
+
+/// At this many, a 64-wide wave on RDNA 2 still runs at half its greatest occupancy.
+const MAX_VGPRS: u64 = 64;
+
+const COLUMNS: [(&str, &str); 7] = [
+    ("VGPRs", "VGPRs"),
+    ("SGPRs", "SGPRs"),
+    ("VGPR spills", "Spilled VGPRs"),
+    ("SGPR spills", "Spilled SGPRs"),
+    ("shared bytes", "LDS size"),
+    ("waves a SIMD", "Subgroups per SIMD"),
+    ("instructions", "Instructions"),
+];
+
+fn main() -> Result<ExitCode, Box<dyn std::error::Error>> {
+    let device = Device::new(&DeviceOptions::default())?;
+    let limits_registers = device.info().name.to_lowercase().contains("navi21");
+    println!("{}\n\n| shader | switches | {} |", device.info(), COLUMNS.map(|(title, _)| title).join(" | "));
+    println!("{}|", "|---".repeat(COLUMNS.len() + 2));
+    let mut faults = Vec::new();
+    for variant in device.shader_statistics()? {
+        let figure = |name: &str| {
+            let found = variant.figures.iter().find(|(known, _)| known == name);
+            found.map(|(_, value)| *value).ok_or_else(|| format!("the driver reports no {name:?}; is it RADV?"))
+        };
+        let cells =
+            COLUMNS.iter().map(|(_, name)| Ok(figure(name)?.to_string())).collect::<Result<Vec<_>, String>>()?;
+        let label = format!("{} | {}", variant.shader, variant.switches.join(" "));
+        println!("| {label} | {} |", cells.join(" | "));
+        if figure("Spilled VGPRs")? + figure("Spilled SGPRs")? + figure("Scratch size")? > 0 {
+            faults.push(format!("{label}: spills, or uses scratch memory"));
+        }
+        if limits_registers && has_register_budget(&variant) && figure("VGPRs")? > MAX_VGPRS {
+            faults.push(format!("{label}: over {MAX_VGPRS} VGPRs"));
+        }
+    }
+    faults.iter().for_each(|fault| eprintln!("over budget: {fault}"));
+    Ok(if faults.is_empty() { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+}
+
+/// The list passes, and lighting of standard materials by punctual lights.
+fn has_register_budget(variant: &ShaderStatistics) -> bool {
+    const COMMON: [&str; 5] = ["SHARED_LISTS", "SPOTS", "DIRECTIONAL", "AMBIENT", "ACCUMULATE"];
+    let is_common = variant.switches.iter().all(|switch| COMMON.contains(&switch.as_str()));
+    variant.shader.starts_with("light_list/") || (variant.shader == "shading/deferred.comp" && is_common)
+}

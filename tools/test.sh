@@ -1,0 +1,62 @@
+#!/usr/bin/env bash
+# Installs what is missing, then runs every check and test.
+# Set LIGHTLOOP_DATA to a folder of third-party models to include the tests that use them (docs/testing.md).
+set -euo pipefail
+cd "$(dirname "$0")/.."
+tools/setup.sh --tests
+
+step() {
+    printf '\n== %s (%d s in)\n' "$1" "$SECONDS"
+}
+
+step "Scripts"
+linters=${XDG_CACHE_HOME:-$HOME/.cache}/lightloop/linters
+if [[ ! -x $linters/bin/ruff || ! -x $linters/bin/mypy ]]; then
+    echo "Installing ruff and mypy into $linters"
+    python3 -m venv --clear "$linters"
+    "$linters/bin/pip" install --quiet --disable-pip-version-check 'ruff==0.14.*' 'mypy==1.18.*'
+fi
+shellcheck tools/*.sh .ci/run
+"$linters/bin/ruff" check --no-cache --line-length 120 --select E,F,B,I,UP tools tests
+"$linters/bin/ruff" format --no-cache --line-length 120 --check tools tests
+"$linters/bin/mypy" --strict --cache-dir /dev/null tools/*.py
+
+step "Format, lints and documentation"
+cargo fmt --check
+rustfmt --check --edition 2024 tools/peer/src/main.rs src/gpu/shared_definitions.rs
+cargo check --locked --no-default-features
+cargo clippy --locked --no-default-features -- -D warnings
+cargo clippy --locked --all-targets -- -D warnings
+cargo clippy --locked --all-targets --all-features -- -D warnings
+RUSTDOCFLAGS="-D warnings" cargo doc --locked --no-deps --all-features
+
+step "Tests"
+cargo test --locked --all-features
+
+step "Examples, under validation"
+for example in headless custom_pass host_device; do
+    # host_device makes its own instance, so the loader adds the layer and it reports on standard output.
+    layers=
+    if [[ $example == host_device ]]; then layers=VK_LAYER_KHRONOS_validation; fi
+    output=$(LIGHTLOOP_VALIDATE=1 VK_INSTANCE_LAYERS=$layers VK_LAYER_VALIDATE_SYNC=1 \
+        cargo run --quiet --locked --all-features --example "$example")
+    echo "$example: $output"
+    [[ $output != *"Validation Error"* ]]
+done
+
+step "Image tests on SwiftShader"
+if swiftshader=$(dpkg -L chromium-common 2>/dev/null | grep 'vk_swiftshader_icd.json$'); then
+    # The tests left out are those of a million lights, which take minutes there.
+    VK_ICD_FILENAMES=$swiftshader cargo test --locked --all-features --test render -- \
+        accuracy:: lists:: occlusion:: retained:: views:: --skip a_million --skip the_standard_load
+else
+    echo "Not run: SwiftShader comes with Debian's chromium-common."
+    [[ -z ${CI:-} ]]
+fi
+
+step "Shader budget"
+for family in navi21 gfx1100; do
+    tools/shader_stats.sh "$family" --all-features | awk 'NR == 1 { name = $0 } END { print name ": " NR - 4 " variants" }'
+done
+
+step "All passed"
