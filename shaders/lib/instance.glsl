@@ -13,7 +13,9 @@ invariant gl_Position;
 vec3 place_vertex(mat4x3 world_from_mesh, vec3 position) {
     vec3 from_eye = mat3(world_from_mesh) * position + (world_from_mesh[3] - view.eye);
     vec3 in_view = view.view_from_world * from_eye;
-    gl_Position = view.clip_from_view * vec4(in_view, 1.0);
+    // Some drivers ignore `invariant` here, but all honour this.
+    precise vec4 clip = view.clip_from_view * vec4(in_view, 1.0);
+    gl_Position = clip;
     return in_view;
 }
 

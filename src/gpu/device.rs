@@ -9,7 +9,7 @@ use ash::{ext, khr, vk};
 
 use super::{
     Allocator, Context, DeviceInfo, Features, HostDevice, Requirements, ValidationLog, instance::Instance, memory,
-    select,
+    requirements, select,
 };
 use crate::{Error, Result, error::ensure};
 
@@ -133,7 +133,7 @@ impl Device {
         // SAFETY: the physical device comes from this instance.
         let (mut needs, families) = unsafe {
             (
-                Requirements::of(&instance.raw, physical)?,
+                Requirements::allowing_stand_ins(&instance.raw, physical)?,
                 instance.raw.get_physical_device_queue_family_properties(physical),
             )
         };
@@ -153,8 +153,14 @@ impl Device {
         let mut info = vk::DeviceCreateInfo::default()
             .queue_create_infos(&queue_infos)
             .enabled_features(&needs.core)
-            .push_next(&mut needs.vulkan12)
-            .push_next(&mut needs.vulkan13);
+            .push_next(&mut needs.vulkan12);
+        let mut rendering = vk::PhysicalDeviceDynamicRenderingFeatures::default().dynamic_rendering(true);
+        let mut synchronization = vk::PhysicalDeviceSynchronization2Features::default().synchronization2(true);
+        let mut state = vk::PhysicalDeviceExtendedDynamicStateFeaturesEXT::default().extended_dynamic_state(true);
+        info = match needs.uses_stand_ins {
+            true => info.push_next(&mut rendering).push_next(&mut synchronization).push_next(&mut state),
+            false => info.push_next(&mut needs.vulkan13),
+        };
         let mut extensions = [&needs.extensions, device_extensions].concat();
         let mut statistics =
             vk::PhysicalDevicePipelineExecutablePropertiesFeaturesKHR::default().pipeline_executable_info(true);
@@ -167,6 +173,8 @@ impl Device {
         unsafe {
             let created = instance.raw.create_device(physical, &info.enabled_extension_names(&names), None);
             let device = created.while_doing("creating the device")?;
+            let device =
+                if needs.uses_stand_ins { requirements::load_stand_ins(&instance.raw, &device) } else { device };
             let queue = |(family, index)| Queue::new(device.get_device_queue(family, index), family);
             let host = HostDevice {
                 compute: queues.compute.map(queue),
@@ -237,7 +245,6 @@ impl std::fmt::Debug for Device {
 }
 
 fn has_extension(instance: &Instance, physical: vk::PhysicalDevice, name: &CStr) -> bool {
-    // SAFETY: a plain query on a device of this instance.
-    let found = unsafe { instance.raw.enumerate_device_extension_properties(physical) }.unwrap_or_default();
-    found.iter().any(|extension| extension.extension_name_as_c_str() == Ok(name))
+    // SAFETY: our physical devices all come from our instance.
+    unsafe { requirements::has_extension(&instance.raw, physical, name) }
 }

@@ -1,10 +1,13 @@
 //! What a device must offer, and what we use if it does.
 
-use std::ffi::CStr;
+use std::ffi::{CStr, CString};
 
-use ash::vk;
+use ash::{ext, khr, vk};
 
-use crate::{Error, Result};
+use crate::{Error, Result, error::ensure};
+
+const STAND_INS: [&CStr; 3] =
+    [khr::dynamic_rendering::NAME, khr::synchronization2::NAME, ext::extended_dynamic_state::NAME];
 
 /// The optional things that the renderer uses where they are enabled.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -34,6 +37,7 @@ pub struct Requirements {
     pub extensions: Vec<&'static CStr>,
     /// The optional features switched on in `core`. Pass it to [`HostDevice`](super::HostDevice) if you keep them.
     pub optional: Features,
+    pub(super) uses_stand_ins: bool,
 }
 
 impl Requirements {
@@ -49,14 +53,28 @@ impl Requirements {
     /// `physical` comes from `instance`, which is alive.
     pub unsafe fn of(instance: &ash::Instance, physical: vk::PhysicalDevice) -> Result<Self> {
         // SAFETY: the caller's promise.
-        let version = unsafe { instance.get_physical_device_properties(physical) }.api_version;
-        if version < Self::API_VERSION {
-            let (major, minor) = (vk::api_version_major(version), vk::api_version_minor(version));
-            return Err(Error::NoDevice(format!("needs Vulkan 1.3 but has {major}.{minor}")));
-        }
+        let needs = unsafe { Self::allowing_stand_ins(instance, physical) }?;
+        ensure!(!needs.uses_stand_ins, NoDevice, "needs Vulkan 1.3 but has 1.2");
+        Ok(needs)
+    }
+
+    /// As [`Self::of`], but also accepts Vulkan 1.2 with the extensions that 1.3 absorbed. RenderDoc shows a 1.3 device
+    /// that way if it cannot replay buffer device addresses on it.
+    ///
+    /// # Safety
+    /// As for [`Self::of`].
+    pub(super) unsafe fn allowing_stand_ins(instance: &ash::Instance, physical: vk::PhysicalDevice) -> Result<Self> {
+        // SAFETY: the caller's promise.
+        let (version, has_stand_ins) = unsafe {
+            let has_stand_ins = STAND_INS.iter().all(|name| has_extension(instance, physical, name));
+            (instance.get_physical_device_properties(physical).api_version, has_stand_ins)
+        };
+        let uses_stand_ins = version < Self::API_VERSION;
+        let (major, minor) = (vk::api_version_major(version), vk::api_version_minor(version));
+        let is_recent = !uses_stand_ins || (minor == 2 && has_stand_ins);
+        ensure!(is_recent, NoDevice, "needs Vulkan 1.3 but has {major}.{minor}");
         let mut has12 = vk::PhysicalDeviceVulkan12Features::default();
-        let mut has13 = vk::PhysicalDeviceVulkan13Features::default();
-        let mut all = vk::PhysicalDeviceFeatures2::default().push_next(&mut has12).push_next(&mut has13);
+        let mut all = vk::PhysicalDeviceFeatures2::default().push_next(&mut has12);
         // SAFETY: as above, and the device knows these structures.
         unsafe { instance.get_physical_device_features2(physical, &mut all) };
         let has = all.features;
@@ -68,8 +86,10 @@ impl Requirements {
                 ..Default::default()
             },
             vulkan12: Default::default(),
-            vulkan13: Default::default(),
-            extensions: Vec::new(),
+            // Every 1.3 device has these two.
+            vulkan13: vk::PhysicalDeviceVulkan13Features::default().dynamic_rendering(true).synchronization2(true),
+            extensions: if uses_stand_ins { STAND_INS.into() } else { Vec::new() },
+            uses_stand_ins,
             optional: Features {
                 anisotropy: has.sampler_anisotropy == vk::TRUE,
                 bindless_textures: has.shader_sampled_image_array_dynamic_indexing == vk::TRUE,
@@ -86,8 +106,6 @@ impl Requirements {
             ("independentBlend", has.independent_blend, &mut wanted.core.independent_blend),
             ("scalarBlockLayout", has12.scalar_block_layout, &mut wanted.vulkan12.scalar_block_layout),
             ("timelineSemaphore", has12.timeline_semaphore, &mut wanted.vulkan12.timeline_semaphore),
-            ("dynamicRendering", has13.dynamic_rendering, &mut wanted.vulkan13.dynamic_rendering),
-            ("synchronization2", has13.synchronization2, &mut wanted.vulkan13.synchronization2),
         ];
         let mut missing = Vec::new();
         for (name, present, enable) in required {
@@ -102,4 +120,27 @@ impl Requirements {
         missing.extend((!subgroups.supported_operations.contains(sharing)).then_some("subgroup ballots and shuffles"));
         if missing.is_empty() { Ok(wanted) } else { Err(Error::NoDevice(format!("lacks {}", missing.join(", ")))) }
     }
+}
+
+/// # Safety
+/// `physical` comes from `instance`.
+pub(super) unsafe fn has_extension(instance: &ash::Instance, physical: vk::PhysicalDevice, name: &CStr) -> bool {
+    // SAFETY: the caller's promise.
+    let found = unsafe { instance.enumerate_device_extension_properties(physical) }.unwrap_or_default();
+    found.iter().any(|extension| extension.extension_name_as_c_str() == Ok(name))
+}
+
+/// The device with its 1.3 functions loaded from the extensions that stand in for them.
+///
+/// # Safety
+/// `device` comes from `instance`.
+pub(super) unsafe fn load_stand_ins(instance: &ash::Instance, device: &ash::Device) -> ash::Device {
+    let address = |name: &CStr| {
+        let named = |suffix: &str| CString::new([name.to_bytes(), suffix.as_bytes()].concat()).ok();
+        // SAFETY: the caller's promise. A promoted function has the same signature under each name.
+        let find = |name: CString| unsafe { instance.get_device_proc_addr(device.handle(), name.as_ptr()) };
+        ["KHR", "EXT"].into_iter().filter_map(named).find_map(find).map_or(std::ptr::null(), |it| it as *const _)
+    };
+    let (v1_0, v1_1, v1_2) = (device.fp_v1_0().clone(), device.fp_v1_1().clone(), device.fp_v1_2().clone());
+    ash::Device::from_parts_1_3(device.handle(), v1_0, v1_1, v1_2, ash::DeviceFnV1_3::load(address))
 }

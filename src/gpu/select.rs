@@ -119,7 +119,7 @@ pub(super) unsafe fn describe(instance: &ash::Instance, physical: vk::PhysicalDe
             instance.get_physical_device_properties(physical),
             driver_properties(instance, physical),
             instance.get_physical_device_queue_family_properties(physical),
-            Requirements::of(instance, physical),
+            Requirements::allowing_stand_ins(instance, physical),
         )
     };
     let text = |name: Result<&std::ffi::CStr, _>| name.unwrap_or_default().to_string_lossy().into_owned();

@@ -6,7 +6,7 @@ use libtest_mimic::Trial;
 use lightloop::{
     glam::{Vec3, vec3},
     import::{ImportOptions, load_gltf},
-    scene::{Camera, Light, Scatter, Scene},
+    scene::{Camera, Light, Material, Mesh, Scatter, Scene},
 };
 
 use crate::{needing, support::*};
@@ -73,7 +73,18 @@ fn assert_matches_reference(rig: &mut Rig, scene: &Scene, name: &Path) {
 fn exported_lights(data: &Path) {
     let (mut rig, files) = (Rig::new(), models(data.join("lights")));
     assert!(files.len() >= 4);
-    files.iter().for_each(|path| assert_matches_reference(&mut rig, &load(path.clone()), path));
+    for path in files {
+        let mut scene = load(path.clone());
+        if scene.bounds().is_none() {
+            add(
+                &mut scene,
+                Mesh::cube(),
+                Material::new(Vec3::splat(0.5), 0.0, 0.6),
+                placed(Vec3::NEG_Y, [20.0, 0.1, 20.0]),
+            );
+        }
+        assert_matches_reference(&mut rig, &scene, &path);
+    }
 }
 
 fn khronos_models(data: &Path) {

@@ -294,13 +294,10 @@ fn a_narrow_cone_is_bounded_as_a_cone() {
     // Its sphere covers the whole wall, and it points away.
     scene.add_light(white(Vec3::Z * 2.0, Some(9.0)).into_spot(vec3(0.2, 0.1, 1.0), 0.1, 0.3)).unwrap();
     scene.add_light(white(Vec3::Z * 2.0, Some(9.0)).into_spot(Vec3::NEG_Z, 0.0, 0.05)).unwrap();
-    let view = Rig::new()
-        .set("debug.count_lights=true light_lists.mode=cluster")
-        .frame(&scene, &scenes::flat_camera(), [512, 512])
-        .views
-        .remove(0);
-    assert_eq!(view.listed_lights, 1);
-    assert!(view.lights_evaluated_per_pixel.unwrap() < 0.1);
+    let mut rig = Rig::new();
+    rig.set("debug.count_lights=true light_lists.mode=cluster");
+    assert_eq!(rig.frame(&scene, &scenes::flat_camera(), [64, 64]).views[0].listed_lights, 1);
+    assert!(rig.frame(&scene, &scenes::flat_camera(), [512, 512]).views[0].lights_evaluated_per_pixel.unwrap() < 0.1);
 }
 
 #[test]

@@ -32,6 +32,7 @@ impl Frame<'_> {
     pub fn forward_program(&mut self, lists: &LightLists) -> Program {
         let program = lists.bind(self.program(&["geometry/mesh.vert", "shading/forward.frag"])).push(&[0, u32::MAX]);
         let program = program.constant("BLINN_PHONG", self.world.resident.materials.any_blinn_phong);
+        let program = program.constant("MULTISAMPLED", self.color.desc().samples > 1);
         let program = program.constant("EMISSION", writes_emission(self));
         bind_sky(self, program)
     }

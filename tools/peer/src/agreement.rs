@@ -23,7 +23,9 @@ pub fn compare(pixels: &[[u8; 4]], exr: &Path) -> Result<Value, Box<dyn Error>> 
     if ours.len() != theirs.len() {
         return Err("the two pictures differ in size".into());
     }
-    let mean = |value: &dyn Fn(f64, f64) -> f64| ours.iter().zip(&theirs).map(|(&a, &b)| value(a, b)).sum::<f64>() / ours.len() as f64;
+    let mean = |value: &dyn Fn(f64, f64) -> f64| {
+        ours.iter().zip(&theirs).map(|(&a, &b)| value(a, b)).sum::<f64>() / ours.len() as f64
+    };
     let (our_mean, their_mean) = (mean(&|a, _| a), mean(&|_, b| b));
     let spread = mean(&|a, _| (a - our_mean).powi(2)) * mean(&|_, b| (b - their_mean).powi(2));
     let correlation = mean(&|a, b| (a - our_mean) * (b - their_mean)) / spread.sqrt();

@@ -80,7 +80,10 @@ fn main() -> Result<(), Box<dyn Error>> {
 
     if let Some(path) = &arguments.picture {
         let header = format!("P6 {} {} 255\n", SIZE[0], SIZE[1]).into_bytes();
-        std::fs::write(path, header.into_iter().chain(pixels.iter().flat_map(|it| [it[0], it[1], it[2]])).collect::<Vec<_>>())?;
+        std::fs::write(
+            path,
+            header.into_iter().chain(pixels.iter().flat_map(|it| [it[0], it[1], it[2]])).collect::<Vec<_>>(),
+        )?;
     }
     let result = json!({
         "device": app.world().resource::<RenderAdapterInfo>().name,
@@ -105,7 +108,11 @@ fn set_up(arguments: &Arguments) -> Result<(App, Handle<Image>), Box<dyn Error>>
 
     let (world, deferred) = (app.world_mut(), arguments.path == "deferred");
     world.insert_resource(GlobalAmbientLight::NONE);
-    world.insert_resource(if deferred { DefaultOpaqueRendererMethod::deferred() } else { DefaultOpaqueRendererMethod::forward() });
+    world.insert_resource(if deferred {
+        DefaultOpaqueRendererMethod::deferred()
+    } else {
+        DefaultOpaqueRendererMethod::forward()
+    });
     if arguments.clustering == "cpu" {
         world.resource_mut::<GlobalClusterSettings>().gpu_clustering = None;
     }
@@ -128,7 +135,8 @@ fn set_up(arguments: &Arguments) -> Result<(App, Handle<Image>), Box<dyn Error>>
     }
     if arguments.unsquare {
         // Shaders load in the background over the first frames.
-        let mut attempts = (0..MAX_WARM_UP_FRAMES).map(|_| frame(&mut app).and_then(|_| agreement::unsquare_range_window(app.world_mut())));
+        let mut attempts = (0..MAX_WARM_UP_FRAMES)
+            .map(|_| frame(&mut app).and_then(|_| agreement::unsquare_range_window(app.world_mut())));
         attempts.find(Result::is_ok).ok_or("Bevy's range window was not found")??;
     }
     Ok((app, target))
@@ -160,5 +168,6 @@ fn picture(app: &mut App, target: &Handle<Image>) -> Result<Vec<[u8; 4]>, Box<dy
 }
 
 fn differing(a: &[[u8; 4]], b: &[[u8; 4]]) -> usize {
-    a.len().abs_diff(b.len()) + a.iter().zip(b).filter(|(a, b)| a.iter().zip(*b).any(|(a, b)| a.abs_diff(*b) > 1)).count()
+    a.len().abs_diff(b.len())
+        + a.iter().zip(b).filter(|(a, b)| a.iter().zip(*b).any(|(a, b)| a.abs_diff(*b) > 1)).count()
 }

@@ -15,8 +15,14 @@ pub fn spawn(world: &mut World, path: &Path) -> Result<(Transform, Projection), 
     for primitive in document.meshes().filter_map(|mesh| mesh.primitives().next()) {
         let reader = primitive.reader(|buffer| Some(&buffers[buffer.index()]));
         let mesh = Mesh::new(PrimitiveTopology::TriangleList, RenderAssetUsages::default())
-            .with_inserted_attribute(Mesh::ATTRIBUTE_POSITION, reader.read_positions().ok_or("no positions")?.collect::<Vec<_>>())
-            .with_inserted_attribute(Mesh::ATTRIBUTE_NORMAL, reader.read_normals().ok_or("no normals")?.collect::<Vec<_>>())
+            .with_inserted_attribute(
+                Mesh::ATTRIBUTE_POSITION,
+                reader.read_positions().ok_or("no positions")?.collect::<Vec<_>>(),
+            )
+            .with_inserted_attribute(
+                Mesh::ATTRIBUTE_NORMAL,
+                reader.read_normals().ok_or("no normals")?.collect::<Vec<_>>(),
+            )
             .with_inserted_indices(Indices::U32(reader.read_indices().ok_or("no indices")?.into_u32().collect()));
         let factors = primitive.material().pbr_metallic_roughness();
         let material = StandardMaterial {
@@ -44,7 +50,12 @@ pub fn spawn(world: &mut World, path: &Path) -> Result<(Transform, Projection), 
         if let Some(found) = node.camera()
             && let gltf::camera::Projection::Perspective(lens) = found.projection()
         {
-            let lens = PerspectiveProjection { fov: lens.yfov(), near: lens.znear(), far: lens.zfar().unwrap_or(1e4), ..default() };
+            let lens = PerspectiveProjection {
+                fov: lens.yfov(),
+                near: lens.znear(),
+                far: lens.zfar().unwrap_or(1e4),
+                ..default()
+            };
             camera = Some((transform, lens.into()));
         }
     }
