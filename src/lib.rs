@@ -22,6 +22,7 @@
 
 #![deny(unsafe_code)]
 
+mod bake;
 mod cull;
 mod error;
 #[allow(unsafe_code)]

@@ -2,6 +2,7 @@
 
 use std::{
     collections::VecDeque,
+    mem::{replace, take},
     sync::atomic::Ordering,
     time::{Duration, Instant},
 };
@@ -13,7 +14,7 @@ use crate::{
     CpuTimes, Error, Exports, FrameStats, Result,
     gpu::{Device, HostCommands, HostImage, HostSync, ImageDesc, Spirv},
     graph::{Delivery, Graph, ImageId},
-    passes::{CustomPass, Frame, Output, Point, ViewMemory, World},
+    passes::{Cache, CustomPass, Frame, Output, Point, Tools, ViewMemory, World},
     pipeline::stack::{Canvas, CustomPipelines, DeclaredView, Stacks},
     resident::Resident,
     scene::Scene,
@@ -31,6 +32,7 @@ pub struct Renderer {
     /// First, so that dropping the renderer waits for its frames before anything that they use goes.
     graph: Graph,
     resident: Resident,
+    cache: Cache,
     settings: Settings,
     custom_passes: Vec<CustomPass>,
     pipelines: CustomPipelines,
@@ -72,6 +74,7 @@ impl Renderer {
         Ok(Self {
             graph: Graph::new(&device.0)?,
             resident: Resident::default(),
+            cache: Cache::default(),
             settings: Settings::default(),
             custom_passes: Vec::new(),
             pipelines: CustomPipelines::new(),
@@ -215,6 +218,24 @@ impl Renderer {
         self.graph.pipelines.load_cache(data)
     }
 
+    /// Runs frames of the renderer's own making, and then puts back all that the user's next frame depends on.
+    pub(crate) fn without_custom_passes(
+        &mut self,
+        settings: Settings,
+        frames: impl FnOnce(&mut Self) -> Result<()>,
+    ) -> Result<()> {
+        self.finish()?;
+        let kept = (
+            replace(&mut self.settings, settings),
+            take(&mut self.custom_passes),
+            take(&mut self.memories),
+            self.stats.take(),
+        );
+        let outcome = frames(self);
+        (self.settings, self.custom_passes, self.memories, self.stats) = kept;
+        outcome
+    }
+
     fn still<T: Pod>(&mut self, scene: &Scene, views: &[View], desc: ImageDesc, output: Output) -> Result<Picture<T>> {
         let mut readback = None;
         for _ in 0..MAX_SETTLING_FRAMES {
@@ -253,7 +274,7 @@ impl Renderer {
         if outcome.is_err() {
             // The frame's uploads never ran, so the GPU's copy of the scene cannot be trusted.
             self.graph.abandon();
-            self.resident = Resident::default();
+            (self.resident, self.cache) = Default::default();
         }
         outcome
     }
@@ -275,6 +296,9 @@ impl Renderer {
                 (graph.import_host_image("host target", host)?, Output::Display, has_contents)
             }
         };
+        if self.resident.switch_to(scene) {
+            self.cache = Cache::default();
+        }
         let buffers = self.resident.update(graph, scene, self.settings.anisotropy)?;
         let (uploaded, world) = (Instant::now(), World { scene, resident: &self.resident, buffers });
 
@@ -287,11 +311,11 @@ impl Renderer {
             exports: Vec::new(),
         };
         stacks.declare(
-            graph,
-            &mut self.custom_passes,
+            Tools { graph, cache: &mut self.cache, custom_passes: &mut self.custom_passes },
             views,
             Canvas { image, output, has_contents, depths: Vec::new() },
         )?;
+        self.cache.end_frame();
         last_passes(graph, image);
         let (declared_at, Stacks { declared, exports, .. }) = (Instant::now(), stacks);
         let submitted = graph.deliver(delivery)?;

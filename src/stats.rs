@@ -62,7 +62,16 @@ pub struct ViewStats {
     pub unoccluded_instances: Option<usize>,
     /// Lights in the frustum.
     pub visible_lights: usize,
-    /// Point and spot lights that the GPU found to be near a surface, and binned.
+    /// Lights that have shadows.
+    pub shadowed_lights: usize,
+    /// Lights in sight that want shadows and shine without, since more important ones filled the atlas or the count.
+    /// Only one directional light has shadows, so any others count here.
+    pub unshadowed_lights: usize,
+    /// Shadow maps drawn in this frame. The rest were still good from an earlier one.
+    pub shadow_maps_drawn: usize,
+    /// The 8 px tiles in each class of deferred lighting, if there was more than one class. See docs/lighting.md.
+    pub tile_classes: Vec<u32>,
+    /// Lights and probes that the GPU found to be near a surface, and binned.
     pub listed_lights: u32,
     /// Entries in all lists.
     pub list_entries: u32,
@@ -143,6 +152,10 @@ impl DeclaredView {
             unoccluded_instances: read::<DrawCommand>(&reports.draw_commands)
                 .map(|commands| commands.iter().map(|command| command.instance_count as usize).sum()),
             visible_lights: reports.visible_lights,
+            shadowed_lights: reports.shadowed_lights,
+            unshadowed_lights: reports.unshadowed_lights,
+            shadow_maps_drawn: reports.shadow_maps_drawn,
+            tile_classes: read::<[u32; 4]>(&reports.tile_classes).iter().flatten().map(|class| class[3]).collect(),
             pool_entries: reports.pool_entries,
             list_bytes: reports.list_bytes,
             pixel: read::<InspectedPixel>(&reports.inspected).and_then(|found| found.first().copied()).map(Into::into),

@@ -46,7 +46,7 @@ fn main() -> Result<ExitCode, Box<dyn std::error::Error>> {
 
 /// The list passes, and lighting of standard materials by punctual lights.
 fn has_register_budget(variant: &ShaderStatistics) -> bool {
-    const COMMON: [&str; 5] = ["SHARED_LISTS", "SPOTS", "DIRECTIONAL", "AMBIENT", "ACCUMULATE"];
+    const COMMON: [&str; 5] = ["SHARED_LISTS", "SPOTS", "DIRECTIONAL", "CLASSIFIED", "ACCUMULATE"];
     let is_common = variant.switches.iter().all(|switch| COMMON.contains(&switch.as_str()));
     variant.shader.starts_with("light_list/") || (variant.shader == "shading/deferred.comp" && is_common)
 }

@@ -48,7 +48,7 @@ step "Image tests on SwiftShader"
 if swiftshader=$(dpkg -L chromium-common 2>/dev/null | grep 'vk_swiftshader_icd.json$'); then
     # The tests left out are those of a million lights, which take minutes there.
     VK_ICD_FILENAMES=$swiftshader cargo test --locked --all-features --test render -- \
-        accuracy:: lists:: occlusion:: retained:: views:: --skip a_million --skip the_standard_load
+        accuracy:: lights:: lists:: shadows:: occlusion:: retained:: views:: --skip a_million --skip the_standard_load
 else
     echo "Not run: SwiftShader comes with Debian's chromium-common."
     [[ -z ${CI:-} ]]

@@ -16,14 +16,18 @@ void main() {
     }
     vec3 position = view_position(vec2(pixel) + 0.5, linear_depth(raw));
     uint evaluated = within(Range(0, lists.directional_count), window).count, reaching = evaluated;
-    for (uint kind = KIND_POINT; kind <= KIND_SPOT; ++kind) {
+    for (uint kind = KIND_POINT; kind <= KIND_AREA; ++kind) {
         Range range = within(light_range(list_at(pixel, -position.z), kind), window);
         evaluated += range.count;
         for (uint entry = range.first; entry < range.first + range.count; ++entry) {
             Light light = lights[pool[entry]];
             vec3 offset = light.position - position;
             bool in_cone = kind == KIND_POINT || cone_fade(light, normalize(offset)) > 0.0;
-            reaching += uint(in_cone && range_fade(dot(offset, offset), light.inverse_range_squared) > 0.0);
+            bool reaches = in_cone && range_fade(dot(offset, offset), light.inverse_range_squared) > 0.0;
+            if ((DETAILED || AREAS) && kind >= KIND_DETAILED) {
+                reaches = volume_reaches(light, details[light.detail], position, 0.0);
+            }
+            reaching += uint(reaches);
         }
     }
     uint tile = gl_WorkGroupID.y * gl_NumWorkGroups.x + gl_WorkGroupID.x;

@@ -10,7 +10,7 @@ layout(location = 1) in vec3 line_color;
 layout(location = 0) out vec4 out_color;
 
 void main() {
-    vec2 pixel = (line_position.xy / ray_spread(-line_position.z) - view.ray_offset) / view.ray_scale;
+    vec2 pixel = pixel_of(line_position);
     float surface = linear_depth(texelFetch(depth, ivec2(clamp(pixel, vec2(0.0), vec2(view.size - 1))), 0).x);
     out_color = for_target(vec4(line_color, 1.0) * (-line_position.z * 0.99 <= surface ? 1.0 : 0.06));
 }

@@ -4,8 +4,10 @@
 #include "lib/srgb.glsl"
 
 layout(local_size_x = 8, local_size_y = 8) in;
+layout(constant_id = 0) const bool SCREEN_OCCLUSION = false;
 layout(push_constant) uniform Push { uint channel; };
 
+uniform sampler2D screen_occlusion;
 layout(rgba16f) writeonly uniform image2D color;
 
 vec3 class_color(uint material_class) {
@@ -30,6 +32,7 @@ void main() {
         return;
     }
     Surface surface = read_gbuffer(pixel);
+    surface.occlusion *= SCREEN_OCCLUSION ? texelFetch(screen_occlusion, pixel, 0).x : 1.0;
     if (surface.material_class != CLASS_EMPTY) {
         imageStore(color, pixel, vec4(linear_from_srgb(clamp(channel_value(surface), 0.0, 1.0)), 1.0));
     }

@@ -13,7 +13,7 @@ void main() {
     Surface surface = evaluate_material(emission);
     out_normal = encode_normal(surface.normal);
     out_base_color = vec4(surface.base_color, surface.occlusion);
-    out_material = encode_material(surface.roughness, surface.metallic, surface.material_class);
+    out_material = encode_material(surface.roughness, surface.metallic, surface.material_class, surface.light_layers);
     if (EMISSION) {
         out_radiance = vec4(emission, 1.0);
     }

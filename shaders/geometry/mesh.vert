@@ -35,5 +35,5 @@ void main() {
     surface_color = color * (instance.color.x < 0.0 ? material.base_color : instance.color);
     float cutoff = instance.alpha_cutoff < 0.0 ? material.alpha_cutoff : instance.alpha_cutoff;
     surface_factors = vec3(material.roughness, material.metallic, cutoff);
-    surface_material = uvec2(slot, material.material_class);
+    surface_material = uvec3(slot, material.material_class, instance.light_layers);
 }

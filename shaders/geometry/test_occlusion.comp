@@ -18,7 +18,7 @@ bool may_be_visible(vec3 center, vec3 half_size) {
     for (uint corner = 0; corner < 8; ++corner) {
         vec3 signs = vec3(uvec3(corner, corner >> 1, corner >> 2) & 1u) * 2.0 - 1.0;
         vec3 position = view.view_from_world * (center - view.eye + signs * half_size);
-        vec2 pixel = (position.xy / ray_spread(max(-position.z, view.near)) - view.ray_offset) / view.ray_scale;
+        vec2 pixel = pixel_of(vec3(position.xy, min(position.z, -view.near)));
         low = min(low, pixel);
         high = max(high, pixel);
         nearest = min(nearest, -position.z);

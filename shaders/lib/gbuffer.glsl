@@ -8,8 +8,6 @@
 #define LIB_GBUFFER
 #include "lib/shared.glsl"
 
-const uint ALL_LIGHT_LAYERS = 0xffu;
-
 vec2 octahedral_fold(vec2 p) {
     return (1.0 - abs(p.yx)) * mix(vec2(-1.0), vec2(1.0), greaterThanEqual(p, vec2(0.0)));
 }
@@ -25,12 +23,13 @@ vec3 decode_normal(vec2 encoded) {
     return normalize(vec3(z < 0.0 ? octahedral_fold(p) : p, z));
 }
 
-uint encode_material(float roughness, float metallic, uint material_class) {
+uint encode_material(float roughness, float metallic, uint material_class, uint light_layers) {
     uvec2 levels = uvec2(clamp(vec2(roughness, metallic), 0.0, 1.0) * vec2(4095.0, 255.0) + 0.5);
-    return levels.x | levels.y << 12 | material_class << 20 | ALL_LIGHT_LAYERS << 24;
+    return levels.x | levels.y << 12 | material_class << 20 | light_layers << 24;
 }
 
-void decode_material(uint word, out float roughness, out float metallic, out uint material_class) {
+void decode_material(uint word, out float roughness, out float metallic, out uint material_class, out uint light_layers) {
+    light_layers = word >> 24;
     roughness = float(word & 4095u) / 4095.0;
     metallic = float(word >> 12 & 255u) / 255.0;
     material_class = word >> 20 & 15u;

@@ -14,7 +14,8 @@ uniform sampler2D gbuffer_parameters;
 // Where this view drew nothing, the class is CLASS_EMPTY and the rest is undefined.
 Surface read_gbuffer(ivec2 pixel) {
     Surface surface;
-    decode_material(texelFetch(gbuffer_material, pixel, 0).x, surface.roughness, surface.metallic, surface.material_class);
+    uint word = texelFetch(gbuffer_material, pixel, 0).x;
+    decode_material(word, surface.roughness, surface.metallic, surface.material_class, surface.light_layers);
     surface.position = view_position(vec2(pixel) + 0.5, linear_depth(texelFetch(depth, pixel, 0).x));
     surface.normal = decode_normal(texelFetch(gbuffer_normal, pixel, 0).xy);
     vec4 base_color = texelFetch(gbuffer_base_color, pixel, 0);

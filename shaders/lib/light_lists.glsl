@@ -7,19 +7,26 @@
 #ifndef LIB_LIGHT_LISTS
 #define LIB_LIGHT_LISTS
 #include "lib/list_layout.glsl"
+#include "lib/volume.glsl"
 
 layout(BINDING(2)) readonly buffer RangeBlock { Range ranges[]; };
 layout(BINDING(3)) readonly buffer PoolBlock { uint pool[]; };
 layout(BINDING(4)) readonly buffer LightBlock { Light lights[]; };
 layout(BINDING(5)) readonly buffer DirectionalBlock { Light directional_lights[]; };
+layout(BINDING(6)) readonly buffer DetailBlock { LightDetail details[]; };
 
 Range light_range(uint list, uint kind) {
-    return ranges[kind * lists.list_count + list];
+    Range range = ranges[has_kind(kind) ? range_index(list, kind) : 0];
+    return Range(range.first, has_kind(kind) ? range.count : 0);
 }
 
 // How many lights shading from a list evaluates.
 uint list_length(uint list) {
-    return light_range(list, KIND_POINT).count + light_range(list, KIND_SPOT).count + lists.directional_count;
+    uint count = lists.directional_count;
+    for (uint kind = KIND_POINT; kind <= KIND_AREA; ++kind) {
+        count += light_range(list, kind).count;
+    }
+    return count;
 }
 
 // The part of a range that one pass shades.

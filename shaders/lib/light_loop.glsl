@@ -1,9 +1,20 @@
 // The one light loop, for every pass that shades.
 #ifndef LIB_LIGHT_LOOP
 #define LIB_LIGHT_LOOP
-#include "lib/bsdf.glsl"
-#include "lib/light_lists.glsl"
-#include "lib/sky.glsl"
+#include "lib/area_lights.glsl"
+#include "lib/indirect.glsl"
+#include "lib/patterns.glsl"
+#include "lib/shadows.glsl"
+
+uniform sampler2D sun_mask;
+
+// Whether any directional light has a shadow, cookie or layers; and where the sun's shadow is to be found.
+layout(constant_id = 26) const bool DIRECTIONAL_DETAILS = false;
+layout(constant_id = 27) const bool SUN_MASK = false;
+layout(constant_id = 28) const bool SUN_CASCADES = false;
+
+// The share of a projector's half width over which its edge fades, so that it does not alias.
+const float EDGE_SOFTNESS = 0.02;
 
 // Keeps a light that lies exactly on a surface finite.
 const float MIN_DISTANCE_SQUARED = 1e-12;
@@ -30,7 +41,7 @@ vec3 shade_shared_range(Bsdf bsdf, vec3 position, Range range, bool is_spot) {
         do {
             Light light = Light(
                 FROM_LANE(held.position, lane), FROM_LANE(held.inverse_range_squared, lane), FROM_LANE(held.color, lane),
-                FROM_LANE(held.cone_scale, lane), FROM_LANE(held.direction, lane), FROM_LANE(held.cos_outer, lane));
+                FROM_LANE(held.cone_scale, lane), FROM_LANE(held.direction, lane), FROM_LANE(held.cos_outer, lane), NONE);
             sum += shade_punctual(bsdf, position, light, is_spot);
         } while (++lane < batch);
     } while ((done += lanes) < range.count);
@@ -51,24 +62,84 @@ vec3 shade_range(Bsdf bsdf, vec3 position, Range range, bool is_spot) {
     return sum;
 }
 
+float pixel_size(Surface surface) {
+    return ray_spread(-surface.position.z) * view.ray_scale.x;
+}
+
+// Projectors, and points and spots with a shadow, cookie, profile or layers.
+vec3 shade_detailed(Bsdf bsdf, Surface surface, Light light) {
+    LightDetail detail = details[light.detail];
+    vec3 local = local_position(light, detail, surface.position);
+    float distance_squared = max(dot(local, local), MIN_DISTANCE_SQUARED);
+    bool is_box = detail.shape == SHAPE_BOX;
+    vec3 to_light = is_box ? -light.direction : (light.position - surface.position) * inversesqrt(distance_squared);
+    float falloff = is_box
+        ? range_fade(local.z * local.z, 0.25 / (detail.center * detail.center))
+        : range_fade(distance_squared, light.inverse_range_squared) / distance_squared;
+    falloff *= detail.shape == SHAPE_SPOT ? cone_fade(light, to_light) : 1.0;
+    if (is_box || detail.shape == SHAPE_PYRAMID) {
+        vec2 inside = 1.0 - abs(local.xy) * detail.cookie_scale / (is_box ? 1.0 : max(local.z, 1e-20));
+        falloff *= local.z > 0.0 ? clamp(min(inside.x, inside.y) / EDGE_SOFTNESS, 0.0, 1.0) : 0.0;
+    }
+    if (falloff == 0.0 || dot(bsdf.normal, to_light) <= 0.0 || (detail.layers & surface.light_layers) == 0) {
+        return vec3(0.0);
+    }
+    falloff *= local_shadow(light, detail, surface.position, surface.normal);
+    return evaluate_bsdf(bsdf, to_light) * light.color * pattern_filter(detail, local, pixel_size(surface)) * falloff;
+}
+
+vec3 shade_area(Bsdf bsdf, AreaFrame frame, Surface surface, Light light) {
+    LightDetail detail = details[light.detail];
+    float fade = range_fade(gap_squared(detail, local_position(light, detail, surface.position)), light.inverse_range_squared);
+    if (fade == 0.0 || (detail.layers & surface.light_layers) == 0) {
+        return vec3(0.0);
+    }
+    fade *= local_shadow(light, detail, surface.position, surface.normal);
+    return area_response(bsdf, frame, light, detail, surface.position) * light.color * fade;
+}
+
+vec3 shade_directional(Bsdf bsdf, Surface surface, uvec2 pixel, Light light) {
+    if (DIRECTIONAL_DETAILS && light.detail != NONE) {
+        LightDetail detail = details[light.detail];
+        light.color *= pattern_filter(detail, local_position(light, detail, surface.position), pixel_size(surface));
+        light.color *= float((detail.layers & surface.light_layers) != 0);
+        if (SHADOWS && detail.tile_count > 0) {
+            float lit = SUN_MASK ? texelFetch(sun_mask, ivec2(pixel), 0).x : 1.0;
+            lit *= SUN_CASCADES ? cascade_light(detail, surface.position, surface.normal) : 1.0;
+            light.color *= mix(1.0, lit, detail.shadow_strength);
+        }
+    }
+    return evaluate_bsdf(bsdf, -light.direction) * light.color;
+}
+
+#define FOR_EACH(entry, of) Range range = within(of, window); for (uint entry = range.first; entry < range.first + range.count; ++entry)
+
 // The pre-exposed radiance that a surface reflects toward the eye.
 vec3 shade(Surface surface, uvec2 pixel, LightWindow window) {
-    Bsdf bsdf = prepare_bsdf(surface);
+    Bsdf bsdf = prepare_bsdf(surface, AMBIENT || AREAS);
     uint list = list_at(pixel, -surface.position.z);
-    vec3 sum = shade_range(bsdf, surface.position, within(light_range(list, KIND_POINT), window), false);
+    // First, so that what only this needs is dead before the loops start.
+    vec3 sum = AMBIENT ? reflect_indirect(bsdf, indirect_light(surface, bsdf, pixel, list)) : vec3(0.0);
+    if (AREAS) {
+        AreaFrame frame = prepare_area_frame(bsdf);
+        FOR_EACH(entry, light_range(list, KIND_AREA)) {
+            sum += shade_area(bsdf, frame, surface, lights[pool[entry]]);
+        }
+    }
+    if (DETAILED) {
+        FOR_EACH(entry, light_range(list, KIND_DETAILED)) {
+            sum += shade_detailed(bsdf, surface, lights[pool[entry]]);
+        }
+    }
+    if (DIRECTIONAL) {
+        FOR_EACH(entry, Range(0, lists.directional_count)) {
+            sum += shade_directional(bsdf, surface, pixel, directional_lights[entry]);
+        }
+    }
     if (SPOTS) {
         sum += shade_range(bsdf, surface.position, within(light_range(list, KIND_SPOT), window), true);
     }
-    if (DIRECTIONAL) {
-        Range range = within(Range(0, lists.directional_count), window);
-        for (uint i = range.first; i < range.first + range.count; ++i) {
-            sum += evaluate_bsdf(bsdf, -directional_lights[i].direction) * directional_lights[i].color;
-        }
-    }
-    if (AMBIENT) {
-        sum += ambient_light(surface, bsdf);
-    }
-    return sum;
+    return sum + shade_range(bsdf, surface.position, within(light_range(list, KIND_POINT), window), false);
 }
 
 #endif

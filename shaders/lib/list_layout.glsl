@@ -5,9 +5,21 @@
 
 layout(BINDING(1)) uniform ListBlock { ListLayout lists; };
 
-// Whether the view has any spots, and any directional lights. Switching them off removes their loops.
+// Which kinds of light there are besides points. Switching one off removes its loop.
 layout(constant_id = 20) const bool SPOTS = true;
 layout(constant_id = 21) const bool DIRECTIONAL = true;
+layout(constant_id = 23) const bool DETAILED = true;
+layout(constant_id = 24) const bool AREAS = true;
+layout(constant_id = 25) const bool PROBES = true;
+
+bool has_kind(uint kind) {
+    return (lists.kinds_present >> kind & 1u) != 0;
+}
+
+// Where a list's range of a kind that is present is stored.
+uint range_index(uint list, uint kind) {
+    return bitCount(lists.kinds_present & (1u << kind) - 1) * lists.list_count + list;
+}
 
 // A depth in units of slices, and back.
 float slice_position(float depth) {

@@ -60,6 +60,7 @@ Surface evaluate_material(out vec3 emission) {
     surface.normal = shading_normal();
     surface.base_color = clamp(color.rgb, 0.0, 1.0);
     surface.material_class = surface_material.y;
+    surface.light_layers = surface_material.z;
     vec2 scales = surface.material_class == CLASS_STANDARD ? sample_map(MAP_METALLIC_ROUGHNESS).gb : vec2(1.0);
     surface.roughness = surface_factors.x * scales.x;
     surface.metallic = surface_factors.y * scales.y;

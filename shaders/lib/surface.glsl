@@ -15,6 +15,7 @@ struct Surface {
     // Blinn-Phong's highlight colour.
     vec3 specular;
     uint material_class;
+    uint light_layers;
 };
 
 // Whether any material in the scene is Blinn-Phong.

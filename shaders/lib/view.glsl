@@ -34,6 +34,11 @@ vec3 view_position(vec2 pixel, float depth) {
     return vec3(pixel_ray(pixel) * ray_spread(depth), -depth);
 }
 
+// The pixel coordinates of a view-space point that is in front of the eye.
+vec2 pixel_of(vec3 position) {
+    return (position.xy / ray_spread(-position.z) - view.ray_offset) / view.ray_scale;
+}
+
 vec3 view_from_world(vec3 position) {
     return view.view_from_world * (position - view.eye);
 }

@@ -1,16 +1,19 @@
 #version 460
-// Bounds each visible light of one kind, drops it if no surface is near, and appends the rest to the root list.
+// Bounds each visible item of one kind, drops it if no surface is near, and appends the rest to the root list.
 #include "light_list/common.glsl"
 #include "light_list/screen_extent.glsl"
 
 layout(local_size_x = 64) in;
-layout(constant_id = 0) const bool IS_SPOT = false;
+layout(constant_id = 0) const bool HAS_CONE = false;
+// Items come in order, each with a detail, and not by slot.
+layout(constant_id = 2) const bool HAS_DETAIL = false;
 // Skips all but the move to view space, for shading with no lists.
 layout(constant_id = 1) const bool KEEP_ALL = false;
-layout(push_constant) uniform Push { uint count; };
+layout(push_constant) uniform Push { uint count; uint kind; };
 
 layout(scalar) readonly buffer Visible { uint visible[]; };
 layout(scalar) readonly buffer SceneLights { Light scene_lights[]; };
+layout(scalar) readonly buffer Details { LightDetail details[]; };
 layout(scalar) readonly buffer Occupancy { uvec2 occupancy[]; };
 layout(scalar) buffer Counters { ListCounters counters; };
 layout(scalar) writeonly buffer Lights { Light lights[]; };
@@ -18,7 +21,6 @@ layout(scalar) writeonly buffer Bounds { ItemBounds item_bounds[]; };
 layout(scalar) writeonly buffer Pool { uint pool[]; };
 layout(scalar) writeonly buffer BinQueue { uint bin_queue[]; };
 
-const uint KIND = IS_SPOT ? KIND_SPOT : KIND_POINT;
 // An item over more big tiles than this is binned by a whole workgroup.
 const uint NARROW_TILES = 9;
 
@@ -31,11 +33,32 @@ float cone_reach(float cosine, float cos_outer, float sin_outer) {
     return cosine >= cos_outer ? 1.0 : max(cosine * cos_outer + sqrt(max(1.0 - cosine * cosine, 0.0)) * sin_outer, 0.0);
 }
 
+// The box or pyramid round a detailed item's volume, with depth for Z.
+Prism prism_round(Light light, LightDetail detail, float range) {
+    const vec3 FLIP = vec3(1.0, 1.0, -1.0);
+    vec3 reach = detail.half_size + range;
+    vec3 start = vec3(reach.xy, detail.opening == 0.0 ? 0.0 : detail.center - reach.z), end = vec3(reach.xy, detail.center + reach.z);
+    if (detail.shape == SHAPE_PYRAMID) {
+        start.xy = vec2(0.0);
+        end.xy = detail.slopes * end.z;
+    }
+    return Prism(light.position * FLIP, mat3(detail.axes[0] * FLIP, detail.axes[1] * FLIP, detail.axes[2] * FLIP), start, end);
+}
+
 bool find_bounds(Light light, out ItemBounds bounds) {
     vec3 center = light.position * vec3(1.0, 1.0, -1.0);
     float pad = dot(abs(center), vec3(1e-6)), range = range_of(light) * 1.0005 + pad;
-    vec2 x = disc_extent(center.xz, range), y = disc_extent(center.yz, range), z = center.z + vec2(-range, range);
-    if (IS_SPOT) {
+    float radius = range + (HAS_DETAIL ? length(details[light.detail].half_size) + details[light.detail].center : 0.0);
+    vec2 x = disc_extent(center.xz, radius), y = disc_extent(center.yz, radius), z = center.z + vec2(-radius, radius);
+    // Floats cannot clip an endless prism, and it covers the screen anyway.
+    if (HAS_DETAIL && range < 1e6) {
+        vec2 prism_x, prism_y, prism_z;
+        prism_extent(prism_round(light, details[light.detail], range), prism_x, prism_y, prism_z);
+        x = overlap(x, prism_x);
+        y = overlap(y, prism_y);
+        z = overlap(z, prism_z + vec2(-pad, pad));
+    }
+    if (HAS_CONE && (!HAS_DETAIL || light.cos_outer >= 0.0)) {
         vec3 axis = light.direction * vec3(1.0, 1.0, -1.0), reach = axis * (range * slack_cosine(light));
         float cosine = slack_cosine(light), sine = sqrt(1.0 - cosine * cosine), rim = range * sine * 1.001 + pad;
         x = overlap(x, hull_extent(center.xz, reach.xz, rim));
@@ -87,24 +110,25 @@ void main() {
     if (place >= count) {
         return;
     }
-    uint slot = visible[place];
+    uint slot = HAS_DETAIL ? place : visible[place];
     Light light;
     light.position = view_from_world(scene_lights[slot].position);
     light.inverse_range_squared = scene_lights[slot].inverse_range_squared;
-    light.direction = IS_SPOT ? view.view_from_world * scene_lights[slot].direction : vec3(0.0);
-    light.cos_outer = IS_SPOT ? scene_lights[slot].cos_outer : -1.0;
+    light.direction = HAS_CONE ? view.view_from_world * scene_lights[slot].direction : vec3(0.0);
+    light.cos_outer = HAS_CONE ? scene_lights[slot].cos_outer : -1.0;
+    light.detail = HAS_DETAIL ? scene_lights[slot].detail : NONE;
 
     ItemBounds bounds;
     if (!KEEP_ALL) {
         if (!find_bounds(light, bounds) || !near_a_surface(bounds)) {
             return;
         }
-        place = atomicAdd(counters.kind_count[KIND], 1);
+        place = atomicAdd(counters.kind_count[kind], 1);
     }
-    uint item = lists.kind_first[KIND] + place;
+    uint item = lists.kind_first[kind] + place;
     // The cap keeps every product in the light loop finite.
     light.color = min(scene_lights[slot].color * view.pre_exposure, 1e18);
-    light.cone_scale = IS_SPOT ? scene_lights[slot].cone_scale : 0.0;
+    light.cone_scale = HAS_CONE ? scene_lights[slot].cone_scale : 0.0;
     lights[item] = light;
     pool[item] = item;
     if (!KEEP_ALL) {

@@ -2,12 +2,9 @@
 #ifndef LIGHT_LIST_COMMON
 #define LIGHT_LIST_COMMON
 #include "lib/list_layout.glsl"
+#include "lib/volume.glsl"
 
-// Stands in for the range of a light that has none. Its square, and products with it, stay finite.
-const float ENDLESS = 1e12;
-
-// Shading and pruning round differently, so cones are pruned as if this much wider, in cosine.
-const float CONE_SLACK = 1e-5;
+const bool ANY_DETAILS = DETAILED || AREAS || PROBES;
 
 // A bit for each slice from `first` to `last`.
 uvec2 slice_mask(uint first, uint last) {
@@ -69,14 +66,6 @@ uint kind_of(uint item) {
         kind += uint(item >= lists.kind_first[later]);
     }
     return kind;
-}
-
-float range_of(Light light) {
-    return min(inversesqrt(max(light.inverse_range_squared, 1e-30)), ENDLESS);
-}
-
-float slack_cosine(Light light) {
-    return max(light.cos_outer - CONE_SLACK, 0.0);
 }
 
 #endif

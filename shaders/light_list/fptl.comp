@@ -16,6 +16,7 @@ layout(constant_id = 0) const bool CROWDED = false;
 
 uniform sampler2D depth;
 layout(scalar) readonly buffer Lights { Light lights[]; };
+layout(scalar) readonly buffer Details { LightDetail details[]; };
 layout(scalar) readonly buffer Bounds { ItemBounds item_bounds[]; };
 layout(scalar) readonly buffer BigRanges { Range big_ranges[]; };
 layout(scalar) buffer Pool { uint pool[]; };
@@ -100,13 +101,16 @@ uint gather(Range entries) {
     return candidate_count;
 }
 
+vec3 pixel_position(uint i) {
+    return vec3((first_ray + vec2(float(i) * view.ray_scale.x, 0.0)) * ray_spread(depths[i]), -depths[i]);
+}
+
 // Tests the light that `lane` holds.
 bool reaches_row(Light held, uint lane, bool is_spot) {
     vec3 center = FROM_LANE(held.position, lane), axis = is_spot ? FROM_LANE(held.direction, lane) : vec3(0.0);
     float cosine = is_spot ? FROM_LANE(slack_cosine(held), lane) : 0.0, closest = 3e38;
     for (uint i = 0; i < 8; ++i) {
-        vec2 ray = first_ray + vec2(float(i) * view.ray_scale.x, 0.0);
-        vec3 offset = vec3(ray * ray_spread(depths[i]), -depths[i]) - center;
+        vec3 offset = pixel_position(i) - center;
         float distance_squared = dot(offset, offset), along = dot(offset, axis);
         bool in_cone = !is_spot || along * abs(along) >= cosine * cosine * distance_squared;
         closest = in_cone ? min(closest, distance_squared) : closest;
@@ -114,8 +118,20 @@ bool reaches_row(Light held, uint lane, bool is_spot) {
     return closest < 3e38 && closest * FROM_LANE(held.inverse_range_squared, lane) < 1.0;
 }
 
-// Returns how many of the candidates reach this invocation's quarter.
-uint prune(uint count, bool is_spot) {
+void prune_detailed(uint count) {
+    for (uint i = 0; i < count; ++i) {
+        // The same in every lane; saying so keeps the item's two dozen words out of vector registers.
+        Light light = lights[subgroupBroadcastFirst(candidates[i])];
+        LightDetail detail = details[light.detail];
+        bool reaches = false;
+        for (uint pixel = 0; pixel < 8; ++pixel) {
+            reaches = reaches || (depths[pixel] < NOWHERE && volume_reaches(light, detail, pixel_position(pixel), 0.0));
+        }
+        atomicOr(hits[quarter][i >> 5], uint(reaches) << (i & 31u));
+    }
+}
+
+void prune_plain(uint count, bool is_spot) {
     // A batch never straddles a word of hits, since lane counts are powers of two and at most LANES.
     uint lanes = lane_count(), done = 0;
     if (count > 0) do {
@@ -126,6 +142,15 @@ uint prune(uint count, bool is_spot) {
         } while (++lane < batch);
         atomicOr(hits[quarter][done >> 5], bits << (done & 31u));
     } while ((done += lanes) < count);
+}
+
+// Returns how many of the candidates reach this invocation's quarter.
+uint prune(uint count, uint kind) {
+    if (ANY_DETAILS && kind >= KIND_DETAILED) {
+        prune_detailed(count);
+    } else {
+        prune_plain(count, SPOTS && kind == KIND_SPOT);
+    }
     barrier();
     uint reaching = 0;
     for (uint word = 0; word * 32 < count; ++word) {
@@ -135,8 +160,7 @@ uint prune(uint count, bool is_spot) {
 }
 
 void publish(uint kind, Range range) {
-    ranges[kind * lists.list_count + quarter_tile().y * lists.columns + quarter_tile().x] = range;
-    note_length(range);
+    ranges[range_index(quarter_tile().y * lists.columns + quarter_tile().x, kind)] = range;
 }
 
 // Returns where this invocation's quarter writes its list.
@@ -145,6 +169,7 @@ uint begin_list(uint kind, uint count, Range parent) {
         bool must_fill;
         Range range = allocate(count, parent, must_fill);
         publish(kind, range);
+        note_length(range);
         list_first[quarter] = must_fill ? range.first : NOT_FILLED;
     }
     barrier();
@@ -169,7 +194,7 @@ Range parent_range(uint kind) {
 // Leaves the tile with its parent's list, until the CROWDED variant does better.
 void defer(uint kind, Range parent, uint candidate_total) {
     if (row == 0) {
-        ranges[kind * lists.list_count + quarter_tile().y * lists.columns + quarter_tile().x] = parent;
+        publish(kind, parent);
     }
     if (gl_LocalInvocationIndex == 0) {
         // Each of its two rounds loops over the parent, and a little more than once over the candidates.
@@ -185,13 +210,16 @@ void defer(uint kind, Range parent, uint candidate_total) {
 }
 
 void build_list(uint kind) {
+    if (!has_kind(kind)) {
+        return;
+    }
     Range parent = parent_range(kind);
-    bool affordable = parent.count / LANES * KIND_COUNT < lists.loop_budget - 4 * CAPACITY;
+    bool affordable = parent.count / LANES + 3 * CAPACITY < lists.loop_budget / bitCount(lists.kinds_present);
     uint count = gather(Range(parent.first, affordable ? parent.count : 0));
     if (!affordable || count > CAPACITY) {
         defer(kind, parent, affordable ? count : lists.loop_budget);
     } else {
-        write_hits(count, begin_list(kind, prune(count, kind == KIND_SPOT), parent));
+        write_hits(count, begin_list(kind, prune(count, kind), parent));
     }
 }
 
@@ -199,12 +227,12 @@ void build_crowded_list(uint kind) {
     Range parent = parent_range(kind);
     uint reaching = 0;
     for (uint done = 0; done < parent.count; done += CAPACITY) {
-        reaching += prune(gather(Range(parent.first + done, min(parent.count - done, CAPACITY))), SPOTS && kind == KIND_SPOT);
+        reaching += prune(gather(Range(parent.first + done, min(parent.count - done, CAPACITY))), kind);
     }
     uint first = begin_list(kind, reaching, parent);
     for (uint done = 0; done < parent.count; done += CAPACITY) {
         uint count = gather(Range(parent.first + done, min(parent.count - done, CAPACITY)));
-        reaching = prune(count, SPOTS && kind == KIND_SPOT);
+        reaching = prune(count, kind);
         write_hits(count, first);
         first += first == NOT_FILLED ? 0 : reaching;
     }
@@ -223,7 +251,8 @@ void main() {
     build_list(KIND_POINT);
     if (SPOTS) {
         build_list(KIND_SPOT);
-    } else if (row == 0) {
-        publish(KIND_SPOT, Range(0, 0));
+    }
+    for (uint kind = KIND_DETAILED; ANY_DETAILS && kind < KIND_COUNT; ++kind) {
+        build_list(max(kind, KIND_DETAILED));
     }
 }

@@ -52,4 +52,32 @@ vec2 hull_extent(vec2 apex, vec2 reach, float radius) {
     return extent;
 }
 
+// A solid between two rectangles that are square to `axes[2]`: a box, or a pyramid if the first has no size.
+struct Prism {
+    vec3 origin;
+    mat3 axes;
+    // Half the width and height, and the distance along the axis, of each end.
+    vec3 start, end;
+};
+
+vec3 prism_corner(Prism prism, uint index) {
+    return prism.origin + prism.axes * (((index & 4u) == 0 ? prism.start : prism.end) * vec3(vec2(uvec2(index, index >> 1) & 1u) * 2.0 - 1.0, 1.0));
+}
+
+// Its corners in front of the near plane, and the points where its twelve edges cross that plane. Z is depth.
+void prism_extent(Prism prism, out vec2 x, out vec2 y, out vec2 z) {
+    x = y = z = NO_EXTENT;
+    for (uint index = 0; index < 8; ++index) {
+        vec3 corner = prism_corner(prism, index);
+        z = vec2(min(z.x, corner.z), max(z.y, corner.z));
+        include_point(x, corner.xz, corner.z >= view.near);
+        include_point(y, corner.yz, corner.z >= view.near);
+        for (uint bit = 1; bit < 8; bit <<= 1) {
+            vec3 edge = prism_corner(prism, index ^ bit) - corner;
+            include_crossing(x, corner.xz, edge.xz, true);
+            include_crossing(y, corner.yz, edge.yz, true);
+        }
+    }
+}
+
 #endif

@@ -3,6 +3,7 @@
 #include "lib/lanes.glsl"
 #include "lib/gbuffer_read.glsl"
 #include "lib/light_loop.glsl"
+#include "shading/tile.glsl"
 
 layout(local_size_x = 8, local_size_y = 8) in;
 // Adds to emitted light, or to an earlier window's.
@@ -12,9 +13,13 @@ layout(push_constant, scalar) uniform Push { LightWindow window; };
 layout(rgba16f) uniform image2D color;
 
 void main() {
-    uvec2 pixel = min(gl_GlobalInvocationID.xy, view.size - 1);
+    uvec2 wanted;
+    if (!find_pixel(wanted)) {
+        return;
+    }
+    uvec2 pixel = min(wanted, view.size - 1);
     Surface surface = read_gbuffer(ivec2(pixel));
-    bool is_lit = pixel == gl_GlobalInvocationID.xy && surface.material_class != CLASS_EMPTY && surface.material_class != CLASS_UNLIT;
+    bool is_lit = pixel == wanted && surface.material_class != CLASS_EMPTY && surface.material_class != CLASS_UNLIT;
     // With shared lists, a lane that has nothing to light still loads for the others.
     if (SHARED_LISTS ? subgroupBallot(is_lit) == uvec4(0) : !is_lit) {
         return;

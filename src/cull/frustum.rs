@@ -3,7 +3,8 @@ use glam::{Mat3, Mat4, Vec2, Vec3, Vec4, vec2, vec4};
 use crate::scene::{Bounds, Camera, Projection};
 
 /// A camera's volume of sight. At `depth` its half extents are `slope * depth + offset`, which covers both lenses.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, bytemuck::NoUninit)]
+#[repr(C)]
 pub(crate) struct Frustum {
     pub eye: Vec3,
     /// Rotation only: subtracting `eye` first keeps precision far from the origin.
@@ -26,6 +27,12 @@ impl Frustum {
         };
         let view_from_world = Mat3::from_quat(camera.rotation.normalize()).transpose();
         Self { eye: camera.position, view_from_world, slope, offset, near, far }
+    }
+
+    /// A camera whose right, up and forward are the columns of `axes`.
+    pub fn along(eye: Vec3, axes: Mat3, slope: Vec2, offset: Vec2, depths: std::ops::Range<f32>) -> Self {
+        let view_from_world = Mat3::from_cols(axes.x_axis, axes.y_axis, -axes.z_axis).transpose();
+        Self { eye, view_from_world, slope, offset, near: depths.start, far: depths.end }
     }
 
     pub fn is_perspective(&self) -> bool {

@@ -20,6 +20,8 @@ pub(crate) struct VisibleLights {
 struct Finds {
     slots: [Vec<u32>; ItemKind::COUNT],
     directional: Vec<u32>,
+    /// Those among `slots` that want shadows, if asked for.
+    shadowed: Vec<u32>,
     nearest: f32x8,
     farthest: f32x8,
     smallest: f32x8,
@@ -50,6 +52,22 @@ impl VisibleLights {
         self.jobs.iter().flat_map(|job| &job.directional).map(|&slot| slot as usize)
     }
 
+    /// The listed lights that want shadows. A second call finds none.
+    pub fn take_shadow_casters(&mut self) -> Vec<u32> {
+        self.jobs.iter_mut().flat_map(|job| std::mem::take(&mut job.shadowed)).collect()
+    }
+
+    /// Moves a plain point or spot among the detailed lights.
+    pub fn make_detailed(&mut self, slot: u32) {
+        let slots = &mut self.jobs[slot as usize / (JOB_BLOCKS * LANES)].slots;
+        for plain in [ItemKind::Point, ItemKind::Spot] {
+            if let Ok(place) = slots[plain as usize].binary_search(&slot) {
+                slots[plain as usize].remove(place);
+                slots[ItemKind::Detailed as usize].push(slot);
+            }
+        }
+    }
+
     pub fn depth_span(&self) -> Option<DepthSpan> {
         let lanes = |pick: fn(&Finds) -> f32x8| self.jobs.iter().flat_map(move |job| pick(job).to_array());
         let span = DepthSpan {
@@ -62,18 +80,19 @@ impl VisibleLights {
 }
 
 /// Finds the lights whose bounding spheres touch the frustum; with `keep_all`, every light.
-pub(crate) fn cull_lights(scene: &Scene, frustum: &Frustum, keep_all: bool) -> VisibleLights {
+pub(crate) fn cull_lights(scene: &Scene, frustum: &Frustum, keep_all: bool, shadows: bool) -> VisibleLights {
     let chunks = scene.light_spheres.par_chunks(JOB_BLOCKS).enumerate();
     VisibleLights {
-        jobs: chunks.map(|(job, blocks)| cull_blocks(blocks, job * JOB_BLOCKS, frustum, keep_all)).collect(),
+        jobs: chunks.map(|(job, blocks)| cull_blocks(blocks, job * JOB_BLOCKS, frustum, keep_all, shadows)).collect(),
     }
 }
 
-fn cull_blocks(blocks: &[SphereBlock], first_block: usize, frustum: &Frustum, keep_all: bool) -> Finds {
+fn cull_blocks(blocks: &[SphereBlock], first_block: usize, frustum: &Frustum, keep_all: bool, shadows: bool) -> Finds {
     let infinity = f32x8::splat(f32::INFINITY);
     let mut finds = Finds {
         slots: Default::default(),
         directional: Vec::new(),
+        shadowed: Vec::new(),
         nearest: infinity,
         farthest: -infinity,
         smallest: infinity,
@@ -107,6 +126,9 @@ fn cull_blocks(blocks: &[SphereBlock], first_block: usize, frustum: &Frustum, ke
         let first_slot = ((first_block + index) * LANES) as u32;
         for (slots, lanes) in finds.slots.iter_mut().zip(block.kinds).filter(|(_, lanes)| *lanes != 0) {
             push_lanes(slots, first_slot, lanes & visible);
+        }
+        if shadows && block.shadowed != 0 {
+            push_lanes(&mut finds.shadowed, first_slot, block.shadowed & inside.to_bitmask() as u8);
         }
         if block.directional != 0 {
             push_lanes(&mut finds.directional, first_slot, block.directional);
@@ -150,7 +172,7 @@ mod tests {
         let handles = scene.scatter_lights(&slab, &Scatter { spot_share: 0.3, ..Scatter::new(40_003, 5) }).unwrap();
         scene.remove_light(handles[20_000]).unwrap();
         let frustum = Frustum::new(&scene.cameras[0], 1.5);
-        let visible = cull_lights(&scene, &frustum, false);
+        let visible = cull_lights(&scene, &frustum, false, false);
         let found: std::collections::HashSet<_> =
             ItemKind::ALL.into_iter().flat_map(|kind| visible.slots(kind)).flatten().copied().collect();
         assert!((10_000..30_000).contains(&found.len()));

@@ -2,7 +2,37 @@ shared! {
     /// Kinds of list item. Each list holds one range of each.
     const KIND_POINT = 0;
     const KIND_SPOT = 1;
-    const KIND_COUNT = 2;
+    /// Projectors, and points and spots with a shadow, cookie, profile or layers. From here on, items have details.
+    const KIND_DETAILED = 2;
+    const KIND_AREA = 3;
+    const KIND_PROBE = 4;
+    const KIND_COUNT = 5;
+
+    /// An index of nothing.
+    const NONE = 0xffffffff;
+
+    const SHAPE_POINT = 0;
+    const SHAPE_SPOT = 1;
+    const SHAPE_PYRAMID = 2;
+    const SHAPE_BOX = 3;
+    const SHAPE_DIRECTIONAL = 4;
+    const SHAPE_RECTANGLE = 5;
+    const SHAPE_TUBE = 6;
+    const SHAPE_PROBE = 7;
+
+    /// The share of each cascade's reach over which it blends into the next.
+    const CASCADE_BLEND_PERCENT = 15;
+
+    /// Prefiltered environments: levels from mirror to matte, and cells across the image that holds them.
+    const ROUGHNESS_LEVELS = 6;
+    const CELLS_PER_ROW = 8;
+    /// Texels along each side of the FGD and LTC tables.
+    const TABLE_SIZE = 64;
+
+    /// Classes of tile in deferred lighting, and the width of their indirect dispatches.
+    const LIGHT_LEVELS = 4;
+    const TILE_CLASSES = 8;
+    const CLASS_ROW_GROUPS = 16;
 
     /// Tile sizes as powers of two: 64 px big tiles, 32 px clusters, 16 px FPTL tiles, and their 8 px quarters.
     const BIG_TILE_SHIFT = 6;
@@ -78,6 +108,7 @@ shared! {
         /// Replaces the alpha cutoff, unless negative.
         alpha_cutoff: float,
         material: uint,
+        light_layers: uint,
         /// World-space bounds.
         center: vec3,
         half_size: vec3,
@@ -108,7 +139,58 @@ shared! {
         /// The cone's fade is the square of (cosine - cos_outer) * cone_scale, clamped to 0..1.
         cone_scale: float,
         direction: vec3,
+        /// -1 if it has no cone.
         cos_outer: float,
+        /// Its place among the view's details, or NONE.
+        detail: uint,
+    }
+
+    /// The rest of an item that is not a plain point or spot.
+    ///
+    /// In its own axes it reaches the points that are within its range of a box, within its cone, and have
+    /// |xy| <= slopes z + opening. That one volume serves every shape.
+    struct LightDetail {
+        /// Right, up and forward in view space.
+        axes: mat3,
+        /// The box, whose centre is `center` along forward.
+        half_size: vec3,
+        center: float,
+        slopes: vec2,
+        opening: float,
+        shape: uint,
+        /// Of a tube, or of a spherical probe.
+        radius: float,
+        layers: uint,
+        /// Where its patterns start, or NONE. For a probe, `cookie` is its cell among the maps.
+        cookie: uint,
+        profile: uint,
+        /// From its own xy (over z, if it shines from a point) to the cookie's -1..1.
+        cookie_scale: vec2,
+        /// Its shadow tiles: none, one, a cube's six, or the sun's cascades.
+        first_tile: uint,
+        tile_count: uint,
+        shadow_strength: float,
+        source_radius: float,
+        /// How much a probe counts against others that overlap it.
+        weight: float,
+    }
+
+    /// A shadow map in the atlas. Its camera looks down -Z.
+    struct ShadowTile {
+        tile_from_view: mat4x3,
+        depth_decoding: vec4,
+        /// In texels of the atlas.
+        center: vec2,
+        texels_per_unit: vec2,
+        half_size: float,
+        perspective: float,
+        /// For a cascade, the view depth up to which it serves.
+        reach: float,
+    }
+
+    struct ShadowBias {
+        normal: float,
+        slope: float,
     }
 
     /// Part of the list pool.
@@ -118,7 +200,7 @@ shared! {
     }
 
     /// How a view's lists are laid out. The list at a pixel and slice is number (row * columns + column) * slices +
-    /// slice, and its range of one kind is `ranges[kind * list_count + list]`.
+    /// slice, and `ranges` holds `list_count` ranges for each kind that is present.
     struct ListLayout {
         tile_shift: uint,
         columns: uint,
@@ -127,6 +209,8 @@ shared! {
         /// A depth z is in slice log2(z + x) * y + z of this.
         slicing: vec3,
         directional_count: uint,
+        /// A bit for each kind that the view has.
+        kinds_present: uint,
         big_tiles: uvec2,
         /// Where each kind starts in the view's lights, and in the root list at the start of the pool.
         kind_first: uint[KIND_COUNT],
@@ -163,12 +247,25 @@ shared! {
         count: uint,
     }
 
-    /// A gradient sky, pre-exposed.
-    struct Sky {
-        zenith: vec3,
-        horizon: vec3,
-        ground: vec3,
-        ambient: float,
+    /// Where indirect light comes from.
+    struct Indirect {
+        sky_from_view: mat3,
+        /// From the sky's stored values to pre-exposed radiance: as seen, and as it lights surfaces.
+        sky_scale: float,
+        ambient_scale: float,
+        /// Texels across the sharpest level of a prefiltered environment.
+        map_size: uint,
+        /// The probe volume's least corner relative to the eye, in the world's axes.
+        volume_from_eye: vec3,
+        cell_size: vec3,
+        cells: uvec3,
+    }
+
+    /// A gradient's zenith, horizon and ground; or an atmosphere's direction to the sun and its illuminance.
+    struct SkyRecipe {
+        first: vec3,
+        second: vec3,
+        third: vec3,
     }
 
     /// VkDrawIndexedIndirectCommand.

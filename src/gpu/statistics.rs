@@ -50,8 +50,10 @@ impl Device {
 }
 
 fn figure(statistic: &vk::PipelineExecutableStatisticKHR) -> Option<(String, u64)> {
+    if statistic.format != vk::PipelineExecutableStatisticFormatKHR::UINT64 {
+        return None;
+    }
     // SAFETY: the format says which member of the union is set.
-    let value = (statistic.format == vk::PipelineExecutableStatisticFormatKHR::UINT64)
-        .then(|| unsafe { statistic.value.u64 })?;
+    let value = unsafe { statistic.value.u64 };
     Some((statistic.name_as_c_str().ok()?.to_string_lossy().into_owned(), value))
 }

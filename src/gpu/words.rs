@@ -45,10 +45,15 @@ impl Words {
         self.header.iter().chain(self.instructions.iter().flatten()).copied().collect()
     }
 
-    /// The module with its expressions on specialisation constants left undefined, since spirq cannot evaluate them all.
+    /// The module as spirq can read it. It cannot evaluate every expression on specialisation constants, so they are
+    /// left undefined; and it misses a texture that is only passed to a function, so arguments are loaded first.
     pub fn for_reflection(&self) -> Vec<u32> {
         let simplify = |instruction: &Vec<u32>| match instruction[..] {
             [_, kind, id, ..] if is(instruction, Op::SpecConstantOp) => vec![3 << 16 | Op::Undef as u32, kind, id],
+            [_, kind, id, _, ref arguments @ ..] if is(instruction, Op::FunctionCall) => {
+                let loads = arguments.iter().flat_map(|&argument| [4 << 16 | Op::Load as u32, kind, id, argument]);
+                loads.chain(instruction.iter().copied()).collect()
+            }
             _ => instruction.clone(),
         };
         self.header.iter().copied().chain(self.instructions.iter().flat_map(simplify)).collect()

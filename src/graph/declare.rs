@@ -37,10 +37,13 @@ pub(super) enum Command {
     Raw(Attachments, Box<dyn FnOnce(&Recording) + Send>),
 }
 
+/// An entry of the frame's table, and its sampler if it is sampled.
+pub(super) type BoundResource = (usize, Option<Arc<Owned<vk::Sampler>>>);
+
 /// A pipeline with a resource for each of its bindings.
 pub(super) struct Bound {
     pub pipeline: Arc<Pipeline>,
-    pub resources: Vec<(usize, Option<Arc<Owned<vk::Sampler>>>)>,
+    pub resources: Vec<BoundResource>,
     pub push: Vec<u8>,
 }
 
@@ -153,7 +156,7 @@ impl Accesses<'_> {
     /// Declares a read from any stage, for commands that the graph cannot see into.
     pub fn read_anywhere(&mut self, resource: Resource) -> Result<usize> {
         match resource {
-            Resource::Image(image) | Resource::Filtered(image) => {
+            Resource::Image(image) | Resource::Filtered(image) | Resource::Panorama(image) => {
                 let scope = Scope::new(Stages::ALL_COMMANDS, Access::MEMORY_READ);
                 self.image(image, scope, sampled_layout(image.desc.format), Usage::SAMPLED)
             }
@@ -260,13 +263,7 @@ impl Accesses<'_> {
         Ok(Bound { resources, push: program.push[..needed].to_vec(), pipeline })
     }
 
-    fn bind_one(
-        &mut self,
-        name: &str,
-        kind: BindingKind,
-        stages: Stages,
-        resource: Resource,
-    ) -> Result<(usize, Option<Arc<Owned<vk::Sampler>>>)> {
+    fn bind_one(&mut self, name: &str, kind: BindingKind, stages: Stages, resource: Resource) -> Result<BoundResource> {
         let storage = |read, write| {
             let pick = |wanted, access| if wanted { access } else { Access::NONE };
             pick(read, Access::SHADER_STORAGE_READ) | pick(write, Access::SHADER_STORAGE_WRITE)
@@ -290,9 +287,11 @@ impl Accesses<'_> {
                 self.image(image, Scope::new(stages, storage(read, write)), Layout::GENERAL, Usage::STORAGE)?,
                 None,
             )),
-            (BindingKind::Sampled, Resource::Image(image) | Resource::Filtered(image)) => {
-                let filter = if matches!(resource, Resource::Filtered(_)) { Filter::Linear } else { Filter::Nearest };
-                let sampler = Sampler { magnify: filter, minify: filter, mips: Some(filter), wrap: [Wrap::Clamp; 2] };
+            (BindingKind::Sampled, Resource::Image(image) | Resource::Filtered(image) | Resource::Panorama(image)) => {
+                let filter = if matches!(resource, Resource::Image(_)) { Filter::Nearest } else { Filter::Linear };
+                let across = if matches!(resource, Resource::Panorama(_)) { Wrap::Repeat } else { Wrap::Clamp };
+                let sampler =
+                    Sampler { magnify: filter, minify: filter, mips: Some(filter), wrap: [across, Wrap::Clamp] };
                 let sampler = self.graph.samplers.get(&self.graph.gpu, sampler, 1)?;
                 let scope = Scope::new(stages, Access::SHADER_SAMPLED_READ);
                 Ok((self.image(image, scope, sampled_layout(image.desc.format), Usage::SAMPLED)?, Some(sampler)))

@@ -8,6 +8,8 @@ use proptest::{
 use super::*;
 
 type Passes = Vec<(Lane, Vec<Use>)>;
+/// Each batch's lane, wait and passes.
+type Outline = Vec<(Lane, Option<u64>, Vec<usize>)>;
 
 const IMAGES: usize = 3;
 const RESOURCES: usize = 5;
@@ -180,7 +182,7 @@ fn check_layouts_and_owners(families: [u32; 2], events: &[Event], transient: boo
 }
 
 /// Depth, then lists on the async lane beside a G-buffer pass, then lighting.
-fn deferred_frame(topology: Topology) -> (Vec<Batch>, Vec<(Lane, Option<u64>, Vec<usize>)>) {
+fn deferred_frame(topology: Topology) -> (Vec<Batch>, Outline) {
     let (depth, gbuffer, lists) = (0, 1, IMAGES);
     let passes = vec![
         (Lane::Graphics, vec![used(depth, DRAW_TO)]),
@@ -205,7 +207,7 @@ fn transfers(batches: &[Batch]) -> Vec<(Lane, [u32; 2])> {
     batches.iter().flat_map(|batch| batch.steps.iter().flat_map(|step| of_step(batch.lane, step))).collect()
 }
 
-fn forked_and_joined() -> Vec<(Lane, Option<u64>, Vec<usize>)> {
+fn forked_and_joined() -> Outline {
     vec![
         (Lane::Graphics, None, vec![0]),
         (Lane::Compute, Some(1), vec![1]),

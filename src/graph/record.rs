@@ -6,7 +6,7 @@ use ash::vk;
 
 use super::{
     Attachments, BufferId, Draw, Groups, ImageId, Load,
-    declare::{Bound, Command, Pass, depth_layout, sampled_layout},
+    declare::{Bound, BoundResource, Command, Pass, depth_layout, sampled_layout},
     plan::{Barrier, Batch, Lane, Step},
     program::{Geometry, MeshDraws},
     resources::Entry,
@@ -231,21 +231,20 @@ impl<'a> Recorder<'a> {
 
     fn bind(&mut self, name: &str, bound: &Bound, point: vk::PipelineBindPoint) -> Result<()> {
         let pipeline = &bound.pipeline;
-        let describe =
-            |(kind, (index, sampler)): (BindingKind, &(usize, Option<Arc<crate::gpu::Owned<vk::Sampler>>>))| {
-                let Some(image) = self.entries[*index].image() else {
-                    return Descriptor::Buffer(self.entries[*index].buffer());
-                };
-                Descriptor::Image(vk::DescriptorImageInfo {
-                    sampler: sampler.as_ref().map_or(vk::Sampler::null(), |sampler| ***sampler),
-                    image_view: *image.view,
-                    image_layout: if kind == BindingKind::Sampled {
-                        sampled_layout(image.desc.format)
-                    } else {
-                        vk::ImageLayout::GENERAL
-                    },
-                })
+        let describe = |(kind, (index, sampler)): (BindingKind, &BoundResource)| {
+            let Some(image) = self.entries[*index].image() else {
+                return Descriptor::Buffer(self.entries[*index].buffer());
             };
+            Descriptor::Image(vk::DescriptorImageInfo {
+                sampler: sampler.as_ref().map_or(vk::Sampler::null(), |sampler| ***sampler),
+                image_view: *image.view,
+                image_layout: if kind == BindingKind::Sampled {
+                    sampled_layout(image.desc.format)
+                } else {
+                    vk::ImageLayout::GENERAL
+                },
+            })
+        };
         let descriptors: Vec<_> =
             pipeline.bindings.iter().map(|it| it.kind).zip(&bound.resources).map(describe).collect();
         let set = self.slot.descriptors.write(self.gpu, name, pipeline, &descriptors)?;

@@ -56,6 +56,8 @@ pub enum Resource {
     Image(ImageId),
     /// An image that is sampled with linear filtering, clamped at its edges.
     Filtered(ImageId),
+    /// The same, but wrapping round from its right edge to its left.
+    Panorama(ImageId),
     /// A uniform or storage buffer.
     Buffer(BufferId),
     /// A small buffer or a one-texel `sampler2D`, which the shader must not read.

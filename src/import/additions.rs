@@ -1,13 +1,20 @@
 //! The `[scene]` table of a settings file: what glTF cannot say.
 
-use std::collections::HashMap;
+use std::{
+    collections::HashMap,
+    path::{Path, PathBuf},
+};
 
 use glam::{Affine3A, EulerRot, Quat, Vec3, Vec4};
 use serde::Deserialize;
 
-use super::{Fault, Parsed, Within, require};
+use super::{
+    Fault, Parsed, Within,
+    added_lighting::{LightEntry, Patterns, ProbeEntry, VolumeEntry},
+    load_environment, require,
+};
 use crate::{
-    scene::{Alpha, Camera, Handle, Instance, Light, Line, Material, Mesh, Scene, Shading, Texels, Texture},
+    scene::{Alpha, Camera, Handle, Instance, Line, Material, Mesh, Scene, Shading, Texels, Texture},
     settings::{Clear, View, Viewport, line_of, nearest},
 };
 
@@ -22,11 +29,16 @@ macro_rules! table {
     )+};
 }
 
+pub(super) use table;
+
 table! {
     pub(super) Additions {
         materials: Vec<MaterialEntry>,
         objects: Vec<ObjectEntry>,
         lights: Vec<LightEntry>,
+        probes: Vec<ProbeEntry>,
+        probe_volume: Option<VolumeEntry>,
+        environment: Option<PathBuf>,
         lines: Vec<LineEntry>,
         views: Vec<ViewEntry>,
     }
@@ -51,18 +63,10 @@ table! {
         rotation: Vec3,
         scale: Option<Vec3>,
         layers: Option<u32>,
+        light_layers: Option<u8>,
+        casts_shadows: Option<bool>,
         color: Option<Color>,
         alpha_cutoff: Option<f32>,
-    }
-    LightEntry {
-        shape: LightName,
-        position: Vec3,
-        direction: Option<Vec3>,
-        color: Option<Vec3>,
-        intensity: Option<f32>,
-        range: Option<f32>,
-        inner_angle: f32,
-        outer_angle: Option<f32>,
     }
     LineEntry {
         from: Vec3,
@@ -99,15 +103,6 @@ enum Shape {
     Cube,
     Sphere,
     Quad,
-}
-
-#[derive(Clone, Copy, Debug, Default, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-enum LightName {
-    #[default]
-    Point,
-    Spot,
-    Directional,
 }
 
 #[derive(Clone, Copy, Debug, Deserialize)]
@@ -153,12 +148,20 @@ impl Additions {
         })
     }
 
-    pub fn apply(&self, scene: &mut Scene, main: &Camera) -> Parsed<Vec<View>> {
+    pub fn apply(&self, scene: &mut Scene, main: &Camera, folder: &Path) -> Parsed<Vec<View>> {
         let (mut textures, mut shapes) = (RenderedTextures::new(), HashMap::new());
         let views = each("views", &self.views, |entry| entry.view(scene, main, &mut textures, Clear::Sky))?;
         each("materials", &self.materials, |entry| entry.apply(scene, &textures))?;
         each("objects", &self.objects, |entry| entry.add(scene, &mut shapes))?;
-        each("lights", &self.lights, |entry| Ok(scene.add_light(entry.light())?))?;
+        let mut patterns = Patterns::new(folder);
+        each("lights", &self.lights, |entry| entry.add(scene, &mut patterns))?;
+        each("probes", &self.probes, |entry| Ok(scene.add_probe(entry.probe()?)?))?;
+        if let Some(entry) = &self.probe_volume {
+            scene.set_probe_volume(Some(entry.volume(scene))).within("scene.probe_volume")?;
+        }
+        if let Some(path) = &self.environment {
+            scene.set_environment(Some(load_environment(folder.join(path))?))?;
+        }
         scene
             .lines
             .extend(self.lines.iter().map(|line| Line::new(line.from, line.to, line.color.unwrap_or(Vec3::ONE))));
@@ -244,6 +247,8 @@ impl ObjectEntry {
         );
         let instance = Instance {
             layers: self.layers.unwrap_or(1),
+            light_layers: self.light_layers.unwrap_or(1),
+            casts_shadows: self.casts_shadows.unwrap_or(true),
             color: self.color.map(Into::into),
             alpha_cutoff: self.alpha_cutoff,
             ..Instance::new(mesh, material, placement)
@@ -253,24 +258,9 @@ impl ObjectEntry {
 }
 
 /// From degrees about X, Y and Z: roll about Z first, then pitch about X, then yaw about Y.
-fn rotation(degrees: Vec3) -> Quat {
+pub(super) fn rotation(degrees: Vec3) -> Quat {
     let radians = degrees.map(f32::to_radians);
     Quat::from_euler(EulerRot::YXZ, radians.y, radians.x, radians.z)
-}
-
-impl LightEntry {
-    fn light(&self) -> Light {
-        let point =
-            Light::point(self.position, self.color.unwrap_or(Vec3::ONE), self.intensity.unwrap_or(1.0), self.range);
-        let direction = self.direction.unwrap_or(Vec3::NEG_Y);
-        match self.shape {
-            LightName::Point => point,
-            LightName::Spot => {
-                point.into_spot(direction, self.inner_angle.to_radians(), self.outer_angle.unwrap_or(45.0).to_radians())
-            }
-            LightName::Directional => Light::directional(direction, point.color, point.intensity),
-        }
-    }
 }
 
 impl ViewEntry {

@@ -33,6 +33,8 @@ impl Config {
     ///
     /// A view that names no camera of its own uses `main`. After an error, the scene may be partly changed.
     pub fn apply(&self, scene: &mut Scene, main: &Camera) -> Result<Vec<View>> {
-        self.additions.apply(scene, main).map_err(|Fault(cause)| Error::file(&self.path, cause))
+        self.additions
+            .apply(scene, main, self.path.parent().unwrap_or(Path::new("")))
+            .map_err(|Fault(cause)| Error::file(&self.path, cause))
     }
 }

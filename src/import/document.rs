@@ -24,8 +24,7 @@ pub(super) struct Document<'a> {
 impl<'a> Document<'a> {
     pub fn open(path: &'a Path, options: &'a ImportOptions) -> Parsed<Self> {
         let bytes = text::read_file(path)?;
-        let (json, mut binary) =
-            if bytes.starts_with(b"glTF") { split_glb(&bytes)? } else { (bytes.as_slice().into(), None) };
+        let (json, mut binary) = if bytes.starts_with(b"glTF") { split_glb(&bytes)? } else { (bytes, None) };
         let root: Root = serde_json::from_str(&text::decode_text(&json)).within("not valid glTF")?;
         require!(root.asset.version.starts_with("2."), "it is glTF {}; only 2.x is supported", root.asset.version);
         let unsupported = |name: &&String| !SUPPORTED_EXTENSIONS.contains(&name.as_str());
@@ -99,14 +98,14 @@ impl<'a> Document<'a> {
     }
 }
 
-fn split_glb(bytes: &[u8]) -> Parsed<(std::borrow::Cow<'_, [u8]>, Option<Vec<u8>>)> {
+fn split_glb(bytes: &[u8]) -> Parsed<(Vec<u8>, Option<Vec<u8>>)> {
     const HEADER: usize = 12;
     let claimed =
         bytes.get(8..HEADER).map_or(HEADER, |word| bytemuck::pod_read_unaligned::<u32>(word).to_le() as usize);
     require!(claimed >= HEADER, "its GLB header claims only {claimed} bytes");
     require!(claimed <= bytes.len(), "it is cut short: it has {} of {claimed} bytes", bytes.len());
     let glb = gltf::Glb::from_slice(&bytes[..claimed]).within("not valid GLB")?;
-    Ok((glb.json, glb.bin.map(|binary| binary.into_owned())))
+    Ok((glb.json.into_owned(), glb.bin.map(|binary| binary.into_owned())))
 }
 
 pub(super) fn element<'a, T>(all: &'a [T], index: Index<T>, noun: &str) -> Parsed<&'a T> {

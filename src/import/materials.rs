@@ -1,10 +1,6 @@
 //! glTF materials, and the textures that they use.
 
-use std::{
-    collections::{BTreeSet, HashMap},
-    io::Cursor,
-    sync::Arc,
-};
+use std::collections::{BTreeSet, HashMap};
 
 use glam::{Vec3, Vec4};
 use gltf::json::{
@@ -17,13 +13,9 @@ use rayon::prelude::*;
 use super::{
     Parsed, Within,
     document::{Document, element, known},
+    images::{Decoded, decode_rgba},
 };
-use crate::scene::{
-    Alpha, Filter, Handle, MAX_IMAGE_SIDE, Map, Material, Sampler, Scene, Shading, Texels, Texture, Wrap,
-};
-
-/// A size and RGBA bytes.
-type Decoded = ([u32; 2], Arc<[u8]>);
+use crate::scene::{Alpha, Filter, Handle, Map, Material, Sampler, Scene, Shading, Texels, Texture, Wrap};
 
 /// Adds every material, in the file's order.
 pub(super) fn add_materials(document: &Document, scene: &mut Scene) -> Parsed<Vec<Handle<Material>>> {
@@ -146,16 +138,6 @@ fn decode_image(document: &Document, index: usize) -> Parsed<Option<Decoded>> {
         (None, view) => view.map(|view| document.view(view)).transpose()?.unwrap_or_default().0.to_vec(),
     };
     decode_rgba(&bytes).map(Some)
-}
-
-pub(super) fn decode_rgba(bytes: &[u8]) -> Parsed<Decoded> {
-    let mut reader = image::ImageReader::new(Cursor::new(bytes)).with_guessed_format()?;
-    let mut limits = image::Limits::default();
-    (limits.max_image_width, limits.max_image_height) = (Some(MAX_IMAGE_SIDE), Some(MAX_IMAGE_SIDE));
-    limits.max_alloc = Some(u64::from(MAX_IMAGE_SIDE).pow(2) * 8);
-    reader.limits(limits);
-    let rgba = reader.decode()?.into_rgba8();
-    Ok((rgba.dimensions().into(), rgba.into_raw().into()))
 }
 
 fn sampler(source: &json::texture::Sampler) -> Parsed<Sampler> {

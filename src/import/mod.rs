@@ -1,9 +1,12 @@
 //! Files to scenes and settings.
 
 mod accessor;
+mod added_lighting;
 mod additions;
 mod config;
 mod document;
+mod ies;
+mod images;
 mod materials;
 mod meshes;
 mod nodes;
@@ -12,7 +15,12 @@ mod text;
 use std::path::Path;
 
 use self::document::Document;
-pub use self::{config::Config, text::decode_text};
+pub use self::{
+    config::Config,
+    ies::load_ies,
+    images::{load_cookie, load_environment},
+    text::decode_text,
+};
 use crate::{Error, Result, scene::Scene};
 
 /// How to read a file.

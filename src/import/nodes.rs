@@ -79,7 +79,9 @@ pub(super) fn add_contents(document: &Document, placed: &[Placed], parts: &Parts
             }
             if let Some(used) = node.extensions.as_ref().and_then(|all| all.khr_lights_punctual.as_ref()) {
                 let light = light(element(lights, used.light, "light")?, position, rotation * Vec3::NEG_Z);
-                light.and_then(|light| Ok(scene.add_light(light)?)).within(format_args!("light {}", used.light))?;
+                light
+                    .and_then(|light| Ok(scene.add_light(light.with_shadow())?))
+                    .within(format_args!("light {}", used.light))?;
             }
             if let Some(used) = node.camera {
                 let source = element(&root.cameras, used, "camera")?;

@@ -3,7 +3,7 @@ use std::time::{Duration, Instant};
 use ash::vk;
 use glam::{Vec2, vec2};
 
-use super::{DrawSet, GBuffer, LightLists};
+use super::{Cache, DrawSet, GBuffer, LightLists, shadow::ShadowPlan};
 use crate::{
     Result,
     cull::{Frustum, VisibleInstance, VisibleLights, cull_instances, cull_lights},
@@ -30,10 +30,16 @@ pub struct Frame<'a> {
     pub gbuffer: Option<GBuffer>,
     /// What [`light_lists`](super::light_lists) made.
     pub lists: Option<LightLists>,
+    /// What [`ambient_occlusion`](super::ambient_occlusion) made: 1 where nothing is in the way.
+    pub ambient_occlusion: Option<ImageId>,
+    /// What [`sun_mask`](super::sun_mask) made: 1 in full sun.
+    pub sun_mask: Option<ImageId>,
     /// Where the finished picture is, at [`Point::AfterPost`].
     pub target: Option<Target>,
     pub(crate) world: &'a World<'a>,
     pub(crate) custom_passes: &'a mut Vec<CustomPass>,
+    pub(crate) cache: &'a mut Cache,
+    pub(crate) shadows: Option<ShadowPlan>,
     pub(crate) view: &'a View,
     pub(crate) settings: Settings,
     pub(crate) frustum: Frustum,
@@ -76,10 +82,20 @@ pub struct Target {
     pub size: [u32; 2],
 }
 
+/// A user's pass or pipeline.
+pub(crate) type Declare = Box<dyn FnMut(&mut Frame) -> Result<()> + Send>;
+
 pub(crate) struct CustomPass {
     pub point: Point,
     pub name: String,
-    pub declare: Box<dyn FnMut(&mut Frame) -> Result<()> + Send>,
+    pub declare: Declare,
+}
+
+/// What views take turns to change.
+pub(crate) struct Tools<'a> {
+    pub graph: &'a mut Graph,
+    pub cache: &'a mut Cache,
+    pub custom_passes: &'a mut Vec<CustomPass>,
 }
 
 /// What all views of a frame share.
@@ -114,11 +130,21 @@ pub(crate) struct Reports {
     pub root_entries: u32,
     pub pool_entries: u32,
     pub list_bytes: u64,
+    pub shadowed_lights: usize,
+    pub unshadowed_lights: usize,
+    pub shadow_maps_drawn: usize,
+    pub tile_classes: Option<Readback>,
     pub list_counters: Option<Readback>,
     pub draw_commands: Option<Readback>,
     pub light_counts: Option<Readback>,
     pub exposure: Option<Readback>,
     pub inspected: Option<Readback>,
+}
+
+impl Tools<'_> {
+    pub fn lend(&mut self) -> Tools<'_> {
+        Tools { graph: self.graph, cache: self.cache, custom_passes: self.custom_passes }
+    }
 }
 
 impl Target {
@@ -146,16 +172,16 @@ impl Surfaces {
 impl<'a> Frame<'a> {
     /// Culls the scene for a view.
     pub(crate) fn new(
-        graph: &'a mut Graph,
+        Tools { graph, cache, custom_passes }: Tools<'a>,
         world: &'a World<'a>,
-        custom_passes: &'a mut Vec<CustomPass>,
         (view, settings): (&'a View, Settings),
         surfaces: Surfaces,
         memory: ViewMemory,
     ) -> Self {
         let (frustum, started) = (Frustum::new(&view.camera, surfaces.aspect), Instant::now());
         let instances = cull_instances(world.scene, &frustum, view.culling_mask);
-        let lights = cull_lights(world.scene, &frustum, settings.light_lists.mode == ListMode::None);
+        let lights =
+            cull_lights(world.scene, &frustum, settings.light_lists.mode == ListMode::None, settings.shadows.enabled);
         let reports = Reports {
             cull_time: started.elapsed(),
             visible_instances: instances.len(),
@@ -171,7 +197,11 @@ impl<'a> Frame<'a> {
             opaque_color: None,
             gbuffer: None,
             lists: None,
+            ambient_occlusion: None,
+            sun_mask: None,
             target: None,
+            cache,
+            shadows: None,
             world,
             custom_passes,
             view,
@@ -184,6 +214,11 @@ impl<'a> Frame<'a> {
             prepassed: None,
             reports,
         }
+    }
+
+    /// Lends the frame's tools to an overlay.
+    pub(crate) fn tools(&mut self) -> Tools<'_> {
+        Tools { graph: self.graph, cache: self.cache, custom_passes: self.custom_passes }
     }
 
     /// The scene being drawn.
@@ -234,7 +269,7 @@ impl<'a> Frame<'a> {
     }
 }
 
-fn view_record(frustum: &Frustum, size: [u32; 2], pre_exposure: f32) -> shared::View {
+pub(super) fn view_record(frustum: &Frustum, size: [u32; 2], pre_exposure: f32) -> shared::View {
     let half_extent = (frustum.slope + frustum.offset) * vec2(1.0, -1.0);
     shared::View {
         clip_from_view: frustum.clip_from_view().to_cols_array(),

@@ -1,22 +1,30 @@
 //! The passes that pipelines are made of. Each is a function that adds work to a [`Frame`].
 
+mod cache;
 mod debug;
 mod frame;
 mod geometry;
+mod indirect;
 mod light_list;
 mod post;
 mod shading;
+mod shadow;
 
 pub(crate) use self::{
-    debug::{count_lights, gizmos, heat_map, inspect_pixel, show_gbuffer},
-    frame::{CustomPass, Reports, Surfaces, ViewMemory, World},
-    geometry::normals,
+    cache::Cache,
+    debug::{count_lights, gizmos, heat_map, inspect_pixel, show_gbuffer, show_shadows, show_tile_classes},
+    frame::{CustomPass, Declare, Reports, Surfaces, Tools, ViewMemory, World},
+    geometry::side_gbuffer,
+    indirect::ProbeCapture,
     post::{Output, clear, resolve, single_sampled_depth},
+    shadow::CUBE_FACES,
 };
 pub use self::{
     frame::{Frame, Point, Target},
     geometry::{DrawSet, GBuffer, depth_prepass, gbuffer},
+    indirect::{ambient_occlusion, screen_space_reflections},
     light_list::{LightLists, light_lists},
     post::copies,
     shading::{deferred_lighting, forward_opaques, sky},
+    shadow::{shadow_maps, sun_mask},
 };

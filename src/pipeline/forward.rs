@@ -6,12 +6,18 @@ use crate::{
 /// Shades surfaces as it draws them, from the same lists and light loop.
 pub fn forward(frame: &mut Frame) -> Result<()> {
     frame.run_custom_passes(Point::BeforeRendering)?;
-    if frame.settings().forward.depth_prepass || frame.settings().culling.occlusion {
+    let settings = frame.settings();
+    let needs_depth = settings.culling.occlusion || (settings.shadows.enabled && settings.shadows.contact);
+    if settings.forward.depth_prepass || needs_depth || frame.wants_ambient_occlusion() {
         passes::depth_prepass(frame);
     }
     frame.run_custom_passes(Point::AfterDepth)?;
     let lists = passes::light_lists(frame);
+    passes::shadow_maps(frame);
+    passes::ambient_occlusion(frame);
+    passes::sun_mask(frame, &lists);
     passes::forward_opaques(frame, &lists);
+    passes::screen_space_reflections(frame, &lists);
     frame.run_custom_passes(Point::AfterOpaques)?;
     passes::sky(frame);
     passes::copies(frame);

@@ -12,6 +12,19 @@ pub(super) fn inspect(frame: &mut Frame) {
             let lists = passes::light_lists(frame);
             passes::heat_map(frame, &gbuffer, &lists);
         }
+        show @ (Show::Cascades | Show::ShadowAtlas) => {
+            let lists = passes::light_lists(frame);
+            passes::shadow_maps(frame);
+            passes::show_shadows(frame, &gbuffer, &lists, show == Show::ShadowAtlas);
+        }
+        Show::TileClasses => {
+            let lists = passes::light_lists(frame);
+            passes::show_tile_classes(frame, &gbuffer, &lists);
+        }
+        Show::Occlusion => {
+            passes::ambient_occlusion(frame);
+            passes::show_gbuffer(frame, &gbuffer, Show::Occlusion);
+        }
         channel => passes::show_gbuffer(frame, &gbuffer, channel),
     }
 }

@@ -1,5 +1,6 @@
 //! The built-in pipelines, each one short list of passes. A custom pipeline is a function like these.
 
+pub(crate) mod capture;
 mod deferred;
 mod forward;
 mod inspect;

@@ -2,19 +2,19 @@
 
 use std::collections::HashMap;
 
-use super::{deferred, forward, inspect::inspect};
+use super::{capture::capture_probes, deferred, forward, inspect::inspect};
 use crate::{
     Error, Result,
     error::ensure,
     gpu::ImageDesc,
     graph::{Attachments, Graph, ImageId, Lease, Load},
-    passes::{self, CustomPass, Frame, Output, Point, Reports, Surfaces, Target, ViewMemory, World},
+    passes::{self, Frame, Output, Point, Reports, Surfaces, Target, Tools, ViewMemory, World},
     resident::Textures,
     scene::{Handle, Texture},
     settings::{Clear, ExposureMode, Path, Settings, Show, View},
 };
 
-pub(crate) type CustomPipelines = HashMap<String, Box<dyn FnMut(&mut Frame) -> Result<()> + Send>>;
+pub(crate) type CustomPipelines = HashMap<String, passes::Declare>;
 
 /// A view's depth, normals and light lists, lent to the host. docs/embedding.md shows how to bind and read them.
 #[derive(Clone)]
@@ -26,7 +26,7 @@ pub struct Exports {
     pub depth: Lease,
     /// View-space normals, where depth is above 0. `decode_normal` in `lib/gbuffer.glsl` unpacks them.
     pub normals: Lease,
-    /// The buffers of `lib/light_lists.glsl`, by binding number: two uniform buffers, then four storage buffers.
+    /// The buffers of `lib/light_lists.glsl`, by binding number: two uniform buffers, then five storage buffers.
     pub light_lists: Vec<Lease>,
 }
 
@@ -58,56 +58,45 @@ pub(crate) struct Canvas {
 }
 
 impl Stacks<'_> {
-    pub fn declare(
-        &mut self,
-        graph: &mut Graph,
-        custom: &mut Vec<CustomPass>,
-        views: &[View],
-        mut canvas: Canvas,
-    ) -> Result<()> {
+    pub fn declare(&mut self, mut tools: Tools, views: &[View], mut canvas: Canvas) -> Result<()> {
         let mut ordered: Vec<&View> = views.iter().collect();
         ordered.sort_by_key(|view| view.depth);
+        if let Some(first) = ordered.first() {
+            let pre_exposure = self.exposed_memory(0, &self.settings.for_view(first)?).pre_exposure;
+            capture_probes(&mut tools, self.world, self.settings, pre_exposure)?;
+        }
         let mut texture_canvases: HashMap<Handle<Texture>, Canvas> = HashMap::new();
         for view in ordered {
             let Some(handle) = view.texture else {
-                self.stack(graph, custom, view, &mut canvas)?;
+                self.stack(tools.lend(), view, &mut canvas)?;
                 continue;
             };
             // Drawing goes through a canvas, so a view can see its own texture, as it was.
-            let texture = self.world.resident.textures.target(graph, self.world.scene, handle)?;
+            let texture = self.world.resident.textures.target(tools.graph, self.world.scene, handle)?;
             let canvas = texture_canvases.entry(handle).or_insert_with(|| {
                 let image =
-                    graph.image("texture canvas", ImageDesc::new(texture.desc().size, Textures::RENDERED_FORMAT));
+                    tools.graph.image("texture canvas", ImageDesc::new(texture.desc().size, Textures::RENDERED_FORMAT));
                 Canvas { image, output: Output::Display, has_contents: false, depths: Vec::new() }
             });
-            self.stack(graph, custom, view, canvas)?;
-            canvas.ensure_contents(graph);
-            graph.copy_image("update texture", canvas.image, texture);
-            graph.generate_mips("update texture", texture);
+            self.stack(tools.lend(), view, canvas)?;
+            canvas.ensure_contents(tools.graph);
+            tools.graph.copy_image("update texture", canvas.image, texture);
+            tools.graph.generate_mips("update texture", texture);
         }
-        canvas.ensure_contents(graph);
+        canvas.ensure_contents(tools.graph);
         Ok(())
     }
 
-    fn stack(
-        &mut self,
-        graph: &mut Graph,
-        custom: &mut Vec<CustomPass>,
-        view: &View,
-        canvas: &mut Canvas,
-    ) -> Result<()> {
+    fn stack(&mut self, tools: Tools, view: &View, canvas: &mut Canvas) -> Result<()> {
         let (corner, size) = view.viewport.in_pixels(canvas.image.desc().size);
         if size.contains(&0) {
             return Ok(());
         }
         let (target, settings) = (Target { image: canvas.image, corner, size }, self.settings.for_view(view)?);
-        let (mut memory, mut tone_mapping) = (self.memory(self.declared.len()), settings.tone_mapping);
-        if settings.exposure.mode == ExposureMode::Manual {
-            memory.pre_exposure = settings.exposure.stops.exp2();
-        }
-        graph.enter_group(&label(view));
-        let surfaces = canvas.surfaces(graph, target, &settings, view.clear)?;
-        let mut base = Frame::new(graph, self.world, custom, (view, settings), surfaces, memory);
+        let (memory, mut tone_mapping) = (self.exposed_memory(self.declared.len(), &settings), settings.tone_mapping);
+        tools.graph.enter_group(&label(view));
+        let surfaces = canvas.surfaces(tools.graph, target, &settings, view.clear)?;
+        let mut base = Frame::new(tools, self.world, (view, settings), surfaces, memory);
         self.run_pipeline(&mut base, target)?;
 
         let (base_index, mut depth) = (self.declared.len(), base.depth);
@@ -127,11 +116,11 @@ impl Stacks<'_> {
             }
             let memory = ViewMemory { pre_exposure: memory.pre_exposure, ..self.memory(self.declared.len() + 1) };
             let surfaces = Surfaces { color: base.color, depth, ..surfaces };
-            let mut frame =
-                Frame::new(base.graph, self.world, base.custom_passes, (overlay, settings), surfaces, memory);
+            let mut frame = Frame::new(base.tools(), self.world, (overlay, settings), surfaces, memory);
             self.run_pipeline(&mut frame, target)?;
-            self.declared.push(DeclaredView { name: overlay.camera.name.clone(), memory, reports: frame.reports });
-            base.color = frame.color;
+            let Frame { color, reports, .. } = frame;
+            self.declared.push(DeclaredView { name: overlay.camera.name.clone(), memory, reports });
+            base.color = color;
             base.graph.leave_group();
         }
 
@@ -165,6 +154,13 @@ impl Stacks<'_> {
         }
         self.exports.extend(frame.view.export.then(|| export(frame)));
         Ok(())
+    }
+
+    fn exposed_memory(&self, index: usize, settings: &Settings) -> ViewMemory {
+        match settings.exposure.mode {
+            ExposureMode::Manual => ViewMemory { pre_exposure: settings.exposure.stops.exp2(), ..self.memory(index) },
+            ExposureMode::Auto => self.memory(index),
+        }
     }
 
     fn memory(&self, index: usize) -> ViewMemory {
@@ -209,9 +205,10 @@ fn label(view: &View) -> String {
 
 fn export(frame: &mut Frame) -> Exports {
     let lists = frame.lists.clone().unwrap_or_else(|| passes::light_lists(frame));
-    let normals = frame.gbuffer.map_or_else(|| passes::normals(frame), |gbuffer| gbuffer.normal);
+    let normals = frame.gbuffer.unwrap_or_else(|| passes::side_gbuffer(frame).0).normal;
     let depth = passes::single_sampled_depth(frame);
-    let buffers = [frame.uniform, lists.layout, lists.ranges, lists.pool, lists.lights, lists.directional_lights];
+    let buffers =
+        [frame.uniform, lists.layout, lists.ranges, lists.pool, lists.lights, lists.directional_lights, lists.details];
     Exports {
         size: frame.size(),
         depth: frame.graph.lease(depth),

@@ -70,6 +70,12 @@ impl Upload<'_> {
         });
     }
 
+    /// Writes from the start, unless there is nothing to write.
+    pub(super) fn whole<T: Pod>(&mut self, to: BufferId, values: &[T]) {
+        let range = Some(0..values.len()).filter(|range| !range.is_empty());
+        self.ranges(to, range.as_slice(), |_, staged| staged.copy_from_slice(values));
+    }
+
     /// Writes ranges of elements. `fill` gets each range's number and its staging memory.
     pub(super) fn ranges<T: Pod>(&mut self, to: BufferId, ranges: &[Range<usize>], fill: impl Fn(usize, &mut [T])) {
         if ranges.is_empty() {

@@ -3,18 +3,21 @@
 mod geometry;
 mod materials;
 mod mirror;
+mod patterns;
 mod records;
 mod textures;
 
 use std::sync::Arc;
 
+use glam::Vec3;
+
 use self::{geometry::Geometry, materials::Materials, mirror::Mirror};
-pub(crate) use self::{materials::MaterialState, records::light_record, textures::Textures};
+pub(crate) use self::{materials::MaterialState, patterns::Patterns, records::light_record, textures::Textures};
 use crate::{
     Result,
     gpu::shared,
     graph::{BufferId, Graph, ImageId},
-    scene::Scene,
+    scene::{ProbeVolume, Scene},
 };
 
 #[derive(Default)]
@@ -24,6 +27,9 @@ pub(crate) struct Resident {
     pub geometry: Geometry,
     pub textures: Textures,
     pub materials: Materials,
+    pub patterns: Patterns,
+    /// The probe volume that was last uploaded, and its radiance.
+    volume: Option<(Arc<ProbeVolume>, Mirror<[Vec3; 6]>)>,
     instances: Mirror<shared::Instance>,
     lights: Mirror<shared::Light>,
     instances_seen: u64,
@@ -38,16 +44,24 @@ pub(crate) struct SceneBuffers {
     pub materials: BufferId,
     pub instances: BufferId,
     pub lights: BufferId,
+    pub patterns: Option<BufferId>,
+    pub volume: Option<BufferId>,
     pub rendered_textures: Vec<ImageId>,
     pub uploaded_bytes: u64,
 }
 
 impl Resident {
-    /// Adds the passes that bring the copy up to date. If the frame then fails, start again from a new `Resident`.
-    pub fn update(&mut self, graph: &mut Graph, scene: &Scene, anisotropy: u32) -> Result<SceneBuffers> {
-        if !Arc::ptr_eq(&self.scene, &scene.identity.0) {
+    /// Starts afresh unless this is a copy of `scene`, and says whether it did.
+    pub fn switch_to(&mut self, scene: &Scene) -> bool {
+        let is_other = !Arc::ptr_eq(&self.scene, &scene.identity.0);
+        if is_other {
             *self = Self { scene: scene.identity.0.clone(), ..Self::default() };
         }
+        is_other
+    }
+
+    /// Adds the passes that bring the copy up to date. If the frame then fails, start again from a new `Resident`.
+    pub fn update(&mut self, graph: &mut Graph, scene: &Scene, anisotropy: u32) -> Result<SceneBuffers> {
         let mut upload = Upload { graph, bytes: 0 };
         let [positions, attributes, indices] = self.geometry.update(&mut upload, scene)?;
         let textures_changed = self.textures.update(&mut upload, scene, anisotropy)?;
@@ -63,6 +77,8 @@ impl Resident {
         });
         (self.instances_seen, self.lights_seen) = (scene.instances.revision(), scene.lights.revision());
 
+        let (patterns, volume) = (self.patterns.update(&mut upload, scene)?, self.update_volume(&mut upload, scene)?);
+
         let uploaded_bytes = upload.bytes;
         let rendered_textures = self.textures.import_rendered(graph);
         Ok(SceneBuffers {
@@ -72,9 +88,26 @@ impl Resident {
             materials,
             instances,
             lights,
+            patterns,
+            volume,
             rendered_textures,
             uploaded_bytes,
         })
+    }
+
+    fn update_volume(&mut self, upload: &mut Upload, scene: &Scene) -> Result<Option<BufferId>> {
+        let kept = self
+            .volume
+            .take()
+            .filter(|(seen, _)| scene.probe_volume.as_ref().is_some_and(|now| Arc::ptr_eq(seen, now)));
+        let Some((volume, Some(radiance))) = scene.probe_volume.as_ref().map(|it| (it, &it.radiance)) else {
+            return Ok(None);
+        };
+        let unsent = if kept.is_some() { &[] } else { &radiance[..] };
+        let (_, mirror) = self.volume.insert(kept.unwrap_or_else(|| (volume.clone(), Mirror::default())));
+        let buffer = mirror.reserve(upload, "probe volume", radiance.len())?;
+        upload.whole(buffer, unsent);
+        Ok(Some(buffer))
     }
 }
 

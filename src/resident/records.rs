@@ -15,6 +15,7 @@ pub(super) fn instance_record(instance: &Instance, bounds: &Bounds) -> shared::I
         color: instance.color.unwrap_or(Vec4::NEG_ONE).into(),
         alpha_cutoff: instance.alpha_cutoff.unwrap_or(-1.0),
         material: instance.material.index() as u32,
+        light_layers: instance.light_layers.into(),
         center: bounds.center(),
         half_size: bounds.size() * 0.5,
     }
@@ -35,6 +36,7 @@ pub(crate) fn light_record(light: &Light) -> shared::Light {
         cone_scale,
         direction: light.direction.normalize(),
         cos_outer,
+        detail: shared::NONE,
     }
 }
 

@@ -80,7 +80,7 @@ impl Camera {
         let (near, far) = match self.projection {
             Projection::Perspective { yfov, near, far } => {
                 let degrees = yfov.to_degrees();
-                let valid = degrees >= 1e-3 && degrees < 180.0;
+                let valid = (1e-3..180.0).contains(&degrees);
                 ensure!(valid, Scene, "a field of view must be between 0.001 and 180 degrees, not {degrees}");
                 ensure!(near.is_normal() && near > 0.0, Scene, "a near plane must be above 0, not {near}");
                 (near, far.unwrap_or(f32::MAX))

@@ -20,6 +20,10 @@ pub struct Instance {
     pub world_from_mesh: Affine3A,
     /// A bit for each layer that the instance is on. Views and draw filters select by layer.
     pub layers: u32,
+    /// It is lit only by lights whose `layers` share a bit with this. At least one must be set.
+    pub light_layers: u8,
+    /// Whether it casts shadows.
+    pub casts_shadows: bool,
     /// Replaces the material's base colour factor.
     pub color: Option<Vec4>,
     /// Replaces a masked material's cutoff.
@@ -29,7 +33,16 @@ pub struct Instance {
 impl Instance {
     /// An instance on the first layer, with no overrides.
     pub fn new(mesh: Handle<Mesh>, material: Handle<Material>, world_from_mesh: Affine3A) -> Self {
-        Self { mesh, material, world_from_mesh, layers: 1, color: None, alpha_cutoff: None }
+        Self {
+            mesh,
+            material,
+            world_from_mesh,
+            layers: 1,
+            light_layers: 1,
+            casts_shadows: true,
+            color: None,
+            alpha_cutoff: None,
+        }
     }
 
     pub(crate) fn is_mirrored(&self) -> bool {
@@ -38,6 +51,7 @@ impl Instance {
 
     pub(super) fn validate(&self) -> Result<()> {
         ensure!(self.world_from_mesh.is_finite(), Scene, "an instance's transform is not finite");
+        ensure!(self.light_layers != 0, Scene, "an instance must be on at least one light layer");
         check_unit("an instance's colour", self.color.unwrap_or_default().as_ref())?;
         check_amount("an instance's alpha cutoff", self.alpha_cutoff.as_slice())
     }

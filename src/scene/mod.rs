@@ -1,4 +1,4 @@
-//! What to draw: meshes, textures, materials, instances, lights and cameras.
+//! What to draw: meshes, textures, materials, instances, lights, probes and cameras.
 //!
 //! A [`Scene`] is retained. Add, change and remove things through their handles, and a renderer uploads only what
 //! changed since it last drew the scene. Everything is checked on the way in, and a refused edit changes nothing.
@@ -7,37 +7,38 @@
 mod bounds;
 mod camera;
 mod generate;
+mod indirect;
 mod instance;
 mod light;
+mod lighting;
 mod line;
 mod material;
 mod mesh;
+mod pattern;
+mod photometry;
 mod shapes;
+mod showcase;
 pub(crate) mod spheres;
 pub(crate) mod table;
 mod texture;
 
 use std::sync::Arc;
 
-use parking_lot::Mutex;
-use rayon::prelude::*;
-
 pub use self::{
     bounds::Bounds,
     camera::{Camera, Projection},
     generate::Scatter,
+    indirect::{Environment, MAX_PROBES, ProbeShape, ProbeVolume, ReflectionProbe},
     instance::Instance,
-    light::{Light, LightShape},
+    light::{Light, LightShape, Shadow},
     line::Line,
     material::{Alpha, Map, Material, Shading},
     mesh::Mesh,
+    pattern::{Cookie, Profile},
     table::{Handle, MAX_ITEMS},
     texture::{Filter, MAX_IMAGE_SIDE, Sampler, Texels, Texture, Wrap},
 };
-use self::{
-    spheres::{BLOCKS_PER_CHUNK, LANES, SphereBlock},
-    table::Table,
-};
+use self::{spheres::SphereBlock, table::Table};
 use crate::{Error, Result, error::ensure};
 
 /// Everything that can be drawn, and the lights on it.
@@ -53,6 +54,11 @@ pub struct Scene {
     pub(crate) materials: Table<Material>,
     pub(crate) instances: Table<Instance>,
     pub(crate) lights: Table<Light>,
+    pub(crate) cookies: Table<Cookie>,
+    pub(crate) profiles: Table<Profile>,
+    pub(crate) probes: Table<ReflectionProbe>,
+    pub(crate) environment: Option<Arc<Environment>>,
+    pub(crate) probe_volume: Option<Arc<ProbeVolume>>,
     /// World bounds by instance slot.
     pub(crate) instance_bounds: Vec<Bounds>,
     pub(crate) light_spheres: Vec<SphereBlock>,
@@ -110,6 +116,11 @@ impl Scene {
             materials: Table::new("material"),
             instances: Table::new("instance"),
             lights: Table::new("light"),
+            cookies: Table::new("cookie"),
+            profiles: Table::new("profile"),
+            probes: Table::new("probe"),
+            environment: None,
+            probe_volume: None,
             instance_bounds: Vec::new(),
             light_spheres: Vec::new(),
             mesh_bounds: Vec::new(),
@@ -124,11 +135,9 @@ impl Scene {
         material, materials: Material;
         instance, instances: Instance;
         light, lights: Light;
-    }
-
-    /// How many lights there are.
-    pub fn light_count(&self) -> usize {
-        self.lights.len()
+        cookie, cookies: Cookie;
+        profile, profiles: Profile;
+        probe, probes: ReflectionProbe;
     }
 
     /// The scene's camera with this name, or else at this index.
@@ -240,45 +249,6 @@ impl Scene {
         self.instances.remove(handle).inspect(|old| self.detach(old))
     }
 
-    /// Adds a light.
-    pub fn add_light(&mut self, light: Light) -> Result<Handle<Light>> {
-        light.validate()?;
-        self.lights.insert(light).inspect(|&handle| self.bound_light(handle))
-    }
-
-    /// Replaces a light.
-    pub fn set_light(&mut self, handle: Handle<Light>, light: Light) -> Result<()> {
-        light.validate()?;
-        self.lights.replace(handle, light).map(|_| self.bound_light(handle))
-    }
-
-    /// Removes a light.
-    pub fn remove_light(&mut self, handle: Handle<Light>) -> Result<Light> {
-        self.lights.remove(handle).inspect(|_| self.bound_light(handle))
-    }
-
-    /// Runs `edit` on every light, in parallel: the quick way to animate very many.
-    ///
-    /// A light that `edit` makes invalid stays as it was, and one such error is returned.
-    pub fn edit_lights(&mut self, edit: impl Fn(Handle<Light>, &mut Light) + Sync) -> Result<()> {
-        let outcome = Mutex::new(Ok(()));
-        self.lights.edit_all(self.light_spheres.par_chunks_mut(BLOCKS_PER_CHUNK), |blocks, handle, light| {
-            let mut edited = *light;
-            edit(handle, &mut edited);
-            if edited == *light {
-                return false;
-            }
-            if let Err(error) = edited.validate() {
-                *outcome.lock() = Err(error);
-                return false;
-            }
-            *light = edited;
-            blocks[handle.index() / LANES % BLOCKS_PER_CHUNK].set_light(handle.index() % LANES, Some(light));
-            true
-        });
-        outcome.into_inner()
-    }
-
     fn check_material(&self, material: &Material) -> Result<()> {
         material.validate()?;
         material.maps().into_iter().flatten().try_for_each(|map| self.textures.get(map.texture).map(drop))
@@ -300,12 +270,6 @@ impl Scene {
     fn detach(&mut self, instance: &Instance) {
         self.mesh_users[instance.mesh.index()] -= 1;
         self.material_users[instance.material.index()] -= 1;
-    }
-
-    fn bound_light(&mut self, handle: Handle<Light>) {
-        let index = handle.index();
-        self.light_spheres.resize(self.lights.slot_count().div_ceil(LANES), SphereBlock::default());
-        self.light_spheres[index / LANES].set_light(index % LANES, self.lights.at(index));
     }
 }
 

@@ -2,7 +2,7 @@
 
 use glam::Vec3;
 
-use super::{Light, LightShape, table::CHUNK};
+use super::{Light, table::CHUNK};
 
 pub(crate) const LANES: usize = 8;
 
@@ -11,10 +11,15 @@ pub(crate) const LANES: usize = 8;
 pub(crate) enum ItemKind {
     Point,
     Spot,
+    /// Projectors, and points and spots with a shadow, cookie, profile or layers.
+    Detailed,
+    Area,
+    /// Reflection probes, which are few and so have no spheres here.
+    Probe,
 }
 
 impl ItemKind {
-    pub const ALL: [Self; 2] = [Self::Point, Self::Spot];
+    pub const ALL: [Self; 5] = [Self::Point, Self::Spot, Self::Detailed, Self::Area, Self::Probe];
     pub const COUNT: usize = Self::ALL.len();
 }
 
@@ -28,20 +33,19 @@ pub(crate) struct SphereBlock {
     pub kinds: [u8; ItemKind::COUNT],
     /// A bit for each lane that holds a directional light, which is in no list.
     pub directional: u8,
+    /// A bit for each listed light that wants shadows.
+    pub shadowed: u8,
 }
 
 impl SphereBlock {
     pub fn set_light(&mut self, lane: usize, light: Option<&Light>) {
         let bit = 1 << lane;
-        self.kinds.iter_mut().chain([&mut self.directional]).for_each(|lanes| *lanes &= !bit);
+        self.kinds.iter_mut().chain([&mut self.directional, &mut self.shadowed]).for_each(|lanes| *lanes &= !bit);
         let Some(light) = light else { return };
         let (center, radius) = light.bounding_sphere();
         self.set_sphere(lane, center, radius);
-        match light.shape {
-            LightShape::Point => self.kinds[ItemKind::Point as usize] |= bit,
-            LightShape::Spot { .. } => self.kinds[ItemKind::Spot as usize] |= bit,
-            LightShape::Directional => self.directional |= bit,
-        }
+        *light.kind().map_or(&mut self.directional, |kind| &mut self.kinds[kind as usize]) |= bit;
+        self.shadowed |= if light.shadow.is_some() { bit & !self.directional } else { 0 };
     }
 
     fn set_sphere(&mut self, lane: usize, center: Vec3, radius: f32) {

@@ -123,6 +123,11 @@ impl<T> Table<T> {
         Ok(old)
     }
 
+    /// The revision at which a slot last changed.
+    pub fn changed_at(&self, index: usize) -> u64 {
+        self.slots.get(index).map_or(0, |slot| slot.changed_at)
+    }
+
     pub fn at(&self, index: usize) -> Option<&T> {
         self.slots.get(index)?.value.as_ref()
     }

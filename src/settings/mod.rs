@@ -3,311 +3,45 @@
 //! Settings come in three layers. [`Limits`] bound what the pipeline may do, the rest of [`Settings`] is the default
 //! for every camera, and [`Overrides`] change those defaults for one. Every field has a key of the same name in TOML.
 
+#[macro_use]
+mod macros;
+mod choices;
+mod groups;
 mod keys;
 mod overrides;
 mod view;
 
 use std::collections::BTreeMap;
 
-use glam::{Vec3, vec3};
-use serde::{Deserialize, Serialize};
+use glam::Vec3;
 
 pub(crate) use self::keys::{line_of, nearest};
 pub use self::{
+    choices::*,
+    groups::*,
     overrides::Overrides,
     view::{Clear, View, Viewport},
 };
 use crate::{Result, error::ensure};
-
-/// Defines a group of settings with its defaults beside its fields.
-macro_rules! group {
-    ($(#[$doc:meta])* $name:ident { $($(#[$field_doc:meta])* $field:ident: $kind:ty = $default:expr,)+ }) => {
-        $(#[$doc])*
-        #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-        #[serde(default, deny_unknown_fields)]
-        #[non_exhaustive]
-        pub struct $name {
-            $($(#[$field_doc])* pub $field: $kind,)+
-        }
-
-        impl Default for $name {
-            fn default() -> Self {
-                Self { $($field: $default,)+ }
-            }
-        }
-    };
-}
-
-/// Defines a setting that is one of several words.
-macro_rules! choice {
-    ($(#[$doc:meta])* $name:ident { $($(#[$variant_doc:meta])* $variant:ident = $word:literal,)+ }) => {
-        $(#[$doc])*
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-        #[non_exhaustive]
-        pub enum $name {
-            $($(#[$variant_doc])* #[serde(rename = $word)] $variant,)+
-        }
-
-        impl $name {
-            /// Every value.
-            pub const ALL: &[Self] = &[$(Self::$variant,)+];
-
-            /// The value as TOML and the command line spell it.
-            pub fn name(self) -> &'static str {
-                match self {
-                    $(Self::$variant => $word,)+
-                }
-            }
-        }
-    };
-}
-
-group! {
-    /// Everything about how frames are rendered. The default is [`Preset::Default`].
-    Settings {
-        /// Deferred or forward shading.
-        path: Path = Path::Deferred,
-        /// Whether light lists are built on their own queue. It applies to whole frames, not single cameras.
-        async_compute: AsyncCompute = AsyncCompute::Auto,
-        /// Pixels rendered for each target pixel, along each side: 0.1 to 2.
-        render_scale: f32 = 1.0,
-        /// Anisotropic texture filtering, 1 (off) to 16. It applies to whole frames, not single cameras.
-        anisotropy: u32 = 1,
-        /// How pixels find their lights.
-        light_lists: LightLists = LightLists::default(),
-        /// How hidden instances are skipped.
-        culling: Culling = Culling::default(),
-        /// Options of the forward path.
-        forward: Forward = Forward::default(),
-        /// Copies made for custom passes.
-        copies: Copies = Copies::default(),
-        /// The background, and the light that comes from it.
-        sky: Sky = Sky::default(),
-        /// How radiance is scaled for display.
-        exposure: Exposure = Exposure::default(),
-        /// How exposed radiance is fitted to the display's range.
-        tone_mapping: ToneMapping = ToneMapping::Neutral,
-        /// Ways to see what the renderer is doing.
-        debug: Debug = Debug::default(),
-        /// Bounds on all of the above, which no camera can exceed.
-        limits: Limits = Limits::default(),
-        /// Overrides for the cameras of these names. A [`View`]'s own overrides apply on top.
-        cameras: BTreeMap<String, Overrides> = BTreeMap::new(),
-    }
-}
-
-group! {
-    /// How pixels find their lights. None of this changes the image.
-    LightLists {
-        /// Which lists shading reads.
-        mode: ListMode = ListMode::Fptl,
-        /// Builds clusters for the empty space in front of surfaces too, for a host's transparents.
-        cover_volume: bool = false,
-        /// Entries (4 bytes each) that the list pool starts with; 0 sizes it from the screen.
-        initial_pool_entries: u32 = 0,
-        /// The most entries of a list that one dispatch or draw shades; 0 leaves it to the device.
-        lights_per_pass: u32 = 0,
-    }
-}
-
-group! {
-    /// How hidden instances are skipped. None of this changes the image.
-    Culling {
-        /// Tests instances against the depth pyramid on the GPU. On the forward path it implies a depth prepass.
-        occlusion: bool = true,
-    }
-}
-
-group! {
-    /// Options of the forward path.
-    Forward {
-        /// Draws depth first, so each pixel is shaded once and FPTL lists can be used. Without it, clusters are.
-        depth_prepass: bool = true,
-        /// Samples a pixel: 1, 2, 4 or 8. Above 1, shading reads clusters.
-        msaa: u32 = 1,
-    }
-}
-
-group! {
-    /// Copies made after the sky, which later passes can sample while they draw to the originals.
-    Copies {
-        /// Depth, with one sample a pixel.
-        depth: bool = false,
-        /// The colour of opaque surfaces and sky, with one sample a pixel.
-        opaque_color: bool = false,
-    }
-}
-
-group! {
-    /// The background, and the light that comes from it.
-    Sky {
-        /// What kind of sky there is.
-        mode: SkyMode = SkyMode::Gradient,
-        /// Multiplies the sky's radiance.
-        intensity: f32 = 1.0,
-        /// The share of the sky's light that reaches surfaces.
-        ambient: f32 = 1.0,
-        /// The gradient straight up, in nits.
-        zenith: Vec3 = vec3(0.016, 0.023, 0.036),
-        /// The gradient at the horizon, in nits.
-        horizon: Vec3 = vec3(0.032, 0.034, 0.038),
-        /// The gradient straight down, in nits.
-        ground: Vec3 = vec3(0.011, 0.01, 0.009),
-    }
-}
-
-group! {
-    /// How radiance is scaled for display.
-    Exposure {
-        /// Who picks the scale.
-        mode: ExposureMode = ExposureMode::Auto,
-        /// Brightens by this many stops. In manual mode, 0 shows a radiance of one nit as white.
-        stops: f32 = 0.0,
-    }
-}
-
-group! {
-    /// Ways to see what the renderer is doing.
-    Debug {
-        /// What to show in place of the picture.
-        show: Show = Show::Final,
-        /// Outlines the reach of each visible light.
-        light_gizmos: bool = false,
-        /// Outlines the bounds of each visible instance.
-        bounds_gizmos: bool = false,
-        /// Counts the lights evaluated at and reaching each pixel, for the frame's statistics. It costs a pass.
-        count_lights: bool = false,
-    }
-}
-
-group! {
-    /// Bounds on the pipeline. A setting that asks for more is held to them.
-    Limits {
-        /// The most samples a pixel.
-        msaa: u32 = 8,
-        /// The largest render scale.
-        render_scale: f32 = 2.0,
-        /// Whether any camera may use occlusion culling.
-        occlusion_culling: bool = true,
-        /// The most entries that a camera's list pool grows to. Lists that do not fit cost time, never light.
-        pool_entries: u32 = 1 << 25,
-        /// Frames that the CPU may run ahead of the GPU, 1 to 4.
-        frames_in_flight: u32 = 2,
-    }
-}
-
-choice! {
-    /// A starting point for [`Settings`].
-    Preset {
-        /// Direct light alone, and black where nothing is drawn.
-        Bare = "bare",
-        /// A good picture at a moderate cost.
-        Default = "default",
-        /// The best picture.
-        High = "high",
-    }
-}
-
-choice! {
-    /// A built-in pipeline.
-    Path {
-        /// Fills a G-buffer, then shades it in compute.
-        Deferred = "deferred",
-        /// Shades as it draws.
-        Forward = "forward",
-    }
-}
-
-choice! {
-    /// Whether light lists are built on their own queue.
-    AsyncCompute {
-        /// Where the device has a second queue.
-        Auto = "auto",
-        /// Always. On one queue the work still goes in separate submissions, joined by semaphores.
-        On = "on",
-        /// Never.
-        Off = "off",
-    }
-}
-
-choice! {
-    /// The lists that shading reads.
-    ListMode {
-        /// Fine-pruned tiled lists: each holds just the lights that reach one of its pixels.
-        Fptl = "fptl",
-        /// Tiles cut into depth slices.
-        Cluster = "cluster",
-        /// Every light at every pixel: the slow reference that the others must match.
-        None = "none",
-    }
-}
-
-choice! {
-    /// A kind of sky.
-    SkyMode {
-        /// Black, and no ambient light.
-        Off = "off",
-        /// A blend of three colours.
-        Gradient = "gradient",
-    }
-}
-
-choice! {
-    /// Who picks the exposure.
-    ExposureMode {
-        /// The renderer meters each frame.
-        Auto = "auto",
-        /// `stops` alone.
-        Manual = "manual",
-    }
-}
-
-choice! {
-    /// A curve from exposed radiance to the display's range.
-    ToneMapping {
-        /// Khronos PBR Neutral, which keeps hues and rolls highlights off to white.
-        Neutral = "neutral",
-        /// None: values above 1 are clipped.
-        Clamp = "clamp",
-    }
-}
-
-choice! {
-    /// What to show.
-    Show {
-        /// The picture.
-        Final = "final",
-        /// A heat map of FPTL list lengths.
-        LightsPerTile = "lights-per-tile",
-        /// A heat map of the length of each pixel's cluster list.
-        LightsPerCluster = "lights-per-cluster",
-        /// The G-buffer's base colour.
-        BaseColor = "base-color",
-        /// The G-buffer's normals, in world space.
-        Normal = "normal",
-        /// The G-buffer's roughness.
-        Roughness = "roughness",
-        /// The G-buffer's metallic factor.
-        Metallic = "metallic",
-        /// Ambient occlusion.
-        Occlusion = "occlusion",
-        /// Emitted light.
-        Emissive = "emissive",
-        /// A colour for each lighting model.
-        MaterialClass = "material-class",
-        /// Distance from the camera: white when near, half as bright at 10 m.
-        Depth = "depth",
-    }
-}
 
 impl Settings {
     /// The settings of a preset.
     pub fn preset(preset: Preset) -> Self {
         let mut settings = Self::default();
         match preset {
-            Preset::Bare => (settings.sky.mode, settings.culling.occlusion) = (SkyMode::Off, false),
+            Preset::Bare => {
+                (settings.sky.mode, settings.shadows.enabled, settings.culling.occlusion) =
+                    (SkyMode::Off, false, false);
+                (settings.lighting.multiple_scattering, settings.lighting.probe_volume) = (false, false);
+                (settings.ambient_occlusion.enabled, settings.reflections.probes) = (false, false);
+            }
             Preset::Default => {}
-            Preset::High => (settings.render_scale, settings.anisotropy) = (2.0, 16),
+            Preset::High => {
+                (settings.render_scale, settings.anisotropy) = (2.0, 16);
+                (settings.reflections.screen_space, settings.reflections.size) = (true, 512);
+                (settings.shadows.filter, settings.shadows.contact) = (ShadowFilter::ContactHardening, true);
+                (settings.shadows.atlas_size, settings.shadows.cascade_size) = (8192, 2048);
+            }
         }
         settings
     }
@@ -330,6 +64,7 @@ impl Settings {
         match settings.debug.show {
             Show::LightsPerTile => settings.light_lists.mode = ListMode::Fptl,
             Show::LightsPerCluster => settings.light_lists.mode = ListMode::Cluster,
+            Show::TileClasses => settings.lighting.classify_tiles = true,
             _ => {}
         }
         if settings.debug.show != Show::Final {
@@ -341,7 +76,44 @@ impl Settings {
         Ok(settings)
     }
 
+    /// For the small views that probes see: no effects that depend on the screen, and no reflections of other probes.
+    pub(crate) fn for_capture(&self) -> Self {
+        let mut settings = Self { path: Path::Deferred, render_scale: 1.0, debug: Debug::default(), ..self.clone() };
+        (settings.cameras, settings.copies, settings.light_lists.initial_pool_entries) =
+            (BTreeMap::new(), Copies::default(), 0);
+        (settings.culling.occlusion, settings.ambient_occlusion.enabled, settings.lighting.classify_tiles) =
+            (false, false, false);
+        (settings.reflections.probes, settings.reflections.screen_space) = (false, false);
+        // The sun's own light is counted directly. One cascade over a scene of ordinary size serves every face.
+        (settings.sky.sun_disc, settings.shadows.contact, settings.shadows.cascades) = (false, false, 1);
+        settings
+    }
+
     pub(crate) fn validate(&self) -> Result<()> {
+        let (shadows, reflections) = (&self.shadows, &self.reflections);
+        let sizes = [
+            ("shadows.atlas_size", shadows.atlas_size, 256, 16_384),
+            ("shadows.cascade_size", shadows.cascade_size, 64, 4096),
+            ("reflections.size", reflections.size, 32, 1024),
+        ];
+        for (key, size, least, most) in sizes {
+            ensure!(size.is_power_of_two(), Settings, "{key} must be a power of two, not {size}");
+            within(key, size, least, most)?;
+        }
+        within("shadows.cascades", shadows.cascades, 1, 4)?;
+        within("shadows.max_lights", shadows.max_lights, 0, 256)?;
+        let amounts = [
+            ("shadows.distance", shadows.distance, 1e-6, 1e9),
+            ("shadows.normal_bias", shadows.normal_bias, 0.0, 100.0),
+            ("shadows.slope_bias", shadows.slope_bias, 0.0, 100.0),
+            ("shadows.contact_length", shadows.contact_length, 1e-9, 1e9),
+            ("ambient_occlusion.radius", self.ambient_occlusion.radius, 1e-9, 1e9),
+            ("ambient_occlusion.strength", self.ambient_occlusion.strength, 0.0, 8.0),
+            ("reflections.max_roughness", reflections.max_roughness, 0.05, 1.0),
+            ("reflections.thickness", reflections.thickness, 0.0, 1e9),
+            ("sky.rotation", self.sky.rotation, -360.0, 360.0),
+        ];
+        amounts.into_iter().try_for_each(|(key, value, least, most)| within(key, value, least, most))?;
         for (key, samples) in [("forward.msaa", self.forward.msaa), ("limits.msaa", self.limits.msaa)] {
             ensure!([1, 2, 4, 8].contains(&samples), Settings, "{key} must be 1, 2, 4 or 8, not {samples}");
         }

@@ -8,7 +8,8 @@ use crate::{Error, Result, error::ensure};
 const FORMAT: i64 = 1;
 
 /// Keys that belong to a whole frame.
-const FRAME_KEYS: [&str; 4] = ["async_compute", "anisotropy", "limits", "cameras"];
+const FRAME_KEYS: [&str; 6] =
+    ["async_compute", "anisotropy", "limits", "cameras", "shadows.atlas_size", "reflections.size"];
 
 /// Changes to some [`Settings`], leaving the rest as they are.
 ///
@@ -80,7 +81,7 @@ impl Overrides {
 
     pub(super) fn check_per_camera(&self) -> Result<()> {
         for key in FRAME_KEYS {
-            ensure!(!self.0.contains_key(key), Settings, "`{key}` applies to whole frames, so a camera cannot set it");
+            ensure!(!self.contains(key), Settings, "`{key}` applies to whole frames, so a camera cannot set it");
         }
         Ok(())
     }

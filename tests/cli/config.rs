@@ -111,3 +111,86 @@ fn a_file_adds_views_materials_and_objects_to_a_scene() {
     let pixels = folder.render("out.png", "model.gltf --config a.toml --size 40x20 --eye 0,0,1.5");
     assert_eq!([3, 10, 30].map(|x| pixels[10 * 40 + x]), Vec3::AXES);
 }
+
+const LAMP: &str =
+    "IESNA:LM-63-2002\n[LUMINAIRE] caf\u{e9}\nTILT=NONE\n1 -1 2 3 1 1 2 0 0 0\n1 1 10\n0 45 90\n0\n50 25 0\n";
+
+#[test]
+fn a_file_adds_every_kind_of_light_and_probe() {
+    let folder = Folder::new();
+    folder.write("lamp.ies", LAMP);
+    image::RgbImage::new(2, 2).save(folder.path("slide.png")).unwrap();
+    image::Rgb32FImage::from_pixel(8, 4, [1.0, 2.0, 3.0].into()).save(folder.path("sky.hdr")).unwrap();
+    let text = r#"
+        [scene]
+        environment = "sky.hdr"
+        lights = [
+            { ies = "lamp.ies", temperature = 3000, shadow = true },
+            { shape = "rectangle", size = [2, 0.5], lumens = 3141.593, range = 5 },
+            { shape = "tube", length = 2, radius = 0.01, intensity = 7, layers = 2 },
+            { shape = "pyramid", half_angles = [20, 10], cookie = "slide.png", lux = 10, lux_distance = 3, shadow_strength = 0.5 },
+            { shape = "box", size = [1, 1], range = 4, lux = 50 },
+        ]
+        probes = [{ position = [0, 1, 0], size = [4, 2, 4] }, { radius = 3, every_frame = true }]
+        probe_volume = { min = [-1, 0, -1], max = [1, 2, 1], cells = [1, 2, 1], bounces = 1 }
+    "#;
+    let (mut scene, _) = lightloop::scene::Scene::pillars().unwrap();
+    let camera = scene.cameras[0].clone();
+    Config::load(folder.write("a.toml", text)).unwrap().apply(&mut scene, &camera).unwrap();
+    let lights: Vec<_> = scene.lights().map(|(_, light)| light).collect();
+    assert_eq!(
+        lights.iter().map(|light| light.intensity.round()).collect::<Vec<_>>(),
+        [100.0, 1000.0, 7.0, 90.0, 50.0]
+    );
+    assert_eq!(
+        lights.iter().map(|light| light.shadow.map(|it| it.strength)).collect::<Vec<_>>(),
+        [Some(1.0), None, None, Some(0.5), None]
+    );
+    assert_eq!((scene.probes().count(), scene.probe_volume().unwrap().cells, lights[2].layers), (2, [1, 2, 1], 2));
+    let sky = folder.render(
+        "a.exr",
+        "--config a.toml --size 9x9 --lights 0 --eye 0,50,0 --target 0,60,1 --set reflections.size=32",
+    );
+    assert_near(sky[40], Vec3::new(1.0, 2.0, 3.0), 0.01);
+    assert_near(folder.render("a.exr", "--env sky.hdr --size 9x9 --eye 0,50,0 --target 0,60,1")[40], sky[40], 0.01);
+
+    let mistakes = [
+        ("{ shape = 'tube', size = [1, 1] }", "a tube light has no use for `size`"),
+        ("{ lumens = 1, intensity = 1 }", "only one of"),
+        ("{ shape = 'directional', lumens = 1 }", "a directional one is in lux"),
+        ("{ ies = 'slide.png' }", "slide.png: it has no TILT= line"),
+        ("{ shape = 'box' }", "a box light needs a range"),
+    ];
+    for (light, cause) in mistakes {
+        folder.write("b.toml", format!("scene.lights = [{light}]"));
+        folder.refuses("render -o b.png --config b.toml", 1, cause);
+    }
+    folder.refuses("render -o b.png --env slide.png", 1, "not an HDR image");
+    folder.refuses("render -o b.png --set sky.mode=hdri", 1, "no environment");
+}
+
+#[test]
+fn ies_files_read_the_same_however_saved_and_say_what_is_wrong() {
+    let folder = Folder::new();
+    let load =
+        |bytes: &[u8]| lightloop::import::load_ies(folder.write("a.ies", bytes)).map_err(|error| error.to_string());
+    let clean = load(LAMP.as_bytes()).unwrap();
+    let forms: [Vec<u8>; 5] = [
+        LAMP.replace('\n', "\r\n").chars().map(|it| it as u8).chain([0x1a]).collect(),
+        format!("\u{feff}{LAMP}").encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        LAMP.replace('\n', "\r").replace(' ', " \t").into(),
+        LAMP.replace("TILT=NONE", "tilt = include\n1\n2\n0 90\n1 1").into(),
+        LAMP.replace("0 45 90", "0,45,90").into(),
+    ];
+    forms.iter().for_each(|bytes| assert_eq!(load(bytes).as_ref(), Ok(&clean)));
+    let damage = [
+        ("50 25 0", "50 25", "needs 3 candela values"),
+        ("50 25", "50,5 25,5", "decimal marks"),
+        ("45", "x", "line 6"),
+        ("2 3 1", "2 3e12 1", "needs"),
+        ("45 90", "90 45", "must rise"),
+    ];
+    for (from, to, cause) in damage {
+        assert!(load(LAMP.replace(from, to).as_bytes()).unwrap_err().contains(cause), "{cause}");
+    }
+}

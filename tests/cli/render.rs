@@ -117,3 +117,15 @@ fn devices_marks_the_one_that_rendering_takes() {
     let default = listing.lines().find(|line| line.ends_with("the default")).unwrap();
     assert!(default.contains(&lightloop::Device::new(&Default::default()).unwrap().info().name));
 }
+
+#[test]
+fn the_showcase_renders_alike_on_both_paths() {
+    let folder = Folder::new();
+    folder.write(
+        "quick.toml",
+        "reflections.size = 64\nshadows.atlas_size = 1024\nscene.probe_volume = { cells = [2, 1, 2], bounces = 1 }",
+    );
+    let [deferred, forward] = ["deferred", "forward"]
+        .map(|path| folder.render("out.exr", &format!("showcase --config quick.toml --size 160x90 --path {path}")));
+    assert!(mean_error(&forward, &deferred) < 0.02, "{}", mean_error(&forward, &deferred));
+}

@@ -4,23 +4,27 @@ use std::path::{Path, PathBuf};
 
 use libtest_mimic::Trial;
 use lightloop::{
-    glam::{Vec3, vec3},
-    import::{ImportOptions, load_gltf},
+    glam::{DVec3, Vec3, vec3},
+    import::{ImportOptions, load_environment, load_gltf, load_ies},
     scene::{Camera, Light, Material, Mesh, Scatter, Scene},
 };
 
 use crate::{needing, support::*};
 
+type Test = (&'static str, fn(&Path));
+
 pub fn trials() -> Vec<Trial> {
-    let tests: &[(&str, fn(&Path))] = &[
+    let tests: &[Test] = &[
         ("sponza_with_ten_thousand_lights", sponza),
         ("exported_lights_match_the_reference", exported_lights),
+        ("ies_files_match_their_own_tables", ies_files),
+        ("hdr_files_light_a_matte_ball_as_their_texels_say", hdr_files),
         ("generated_tangents_match_exported_ones", tangents),
         ("khronos_models_match_the_reference", khronos_models),
         ("every_khronos_model_renders_under_validation", every_khronos_model),
     ];
     let folder = std::env::var_os("LIGHTLOOP_DATA").map(PathBuf::from);
-    let trial = |&(name, test): &(&str, fn(&Path))| {
+    let trial = |&(name, test): &Test| {
         let folder = folder.clone();
         needing("LIGHTLOOP_DATA", folder.is_some(), &format!("data::{name}"), move || test(&folder.unwrap()))
     };
@@ -135,4 +139,55 @@ fn every_khronos_model(data: &Path) {
         }
     }
     assert!(drawn >= 40, "only {drawn} models were drawn");
+}
+
+fn ies_files(data: &Path) {
+    let (mut rig, mut checked) = (Rig::new(), 0);
+    for path in data.join("ies").read_dir().unwrap().map(|entry| entry.unwrap().path()) {
+        let text = String::from_utf8_lossy(&std::fs::read(&path).unwrap()).into_owned();
+        let numbers: Vec<f32> =
+            text.split("TILT=NONE").nth(1).unwrap().split_whitespace().filter_map(|it| it.parse().ok()).collect();
+        let (vertical, rest) = numbers[13..].split_at(numbers[3] as usize);
+        let (horizontal, candela) = rest.split_at(numbers[4] as usize);
+        let directions = horizontal.iter().flat_map(|&around| vertical.iter().map(move |&down| (down, around)));
+        // The very last vertical angle is the rim of the table, where the lamp may stop dead.
+        let table: Vec<_> = directions.zip(candela).filter(|((down, _), _)| down < vertical.last().unwrap()).collect();
+        let profile = load_ies(&path).unwrap();
+        let (peak, sample) = (profile.peak_candela(), table.iter().step_by(table.len().div_ceil(60) | 1));
+        let measured = measure_candela(&mut rig, profile, &sample.clone().map(|it| it.0).collect::<Vec<_>>());
+        for (((down, around), stated), found) in sample.zip(measured) {
+            let stated = *stated * numbers[2] * numbers[10];
+            assert!(
+                (found - stated).abs() <= 0.01 * stated + 1e-3 * peak,
+                "{}: {found} for {stated} at {down}, {around}",
+                path.display()
+            );
+            checked += 1;
+        }
+    }
+    assert!(checked > 100);
+}
+
+fn hdr_files(data: &Path) {
+    let mut rig = Rig::new();
+    // A bare sun is more than nine harmonics can hold, so these are the panoramas without one.
+    for name in ["venice_sunset_256.hdr", "dikhololo_night_1k.hdr"] {
+        let (mut scene, environment) = (Scene::new(), load_environment(data.join("env").join(name)).unwrap());
+        add(&mut scene, Mesh::sphere(48), Material::new(Vec3::ONE, 0.0, 1.0), placed(Vec3::ZERO, Vec3::ONE));
+        scene.set_environment(Some(environment.clone())).unwrap();
+        let brightest = DVec3::AXES
+            .iter()
+            .flat_map(|&axis| [axis, -axis])
+            .map(|it| reference::mean_radiance(&environment, it).max_element());
+        let allowed = 0.08 * brightest.fold(0.0, f64::max) as f32;
+        for normal in [Vec3::X, Vec3::NEG_X, Vec3::Y, Vec3::NEG_Z, vec3(0.6, -0.8, 0.0)] {
+            let found = middle(&rig.set("sky.mode=hdri").radiance(
+                &scene,
+                &Camera::look_at(normal * 3.0, Vec3::ZERO, 0.01),
+                [3, 3],
+            ));
+            let expected = reference::mean_radiance(&environment, normal.as_dvec3()).as_vec3();
+            assert!((found - expected).abs().max_element() < allowed, "{name}: {found} for {expected} toward {normal}");
+        }
+    }
 }

@@ -16,7 +16,7 @@ fn needing(needs: &str, present: bool, name: &str, test: impl FnOnce() + Send + 
     let missing = format!("needs {needs}");
     let is_ignored = !present && std::env::var_os("CI").is_none();
     let name = if is_ignored { format!("{name} (not run: {missing})") } else { name.to_owned() };
-    Trial::test(name, move || if present { Ok(test()) } else { Err(missing.into()) }).with_ignored_flag(is_ignored)
+    Trial::test(name, move || present.then(test).ok_or(missing.into())).with_ignored_flag(is_ignored)
 }
 
 fn runs(program: &str, arguments: &[&str]) -> bool {

@@ -21,7 +21,7 @@ const PATHS: [&str; 4] =
     ["path=deferred", "light_lists.mode=cluster", "path=forward", "path=forward forward.depth_prepass=false"];
 
 #[track_caller]
-fn assert_matches_reference(rig: &mut Rig, scene: &Scene, camera: &Camera, size: [u32; 2]) {
+pub fn assert_matches_reference(rig: &mut Rig, scene: &Scene, camera: &Camera, size: [u32; 2]) {
     let expected = reference::render(scene, camera, size);
     assert!(expected.iter().filter(|pixel| pixel.max_element() > 0.0).count() > expected.len() / 5);
     for path in PATHS {

@@ -325,9 +325,9 @@ fn a_hosts_own_shader_reads_depth_normals_and_lists() {
         #define LIGHTLOOP_SET 0
         #include "lib/gbuffer.glsl"
         #include "lib/light_lists.glsl"
-        layout(binding = 6) uniform sampler2D depth;
-        layout(binding = 7) uniform sampler2D normals;
-        layout(binding = 8) writeonly buffer Out { vec4 illuminance[]; };
+        layout(binding = 7) uniform sampler2D depth;
+        layout(binding = 8) uniform sampler2D normals;
+        layout(binding = 9) writeonly buffer Out { vec4 illuminance[]; };
         void main() {
             uvec2 pixel = gl_GlobalInvocationID.xy;
             float raw = texelFetch(depth, ivec2(pixel), 0).x;
@@ -366,7 +366,8 @@ fn a_hosts_own_shader_reads_depth_normals_and_lists() {
         Host::new(rig.device(), vk::Format::R8G8B8A8_SRGB),
         [Type::UNIFORM_BUFFER, Type::STORAGE_BUFFER, Type::COMBINED_IMAGE_SAMPLER],
     );
-    let (device, types) = (&host.device, [uniform, uniform, storage, storage, storage, storage, image, image, storage]);
+    let (device, types) =
+        (&host.device, [uniform, uniform, storage, storage, storage, storage, storage, image, image, storage]);
     // SAFETY: plain ash; the queue is idle before the set is rewritten, a lease is dropped or anything is destroyed.
     unsafe {
         let binding = |(number, kind)| {
@@ -416,14 +417,16 @@ fn a_hosts_own_shader_reads_depth_normals_and_lists() {
             (0..3).for_each(|_| _ = rig.render_offscreen(&scene, &[scenes::flat_camera().into()], SIZE).unwrap());
             let own = vk::DescriptorBufferInfo { buffer: host.buffer, offset: 0, range: vk::WHOLE_SIZE };
             let buffers: Vec<_> =
-                exports.light_lists[..6].iter().map(|lease| [lease.buffer_info()]).chain([[own]]).collect();
+                exports.light_lists.iter().map(|lease| [lease.buffer_info()]).chain([[own]]).collect();
             let images = [&exports.depth, &exports.normals].map(|lease| [lease.image_info().sampler(sampler)]);
             let write = |number: usize| {
                 vk::WriteDescriptorSet::default().dst_set(set).dst_binding(number as u32).descriptor_type(types[number])
             };
-            let buffer_writes =
-                [0, 1, 2, 3, 4, 5, 8].into_iter().zip(&buffers).map(|(number, info)| write(number).buffer_info(info));
-            let image_writes = (6..).zip(&images).map(|(number, info)| write(number).image_info(info));
+            let buffer_writes = [0, 1, 2, 3, 4, 5, 6, 9]
+                .into_iter()
+                .zip(&buffers)
+                .map(|(number, info)| write(number).buffer_info(info));
+            let image_writes = (7..).zip(&images).map(|(number, info)| write(number).image_info(info));
             device.update_descriptor_sets(&buffer_writes.chain(image_writes).collect::<Vec<_>>(), &[]);
             host.submit(&[], &[], |commands| {
                 device.cmd_bind_pipeline(commands, vk::PipelineBindPoint::COMPUTE, pipeline);

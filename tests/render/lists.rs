@@ -20,7 +20,7 @@ const LISTS: [&str; 3] =
 
 /// Returns the picture that they agree on.
 #[track_caller]
-fn assert_lists_agree(rig: &mut Rig, scene: &Scene, camera: &Camera, size: [u32; 2]) -> Picture<f32> {
+pub fn assert_lists_agree(rig: &mut Rig, scene: &Scene, camera: &Camera, size: [u32; 2]) -> Picture<f32> {
     let expected = rig.set("light_lists.mode=none").radiance(scene, camera, size);
     for lists in LISTS {
         assert_same(&rig.set(lists).radiance(scene, camera, size), &expected, lists);
@@ -166,7 +166,7 @@ fn lights_across_the_near_and_far_planes() {
 #[test]
 fn spots_from_a_hairline_to_a_right_angle() {
     let (mut rig, mut rng) = (Rig::new(), Rng::with_seed(4));
-    for outer in [0.003, 0.02, 0.2, 0.785_398_2, 1.2, FRAC_PI_2] {
+    for outer in [0.003, 0.02, 0.2, FRAC_PI_2 / 2.0, 1.2, FRAC_PI_2] {
         let spots: Vec<_> = [Some(12.0), None]
             .repeat(20)
             .into_iter()

@@ -5,11 +5,14 @@ mod accuracy;
 mod custom;
 mod faults;
 mod host;
+mod indirect;
+mod lights;
 mod lists;
 mod occlusion;
 mod output;
 mod retained;
 mod scenes;
+mod shadows;
 #[path = "../support/mod.rs"]
 mod support;
 mod views;

@@ -44,13 +44,11 @@ fn random_edit(scene: &mut Scene, rng: &mut Rng) {
     let texture = Texture::new([2, 2], Texels::Srgb((0..16).map(|_| rng.u8(100..)).collect::<Arc<[u8]>>()));
     let (mesh, material, instance) = (any!(meshes), any!(materials), any!(instances));
     match rng.u32(..12) {
-        0 => drop(scene.add_light(light).unwrap()),
-        1 => drop(scene.remove_light(any!(lights)).unwrap()),
+        0 => _ = scene.add_light(light).unwrap(),
+        1 => _ = scene.remove_light(any!(lights)).unwrap(),
         2 => scene.set_light(any!(lights), light.into_spot(Vec3::NEG_Y, 0.3, 0.9)).unwrap(),
-        3 => {
-            drop(scene.add_instance(Instance::new(mesh, material, Affine3A::from_translation(light.position))).unwrap())
-        }
-        4 => drop(scene.remove_instance(instance).unwrap()),
+        3 => _ = scene.add_instance(Instance::new(mesh, material, Affine3A::from_translation(light.position))).unwrap(),
+        4 => _ = scene.remove_instance(instance).unwrap(),
         5 => edit(scene, instance, |it| (it.mesh, it.material) = (mesh, material)),
         6 => drop(add(
             scene,

@@ -14,7 +14,7 @@ use lightloop::{
     Device, DeviceOptions, FrameStats, Picture, Renderer,
     glam::{Affine3A, Quat, Vec3},
     gpu::ValidationLog,
-    scene::{Camera, Handle, Instance, Material, Mesh, Scene},
+    scene::{Camera, Handle, Instance, Light, Material, Mesh, Profile, Scene},
     settings::{Overrides, Preset, Settings, View},
 };
 
@@ -171,6 +171,40 @@ pub fn placed(position: Vec3, scale: impl Into<Vec3>) -> Affine3A {
 pub fn add(scene: &mut Scene, mesh: Mesh, material: Material, placement: Affine3A) -> Handle<Instance> {
     let (mesh, material) = (scene.add_mesh(mesh).unwrap(), scene.add_material(material).unwrap());
     scene.add_instance(Instance::new(mesh, material, placement)).unwrap()
+}
+
+/// The candela that a light with a profile sends in each direction, given as degrees down and around. It is read from
+/// the picture of a small card that faces the light there, against the same card under a plain light of one candela.
+pub fn measure_candela(rig: &mut Rig, profile: Profile, directions: &[(f32, f32)]) -> Vec<f32> {
+    let mut scene = Scene::new();
+    let card = add(&mut scene, Mesh::quad(), Material::new(Vec3::ONE, 0.0, 1.0), Affine3A::IDENTITY);
+    let plain = Light::point(Vec3::ZERO, Vec3::ONE, 1.0, None);
+    let (light, intensity, profile) =
+        (scene.add_light(plain).unwrap(), profile.peak_candela(), scene.add_profile(profile).ok());
+    let mut read = |lamp: Light, (down, around): (f32, f32)| {
+        // The light faces -Z, with its right along +X and its up along +Y.
+        let direction =
+            Quat::from_rotation_z(around.to_radians()) * Quat::from_rotation_y(-down.to_radians()) * Vec3::NEG_Z;
+        let camera = Camera::look_at(direction * 0.5, direction, 0.1);
+        edit(&mut scene, card, |it| {
+            it.world_from_mesh = Affine3A::from_rotation_translation(camera.rotation, direction)
+        });
+        scene.set_light(light, lamp).unwrap();
+        middle(&rig.set("").radiance(&scene, &camera, [1, 1])).x
+    };
+    let one_candela = read(plain, (0.0, 0.0));
+    directions
+        .iter()
+        .map(|&direction| {
+            read(with(plain, |it| (it.intensity, it.profile) = (intensity, profile)), direction) / one_candela
+        })
+        .collect()
+}
+
+/// The summed difference between two pictures, as a share of the expected one's sum.
+pub fn mean_error(found: &[Vec3], expected: &[Vec3]) -> f32 {
+    let difference: f32 = found.iter().zip(expected).map(|(a, b)| (a - b).abs().element_sum()).sum();
+    difference / expected.iter().map(|pixel| pixel.element_sum()).sum::<f32>()
 }
 
 /// Changes some fields of a value, since structs that may grow cannot be built with `..`.

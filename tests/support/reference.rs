@@ -4,10 +4,10 @@
 use std::f64::consts::PI;
 
 use lightloop::{
-    glam::{DAffine3, DVec2, DVec3, DVec4, Vec3, dvec2, dvec3},
+    glam::{DAffine3, DMat3, DVec2, DVec3, DVec4, Vec3, dvec2, dvec3},
     scene::{
-        Alpha, Camera, Filter, Instance, Light, LightShape, Map, Material, Mesh, Projection, Scene, Shading, Texels,
-        Wrap,
+        Alpha, Camera, Environment, Filter, Instance, Light, LightShape, Map, Material, Mesh, Projection, Scene,
+        Shading, Texels, Wrap,
     },
 };
 use rayon::prelude::*;
@@ -46,6 +46,7 @@ pub struct Point {
     pub roughness: f64,
     pub emitted: DVec3,
     pub shading: Shading,
+    pub light_layers: u8,
 }
 
 /// The ray through a point of the picture, scaled to advance one metre along the view axis, and its range.
@@ -93,6 +94,18 @@ impl<'a> Reference<'a> {
     pub fn pixel(&self, camera: &Camera, size: [u32; 2], pixel: [u32; 2]) -> Vec3 {
         let Some((point, to_eye)) = self.seen_at(camera, size, pixel) else { return Vec3::ZERO };
         self.scene.lights().fold(point.emitted, |sum, (_, light)| sum + reflected(&point, to_eye, light)).as_vec3()
+    }
+
+    /// As `pixel`, but a light that casts shadows is blocked by whatever a ray toward it meets.
+    pub fn shadowed_pixel(&self, camera: &Camera, size: [u32; 2], pixel: [u32; 2]) -> Vec3 {
+        let Some((point, to_eye)) = self.seen_at(camera, size, pixel) else { return Vec3::ZERO };
+        let lit = |light: &Light| {
+            let (to_light, away) = (incident(light, point.position).0, light.position.as_dvec3() - point.position);
+            let distance = if light.shape == LightShape::Directional { f64::INFINITY } else { away.dot(to_light) };
+            let blocked = light.shadow.filter(|_| self.cast(point.position, to_light, 1e-6, distance, false).is_some());
+            reflected(&point, to_eye, light) * blocked.map_or(1.0, |shadow| 1.0 - f64::from(shadow.strength))
+        };
+        self.scene.lights().fold(point.emitted, |sum, (_, light)| sum + lit(light)).as_vec3()
     }
 
     /// The surface at a pixel's centre, and the direction back to the eye.
@@ -155,6 +168,7 @@ impl<'a> Reference<'a> {
             roughness: f64::from(material.roughness) * factors.y,
             emitted: if material.shading == Shading::Unlit { color } else { emissive },
             shading: material.shading,
+            light_layers: hit.object.instance.light_layers,
         }
     }
 
@@ -214,20 +228,34 @@ pub fn incident(light: &Light, position: DVec3) -> (DVec3, DVec3) {
     if light.shape == LightShape::Directional {
         return (-axis, strength);
     }
+    let local = light_axes(light).transpose() * (position - light.position.as_dvec3());
+    // Lightloop documents that a projector fades over the outer 2% of its half width.
+    let edge = |half: DVec2| {
+        if local.z > 0.0 { ((1.0 - local.truncate().abs() / half).min_element() / 0.02).clamp(0.0, 1.0) } else { 0.0 }
+    };
+    if let LightShape::Box { size } = light.shape {
+        return (-axis, strength * edge(size.as_dvec2() / 2.0) * window(light, local.z));
+    }
     let (to_light, distance) = (light.position.as_dvec3() - position).normalize_and_length();
-    let window = light.range.map_or(1.0, |range| (1.0 - (distance / f64::from(range)).powi(4)).clamp(0.0, 1.0));
     let cone = match light.shape {
         LightShape::Spot { inner_angle, outer_angle } => {
             let (cos_inner, cos_outer) = (f64::from(inner_angle).cos(), f64::from(outer_angle).cos());
             let scale = 1.0 / (cos_inner - cos_outer).max(0.001);
             (axis.dot(-to_light) * scale - cos_outer * scale).clamp(0.0, 1.0).powi(2)
         }
+        LightShape::Pyramid { half_angles } => edge(half_angles.as_dvec2().map(f64::tan) * local.z),
         _ => 1.0,
     };
-    (to_light, strength * window * cone / (distance * distance))
+    (to_light, strength * window(light, distance) * cone / (distance * distance))
 }
 
 pub fn reflected(point: &Point, to_eye: DVec3, light: &Light) -> DVec3 {
+    if light.layers & point.light_layers == 0 {
+        return DVec3::ZERO;
+    }
+    if matches!(light.shape, LightShape::Rectangle { .. } | LightShape::Tube { .. }) {
+        return patches(light, point.position).map(|(to_light, lux)| reflectance(point, to_eye, to_light) * lux).sum();
+    }
     let (to_light, illuminance) = incident(light, point.position);
     if illuminance == DVec3::ZERO { DVec3::ZERO } else { reflectance(point, to_eye, to_light) * illuminance }
 }
@@ -263,4 +291,67 @@ pub fn microfacets(roughness: f64, n: DVec3, v: DVec3, l: DVec3) -> f64 {
     let d = if nh > 0.0 { a2 / (PI * (nh * nh * (a2 - 1.0) + 1.0).powi(2)) } else { 0.0 };
     let g = 2.0 * nl * nv / (nv * (a2 + (1.0 - a2) * nl * nl).sqrt() + nl * (a2 + (1.0 - a2) * nv * nv).sqrt());
     d * g / (4.0 * nv * nl)
+}
+
+fn window(light: &Light, distance: f64) -> f64 {
+    light.range.map_or(1.0, |range| (1.0 - (distance / f64::from(range)).powi(4)).clamp(0.0, 1.0))
+}
+
+/// Right, up and forward.
+fn light_axes(light: &Light) -> DMat3 {
+    let forward = light.direction.as_dvec3().normalize();
+    let right = forward.cross(light.up.as_dvec3()).normalize_or(DVec3::X);
+    DMat3::from_cols(right, right.cross(forward), forward)
+}
+
+/// A rectangle's or tube's surface cut into small patches: the direction to each, and the illuminance that it gives.
+pub fn patches(light: &Light, position: DVec3) -> impl Iterator<Item = (DVec3, DVec3)> {
+    const STEPS: u32 = 48;
+    let (axes, strength) = (light_axes(light), light.color.as_dvec3() * f64::from(light.intensity));
+    let (shape, local) = (light.shape, axes.transpose() * (position - light.position.as_dvec3()));
+    let (half, area) = match shape {
+        LightShape::Rectangle { size } => (size.as_dvec2().extend(0.0) / 2.0, f64::from(size.x * size.y)),
+        LightShape::Tube { length, radius } => {
+            (DVec3::X * f64::from(length) / 2.0, 2.0 * PI * f64::from(length * radius))
+        }
+        _ => unreachable!(),
+    };
+    let scale = window(light, local.distance(local.clamp(-half, half))) * area / f64::from(STEPS * STEPS);
+    (0..STEPS * STEPS).map(move |index| {
+        let [u, v] = [index % STEPS, index / STEPS].map(|step| (f64::from(step) + 0.5) / f64::from(STEPS) * 2.0 - 1.0);
+        let (place, normal) = match shape {
+            LightShape::Tube { radius, .. } => {
+                let outward = dvec3(0.0, (v * PI).cos(), (v * PI).sin());
+                (half * u + outward * f64::from(radius), outward)
+            }
+            _ => (half * dvec3(u, v, 0.0), DVec3::Z),
+        };
+        let (to_patch, distance) = (place - local).normalize_and_length();
+        (axes * to_patch, strength * scale * (-to_patch.dot(normal)).max(0.0) / (distance * distance))
+    })
+}
+
+/// Directions that cover the sphere evenly, each standing for 4 pi / `count` steradians.
+pub fn directions(count: u32) -> impl Iterator<Item = DVec3> {
+    (0..count).map(move |index| {
+        let (height, around) =
+            (1.0 - 2.0 * (f64::from(index) + 0.5) / f64::from(count), f64::from(index) * PI * (3.0 - 5f64.sqrt()));
+        (DVec2::from_angle(around) * (1.0 - height * height).sqrt()).extend(height)
+    })
+}
+
+/// The direction of a point of a panorama, whose top is +Y and whose middle is -Z.
+pub fn panorama_direction(uv: DVec2) -> DVec3 {
+    let (around, down) = ((uv.x - 0.5) * 2.0 * PI, uv.y * PI);
+    dvec3(down.sin() * around.sin(), down.cos(), -down.sin() * around.cos())
+}
+
+/// A panorama's cosine-weighted mean radiance about a normal.
+pub fn mean_radiance(environment: &Environment, normal: DVec3) -> DVec3 {
+    let [width, height] = environment.size.map(f64::from);
+    let share = |(index, texel): (u32, &Vec3)| {
+        let uv = dvec2((f64::from(index) % width + 0.5) / width, ((f64::from(index) / width).floor() + 0.5) / height);
+        texel.as_dvec3() * panorama_direction(uv).dot(normal).max(0.0) * (uv.y * PI).sin()
+    };
+    (0..).zip(environment.texels.iter()).map(share).sum::<DVec3>() * 2.0 * PI / (width * height)
 }

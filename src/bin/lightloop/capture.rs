@@ -36,11 +36,11 @@ pub fn run(Arguments { output, options }: &Arguments) -> Result<ExitCode> {
         return Ok(status);
     }
     let file = OutputFile::new(output)?;
-    let (stage, case) = Stage::for_picture(options)?;
+    let (mut stage, case) = Stage::for_picture(options)?;
     let device = Device::new(&options.device_options())?;
     let mut renderdoc = connect()?;
     let mut renderer = stage::renderer(device, options)?;
-    renderer.set_settings(stage.settings(&case)?)?;
+    stage.prepare(&mut renderer, &case)?;
     save(&mut renderdoc, &mut renderer, (&stage.scene, &stage.views(), case.size), &file)?;
     stage::shut_down(renderer).map(|()| ExitCode::SUCCESS)
 }

@@ -24,7 +24,7 @@ macro_rules! words {
 /// Options that take a list are swept by `bench`; the other commands take one value.
 #[derive(clap::Args, Clone)]
 pub struct Options {
-    /// A .gltf or .glb file, or the built-in scene `pillars`
+    /// A .gltf or .glb file, or a built-in scene: `pillars` or `showcase`
     #[arg(default_value = "pillars")]
     pub scene: PathBuf,
     /// Width and height in pixels
@@ -33,6 +33,9 @@ pub struct Options {
     /// Time in seconds; generated lights drift as it passes
     #[arg(long, value_name = "SECONDS", default_value_t = 0.0, allow_negative_numbers = true, value_parser = number(-1e9, 1e9))]
     pub time: f32,
+    /// Light the scene with an equirectangular HDR panorama, and show it as the sky
+    #[arg(long, value_name = "FILE.hdr|.exr")]
+    pub env: Option<PathBuf>,
     /// Let a glTF file refer to files outside its own folder
     #[arg(long)]
     pub allow_outside_files: bool,
@@ -115,6 +118,10 @@ pub struct Case {
 impl Options {
     pub fn is_pillars(&self) -> bool {
         self.scene.as_os_str() == "pillars"
+    }
+
+    pub fn is_showcase(&self) -> bool {
+        self.scene.as_os_str() == "showcase"
     }
 
     pub fn device_options(&self) -> DeviceOptions {

@@ -27,15 +27,19 @@ pub fn run(Arguments { output, options }: &Arguments) -> Result<()> {
         bail!(Usage(format!("{} must end in .png or .exr", output.display())));
     }
     let file = OutputFile::new(output)?;
-    let (stage, case) = Stage::for_picture(options)?;
+    let (mut stage, case) = Stage::for_picture(options)?;
     let mut renderer = stage::renderer(Device::new(&options.device_options())?, options)?;
-    renderer.set_settings(stage.settings(&case)?)?;
+    stage.prepare(&mut renderer, &case)?;
     let bytes = if extension == "png" {
         encode_png(&renderer.render_picture(&stage.scene, &stage.views(), case.size)?)?
     } else {
         encode_exr(&renderer.render_radiance(&stage.scene, &stage.views(), case.size)?)?
     };
     for view in renderer.finish()?.views {
+        if view.unshadowed_lights > 0 {
+            let (with, without) = (view.shadowed_lights, view.unshadowed_lights);
+            note(format_args!("warning: {with} lights have shadows and {without} more do not; see shadows.max_lights"));
+        }
         if let (Some(evaluated), Some(reaching)) = (view.lights_evaluated_per_pixel, view.lights_reaching_per_pixel) {
             note(format_args!("lights a pixel: {evaluated:.2} evaluated, {reaching:.2} reaching"));
         }

@@ -1,12 +1,13 @@
 //! From options to a scene, its views and its settings.
 
 use anyhow::{Result, bail};
+use indicatif::{ProgressBar, ProgressStyle};
 use lightloop::{
     Device, Renderer,
     glam::{Vec3, vec3},
-    import::{Config, ImportOptions, load_gltf},
+    import::{Config, ImportOptions, load_environment, load_gltf},
     scene::{Bounds, Camera, Handle, Light, Scatter, Scene},
-    settings::{ExposureMode, Overrides, Preset, Settings, View},
+    settings::{ExposureMode, Overrides, Preset, Settings, SkyMode, View},
 };
 
 use crate::{
@@ -40,12 +41,20 @@ impl Stage {
         let config = options.config.as_ref().map(Config::load).transpose()?.unwrap_or_default();
         let (mut scene, slab) = if options.is_pillars() {
             Scene::pillars().map(|(scene, slab)| (scene, Some(slab)))?
+        } else if options.is_showcase() {
+            (Scene::showcase()?, None)
         } else {
             (load_file(options)?, None)
         };
         let bounds = scene.bounds().unwrap_or(Bounds::new(Vec3::splat(-0.5), Vec3::splat(0.5)));
         let camera = choose_camera(options, &scene, &bounds)?;
         let views = config.apply(&mut scene, &camera)?;
+        if let Some(path) = &options.env {
+            scene.set_environment(Some(load_environment(path)?))?;
+            if options.preset == Preset::Bare {
+                note("warning: --preset bare has no sky, so --env needs --set sky.mode=hdri to show");
+            }
+        }
         Ok(Self {
             scene,
             options: options.clone(),
@@ -67,7 +76,7 @@ impl Stage {
         if stage.scene.light_count() == 0 && options.lights.is_empty() && !options.is_pillars() {
             if options.preset == Preset::Bare {
                 note("warning: the scene has no lights, and --preset bare adds none; try --lights 100");
-            } else {
+            } else if stage.scene.environment().is_none() {
                 stage.add_studio_lights()?;
             }
         }
@@ -87,12 +96,46 @@ impl Stage {
             // The studio is calibrated, so dark models stay dark and white ones white.
             (settings.exposure.mode, settings.sky.intensity) = (ExposureMode::Manual, 14.0);
         }
+        if self.options.preset != Preset::Bare {
+            self.suit_to_scene(&mut settings);
+        }
         [&self.file_settings].into_iter().chain(&self.options.set).try_for_each(|it| settings.apply(it))?;
         settings.path = case.path.unwrap_or(settings.path);
         settings.light_lists.mode = case.light_lists.unwrap_or(settings.light_lists.mode);
         settings.async_compute = case.async_compute.unwrap_or(settings.async_compute);
         settings.debug.show = self.options.show.unwrap_or(settings.debug.show);
         Ok(settings)
+    }
+
+    /// Defaults that depend on what is being shown.
+    fn suit_to_scene(&self, settings: &mut Settings) {
+        if self.options.is_showcase() {
+            (settings.sky.mode, settings.reflections.screen_space) = (SkyMode::Procedural, true);
+        }
+        if self.scene.environment().is_some() {
+            settings.sky.mode = SkyMode::Hdri;
+        }
+        // Distances that suit a building would swamp a ring, and vanish on a town.
+        let size = self.light_bounds.size().length();
+        let scale = (size / size.clamp(15.0, 150.0)).clamp(1e-6, 1e6);
+        settings.ambient_occlusion.radius *= scale;
+        settings.reflections.thickness *= scale;
+        settings.shadows.contact_length *= scale;
+        settings.shadows.distance *= scale.max(1.0) * if self.has_studio_lights { 10.0 } else { 1.0 };
+    }
+
+    /// Puts a case's settings in force, and bakes the probe volume if there is one that they use.
+    pub fn prepare(&mut self, renderer: &mut Renderer, case: &Case) -> Result<()> {
+        renderer.set_settings(self.settings(case)?)?;
+        if renderer.settings().lighting.probe_volume
+            && self.scene.probe_volume().is_some_and(|it| it.radiance.is_none())
+        {
+            let bar = ProgressBar::new(100)
+                .with_style(ProgressStyle::with_template("baking the probe volume {bar:30} {pos}%")?);
+            renderer.bake_probe_volume(&mut self.scene, |done| bar.set_position((done * 100.0) as u64))?;
+            bar.finish_and_clear();
+        }
+        Ok(())
     }
 
     /// Replaces the generated lights.
@@ -142,7 +185,8 @@ impl Stage {
             (vec3(-0.3, -0.5, 0.8), Vec3::ONE, 0.9),
         ];
         for (direction, color, lux) in rig {
-            self.scene.add_light(Light::directional(self.camera.rotation * direction, color, lux))?;
+            let light = Light::directional(self.camera.rotation * direction, color, lux);
+            self.scene.add_light(if lux == rig[0].2 { light.with_shadow() } else { light })?;
         }
         self.has_studio_lights = true;
         Ok(())
@@ -170,7 +214,7 @@ pub fn shut_down(renderer: Renderer) -> Result<()> {
 
 fn load_file(options: &Options) -> Result<Scene> {
     if options.scene.extension().is_none() && !options.scene.exists() {
-        bail!("{} is neither a file nor a built-in scene (pillars)", options.scene.display());
+        bail!("{} is neither a file nor a built-in scene (pillars, showcase)", options.scene.display());
     }
     let mut import = ImportOptions::default();
     import.allow_outside_files = options.allow_outside_files;

@@ -1,4 +1,7 @@
-use crate::passes::{Frame, LightLists, single_sampled_depth};
+use crate::{
+    graph::Groups,
+    passes::{Frame, LightLists, single_sampled_depth},
+};
 
 /// For each 8 px tile, sums its covered pixels, the lights in their lists, and the lights that truly reach them.
 pub(crate) fn count_lights(frame: &mut Frame, lists: &LightLists) {
@@ -6,7 +9,7 @@ pub(crate) fn count_lights(frame: &mut Frame, lists: &LightLists) {
     let (size, depth) = (frame.size(), single_sampled_depth(frame));
     let sums = frame.graph.buffer::<[u32; 3]>("light counts", (size[0].div_ceil(8) * size[1].div_ceil(8)) as usize);
     frame.graph.fill(PASS, sums, 0);
-    let program = frame.program(&["debug/count_lights.comp"]).bind("depth", depth).bind("sums", sums);
-    lists.dispatch_windows(frame.graph, PASS, size, |_| program.clone());
+    let program = lists.bind(frame.program(&["debug/count_lights.comp"])).bind("depth", depth).bind("sums", sums);
+    lists.dispatch_windows(frame.graph, PASS, Groups::covering(size, 8), |_| program.clone());
     frame.reports.light_counts = Some(frame.graph.read_back(PASS, sums));
 }

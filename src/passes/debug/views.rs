@@ -1,7 +1,7 @@
 use crate::{
     gpu::shared,
     graph::Groups,
-    passes::{Frame, GBuffer, LightLists},
+    passes::{Frame, GBuffer, LightLists, shading::classify_tiles},
     settings::Show,
 };
 
@@ -24,7 +24,30 @@ pub(crate) fn show_gbuffer(frame: &mut Frame, gbuffer: &GBuffer, show: Show) {
         // The G-buffer pass has already written emitted light to the frame's colour.
         _ => return,
     };
-    let program = gbuffer.bind(frame.program(&["debug/show_gbuffer.comp"])).push(&channel);
+    let program = gbuffer
+        .bind(frame.program(&["debug/show_gbuffer.comp"]))
+        .push(&channel)
+        .bind("screen_occlusion", frame.ambient_occlusion)
+        .constant("SCREEN_OCCLUSION", frame.ambient_occlusion.is_some());
     let program = program.bind("depth", frame.depth).bind("color", frame.color);
     frame.graph.dispatch("show G-buffer", program, Groups::covering(frame.size(), 8));
+}
+
+/// Shows the sun's cascades over the scene, or with `atlas` the atlas itself.
+pub(crate) fn show_shadows(frame: &mut Frame, gbuffer: &GBuffer, lists: &LightLists, atlas: bool) {
+    let tile_count = frame.shadows.as_ref().map_or(0, |plan| plan.lights.values().map(|light| light.tile_count).sum());
+    let program = lists.bind(gbuffer.bind(frame.program(&["debug/show_shadows.comp"]))).constant("ATLAS", atlas);
+    let program = frame.bind_shadows(program).bind("depth", frame.depth).bind("color", frame.color);
+    let program = program.push(&[lists.shadowed_sun.unwrap_or(shared::NONE), tile_count]);
+    frame.graph.dispatch("show shadows", program, Groups::covering(frame.size(), 8));
+}
+
+/// Colours each tile through the very dispatches that would light it.
+pub(crate) fn show_tile_classes(frame: &mut Frame, gbuffer: &GBuffer, lists: &LightLists) {
+    let classes = classify_tiles(frame, gbuffer, lists);
+    for &class in &classes.possible {
+        let program = gbuffer.bind(frame.program(&["debug/show_tile_class.comp"])).bind("depth", frame.depth);
+        let program = classes.bind_tiles(program.bind("color", frame.color), class);
+        frame.graph.dispatch("show tile classes", program, classes.groups(class, frame.size()));
+    }
 }

@@ -31,6 +31,6 @@ pub fn depth_prepass(frame: &mut Frame) {
 }
 
 fn draw_depth(frame: &mut Frame, set: &DrawSet) {
-    let draws = frame.depth_draws(set).into_iter().map(|draw| draw.depth(DepthTest::Nearer, true));
+    let draws = frame.depth_draws(set, frame.uniform).into_iter().map(|draw| draw.depth(DepthTest::Nearer, true));
     frame.graph.draw("depth prepass", Attachments::new().depth(frame.depth, Load::Keep), draws);
 }

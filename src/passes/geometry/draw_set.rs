@@ -3,7 +3,7 @@
 use std::{sync::Arc, time::Instant};
 
 use crate::{
-    cull::{DrawFilter, DrawList, SortOrder},
+    cull::{DrawFilter, DrawList, SortOrder, VisibleInstance},
     gpu::shared::MAP_BASE_COLOR,
     graph::{BufferId, Draw, MeshDraws, Program, Run},
     passes::Frame,
@@ -31,6 +31,11 @@ impl DrawSet {
         self.states.len()
     }
 
+    pub(crate) fn two_sided(self) -> Self {
+        let states = self.states.iter().map(|&(state, _)| (MaterialState { double_sided: true, ..state }, false));
+        Self { states: states.collect(), ..self }
+    }
+
     /// The same commands, rewritten on the GPU.
     pub(crate) fn rewritten(&self, slots: BufferId, commands: BufferId) -> Self {
         Self { slots, commands, ..self.clone() }
@@ -40,9 +45,21 @@ impl DrawSet {
 impl Frame<'_> {
     /// Filters and sorts the visible instances. With `material`, they are all drawn with that in place of their own.
     pub fn draw_set(&mut self, filter: &DrawFilter, material: Option<Handle<Material>>) -> DrawSet {
+        let instances = std::mem::take(&mut self.instances);
+        let set = self.draw_set_of(&instances, filter, material);
+        self.instances = instances;
+        set
+    }
+
+    pub(crate) fn draw_set_of(
+        &mut self,
+        instances: &[VisibleInstance],
+        filter: &DrawFilter,
+        material: Option<Handle<Material>>,
+    ) -> DrawSet {
         let (started, resident) = (Instant::now(), self.world.resident);
         let material = material.filter(|&it| self.scene().material(it).map_err(|error| self.graph.fail(error)).is_ok());
-        let DrawList { slots, mut batches } = DrawList::new(self.scene(), &self.instances, filter);
+        let DrawList { slots, mut batches } = DrawList::new(self.scene(), instances, filter);
         let states = &resident.materials.states;
         let state =
             |own: usize| MaterialState { queue: states[own].queue, ..states[material.map_or(own, Handle::index)] };
@@ -72,17 +89,18 @@ impl Frame<'_> {
     }
 
     /// Draws only depth, merging the materials that differ in nothing that depth needs.
-    pub(crate) fn depth_draws(&self, set: &DrawSet) -> Vec<Draw> {
+    pub(crate) fn depth_draws(&self, set: &DrawSet, view: BufferId) -> Vec<Draw> {
         let relevant = |state: MaterialState| match state.maps & 1 << MAP_BASE_COLOR {
             maps if state.masked && maps != 0 => MaterialState { maps, ..state },
             _ => MaterialState { maps: 0, texture_set: 0, ..state },
         };
         self.draws_by_variant(set, relevant, |masked| {
-            self.program(if masked {
+            Program::new(if masked {
                 &["geometry/mesh.vert", "geometry/masked_depth.frag"]
             } else {
                 &["geometry/depth.vert"]
             })
+            .bind("view", view)
         })
     }
 

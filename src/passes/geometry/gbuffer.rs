@@ -33,6 +33,18 @@ impl GBuffer {
         }
     }
 
+    fn attachments(&self, emission: Option<(ImageId, Load)>) -> Attachments {
+        let always = [(self.normal, Load::Discard), (self.base_color, Load::Discard), (self.material, Load::ZERO)];
+        let all = always.into_iter().chain(emission).chain(self.parameters.map(|image| (image, Load::Discard)));
+        all.fold(Attachments::new(), |attachments, (image, load)| attachments.color(image, load))
+    }
+
+    fn program(&self, frame: &Frame) -> Program {
+        frame
+            .program(&["geometry/mesh.vert", "geometry/gbuffer.frag"])
+            .constant("BLINN_PHONG", self.parameters.is_some())
+    }
+
     /// Something to bind to a shader that a switch keeps from reading it.
     pub(crate) fn placeholder(graph: &mut Graph) -> Self {
         Self::of_size(graph, [1, 1], false)
@@ -53,18 +65,8 @@ impl GBuffer {
 pub fn gbuffer(frame: &mut Frame) -> GBuffer {
     let (size, has_parameters) = (frame.size(), frame.world.resident.materials.any_blinn_phong);
     let gbuffer = GBuffer::of_size(frame.graph, size, has_parameters);
-    let mut attachments = (Attachments::new().color(gbuffer.normal, Load::Discard))
-        .color(gbuffer.base_color, Load::Discard)
-        .color(gbuffer.material, Load::ZERO);
-    if writes_emission(frame) {
-        attachments = attachments.color(frame.color, Load::Keep);
-    }
-    if let Some(parameters) = gbuffer.parameters {
-        attachments = attachments.color(parameters, Load::Discard);
-    }
-    let program = (frame.program(&["geometry/mesh.vert", "geometry/gbuffer.frag"]))
-        .constant("EMISSION", writes_emission(frame))
-        .constant("BLINN_PHONG", gbuffer.parameters.is_some());
+    let attachments = gbuffer.attachments(writes_emission(frame).then_some((frame.color, Load::Keep)));
+    let program = gbuffer.program(frame).constant("EMISSION", writes_emission(frame));
     let set = frame.opaque_set();
     let (attachments, test, write) = frame.opaque_depth(attachments);
     let draws = frame.draws(&set, &program).into_iter().map(|draw| draw.depth(test, write));
@@ -78,14 +80,16 @@ pub(in crate::passes) fn writes_emission(frame: &Frame) -> bool {
     materials.any_emissive || materials.any_blinn_phong
 }
 
-/// Normals alone, for a pipeline that has no G-buffer.
-pub(crate) fn normals(frame: &mut Frame) -> ImageId {
-    let (normal, depth) =
-        (frame.image("normals", GBuffer::NORMAL_FORMAT), frame.image("normals depth", frame.depth.desc().format));
-    let (set, program) = (frame.opaque_set(), frame.program(&["geometry/mesh.vert", "geometry/gbuffer.frag"]));
+/// A G-buffer with single-sampled depth of its own, for a pipeline that has none. It leaves the frame's colour alone.
+pub(crate) fn side_gbuffer(frame: &mut Frame) -> (GBuffer, ImageId) {
+    let (size, has_parameters) = (frame.size(), frame.world.resident.materials.any_blinn_phong);
+    let (gbuffer, depth) =
+        (GBuffer::of_size(frame.graph, size, has_parameters), frame.image("G-buffer depth", frame.depth.desc().format));
+    let unused = has_parameters.then(|| (frame.image("unused emission", frame.color.desc().format), Load::Discard));
+    let (set, program) = (frame.opaque_set(), gbuffer.program(frame));
     let draws = frame.draws(&set, &program).into_iter().map(|draw| draw.depth(DepthTest::Nearer, true));
-    frame.graph.draw("normals", Attachments::new().color(normal, Load::Discard).depth(depth, Load::ZERO), draws);
-    normal
+    frame.graph.draw("G-buffer", gbuffer.attachments(unused).depth(depth, Load::ZERO), draws);
+    (gbuffer, depth)
 }
 
 impl Frame<'_> {

@@ -3,6 +3,7 @@
 use bytemuck::Zeroable;
 use glam::{Vec3, vec3};
 
+use super::Details;
 use crate::{
     gpu::shared::{
         BIG_TILE_SHIFT, CLUSTER_SHIFT, KIND_COUNT, ListCounters, ListLayout, QUARTER_SHIFT, Range, SLICE_COUNT,
@@ -21,11 +22,13 @@ const UNLISTED_WINDOW: u32 = 16_384;
 /// Where a driver has no limit. It also keeps the sum of simultaneous allocations from the pool within 32 bits.
 const UNLIMITED_LOOPS: u32 = 1 << 20;
 
-pub(super) fn list_layout(frame: &Frame, mode: ListMode) -> ListLayout {
-    let (mut kind_first, mut item_count) = ([0; KIND_COUNT as usize], 0);
+pub(super) fn list_layout(frame: &Frame, details: &Details, mode: ListMode) -> ListLayout {
+    let (mut kind_first, mut item_count, mut kinds_present) = ([0; KIND_COUNT as usize], 0, 0);
     for kind in ItemKind::ALL {
         kind_first[kind as usize] = item_count;
-        item_count += frame.lights.count(kind) as u32;
+        let count = frame.lights.count(kind).max(details.items[kind as usize].len()) as u32;
+        item_count += count;
+        kinds_present |= u32::from(count > 0) << kind as u32;
     }
     let (tile_shift, slices) = match mode {
         ListMode::Fptl if item_count > 0 => (QUARTER_SHIFT, 1),
@@ -43,6 +46,7 @@ pub(super) fn list_layout(frame: &Frame, mode: ListMode) -> ListLayout {
         list_count: columns * rows * slices,
         slicing: slicing(frame),
         directional_count: frame.lights.directional().count() as u32,
+        kinds_present,
         big_tiles,
         kind_first,
         item_count,
@@ -103,9 +107,10 @@ pub(super) fn windows(frame: &Frame, layout: &ListLayout, mode: ListMode) -> (u3
     /// More passes than this would cost more to record than a small window could ever be worth.
     const MAX_WINDOWS: u32 = 256;
     let longest = root_ranges(layout).iter().map(|range| range.count).fold(layout.directional_count.max(1), u32::max);
-    let loops =
-        root_ranges(layout).iter().filter(|range| range.count > 0).count() as u32 + layout.directional_count.min(1);
-    // A quarter of the budget is left for the loops over batches of lights.
+    // Loop iterations for one light of each kind: a detailed one has a few small loops inside.
+    let costs = root_ranges(layout).into_iter().zip([1, 1, 8, 8, 0]).filter(|(range, _)| range.count > 0);
+    let loops = costs.map(|(_, cost)| cost).sum::<u32>() + 8 * layout.directional_count.min(1);
+    // A quarter of the budget is left for the loops over batches of lights, and for shadow filters.
     let affordable = frame.graph.gpu.loop_budget.map_or(u32::MAX, |budget| budget / 4 * 3 / loops.max(1));
     let most = if mode == ListMode::None { affordable.min(UNLISTED_WINDOW) } else { affordable };
     let window = match frame.settings.light_lists.lights_per_pass {

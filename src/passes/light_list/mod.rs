@@ -11,15 +11,16 @@
 
 mod big_tiles;
 mod bounds;
+mod details;
 mod fine;
 mod layout;
 mod occupancy;
 
+use self::details::Details;
 use crate::{
     gpu::shared::{self, KIND_COUNT, LightWindow, ListCounters, ListLayout, Range},
     graph::{BufferId, Graph, Groups, ImageId, Program},
-    passes::{Frame, single_sampled_depth},
-    resident::light_record,
+    passes::{Frame, shadow, single_sampled_depth},
     scene::spheres::ItemKind,
     settings::ListMode,
 };
@@ -36,13 +37,18 @@ pub struct LightLists {
     pub ranges: BufferId,
     /// Indices into `lights`, which the ranges point at.
     pub pool: BufferId,
-    /// Point and spot lights, in view space and pre-exposed.
+    /// Every listed light and probe, in view space and pre-exposed.
     pub lights: BufferId,
     /// Directional lights, likewise. They reach every pixel and are in no list.
     pub directional_lights: BufferId,
+    /// A `LightDetail` for each light or probe that has one.
+    pub details: BufferId,
+    /// The place among the directional lights of the one that has cascades.
+    pub(crate) shadowed_sun: Option<u32>,
     counters: BufferId,
-    has_spots: bool,
+    kinds_present: u32,
     has_directional: bool,
+    has_directional_details: bool,
     /// The entries that one pass shades, and how many passes the longest possible range would need.
     window: u32,
     window_count: u32,
@@ -69,10 +75,12 @@ pub fn light_lists(frame: &mut Frame) -> LightLists {
             mode => mode,
         };
         let cover_volume = mode == ListMode::Cluster && (frame.settings.light_lists.cover_volume || multisampled);
-        let layout = layout::list_layout(frame, mode);
+        shadow::plan(frame);
+        let details = Details::new(frame);
+        let layout = layout::list_layout(frame, &details, mode);
         let listed = mode != ListMode::None && layout.item_count > 0;
         let depth = (has_depth && listed).then(|| depth_for_lists(frame));
-        let builder = Builder::new(frame, mode, layout, depth);
+        let builder = Builder::new(frame, mode, layout, &details, depth);
 
         let (lights, scene_lights) = (&frame.lights, frame.world.buffers.lights);
         frame.reports.list_counters = frame.graph.on_async_queue(|graph| {
@@ -81,7 +89,7 @@ pub fn light_lists(frame: &mut Frame) -> LightLists {
             if listed {
                 occupancy::mark(graph, &builder, cover_volume);
             }
-            bounds::bound(graph, &builder, lights, scene_lights, listed);
+            bounds::bound(graph, &builder, (lights, scene_lights), &details, listed);
             if listed {
                 big_tiles::bin(graph, &builder);
                 fine::prune(graph, &builder);
@@ -104,15 +112,7 @@ fn depth_for_lists(frame: &mut Frame) -> ImageId {
 }
 
 impl Builder {
-    fn new(frame: &mut Frame, mode: ListMode, layout: ListLayout, depth: Option<ImageId>) -> Self {
-        let (scene, to_view) = (frame.scene(), frame.frustum.view_from_world);
-        let in_view_space = |light: shared::Light| shared::Light {
-            direction: to_view * light.direction,
-            color: (light.color * frame.memory.pre_exposure).min(glam::Vec3::splat(1e18)),
-            ..light
-        };
-        let directional = frame.lights.directional().filter_map(|slot| scene.lights.at(slot));
-        let directional: Vec<_> = directional.map(light_record).map(in_view_space).collect();
+    fn new(frame: &mut Frame, mode: ListMode, layout: ListLayout, details: &Details, depth: Option<ImageId>) -> Self {
         let (window, window_count) = layout::windows(frame, &layout, mode);
 
         let (items, big_tiles) = (layout.item_count as usize, (layout.big_tiles[0] * layout.big_tiles[1]) as usize);
@@ -122,15 +122,22 @@ impl Builder {
             mode,
             layout: graph.upload("list layout", &[layout]),
             ranges: match is_listed {
-                true => graph.buffer::<Range>("list ranges", layout.list_count as usize * kinds),
-                false => graph.upload("root ranges", &layout::root_ranges(&layout)),
+                true => graph
+                    .buffer::<Range>("list ranges", (layout.list_count * layout.kinds_present.count_ones()) as usize),
+                false => graph.upload(
+                    "root ranges",
+                    &layout::root_ranges(&layout).into_iter().filter(|range| range.count > 0).collect::<Vec<_>>(),
+                ),
             },
             pool: graph.buffer::<u32>("list pool", layout.pool_capacity as usize),
             lights: graph.buffer::<shared::Light>("view lights", items),
-            directional_lights: graph.upload("directional lights", &directional),
+            directional_lights: graph.upload("directional lights", &details.directional),
+            details: graph.upload("light details", &details.details),
+            shadowed_sun: details.shadowed_sun,
             counters: graph.buffer::<ListCounters>("list counters", 1),
-            has_spots: frame.lights.count(ItemKind::Spot) > 0,
-            has_directional: !directional.is_empty(),
+            kinds_present: layout.kinds_present,
+            has_directional: !details.directional.is_empty(),
+            has_directional_details: details.any_directional_detail,
             window,
             window_count,
         };
@@ -173,8 +180,17 @@ impl LightLists {
             .bind("pool", self.pool)
             .bind("lights", self.lights)
             .bind("directional_lights", self.directional_lights)
-            .constant("SPOTS", self.has_spots)
+            .bind("details", self.details)
+            .constant("SPOTS", self.has(ItemKind::Spot))
+            .constant("DETAILED", self.has(ItemKind::Detailed))
+            .constant("AREAS", self.has(ItemKind::Area))
+            .constant("PROBES", self.has(ItemKind::Probe))
+            .constant("DIRECTIONAL_DETAILS", self.has_directional_details)
             .constant("DIRECTIONAL", self.has_directional)
+    }
+
+    pub(crate) fn has(&self, kind: ItemKind) -> bool {
+        self.kinds_present >> kind as u32 & 1 == 1
     }
 
     /// The parts of each range that successive passes shade. There is one, unless lists could be too long for a pass.
@@ -193,23 +209,26 @@ impl LightLists {
         gated
     }
 
-    /// Dispatches 8 x 8 groups over `size` pixels, once for each window that any range reaches.
+    /// Dispatches a program once for each window that any range reaches. `program` is told whether it is the first.
     pub(crate) fn dispatch_windows(
         &self,
         graph: &mut Graph,
         pass: &str,
-        size: [u32; 2],
+        groups: Groups,
         program: impl Fn(bool) -> Program,
     ) {
-        let groups = [size[0].div_ceil(8), size[1].div_ceil(8), 1];
         for window in self.windows() {
-            let groups = if window.first == 0 {
-                Groups::Direct(groups)
-            } else {
-                let arguments = graph.upload("workgroup counts", &groups);
-                Groups::Indirect(self.gate(graph, pass, arguments, window), 0)
+            let groups = match groups {
+                _ if window.first == 0 => groups,
+                Groups::Direct(counts) => {
+                    let arguments = graph.upload("workgroup counts", &counts);
+                    Groups::Indirect(self.gate(graph, pass, arguments, window), 0)
+                }
+                Groups::Indirect(arguments, offset) => {
+                    Groups::Indirect(self.gate(graph, pass, arguments, window), offset)
+                }
             };
-            graph.dispatch(pass, self.bind(program(window.first == 0)).push(&window), groups);
+            graph.dispatch(pass, program(window.first == 0).push(&window), groups);
         }
     }
 }

@@ -1,4 +1,3 @@
-use super::sky::bind_sky;
 use crate::{
     gpu::{Blend, DepthTest},
     graph::{Attachments, Load, Program},
@@ -30,10 +29,10 @@ impl Frame<'_> {
     ///
     /// FPTL lists hold only the lights of the surfaces in depth. For other surfaces, use clusters with `cover_volume`.
     pub fn forward_program(&mut self, lists: &LightLists) -> Program {
-        let program = lists.bind(self.program(&["geometry/mesh.vert", "shading/forward.frag"])).push(&[0, u32::MAX]);
+        let program = self.program(&["geometry/mesh.vert", "shading/forward.frag"]).push(&[0, u32::MAX]);
         let program = program.constant("BLINN_PHONG", self.world.resident.materials.any_blinn_phong);
         let program = program.constant("MULTISAMPLED", self.color.desc().samples > 1);
         let program = program.constant("EMISSION", writes_emission(self));
-        bind_sky(self, program)
+        self.bind_lighting(program, lists)
     }
 }

@@ -40,7 +40,7 @@ impl Bench<'_> {
         self.stage = self.loaded.clone();
         self.stage.generate(&case.scatter)?;
         self.stage.set_time(self.arguments.options.time)?;
-        self.renderer.set_settings(settings.clone())?;
+        self.stage.prepare(&mut self.renderer, case)?;
 
         (1..self.arguments.warm_up).try_for_each(|_| self.frame(case, 0).map(drop))?;
         let mut pool_entries = 0;

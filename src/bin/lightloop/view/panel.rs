@@ -79,7 +79,10 @@ fn controls(ui: &mut Ui, Choices { settings, scatter, moving, mode, vsync }: &mu
     choose!(ui, "show", settings.debug.show, Show);
     ui.horizontal_wrapped(|ui| {
         ui.checkbox(moving, "moving lights");
-        ui.checkbox(&mut settings.culling.occlusion, "occlusion");
+        ui.checkbox(&mut settings.culling.occlusion, "occlusion culling");
+        ui.checkbox(&mut settings.shadows.enabled, "shadows");
+        ui.checkbox(&mut settings.ambient_occlusion.enabled, "SSAO");
+        ui.checkbox(&mut settings.reflections.screen_space, "SSR");
         ui.checkbox(&mut settings.debug.light_gizmos, "light gizmos");
         ui.checkbox(&mut settings.debug.bounds_gizmos, "bounds");
         ui.checkbox(vsync, "vsync");

@@ -56,7 +56,7 @@ pub struct Viewer {
 }
 
 impl Viewer {
-    pub fn open(events: &ActiveEventLoop, arguments: &Arguments, stage: Stage, case: &Case) -> Result<Self> {
+    pub fn open(events: &ActiveEventLoop, arguments: &Arguments, mut stage: Stage, case: &Case) -> Result<Self> {
         let options = &arguments.options;
         let title = format!("Lightloop: {}", options.scene.file_name().unwrap_or_default().display());
         let attributes =
@@ -66,7 +66,8 @@ impl Viewer {
         if arguments.renderdoc {
             capture::connect()?;
         }
-        let renderer = stage::renderer(device, options)?;
+        let mut renderer = stage::renderer(device, options)?;
+        stage.prepare(&mut renderer, case)?;
         let controls = Controls::new(stage.camera.clone(), &stage.light_bounds);
         let choices = Choices {
             settings: stage.settings(case)?,

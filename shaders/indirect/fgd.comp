@@ -1,0 +1,25 @@
+#version 460
+// The GGX lobe's integral over all directions, as A and B such that its reflectance is f0 A + B.
+#include "indirect/ggx_sampling.glsl"
+
+layout(local_size_x = 8, local_size_y = 8) in;
+
+layout(rgba16f) writeonly uniform image2D table;
+
+const uint SAMPLES = 512;
+
+void main() {
+    vec2 place = vec2(gl_GlobalInvocationID.xy) / float(TABLE_SIZE - 1);
+    float alpha = max(place.x * place.x, 1e-3), a2 = alpha * alpha, n_dot_v = max(1.0 - place.y * place.y, 1e-3);
+    vec3 to_eye = vec3(sqrt(1.0 - n_dot_v * n_dot_v), 0.0, n_dot_v);
+    float smith_view = sqrt(a2 + (1.0 - a2) * n_dot_v * n_dot_v);
+    vec2 sum = vec2(0.0);
+    for (uint i = 0; i < SAMPLES; ++i) {
+        vec3 halfway = visible_normal(to_eye, alpha, sample_point(i, SAMPLES));
+        float n_dot_l = max(reflect(-to_eye, halfway).z, 0.0), w = pow(clamp(1.0 - dot(to_eye, halfway), 1e-9, 1.0), 5.0);
+        // Of the lobe over the sampling density, only G2 / G1 is left.
+        float unshadowed = n_dot_l * (n_dot_v + smith_view) / (n_dot_v * sqrt(a2 + (1.0 - a2) * n_dot_l * n_dot_l) + n_dot_l * smith_view);
+        sum += vec2(1.0 - w, w) * unshadowed;
+    }
+    imageStore(table, ivec2(gl_GlobalInvocationID.xy), vec4(sum / float(SAMPLES), 0.0, 0.0));
+}

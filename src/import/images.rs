@@ -1,0 +1,57 @@
+//! Image files: textures, cookies and panoramas.
+
+use std::{io::Cursor, path::Path, sync::Arc};
+
+use glam::Vec3;
+use image::{ColorType, DynamicImage};
+
+use super::{Fault, Parsed, require, text};
+use crate::{
+    Error, Result,
+    scene::{Cookie, Environment, MAX_IMAGE_SIDE},
+};
+
+/// A size and RGBA bytes.
+pub(super) type Decoded = ([u32; 2], Arc<[u8]>);
+
+/// Reads an equirectangular panorama from a Radiance `.hdr` file, or with the `exr` feature an OpenEXR one.
+///
+/// Negative and NaN values, which such files often have a few of, become 0, and infinite ones 65,504.
+pub fn load_environment(path: impl AsRef<Path>) -> Result<Environment> {
+    load(path.as_ref(), |bytes| {
+        let image = decode(bytes)?;
+        require!(
+            matches!(image.color(), ColorType::Rgb32F | ColorType::Rgba32F),
+            "it is not an HDR image (.hdr or .exr)"
+        );
+        let repair = |value: f32| if value == f32::INFINITY { 65_504.0 } else { value.max(0.0) };
+        let image = image.into_rgb32f();
+        Ok(Environment::new(
+            image.dimensions().into(),
+            image.pixels().map(|pixel| Vec3::from(pixel.0.map(repair))).collect(),
+        ))
+    })
+}
+
+/// Reads a cookie from a PNG or JPEG file.
+pub fn load_cookie(path: impl AsRef<Path>) -> Result<Cookie> {
+    load(path.as_ref(), |bytes| decode_rgba(bytes).map(|(size, texels)| Cookie::new(size, texels)))
+}
+
+fn load<T>(path: &Path, parse: impl FnOnce(&[u8]) -> Parsed<T>) -> Result<T> {
+    text::read_file(path).and_then(|bytes| parse(&bytes)).map_err(|Fault(cause)| Error::file(path, cause))
+}
+
+pub(super) fn decode_rgba(bytes: &[u8]) -> Parsed<Decoded> {
+    let rgba = decode(bytes)?.into_rgba8();
+    Ok((rgba.dimensions().into(), rgba.into_raw().into()))
+}
+
+fn decode(bytes: &[u8]) -> Parsed<DynamicImage> {
+    let mut reader = image::ImageReader::new(Cursor::new(bytes)).with_guessed_format()?;
+    let mut limits = image::Limits::default();
+    (limits.max_image_width, limits.max_image_height) = (Some(MAX_IMAGE_SIDE), Some(MAX_IMAGE_SIDE));
+    limits.max_alloc = Some(u64::from(MAX_IMAGE_SIDE).pow(2) * 8);
+    reader.limits(limits);
+    Ok(reader.decode()?)
+}

@@ -1,0 +1,77 @@
+use super::{
+    indirect::{ProbeMaps, SkyMaps},
+    shadow::Atlas,
+};
+use crate::{
+    gpu::Image,
+    graph::Tracked,
+    scene::{Bounds, Scene},
+};
+
+/// What passes work out once and keep between frames. Each part exists only while frames use it.
+#[derive(Default)]
+pub(crate) struct Cache {
+    pub(super) fgd_table: Kept<Tracked<Image>>,
+    pub(super) ltc_table: Kept<Tracked<Image>>,
+    pub(super) skies: Vec<Kept<SkyMaps>>,
+    pub(super) shadows: Kept<Atlas>,
+    pub(crate) probes: Kept<ProbeMaps>,
+    /// The scene's bounds, and the revision of its instances that they are for.
+    bounds: Option<(u64, Option<Bounds>)>,
+}
+
+pub(crate) struct Kept<T> {
+    value: Option<T>,
+    used: bool,
+}
+
+impl<T> Default for Kept<T> {
+    fn default() -> Self {
+        Self { value: None, used: false }
+    }
+}
+
+impl<T> Kept<T> {
+    pub fn peek(&self) -> Option<&T> {
+        self.value.as_ref()
+    }
+
+    pub fn get(&mut self) -> Option<&mut T> {
+        self.used = true;
+        self.value.as_mut()
+    }
+
+    /// The value, made anew unless there is one that `fits`.
+    pub fn get_or_make<E>(
+        &mut self,
+        fits: impl FnOnce(&T) -> bool,
+        make: impl FnOnce() -> Result<T, E>,
+    ) -> Result<&mut T, E> {
+        self.used = true;
+        let value = self.value.take().filter(fits).map_or_else(make, Ok)?;
+        Ok(self.value.insert(value))
+    }
+
+    /// Drops the value unless it was used since the last call, and says whether there still is one.
+    fn end_frame(&mut self) -> bool {
+        let used = std::mem::take(&mut self.used);
+        self.value.take_if(|_| !used);
+        self.value.is_some()
+    }
+}
+
+impl Cache {
+    pub fn end_frame(&mut self) {
+        self.fgd_table.end_frame();
+        self.ltc_table.end_frame();
+        self.shadows.end_frame();
+        self.probes.end_frame();
+        self.skies.retain_mut(Kept::end_frame);
+    }
+
+    pub fn scene_bounds(&mut self, scene: &Scene) -> Option<Bounds> {
+        let revision = scene.instances.revision();
+        self.bounds.take_if(|(seen, _)| *seen != revision);
+        self.bounds.get_or_insert_with(|| (revision, scene.bounds())).1
+    }
+}

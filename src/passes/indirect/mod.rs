@@ -1,0 +1,15 @@
+//! Indirect light: the sky, reflection probes, ambient occlusion and screen-space reflections.
+
+mod ambient_occlusion;
+mod prefilter;
+mod probes;
+mod reflections;
+mod sky_maps;
+mod tables;
+
+pub use self::{ambient_occlusion::ambient_occlusion, reflections::screen_space_reflections};
+pub(crate) use self::{
+    probes::{ProbeCapture, ProbeMaps},
+    sky_maps::{SkyKey, SkyMaps, sky_maps},
+    tables::{fgd_table, ltc_table},
+};

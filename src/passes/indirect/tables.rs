@@ -1,0 +1,48 @@
+//! The look-up tables of the GGX lobe.
+
+use ash::vk::{Format, ImageUsageFlags as Usage};
+
+use crate::{
+    Result,
+    gpu::{Image, ImageDesc, shared::TABLE_SIZE},
+    graph::{Groups, ImageId, Program},
+    passes::Frame,
+};
+
+/// Written by `tools/fit_ltc.rs`: four half floats for each roughness and view angle.
+const LTC: &[u8; (TABLE_SIZE * TABLE_SIZE * 8) as usize] = include_bytes!("ltc.bin");
+
+const FORMAT: Format = Format::R16G16B16A16_SFLOAT;
+
+/// The lobe's integral over all directions, split by Fresnel term.
+pub(crate) fn fgd_table(frame: &mut Frame) -> Result<ImageId> {
+    let graph = &mut *frame.graph;
+    let table = frame.cache.fgd_table.get_or_make(
+        |_| true,
+        || -> Result<_> {
+            let table =
+                Image::new(&graph.gpu, "FGD table", ImageDesc::new([TABLE_SIZE; 2], FORMAT), Usage::STORAGE)?.into();
+            let program = Program::new(&["indirect/fgd.comp"]).bind("table", graph.import_image("FGD table", &table));
+            graph.dispatch("FGD table", program, Groups::covering([TABLE_SIZE; 2], 8));
+            Ok(table)
+        },
+    )?;
+    Ok(graph.import_image("FGD table", table))
+}
+
+/// The linear transforms that turn the lobe into a cosine, for area lights.
+pub(crate) fn ltc_table(frame: &mut Frame) -> Result<ImageId> {
+    let graph = &mut *frame.graph;
+    let table = frame.cache.ltc_table.get_or_make(
+        |_| true,
+        || -> Result<_> {
+            let table =
+                Image::new(&graph.gpu, "LTC table", ImageDesc::new([TABLE_SIZE; 2], FORMAT), Usage::TRANSFER_DST)?
+                    .into();
+            let (texels, image) = (graph.upload("staging", LTC), graph.import_image("LTC table", &table));
+            graph.copy_to_image("upload", texels, image);
+            Ok(table)
+        },
+    )?;
+    Ok(graph.import_image("LTC table", table))
+}

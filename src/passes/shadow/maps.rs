@@ -1,0 +1,61 @@
+use std::hash::{DefaultHasher, Hash, Hasher};
+
+use super::{Map, plan};
+use crate::{
+    cull::{DrawFilter, VisibleInstance, cull_instances},
+    gpu::DepthTest,
+    graph::{Attachments, Draw, Load, Program},
+    passes::{Frame, frame::view_record},
+    scene::{Alpha, Scene},
+};
+
+/// Draws the shadow maps that are new, or whose casters have changed. Call it after
+/// [`light_lists`](crate::passes::light_lists), so that it runs while the compute queue builds them.
+pub fn shadow_maps(frame: &mut Frame) {
+    plan(frame);
+    let Some(plan) = frame.shadows.as_mut().filter(|plan| !plan.is_drawn) else { return };
+    plan.is_drawn = true;
+    let (maps, atlas) = (plan.maps.clone(), plan.atlas);
+    let draws: Vec<Draw> = maps.iter().flat_map(|(map, key)| refresh(frame, map, *key)).collect();
+    if !draws.is_empty() {
+        frame.graph.draw("shadow maps", Attachments::new().depth(atlas, Load::Keep), draws);
+    }
+}
+
+/// The draws that bring one tile up to date: none, if it is.
+fn refresh(frame: &mut Frame, map: &Map, key: u64) -> Vec<Draw> {
+    let scene = frame.scene();
+    let revisions = [scene.instances.revision(), scene.materials.revision(), scene.textures.revision()];
+    let Some(tile) = frame.cache.shadows.get().and_then(|atlas| atlas.tiles.get(key)) else { return Vec::new() };
+    if tile.drawn.is_some_and(|(checked_at, _)| checked_at == revisions) {
+        return Vec::new();
+    }
+    let mut casters = cull_instances(scene, &map.frustum, frame.view.culling_mask);
+    casters.retain(|caster| scene.instances.at(caster.slot as usize).is_some_and(|instance| instance.casts_shadows));
+    let signature = signature(scene, &casters);
+    if tile.drawn.replace((revisions, signature)).is_some_and(|(_, drawn)| drawn == signature) {
+        return Vec::new();
+    }
+
+    let corner = tile.corner();
+    frame.reports.shadow_maps_drawn += 1;
+    let camera = frame.graph.upload("shadow view", &[view_record(&map.frustum, [map.size; 2], 1.0)]);
+    // A wall that is one-sided must stop light from behind too.
+    let set = frame.draw_set_of(&casters, &DrawFilter::default(), None).two_sided();
+    let clear = Draw::triangles(Program::new(&["post/fullscreen.vert"]), 3, 1).depth(DepthTest::Always, true);
+    let draws = frame.depth_draws(&set, camera).into_iter().map(|draw| draw.depth(DepthTest::Nearer, true));
+    [clear].into_iter().chain(draws).map(|draw| draw.viewport(corner, [map.size; 2])).collect()
+}
+
+/// Changes when any caster comes, goes, moves, or has its holes changed.
+fn signature(scene: &Scene, casters: &[VisibleInstance]) -> u64 {
+    let mut hasher = DefaultHasher::new();
+    for slot in casters.iter().map(|caster| caster.slot as usize) {
+        let material = scene.instances.at(slot).map_or(0, |instance| instance.material.index());
+        let masked = scene.materials.at(material).filter(|material| material.alpha != Alpha::Opaque);
+        let texture = masked.and_then(|it| it.base_color_map).map(|map| scene.textures.changed_at(map.texture.index()));
+        (slot, scene.instances.changed_at(slot), masked.map(|_| scene.materials.changed_at(material)), texture)
+            .hash(&mut hasher);
+    }
+    hasher.finish()
+}

@@ -1,0 +1,31 @@
+//! Shadow maps: cascades for the sun, and a tile or six for each other light, all in one atlas.
+//!
+//! `plan` decides which lights get shadows and how large, `cascades` and `faces` aim their cameras, and `atlas` finds
+//! each a place. A tile is known by its camera and size, so it is drawn again only when they or its casters change.
+
+mod atlas;
+mod cascades;
+mod faces;
+mod maps;
+mod plan;
+mod sun_mask;
+
+pub(crate) use self::{
+    atlas::Atlas,
+    faces::CUBE_FACES,
+    plan::{ShadowPlan, plan},
+};
+pub use self::{maps::shadow_maps, sun_mask::sun_mask};
+use crate::cull::Frustum;
+
+/// A camera to draw shadow casters from, and the side of its tile in texels.
+#[derive(Clone, Copy)]
+struct Map {
+    frustum: Frustum,
+    size: u32,
+    /// For a cascade, the view depth up to which it serves.
+    reach: f32,
+}
+
+/// Texels round the edge of a tile that only filters read.
+const GUARD_TEXELS: f32 = 4.0;

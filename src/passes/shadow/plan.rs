@@ -1,0 +1,195 @@
+//! Shares the atlas out among the lights that want shadows.
+
+use std::{
+    collections::HashMap,
+    hash::{DefaultHasher, Hasher},
+};
+
+use ash::vk::{Format, ImageUsageFlags};
+use glam::{Affine3A, Vec2, vec2};
+use rayon::prelude::*;
+
+use super::{
+    Atlas, Map,
+    atlas::CELL,
+    cascades::cascades,
+    faces::{face_count, faces},
+};
+use crate::{
+    Result,
+    cull::Frustum,
+    gpu::{Image, ImageDesc, shared::ShadowTile},
+    graph::{BufferId, ImageId},
+    passes::Frame,
+    scene::{Bounds, Light, Scene},
+};
+
+pub(crate) struct ShadowPlan {
+    /// By light slot.
+    pub lights: HashMap<usize, ShadowedLight>,
+    pub sun: Option<usize>,
+    pub atlas: ImageId,
+    /// A `ShadowTile` for each map.
+    pub tiles: BufferId,
+    /// Each map and its key in the atlas.
+    pub(super) maps: Vec<(Map, u64)>,
+    pub is_drawn: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct ShadowedLight {
+    pub first_tile: u32,
+    pub tile_count: u32,
+    /// Below 1 for a light that is about to lose its shadow to more important ones.
+    pub fade: f32,
+}
+
+struct Claim<'a> {
+    slot: usize,
+    light: &'a Light,
+    importance: f32,
+    /// The side of each of its tiles.
+    size: u32,
+}
+
+impl Claim<'_> {
+    fn texels(&self) -> u64 {
+        u64::from(face_count(self.light) * self.size * self.size)
+    }
+}
+
+/// Chooses the view's shadowed lights and places their maps, once. They move to the list of detailed lights.
+pub(crate) fn plan(frame: &mut Frame) {
+    let (scene, settings) = (frame.scene(), frame.settings.shadows.clone());
+    let casting = frame.lights.take_shadow_casters();
+    let suns =
+        frame.lights.directional().filter(|&slot| scene.lights.at(slot).is_some_and(|light| light.shadow.is_some()));
+    let suns: Vec<usize> = suns.filter(|_| settings.enabled && frame.shadows.is_none()).collect();
+    let wanting = suns.len() + casting.len();
+    let Some(bounds) = (wanting > 0).then(|| frame.cache.scene_bounds(scene)).flatten() else { return };
+
+    let sun = scene.brightest(suns.into_iter());
+    let mut maps = sun.map_or(Vec::new(), |(_, light)| cascades(&frame.frustum, light, &bounds, &settings));
+    let mut lights = HashMap::from_iter(
+        sun.map(|(slot, _)| (slot, ShadowedLight { first_tile: 0, tile_count: maps.len() as u32, fade: 1.0 })),
+    );
+    let room = u64::from(settings.atlas_size).pow(2) - maps.iter().map(|map| u64::from(map.size).pow(2)).sum::<u64>();
+    let (frustum, height) = (frame.frustum, frame.size()[1]);
+    let claim = |&slot: &u32| claim(scene, slot as usize, &frustum, height, settings.atlas_size, &bounds);
+    let claims = casting.par_iter().with_min_len(1024).filter_map(claim).collect();
+    for (claim, fade) in share_out(claims, settings.max_lights as usize, room) {
+        let faces = faces(claim.light, claim.size, &bounds);
+        lights
+            .insert(claim.slot, ShadowedLight { first_tile: maps.len() as u32, tile_count: faces.len() as u32, fade });
+        maps.extend(faces);
+        frame.lights.make_detailed(claim.slot as u32);
+    }
+    (frame.reports.shadowed_lights, frame.reports.unshadowed_lights) = (lights.len(), wanting - lights.len());
+    if !maps.is_empty() {
+        let placed = place(frame, maps, lights, sun.map(|(slot, _)| slot));
+        frame.shadows = placed.map_err(|error| frame.graph.fail(error)).ok();
+    }
+}
+
+/// A light matters by its brightness and by how much of the screen its reach covers.
+fn claim<'a>(
+    scene: &'a Scene,
+    slot: usize,
+    view: &Frustum,
+    height: u32,
+    atlas_size: u32,
+    bounds: &Bounds,
+) -> Option<Claim<'a>> {
+    let light = scene.lights.at(slot)?;
+    let (center, radius) = light.bounding_sphere();
+    let radius = radius.min(bounds.size().length()).max(1e-9);
+    let distance = center.distance(view.eye).max(radius);
+    let screen_share = radius / (view.slope.y * distance + view.offset.y);
+    // A cube's face spans half as much as a spot's map does.
+    let texels = screen_share.min(2.0) * height as f32 * if face_count(light) == 1 { 1.0 } else { 0.5 };
+    let size = (texels as u32).next_power_of_two().max(2 * CELL).min(atlas_size / 4);
+    let importance = screen_share * screen_share * light.brightness() * light.shadow?.strength;
+    Some(Claim { slot, light, importance, size })
+}
+
+/// The claims that get shadows, shrunk to fit, and how far each has faded.
+fn share_out(mut claims: Vec<Claim>, most: usize, room: u64) -> Vec<(Claim, f32)> {
+    let by_importance = |a: &Claim, b: &Claim| b.importance.total_cmp(&a.importance).then(a.slot.cmp(&b.slot));
+    if claims.len() > most + 1 {
+        claims.select_nth_unstable_by(most, by_importance);
+        claims.truncate(most + 1);
+    }
+    claims.sort_by(by_importance);
+    let mut left = room;
+    let fits = |claim: &&Claim| {
+        left.checked_sub(u64::from(face_count(claim.light) * CELL * CELL)).map(|rest| left = rest).is_some()
+    };
+    let kept = claims.iter().take(most).take_while(fits).count();
+    let first_refused = claims.get(kept).map(|claim| claim.importance);
+    claims.truncate(kept);
+    // Halving the largest, and among those the least important, keeps shares in step with screen size.
+    while claims.iter().map(Claim::texels).sum::<u64>() > room {
+        claims.iter_mut().max_by_key(|claim| claim.size).into_iter().for_each(|claim| claim.size /= 2);
+    }
+
+    // Shadows fade as their lights near the cut, so none pops. Only the last quarter may, or equals would all fade.
+    let steady = claims.get(kept - kept / 4 - kept.min(1)).map_or(0.0, |claim| claim.importance);
+    let ramp = first_refused
+        .map(|cut| (cut, if kept < 4 { cut * 1.5 } else { steady.min(cut * 1.5) }))
+        .filter(|(cut, full)| full > cut);
+    let fade = |claim: &Claim| ramp.map_or(1.0, |(cut, full)| ((claim.importance - cut) / (full - cut)).min(1.0));
+    claims.into_iter().map(|claim| (fade(&claim), claim)).map(|(fade, claim)| (claim, fade)).collect()
+}
+
+fn place(
+    frame: &mut Frame,
+    maps: Vec<Map>,
+    lights: HashMap<usize, ShadowedLight>,
+    sun: Option<usize>,
+) -> Result<ShadowPlan> {
+    let desc = ImageDesc::new([frame.settings.shadows.atlas_size; 2], Format::D32_SFLOAT);
+    let (graph, mask) = (&mut *frame.graph, frame.view.culling_mask);
+    let make = || -> Result<Atlas> {
+        let image = Image::new(&graph.gpu, "shadow atlas", desc, ImageUsageFlags::DEPTH_STENCIL_ATTACHMENT)?.into();
+        let id = graph.import_image("shadow atlas", &image);
+        crate::passes::clear(graph, None, Some(id));
+        Ok(Atlas { image, tiles: Default::default() })
+    };
+    let atlas = frame.cache.shadows.get_or_make(|atlas| atlas.image.resource.desc == desc, make)?;
+    let maps: Vec<(Map, u64)> = maps.into_iter().map(|map| (map, key(&map, mask))).collect();
+    atlas.tiles.place(&maps.iter().map(|(map, key)| (*key, map.size)).collect::<Vec<_>>(), desc.size[0]);
+    let record = |(map, key): &(Map, u64)| {
+        tile_record(map, atlas.tiles.get(*key).map_or([0; 2], |tile| tile.corner()), &frame.frustum)
+    };
+    let tiles = graph.upload("shadow tiles", &maps.iter().map(record).collect::<Vec<_>>());
+    Ok(ShadowPlan {
+        lights,
+        sun,
+        atlas: graph.import_image("shadow atlas", &atlas.image),
+        tiles,
+        maps,
+        is_drawn: false,
+    })
+}
+
+fn key(map: &Map, culling_mask: u32) -> u64 {
+    let mut hasher = DefaultHasher::new();
+    hasher.write(bytemuck::bytes_of(&map.frustum));
+    hasher.write(bytemuck::bytes_of(&[map.size, culling_mask]));
+    hasher.finish()
+}
+
+fn tile_record(Map { frustum, size, reach }: &Map, corner: [u32; 2], view: &Frustum) -> ShadowTile {
+    let turn = frustum.view_from_world * view.view_from_world.transpose();
+    let half = *size as f32 * 0.5;
+    ShadowTile {
+        tile_from_view: Affine3A::from_mat3_translation(turn, frustum.view_from_world * (view.eye - frustum.eye))
+            .to_cols_array(),
+        depth_decoding: frustum.depth_decoding().into(),
+        center: Vec2::from(corner.map(|at| at as f32)) + half,
+        texels_per_unit: vec2(half, -half) / (frustum.slope + frustum.offset),
+        half_size: half,
+        perspective: f32::from(frustum.is_perspective()),
+        reach: *reach,
+    }
+}

@@ -1,0 +1,48 @@
+//! Captures the reflection probes that are due, before any view is drawn.
+
+use super::deferred;
+use crate::{
+    Result,
+    gpu::ImageDesc,
+    passes::{self, CUBE_FACES, Frame, ProbeCapture, Surfaces, Tools, ViewMemory, World},
+    scene::{Camera, Projection},
+    settings::{Settings, View},
+};
+use glam::{Mat3, Quat, Vec3};
+
+/// Cameras at `position` that see the six faces of a cube.
+pub(crate) fn cube_cameras(position: Vec3, near: f32) -> [Camera; 6] {
+    CUBE_FACES.map(|(forward, up)| Camera {
+        name: String::new(),
+        position,
+        rotation: Quat::from_mat3(&Mat3::from_cols(forward.cross(up), up, -forward)),
+        projection: Projection::Perspective { yfov: std::f32::consts::FRAC_PI_2, near, far: None },
+    })
+}
+
+pub(super) fn capture_probes(tools: &mut Tools, world: &World, settings: &Settings, pre_exposure: f32) -> Result<()> {
+    if !settings.reflections.probes || world.scene.probes.len() == 0 {
+        return Ok(());
+    }
+    for capture in ProbeCapture::due(tools.graph, tools.cache, world.scene, settings, pre_exposure)? {
+        tools.graph.enter_group("reflection probe");
+        let desc = |format| ImageDesc::new([capture.face_size; 2], format);
+        let (color, depth) = (
+            tools.graph.image("probe face", desc(Surfaces::COLOR_FORMAT)),
+            tools.graph.image("probe depth", desc(Surfaces::DEPTH_FORMAT)),
+        );
+        for camera in cube_cameras(capture.probe.position, capture.probe.half_size().min_element() * 1e-3) {
+            let view = View { culling_mask: capture.probe.culling_mask, ..camera.into() };
+            passes::clear(tools.graph, Some(color), Some(depth));
+            let face_tools = Tools { graph: tools.graph, cache: tools.cache, custom_passes: &mut Vec::new() };
+            let (surfaces, memory) =
+                (Surfaces { color, depth, aspect: 1.0 }, ViewMemory { pool_entries: 0, pre_exposure });
+            let mut frame = Frame::new(face_tools, world, (&view, settings.for_capture()), surfaces, memory);
+            deferred(&mut frame)?;
+            capture.add_face(&mut frame);
+        }
+        capture.finish(tools.graph);
+        tools.graph.leave_group();
+    }
+    Ok(())
+}

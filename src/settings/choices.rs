@@ -1,0 +1,129 @@
+//! The settings that are one of several words.
+
+use serde::{Deserialize, Serialize};
+
+choice! {
+    /// How shadow edges are softened.
+    ShadowFilter {
+        /// Not at all.
+        Hard = "hard",
+        /// Evenly, over three texels.
+        Pcf = "pcf",
+        /// More with distance from the caster, by each light's source radius.
+        ContactHardening = "contact-hardening",
+    }
+}
+
+choice! {
+    /// A starting point for [`Settings`](super::Settings).
+    Preset {
+        /// Direct light alone, and black where nothing is drawn.
+        Bare = "bare",
+        /// A good picture at a moderate cost.
+        Default = "default",
+        /// The best picture.
+        High = "high",
+    }
+}
+
+choice! {
+    /// A built-in pipeline.
+    Path {
+        /// Fills a G-buffer, then shades it in compute.
+        Deferred = "deferred",
+        /// Shades as it draws.
+        Forward = "forward",
+    }
+}
+
+choice! {
+    /// Whether light lists are built on their own queue.
+    AsyncCompute {
+        /// Where the device has a second queue.
+        Auto = "auto",
+        /// Always. On one queue the work still goes in separate submissions, joined by semaphores.
+        On = "on",
+        /// Never.
+        Off = "off",
+    }
+}
+
+choice! {
+    /// The lists that shading reads.
+    ListMode {
+        /// Fine-pruned tiled lists: each holds just the lights that reach one of its pixels.
+        Fptl = "fptl",
+        /// Tiles cut into depth slices.
+        Cluster = "cluster",
+        /// Every light at every pixel: the slow reference that the others must match.
+        None = "none",
+    }
+}
+
+choice! {
+    /// A kind of sky.
+    SkyMode {
+        /// Black, and no ambient light.
+        Off = "off",
+        /// A blend of three colours.
+        Gradient = "gradient",
+        /// An atmosphere lit by the brightest directional light.
+        Procedural = "procedural",
+        /// The scene's environment panorama.
+        Hdri = "hdri",
+    }
+}
+
+choice! {
+    /// Who picks the exposure.
+    ExposureMode {
+        /// The renderer meters each frame.
+        Auto = "auto",
+        /// `stops` alone.
+        Manual = "manual",
+    }
+}
+
+choice! {
+    /// A curve from exposed radiance to the display's range.
+    ToneMapping {
+        /// Khronos PBR Neutral, which keeps hues and rolls highlights off to white.
+        Neutral = "neutral",
+        /// None: values above 1 are clipped.
+        Clamp = "clamp",
+    }
+}
+
+choice! {
+    /// What to show.
+    Show {
+        /// The picture.
+        Final = "final",
+        /// A heat map of FPTL list lengths.
+        LightsPerTile = "lights-per-tile",
+        /// A heat map of the length of each pixel's cluster list.
+        LightsPerCluster = "lights-per-cluster",
+        /// The G-buffer's base colour.
+        BaseColor = "base-color",
+        /// The G-buffer's normals, in world space.
+        Normal = "normal",
+        /// The G-buffer's roughness.
+        Roughness = "roughness",
+        /// The G-buffer's metallic factor.
+        Metallic = "metallic",
+        /// The occlusion map times screen-space ambient occlusion.
+        Occlusion = "occlusion",
+        /// Emitted light.
+        Emissive = "emissive",
+        /// A colour for each lighting model.
+        MaterialClass = "material-class",
+        /// Distance from the camera: white when near, half as bright at 10 m.
+        Depth = "depth",
+        /// The sun's cascades, each in a colour, with its shadows.
+        Cascades = "cascades",
+        /// The shadow atlas, with each tile that this view uses outlined.
+        ShadowAtlas = "shadow-atlas",
+        /// A colour for each class of tile in deferred lighting.
+        TileClasses = "tile-classes",
+    }
+}

@@ -1,0 +1,223 @@
+//! Every setting, with its default.
+
+use std::collections::BTreeMap;
+
+use glam::{Vec3, vec3};
+use serde::{Deserialize, Serialize};
+
+use super::{Overrides, choices::*};
+
+group! {
+    /// Everything about how frames are rendered. The default is [`Preset::Default`].
+    Settings {
+        /// Deferred or forward shading.
+        path: Path = Path::Deferred,
+        /// Whether light lists are built on their own queue. It applies to whole frames, not single cameras.
+        async_compute: AsyncCompute = AsyncCompute::Auto,
+        /// Pixels rendered for each target pixel, along each side: 0.1 to 2.
+        render_scale: f32 = 1.0,
+        /// Anisotropic texture filtering, 1 (off) to 16. It applies to whole frames, not single cameras.
+        anisotropy: u32 = 1,
+        /// How pixels find their lights.
+        light_lists: LightLists = LightLists::default(),
+        /// How hidden instances are skipped.
+        culling: Culling = Culling::default(),
+        /// Options of the forward path.
+        forward: Forward = Forward::default(),
+        /// Copies made for custom passes.
+        copies: Copies = Copies::default(),
+        /// How surfaces are lit.
+        lighting: Lighting = Lighting::default(),
+        /// Shadows of the lights that cast them.
+        shadows: Shadows = Shadows::default(),
+        /// Darkens indirect light in creases.
+        ambient_occlusion: AmbientOcclusion = AmbientOcclusion::default(),
+        /// Reflection probes and screen-space reflections.
+        reflections: Reflections = Reflections::default(),
+        /// The background, and the light that comes from it.
+        sky: Sky = Sky::default(),
+        /// How radiance is scaled for display.
+        exposure: Exposure = Exposure::default(),
+        /// How exposed radiance is fitted to the display's range.
+        tone_mapping: ToneMapping = ToneMapping::Neutral,
+        /// Ways to see what the renderer is doing.
+        debug: Debug = Debug::default(),
+        /// Bounds on all of the above, which no camera can exceed.
+        limits: Limits = Limits::default(),
+        /// Overrides for the cameras of these names. A [`View`](super::View)'s own overrides apply on top.
+        cameras: BTreeMap<String, Overrides> = BTreeMap::new(),
+    }
+}
+
+group! {
+    /// How pixels find their lights. None of this changes the image.
+    LightLists {
+        /// Which lists shading reads.
+        mode: ListMode = ListMode::Fptl,
+        /// Builds clusters for the empty space in front of surfaces too, for a host's transparents.
+        cover_volume: bool = false,
+        /// Entries (4 bytes each) that the list pool starts with; 0 sizes it from the screen.
+        initial_pool_entries: u32 = 0,
+        /// The most entries of a list that one dispatch or draw shades; 0 leaves it to the device.
+        lights_per_pass: u32 = 0,
+    }
+}
+
+group! {
+    /// How hidden instances are skipped. None of this changes the image.
+    Culling {
+        /// Tests instances against the depth pyramid on the GPU.
+        occlusion: bool = true,
+    }
+}
+
+group! {
+    /// Options of the forward path.
+    Forward {
+        /// Draws depth first, so each pixel is shaded once and FPTL lists can be used. Without it, clusters are.
+        /// Occlusion culling, ambient occlusion and contact shadows need it, and switch it on.
+        depth_prepass: bool = true,
+        /// Samples a pixel: 1, 2, 4 or 8. Above 1, shading reads clusters.
+        msaa: u32 = 1,
+    }
+}
+
+group! {
+    /// Copies made after the sky, which later passes can sample while they draw to the originals.
+    Copies {
+        /// Depth, with one sample a pixel.
+        depth: bool = false,
+        /// The colour of opaque surfaces and sky, with one sample a pixel.
+        opaque_color: bool = false,
+    }
+}
+
+group! {
+    /// The background, and the light that comes from it.
+    Sky {
+        /// What kind of sky there is.
+        mode: SkyMode = SkyMode::Gradient,
+        /// Multiplies the sky's radiance.
+        intensity: f32 = 1.0,
+        /// The share of the sky's light that reaches surfaces.
+        ambient: f32 = 1.0,
+        /// Turns an HDRI about +Y, in degrees.
+        rotation: f32 = 0.0,
+        /// Whether the procedural sky shows its sun.
+        sun_disc: bool = true,
+        /// The gradient straight up, in nits.
+        zenith: Vec3 = vec3(0.016, 0.023, 0.036),
+        /// The gradient at the horizon, in nits.
+        horizon: Vec3 = vec3(0.032, 0.034, 0.038),
+        /// The gradient straight down, in nits.
+        ground: Vec3 = vec3(0.011, 0.01, 0.009),
+    }
+}
+
+group! {
+    /// How surfaces are lit.
+    Lighting {
+        /// Gives rough highlights the light that bounces more than once between microfacets, which glTF's BRDF loses.
+        multiple_scattering: bool = true,
+        /// Whether the scene's probe volume lights it, once baked.
+        probe_volume: bool = true,
+        /// Shades each deferred tile with a variant that holds only what it needs. It does not change the image.
+        classify_tiles: bool = true,
+    }
+}
+
+group! {
+    /// Shadows of the lights that cast them.
+    Shadows {
+        /// Whether there are any.
+        enabled: bool = true,
+        /// How their edges are softened.
+        filter: ShadowFilter = ShadowFilter::Pcf,
+        /// The metres from the camera at which the sun's shadows have faded out.
+        distance: f32 = 100.0,
+        /// The sun's cascades, 1 to 4. Fewer are used where one already covers the whole scene.
+        cascades: u32 = 4,
+        /// Texels along a cascade's side: a power of two, held to a quarter of the atlas's.
+        cascade_size: u32 = 1024,
+        /// Texels along the atlas's side: a power of two from 256 to 16,384. It applies to whole frames.
+        atlas_size: u32 = 4096,
+        /// The most lights besides the sun that have shadows in one view. The rest shine unshadowed.
+        max_lights: u32 = 32,
+        /// Scales how far a point is lifted along its normal before it is tested.
+        normal_bias: f32 = 1.0,
+        /// Scales the depth that is allowed for a surface that slopes away from the light.
+        slope_bias: f32 = 1.0,
+        /// Adds the sun's fine shadows from the depth buffer, where cascades are too coarse for them.
+        contact: bool = false,
+        /// How far those reach, in metres.
+        contact_length: f32 = 0.25,
+    }
+}
+
+group! {
+    /// Darkens indirect light in creases, from the depth buffer.
+    AmbientOcclusion {
+        /// Whether it does.
+        enabled: bool = true,
+        /// The metres within which surfaces shade each other.
+        radius: f32 = 0.6,
+        /// The power to which visibility is raised, up to 8.
+        strength: f32 = 1.0,
+    }
+}
+
+group! {
+    /// Reflection probes and screen-space reflections.
+    Reflections {
+        /// Whether the scene's reflection probes are used.
+        probes: bool = true,
+        /// Texels across the sharpest map of the sky and each probe: a power of two, 32 to 1,024. It applies to whole frames.
+        size: u32 = 256,
+        /// Whether smooth surfaces reflect what is on the screen.
+        screen_space: bool = false,
+        /// The roughness at which they have faded to probes and sky.
+        max_roughness: f32 = 0.5,
+        /// The metres behind a visible surface within which a ray counts as hitting it.
+        thickness: f32 = 0.25,
+    }
+}
+
+group! {
+    /// How radiance is scaled for display.
+    Exposure {
+        /// Who picks the scale.
+        mode: ExposureMode = ExposureMode::Auto,
+        /// Brightens by this many stops. In manual mode, 0 shows a radiance of one nit as white.
+        stops: f32 = 0.0,
+    }
+}
+
+group! {
+    /// Ways to see what the renderer is doing.
+    Debug {
+        /// What to show in place of the picture.
+        show: Show = Show::Final,
+        /// Outlines the reach of each visible light.
+        light_gizmos: bool = false,
+        /// Outlines the bounds of each visible instance.
+        bounds_gizmos: bool = false,
+        /// Counts the lights evaluated at and reaching each pixel, for the frame's statistics. It costs a pass.
+        count_lights: bool = false,
+    }
+}
+
+group! {
+    /// Bounds on the pipeline. A setting that asks for more is held to them.
+    Limits {
+        /// The most samples a pixel.
+        msaa: u32 = 8,
+        /// The largest render scale.
+        render_scale: f32 = 2.0,
+        /// Whether any camera may use occlusion culling.
+        occlusion_culling: bool = true,
+        /// The most entries that a camera's list pool grows to. Lists that do not fit cost time, never light.
+        pool_entries: u32 = 1 << 25,
+        /// Frames that the CPU may run ahead of the GPU, 1 to 4.
+        frames_in_flight: u32 = 2,
+    }
+}
