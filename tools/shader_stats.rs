@@ -8,6 +8,22 @@ use lightloop::{Device, DeviceOptions, gpu::ShaderStatistics};
 /// At this many, a 64-wide wave on RDNA 2 still runs at half its greatest occupancy.
 const MAX_VGPRS: u64 = 64;
 
+/// Points and spots, a shadowed sun and an occluded sky on standard materials: the default preset's usual tile.
+const COMMON_LIGHTING: &[&str] = &[
+    "SHARED_LISTS",
+    "CLASSIFIED",
+    "SPOTS",
+    "DIRECTIONAL",
+    "DIRECTIONAL_DETAILS",
+    "SHADOWS",
+    "PCF",
+    "SUN_MASK",
+    "AMBIENT",
+    "SKY_LIGHT",
+    "SCREEN_OCCLUSION",
+    "MULTIPLE_SCATTERING",
+];
+
 const COLUMNS: [(&str, &str); 7] = [
     ("VGPRs", "VGPRs"),
     ("SGPRs", "SGPRs"),
@@ -24,7 +40,7 @@ fn main() -> Result<ExitCode, Box<dyn std::error::Error>> {
     println!("{}\n\n| shader | switches | {} |", device.info(), COLUMNS.map(|(title, _)| title).join(" | "));
     println!("{}|", "|---".repeat(COLUMNS.len() + 2));
     let mut faults = Vec::new();
-    for variant in device.shader_statistics()? {
+    for variant in device.shader_statistics(&[COMMON_LIGHTING])? {
         let figure = |name: &str| {
             let found = variant.figures.iter().find(|(known, _)| known == name);
             found.map(|(_, value)| *value).ok_or_else(|| format!("the driver reports no {name:?}; is it RADV?"))
@@ -44,9 +60,7 @@ fn main() -> Result<ExitCode, Box<dyn std::error::Error>> {
     Ok(if faults.is_empty() { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }
 
-/// The list passes, and lighting of standard materials by punctual lights.
 fn has_register_budget(variant: &ShaderStatistics) -> bool {
-    const COMMON: [&str; 5] = ["SHARED_LISTS", "SPOTS", "DIRECTIONAL", "CLASSIFIED", "ACCUMULATE"];
-    let is_common = variant.switches.iter().all(|switch| COMMON.contains(&switch.as_str()));
+    let is_common = variant.switches.iter().all(|switch| COMMON_LIGHTING.contains(&switch.as_str()));
     variant.shader.starts_with("light_list/") || (variant.shader == "shading/deferred.comp" && is_common)
 }

@@ -58,13 +58,19 @@ vec3 to_cosine_space(vec4 m, vec3 v) {
 // The radiance reflected for each nit of the light, before its range and shadow.
 vec3 area_response(Bsdf bsdf, AreaFrame frame, Light light, LightDetail detail, vec3 position) {
     vec3 local = local_position(light, detail, position), up = detail.axes[1] * detail.half_size.y;
+    vec3 center = light.position - position;
     if (detail.shape == SHAPE_TUBE) {
+        // The rectangle lies at the mean depth of the side that is seen, and spans the same angle.
+        float nearness = min(detail.radius * inversesqrt(max(dot(local.yz, local.yz), 1e-30)), 0.99);
+        float advance = nearness * mix(PI / 4.0, 1.0, nearness);
+        center += detail.axes * vec3(0.0, local.yz) * advance;
         float clearance = max(dot(local.yz, local.yz) - detail.radius * detail.radius, 1e-4 * detail.radius * detail.radius);
-        up = detail.axes * vec3(0.0, local.z, -local.y) * (detail.radius * inversesqrt(clearance));
+        up = detail.axes * vec3(0.0, local.z, -local.y) * (detail.radius * inversesqrt(clearance) * (1.0 - advance));
     } else if (local.z <= 0.0) {
         return vec3(0.0);
     }
-    vec3 center = (light.position - position) * frame.axes, right = detail.axes[0] * detail.half_size.x * frame.axes;
+    center = center * frame.axes;
+    vec3 right = detail.axes[0] * detail.half_size.x * frame.axes;
     up = up * frame.axes;
     vec3 spread = form_factor(center, right, up);
     vec4 m = frame.to_cosine;

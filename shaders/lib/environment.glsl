@@ -18,8 +18,9 @@ vec3 panorama_direction(vec2 uv) {
     return vec3(sin(down) * sin(around), cos(down), -sin(down) * cos(around));
 }
 
+// Odd, so that the map's creases along the axes fall on texels too.
 uint level_side(uint size, uint level) {
-    return size >> min(level, 3);
+    return (size >> min(level, 3)) - 1;
 }
 
 uvec2 level_corner(uint size, uint cell, uint level) {

@@ -54,13 +54,14 @@ vec4 volume_mean(vec3 position, vec3 normal) {
     return vec4(sum.rgb / sum.a * view.pre_exposure, presence);
 }
 
-// The direction from a probe's centre to where a ray meets its shape.
+// The direction from a probe's centre to where a ray meets its shape. For a point outside, the shape grows to hold it.
 vec3 parallax(LightDetail probe, vec3 local, vec3 ray) {
     ray = ray * probe.axes;
-    vec3 in_box = clamp(local, -probe.half_size, probe.half_size), in_sphere = local * min(probe.radius / max(length(local), 1e-20), 1.0);
-    vec3 to_walls = (probe.half_size - in_box * sign(ray)) / max(abs(ray), 1e-20);
-    float along = dot(in_sphere, ray), to_sphere = sqrt(max(along * along + probe.radius * probe.radius - dot(in_sphere, in_sphere), 0.0)) - along;
-    return probe.axes * (probe.radius > 0.0 ? in_sphere + ray * to_sphere : in_box + ray * min(to_walls.x, min(to_walls.y, to_walls.z)));
+    vec3 half_size = max(probe.half_size, 2.0 * abs(local) - probe.half_size);
+    vec3 to_walls = (half_size - local * sign(ray)) / max(abs(ray), 1e-20);
+    float radius = max(probe.radius, 2.0 * length(local) - probe.radius), along = dot(local, ray);
+    float to_sphere = sqrt(max(along * along + radius * radius - dot(local, local), 0.0)) - along;
+    return probe.axes * (local + ray * (probe.radius > 0.0 ? to_sphere : min(to_walls.x, min(to_walls.y, to_walls.z))));
 }
 
 // The probes' blended radiance along a ray, with in alpha how much of the sky they replace. Order does not matter.

@@ -18,10 +18,11 @@ pub struct ShaderStatistics {
 }
 
 impl Device {
-    /// Compiles every built-in compute shader with no switch on, each alone, and all on, and reports on each.
+    /// Compiles every built-in compute shader with no switch on, each alone, all on, and each of `combinations` whose
+    /// switches it has, and reports on each.
     ///
     /// It needs a device of our own whose driver has `VK_KHR_pipeline_executable_properties`. It runs nothing.
-    pub fn shader_statistics(&self) -> Result<Vec<ShaderStatistics>> {
+    pub fn shader_statistics(&self, combinations: &[&[&str]]) -> Result<Vec<ShaderStatistics>> {
         let gpu = &self.0;
         let supported = gpu.ours.as_ref().is_some_and(|ours| ours.extensions.contains(&executables::NAME));
         ensure!(supported, NoDevice, "{} lacks VK_KHR_pipeline_executable_properties", gpu.info.name);
@@ -33,6 +34,8 @@ impl Device {
             let mut variants: Vec<Vec<_>> =
                 [vec![]].into_iter().chain(declared.iter().map(|it| vec![it.clone()])).collect();
             variants.extend((declared.len() > 1).then(|| declared.clone()));
+            let combined = combinations.iter().map(|names| names.iter().map(|&it| it.to_owned()).collect::<Vec<_>>());
+            variants.extend(combined.filter(|names| names.iter().all(|name| declared.contains(name))));
             for switches in variants {
                 let constants =
                     declared.iter().map(|name| (name.clone().into(), switches.contains(name).into())).collect();

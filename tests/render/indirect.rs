@@ -23,9 +23,9 @@ fn ball(material: Material) -> Scene {
 
 fn panorama(radiance: impl Fn(DVec3) -> DVec3 + Sync) -> Environment {
     let texel = |[x, y]: [u32; 2]| {
-        radiance(reference::panorama_direction(dvec2((f64::from(x) + 0.5) / 256.0, (f64::from(y) + 0.5) / 128.0)))
+        radiance(reference::panorama_direction(dvec2((f64::from(x) + 0.5) / 512.0, (f64::from(y) + 0.5) / 256.0)))
     };
-    Environment::new([256, 128], reference::every_pixel([256, 128], |pixel| texel(pixel).as_vec3()).into())
+    Environment::new([512, 256], reference::every_pixel([512, 256], |pixel| texel(pixel).as_vec3()).into())
 }
 
 #[test]

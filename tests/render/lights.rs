@@ -252,9 +252,12 @@ fn each_shape_is_pruned_to_its_own_volume() {
         // On the diagonal, where its rectangle on screen covers most of the view.
         scene.add_light(with(light, |it| it.up = vec3(1.0, 1.0, 0.0))).unwrap();
         let picture = rig.set("debug.count_lights=true").radiance(&scene, &flat_camera(), [256, 256]);
-        let lit = colors(&picture).iter().filter(|pixel| pixel.x > 0.0).count() as f64 / 65_536.0;
+        // Perfect lists hold the light in just the 8 px tiles where it lights a pixel.
+        let is_lit =
+            |tile: &u32| (0..64).any(|it| at(&picture, tile % 32 * 8 + it % 8, tile / 32 * 8 + it / 8)[0] > 0.0);
+        let lit = (0..1024).filter(is_lit).count() as f64 / 1024.0;
         let evaluated = rig.last().views[0].lights_evaluated_per_pixel.unwrap();
-        assert!(lit > 0.05 && (lit..lit * 1.5).contains(&evaluated), "{shape:?}: {evaluated} evaluated, {lit} lit");
+        assert!(lit > 0.05 && (lit..lit * 1.05).contains(&evaluated), "{shape:?}: {evaluated} evaluated, {lit} lit");
     }
 }
 

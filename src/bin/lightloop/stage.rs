@@ -6,7 +6,7 @@ use lightloop::{
     Device, Renderer,
     glam::{Vec3, vec3},
     import::{Config, ImportOptions, load_environment, load_gltf},
-    scene::{Bounds, Camera, Handle, Light, Scatter, Scene},
+    scene::{Bounds, Camera, Handle, Light, LightShape, Scatter, Scene},
     settings::{ExposureMode, Overrides, Preset, Settings, SkyMode, View},
 };
 
@@ -34,6 +34,8 @@ pub struct Stage {
     /// By light slot, where a generated light is at time 0.
     homes: Vec<Option<Vec3>>,
     has_studio_lights: bool,
+    /// Roughly the lux that the scene's own lights bring to the whole of it.
+    own_illuminance: f32,
 }
 
 impl Stage {
@@ -56,6 +58,7 @@ impl Stage {
             }
         }
         Ok(Self {
+            own_illuminance: scene.lights().map(|(_, light)| illuminance(light, &bounds)).sum(),
             scene,
             options: options.clone(),
             file_settings: config.settings,
@@ -80,6 +83,9 @@ impl Stage {
                 stage.add_studio_lights()?;
             }
         }
+        if stage.scene.bounds().is_none() {
+            note("warning: the scene has nothing to draw");
+        }
         stage.generate(&case.scatter)?;
         stage.set_time(options.time)?;
         Ok((stage, case))
@@ -94,7 +100,7 @@ impl Stage {
         let mut settings = Settings::preset(self.options.preset);
         if self.has_studio_lights {
             // The studio is calibrated, so dark models stay dark and white ones white.
-            (settings.exposure.mode, settings.sky.intensity) = (ExposureMode::Manual, 14.0);
+            settings.exposure.mode = ExposureMode::Manual;
         }
         if self.options.preset != Preset::Bare {
             self.suit_to_scene(&mut settings);
@@ -114,6 +120,11 @@ impl Stage {
         }
         if self.scene.environment().is_some() {
             settings.sky.mode = SkyMode::Hdri;
+        }
+        // The gradient gives about 0.08 lux. At a few percent of the lights, it keeps their shadows from being black.
+        let gain = if self.has_studio_lights { 14.0 } else { (self.own_illuminance * 0.4).clamp(1.0, 1e9) };
+        for color in [&mut settings.sky.zenith, &mut settings.sky.horizon, &mut settings.sky.ground] {
+            *color *= gain;
         }
         // Distances that suit a building would swamp a ring, and vanish on a town.
         let size = self.light_bounds.size().length();
@@ -245,4 +256,15 @@ fn choose_camera(options: &Options, scene: &Scene, bounds: &Bounds) -> Result<Ca
         camera.set_yfov(degrees.to_radians())?;
     }
     Ok(camera)
+}
+
+/// What a light brings to the middle of a scene, or 0 if it lights only a part.
+fn illuminance(light: &Light, bounds: &Bounds) -> f32 {
+    let distance = light.position.distance(bounds.center()).max(bounds.size().length() * 0.5).max(1e-6);
+    let falloff = match light.shape {
+        LightShape::Directional => 1.0,
+        LightShape::Point | LightShape::Spot { .. } if light.range.is_none_or(|it| it > distance) => distance.powi(-2),
+        _ => return 0.0,
+    };
+    light.color.max_element() * light.intensity * falloff
 }
