@@ -14,7 +14,12 @@ vec3 radiance_over(vec3 direction, float solid_angle) {
     vec2 texels = vec2(textureSize(panorama, 0));
     float texel_angle = 2.0 * PI * PI / (texels.x * texels.y);
     // Coarser than 16 rows, a box filter gives the poles far too much weight.
-    return textureLod(panorama, panorama_uv(direction), min(0.5 * log2(solid_angle / texel_angle), log2(texels.y / 16.0))).rgb;
+    float level = clamp(0.5 * log2(solid_angle / texel_angle), 0.0, max(log2(texels.y / 16.0), 0.0));
+    vec2 uv = panorama_uv(direction);
+    vec3 radiance = textureLod(panorama, uv, level).rgb;
+    // Within half a texel of a pole, the next texel is on the pole's far side.
+    float beyond = 0.5 - min(uv.y, 1.0 - uv.y) * texels.y * exp2(-level);
+    return beyond > 0.0 ? mix(radiance, textureLod(panorama, uv + vec2(0.5, 0.0), level).rgb, beyond) : radiance;
 }
 
 void main() {

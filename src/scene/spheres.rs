@@ -23,7 +23,7 @@ impl ItemKind {
     pub const COUNT: usize = Self::ALL.len();
 }
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub(crate) struct SphereBlock {
     pub x: [f32; LANES],
     pub y: [f32; LANES],
@@ -37,11 +37,29 @@ pub(crate) struct SphereBlock {
     pub shadowed: u8,
 }
 
+/// The radius of a lane that holds nothing. No frustum touches it, so it cannot skew the depth slices.
+const VACANT: f32 = f32::NEG_INFINITY;
+
+impl Default for SphereBlock {
+    fn default() -> Self {
+        let origin = [0.0; LANES];
+        Self {
+            x: origin,
+            y: origin,
+            z: origin,
+            radius: [VACANT; LANES],
+            kinds: Default::default(),
+            directional: 0,
+            shadowed: 0,
+        }
+    }
+}
+
 impl SphereBlock {
     pub fn set_light(&mut self, lane: usize, light: Option<&Light>) {
         let bit = 1 << lane;
         self.kinds.iter_mut().chain([&mut self.directional, &mut self.shadowed]).for_each(|lanes| *lanes &= !bit);
-        let Some(light) = light else { return };
+        let Some(light) = light else { return self.set_sphere(lane, Vec3::ZERO, VACANT) };
         let (center, radius) = light.bounding_sphere();
         self.set_sphere(lane, center, radius);
         *light.kind().map_or(&mut self.directional, |kind| &mut self.kinds[kind as usize]) |= bit;
