@@ -104,8 +104,9 @@ fn a_panorama_is_seen_reflected_and_gathered_the_right_way_round() {
         );
         assert_near(seen(white(1.0, 0.0), ""), radiance(normal).as_vec3(), 0.03);
         assert_near(seen(white(0.0, 1.0), ""), reference::mean_radiance(&environment, normal).as_vec3(), 0.04);
-        let lobe = |it: DVec3| reference::microfacets(0.4, normal, normal, it) * it.dot(normal).max(0.0);
+        let lobe = |it: DVec3| reference::microfacets(0.4, normal, normal, it) * it.dot(normal);
         let (sum, weight) = reference::directions(50_000)
+            .filter(|it| it.dot(normal) > 0.0)
             .fold((DVec3::ZERO, 0.0), |(sum, weight), it| (sum + radiance(it) * lobe(it), weight + lobe(it)));
         assert_near(seen(white(1.0, 0.4), ""), (sum / weight).as_vec3(), 0.08);
     }

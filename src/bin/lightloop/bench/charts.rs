@@ -30,7 +30,7 @@ pub fn scaling(results: &Results, axis: &str, value: fn(&Run) -> f64) -> Result<
     {
         let area = SVGBackend::with_string(&mut svg, SIZE).into_drawing_area();
         let mut builder = ChartBuilder::on(&area);
-        builder.margin(12).margin_right(36).x_label_area_size(44).y_label_area_size(60);
+        builder.margin(12).margin_right(36).x_label_area_size(44).y_label_area_size(76);
         let mut chart = builder.build_cartesian_2d((fewest / 1.5..most * 1.5).log_scale(), 0.0..highest * 1.1)?;
         let count = |lights: &f64| grouped(lights.round() as u64);
         let mut mesh = chart.configure_mesh();
