@@ -19,7 +19,7 @@ layout(constant_id = 72) const bool CONTACT_HARDENING = false;
 const float MAX_SLOPE = 8.0;
 // In a crease, a filter's outer taps land on the neighbouring surface. A caster no steeper than this from the receiver
 // counts only in part, which turns the row of teeth that would show there into a faint line.
-const float CREASE_SLOPE = 3.0;
+const float CREASE_SLOPE = 3.0, MAX_CREASE_TEXELS = 4.0;
 const float MAX_PENUMBRA_TEXELS = 24.0;
 const uint SEARCH_TAPS = 16, FILTER_TAPS = 32;
 
@@ -63,7 +63,8 @@ vec4 test_four(Receiver receiver, vec2 corner, out vec4 depths) {
     depths = (p.x * raw + p.y) / max(p.z * raw + p.w, 1e-15);
     vec4 x = corner.x - receiver.place.x + vec4(-0.5, 0.5, -0.5, 0.5), y = corner.y - receiver.place.y + vec4(-0.5, -0.5, 0.5, 0.5);
     vec4 reach = sqrt(x * x + y * y), behind = receiver.depth - receiver.slope * reach - depths;
-    return PCF || CONTACT_HARDENING ? clamp(1.0 - behind / (CREASE_SLOPE * receiver.texel * clamp(reach, 0.01, 2.0)), 0.0, 1.0) : step(behind, vec4(0.0));
+    vec4 ramp = min(reach * CREASE_SLOPE, MAX_CREASE_TEXELS) * (receiver.texel * shadow_bias.slope);
+    return PCF || CONTACT_HARDENING ? clamp(1.0 - behind / max(ramp, 1e-20), 0.0, 1.0) : step(behind, vec4(0.0));
 }
 
 float weigh_four(vec4 lit, vec2 across, vec2 down) {
