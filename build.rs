@@ -43,11 +43,14 @@ fn main() -> Result<(), Box<dyn Error>> {
     let mut sources = BTreeMap::from([("lib/shared.glsl".to_owned(), SHARED_GLSL.to_owned())]);
     read_sources(Path::new("shaders"), "", &mut sources)?;
 
-    let (mut spirv, mut includes) = (String::new(), String::new());
+    let (mut spirv, mut includes, mut fragments) = (String::new(), String::new(), String::new());
     for (name, source) in &sources {
         if name.ends_with(".glsl") {
             writeln!(includes, "({name:?}, {source:?}),")?;
             continue;
+        }
+        if source.contains("lib/material.glsl") {
+            writeln!(fragments, "({name:?}, {source:?}),")?;
         }
         let code =
             glsl::compile(name, source, keep_source, |name| sources.get(name).cloned()).unwrap_or_else(|message| {
@@ -59,6 +62,7 @@ fn main() -> Result<(), Box<dyn Error>> {
         writeln!(spirv, "({name:?}, include_bytes!({file:?})),")?;
     }
     fs::write(out.join("spirv.rs"), format!("&[{spirv}]"))?;
+    fs::write(out.join("fragments.rs"), format!("&[{fragments}]"))?;
     fs::write(out.join("includes.rs"), format!("&[{includes}]"))?;
     Ok(())
 }

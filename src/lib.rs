@@ -22,6 +22,9 @@
 
 #![deny(unsafe_code)]
 
+#[macro_use]
+mod macros;
+
 mod bake;
 mod cull;
 mod error;

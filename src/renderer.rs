@@ -331,6 +331,7 @@ impl Renderer {
                 record_ms: ms(declared_at.elapsed()),
             },
             uploaded_bytes: world.buffers.uploaded_bytes,
+            warnings: world.resident.materials.summary.warnings.clone(),
             draw_calls: submitted.draw_calls,
             submissions: submitted.submissions,
             ..FrameStats::default()

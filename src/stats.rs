@@ -33,6 +33,8 @@ pub struct FrameStats {
     pub submissions: u32,
     /// Bytes of every live buffer and image, upload memory included.
     pub gpu_memory_bytes: u64,
+    /// What could not be drawn as asked: for each surface shader that does not compile, the compiler's message.
+    pub warnings: Vec<String>,
 }
 
 /// A frame's time on the CPU, in milliseconds.

@@ -24,6 +24,18 @@ const COMMON_LIGHTING: &[&str] = &[
     "MULTIPLE_SCATTERING",
 ];
 
+/// Deferred lighting takes one class of material at a time.
+const MATERIAL_CLASSES: &[&[&str]] = &[
+    &["BLINN_PHONG"],
+    &["SPECULAR_COLOR"],
+    &["ANISOTROPY"],
+    &["IRIDESCENCE"],
+    &["CLEAR_COAT"],
+    &["SHEEN"],
+    &["TRANSLUCENCY", "SUBSURFACE", "SPLIT_DIFFUSE"],
+    &["BENT_NORMAL"],
+];
+
 const COLUMNS: [(&str, &str); 7] = [
     ("VGPRs", "VGPRs"),
     ("SGPRs", "SGPRs"),
@@ -40,7 +52,7 @@ fn main() -> Result<ExitCode, Box<dyn std::error::Error>> {
     println!("{}\n\n| shader | switches | {} |", device.info(), COLUMNS.map(|(title, _)| title).join(" | "));
     println!("{}|", "|---".repeat(COLUMNS.len() + 2));
     let mut faults = Vec::new();
-    for variant in device.shader_statistics(&[COMMON_LIGHTING])? {
+    for variant in device.shader_statistics(&[COMMON_LIGHTING], MATERIAL_CLASSES)? {
         let figure = |name: &str| {
             let found = variant.figures.iter().find(|(known, _)| known == name);
             found.map(|(_, value)| *value).ok_or_else(|| format!("the driver reports no {name:?}; is it RADV?"))

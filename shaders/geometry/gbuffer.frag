@@ -1,12 +1,12 @@
 #version 460
-#include "lib/gbuffer.glsl"
+#include "lib/class_parameters.glsl"
 #include "lib/material.glsl"
 
 layout(location = 0) out vec2 out_normal;
 layout(location = 1) out vec4 out_base_color;
 layout(location = 2) out uint out_material;
 layout(location = 3) out vec4 out_radiance;
-layout(location = 4) out vec4 out_parameters;
+layout(location = 4) out uvec2 out_parameters;
 
 void main() {
     vec3 emission;
@@ -17,7 +17,7 @@ void main() {
     if (EMISSION) {
         out_radiance = vec4(emission, 1.0);
     }
-    if (BLINN_PHONG) {
-        out_parameters = vec4(surface.specular, 0.0);
+    if (ANY_PARAMETERS) {
+        out_parameters = encode_parameters(surface);
     }
 }

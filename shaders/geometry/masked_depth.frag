@@ -2,5 +2,6 @@
 #include "lib/material.glsl"
 
 void main() {
-    apply_mask(surface_color.a * sample_map(MAP_BASE_COLOR).a);
+    vec3 emission;
+    evaluate_material(emission);
 }

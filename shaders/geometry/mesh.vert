@@ -1,10 +1,14 @@
 #version 460
 #include "lib/instance.glsl"
 #define VARYING out
-#include "lib/varyings.glsl"
+#include "lib/maps.glsl"
 
 // A material slot to use for every instance, or all ones.
 layout(scalar) uniform OverrideBlock { uint material_override; };
+
+layout(constant_id = 45) const bool DISPLACEMENT = false;
+// Which of the material's cutoffs applies.
+layout(constant_id = 46) const uint CUTOFF = 0;
 
 layout(location = 0) in vec3 position;
 layout(location = 1) in vec3 normal;
@@ -17,23 +21,23 @@ vec3 unit_or_zero(vec3 vector) {
 }
 
 void main() {
-    Instance instance = instances[visible[gl_InstanceIndex]];
-    surface_position = place_vertex(instance.world_from_mesh, position);
+    uint instance_slot = visible[gl_InstanceIndex];
+    Instance instance = instances[instance_slot];
+    uint slot = material_override == ~0u ? instance.material : material_override;
+    precise vec3 displaced = position;
+    if (DISPLACEMENT) {
+        vec2 height = materials[slot].height;
+        displaced += normal * ((textureLod(MAP_TEXTURE(slot, MAP_HEIGHT), map_uv(slot, MAP_HEIGHT, uvs, 1.0), 0.0).r - height.y) * height.x);
+    }
+    surface_position = place_vertex(instance.world_from_mesh, displaced);
 
-    // Cofactors are the inverse transpose times the determinant, and exist even if an axis is scaled to zero.
-    // Dividing by the overall scale first keeps their products in range.
-    mat3 m = mat3(instance.world_from_mesh);
-    m *= inversesqrt(max(dot(m[0], m[0]) + dot(m[1], m[1]) + dot(m[2], m[2]), 1e-30));
-    mat3 cofactors = mat3(cross(m[1], m[2]), cross(m[2], m[0]), cross(m[0], m[1]));
-    float handedness = dot(m[0], cofactors[0]) < 0.0 ? -1.0 : 1.0;
-    surface_normal = view.view_from_world * unit_or_zero(cofactors * normal) * handedness;
-    surface_tangent = vec4(view.view_from_world * unit_or_zero(m * tangent.xyz), tangent.w * handedness);
+    mat3 axes = unscaled(mat3(instance.world_from_mesh));
+    surface_normal = view.view_from_world * unit_or_zero(normal_matrix(axes) * normal);
+    surface_tangent = vec4(view.view_from_world * unit_or_zero(axes * tangent.xyz), tangent.w * handedness(axes));
     surface_uvs = uvs;
 
-    uint slot = material_override == ~0u ? instance.material : material_override;
-    Material material = materials[slot];
-    surface_color = color * (instance.color.x < 0.0 ? material.base_color : instance.color);
-    float cutoff = instance.alpha_cutoff < 0.0 ? material.alpha_cutoff : instance.alpha_cutoff;
-    surface_factors = vec3(material.roughness, material.metallic, cutoff);
-    surface_material = uvec3(slot, material.material_class, instance.light_layers);
+    surface_color = color * (instance.color.x < 0.0 ? materials[slot].base_color : instance.color);
+    float cutoff = instance.alpha_cutoff < 0.0 || CUTOFF > 0 ? materials[slot].cutoffs[CUTOFF] : instance.alpha_cutoff;
+    surface_factors = vec3(materials[slot].roughness, materials[slot].metallic, cutoff);
+    surface_material = uvec4(slot, materials[slot].material_class, instance.layers, instance_slot);
 }

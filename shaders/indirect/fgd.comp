@@ -1,12 +1,25 @@
 #version 460
-// The GGX lobe's integral over all directions, as A and B such that its reflectance is f0 A + B.
+// Integrals over all directions: GGX's, as A and B such that its reflectance is f0 A + f90 B, and the sheen lobe's.
 #include "indirect/ggx_sampling.glsl"
+#include "lib/lobes.glsl"
 
 layout(local_size_x = 8, local_size_y = 8) in;
 
 layout(rgba16f) writeonly uniform image2D table;
 
 const uint SAMPLES = 512;
+
+float sheen_albedo(float roughness, vec3 to_eye) {
+    float alpha = roughness * roughness, lambda_view = sheen_lambda(to_eye.z, alpha), sum = 0.0;
+    for (uint i = 0; i < SAMPLES; ++i) {
+        // Squaring crowds the samples toward the horizon, where the lobe is. Half a turn is enough, by symmetry.
+        vec2 point = sample_point(i, SAMPLES);
+        float height = point.x * point.x, around = PI * point.y;
+        vec3 to_light = vec3(vec2(cos(around), sin(around)) * sqrt(1.0 - height * height), height);
+        sum += sheen_lobe(alpha, normalize(to_light + to_eye).z, height, to_eye.z, lambda_view) * point.x;
+    }
+    return sum * 4.0 * PI / float(SAMPLES);
+}
 
 void main() {
     vec2 place = vec2(gl_GlobalInvocationID.xy) / float(TABLE_SIZE - 1);
@@ -21,5 +34,5 @@ void main() {
         float unshadowed = n_dot_l * (n_dot_v + smith_view) / (n_dot_v * sqrt(a2 + (1.0 - a2) * n_dot_l * n_dot_l) + n_dot_l * smith_view);
         sum += vec2(1.0 - w, w) * unshadowed;
     }
-    imageStore(table, ivec2(gl_GlobalInvocationID.xy), vec4(sum / float(SAMPLES), 0.0, 0.0));
+    imageStore(table, ivec2(gl_GlobalInvocationID.xy), vec4(sum / float(SAMPLES), sheen_albedo(max(place.x, MIN_SHEEN_ROUGHNESS), to_eye), 0.0));
 }

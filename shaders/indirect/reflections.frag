@@ -63,13 +63,17 @@ void main() {
     out_change = vec4(0.0);
     Surface surface = read_gbuffer(ivec2(gl_FragCoord.xy));
     Bsdf bsdf = prepare_bsdf(surface, true);
-    float trust = 1.0 - smoothstep(0.6 * max_roughness, max_roughness, bsdf.roughness);
-    if (surface.material_class == CLASS_EMPTY || surface.material_class == CLASS_UNLIT || trust == 0.0) {
+    // A pixel has one ray, which a clear coat takes.
+    bool on_coat = CLEAR_COAT && bsdf.coat > 0.0;
+    vec3 normal = on_coat ? bsdf.coat_normal : bsdf.normal;
+    float roughness = on_coat ? bsdf.coat_roughness : ANISOTROPY && surface.anisotropy > 0.0 ? sqrt(bsdf.alphas.x) : bsdf.roughness;
+    float trust = 1.0 - smoothstep(0.6 * max_roughness, max_roughness, roughness);
+    if (!is_deferred(surface.material_class) || trust == 0.0) {
         return;
     }
     float pixel_size = ray_spread(-surface.position.z) * view.ray_scale.x;
-    vec3 ray = reflect(-bsdf.to_eye, bsdf.normal), hit;
-    if (!trace(surface.position + bsdf.normal * (pixel_size * 1.25), ray, hit)) {
+    vec3 ray = reflect(-bsdf.to_eye, normal), hit;
+    if (!trace(surface.position + normal * (pixel_size * 1.25), ray, hit)) {
         return;
     }
     Surface found = read_gbuffer(ivec2(hit.xy));
@@ -77,11 +81,12 @@ void main() {
     trust *= smoothstep(0.0, 0.06, min(margin.x, margin.y)) * float(found.material_class != CLASS_EMPTY && dot(found.normal, ray) < 0.1);
 
     // The lobe is a cone about alpha wide, and this is its width in pixels where it lands.
-    float width = distance(found.position, surface.position) * surface.roughness * surface.roughness / (ray_spread(-found.position.z) * view.ray_scale.x);
+    float width = distance(found.position, surface.position) * roughness * roughness / (ray_spread(-found.position.z) * view.ray_scale.x);
     vec3 seen = textureLod(colors, hit.xy / vec2(view.size), log2(max(width, 1.0))).rgb, assumed = vec3(0.0);
     if (AMBIENT) {
         uvec2 pixel = uvec2(gl_FragCoord.xy);
-        assumed = indirect_light(surface, bsdf, pixel, list_at(pixel, -surface.position.z)).reflected;
+        IndirectLight light = indirect_light(surface, bsdf, pixel, list_at(pixel, -surface.position.z));
+        assumed = on_coat ? light.on_coat : light.reflected;
     }
-    out_change = vec4((seen - assumed) * bsdf.reflectance * trust, 0.0);
+    out_change = vec4((seen - assumed) * (on_coat ? vec3(bsdf.coat * bsdf.coat_albedo) : bsdf.reflectance * bsdf.beneath) * trust, 0.0);
 }

@@ -42,46 +42,80 @@ vec3 form_factor(vec3 center, vec3 right, vec3 up) {
 struct AreaFrame {
     mat3 axes;
     vec4 to_cosine;
+    // From the frame to one where an anisotropic lobe is round.
+    mat3 unstretch;
 };
 
+AreaFrame area_frame(vec3 normal, float roughness, vec3 to_eye) {
+    vec3 tangent = square_to(normal, to_eye);
+    return AreaFrame(mat3(tangent, cross(normal, tangent), normal), textureLod(ltc_table, table_uv(roughness, abs(dot(normal, to_eye))), 0.0), mat3(1.0));
+}
+
+// The table has only round lobes. An anisotropic one is taken as the round one of the same area, with the directions
+// about the mirror direction squeezed one way and widened the other.
 AreaFrame prepare_area_frame(Bsdf bsdf) {
-    vec3 tangent = bsdf.to_eye - bsdf.normal * dot(bsdf.normal, bsdf.to_eye);
-    vec3 spare = cross(bsdf.normal, abs(bsdf.normal.x) < 0.7 ? vec3(1.0, 0.0, 0.0) : vec3(0.0, 1.0, 0.0));
-    tangent = normalize(dot(tangent, tangent) > 1e-8 ? tangent : spare);
-    return AreaFrame(mat3(tangent, cross(bsdf.normal, tangent), bsdf.normal), textureLod(ltc_table, table_uv(bsdf.roughness, bsdf.n_dot_v), 0.0));
+    AreaFrame frame = area_frame(bsdf.normal, bsdf.roughness, bsdf.to_eye);
+    if (ANISOTROPY && bsdf.alphas.x > bsdf.alphas.y) {
+        float ratio = sqrt(bsdf.alphas.x / bsdf.alphas.y);
+        mat3 axes = mat3(bsdf.tangent, cross(bsdf.normal, bsdf.tangent), bsdf.normal);
+        vec3 eye = bsdf.to_eye * axes, mirror = vec3(-eye.xy, max(eye.z, 0.05));
+        // Tilting a facet along the tangent moves its reflection the long way, and along the bitangent the short way.
+        vec3 long_way = normalize(vec3(max(eye.z, 0.05), 0.0, eye.x)), short_way = normalize(vec3(0.0, max(eye.z, 0.05), eye.y));
+        mat3 lobe = transpose(frame.axes) * axes * mat3(long_way, short_way, mirror);
+        frame.unstretch = mat3(lobe[0] / ratio, lobe[1] * ratio, lobe[2]) * inverse(lobe);
+        frame.to_cosine = area_frame(bsdf.normal, pow(bsdf.alphas.x * bsdf.alphas.y, 0.25), bsdf.to_eye).to_cosine;
+    }
+    return frame;
 }
 
 vec3 to_cosine_space(vec4 m, vec3 v) {
     return vec3(m.x * v.x + m.z * v.z, v.y, m.y * v.x + m.w * v.z);
 }
 
-// The radiance reflected for each nit of the light, before its range and shadow.
-vec3 area_response(Bsdf bsdf, AreaFrame frame, Light light, LightDetail detail, vec3 position) {
-    vec3 local = local_position(light, detail, position), up = detail.axes[1] * detail.half_size.y;
-    vec3 center = light.position - position;
+// A light's middle and two half edges, as a point sees them. False if the point is behind it.
+bool find_outline(Light light, LightDetail detail, vec3 position, out mat3 outline) {
+    vec3 local = local_position(light, detail, position);
+    outline = mat3(light.position - position, detail.axes[0] * detail.half_size.x, detail.axes[1] * detail.half_size.y);
     if (detail.shape == SHAPE_TUBE) {
         // The rectangle lies at the mean depth of the side that is seen, and spans the same angle.
         float nearness = min(detail.radius * inversesqrt(max(dot(local.yz, local.yz), 1e-30)), 0.99);
         float advance = nearness * mix(PI / 4.0, 1.0, nearness);
-        center += detail.axes * vec3(0.0, local.yz) * advance;
+        outline[0] += detail.axes * vec3(0.0, local.yz) * advance;
         float clearance = max(dot(local.yz, local.yz) - detail.radius * detail.radius, 1e-4 * detail.radius * detail.radius);
-        up = detail.axes * vec3(0.0, local.z, -local.y) * (detail.radius * inversesqrt(clearance) * (1.0 - advance));
-    } else if (local.z <= 0.0) {
-        return vec3(0.0);
+        outline[2] = detail.axes * vec3(0.0, local.z, -local.y) * (detail.radius * inversesqrt(clearance) * (1.0 - advance));
     }
-    center = center * frame.axes;
-    vec3 right = detail.axes[0] * detail.half_size.x * frame.axes;
-    up = up * frame.axes;
-    vec3 spread = form_factor(center, right, up);
-    vec4 m = frame.to_cosine;
-    float highlight = form_factor(to_cosine_space(m, center), to_cosine_space(m, right), to_cosine_space(m, up)).z;
+    return detail.shape == SHAPE_TUBE || local.z > 0.0;
+}
 
-    // What the surface's coat lets through to the diffuse base is taken at the light's middle.
-    float v_dot_l = dot(bsdf.to_eye * frame.axes, spread) * inversesqrt(max(dot(spread, spread), 1e-30));
-    float passed = (1.0 - DIELECTRIC_F0) * (1.0 - fifth_power(1.0 - sqrt(max(0.5 + 0.5 * v_dot_l, 0.0))));
+// The light's shares of the cosine lobe and of the highlight, and Schlick's weight at its middle.
+vec3 lobe_shares(AreaFrame frame, mat3 outline, vec3 to_eye) {
+    outline = transpose(frame.axes) * outline;
+    vec3 spread = form_factor(outline[0], outline[1], outline[2]);
+    vec4 m = frame.to_cosine;
+    outline = ANISOTROPY ? frame.unstretch * outline : outline;
+    float highlight = form_factor(to_cosine_space(m, outline[0]), to_cosine_space(m, outline[1]), to_cosine_space(m, outline[2])).z;
+    float v_dot_l = dot(to_eye, spread) * inversesqrt(max(dot(spread, spread), 1e-30));
     // The fitted lobe dips below the horizon, where the true one is nothing.
-    highlight = spread.z > 0.0 ? highlight : 0.0;
-    return bsdf.diffuse * (PI * spread.z * (bsdf.is_blinn_phong ? 1.0 : passed)) + bsdf.reflectance * bsdf.gain * highlight;
+    return vec3(spread.z, spread.z > 0.0 ? highlight : 0.0, fifth_power(1.0 - sqrt(max(0.5 + 0.5 * v_dot_l, 0.0))));
+}
+
+// The radiance toward the eye from a light whose own radiance is `nits`.
+vec3 reflect_area(Bsdf bsdf, AreaFrame frame, mat3 outline, vec3 nits) {
+    vec3 to_eye = bsdf.to_eye * frame.axes, front = lobe_shares(frame, outline, to_eye);
+    float entering = front.x * (bsdf.is_blinn_phong ? 1.0 : passed_share(bsdf, front.z));
+    entering_light += SPLIT_DIFFUSE ? nits * entering : vec3(0.0);
+    vec3 sum = bsdf.diffuse * (PI * entering) + bsdf.reflectance * bsdf.gain * front.y;
+    if (LIT_FROM_BEHIND) {
+        frame.axes[2] *= -1.0;
+        vec3 back = lobe_shares(frame, outline, to_eye);
+        sum += bsdf.translucent * (back.x * passed_share(bsdf, back.z)) + bsdf.transmitted * (back.y * bsdf.lobe_through);
+    }
+    sum *= bsdf.beneath;
+    sum += SHEEN ? bsdf.sheen * (bsdf.sheen_albedo * front.x) : vec3(0.0);
+    if (CLEAR_COAT && bsdf.coat > 0.0) {
+        sum += bsdf.coat * bsdf.coat_albedo * lobe_shares(area_frame(bsdf.coat_normal, bsdf.coat_roughness, bsdf.to_eye), outline, to_eye).y;
+    }
+    return sum * nits;
 }
 
 #endif

@@ -3,7 +3,7 @@
 //   normal      RG16 unorm   view-space, octahedral: within 0.004 degrees
 //   base colour RGBA8 sRGB   colour, and occlusion in alpha
 //   material    R32 uint     roughness:12 | metallic:8 | class:4 | light layers:8, from the low bit
-//   parameters  RGBA8 sRGB   by class; present only if the scene has a class that needs it
+//   parameters  RG32 uint    by class, as lib/class_parameters.glsl has them; present only if a material needs it
 #ifndef LIB_GBUFFER
 #define LIB_GBUFFER
 #include "lib/shared.glsl"

@@ -1,15 +1,14 @@
 // Reads a surface back from the G-buffer.
 #ifndef LIB_GBUFFER_READ
 #define LIB_GBUFFER_READ
-#include "lib/gbuffer.glsl"
-#include "lib/surface.glsl"
+#include "lib/class_parameters.glsl"
 #include "lib/view.glsl"
 
 uniform sampler2D depth;
 uniform sampler2D gbuffer_normal;
 uniform sampler2D gbuffer_base_color;
 uniform usampler2D gbuffer_material;
-uniform sampler2D gbuffer_parameters;
+uniform usampler2D gbuffer_parameters;
 
 // Where this view drew nothing, the class is CLASS_EMPTY and the rest is undefined.
 Surface read_gbuffer(ivec2 pixel) {
@@ -21,8 +20,17 @@ Surface read_gbuffer(ivec2 pixel) {
     vec4 base_color = texelFetch(gbuffer_base_color, pixel, 0);
     surface.base_color = base_color.rgb;
     surface.occlusion = base_color.a;
-    surface.specular = BLINN_PHONG ? texelFetch(gbuffer_parameters, pixel, 0).rgb : vec3(0.0);
+    surface.alpha = 1.0;
+    make_plain(surface);
+    if (ANY_PARAMETERS) {
+        decode_parameters(texelFetch(gbuffer_parameters, pixel, 0).xy, surface);
+    }
     return surface;
+}
+
+// Whether the G-buffer holds all that lighting this class needs.
+bool is_deferred(uint material_class) {
+    return material_class != CLASS_EMPTY && material_class != CLASS_UNLIT && material_class != CLASS_FORWARD;
 }
 
 #endif

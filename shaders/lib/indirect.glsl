@@ -80,38 +80,97 @@ vec4 probe_radiance(vec3 position, vec3 ray, float roughness, Range range) {
     return vec4(sum.rgb / max(sum.a, 1e-36), min(presence, 1.0));
 }
 
+// The light round a point: its cosine-weighted mean about a normal, and what shows in reflections in place of the sky.
+struct Ambience {
+    vec3 mean;
+    vec4 surroundings;
+};
+
+Ambience ambience_at(vec3 position, vec3 normal) {
+    Ambience ambience = Ambience(SKY_LIGHT ? sky_mean(normal) : vec3(0.0), vec4(0.0));
+    if (VOLUME) {
+        vec4 mean = volume_mean(position, normal);
+        // Where the volume is darker than the open sky, that much of the sky is hidden, and the surroundings show.
+        float open = min(dot(mean.rgb, vec3(1.0)) / max(dot(ambience.mean, vec3(1.0)), 1e-30), 1.0) * float(SKY_LIGHT);
+        ambience = Ambience(mix(ambience.mean, mean.rgb, mean.a), vec4(mean.rgb, mean.a * (1.0 - open * open)));
+    }
+    return ambience;
+}
+
+vec3 radiance_along(Ambience ambience, vec3 position, vec3 ray, float roughness, uint list) {
+    vec3 radiance = SKY_LIGHT ? sample_environment(sky_maps, indirect.map_size, 0, indirect.sky_from_view * ray, roughness) * indirect.ambient_scale : vec3(0.0);
+    radiance = VOLUME ? mix(radiance, ambience.surroundings.rgb, ambience.surroundings.a) : radiance;
+    vec4 probes = PROBES ? probe_radiance(position, ray, roughness, light_range(list, KIND_PROBE)) : vec4(0.0);
+    return PROBES ? mix(radiance, probes.rgb, probes.a) : radiance;
+}
+
+// A rough lobe leans from the mirror direction toward the normal.
+vec3 lobe_direction(vec3 to_eye, vec3 normal, float roughness) {
+    return normalize(mix(reflect(-to_eye, normal), normal, roughness * roughness * roughness));
+}
+
+// An anisotropic lobe as a row of round ones, tilted along the tangent to evenly spaced quantiles of GGX's slopes.
+vec3 stretched_radiance(Ambience ambience, vec3 position, Bsdf bsdf, uint list) {
+    const uint TAPS = 12;
+    float stretch = sqrt(bsdf.alphas.x * bsdf.alphas.x - bsdf.alphas.y * bsdf.alphas.y);
+    float roughness = sqrt(min(length(vec2(bsdf.alphas.y, stretch / float(TAPS))), 1.0));
+    vec4 sum = vec4(0.0);
+    for (uint tap = 0; tap < TAPS; ++tap) {
+        float quantile = (float(tap) + 0.5) * (2.0 / float(TAPS)) - 1.0;
+        vec3 facet = bsdf.normal + bsdf.tangent * (stretch * quantile * inversesqrt(1.0 - quantile * quantile));
+        vec3 ray = lobe_direction(bsdf.to_eye, normalize(facet), roughness);
+        float weight = max(dot(facet, bsdf.to_eye), 0.0) * clamp(4.0 * dot(ray, bsdf.normal), 0.0, 1.0) + 1e-6;
+        sum += vec4(radiance_along(ambience, position, ray, roughness, list), 1.0) * weight;
+    }
+    return sum.rgb / sum.a;
+}
+
+// Lagarde and de Rousiers (2014): a smooth surface seen head on is occluded less than a rough one.
+float lobe_visibility(float visible, float n_dot_v, float roughness) {
+    return clamp(pow(max(n_dot_v + visible, 1e-6), exp2(-16.0 * roughness * roughness - 1.0)) - 1.0 + visible, 0.0, 1.0);
+}
+
+// What a bent normal adds to that: a reflection is dimmed as it leaves the cone that occlusion leaves open.
+float cone_visibility(Surface surface, vec3 ray) {
+    float edge = sqrt(max(1.0 - surface.occlusion, 0.0)), softness = 0.1 + surface.roughness;
+    float inside = smoothstep(edge - softness, edge + 0.1, dot(ray, surface.bent_normal));
+    return mix(1.0, inside, min(distance(surface.bent_normal, surface.normal) * 8.0, 1.0));
+}
+
+// Each is already occluded.
 struct IndirectLight {
-    // Cosine-weighted mean radiance, and radiance along the reflection. Both are already occluded.
-    vec3 spread, reflected;
+    // Cosine-weighted mean radiance in front and behind, and radiance along the highlight's and the coat's reflections.
+    vec3 spread, behind, reflected, on_coat;
 };
 
 IndirectLight indirect_light(Surface surface, Bsdf bsdf, uvec2 pixel, uint list) {
-    // A rough lobe leans from the mirror direction toward the normal.
-    vec3 ray = normalize(mix(reflect(-bsdf.to_eye, bsdf.normal), bsdf.normal, bsdf.roughness * bsdf.roughness * bsdf.roughness));
-    IndirectLight light = IndirectLight(vec3(0.0), vec3(0.0));
-    if (SKY_LIGHT) {
-        light.spread = sky_mean(bsdf.normal);
-        light.reflected = sample_environment(sky_maps, indirect.map_size, 0, indirect.sky_from_view * ray, bsdf.roughness) * indirect.ambient_scale;
-    }
-    if (VOLUME) {
-        vec4 mean = volume_mean(surface.position, bsdf.normal);
-        // Where the volume is darker than the open sky, that much of the sky is hidden, and the surroundings show.
-        float open = min(dot(mean.rgb, vec3(1.0)) / max(dot(light.spread, vec3(1.0)), 1e-30), 1.0) * float(SKY_LIGHT);
-        light.reflected = mix(light.reflected, mix(mean.rgb, light.reflected, open * open), mean.a);
-        light.spread = mix(light.spread, mean.rgb, mean.a);
-    }
-    if (PROBES) {
-        vec4 probes = probe_radiance(surface.position, ray, bsdf.roughness, light_range(list, KIND_PROBE));
-        light.reflected = mix(light.reflected, probes.rgb, probes.a);
+    // Together, so that the harmonics need not stay in registers.
+    vec3 behind = TRANSLUCENCY && surface.translucency > 0.0 ? ambience_at(surface.position, -bsdf.normal).mean : vec3(0.0);
+    Ambience ambience = ambience_at(surface.position, BENT_NORMAL ? surface.bent_normal : bsdf.normal);
+    vec3 ray = lobe_direction(bsdf.to_eye, bsdf.normal, bsdf.roughness);
+    IndirectLight light = IndirectLight(ambience.mean, behind, vec3(0.0), vec3(0.0));
+    if (ANISOTROPY && bsdf.alphas.x > bsdf.alphas.y) {
+        light.reflected = stretched_radiance(ambience, surface.position, bsdf, list);
+    } else {
+        light.reflected = radiance_along(ambience, surface.position, ray, bsdf.roughness, list);
     }
     float visible = surface.occlusion * (SCREEN_OCCLUSION ? texelFetch(screen_occlusion, ivec2(pixel), 0).x : 1.0);
-    // Lagarde and de Rousiers (2014): a smooth surface seen head on is occluded less than a rough one.
-    float lobe_visible = pow(max(bsdf.n_dot_v + visible, 1e-6), exp2(-16.0 * bsdf.roughness * bsdf.roughness - 1.0)) - 1.0 + visible;
-    return IndirectLight(light.spread * visible, light.reflected * clamp(lobe_visible, 0.0, 1.0));
+    light.spread *= visible;
+    light.reflected *= lobe_visibility(visible, bsdf.n_dot_v, bsdf.roughness) * (BENT_NORMAL ? cone_visibility(surface, ray) : 1.0);
+    light.behind *= visible;
+    if (CLEAR_COAT && bsdf.coat > 0.0) {
+        light.on_coat = radiance_along(ambience, surface.position, lobe_direction(bsdf.to_eye, bsdf.coat_normal, bsdf.coat_roughness), bsdf.coat_roughness, list);
+        light.on_coat *= lobe_visibility(visible, bsdf.n_dot_v, bsdf.coat_roughness);
+    }
+    return light;
 }
 
 vec3 reflect_indirect(Bsdf bsdf, IndirectLight light) {
-    return light.reflected * bsdf.reflectance + light.spread * bsdf.scattered;
+    entering_light += SPLIT_DIFFUSE ? light.spread * bsdf.through : vec3(0.0);
+    vec3 sum = light.reflected * bsdf.reflectance + light.spread * bsdf.scattered;
+    sum = (TRANSLUCENCY ? sum + light.behind * bsdf.translucent * bsdf.through : sum) * bsdf.beneath;
+    sum += SHEEN ? light.spread * bsdf.sheen * bsdf.sheen_albedo : vec3(0.0);
+    return CLEAR_COAT ? sum + light.on_coat * (bsdf.coat * bsdf.coat_albedo) : sum;
 }
 
 #endif

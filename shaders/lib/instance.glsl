@@ -1,9 +1,9 @@
 // The instance that a vertex shader is drawing.
 #ifndef LIB_INSTANCE
 #define LIB_INSTANCE
+#include "lib/instances.glsl"
 #include "lib/view.glsl"
 
-layout(scalar) readonly buffer InstanceBlock { Instance instances[]; };
 layout(scalar) readonly buffer VisibleBlock { uint visible[]; };
 
 // The prepass and the passes after it must agree on depth to the bit.

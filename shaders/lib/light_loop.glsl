@@ -25,7 +25,7 @@ vec3 shade_punctual(Bsdf bsdf, vec3 position, Light light, bool is_spot) {
     float inverse_distance = inversesqrt(distance_squared);
     vec3 to_light = offset * inverse_distance;
     float falloff = range_fade(distance_squared, light.inverse_range_squared) * inverse_distance * inverse_distance;
-    return evaluate_bsdf(bsdf, to_light) * (light.color * (is_spot ? falloff * cone_fade(light, to_light) : falloff));
+    return reflect_light(bsdf, to_light, light.color * (is_spot ? falloff * cone_fade(light, to_light) : falloff));
 }
 
 #ifdef FROM_LANE
@@ -66,6 +66,19 @@ float pixel_size(Surface surface) {
     return ray_spread(-surface.position.z) * view.ray_scale.x;
 }
 
+bool is_lit_through(Surface surface, vec3 to_light) {
+    return LIT_FROM_BEHIND && surface.translucency + surface.transmission > 0.0 && dot(surface.normal, to_light) < 0.0;
+}
+
+// The surface that a shadow falls on: for light that comes through from behind, the far side.
+Surface shadow_receiver(Surface surface, vec3 to_light) {
+    if (is_lit_through(surface, to_light)) {
+        surface.position += to_light * surface.thickness;
+        surface.normal = surface.thickness > 0.0 ? to_light : -surface.normal;
+    }
+    return surface;
+}
+
 // Projectors, and points and spots with a shadow, cookie, profile or layers.
 vec3 shade_detailed(Bsdf bsdf, Surface surface, Light light) {
     LightDetail detail = details[light.detail];
@@ -81,21 +94,25 @@ vec3 shade_detailed(Bsdf bsdf, Surface surface, Light light) {
         vec2 inside = 1.0 - abs(local.xy) * detail.cookie_scale / (is_box ? 1.0 : max(local.z, 1e-20));
         falloff *= local.z > 0.0 ? clamp(min(inside.x, inside.y) / EDGE_SOFTNESS, 0.0, 1.0) : 0.0;
     }
-    if (falloff == 0.0 || dot(bsdf.normal, to_light) <= 0.0 || (detail.layers & surface.light_layers) == 0) {
+    bool faces_away = !LIT_FROM_BEHIND && !CLEAR_COAT && dot(bsdf.normal, to_light) <= 0.0;
+    if (falloff == 0.0 || faces_away || (detail.layers & surface.light_layers) == 0) {
         return vec3(0.0);
     }
-    falloff *= local_shadow(light, detail, surface.position, surface.normal);
-    return evaluate_bsdf(bsdf, to_light) * light.color * pattern_filter(detail, local, pixel_size(surface)) * falloff;
+    Surface receiver = shadow_receiver(surface, to_light);
+    falloff *= local_shadow(light, detail, receiver.position, receiver.normal);
+    return reflect_light(bsdf, to_light, light.color * pattern_filter(detail, local, pixel_size(surface)) * falloff);
 }
 
 vec3 shade_area(Bsdf bsdf, AreaFrame frame, Surface surface, Light light) {
     LightDetail detail = details[light.detail];
     float fade = range_fade(gap_squared(detail, local_position(light, detail, surface.position)), light.inverse_range_squared);
-    if (fade == 0.0 || (detail.layers & surface.light_layers) == 0) {
+    mat3 outline;
+    if (fade == 0.0 || (detail.layers & surface.light_layers) == 0 || !find_outline(light, detail, surface.position, outline)) {
         return vec3(0.0);
     }
-    fade *= local_shadow(light, detail, surface.position, surface.normal);
-    return area_response(bsdf, frame, light, detail, surface.position) * light.color * fade;
+    Surface receiver = shadow_receiver(surface, unit_or(outline[0], surface.normal));
+    fade *= local_shadow(light, detail, receiver.position, receiver.normal);
+    return reflect_area(bsdf, frame, outline, light.color * fade);
 }
 
 vec3 shade_directional(Bsdf bsdf, Surface surface, uvec2 pixel, Light light) {
@@ -104,19 +121,25 @@ vec3 shade_directional(Bsdf bsdf, Surface surface, uvec2 pixel, Light light) {
         light.color *= pattern_filter(detail, local_position(light, detail, surface.position), pixel_size(surface));
         light.color *= float((detail.layers & surface.light_layers) != 0);
         if (SHADOWS && detail.tile_count > 0) {
-            float lit = SUN_MASK ? texelFetch(sun_mask, ivec2(pixel), 0).x : 1.0;
-            lit *= SUN_CASCADES ? cascade_light(detail, surface.position, surface.normal) : 1.0;
+            // The mask is for the side that is seen.
+            bool is_through = is_lit_through(surface, -light.direction);
+            Surface receiver = shadow_receiver(surface, -light.direction);
+            float lit = SUN_MASK && !is_through ? texelFetch(sun_mask, ivec2(pixel), 0).x : 1.0;
+            lit *= SUN_CASCADES || is_through ? cascade_light(detail, receiver.position, receiver.normal) : 1.0;
             light.color *= mix(1.0, lit, detail.shadow_strength);
         }
     }
-    return evaluate_bsdf(bsdf, -light.direction) * light.color;
+    return reflect_light(bsdf, -light.direction, light.color);
 }
 
 #define FOR_EACH(entry, of) Range range = within(of, window); for (uint entry = range.first; entry < range.first + range.count; ++entry)
 
+Bsdf bsdf_of(Surface surface) {
+    return prepare_bsdf(surface, AMBIENT || AREAS || TRANSMISSION);
+}
+
 // The pre-exposed radiance that a surface reflects toward the eye.
-vec3 shade(Surface surface, uvec2 pixel, LightWindow window) {
-    Bsdf bsdf = prepare_bsdf(surface, AMBIENT || AREAS);
+vec3 shade(Surface surface, Bsdf bsdf, uvec2 pixel, LightWindow window) {
     uint list = list_at(pixel, -surface.position.z);
     // First, so that what only this needs is dead before the loops start.
     vec3 sum = AMBIENT ? reflect_indirect(bsdf, indirect_light(surface, bsdf, pixel, list)) : vec3(0.0);

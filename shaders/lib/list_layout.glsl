@@ -11,6 +11,8 @@ layout(constant_id = 21) const bool DIRECTIONAL = true;
 layout(constant_id = 23) const bool DETAILED = true;
 layout(constant_id = 24) const bool AREAS = true;
 layout(constant_id = 25) const bool PROBES = true;
+layout(constant_id = 34) const bool DECALS = false;
+layout(constant_id = 35) const bool DENSITY_VOLUMES = false;
 
 bool has_kind(uint kind) {
     return (lists.kinds_present >> kind & 1u) != 0;

@@ -1,79 +1,77 @@
 // Evaluates the material at a fragment of geometry/mesh.vert.
 #ifndef LIB_MATERIAL
 #define LIB_MATERIAL
-#include "lib/surface.glsl"
-#include "lib/view.glsl"
-#define VARYING in
-#include "lib/varyings.glsl"
+#include "decal/buffer.glsl"
+#include "lib/material_layers.glsl"
 
 layout(constant_id = 40) const bool MASKED = false;
-// A bit for each map that the material has. The others are not sampled.
-layout(constant_id = 41) const uint MAPS = 0;
-layout(constant_id = 42) const bool BINDLESS = false;
-layout(constant_id = 43) const uint TEXTURE_COUNT = MAP_COUNT;
 // Whether to work out emitted light at all.
 layout(constant_id = 44) const bool EMISSION = false;
+layout(constant_id = 113) const bool SPECULAR_ANTIALIASING = false;
 
-layout(set = 1, binding = 0) uniform sampler2D textures[TEXTURE_COUNT];
-
-bool has_map(uint map) {
-    return (MAPS >> map & 1u) != 0;
+vec3 world_position(Surface surface) {
+    return world_direction(surface.position) + view.eye;
 }
 
-// A map's value here, or 1 if the material lacks it. A draw command has one material, so the index is uniform.
-vec4 sample_map(uint map) {
-    if (!has_map(map)) {
-        return vec4(1.0);
-    }
-    uint binding = materials[surface_material.x].maps[map];
-    return texture(textures[BINDLESS ? binding >> 1 : map], (binding & 1u) == 0 ? surface_uvs.xy : surface_uvs.zw);
+#include "lib/custom_surface.glsl"
+
+// Widens the lobe by as much as the normal turns within a pixel (Tokuyoshi and Kaplanyan, 2019).
+float filtered_roughness(float roughness) {
+    vec3 across = dFdx(smooth_normal()), down = dFdy(smooth_normal());
+    float alpha = roughness * roughness, spread = min((dot(across, across) + dot(down, down)) / PI, 0.18);
+    return sqrt(sqrt(min(alpha * alpha + spread, 1.0)));
 }
 
-void apply_mask(float alpha) {
-    if (MASKED && alpha < surface_factors.z) {
-        discard;
-    }
-}
-
-vec3 unit_or(vec3 vector, vec3 fallback) {
-    float length_squared = dot(vector, vector);
-    return length_squared > 1e-20 ? vector * inversesqrt(length_squared) : fallback;
-}
-
-vec3 shading_normal() {
-    vec3 normal = unit_or(surface_normal, vec3(0.0, 0.0, 1.0));
-    if (has_map(MAP_NORMAL)) {
-        vec3 mapped = sample_map(MAP_NORMAL).xyz * 2.0 - 1.0;
-        mapped.xy *= materials[surface_material.x].normal_scale;
-        vec3 tangent = unit_or(surface_tangent.xyz - normal * dot(normal, surface_tangent.xyz), vec3(0.0));
-        vec3 bitangent = cross(normal, tangent) * (surface_tangent.w < 0.0 ? -1.0 : 1.0);
-        normal = unit_or(mat3(tangent, bitangent, normal) * mapped, normal);
-    }
-    return gl_FrontFacing ? normal : -normal;
+Surface read_core(out float detail_mask) {
+    vec4 color = surface_color * sample_map(MAP_BASE_COLOR), mask = sample_map(MAP_MASK);
+    Surface surface;
+    surface.position = surface_position;
+    surface.normal = mapped_normal(MAP_NORMAL, has_map(MAP_NORMAL) ? MATERIAL.normal_scale : 1.0, OBJECT_NORMALS);
+    surface.base_color = clamp(color.rgb, 0.0, 1.0);
+    surface.alpha = color.a;
+    surface.material_class = surface_material.y;
+    surface.light_layers = surface_material.z & 255u;
+    vec2 scales = sample_map(MAP_METALLIC_ROUGHNESS).gb * (has_map(MAP_MASK) ? vec2(1.0 - mask.a, mask.r) : vec2(1.0));
+    surface.roughness = surface_factors.x * (BLINN_PHONG ? 1.0 : scales.x);
+    surface.metallic = surface_factors.y * scales.y;
+    float occlusion_strength = has_map(MAP_OCCLUSION) || has_map(MAP_MASK) ? MATERIAL.occlusion_strength : 0.0;
+    surface.occlusion = mix(1.0, sample_map(MAP_OCCLUSION).r * mask.g, occlusion_strength);
+    detail_mask = mask.b;
+    return surface;
 }
 
 // The surface, and its pre-exposed emission. A fragment that the mask cuts away is discarded.
 Surface evaluate_material(out vec3 emission) {
-    vec4 color = surface_color * sample_map(MAP_BASE_COLOR);
-    Surface surface;
-    surface.position = surface_position;
-    surface.normal = shading_normal();
-    surface.base_color = clamp(color.rgb, 0.0, 1.0);
-    surface.material_class = surface_material.y;
-    surface.light_layers = surface_material.z;
-    vec2 scales = surface.material_class == CLASS_STANDARD ? sample_map(MAP_METALLIC_ROUGHNESS).gb : vec2(1.0);
-    surface.roughness = surface_factors.x * scales.x;
-    surface.metallic = surface_factors.y * scales.y;
-    float occlusion_strength = has_map(MAP_OCCLUSION) ? materials[surface_material.x].occlusion_strength : 0.0;
-    surface.occlusion = mix(1.0, sample_map(MAP_OCCLUSION).r, occlusion_strength);
-    surface.specular = BLINN_PHONG ? materials[surface_material.x].specular : vec3(0.0);
-    emission = vec3(0.0);
-    if (EMISSION) {
-        vec3 emissive = materials[surface_material.x].emissive * sample_map(MAP_EMISSIVE).rgb;
-        emission = min((surface.material_class == CLASS_UNLIT ? surface.base_color : emissive) * view.pre_exposure, HALF_MAX);
+    uvs_across = dFdx(surface_uvs);
+    uvs_down = dFdy(surface_uvs);
+    material_uvs = PARALLAX ? parallax_uvs() : surface_uvs;
+    float detail_mask;
+    Surface surface = read_core(detail_mask);
+    if (has_map(MAP_DETAIL)) {
+        add_detail(surface, detail_mask);
     }
+    make_plain(surface);
+    read_layers(surface);
+    emission = EMISSION ? MATERIAL.emissive * sample_map(MAP_EMISSIVE).rgb : vec3(0.0);
+    custom_surface(surface, emission);
+    emission *= view.pre_exposure;
+
+    if (BUFFERED_DECALS && surface_material.z >> 8 != 0) {
+        DecalLayer decals = read_decals(ivec2(gl_FragCoord.xy));
+        apply_decals(surface, decals, smooth_normal());
+        emission = emission * (1.0 - decals.color.a) + decals.emission.rgb;
+    }
+    if (SPECULAR_ANTIALIASING) {
+        surface.roughness = filtered_roughness(surface.roughness);
+        surface.coat_roughness = filtered_roughness(surface.coat_roughness);
+    }
+    emission *= CLEAR_COAT ? 1.0 - coat_fresnel(surface, toward_eye(surface.position)) : 1.0;
+    emission = EMISSION ? min(surface.material_class == CLASS_UNLIT ? surface.base_color * view.pre_exposure : emission, HALF_MAX) : vec3(0.0);
+
     // Last, since texture gradients need every pixel of the quad.
-    apply_mask(color.a);
+    if (MASKED && surface.alpha < surface_factors.z) {
+        discard;
+    }
     return surface;
 }
 

@@ -15,7 +15,7 @@ layout(location = 3) VARYING vec4 surface_uvs;
 layout(location = 4) VARYING vec4 surface_color;
 // What every fragment needs is fetched once a vertex: roughness, metallic and alpha cutoff.
 layout(location = 5) flat VARYING vec3 surface_factors;
-// The material's slot and class, and the instance's light layers.
-layout(location = 6) flat VARYING uvec3 surface_material;
+// The material's slot and class, and the instance's layers and slot.
+layout(location = 6) flat VARYING uvec4 surface_material;
 
 #endif

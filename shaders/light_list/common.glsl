@@ -4,7 +4,7 @@
 #include "lib/list_layout.glsl"
 #include "lib/volume.glsl"
 
-const bool ANY_DETAILS = DETAILED || AREAS || PROBES;
+const bool ANY_DETAILS = DETAILED || AREAS || PROBES || DECALS || DENSITY_VOLUMES;
 
 // A bit for each slice from `first` to `last`.
 uvec2 slice_mask(uint first, uint last) {

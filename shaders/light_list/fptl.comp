@@ -252,7 +252,7 @@ void main() {
     if (SPOTS) {
         build_list(KIND_SPOT);
     }
-    for (uint kind = KIND_DETAILED; ANY_DETAILS && kind < KIND_COUNT; ++kind) {
+    for (uint kind = KIND_DETAILED; ANY_DETAILS && kind < KIND_DECAL; ++kind) {
         build_list(max(kind, KIND_DETAILED));
     }
 }

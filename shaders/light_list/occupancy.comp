@@ -3,8 +3,10 @@
 #include "light_list/common.glsl"
 
 layout(local_size_x = 16, local_size_y = 16) in;
-// Marks everything in front of the farthest surface too.
+// Marks the space where transparents or fog may be, too.
 layout(constant_id = 0) const bool COVER_VOLUME = false;
+
+layout(push_constant, scalar) uniform Push { Cover cover; };
 
 uniform sampler2D depth;
 layout(scalar) writeonly buffer Occupancy { uvec2 occupancy[]; };
@@ -13,11 +15,15 @@ shared uint tile_masks[16][2];
 
 uvec2 mask_of(float raw) {
     uint slice = raw > 0.0 ? depth_slice(linear_depth(raw)) : SLICE_COUNT - 1;
-    if (COVER_VOLUME) {
-        return slice_mask(0, slice);
-    }
     uint bit = raw > 0.0 ? 1u << (slice & 31u) : 0;
-    return slice < 32 ? uvec2(bit, 0) : uvec2(0, bit);
+    uvec2 mask = slice < 32 ? uvec2(bit, 0) : uvec2(0, bit);
+    if (COVER_VOLUME) {
+        vec2 corner = vec2(gl_GlobalInvocationID.xy * 4);
+        bool is_inside = all(lessThanEqual(corner, cover.rectangle.zw)) && all(greaterThanEqual(corner + 4.0, cover.rectangle.xy));
+        mask |= is_inside ? slice_mask(depth_slice(cover.depths.x), min(depth_slice(cover.depths.y), slice)) : uvec2(0);
+        mask |= cover.whole_depth > 0.0 ? slice_mask(0, depth_slice(cover.whole_depth)) : uvec2(0);
+    }
+    return mask;
 }
 
 void main() {

@@ -29,7 +29,8 @@ void main() {
     vec4 stored = SCALED ? textureLod(color, uv, 0.0) : texelFetch(color, ivec2(uv * vec2(textureSize(color, 0))), 0);
     // Adding windows of lights can pass the largest half float.
     vec3 radiance = clamp(stored.rgb, 0.0, 65504.0) * (METERED ? parameters.scale * metered_exposure : parameters.scale);
-    float coverage = clamp(stored.a, 0.0, 1.0), divisor = coverage > 0.0 ? coverage : 1.0;
+    // A highlight on glass may be brighter than its coverage.
+    float coverage = clamp(stored.a, 0.0, 1.0), divisor = clamp(max(radiance.r, max(radiance.g, radiance.b)), max(coverage, 1e-6), 1.0);
     if (TONE != TONE_RAW) {
         radiance /= divisor;
         radiance = (TONE == TONE_NEUTRAL ? neutral(radiance) : min(radiance, 1.0)) * divisor;

@@ -11,6 +11,8 @@ layout(constant_id = 0) const bool ACCUMULATE = false;
 layout(push_constant, scalar) uniform Push { LightWindow window; };
 
 layout(rgba16f) uniform image2D color;
+layout(rgba16f) uniform image2D subsurface_light;
+layout(rgba16f) writeonly uniform image2D subsurface_tint;
 
 void main() {
     uvec2 wanted;
@@ -19,12 +21,17 @@ void main() {
     }
     uvec2 pixel = min(wanted, view.size - 1);
     Surface surface = read_gbuffer(ivec2(pixel));
-    bool is_lit = pixel == wanted && surface.material_class != CLASS_EMPTY && surface.material_class != CLASS_UNLIT;
+    bool is_lit = pixel == wanted && lights_class(surface.material_class);
     // With shared lists, a lane that has nothing to light still loads for the others.
     if (SHARED_LISTS ? subgroupBallot(is_lit) == uvec4(0) : !is_lit) {
         return;
     }
-    vec3 radiance = shade(surface, pixel, window);
+    Bsdf bsdf = bsdf_of(surface);
+    vec3 radiance = shade(surface, bsdf, pixel, window);
+    if (SPLIT_DIFFUSE && is_lit && surface.subsurface > 0.0) {
+        imageStore(subsurface_light, ivec2(pixel), vec4(min(imageLoad(subsurface_light, ivec2(pixel)).rgb + entering_light, HALF_MAX), 1.0));
+        imageStore(subsurface_tint, ivec2(pixel), vec4(bsdf.diffused * bsdf.beneath, surface.diffusion_profile));
+    }
     if (is_lit) {
         radiance += ACCUMULATE ? imageLoad(color, ivec2(pixel)).rgb : vec3(0.0);
         imageStore(color, ivec2(pixel), vec4(min(radiance, HALF_MAX), 1.0));

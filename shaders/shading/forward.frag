@@ -6,6 +6,8 @@ layout(constant_id = 0) const bool MULTISAMPLED = false;
 layout(push_constant, scalar) uniform Push { LightWindow window; };
 
 layout(location = 0) out vec4 out_radiance;
+layout(location = 1) out vec4 out_subsurface_light;
+layout(location = 2) out vec4 out_subsurface_tint;
 
 void main() {
     vec3 radiance;
@@ -14,8 +16,15 @@ void main() {
     if (!MULTISAMPLED) {
         surface.position = view_position(gl_FragCoord.xy, linear_depth(gl_FragCoord.z));
     }
+    Bsdf bsdf = bsdf_of(surface);
     if (surface.material_class != CLASS_UNLIT) {
-        radiance += shade(surface, uvec2(gl_FragCoord.xy), window);
+        radiance += shade(surface, bsdf, uvec2(gl_FragCoord.xy), window);
+    }
+    if (SPLIT_DIFFUSE) {
+        bool spreads = SUBSURFACE && surface.subsurface > 0.0;
+        out_subsurface_light = spreads ? vec4(min(entering_light, HALF_MAX), 1.0) : vec4(0.0);
+        // Later windows are added to the first.
+        out_subsurface_tint = spreads && window.first == 0 ? vec4(bsdf.diffused * bsdf.beneath, surface.diffusion_profile) : vec4(0.0);
     }
     out_radiance = vec4(min(radiance, HALF_MAX), 1.0);
 }

@@ -13,6 +13,14 @@ layout(scalar) readonly buffer ClassCounts { uvec4 class_counts[]; };
 // Each is x | y << 16.
 layout(scalar) readonly buffer ClassTiles { uint class_tiles[]; };
 
+// A tile is in one plain class, and in one more for each layered class of material that it shows.
+
+
+bool lights_class(uint material_class) {
+    bool is_plain = material_class == CLASS_STANDARD || material_class == CLASS_BLINN_PHONG;
+    return TILE_CLASS < LAYERED_TILES ? is_plain : material_class + LAYERED_TILES == TILE_CLASS + CLASS_SPECULAR_COLOR;
+}
+
 // This invocation's pixel, which may be outside the view. False if the whole workgroup has nothing to do.
 bool find_pixel(out uvec2 pixel) {
     pixel = gl_GlobalInvocationID.xy;

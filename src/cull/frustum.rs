@@ -1,4 +1,4 @@
-use glam::{Mat3, Mat4, Vec2, Vec3, Vec4, vec2, vec4};
+use glam::{Affine3A, Mat3, Mat4, Vec2, Vec3, Vec4, vec2, vec4};
 
 use crate::scene::{Bounds, Camera, Projection};
 
@@ -14,6 +14,23 @@ pub(crate) struct Frustum {
     pub near: f32,
     /// Infinite if the camera has no far plane.
     pub far: f32,
+}
+
+/// The part of a view that something may be in.
+#[derive(Clone, Copy)]
+pub(crate) struct Extent {
+    /// The top left and bottom right corners.
+    pub pixels: Vec4,
+    /// The nearest and farthest.
+    pub depths: Vec2,
+}
+
+impl Extent {
+    pub fn union(self, other: Self) -> Self {
+        let (low, high) = (self.pixels.min(other.pixels), self.pixels.max(other.pixels));
+        let depths = vec2(self.depths.x.min(other.depths.x), self.depths.y.max(other.depths.y));
+        Self { pixels: vec4(low.x, low.y, high.z, high.w), depths }
+    }
 }
 
 impl Frustum {
@@ -72,6 +89,27 @@ impl Frustum {
             (-back, -self.near),
             (back, self.far),
         ]
+    }
+
+    pub fn view_from(&self, world_from_local: Affine3A) -> Affine3A {
+        let from_eye = world_from_local.translation - glam::Vec3A::from(self.eye);
+        Affine3A::from_mat3(self.view_from_world) * Affine3A { translation: from_eye, ..world_from_local }
+    }
+
+    /// The extent of a cube from -1 to 1 in a view of `size` pixels, with room for rounding and jitter.
+    pub fn extent_of(&self, view_from_box: &Affine3A, size: [u32; 2]) -> Extent {
+        let size = Vec2::from(size.map(|side| side as f32));
+        let corner = |index: u32| {
+            let point = view_from_box
+                .transform_point3(Vec3::from([1, 2, 4].map(|bit| if index & bit == 0 { -1.0 } else { 1.0 })));
+            let (depth, pad) = (-point.z, point.length() * 1e-3);
+            let pixel = (point.truncate() / (self.slope * depth + self.offset) * vec2(0.5, -0.5) + 0.5) * size;
+            // A corner behind the eye could be anywhere.
+            let (low, high) = if depth > 0.0 { (pixel - 2.0, pixel + 2.0) } else { (Vec2::ZERO, size) };
+            let [low, high] = [low, high].map(|it| it.clamp(Vec2::ZERO, size));
+            Extent { pixels: vec4(low.x, low.y, high.x, high.y), depths: vec2(depth - pad, depth + pad) }
+        };
+        (1..8).map(corner).fold(corner(0), Extent::union)
     }
 
     /// A test of whether a box may be in sight.

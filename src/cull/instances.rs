@@ -3,7 +3,7 @@ use std::ops::{Range, RangeInclusive};
 use rayon::prelude::*;
 
 use super::Frustum;
-use crate::scene::Scene;
+use crate::scene::{Material, Scene, SurfaceKind};
 
 /// The most instances in one batch, which bounds the loop that compacts a batch on the GPU.
 const MAX_BATCH: u32 = 1 << 16;
@@ -16,6 +16,8 @@ pub struct DrawFilter {
     pub queues: RangeInclusive<u16>,
     /// An instance is drawn if it is on any of these layers.
     pub layers: u32,
+    /// The kind of material to draw, or `None` for all.
+    pub kind: Option<SurfaceKind>,
     /// The order within a queue.
     pub order: SortOrder,
 }
@@ -34,7 +36,7 @@ pub enum SortOrder {
 
 impl Default for DrawFilter {
     fn default() -> Self {
-        Self { queues: 0..=u16::MAX, layers: u32::MAX, order: SortOrder::Batched }
+        Self { queues: 0..=u16::MAX, layers: u32::MAX, kind: None, order: SortOrder::Batched }
     }
 }
 
@@ -43,7 +45,7 @@ impl Default for DrawFilter {
 pub(crate) struct VisibleInstance {
     pub slot: u32,
     layers: u32,
-    material: u32,
+    pub material: u32,
     /// The mesh's slot, doubled, plus one if mirrored.
     geometry: u32,
     depth: f32,
@@ -81,13 +83,19 @@ pub(crate) fn cull_instances(scene: &Scene, frustum: &Frustum, layers: u32) -> V
 }
 
 impl DrawList {
-    /// Filters and radix-sorts, so the cost is linear in the instances.
-    pub fn new(scene: &Scene, visible: &[VisibleInstance], filter: &DrawFilter) -> Self {
-        let queues: Vec<u16> = (0..scene.materials.slot_count())
-            .map(|slot| scene.materials.at(slot).map_or(0, |material| material.draw_queue()))
-            .collect();
-        let queue = |instance: &VisibleInstance| queues[instance.material as usize];
-        let wanted = |it: &&VisibleInstance| it.layers & filter.layers != 0 && filter.queues.contains(&queue(it));
+    /// Filters and radix-sorts, so the cost is linear in the instances. `goes_alone` names materials not to batch.
+    pub fn new(
+        scene: &Scene,
+        visible: &[VisibleInstance],
+        filter: &DrawFilter,
+        goes_alone: impl Fn(usize) -> bool,
+    ) -> Self {
+        let passes = |it: &Material| {
+            filter.queues.contains(&it.draw_queue()) && filter.kind.is_none_or(|kind| kind == it.kind())
+        };
+        let passing: Vec<bool> =
+            (0..scene.materials.slot_count()).map(|slot| scene.materials.at(slot).is_some_and(passes)).collect();
+        let wanted = |it: &&VisibleInstance| it.layers & filter.layers != 0 && passing[it.material as usize];
         let mut sorted: Vec<VisibleInstance> = visible.iter().filter(wanted).copied().collect();
         match filter.order {
             SortOrder::Batched => radsort::sort_by_key(&mut sorted, |it| {
@@ -102,7 +110,9 @@ impl DrawList {
         let mut list = Self { slots: sorted.iter().map(|instance| instance.slot).collect(), batches: Vec::new() };
         let mut start = 0;
         let alike = sorted.chunk_by(|a, b| (a.material, a.geometry) == (b.material, b.geometry));
-        for run in alike.flat_map(|run| run.chunks(MAX_BATCH as usize)) {
+        for run in
+            alike.flat_map(|run| run.chunks(if goes_alone(run[0].material as usize) { 1 } else { MAX_BATCH as usize }))
+        {
             let (first, end) = (run[0], start + run.len() as u32);
             list.batches.push(Batch {
                 mesh: first.geometry as usize / 2,

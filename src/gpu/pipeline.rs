@@ -8,9 +8,9 @@ use super::{
     BindingKind, Context, Gpu, Owned, Shaders,
     descriptors::set_layout,
     shader::Shader,
-    shared::{MAP_COUNT, VertexAttributes},
+    shared::{MAX_MAPS, VertexAttributes},
 };
-use crate::{Result, error::ensure};
+use crate::{Result, error::ensure, scene::SurfaceShader};
 
 /// The push-constant space that every Vulkan device has.
 const PUSH_BYTES: u32 = 128;
@@ -26,6 +26,8 @@ pub enum Blend {
     Premultiplied,
     /// Its colour is added, and alpha is left alone.
     Add,
+    /// Nothing is written: the draw is for depth alone.
+    Nothing,
 }
 
 /// Which fragments pass the depth test.
@@ -58,6 +60,8 @@ pub(crate) struct RasterKey {
 pub(crate) struct PipelineKey {
     pub shaders: Vec<String>,
     pub constants: Vec<(Cow<'static, str>, u32)>,
+    /// What the fragment shader is compiled with, if it evaluates materials.
+    pub surface: Option<Arc<SurfaceShader>>,
     /// `None` for compute.
     pub raster: Option<RasterKey>,
 }
@@ -119,6 +123,12 @@ impl Pipelines {
         Ok(())
     }
 
+    /// Forgets all that was built from surface shaders that are no longer wanted.
+    pub fn keep_surfaces(&mut self, wanted: impl Fn(&SurfaceShader) -> bool) {
+        self.shaders.surfaces.retain(|(_, surface), _| wanted(surface));
+        self.built.retain(|key, _| key.surface.as_deref().is_none_or(&wanted));
+    }
+
     pub fn save_cache(&self) -> Result<Vec<u8>> {
         // SAFETY: the cache is ours.
         unsafe { self.gpu.device.get_pipeline_cache_data(*self.cache) }.while_doing("reading the pipeline cache")
@@ -135,7 +145,11 @@ impl Pipelines {
     }
 
     pub(super) fn build(&mut self, key: &PipelineKey, flags: vk::PipelineCreateFlags) -> Result<Pipeline> {
-        let shaders = key.shaders.iter().map(|name| self.shaders.get(name)).collect::<Result<Vec<_>>>()?;
+        let find = |name: &String| match &key.surface {
+            Some(surface) if name.ends_with(".frag") => self.shaders.with_surface(name, surface),
+            _ => self.shaders.get(name),
+        };
+        let shaders = key.shaders.iter().map(find).collect::<Result<Vec<_>>>()?;
         let (gpu, name) = (&self.gpu, key.shaders.join(" + "));
         let found: Vec<_> = shaders.iter().map(|shader| shader.stage).collect();
         let wanted: &[_] = match key.raster {
@@ -256,7 +270,7 @@ impl Gpu {
         let limits = &self.limits;
         let most = limits.max_per_stage_descriptor_samplers.min(limits.max_per_stage_descriptor_sampled_images);
         let shared = most.min(limits.max_per_stage_resources / 2).saturating_sub(RESERVED).min(1024);
-        if self.features.bindless_textures { shared.max(MAP_COUNT) } else { MAP_COUNT }
+        if self.features.bindless_textures { shared.max(MAX_MAPS) } else { MAX_MAPS }
     }
 }
 
@@ -324,15 +338,15 @@ fn vertex_attributes(name: &str, locations: &[u32]) -> Result<Vec<vk::VertexInpu
 fn blend_state(blend: Blend) -> vk::PipelineColorBlendAttachmentState {
     use vk::BlendFactor as Factor;
     let (kept_color, new_alpha, kept_alpha) = match blend {
-        Blend::Replace => (Factor::ZERO, Factor::ONE, Factor::ZERO),
+        Blend::Replace | Blend::Nothing => (Factor::ZERO, Factor::ONE, Factor::ZERO),
         Blend::Premultiplied => (Factor::ONE_MINUS_SRC_ALPHA, Factor::ONE, Factor::ONE_MINUS_SRC_ALPHA),
         Blend::Add => (Factor::ONE, Factor::ZERO, Factor::ONE),
     };
     vk::PipelineColorBlendAttachmentState::default()
-        .blend_enable(blend != Blend::Replace)
+        .blend_enable(!matches!(blend, Blend::Replace | Blend::Nothing))
         .src_color_blend_factor(Factor::ONE)
         .dst_color_blend_factor(kept_color)
         .src_alpha_blend_factor(new_alpha)
         .dst_alpha_blend_factor(kept_alpha)
-        .color_write_mask(vk::ColorComponentFlags::RGBA)
+        .color_write_mask(if blend == Blend::Nothing { Default::default() } else { vk::ColorComponentFlags::RGBA })
 }

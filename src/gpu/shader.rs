@@ -11,7 +11,7 @@ use spirq::{
 };
 
 use super::words::Words;
-use crate::{Error, Result};
+use crate::{Error, Result, scene::SurfaceShader};
 
 /// The built-in shaders, as (path under `shaders/`, SPIR-V).
 pub(super) const BUILT_IN: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/spirv.rs"));
@@ -20,6 +20,9 @@ pub(super) const BUILT_IN: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), 
 ///
 /// `lib/light_lists.glsl` reads the light lists and `lib/gbuffer.glsl` decodes normals.
 pub const GLSL_INCLUDES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/includes.rs"));
+
+/// The source of the built-in fragment shaders that evaluate materials.
+const FRAGMENT_SOURCES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/fragments.rs"));
 
 /// Compiled shader code, for [`Renderer::add_shader`](crate::Renderer::add_shader).
 #[derive(Clone, Debug)]
@@ -158,13 +161,39 @@ impl Shader {
     }
 }
 
+#[cfg(feature = "glsl")]
+fn compile_surface(name: &str, source: &str, surface: &SurfaceShader) -> Result<Shader> {
+    const HOOK: &str = "lib/custom_surface.glsl";
+    let code =
+        Spirv::from_glsl_with(name, source, |include| (include == HOOK).then(|| format!("{}\n", surface.source)));
+    let shader =
+        Shader::new(name, code.map_err(|error| Error::Pass(error.to_string().replace(HOOK, &surface.name)))?.0)?;
+    let plain = Shaders::default().get(name)?;
+    let is_added = |binding: &&Binding| plain.bindings.iter().all(|it| it.name != binding.name);
+    match shader.bindings.iter().find(is_added) {
+        Some(added) => {
+            Err(Error::Pass(format!("it declares `{}`; use the material's maps and parameters", added.name)))
+        }
+        None => Ok(shader),
+    }
+}
+
+#[cfg(not(feature = "glsl"))]
+fn compile_surface(_: &str, _: &str, _: &SurfaceShader) -> Result<Shader> {
+    Err(Error::Pass("Lightloop was built without its `glsl` feature".into()))
+}
+
 /// The built-in shaders, reflected on first use, and any added since.
 #[derive(Default)]
-pub(crate) struct Shaders(HashMap<String, Arc<Shader>>);
+pub(crate) struct Shaders {
+    named: HashMap<String, Arc<Shader>>,
+    /// Built-in fragment shaders compiled with a surface shader, or the compiler's message.
+    pub(super) surfaces: HashMap<(String, Arc<SurfaceShader>), Result<Arc<Shader>, String>>,
+}
 
 impl Shaders {
     pub fn get(&mut self, name: &str) -> Result<Arc<Shader>> {
-        if let Some(shader) = self.0.get(name) {
+        if let Some(shader) = self.named.get(name) {
             return Ok(shader.clone());
         }
         let found = BUILT_IN.iter().find(|(path, _)| *path == name);
@@ -172,9 +201,16 @@ impl Shaders {
         self.insert(name, bytemuck::pod_collect_to_vec(bytes))
     }
 
+    /// A built-in fragment shader with `surface` in place of `lib/custom_surface.glsl`. Any other is left as it is.
+    pub fn with_surface(&mut self, name: &str, surface: &Arc<SurfaceShader>) -> Result<Arc<Shader>> {
+        let Some((_, source)) = FRAGMENT_SOURCES.iter().find(|(path, _)| *path == name) else { return self.get(name) };
+        let compile = || compile_surface(name, source, surface).map(Arc::new).map_err(|error| error.to_string());
+        self.surfaces.entry((name.into(), surface.clone())).or_insert_with(compile).clone().map_err(Error::Pass)
+    }
+
     pub fn insert(&mut self, name: &str, code: Vec<u32>) -> Result<Arc<Shader>> {
         let shader = Arc::new(Shader::new(name, code)?);
-        self.0.insert(name.into(), shader.clone());
+        self.named.insert(name.into(), shader.clone());
         Ok(shader)
     }
 }

@@ -6,7 +6,10 @@ shared! {
     const KIND_DETAILED = 2;
     const KIND_AREA = 3;
     const KIND_PROBE = 4;
-    const KIND_COUNT = 5;
+    /// These are in cluster lists alone.
+    const KIND_DECAL = 5;
+    const KIND_DENSITY = 6;
+    const KIND_COUNT = 7;
 
     /// An index of nothing.
     const NONE = 0xffffffff;
@@ -19,6 +22,8 @@ shared! {
     const SHAPE_RECTANGLE = 5;
     const SHAPE_TUBE = 6;
     const SHAPE_PROBE = 7;
+    /// A decal or a density volume.
+    const SHAPE_REGION = 8;
 
     /// The share of each cascade's reach over which it blends into the next.
     const CASCADE_BLEND_PERCENT = 15;
@@ -31,7 +36,9 @@ shared! {
 
     /// Classes of tile in deferred lighting, and the width of their indirect dispatches.
     const LIGHT_LEVELS = 4;
-    const TILE_CLASSES = 8;
+    /// From here on there is one for each class of material from CLASS_SPECULAR_COLOR to CLASS_BENT.
+    const LAYERED_TILES = 8;
+    const TILE_CLASSES = 15;
     const CLASS_ROW_GROUPS = 16;
 
     /// Tile sizes as powers of two: 64 px big tiles, 32 px clusters, 16 px FPTL tiles, and their 8 px quarters.
@@ -48,15 +55,52 @@ shared! {
     const CLASS_EMPTY = 0;
     const CLASS_STANDARD = 1;
     const CLASS_UNLIT = 2;
+    /// From here on, a class has parameters.
     const CLASS_BLINN_PHONG = 3;
+    const CLASS_SPECULAR_COLOR = 4;
+    const CLASS_ANISOTROPIC = 5;
+    const CLASS_IRIDESCENT = 6;
+    const CLASS_COATED = 7;
+    const CLASS_SHEEN = 8;
+    const CLASS_TRANSLUCENT = 9;
+    const CLASS_BENT = 10;
+    /// More than the parameters hold. Deferred lighting leaves it to a forward pass.
+    const CLASS_FORWARD = 15;
 
-    /// A material's texture maps.
+    /// A material's texture maps. Depth passes need only the first two.
     const MAP_BASE_COLOR = 0;
-    const MAP_METALLIC_ROUGHNESS = 1;
-    const MAP_NORMAL = 2;
-    const MAP_OCCLUSION = 3;
-    const MAP_EMISSIVE = 4;
-    const MAP_COUNT = 5;
+    const MAP_HEIGHT = 1;
+    const MAP_METALLIC_ROUGHNESS = 2;
+    const MAP_MASK = 3;
+    const MAP_NORMAL = 4;
+    const MAP_OCCLUSION = 5;
+    const MAP_EMISSIVE = 6;
+    const MAP_DETAIL = 7;
+    const MAP_BENT_NORMAL = 8;
+    const MAP_SPECULAR = 9;
+    const MAP_SPECULAR_COLOR = 10;
+    const MAP_ANISOTROPY = 11;
+    const MAP_IRIDESCENCE = 12;
+    const MAP_IRIDESCENCE_THICKNESS = 13;
+    const MAP_CLEAR_COAT = 14;
+    const MAP_CLEAR_COAT_ROUGHNESS = 15;
+    const MAP_CLEAR_COAT_NORMAL = 16;
+    const MAP_SHEEN_COLOR = 17;
+    const MAP_SHEEN_ROUGHNESS = 18;
+    const MAP_TRANSLUCENCY = 19;
+    const MAP_TRANSLUCENCY_COLOR = 20;
+    const MAP_SUBSURFACE = 21;
+    const MAP_TRANSMISSION = 22;
+    const MAP_THICKNESS = 23;
+    const MAP_DISTORTION = 24;
+    /// The most that one material has, and the kinds that a projected decal reads.
+    const MAX_MAPS = 16;
+    const DECAL_MAPS = 7;
+
+    /// What a decal changes, as bits.
+    const DECAL_COLOR = 1;
+    const DECAL_NORMAL = 2;
+    const DECAL_FINISH = 4;
 
     /// Debug views.
     const SHOW_BASE_COLOR = 0;
@@ -99,6 +143,8 @@ shared! {
         far: float,
         /// Radiance is multiplied by this before it is stored, to stay within half floats.
         pre_exposure: float,
+        /// The scene's time, in seconds.
+        time: float,
     }
 
     struct Instance {
@@ -108,25 +154,106 @@ shared! {
         /// Replaces the alpha cutoff, unless negative.
         alpha_cutoff: float,
         material: uint,
-        light_layers: uint,
+        /// Light layers, then decal layers: a byte each.
+        layers: uint,
         /// World-space bounds.
         center: vec3,
         half_size: vec3,
     }
 
+    struct MapRecord {
+        /// The texture's index in its set.
+        place: uint,
+        transform: mat3x2,
+    }
+
+    /// Each fade is clamp(x * value + y, 0, 1): of the distance from the eye, and of the cosine to the surface's normal.
+    struct DecalEffect {
+        changes: uint,
+        layers: uint,
+        distance_fade: vec2,
+        angle_fade: vec2,
+    }
+
     struct Material {
         base_color: vec4,
         emissive: vec3,
-        alpha_cutoff: float,
-        specular: vec3,
+        /// For a mask or a shadow, a transparent depth prepass, and its postpass.
+        cutoffs: vec3,
         metallic: float,
         /// For Blinn-Phong, log2(shininess) / 12.
         roughness: float,
+        material_class: uint,
         normal_scale: float,
         occlusion_strength: float,
-        material_class: uint,
-        /// Each map's index in its texture set, doubled, plus its set of texture coordinates.
-        maps: uint[MAP_COUNT],
+        /// A dielectric's reflectance head on, or Blinn-Phong's highlight colour; and a weight for it.
+        specular: vec4,
+        ior: float,
+        /// The cosine and sine of its rotation, and its strength.
+        anisotropy: vec3,
+        /// Strength, index of refraction, and least and greatest thickness in nanometres.
+        iridescence: vec4,
+        /// Strength, roughness and normal scale.
+        clear_coat: vec3,
+        /// Colour and roughness.
+        sheen: vec4,
+        /// Colour and strength.
+        translucency: vec4,
+        /// Scattering distance and strength.
+        subsurface: vec4,
+        diffusion_profile: uint,
+        transmission: float,
+        dispersion: float,
+        thickness: float,
+        /// For each metre.
+        absorption: vec3,
+        /// Strength on colour, normal and smoothness.
+        detail: vec3,
+        /// Scale and midpoint.
+        height: vec2,
+        soft_distance: float,
+        /// Offset and blur, in screen heights.
+        distortion: vec2,
+        decal: DecalEffect,
+        decal_reach: float,
+        parameters: mat4,
+        /// Where the records of the maps that it has start. They are in order.
+        first_map: uint,
+    }
+
+    /// A texture in the decal atlas.
+    struct AtlasMap {
+        /// Its corner and side in texels. The side is 0 if there is no map.
+        tile: vec3,
+        transform: mat3x2,
+    }
+
+    /// A box that projects down its own -Z.
+    struct Decal {
+        /// To a cube from -1 to 1.
+        box_from_view: mat4x3,
+        /// The corners of the pixels that it may cover.
+        rectangle: vec4,
+        effect: DecalEffect,
+        color: vec4,
+        opacity: float,
+        /// Negative if alpha is blended.
+        alpha_cutoff: float,
+        emissive: vec3,
+        roughness: float,
+        metallic: float,
+        normal_scale: float,
+        occlusion_strength: float,
+        maps: AtlasMap[DECAL_MAPS],
+    }
+
+    /// The space that lists must cover besides the surfaces in depth.
+    struct Cover {
+        /// These pixels between these depths, as far as a surface.
+        rectangle: vec4,
+        depths: vec2,
+        /// Everything nearer than this, hidden or not.
+        whole_depth: float,
     }
 
     /// A light: in world space in the scene's buffer, and in view space and pre-exposed in a view's.
@@ -161,7 +288,7 @@ shared! {
         /// Of a tube, or of a spherical probe.
         radius: float,
         layers: uint,
-        /// Where its patterns start, or NONE. For a probe, `cookie` is its cell among the maps.
+        /// Where its patterns start, or NONE. For a probe, decal or density volume, `cookie` is its number.
         cookie: uint,
         profile: uint,
         /// From its own xy (over z, if it shines from a point) to the cookie's -1..1.

@@ -36,6 +36,7 @@ macro_rules! shared {
     (@type vec4) => { [f32; 4] };
     (@type mat3) => { glam::Mat3 };
     (@type mat4) => { [f32; 16] };
+    (@type mat3x2) => { [f32; 6] };
     (@type mat4x3) => { [f32; 12] };
     (@type $name:ident) => { $name };
 }

@@ -19,10 +19,10 @@ pub struct ShaderStatistics {
 
 impl Device {
     /// Compiles every built-in compute shader with no switch on, each alone, all on, and each of `combinations` whose
-    /// switches it has, and reports on each.
+    /// switches it has, and reports on each. No two groups of `rivals` are on at once, so "all on" is taken for each.
     ///
     /// It needs a device of our own whose driver has `VK_KHR_pipeline_executable_properties`. It runs nothing.
-    pub fn shader_statistics(&self, combinations: &[&[&str]]) -> Result<Vec<ShaderStatistics>> {
+    pub fn shader_statistics(&self, combinations: &[&[&str]], rivals: &[&[&str]]) -> Result<Vec<ShaderStatistics>> {
         let gpu = &self.0;
         let supported = gpu.ours.as_ref().is_some_and(|ours| ours.extensions.contains(&executables::NAME));
         ensure!(supported, NoDevice, "{} lacks VK_KHR_pipeline_executable_properties", gpu.info.name);
@@ -33,13 +33,18 @@ impl Device {
             let declared = pipelines.shaders.get(shader)?.switches.clone();
             let mut variants: Vec<Vec<_>> =
                 [vec![]].into_iter().chain(declared.iter().map(|it| vec![it.clone()])).collect();
-            variants.extend((declared.len() > 1).then(|| declared.clone()));
+            let is_rival = |name: &String| rivals.iter().any(|group| group.contains(&name.as_str()));
+            for &group in rivals.iter().chain(&[&[][..]]) {
+                let all_on: Vec<_> =
+                    declared.iter().filter(|name| !is_rival(name) || group.contains(&name.as_str())).cloned().collect();
+                variants.extend((!variants.contains(&all_on)).then_some(all_on));
+            }
             let combined = combinations.iter().map(|names| names.iter().map(|&it| it.to_owned()).collect::<Vec<_>>());
             variants.extend(combined.filter(|names| names.iter().all(|name| declared.contains(name))));
             for switches in variants {
                 let constants =
                     declared.iter().map(|name| (name.clone().into(), switches.contains(name).into())).collect();
-                let key = PipelineKey { shaders: vec![shader.into()], constants, raster: None };
+                let key = PipelineKey { shaders: vec![shader.into()], constants, surface: None, raster: None };
                 let pipeline = pipelines.build(&key, vk::PipelineCreateFlags::CAPTURE_STATISTICS_KHR)?;
                 let info = vk::PipelineExecutableInfoKHR::default().pipeline(*pipeline.handle);
                 // SAFETY: the extension is enabled, and a compute pipeline has one executable.

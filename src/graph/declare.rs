@@ -246,7 +246,9 @@ impl Accesses<'_> {
     fn bind(&mut self, program: &Program, raster: Option<RasterKey>) -> Result<Bound> {
         ensure!(!program.shaders.is_empty(), Pass, "it has no shader");
         let is_compute = raster.is_none();
-        let key = PipelineKey { shaders: program.shaders.clone(), constants: program.constants.clone(), raster };
+        let Program { shaders, constants, surface, .. } = program;
+        let key =
+            PipelineKey { shaders: shaders.clone(), constants: constants.clone(), surface: surface.clone(), raster };
         let pipeline = self.graph.pipelines.get(key)?;
         ensure!(!(is_compute && pipeline.uses_texture_set), Pass, "compute shaders cannot read material textures");
         let (given, needed) = (program.push.len(), pipeline.push_bytes);

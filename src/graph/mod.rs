@@ -27,7 +27,7 @@ use self::{
 };
 pub(crate) use self::{
     execute::Delivery,
-    program::{MeshDraws, Run},
+    program::{Faces, MeshDraws, Run},
     resources::Tracked,
 };
 pub use self::{

@@ -5,7 +5,10 @@ use std::{borrow::Cow, ops::Range, sync::Arc};
 use ash::vk;
 
 use super::{BufferId, ImageId, Resource};
-use crate::gpu::{Blend, DepthTest, TextureSet};
+use crate::{
+    gpu::{Blend, DepthTest, TextureSet},
+    scene::SurfaceShader,
+};
 
 /// Shaders, and what to bind to them.
 ///
@@ -19,6 +22,7 @@ pub struct Program {
     pub(super) bindings: Vec<(&'static str, Resource)>,
     pub(super) constants: Vec<(Cow<'static, str>, u32)>,
     pub(super) push: Vec<u8>,
+    pub(super) surface: Option<Arc<SurfaceShader>>,
 }
 
 impl Program {
@@ -27,13 +31,23 @@ impl Program {
     /// Each is a built-in's path under `shaders/`, or a name given to [`Renderer::add_shader`](crate::Renderer::add_shader).
     pub fn new(shaders: &[&str]) -> Self {
         let shaders = shaders.iter().map(|&name| name.to_owned()).collect();
-        Self { shaders, bindings: Vec::new(), constants: Vec::new(), push: Vec::new() }
+        Self { shaders, bindings: Vec::new(), constants: Vec::new(), push: Vec::new(), surface: None }
     }
 
     /// Binds a resource. A later binding of the same name wins.
     pub fn bind(mut self, name: &'static str, resource: impl Into<Resource>) -> Self {
         self.bindings.push((name, resource.into()));
         self
+    }
+
+    /// Binds a resource that any other of the same name wins over.
+    pub(crate) fn bind_default(mut self, name: &'static str, resource: Resource) -> Self {
+        self.bindings.insert(0, (name, resource));
+        self
+    }
+
+    pub(crate) fn with_surface(self, surface: Option<Arc<SurfaceShader>>) -> Self {
+        Self { surface, ..self }
     }
 
     /// Sets a specialisation constant: a `bool` or a `u32`.
@@ -166,11 +180,20 @@ pub(crate) struct MeshDraws {
     pub rendered_textures: Vec<ImageId>,
 }
 
+/// The sides of triangles that are drawn.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Faces {
+    #[default]
+    Front,
+    Back,
+    Both,
+}
+
 /// Commands that one call draws.
 #[derive(Clone)]
 pub(crate) struct Run {
     pub commands: Range<u32>,
-    pub double_sided: bool,
+    pub faces: Faces,
     pub mirrored: bool,
     pub textures: Arc<TextureSet>,
 }

@@ -300,7 +300,11 @@ impl<'a> Recorder<'a> {
                     device.cmd_bind_descriptor_sets(commands, point, *pipeline.layout, 1, &[run.textures.handle], &[]);
                     self.slot.held.push(run.textures.clone());
                 }
-                let cull = if run.double_sided { vk::CullModeFlags::NONE } else { vk::CullModeFlags::BACK };
+                let cull = match run.faces {
+                    super::Faces::Front => vk::CullModeFlags::BACK,
+                    super::Faces::Back => vk::CullModeFlags::FRONT,
+                    super::Faces::Both => vk::CullModeFlags::NONE,
+                };
                 let front = if run.mirrored { vk::FrontFace::CLOCKWISE } else { vk::FrontFace::COUNTER_CLOCKWISE };
                 device.cmd_set_cull_mode(commands, cull);
                 device.cmd_set_front_face(commands, front);

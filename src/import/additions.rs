@@ -5,16 +5,17 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use glam::{Affine3A, EulerRot, Quat, Vec3, Vec4};
+use glam::{Affine3A, EulerRot, Quat, Vec3};
 use serde::Deserialize;
 
 use super::{
     Fault, Parsed, Within,
     added_lighting::{LightEntry, Patterns, ProbeEntry, VolumeEntry},
-    load_environment, require,
+    added_materials::{Color, DecalEntry, MaterialEntry, NamedTextures, material_named},
+    load_environment,
 };
 use crate::{
-    scene::{Alpha, Camera, Handle, Instance, Line, Material, Mesh, Scene, Shading, Texels, Texture},
+    scene::{Camera, Handle, Instance, Line, Material, Mesh, Scene, Texels, Texture},
     settings::{Clear, View, Viewport, line_of, nearest},
 };
 
@@ -36,25 +37,12 @@ table! {
         materials: Vec<MaterialEntry>,
         objects: Vec<ObjectEntry>,
         lights: Vec<LightEntry>,
+        decals: Vec<DecalEntry>,
         probes: Vec<ProbeEntry>,
         probe_volume: Option<VolumeEntry>,
         environment: Option<PathBuf>,
         lines: Vec<LineEntry>,
         views: Vec<ViewEntry>,
-    }
-    MaterialEntry {
-        name: String,
-        shading: Option<ShadingName>,
-        color: Option<Color>,
-        metallic: Option<f32>,
-        roughness: Option<f32>,
-        emissive: Option<Vec3>,
-        specular: Option<Vec3>,
-        shininess: Option<f32>,
-        alpha_cutoff: Option<f32>,
-        double_sided: Option<bool>,
-        queue: Option<u16>,
-        view_texture: Option<String>,
     }
     ObjectEntry {
         shape: Shape,
@@ -64,6 +52,7 @@ table! {
         scale: Option<Vec3>,
         layers: Option<u32>,
         light_layers: Option<u8>,
+        decal_layers: Option<u8>,
         casts_shadows: Option<bool>,
         color: Option<Color>,
         alpha_cutoff: Option<f32>,
@@ -88,14 +77,6 @@ table! {
     }
 }
 
-#[derive(Clone, Copy, Debug, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-enum ShadingName {
-    Standard,
-    Unlit,
-    BlinnPhong,
-}
-
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 enum Shape {
@@ -105,27 +86,11 @@ enum Shape {
     Quad,
 }
 
-#[derive(Clone, Copy, Debug, Deserialize)]
-#[serde(untagged, expecting = "a colour is three or four numbers")]
-enum Color {
-    Rgb([f32; 3]),
-    Rgba([f32; 4]),
-}
-
 #[derive(Debug, Deserialize)]
 #[serde(untagged, expecting = "`clear` is \"sky\", \"depth\", \"nothing\" or three numbers")]
 enum ClearEntry {
     Word(String),
     Color([f32; 3]),
-}
-
-impl From<Color> for Vec4 {
-    fn from(color: Color) -> Self {
-        match color {
-            Color::Rgb(rgb) => Vec3::from(rgb).extend(1.0),
-            Color::Rgba(rgba) => rgba.into(),
-        }
-    }
 }
 
 impl Additions {
@@ -149,9 +114,10 @@ impl Additions {
     }
 
     pub fn apply(&self, scene: &mut Scene, main: &Camera, folder: &Path) -> Parsed<Vec<View>> {
-        let (mut textures, mut shapes) = (RenderedTextures::new(), HashMap::new());
-        let views = each("views", &self.views, |entry| entry.view(scene, main, &mut textures, Clear::Sky))?;
-        each("materials", &self.materials, |entry| entry.apply(scene, &textures))?;
+        let (mut textures, mut shapes) = (NamedTextures::new(folder), HashMap::new());
+        let views = each("views", &self.views, |entry| entry.view(scene, main, &mut textures.rendered, Clear::Sky))?;
+        each("materials", &self.materials, |entry| entry.apply(scene, &mut textures))?;
+        each("decals", &self.decals, |entry| entry.add(scene))?;
         each("objects", &self.objects, |entry| entry.add(scene, &mut shapes))?;
         let mut patterns = Patterns::new(folder);
         each("lights", &self.lights, |entry| entry.add(scene, &mut patterns))?;
@@ -176,53 +142,6 @@ fn each<T, R>(list: &str, entries: &[T], mut apply: impl FnMut(&T) -> Parsed<R>)
         .collect()
 }
 
-fn materials_named(scene: &Scene, name: &str) -> Vec<Handle<Material>> {
-    scene.materials().filter(|(_, material)| material.name == name).map(|(handle, _)| handle).collect()
-}
-
-impl MaterialEntry {
-    /// Changes the scene's materials of this name, or adds one.
-    fn apply(&self, scene: &mut Scene, textures: &RenderedTextures) -> Parsed<()> {
-        require!(!self.name.is_empty(), "a material needs a name");
-        let mut handles = materials_named(scene, &self.name);
-        if handles.is_empty() {
-            handles
-                .push(scene.add_material(Material { name: self.name.clone(), ..Material::new(Vec3::ONE, 0.0, 0.5) })?);
-        }
-        let find = |name: &String| {
-            textures.get(name).ok_or_else(|| Fault(format!("no view named {name:?} has a texture_size")))
-        };
-        let texture = self.view_texture.as_ref().map(find).transpose()?;
-        let is_blinn_phong = matches!(self.shading, Some(ShadingName::BlinnPhong));
-        let has_highlight = self.specular.is_some() || self.shininess.is_some();
-        require!(is_blinn_phong || !has_highlight, "`specular` and `shininess` need shading = \"blinn-phong\"");
-        for handle in handles {
-            let old = scene.material(handle)?.clone();
-            let material = Material {
-                shading: self.shading.map_or(old.shading, |name| match name {
-                    ShadingName::Standard => Shading::Standard,
-                    ShadingName::Unlit => Shading::Unlit,
-                    ShadingName::BlinnPhong => Shading::BlinnPhong {
-                        specular: self.specular.unwrap_or(Vec3::splat(0.04)),
-                        shininess: self.shininess.unwrap_or(32.0),
-                    },
-                }),
-                base_color: self.color.map_or(old.base_color, Into::into),
-                metallic: self.metallic.unwrap_or(old.metallic),
-                roughness: self.roughness.unwrap_or(old.roughness),
-                emissive: self.emissive.unwrap_or(old.emissive),
-                alpha: self.alpha_cutoff.map_or(old.alpha, Alpha::Mask),
-                double_sided: self.double_sided.unwrap_or(old.double_sided),
-                queue: self.queue.or(old.queue),
-                base_color_map: texture.map(|&texture| texture.into()).or(old.base_color_map),
-                ..old
-            };
-            scene.set_material(handle, material)?;
-        }
-        Ok(())
-    }
-}
-
 impl ObjectEntry {
     fn add(&self, scene: &mut Scene, shapes: &mut HashMap<Shape, Handle<Mesh>>) -> Parsed<Handle<Instance>> {
         let mesh = match shapes.get(&self.shape) {
@@ -235,9 +154,7 @@ impl ObjectEntry {
         };
         shapes.insert(self.shape, mesh);
         let material = match &self.material {
-            Some(name) => {
-                *materials_named(scene, name).first().ok_or_else(|| Fault(format!("no material is named {name:?}")))?
-            }
+            Some(name) => material_named(scene, name)?,
             None => scene.add_material(Material::new(Vec3::splat(0.8), 0.0, 0.5))?,
         };
         let placement = Affine3A::from_scale_rotation_translation(
@@ -248,6 +165,7 @@ impl ObjectEntry {
         let instance = Instance {
             layers: self.layers.unwrap_or(1),
             light_layers: self.light_layers.unwrap_or(1),
+            decal_layers: self.decal_layers.unwrap_or(1),
             casts_shadows: self.casts_shadows.unwrap_or(true),
             color: self.color.map(Into::into),
             alpha_cutoff: self.alpha_cutoff,

@@ -8,7 +8,7 @@ use image::{ColorType, DynamicImage};
 use super::{Fault, Parsed, require, text};
 use crate::{
     Error, Result,
-    scene::{Cookie, Environment, MAX_IMAGE_SIDE},
+    scene::{Cookie, Environment, MAX_IMAGE_SIDE, Texels, Texture},
 };
 
 /// A size and RGBA bytes.
@@ -36,6 +36,13 @@ pub fn load_environment(path: impl AsRef<Path>) -> Result<Environment> {
 /// Reads a cookie from a PNG or JPEG file.
 pub fn load_cookie(path: impl AsRef<Path>) -> Result<Cookie> {
     load(path.as_ref(), |bytes| decode_rgba(bytes).map(|(size, texels)| Cookie::new(size, texels)))
+}
+
+/// Reads a texture from an image file. `srgb` is for colours, as opposed to normals and other data.
+pub fn load_texture(path: impl AsRef<Path>, srgb: bool) -> Result<Texture> {
+    let (size, bytes) = load(path.as_ref(), decode_rgba)?;
+    let texture = Texture::new(size, if srgb { Texels::Srgb(bytes) } else { Texels::Linear(bytes) });
+    Ok(Texture { name: path.as_ref().display().to_string(), ..texture })
 }
 
 fn load<T>(path: &Path, parse: impl FnOnce(&[u8]) -> Parsed<T>) -> Result<T> {

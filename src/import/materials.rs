@@ -1,163 +1,193 @@
-//! glTF materials, and the textures that they use.
+//! glTF materials and their extensions.
 
-use std::collections::{BTreeSet, HashMap};
-
-use glam::{Vec3, Vec4};
-use gltf::json::{
-    self, Index,
-    material::AlphaMode,
-    texture::{MagFilter, MinFilter, WrappingMode},
-};
-use rayon::prelude::*;
+use glam::{Affine2, Vec2, Vec3, Vec4};
+use gltf::json::material::AlphaMode;
 
 use super::{
-    Parsed, Within,
-    document::{Document, element, known},
-    images::{Decoded, decode_rgba},
+    Fault, Parsed, Within,
+    document::{Document, known},
+    json::Json,
+    textures::Textures,
 };
-use crate::scene::{Alpha, Filter, Handle, Map, Material, Sampler, Scene, Shading, Texels, Texture, Wrap};
+use crate::scene::*;
+
+/// Where glTF keeps each map: its extension less `KHR_materials_`, and its key. Later rows win.
+const MAP_PLACES: &[(&str, &str, &str)] = &[
+    ("base_color", "pbrMetallicRoughness", "baseColorTexture"),
+    ("metallic_roughness", "pbrMetallicRoughness", "metallicRoughnessTexture"),
+    ("normal", "", "normalTexture"),
+    ("occlusion", "", "occlusionTexture"),
+    ("emissive", "", "emissiveTexture"),
+    ("specular", "specular", "specularTexture"),
+    ("specular_color", "specular", "specularColorTexture"),
+    ("anisotropy", "anisotropy", "anisotropyTexture"),
+    ("iridescence", "iridescence", "iridescenceTexture"),
+    ("iridescence_thickness", "iridescence", "iridescenceThicknessTexture"),
+    ("clear_coat", "clearcoat", "clearcoatTexture"),
+    ("clear_coat_roughness", "clearcoat", "clearcoatRoughnessTexture"),
+    ("clear_coat_normal", "clearcoat", "clearcoatNormalTexture"),
+    ("sheen_color", "sheen", "sheenColorTexture"),
+    ("sheen_roughness", "sheen", "sheenRoughnessTexture"),
+    ("translucency", "diffuse_transmission", "diffuseTransmissionTexture"),
+    ("translucency_color", "diffuse_transmission", "diffuseTransmissionColorTexture"),
+    ("transmission", "transmission", "transmissionTexture"),
+    ("thickness", "volume", "thicknessTexture"),
+    ("base_color", GLOSSY, "diffuseTexture"),
+    ("specular_color", GLOSSY, "specularGlossinessTexture"),
+];
+
+const GLOSSY: &str = "pbrSpecularGlossiness";
+
+/// A map that a material asks for: its place among [`Maps`], and the JSON that says how it is used.
+type Wanted<'a> = (usize, Json<'a>);
 
 /// Adds every material, in the file's order.
 pub(super) fn add_materials(document: &Document, scene: &mut Scene) -> Parsed<Vec<Handle<Material>>> {
-    let root = &document.root;
-    let used = root
-        .materials
-        .iter()
-        .flat_map(texture_uses)
-        .flatten()
-        .filter_map(|(index, _)| root.textures.get(index.value()));
-    let used: BTreeSet<usize> = used.map(|texture| texture.source.value()).collect();
-    let decode = |index| Ok((index, decode_image(document, index).within(format_args!("image {index}"))?));
-    let images = used.into_par_iter().map(decode).collect::<Parsed<_>>()?;
-    let mut textures = Textures { document, images, added: HashMap::new() };
-    let mut add = |source| {
-        let material = convert(source, &mut textures, scene)?;
-        Parsed::Ok(scene.add_material(material)?)
-    };
-    root.materials
-        .iter()
-        .enumerate()
-        .map(|(index, source)| add(source).within(format_args!("material {index}")))
-        .collect()
-}
-
-/// Each map's texture and set of coordinates, in the order of [`Material::maps`].
-fn texture_uses(material: &json::Material) -> [Option<(Index<json::Texture>, u32)>; 5] {
-    let plain = |info: &Option<json::texture::Info>| info.as_ref().map(|info| (info.index, info.tex_coord));
-    [
-        plain(&material.pbr_metallic_roughness.base_color_texture),
-        plain(&material.pbr_metallic_roughness.metallic_roughness_texture),
-        material.normal_texture.as_ref().map(|info| (info.index, info.tex_coord)),
-        material.occlusion_texture.as_ref().map(|info| (info.index, info.tex_coord)),
-        plain(&material.emissive_texture),
-    ]
-}
-
-fn convert(source: &json::Material, textures: &mut Textures, scene: &mut Scene) -> Parsed<Material> {
-    let (pbr, [base_color, metallic_roughness, normal, occlusion, emissive]) =
-        (&source.pbr_metallic_roughness, texture_uses(source));
-    let unlit = source.extensions.as_ref().is_some_and(|all| all.others.contains_key("KHR_materials_unlit"));
-    Ok(Material {
-        name: source.name.clone().unwrap_or_default(),
-        shading: if unlit { Shading::Unlit } else { Shading::Standard },
-        // Exporters round a little past the ends of these ranges.
-        base_color: Vec4::from(pbr.base_color_factor.0).clamp(Vec4::ZERO, Vec4::ONE),
-        metallic: pbr.metallic_factor.0.clamp(0.0, 1.0),
-        roughness: pbr.roughness_factor.0.clamp(0.0, 1.0),
-        emissive: Vec3::from(source.emissive_factor.0),
-        normal_scale: source.normal_texture.as_ref().map_or(1.0, |info| info.scale),
-        occlusion_strength: source.occlusion_texture.as_ref().map_or(1.0, |info| info.strength.0.clamp(0.0, 1.0)),
-        alpha: match known(&source.alpha_mode, "alpha mode")? {
-            AlphaMode::Opaque => Alpha::Opaque,
-            AlphaMode::Mask => Alpha::Mask(source.alpha_cutoff.map_or(0.5, |cutoff| cutoff.0)),
-            AlphaMode::Blend => {
-                textures.document.warn("blended materials are drawn as masked");
-                Alpha::Mask(0.5)
-            }
-        },
-        double_sided: source.double_sided,
-        base_color_map: textures.map(scene, base_color, true)?,
-        metallic_roughness_map: textures.map(scene, metallic_roughness, false)?,
-        normal_map: textures.map(scene, normal, false)?,
-        occlusion_map: textures.map(scene, occlusion, false)?,
-        emissive_map: textures.map(scene, emissive, true)?,
-        ..Material::default()
+    fn each<T, R>(all: impl IntoIterator<Item = T>, mut work: impl FnMut(T) -> Parsed<R>) -> Parsed<Vec<R>> {
+        all.into_iter().enumerate().map(|(index, it)| work(it).within(format_args!("material {index}"))).collect()
+    }
+    let sources =
+        each(&document.root.materials, |it| Ok((known(&it.alpha_mode, "alpha mode")?, serde_json::to_value(it)?)))?;
+    let converted = each(&sources, |(mode, source)| Ok((convert(*mode, Json(source))?, Json(source))))?;
+    let wanted: Vec<Vec<Wanted>> = converted.iter().map(|(material, source)| wanted_maps(material, *source)).collect();
+    let used = wanted.iter().flatten().filter_map(|(_, info)| info.get("index").ok()?);
+    let mut textures = Textures::decode(document, used)?;
+    each(converted.into_iter().zip(wanted), |((mut material, _), wanted)| {
+        for (place, info) in wanted {
+            let index = info.get("index")?.ok_or_else(|| Fault("one of its textures has no index".into()))?;
+            let texture = textures.add(scene, index, Maps::KINDS[place].1)?;
+            *material.maps.all_mut()[place] = texture.map(|texture| map(document, texture, info)).transpose()?;
+        }
+        Ok(scene.add_material(material)?)
     })
 }
 
-struct Textures<'a> {
-    document: &'a Document<'a>,
-    /// By image index; `None` where the image is missing.
-    images: HashMap<usize, Option<Decoded>>,
-    /// By image, sampler and whether it is sRGB.
-    added: HashMap<(usize, Sampler, bool), Handle<Texture>>,
-}
-
-impl Textures<'_> {
-    fn map(&mut self, scene: &mut Scene, used: Option<(Index<json::Texture>, u32)>, srgb: bool) -> Parsed<Option<Map>> {
-        let Some((index, uv_set)) = used else { return Ok(None) };
-        let root = &self.document.root;
-        let texture = element(&root.textures, index, "texture")?;
-        let image = texture.source.value();
-        let Some(Some((size, bytes))) = self.images.get(&image) else { return Ok(None) };
-        let sampler = texture.sampler.map(|index| sampler(element(&root.samplers, index, "sampler")?));
-        let sampler = sampler.transpose().within(format_args!("texture {index}"))?.unwrap_or_default();
-        let texture = match self.added.get(&(image, sampler, srgb)) {
-            Some(&texture) => texture,
-            None => {
-                let source = &root.images[image];
-                let name = source.name.clone().or(source.uri.clone().filter(|uri| !uri.starts_with("data:")));
-                let texels = if srgb { Texels::Srgb(bytes.clone()) } else { Texels::Linear(bytes.clone()) };
-                scene.add_texture(Texture { name: name.unwrap_or_default(), size: *size, texels, sampler })?
-            }
-        };
-        self.added.insert((image, sampler, srgb), texture);
-        if uv_set > 1 {
-            self.document
-                .warn("only two sets of texture coordinates are supported; maps that use others use the first");
-        }
-        Ok(Some(Map { texture, uv_set: (uv_set == 1).into() }))
+fn part<'a>(source: Json<'a>, name: &str) -> Json<'a> {
+    match name {
+        "" => source,
+        "pbrMetallicRoughness" => source.at(name),
+        _ => source.extension(&format!("KHR_materials_{name}")),
     }
 }
 
-/// `None`, with a warning, if the image's file is missing.
-fn decode_image(document: &Document, index: usize) -> Parsed<Option<Decoded>> {
-    /// What the glTF crate makes of a texture that names no image.
-    const NO_SOURCE: usize = u32::MAX as usize;
-    if index == NO_SOURCE {
-        document.warn("a texture has no image in a supported format, and is left out");
-        return Ok(None);
-    }
-    let image = element(&document.root.images, Index::new(index as u32), "image")?;
-    let bytes = match (&image.uri, image.buffer_view) {
-        (Some(uri), _) if !uri.starts_with("data:") && !document.locate(uri)?.exists() => {
-            document.warn(format!("the texture {uri} is missing, and is left out"));
-            return Ok(None);
-        }
-        (Some(uri), _) => document.read_uri(uri)?,
-        (None, view) => view.map(|view| document.view(view)).transpose()?.unwrap_or_default().0.to_vec(),
+/// The maps that would have an effect, so that no other image is decoded.
+fn wanted_maps<'a>(material: &Material, source: Json<'a>) -> Vec<Wanted<'a>> {
+    let is_glossy = part(source, GLOSSY).exists();
+    let find = |&(name, holder, key): &(&str, &str, &str)| {
+        let info = part(source, holder).at(key);
+        let is_read = (material.shading != Shading::Unlit || name == "base_color")
+            && !(is_glossy && holder == "pbrMetallicRoughness")
+            && material.lacks_for_map(name).is_none();
+        Maps::KINDS
+            .iter()
+            .position(|kind| kind.0 == name)
+            .filter(|_| is_read && info.exists())
+            .map(|place| (place, info))
     };
-    decode_rgba(&bytes).map(Some)
+    MAP_PLACES.iter().filter_map(find).collect()
 }
 
-fn sampler(source: &json::texture::Sampler) -> Parsed<Sampler> {
-    use Filter::{Linear, Nearest};
-    let wrap = |mode| {
-        known(mode, "wrap mode").map(|mode| match mode {
-            WrappingMode::ClampToEdge => Wrap::Clamp,
-            WrappingMode::MirroredRepeat => Wrap::Mirror,
-            WrappingMode::Repeat => Wrap::Repeat,
-        })
+fn map(document: &Document, texture: Handle<Texture>, info: Json) -> Parsed<Map> {
+    let moved = info.extension("KHR_texture_transform");
+    let uv_set: u32 = moved.or("texCoord", info.or("texCoord", 0)?)?;
+    if uv_set > 1 {
+        document.warn("only two sets of texture coordinates are supported; maps that use others use the first");
+    }
+    // The angle is anticlockwise with V pointing down.
+    let (scale, angle, offset) =
+        (moved.or("scale", Vec2::ONE)?, -moved.or("rotation", 0f32)?, moved.or("offset", Vec2::ZERO)?);
+    Ok(Map {
+        texture,
+        uv_set: (uv_set == 1).into(),
+        transform: Affine2::from_scale_angle_translation(scale, angle, offset),
+    })
+}
+
+fn convert(mode: AlphaMode, source: Json) -> Parsed<Material> {
+    let (pbr, glossy) = (source.at("pbrMetallicRoughness"), part(source, GLOSSY));
+    let color = |holder: Json, key| Parsed::Ok(holder.or(key, Vec4::ONE)?.clamp(Vec4::ZERO, Vec4::ONE));
+    let core = Material {
+        name: source.or("name", String::new())?,
+        base_color: color(pbr, "baseColorFactor")?,
+        metallic: pbr.unit("metallicFactor", 1.0)?,
+        roughness: pbr.unit("roughnessFactor", 1.0)?,
+        emissive: source.or("emissiveFactor", Vec3::ZERO)?
+            * part(source, "emissive_strength").or("emissiveStrength", 1f32)?,
+        normal_scale: source.at("normalTexture").or("scale", 1.0)?,
+        occlusion_strength: source.at("occlusionTexture").unit("strength", 1.0)?,
+        alpha: match mode {
+            AlphaMode::Opaque => Alpha::Opaque,
+            AlphaMode::Mask => Alpha::Mask(source.or("alphaCutoff", 0.5)?),
+            AlphaMode::Blend => Alpha::Blend,
+        },
+        double_sided: source.or("doubleSided", false)?,
+        ..Material::default()
     };
-    let (minify, mips) = match source.min_filter.as_ref().map(|filter| known(filter, "filter")).transpose()? {
-        Some(MinFilter::Nearest) => (Nearest, None),
-        Some(MinFilter::Linear) => (Linear, None),
-        Some(MinFilter::NearestMipmapNearest) => (Nearest, Some(Nearest)),
-        Some(MinFilter::LinearMipmapNearest) => (Linear, Some(Nearest)),
-        Some(MinFilter::NearestMipmapLinear) => (Nearest, Some(Linear)),
-        Some(MinFilter::LinearMipmapLinear) | None => (Linear, Some(Linear)),
+    if part(source, "unlit").exists() {
+        return Ok(Material { shading: Shading::Unlit, ..core });
+    }
+    if !glossy.exists() {
+        return with_layers(core, source);
+    }
+    Ok(Material {
+        shading: Shading::SpecularColor,
+        base_color: color(glossy, "diffuseFactor")?,
+        specular_color: glossy.color("specularFactor", 1.0)?,
+        roughness: 1.0 - glossy.unit("glossinessFactor", 1.0)?,
+        ..core
+    })
+}
+
+/// A layer whose strength is 0 is left out, so that it costs nothing.
+fn with_layers(core: Material, source: Json) -> Parsed<Material> {
+    let [specular, brushed, film, coat, sheen, diffuse, volume] =
+        ["specular", "anisotropy", "iridescence", "clearcoat", "sheen", "diffuse_transmission", "volume"]
+            .map(|name| part(source, name));
+    let anisotropy = Anisotropy {
+        strength: brushed.unit("anisotropyStrength", 0.0)?,
+        rotation: brushed.or("anisotropyRotation", 0.0)?,
     };
-    let magnify = source.mag_filter.as_ref().map(|filter| known(filter, "filter")).transpose()?;
-    let magnify = if magnify == Some(MagFilter::Nearest) { Nearest } else { Linear };
-    Ok(Sampler { magnify, minify, mips, wrap: [wrap(&source.wrap_s)?, wrap(&source.wrap_t)?] })
+    let iridescence = Iridescence {
+        strength: film.unit("iridescenceFactor", 0.0)?,
+        ior: film.or("iridescenceIor", 1.3)?,
+        thickness: [film.or("iridescenceThicknessMinimum", 100.0)?, film.or("iridescenceThicknessMaximum", 400.0)?],
+    };
+    let clear_coat = ClearCoat {
+        strength: coat.unit("clearcoatFactor", 0.0)?,
+        roughness: coat.unit("clearcoatRoughnessFactor", 0.0)?,
+        normal_scale: coat.at("clearcoatNormalTexture").or("scale", 1.0)?,
+    };
+    let sheen =
+        Sheen { color: sheen.color("sheenColorFactor", 0.0)?, roughness: sheen.unit("sheenRoughnessFactor", 0.0)? };
+    let translucency = Translucency {
+        strength: diffuse.unit("diffuseTransmissionFactor", 0.0)?,
+        color: diffuse.color("diffuseTransmissionColorFactor", 1.0)?,
+    };
+    let transmission = Transmission {
+        strength: part(source, "transmission").unit("transmissionFactor", 0.0)?,
+        dispersion: part(source, "dispersion").or("dispersion", 0.0)?,
+    };
+    let body = Body {
+        thickness: volume.or("thicknessFactor", 0.0)?,
+        attenuation_color: volume.color("attenuationColor", 1.0)?,
+        // Some exporters write 0 for none.
+        attenuation_distance: volume.get("attenuationDistance")?.filter(|&it| it != 0.0).unwrap_or(f32::INFINITY),
+    };
+    let ior: f32 = part(source, "ior").or("ior", 1.5)?;
+    Ok(Material {
+        // 0 stands for infinity.
+        ior: if ior == 0.0 { 1000.0 } else { ior.clamp(1.0, 1000.0) },
+        specular: specular.unit("specularFactor", 1.0)?,
+        specular_color: specular.or("specularColorFactor", Vec3::ONE)?,
+        // The boundary of a volume has one side.
+        double_sided: core.double_sided && (body.thickness == 0.0 || transmission.strength == 0.0),
+        anisotropy: Some(anisotropy).filter(|it| it.strength > 0.0),
+        iridescence: Some(iridescence).filter(|it| it.strength > 0.0),
+        clear_coat: Some(clear_coat).filter(|it| it.strength > 0.0),
+        sheen: Some(sheen).filter(|it| it.color != Vec3::ZERO),
+        translucency: Some(translucency).filter(|it| it.strength > 0.0),
+        transmission: Some(transmission).filter(|it| it.strength > 0.0),
+        body,
+        ..core
+    })
 }

@@ -39,7 +39,7 @@ pub(super) fn add_meshes(
                 (None, Some(material)) => material,
                 (None, None) => *default_material.insert(scene.add_material(Material::default())?),
             };
-            let tangent_uv_set = scene.material(material)?.normal_map.map(|map| usize::from(map.uv_set));
+            let tangent_uv_set = scene.material(material)?.tangent_uv_set().map(usize::from);
             jobs.push((index as usize, place, primitive, material, tangent_uv_set));
         }
     }

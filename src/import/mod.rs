@@ -2,15 +2,18 @@
 
 mod accessor;
 mod added_lighting;
+mod added_materials;
 mod additions;
 mod config;
 mod document;
 mod ies;
 mod images;
+mod json;
 mod materials;
 mod meshes;
 mod nodes;
 mod text;
+mod textures;
 
 use std::path::Path;
 
@@ -18,7 +21,7 @@ use self::document::Document;
 pub use self::{
     config::Config,
     ies::load_ies,
-    images::{load_cookie, load_environment},
+    images::{load_cookie, load_environment, load_texture},
     text::decode_text,
 };
 use crate::{Error, Result, scene::Scene};

@@ -1,4 +1,5 @@
 use super::{
+    decal::DecalAtlas,
     indirect::{ProbeMaps, SkyMaps},
     shadow::Atlas,
 };
@@ -15,6 +16,7 @@ pub(crate) struct Cache {
     pub(super) ltc_table: Kept<Tracked<Image>>,
     pub(super) skies: Vec<Kept<SkyMaps>>,
     pub(super) shadows: Kept<Atlas>,
+    pub(super) decals: Kept<DecalAtlas>,
     pub(crate) probes: Kept<ProbeMaps>,
     /// The scene's bounds, and the revision of its instances that they are for.
     bounds: Option<(u64, Option<Bounds>)>,
@@ -66,6 +68,7 @@ impl Cache {
         self.ltc_table.end_frame();
         self.shadows.end_frame();
         self.probes.end_frame();
+        self.decals.end_frame();
         self.skies.retain_mut(Kept::end_frame);
     }
 

@@ -3,13 +3,18 @@ use std::time::{Duration, Instant};
 use ash::vk;
 use glam::{Vec2, vec2};
 
-use super::{Cache, DrawSet, GBuffer, LightLists, shadow::ShadowPlan};
+use super::{
+    Cache, DrawSet, GBuffer, LightLists,
+    decal::{BoxDecals, DecalBuffer},
+    shading::SplitDiffuse,
+    shadow::ShadowPlan,
+};
 use crate::{
     Result,
     cull::{Frustum, VisibleInstance, VisibleLights, cull_instances, cull_lights},
     gpu::{ImageDesc, shared},
     graph::{BufferId, Graph, ImageId, Program, Readback},
-    resident::{Resident, SceneBuffers},
+    resident::{Resident, SceneBuffers, Summary},
     scene::Scene,
     settings::{ListMode, Settings, View},
 };
@@ -49,6 +54,13 @@ pub struct Frame<'a> {
     pub(crate) lights: VisibleLights,
     /// What the depth prepass drew, once it has.
     pub(crate) prepassed: Option<DrawSet>,
+    /// Set once they have been looked for.
+    pub(crate) box_decals: Option<Option<BoxDecals<'a>>>,
+    pub(crate) decal_buffer: Option<DecalBuffer>,
+    /// What waits for subsurface scattering.
+    pub(crate) split_diffuse: Option<SplitDiffuse>,
+    /// A copy of depth from before the transparents, if anything needs one.
+    pub(crate) opaque_depth: Option<ImageId>,
     pub(crate) reports: Reports,
 }
 
@@ -188,7 +200,8 @@ impl<'a> Frame<'a> {
             visible_lights: lights.total(),
             ..Reports::default()
         };
-        let uniform = graph.upload("view", &[view_record(&frustum, surfaces.color.desc().size, memory.pre_exposure)]);
+        let record = view_record(&frustum, surfaces.color.desc().size, memory.pre_exposure, world.scene.time);
+        let uniform = graph.upload("view", &[record]);
         Self {
             graph,
             color: surfaces.color,
@@ -212,6 +225,10 @@ impl<'a> Frame<'a> {
             instances,
             lights,
             prepassed: None,
+            box_decals: None,
+            decal_buffer: None,
+            split_diffuse: None,
+            opaque_depth: None,
             reports,
         }
     }
@@ -224,6 +241,10 @@ impl<'a> Frame<'a> {
     /// The scene being drawn.
     pub fn scene(&self) -> &'a Scene {
         self.world.scene
+    }
+
+    pub(crate) fn materials(&self) -> &'a Summary {
+        &self.world.resident.materials.summary
     }
 
     /// The view being drawn.
@@ -269,7 +290,7 @@ impl<'a> Frame<'a> {
     }
 }
 
-pub(super) fn view_record(frustum: &Frustum, size: [u32; 2], pre_exposure: f32) -> shared::View {
+pub(super) fn view_record(frustum: &Frustum, size: [u32; 2], pre_exposure: f32, time: f32) -> shared::View {
     let half_extent = (frustum.slope + frustum.offset) * vec2(1.0, -1.0);
     shared::View {
         clip_from_view: frustum.clip_from_view().to_cols_array(),
@@ -283,5 +304,6 @@ pub(super) fn view_record(frustum: &Frustum, size: [u32; 2], pre_exposure: f32) 
         near: frustum.near,
         far: frustum.far.min(f32::MAX),
         pre_exposure,
+        time,
     }
 }

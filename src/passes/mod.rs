@@ -2,6 +2,7 @@
 
 mod cache;
 mod debug;
+mod decal;
 mod frame;
 mod geometry;
 mod indirect;
@@ -9,6 +10,7 @@ mod light_list;
 mod post;
 mod shading;
 mod shadow;
+mod transparent;
 
 pub(crate) use self::{
     cache::Cache,
@@ -16,15 +18,17 @@ pub(crate) use self::{
     frame::{CustomPass, Declare, Reports, Surfaces, Tools, ViewMemory, World},
     geometry::side_gbuffer,
     indirect::ProbeCapture,
-    post::{Output, clear, resolve, single_sampled_depth},
+    post::{Output, clear, opaque_depth, resolve, single_sampled_depth},
     shadow::CUBE_FACES,
 };
 pub use self::{
+    decal::decal_buffer,
     frame::{Frame, Point, Target},
     geometry::{DrawSet, GBuffer, depth_prepass, gbuffer},
     indirect::{ambient_occlusion, screen_space_reflections},
     light_list::{LightLists, light_lists},
     post::copies,
-    shading::{deferred_lighting, forward_opaques, sky},
+    shading::{deferred_lighting, forward_opaques, sky, subsurface_scattering},
     shadow::{shadow_maps, sun_mask},
+    transparent::transparents,
 };

@@ -9,15 +9,18 @@ pub fn deferred(frame: &mut Frame) -> Result<()> {
     passes::depth_prepass(frame);
     frame.run_custom_passes(Point::AfterDepth)?;
     let lists = passes::light_lists(frame);
+    passes::decal_buffer(frame);
     let gbuffer = passes::gbuffer(frame);
     passes::shadow_maps(frame);
     passes::ambient_occlusion(frame);
     passes::sun_mask(frame, &lists);
     passes::deferred_lighting(frame, &gbuffer, &lists);
+    passes::subsurface_scattering(frame);
     passes::screen_space_reflections(frame, &lists);
     frame.run_custom_passes(Point::AfterOpaques)?;
     passes::sky(frame);
     passes::copies(frame);
     frame.run_custom_passes(Point::AfterSky)?;
+    passes::transparents(frame, &lists);
     frame.run_custom_passes(Point::AfterTransparents)
 }

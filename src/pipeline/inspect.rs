@@ -6,6 +6,7 @@ use crate::{
 /// Shows a debug view in place of the picture.
 pub(super) fn inspect(frame: &mut Frame) {
     passes::depth_prepass(frame);
+    passes::decal_buffer(frame);
     let gbuffer = passes::gbuffer(frame);
     match frame.settings().debug.show {
         Show::LightsPerTile | Show::LightsPerCluster => {

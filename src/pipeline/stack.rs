@@ -145,6 +145,8 @@ impl Stacks<'_> {
             (None, Path::Deferred) => deferred(frame)?,
             (None, Path::Forward) => forward(frame)?,
         }
+        // A custom pipeline that leaves this out must not lose the light.
+        passes::subsurface_scattering(frame);
         if let Some(lists) = frame.lists.clone().filter(|_| frame.settings.debug.count_lights) {
             passes::count_lights(frame, &lists);
         }
@@ -206,7 +208,7 @@ fn label(view: &View) -> String {
 fn export(frame: &mut Frame) -> Exports {
     let lists = frame.lists.clone().unwrap_or_else(|| passes::light_lists(frame));
     let normals = frame.gbuffer.unwrap_or_else(|| passes::side_gbuffer(frame).0).normal;
-    let depth = passes::single_sampled_depth(frame);
+    let depth = passes::opaque_depth(frame);
     let buffers =
         [frame.uniform, lists.layout, lists.ranges, lists.pool, lists.lights, lists.directional_lights, lists.details];
     Exports {

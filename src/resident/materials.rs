@@ -1,136 +1,206 @@
 //! Material records, and the descriptor sets that hold their textures.
 //!
 //! Where shaders can index textures, materials share sets of up to a thousand, so nearly any scene binds one.
-//! Elsewhere a set has one place for each kind of map, and serves the materials that have the same textures.
+//! Elsewhere a set holds one material's maps in order, and serves the materials that have the same textures.
 
 use std::{collections::HashMap, sync::Arc};
 
-use super::{Upload, mirror::Mirror, records::material_record, textures::Textures};
+use glam::{Vec3, vec3};
+
+use super::{Features, MaterialState, Upload, mirror::Mirror, records::material_record, textures::Textures};
 use crate::{
     Result,
-    gpu::{TextureSet, shared},
+    error::ensure,
+    gpu::{Shaders, TextureSet, shared},
     graph::BufferId,
-    scene::{Alpha, Material, Scene, Shading},
+    scene::{Alpha, MAX_DIFFUSION_PROFILES, MAX_MAPS, Map, Material, Scene, Shading, SurfaceKind, SurfaceShader},
 };
 
-const MAPS: usize = shared::MAP_COUNT as usize;
-
 /// The texture slot in each place of a set.
-type SetContents = Vec<Option<usize>>;
+type SetContents = Vec<usize>;
 
 #[derive(Default)]
 pub(crate) struct Materials {
     buffer: Mirror<shared::Material>,
     records: Vec<Option<shared::Material>>,
+    map_buffer: Mirror<shared::MapRecord>,
+    maps: Vec<shared::MapRecord>,
     /// By material slot.
     pub states: Vec<MaterialState>,
     pub sets: Vec<Arc<TextureSet>>,
     set_contents: Vec<SetContents>,
-    /// Whether any material emits light or is unlit, so the G-buffer pass must write radiance.
-    pub any_emissive: bool,
-    pub any_blinn_phong: bool,
+    pub summary: Summary,
     seen: u64,
 }
 
-/// What a material needs of a draw. Sorting by it groups draws by pipeline, then by texture set.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct MaterialState {
-    pub queue: u16,
-    pub masked: bool,
-    /// A bit for each map that is set.
-    pub maps: u32,
-    pub texture_set: usize,
-    pub double_sided: bool,
+/// What the scene's materials have between them.
+#[derive(Default)]
+pub(crate) struct Summary {
+    /// Whether any emits light or is unlit.
+    pub any_emissive: bool,
+    pub any_transparent: bool,
+    pub any_decal: bool,
+    /// The features of opaque materials that change their lighting, and of those among them that are deferred.
+    pub opaque: Features,
+    pub deferred: Features,
+    pub any_forward_only: bool,
+    pub diffusion_profiles: Vec<Vec3>,
+    /// Those that compile, and the messages of those that do not.
+    pub shaders: Vec<Arc<SurfaceShader>>,
+    pub warnings: Vec<String>,
 }
 
 impl Materials {
+    /// Returns the records of materials and of their maps.
     pub(super) fn update(
         &mut self,
         upload: &mut Upload,
         scene: &Scene,
         textures: &Textures,
         textures_changed: bool,
-    ) -> Result<BufferId> {
+    ) -> Result<[BufferId; 2]> {
         let buffer = self.buffer.reserve(upload, "materials", scene.materials.slot_count())?;
         if !textures_changed && self.seen == scene.materials.revision() {
-            return Ok(buffer);
+            return Ok([buffer, self.map_buffer.reserve(upload, "maps", self.maps.len())?]);
         }
-        self.seen = scene.materials.revision();
+        (self.seen, self.summary) = (scene.materials.revision(), Summary::default());
         let gpu = upload.graph.gpu.clone();
         let mut packer = Packer::new(gpu.features.bindless_textures, gpu.texture_set_capacity() as usize);
         self.records.resize(scene.materials.slot_count(), None);
         self.states.resize(scene.materials.slot_count(), MaterialState::default());
-        let mut changed = Vec::new();
-        for (handle, material) in scene.materials() {
-            let (texture_set, places) = packer.place(material.maps().map(|map| map.map(|map| map.texture.index())));
-            let (slot, record) = (handle.index(), Some(material_record(material, places)));
-            self.states[slot] = MaterialState::new(material, texture_set);
+
+        let (mut changed, mut maps) = (Vec::new(), Vec::new());
+        for (handle, original) in scene.materials() {
+            let stand_in;
+            let (material, shader) = match self.summary.shader_of(original, &mut upload.graph.pipelines.shaders) {
+                Ok(shader) => (original, shader),
+                Err(()) => {
+                    stand_in = magenta(original);
+                    (&stand_in, None)
+                }
+            };
+            let (texture_set, places) = packer.place(material.maps.present().map(|map| map.texture.index()).collect());
+            let (slot, state) = (handle.index(), MaterialState::new(material, texture_set, shader));
+            let profile = self.summary.add(material, &state)?;
+            let record = Some(material_record(material, state.variant.features, maps.len() as u32, profile));
+            let map_record = |(map, place): (Map, usize)| shared::MapRecord {
+                place: place as u32,
+                transform: map.transform.to_cols_array(),
+            };
+            maps.extend(material.maps.present().zip(places).map(map_record));
+            self.states[slot] = state;
             if std::mem::replace(&mut self.records[slot], record) != record {
                 changed.push(slot..slot + 1);
             }
         }
         upload.slots(buffer, changed, |slot| self.records[slot]);
-        let any = |test: fn(&Material) -> bool| scene.materials().any(|(_, material)| test(material));
-        self.any_emissive = any(|it| it.shading == Shading::Unlit || it.emissive.max_element() > 0.0);
-        self.any_blinn_phong = any(|it| matches!(it.shading, Shading::BlinnPhong { .. }));
+        let map_buffer = self.map_buffer.reserve(upload, "maps", maps.len())?;
+        let changed = (0..maps.len()).filter(|&at| self.maps.get(at) != maps.get(at)).map(|at| at..at + 1);
+        upload.slots(map_buffer, changed.collect(), |at| Some(maps[at]));
+        self.maps = maps;
+        upload
+            .graph
+            .pipelines
+            .keep_surfaces(|shader| scene.materials().any(|(_, it)| it.shader.as_deref() == Some(shader)));
 
         let old = std::mem::take(&mut self.set_contents).into_iter().zip(std::mem::take(&mut self.sets));
         let reusable: HashMap<_, _> = old.filter(|_| !textures_changed).collect();
         for contents in &packer.sets {
-            let bindings = (0..packer.capacity).filter_map(|at| textures.binding(contents.get(at).copied().flatten()));
+            let bindings = (0..packer.capacity).filter_map(|at| textures.binding(contents.get(at).copied()));
             self.sets.push(match reusable.get(contents) {
                 Some(set) => set.clone(),
                 None => TextureSet::new(&gpu, *upload.graph.pipelines.texture_layout, bindings.collect())?,
             });
         }
         self.set_contents = packer.sets;
-        Ok(buffer)
+        Ok([buffer, map_buffer])
     }
 }
 
-impl MaterialState {
-    fn new(material: &Material, texture_set: usize) -> Self {
-        Self {
-            queue: material.draw_queue(),
-            masked: material.alpha != Alpha::Opaque,
-            maps: (0..).zip(material.maps()).map(|(bit, map)| u32::from(map.is_some()) << bit).sum(),
-            texture_set,
-            double_sided: material.double_sided,
-        }
+/// What a material shows as when its shader does not compile. It is drawn by the same passes, and at any exposure.
+fn magenta(material: &Material) -> Material {
+    let shader = Material { shading: Shading::Unlit, ..Material::new(vec3(1.0, 0.0, 1.0), 0.0, 1.0) };
+    let alpha = if material.kind() == SurfaceKind::Transparent { Alpha::Blend } else { shader.alpha };
+    Material {
+        alpha,
+        double_sided: material.double_sided,
+        queue: Some(material.draw_queue()),
+        decal: material.decal,
+        ..shader
     }
+}
+
+impl Summary {
+    /// The place of a material's shader if it has one, or an error if that does not compile.
+    fn shader_of(&mut self, material: &Material, shaders: &mut Shaders) -> Result<Option<usize>, ()> {
+        let Some(shader) = &material.shader else { return Ok(None) };
+        // This one includes everything that the others do, so it finds every clash of names.
+        if let Err(error) = shaders.with_surface("transparent/shade.frag", shader) {
+            let warning = format!("surface shader {} is drawn magenta: {error}", shader.name);
+            if !self.warnings.contains(&warning) {
+                tracing::warn!("{warning}");
+                self.warnings.push(warning);
+            }
+            return Err(());
+        }
+        Ok(Some(place_in(&mut self.shaders, shader.clone())))
+    }
+
+    /// Returns the number of the material's diffusion profile.
+    fn add(&mut self, material: &Material, state: &MaterialState) -> Result<u32> {
+        let lighting = state.variant.features & Features::LIGHTING;
+        self.any_transparent |= state.kind == SurfaceKind::Transparent;
+        self.any_decal |= state.kind == SurfaceKind::Decal;
+        if state.kind == SurfaceKind::Opaque {
+            let is_deferred = lighting.class() != shared::CLASS_FORWARD;
+            self.any_emissive |= material.may_emit();
+            self.any_forward_only |= !is_deferred;
+            self.opaque |= lighting;
+            self.deferred |= if is_deferred { lighting } else { Features::empty() };
+        }
+        let place = material.subsurface.as_ref().map_or(0, |it| place_in(&mut self.diffusion_profiles, it.profile));
+        ensure!(
+            place < MAX_DIFFUSION_PROFILES,
+            Limit,
+            "a scene has at most {MAX_DIFFUSION_PROFILES} diffusion profiles"
+        );
+        Ok(place as u32)
+    }
+}
+
+/// Where a value is in a short list, to which it is added if it is new.
+fn place_in<T: PartialEq>(list: &mut Vec<T>, value: T) -> usize {
+    list.iter().position(|held| *held == value).unwrap_or_else(|| {
+        list.push(value);
+        list.len() - 1
+    })
 }
 
 struct Packer {
     bindless: bool,
     capacity: usize,
     sets: Vec<SetContents>,
-    placed: HashMap<[Option<usize>; MAPS], (usize, [u32; MAPS])>,
+    placed: HashMap<Vec<usize>, (usize, Vec<usize>)>,
 }
 
 impl Packer {
     fn new(bindless: bool, capacity: usize) -> Self {
-        Self { bindless, capacity, sets: vec![Vec::new()], placed: HashMap::from([([None; MAPS], (0, [0; MAPS]))]) }
+        Self { bindless, capacity, sets: vec![Vec::new()], placed: HashMap::from([(Vec::new(), (0, Vec::new()))]) }
     }
 
     /// The set that holds these textures, and their places in it.
-    fn place(&mut self, textures: [Option<usize>; MAPS]) -> (usize, [u32; MAPS]) {
-        *self.placed.entry(textures).or_insert_with(|| {
+    fn place(&mut self, textures: Vec<usize>) -> (usize, Vec<usize>) {
+        let found = self.placed.entry(textures).or_insert_with_key(|textures| {
             if !self.bindless {
-                self.sets.push(textures.to_vec());
-                return (self.sets.len() - 1, std::array::from_fn(|map| map as u32));
+                self.sets.push(textures.clone());
+                return (self.sets.len() - 1, (0..textures.len()).collect());
             }
-            if self.sets.last().is_some_and(|set| set.len() + MAPS > self.capacity) {
+            if self.sets.last().is_some_and(|set| set.len() + MAX_MAPS > self.capacity) {
                 self.sets.push(Vec::new());
             }
             let index = self.sets.len() - 1;
-            let set = &mut self.sets[index];
-            let mut place = |texture: Option<usize>| {
-                set.iter().position(|held| *held == texture).unwrap_or_else(|| {
-                    set.push(texture);
-                    set.len() - 1
-                }) as u32
-            };
-            (index, textures.map(|texture| if texture.is_some() { place(texture) } else { 0 }))
-        })
+            (index, textures.iter().map(|&texture| place_in(&mut self.sets[index], texture)).collect())
+        });
+        found.clone()
     }
 }

@@ -1,6 +1,7 @@
 //! The scene's long-lived copy on the GPU. Each frame it uploads what changed since the last, and nothing else.
 
 mod geometry;
+mod material_state;
 mod materials;
 mod mirror;
 mod patterns;
@@ -12,7 +13,13 @@ use std::sync::Arc;
 use glam::Vec3;
 
 use self::{geometry::Geometry, materials::Materials, mirror::Mirror};
-pub(crate) use self::{materials::MaterialState, patterns::Patterns, records::light_record, textures::Textures};
+pub(crate) use self::{
+    material_state::{Features, MaterialState},
+    materials::Summary,
+    patterns::Patterns,
+    records::{effect_record, light_record},
+    textures::Textures,
+};
 use crate::{
     Result,
     gpu::shared,
@@ -42,6 +49,7 @@ pub(crate) struct SceneBuffers {
     pub attributes: BufferId,
     pub indices: BufferId,
     pub materials: BufferId,
+    pub maps: BufferId,
     pub instances: BufferId,
     pub lights: BufferId,
     pub patterns: Option<BufferId>,
@@ -65,7 +73,7 @@ impl Resident {
         let mut upload = Upload { graph, bytes: 0 };
         let [positions, attributes, indices] = self.geometry.update(&mut upload, scene)?;
         let textures_changed = self.textures.update(&mut upload, scene, anisotropy)?;
-        let materials = self.materials.update(&mut upload, scene, &self.textures, textures_changed)?;
+        let [materials, maps] = self.materials.update(&mut upload, scene, &self.textures, textures_changed)?;
 
         let instances = self.instances.reserve(&mut upload, "instances", scene.instances.slot_count())?;
         upload.slots(instances, scene.instances.changed_since(self.instances_seen), |slot| {
@@ -86,6 +94,7 @@ impl Resident {
             attributes,
             indices,
             materials,
+            maps,
             instances,
             lights,
             patterns,

@@ -2,11 +2,14 @@
 
 use std::f32::consts::FRAC_PI_2;
 
-use glam::{Vec3, Vec4};
+use bytemuck::Zeroable;
+use glam::{Vec2, Vec4, vec2, vec3};
+
+use super::Features;
 
 use crate::{
     gpu::shared,
-    scene::{Alpha, Bounds, Instance, Light, LightShape, Material, Mesh, Shading},
+    scene::{Alpha, Bounds, DecalEffect, Instance, Light, LightShape, Material, Mesh, Shading},
 };
 
 pub(super) fn instance_record(instance: &Instance, bounds: &Bounds) -> shared::Instance {
@@ -15,7 +18,7 @@ pub(super) fn instance_record(instance: &Instance, bounds: &Bounds) -> shared::I
         color: instance.color.unwrap_or(Vec4::NEG_ONE).into(),
         alpha_cutoff: instance.alpha_cutoff.unwrap_or(-1.0),
         material: instance.material.index() as u32,
-        light_layers: instance.light_layers.into(),
+        layers: u16::from_le_bytes([instance.light_layers, instance.decal_layers]).into(),
         center: bounds.center(),
         half_size: bounds.size() * 0.5,
     }
@@ -40,28 +43,68 @@ pub(crate) fn light_record(light: &Light) -> shared::Light {
     }
 }
 
-/// `texture_slots` has each map's place in the material's texture set.
 pub(super) fn material_record(
     material: &Material,
-    texture_slots: [u32; shared::MAP_COUNT as usize],
+    features: Features,
+    first_map: u32,
+    diffusion_profile: u32,
 ) -> shared::Material {
-    let (material_class, specular, roughness) = match material.shading {
-        Shading::Standard => (shared::CLASS_STANDARD, Vec3::ZERO, material.roughness),
-        Shading::Unlit => (shared::CLASS_UNLIT, Vec3::ZERO, material.roughness),
-        Shading::BlinnPhong { specular, shininess } => (shared::CLASS_BLINN_PHONG, specular, shininess.log2() / 12.0),
+    fn or_zero<T, R: Zeroable>(layer: &Option<T>, record: impl FnOnce(&T) -> R) -> R {
+        layer.as_ref().map_or(R::zeroed(), record)
+    }
+    let Material { body, detail, height, transparency, ior, specular_color, .. } = material;
+    let (specular, roughness) = match material.shading {
+        Shading::BlinnPhong { specular, shininess } => (specular.extend(1.0), shininess.log2() / 12.0),
+        Shading::SpecularColor => (specular_color.extend(material.specular), material.roughness),
+        _ => ((specular_color * ((ior - 1.0) / (ior + 1.0)).powi(2)).extend(material.specular), material.roughness),
     };
-    let maps = material.maps();
+    let cutoff = if let Alpha::Mask(cutoff) = material.alpha { Some(cutoff) } else { None };
     shared::Material {
         base_color: material.base_color.into(),
         emissive: material.emissive,
-        alpha_cutoff: if let Alpha::Mask(cutoff) = material.alpha { cutoff } else { 0.0 },
-        specular,
+        cutoffs: [None, transparency.depth_prepass, transparency.depth_postpass]
+            .map(|own| cutoff.or(own).unwrap_or(0.5))
+            .into(),
         metallic: if material.shading == Shading::Standard { material.metallic } else { 0.0 },
         roughness,
+        material_class: if material.shading == Shading::Unlit { shared::CLASS_UNLIT } else { features.class() },
         normal_scale: material.normal_scale,
         occlusion_strength: material.occlusion_strength,
-        material_class,
-        maps: std::array::from_fn(|map| texture_slots[map] * 2 + maps[map].map_or(0, |it| it.uv_set.into())),
+        specular: specular.into(),
+        ior: *ior,
+        anisotropy: or_zero(&material.anisotropy, |it| Vec2::from_angle(it.rotation).extend(it.strength)),
+        iridescence: or_zero(&material.iridescence, |it| [it.strength, it.ior, it.thickness[0], it.thickness[1]]),
+        clear_coat: or_zero(&material.clear_coat, |it| vec3(it.strength, it.roughness, it.normal_scale)),
+        sheen: or_zero(&material.sheen, |it| it.color.extend(it.roughness).into()),
+        translucency: or_zero(&material.translucency, |it| it.color.extend(it.strength).into()),
+        subsurface: or_zero(&material.subsurface, |it| it.profile.extend(it.strength).into()),
+        diffusion_profile,
+        transmission: or_zero(&material.transmission, |it| it.strength),
+        dispersion: or_zero(&material.transmission, |it| it.dispersion),
+        thickness: body.thickness,
+        absorption: body.attenuation_color.map(|left| -left.max(1e-30).ln() / body.attenuation_distance),
+        detail: vec3(detail.color, detail.normal, detail.smoothness),
+        height: vec2(height.scale, height.midpoint),
+        soft_distance: transparency.soft_distance,
+        distortion: vec2(transparency.distortion, transparency.distortion_blur),
+        decal: or_zero(&material.decal, effect_record),
+        decal_reach: or_zero(&material.decal, |it| it.reach),
+        parameters: bytemuck::cast(material.parameters),
+        first_map,
+    }
+}
+
+pub(crate) fn effect_record(effect: &DecalEffect) -> shared::DecalEffect {
+    let bit = |is_on: bool, bit: u32| if is_on { bit } else { 0 };
+    let ramp = |gone: f32, span: f32| vec2(1.0, -gone) / span;
+    let [whole, gone] = effect.fade_angle.map(f32::cos);
+    shared::DecalEffect {
+        changes: bit(effect.color, shared::DECAL_COLOR)
+            | bit(effect.normal, shared::DECAL_NORMAL)
+            | bit(effect.finish, shared::DECAL_FINISH),
+        layers: effect.layers.into(),
+        distance_fade: effect.fade_distance.map_or(Vec2::Y, |[start, end]| ramp(end, (start - end).min(-1e-4))),
+        angle_fade: ramp(gone, (whole - gone).max(1e-4)),
     }
 }
 

@@ -61,6 +61,10 @@ impl Textures {
         Some((texture.image.resource.clone(), texture.sampler.clone()))
     }
 
+    pub fn import(&self, graph: &mut Graph, slot: usize) -> Option<ImageId> {
+        Some(graph.import_image("texture", &self.slots.get(slot)?.as_ref()?.image))
+    }
+
     pub(super) fn import_rendered(&self, graph: &mut Graph) -> Vec<ImageId> {
         let rendered = self.rendered_slots.iter().filter_map(|&slot| self.slots[slot].as_ref());
         rendered.map(|texture| graph.import_image("rendered texture", &texture.image)).collect()

@@ -34,6 +34,15 @@ impl Bounds {
         Self { min: self.min.min(other.min), max: self.max.max(other.max) }
     }
 
+    pub(crate) fn grown(&self, margin: f32) -> Self {
+        Self { min: self.min - margin, max: self.max + margin }
+    }
+
+    /// From a cube from -1 to 1.
+    pub(crate) fn world_from_box(&self) -> Affine3A {
+        Affine3A::from_translation(self.center()) * Affine3A::from_scale(self.size() * 0.5)
+    }
+
     pub(crate) fn transformed(&self, transform: &Affine3A) -> Self {
         let center = transform.transform_point3(self.center());
         let half = transform.matrix3.abs() * (self.size() * 0.5);

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use glam::{Quat, UVec3, Vec3};
 
-use super::{Bounds, MAX_IMAGE_SIDE, material::check_amount};
+use super::{Bounds, MAX_IMAGE_SIDE, checks::check_amount};
 use crate::{Result, error::ensure};
 
 /// The most reflection probes in a scene.

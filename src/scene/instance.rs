@@ -2,7 +2,7 @@ use glam::{Affine3A, Vec4};
 
 use super::{
     Handle, Material, Mesh,
-    material::{check_amount, check_unit},
+    checks::{check_amount, check_unit},
 };
 use crate::{Result, error::ensure};
 
@@ -22,6 +22,8 @@ pub struct Instance {
     pub layers: u32,
     /// It is lit only by lights whose `layers` share a bit with this. At least one must be set.
     pub light_layers: u8,
+    /// It is marked only by decals whose `layers` share a bit with this.
+    pub decal_layers: u8,
     /// Whether it casts shadows.
     pub casts_shadows: bool,
     /// Replaces the material's base colour factor.
@@ -39,6 +41,7 @@ impl Instance {
             world_from_mesh,
             layers: 1,
             light_layers: 1,
+            decal_layers: 1,
             casts_shadows: true,
             color: None,
             alpha_cutoff: None,

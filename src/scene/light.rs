@@ -4,7 +4,7 @@ use glam::{Mat3, Vec2, Vec3, vec3};
 
 use super::{
     Cookie, Handle, Profile,
-    material::{check_amount, check_unit},
+    checks::{check_amount, check_unit},
     spheres::ItemKind,
 };
 use crate::{Result, error::ensure};

@@ -1,9 +1,10 @@
+use std::sync::Arc;
+
 use glam::{Vec3, Vec4};
 
-use super::{Handle, Texture};
-use crate::{Result, error::ensure};
+use super::{DecalEffect, Maps, layers::*};
 
-/// How a surface looks. The fields and their defaults are glTF's; colours are linear.
+/// How a surface looks. The defaults are glTF's; colours are linear. docs/materials.md has an overview.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Material {
@@ -19,26 +20,56 @@ pub struct Material {
     pub roughness: f32,
     /// Emitted light, in nits.
     pub emissive: Vec3,
-    /// Scales the normal map's X and Y.
+    /// Scales a tangent-space normal map's X and Y.
     pub normal_scale: f32,
-    /// How much of the occlusion map applies, from 0 to 1.
+    /// Whether the normal and bent normal maps are in the mesh's own axes.
+    pub object_space_normals: bool,
+    /// How much of the maps' occlusion applies, from 0 to 1.
     pub occlusion_strength: f32,
     /// What alpha means.
     pub alpha: Alpha,
     /// Whether back faces are drawn.
     pub double_sided: bool,
-    /// Lower queues are drawn first. `None` is 2000 for opaque materials and 2450 for masked ones.
+    /// Lower queues are drawn first. `None` is 2000 for opaque materials, 2450 for masked and 3000 for transparent.
     pub queue: Option<u16>,
-    /// Multiplies `base_color`.
-    pub base_color_map: Option<Map>,
-    /// Green multiplies `roughness`; blue multiplies `metallic`.
-    pub metallic_roughness_map: Option<Map>,
-    /// Tangent-space normals.
-    pub normal_map: Option<Map>,
-    /// Red dims indirect light.
-    pub occlusion_map: Option<Map>,
-    /// Multiplies `emissive`.
-    pub emissive_map: Option<Map>,
+    /// Its textures.
+    pub maps: Maps,
+    /// The index of refraction, from 1 to 1,000 (KHR_materials_ior).
+    pub ior: f32,
+    /// Scales a dielectric's reflection at every angle, from 0 to 1 (KHR_materials_specular).
+    pub specular: f32,
+    /// Scales its reflection head on. With [`Shading::SpecularColor`], it is that reflection.
+    pub specular_color: Vec3,
+    /// Roughens tight curves, so that their highlights do not sparkle.
+    pub specular_antialiasing: bool,
+    /// Brushed highlights.
+    pub anisotropy: Option<Anisotropy>,
+    /// A thin film.
+    pub iridescence: Option<Iridescence>,
+    /// Varnish.
+    pub clear_coat: Option<ClearCoat>,
+    /// Fibres.
+    pub sheen: Option<Sheen>,
+    /// Diffuse light from behind.
+    pub translucency: Option<Translucency>,
+    /// Subsurface scattering.
+    pub subsurface: Option<Subsurface>,
+    /// Glass.
+    pub transmission: Option<Transmission>,
+    /// Thickness and absorption.
+    pub body: Body,
+    /// How the detail map is used.
+    pub detail: Detail,
+    /// How the height map is used.
+    pub height: Height,
+    /// How it is drawn, if it is blended or transmissive.
+    pub transparency: Transparency,
+    /// Makes its instances mesh decals: they are not drawn, but mark the opaque surfaces that they lie on.
+    pub decal: Option<DecalEffect>,
+    /// GLSL that changes the surface before it is lit.
+    pub shader: Option<Arc<SurfaceShader>>,
+    /// Numbers for `shader`, which it reads as `MATERIAL.parameters[i]`.
+    pub parameters: [Vec4; 4],
 }
 
 /// A lighting model.
@@ -47,6 +78,8 @@ pub struct Material {
 pub enum Shading {
     /// glTF's metallic-roughness BRDF.
     Standard,
+    /// The same, with the base colour diffuse and `specular_color` reflected. `metallic` is not used.
+    SpecularColor,
     /// The base colour as radiance, untouched by lights.
     Unlit,
     /// Lambert plus `specular * (shininess + 8) / (8 pi) * (N.H)^shininess`.
@@ -66,21 +99,44 @@ pub enum Alpha {
     Opaque,
     /// The surface has holes where alpha is below this cutoff.
     Mask(f32),
+    /// The share of the pixel that the surface covers. It casts shadows where that is at least a half.
+    Blend,
+    /// The same, but the colour is already multiplied by it, so highlights stay at full strength.
+    Premultiplied,
+    /// The share of its light that is added. It hides nothing and casts no shadow.
+    Additive,
 }
 
-/// A texture as a material uses it.
-#[derive(Clone, Copy, Debug, PartialEq)]
+/// The passes that draw a material.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 #[non_exhaustive]
-pub struct Map {
-    /// The image and its sampler.
-    pub texture: Handle<Texture>,
-    /// Which of the mesh's two sets of texture coordinates to use.
-    pub uv_set: u8,
+pub enum SurfaceKind {
+    /// Opaque or masked.
+    #[default]
+    Opaque,
+    /// Blended or transmissive.
+    Transparent,
+    /// A mesh decal.
+    Decal,
 }
 
-impl From<Handle<Texture>> for Map {
-    fn from(texture: Handle<Texture>) -> Self {
-        Self { texture, uv_set: 0 }
+/// GLSL that defines `void custom_surface(inout Surface surface, inout vec3 emission)`.
+///
+/// If it does not compile, its materials are magenta and [`FrameStats::warnings`](crate::FrameStats::warnings) has the
+/// compiler's message. It needs the `glsl` feature.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct SurfaceShader {
+    /// Shown in messages.
+    pub name: String,
+    /// The code.
+    pub source: String,
+}
+
+impl SurfaceShader {
+    /// A shader that any number of materials can share.
+    pub fn new(name: impl Into<String>, source: impl Into<String>) -> Arc<Self> {
+        Arc::new(Self { name: name.into(), source: source.into() })
     }
 }
 
@@ -94,15 +150,30 @@ impl Default for Material {
             roughness: 1.0,
             emissive: Vec3::ZERO,
             normal_scale: 1.0,
+            object_space_normals: false,
             occlusion_strength: 1.0,
             alpha: Alpha::Opaque,
             double_sided: false,
             queue: None,
-            base_color_map: None,
-            metallic_roughness_map: None,
-            normal_map: None,
-            occlusion_map: None,
-            emissive_map: None,
+            maps: Maps::default(),
+            ior: 1.5,
+            specular: 1.0,
+            specular_color: Vec3::ONE,
+            specular_antialiasing: false,
+            anisotropy: None,
+            iridescence: None,
+            clear_coat: None,
+            sheen: None,
+            translucency: None,
+            subsurface: None,
+            transmission: None,
+            body: Body::default(),
+            detail: Detail::default(),
+            height: Height::default(),
+            transparency: Transparency::default(),
+            decal: None,
+            shader: None,
+            parameters: [Vec4::ZERO; 4],
         }
     }
 }
@@ -113,46 +184,59 @@ impl Material {
         Self { base_color: color.extend(1.0), metallic, roughness, ..Self::default() }
     }
 
-    /// The maps, in the order of the shaders' `MAP_*` constants.
-    pub(crate) fn maps(&self) -> [Option<Map>; 5] {
-        [self.base_color_map, self.metallic_roughness_map, self.normal_map, self.occlusion_map, self.emissive_map]
+    /// The passes that draw it.
+    pub fn kind(&self) -> SurfaceKind {
+        match self.decal {
+            Some(_) => SurfaceKind::Decal,
+            None if self.is_blended() || self.transmission.is_some() => SurfaceKind::Transparent,
+            None => SurfaceKind::Opaque,
+        }
+    }
+
+    pub(crate) fn is_blended(&self) -> bool {
+        !matches!(self.alpha, Alpha::Opaque | Alpha::Mask(_))
+    }
+
+    pub(crate) fn is_layered(&self) -> bool {
+        let above = self.anisotropy.is_some()
+            || self.iridescence.is_some()
+            || self.clear_coat.is_some()
+            || self.sheen.is_some();
+        above || self.translucency.is_some() || self.subsurface.is_some() || self.transmission.is_some()
+    }
+
+    pub(crate) fn may_emit(&self) -> bool {
+        self.shading == Shading::Unlit || self.emissive.max_element() > 0.0 || self.shader.is_some()
+    }
+
+    pub(crate) fn casts_shadows(&self) -> bool {
+        self.decal.is_none() && self.transmission.is_none() && self.alpha != Alpha::Additive
     }
 
     pub(crate) fn draw_queue(&self) -> u16 {
-        self.queue.unwrap_or(if self.alpha == Alpha::Opaque { 2000 } else { 2450 })
+        let usual = match self.kind() {
+            SurfaceKind::Transparent => 3000,
+            _ if self.alpha == Alpha::Opaque => 2000,
+            _ => 2450,
+        };
+        self.queue.unwrap_or(usual).saturating_add_signed(self.transparency.priority.into())
     }
 
-    pub(super) fn validate(&self) -> Result<()> {
-        check_unit("a material's base colour", self.base_color.as_ref())?;
-        check_unit("a material's metallic factor", &[self.metallic])?;
-        check_unit("a material's roughness", &[self.roughness])?;
-        check_unit("a material's occlusion strength", &[self.occlusion_strength])?;
-        check_amount("a material's emissive colour", self.emissive.as_ref())?;
-        ensure!(self.normal_scale.is_finite(), Scene, "a material's normal scale is {}", self.normal_scale);
-        if let Alpha::Mask(cutoff) = self.alpha {
-            check_amount("a material's alpha cutoff", &[cutoff])?;
-        }
-        if let Shading::BlinnPhong { specular, shininess } = self.shading {
-            check_unit("a material's specular colour", specular.as_ref())?;
-            ensure!((1.0..=4096.0).contains(&shininess), Scene, "shininess must be 1 to 4096, not {shininess}");
-        }
-        for map in self.maps().into_iter().flatten() {
-            ensure!(map.uv_set < 2, Scene, "a map uses texture coordinate set {}; there are two", map.uv_set);
-        }
-        Ok(())
+    /// The farthest that it moves a vertex.
+    pub(crate) fn displacement(&self) -> f32 {
+        let Height { mode, scale, midpoint } = self.height;
+        let displaces = mode == HeightMode::Displacement && self.maps.height.is_some();
+        if displaces { scale * midpoint.max(1.0 - midpoint) } else { 0.0 }
     }
-}
 
-pub(super) fn check_unit(what: &str, values: &[f32]) -> Result<()> {
-    for value in values {
-        ensure!((0.0..=1.0).contains(value), Scene, "{what} must be from 0 to 1, not {value}");
+    /// The map whose coordinates tangents should follow, if it needs any.
+    pub(crate) fn tangent_uv_set(&self) -> Option<u8> {
+        let Maps { normal, bent_normal, anisotropy, clear_coat_normal, detail, .. } = self.maps;
+        let own = normal.or(bent_normal).filter(|_| !self.object_space_normals);
+        own.or(anisotropy)
+            .or(clear_coat_normal)
+            .or(detail)
+            .map(|map| map.uv_set)
+            .or(self.anisotropy.as_ref().map(|_| 0))
     }
-    Ok(())
-}
-
-pub(super) fn check_amount(what: &str, values: &[f32]) -> Result<()> {
-    for value in values {
-        ensure!(value.is_finite() && *value >= 0.0, Scene, "{what} must be finite and not negative, not {value}");
-    }
-    Ok(())
 }

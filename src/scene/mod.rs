@@ -6,13 +6,20 @@
 
 mod bounds;
 mod camera;
+mod checks;
+mod decal;
+mod degrees;
+mod gallery;
 mod generate;
 mod indirect;
 mod instance;
+mod layers;
 mod light;
 mod lighting;
 mod line;
+mod maps;
 mod material;
+mod material_checks;
 mod mesh;
 mod pattern;
 mod photometry;
@@ -27,12 +34,15 @@ use std::sync::Arc;
 pub use self::{
     bounds::Bounds,
     camera::{Camera, Projection},
+    decal::{Decal, DecalEffect},
     generate::Scatter,
     indirect::{Environment, MAX_PROBES, ProbeShape, ProbeVolume, ReflectionProbe},
     instance::Instance,
+    layers::*,
     light::{Light, LightShape, Shadow},
     line::Line,
-    material::{Alpha, Map, Material, Shading},
+    maps::{MAX_MAPS, Map, Maps},
+    material::{Alpha, Material, Shading, SurfaceKind, SurfaceShader},
     mesh::Mesh,
     pattern::{Cookie, Profile},
     table::{Handle, MAX_ITEMS},
@@ -48,6 +58,8 @@ pub struct Scene {
     pub cameras: Vec<Camera>,
     /// Debug lines, drawn over the finished picture and dimmed where something hides them.
     pub lines: Vec<Line>,
+    /// Seconds, for surface shaders to read as `view.time`.
+    pub time: f32,
     pub(crate) identity: Identity,
     pub(crate) meshes: Table<Mesh>,
     pub(crate) textures: Table<Texture>,
@@ -57,6 +69,7 @@ pub struct Scene {
     pub(crate) cookies: Table<Cookie>,
     pub(crate) profiles: Table<Profile>,
     pub(crate) probes: Table<ReflectionProbe>,
+    pub(crate) decals: Table<Decal>,
     pub(crate) environment: Option<Arc<Environment>>,
     pub(crate) probe_volume: Option<Arc<ProbeVolume>>,
     /// World bounds by instance slot.
@@ -110,6 +123,7 @@ impl Scene {
         Self {
             cameras: Vec::new(),
             lines: Vec::new(),
+            time: 0.0,
             identity: Identity::default(),
             meshes: Table::new("mesh"),
             textures: Table::new("texture"),
@@ -119,6 +133,7 @@ impl Scene {
             cookies: Table::new("cookie"),
             profiles: Table::new("profile"),
             probes: Table::new("probe"),
+            decals: Table::new("decal"),
             environment: None,
             probe_volume: None,
             instance_bounds: Vec::new(),
@@ -138,6 +153,7 @@ impl Scene {
         cookie, cookies: Cookie;
         profile, profiles: Profile;
         probe, probes: ReflectionProbe;
+        decal, decals: Decal;
     }
 
     /// The scene's camera with this name, or else at this index.
@@ -173,8 +189,7 @@ impl Scene {
         let bounds = mesh.bounds();
         self.meshes.replace(handle, mesh)?;
         self.mesh_bounds[handle.index()] = bounds;
-        let users: Vec<_> = self.instances().filter(|(_, it)| it.mesh == handle).map(|(at, it)| (at, *it)).collect();
-        users.into_iter().try_for_each(|(user, instance)| self.set_instance(user, instance))
+        self.bound_again(|instance| instance.mesh == handle)
     }
 
     /// Removes a mesh that no instance uses.
@@ -199,7 +214,7 @@ impl Scene {
 
     /// Removes a texture that no material uses.
     pub fn remove_texture(&mut self, handle: Handle<Texture>) -> Result<Texture> {
-        let maps = self.materials().flat_map(|(_, material)| material.maps()).flatten();
+        let maps = self.materials().flat_map(|(_, material)| material.maps.present());
         let users = maps.filter(|map| map.texture == handle).count();
         ensure!(users == 0, Scene, "texture {} is still used by {users} material maps", handle.index());
         self.textures.remove(handle)
@@ -216,14 +231,21 @@ impl Scene {
     /// Replaces a material in every instance that uses it.
     pub fn set_material(&mut self, handle: Handle<Material>, material: Material) -> Result<()> {
         self.check_material(&material)?;
-        self.materials.replace(handle, material).map(drop)
+        if self.decals().any(|(_, decal)| decal.material == handle) {
+            decal::check_projectable(&material)?;
+        }
+        let displacement = material.displacement();
+        let moves_vertices = self.materials.replace(handle, material)?.displacement() != displacement;
+        if moves_vertices { self.bound_again(|instance| instance.material == handle) } else { Ok(()) }
     }
 
-    /// Removes a material that no instance uses.
+    /// Removes a material that no instance or decal uses.
     pub fn remove_material(&mut self, handle: Handle<Material>) -> Result<Material> {
         self.materials.get(handle)?;
         let users = self.material_users[handle.index()];
         ensure!(users == 0, Scene, "material {} is still used by {users} instances", handle.index());
+        let users = self.decals().filter(|(_, decal)| decal.material == handle).count();
+        ensure!(users == 0, Scene, "material {} is still used by {users} decals", handle.index());
         self.materials.remove(handle)
     }
 
@@ -251,7 +273,7 @@ impl Scene {
 
     fn check_material(&self, material: &Material) -> Result<()> {
         material.validate()?;
-        material.maps().into_iter().flatten().try_for_each(|map| self.textures.get(map.texture).map(drop))
+        material.maps.present().try_for_each(|map| self.textures.get(map.texture).map(drop))
     }
 
     fn check_instance(&self, instance: &Instance) -> Result<()> {
@@ -260,10 +282,16 @@ impl Scene {
         instance.validate()
     }
 
+    fn bound_again(&mut self, wanted: impl Fn(&Instance) -> bool) -> Result<()> {
+        let users: Vec<_> = self.instances().filter(|(_, it)| wanted(it)).map(|(at, it)| (at, *it)).collect();
+        users.into_iter().try_for_each(|(user, instance)| self.set_instance(user, instance))
+    }
+
     fn attach(&mut self, handle: Handle<Instance>, instance: &Instance) {
         self.mesh_users[instance.mesh.index()] += 1;
         self.material_users[instance.material.index()] += 1;
-        let bounds = self.mesh_bounds[instance.mesh.index()].transformed(&instance.world_from_mesh);
+        let displacement = self.materials.at(instance.material.index()).map_or(0.0, Material::displacement);
+        let bounds = self.mesh_bounds[instance.mesh.index()].grown(displacement).transformed(&instance.world_from_mesh);
         put(&mut self.instance_bounds, handle.index(), bounds);
     }
 

@@ -7,7 +7,7 @@ use std::{
 
 use glam::Vec2;
 
-use super::material::check_amount;
+use super::checks::check_amount;
 use crate::{Result, error::ensure};
 
 const MAX_COOKIE_SIDE: u32 = 4096;

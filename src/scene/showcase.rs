@@ -1,13 +1,10 @@
 //! A courtyard at dusk, with a bay for each kind of light.
 
-use std::sync::Arc;
+use std::{f32::consts::FRAC_PI_2, sync::Arc};
 
 use glam::{Affine3A, Quat, Vec2, Vec3, vec2, vec3};
 
-use super::{
-    Bounds, Camera, Cookie, Handle, Instance, Light, LightShape, Material, Mesh, ProbeShape, ProbeVolume, Profile,
-    ReflectionProbe, Scene,
-};
+use super::*;
 use crate::Result;
 
 const WALL_Z: f32 = -4.0;
@@ -31,6 +28,7 @@ impl Scene {
         builder.area_lights()?;
         builder.projectors()?;
         builder.layered_light()?;
+        builder.surfaces()?;
 
         let mut scene = builder.scene;
         let sun = Light::directional(vec3(-0.72, -0.3, -0.45), Vec3::ONE, 55.0).with_temperature(3900.0)?;
@@ -133,6 +131,30 @@ impl Builder {
         let chalk = self.material("chalk", Vec3::splat(0.8), 0.0, 0.7)?;
         self.place(self.cube, chalk, vec3(BAYS[3] - 0.2, 0.6, -2.6), vec3(0.3, 1.2, 0.3))?;
         self.place(self.sphere, chalk, vec3(BAYS[3] - 0.2, 1.5, -2.6), Vec3::splat(0.6)).map(drop)
+    }
+
+    /// Glass, a coated ball, and decals: a painted mark and a glowing one.
+    fn surfaces(&mut self) -> Result<()> {
+        let glass = Material {
+            transmission: Some(Transmission { strength: 1.0, dispersion: 1.0 }),
+            body: Body { thickness: 1.0, attenuation_color: vec3(0.75, 0.95, 0.9), attenuation_distance: 1.0 },
+            ..Material::new(Vec3::ONE, 0.0, 0.02)
+        };
+        self.scene.place(self.sphere, glass, vec3(3.3, 0.45, 3.6), Vec3::splat(0.9))?;
+        let lacquer =
+            Material { clear_coat: Some(ClearCoat::default()), ..Material::new(vec3(0.7, 0.03, 0.02), 0.6, 0.5) };
+        self.scene.place(self.sphere, lacquer, vec3(4.6, 0.45, 0.6), Vec3::splat(0.9))?;
+        let paint = self.scene.target_sign(vec3(0.8, 0.65, 0.2))?;
+        let neon = Material { base_color: Vec3::ZERO.extend(1.0), emissive: vec3(3.0, 14.0, 22.0), ..paint.clone() };
+        let placed = [
+            (paint, vec3(0.6, 0.0, 3.5), Quat::from_rotation_x(-FRAC_PI_2)),
+            (neon, vec3(-7.5, 1.9, -0.2), Quat::from_rotation_y(FRAC_PI_2)),
+        ];
+        for (material, position, rotation) in placed {
+            let material = self.scene.add_material(material)?;
+            self.scene.add_decal(Decal::new(material, position, rotation, vec3(1.5, 1.5, 0.1)))?;
+        }
+        Ok(())
     }
 
     /// A violet light that falls on one block and not on the floor under it.

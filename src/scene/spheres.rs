@@ -14,12 +14,17 @@ pub(crate) enum ItemKind {
     /// Projectors, and points and spots with a shadow, cookie, profile or layers.
     Detailed,
     Area,
-    /// Reflection probes, which are few and so have no spheres here.
+    /// From here on, items are few and so have no spheres here.
     Probe,
+    Decal,
+    Density,
 }
 
 impl ItemKind {
-    pub const ALL: [Self; 5] = [Self::Point, Self::Spot, Self::Detailed, Self::Area, Self::Probe];
+    pub const ALL: [Self; 7] =
+        [Self::Point, Self::Spot, Self::Detailed, Self::Area, Self::Probe, Self::Decal, Self::Density];
+    /// The kinds that are lights.
+    pub const LIGHTS: usize = 4;
     pub const COUNT: usize = Self::ALL.len();
 }
 
@@ -29,8 +34,8 @@ pub(crate) struct SphereBlock {
     pub y: [f32; LANES],
     pub z: [f32; LANES],
     pub radius: [f32; LANES],
-    /// For each kind, a bit for each lane that holds one.
-    pub kinds: [u8; ItemKind::COUNT],
+    /// For each kind of light, a bit for each lane that holds one.
+    pub kinds: [u8; ItemKind::LIGHTS],
     /// A bit for each lane that holds a directional light, which is in no list.
     pub directional: u8,
     /// A bit for each listed light that wants shadows.

@@ -26,6 +26,8 @@ group! {
         forward: Forward = Forward::default(),
         /// Copies made for custom passes.
         copies: Copies = Copies::default(),
+        /// Decals and subsurface scattering.
+        surfaces: Surfaces = Surfaces::default(),
         /// How surfaces are lit.
         lighting: Lighting = Lighting::default(),
         /// Shadows of the lights that cast them.
@@ -111,6 +113,19 @@ group! {
         horizon: Vec3 = vec3(0.032, 0.034, 0.038),
         /// The gradient straight down, in nits.
         ground: Vec3 = vec3(0.011, 0.01, 0.009),
+    }
+}
+
+group! {
+    /// Decals and subsurface scattering.
+    Surfaces {
+        /// Whether decals are drawn.
+        decals: bool = true,
+        /// The most texels along the side of the box decals' atlas: a power of two. Their largest textures shrink to
+        /// fit. It applies to whole frames.
+        decal_atlas_size: u32 = 4096,
+        /// Taps a pixel in the subsurface blur, 8 to 1,024.
+        subsurface_taps: u32 = 48,
     }
 }
 

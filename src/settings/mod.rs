@@ -3,8 +3,6 @@
 //! Settings come in three layers. [`Limits`] bound what the pipeline may do, the rest of [`Settings`] is the default
 //! for every camera, and [`Overrides`] change those defaults for one. Every field has a key of the same name in TOML.
 
-#[macro_use]
-mod macros;
 mod choices;
 mod groups;
 mod keys;
@@ -37,7 +35,7 @@ impl Settings {
             }
             Preset::Default => {}
             Preset::High => {
-                (settings.render_scale, settings.anisotropy) = (2.0, 16);
+                (settings.render_scale, settings.anisotropy, settings.surfaces.subsurface_taps) = (2.0, 16, 96);
                 (settings.reflections.screen_space, settings.reflections.size) = (true, 512);
                 (settings.shadows.filter, settings.shadows.contact) = (ShadowFilter::ContactHardening, true);
                 (settings.shadows.atlas_size, settings.shadows.cascade_size) = (8192, 2048);
@@ -95,11 +93,13 @@ impl Settings {
             ("shadows.atlas_size", shadows.atlas_size, 256, 16_384),
             ("shadows.cascade_size", shadows.cascade_size, 64, 4096),
             ("reflections.size", reflections.size, 32, 1024),
+            ("surfaces.decal_atlas_size", self.surfaces.decal_atlas_size, 64, 16_384),
         ];
         for (key, size, least, most) in sizes {
             ensure!(size.is_power_of_two(), Settings, "{key} must be a power of two, not {size}");
             within(key, size, least, most)?;
         }
+        within("surfaces.subsurface_taps", self.surfaces.subsurface_taps, 8, 1024)?;
         within("shadows.cascades", shadows.cascades, 1, 4)?;
         within("shadows.max_lights", shadows.max_lights, 0, 256)?;
         let amounts = [

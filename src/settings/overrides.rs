@@ -8,8 +8,15 @@ use crate::{Error, Result, error::ensure};
 const FORMAT: i64 = 1;
 
 /// Keys that belong to a whole frame.
-const FRAME_KEYS: [&str; 6] =
-    ["async_compute", "anisotropy", "limits", "cameras", "shadows.atlas_size", "reflections.size"];
+const FRAME_KEYS: &[&str] = &[
+    "async_compute",
+    "anisotropy",
+    "limits",
+    "cameras",
+    "shadows.atlas_size",
+    "reflections.size",
+    "surfaces.decal_atlas_size",
+];
 
 /// Changes to some [`Settings`], leaving the rest as they are.
 ///

@@ -3,6 +3,7 @@
 use lightloop::{
     glam::Vec3,
     import::Config,
+    scene::{Alpha, Scene, Stage, Texels},
     settings::{Overrides, Path, Settings},
 };
 
@@ -37,6 +38,12 @@ fn errors_name_their_line_and_the_nearest_key() {
         ("\nrender_scale = 9", "line 2: render_scale must be from 0.1 to 2"),
         ("format = 99", "line 1: format is 99"),
         ("a = = 1", "line 1"),
+        ("[[scene.materials]]\nsheen.rougness = 1", "line 2: unknown key `rougness`; the nearest is `roughness`"),
+        (
+            "[[scene.materials]]\nname = 'a'\nmaps.normals = 'a.png'",
+            "entry 1 of scene.materials: unknown map `normals`; the nearest is `normal`",
+        ),
+        ("[[scene.decals]]\nmaterial = 'a'", "entry 1 of scene.decals: no material is named \"a\""),
         ("[[scene.lights]]\nintensty = 4", "line 2: unknown key `intensty`; the nearest is `intensity`"),
         ("[[scene.lights]]\n[[scene.lights]]\nrange = -1", "entry 2 of scene.lights: a light's range"),
         ("[[scene.views]]\n[[scene.views.overlays]]\nclear = 'sky'", "invalid camera stack"),
@@ -193,4 +200,41 @@ fn ies_files_read_the_same_however_saved_and_say_what_is_wrong() {
     for (from, to, cause) in damage {
         assert!(load(LAMP.replace(from, to).as_bytes()).unwrap_err().contains(cause), "{cause}");
     }
+}
+
+#[test]
+fn a_file_sets_layers_maps_and_decals_and_a_broken_shader_is_reported() {
+    let folder = Folder::new();
+    folder.run("render --preset bare --size 4x4 --lights 9 -o map.png");
+    folder.write("broken.glsl", "void custom_surface(inout Surface surface, inout vec3 emission) { oops; }");
+    let text = "[[scene.materials]]
+        name = 'stone'
+        alpha = 'blend'
+        anisotropy.rotation = 90
+        clear_coat = {}
+        transparency = { stage = 'half-resolution', depth_prepass = 0.5 }
+        maps = { base_color = 'map.png', clear_coat = { file = 'map.png', scale = [2, 3], uv_set = 1 } }
+        shader = 'broken.glsl'
+        [[scene.materials]]
+        name = 'sign'
+        [[scene.decals]]
+        material = 'sign'
+        effect = { order = 2, fade_angle = [0, 180] }";
+    let (mut scene, _) = Scene::pillars().unwrap();
+    let camera = scene.cameras[0].clone();
+    Config::load(folder.write("a.toml", text)).unwrap().apply(&mut scene, &camera).unwrap();
+    let (stone, effect) = (scene.materials().next().unwrap().1, scene.decals().next().unwrap().1.effect);
+    assert_eq!((stone.anisotropy.unwrap().rotation, stone.clear_coat), (90f32.to_radians(), Some(Default::default())));
+    assert_eq!((stone.alpha, stone.transparency.stage), (Alpha::Blend, Stage::HalfResolution));
+    let [color, coat] = [stone.maps.base_color, stone.maps.clear_coat].map(Option::unwrap);
+    assert!(matches!(scene.texture(color.texture).unwrap().texels, Texels::Srgb(_)) && color.texture != coat.texture);
+    assert_eq!(
+        (coat.transform.y_axis.y, coat.uv_set, effect.order, effect.fade_angle[1]),
+        (3.0, 1, 2, 180f32.to_radians())
+    );
+
+    let output = folder.command("render --preset bare --size 16x16 --config a.toml -o a.png").output().unwrap();
+    assert!(
+        output.status.success() && String::from_utf8_lossy(&output.stderr).contains("broken.glsl:1: error: 'oops'")
+    );
 }

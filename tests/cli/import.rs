@@ -98,10 +98,10 @@ fn materials_maps_samplers_and_tangents() {
     let Imported { scene, warnings, .. } = load(&document).unwrap();
     let material = scene.materials().next().unwrap().1;
     assert_eq!((material.normal_scale, material.occlusion_strength, material.double_sided), (0.5, 0.25, true));
-    assert_eq!((material.occlusion_map.unwrap().uv_set, material.emissive_map), (1, None));
+    assert_eq!((material.maps.occlusion.unwrap().uv_set, material.maps.emissive), (1, None));
     assert_ne!(material.alpha, Alpha::Opaque);
     let [color, normal] =
-        [material.base_color_map, material.normal_map].map(|map| scene.texture(map.unwrap().texture).unwrap());
+        [material.maps.base_color, material.maps.normal].map(|map| scene.texture(map.unwrap().texture).unwrap());
     assert_eq!(
         (&color.texels, &normal.texels),
         (&Texels::Srgb([1, 2, 3, 4, 5, 6, 7, 8].into()), &Texels::Linear([1, 2, 3, 4, 5, 6, 7, 8].into()))
@@ -172,4 +172,65 @@ fn no_truncation_or_changed_byte_of_a_glb_panics() {
         opens(&with(whole.clone(), |bytes| bytes[rng.usize(..whole.len())] = rng.choice(*b"0179-.e\0\xff").unwrap()))
     });
     assert!((1..3000).contains(&changed.count()));
+}
+
+#[test]
+fn material_extensions_are_read_with_their_maps_and_defaults() {
+    let moved = json!({"index": 0, "extensions": {"KHR_texture_transform": {"offset": [0.5, 0], "rotation": std::f32::consts::FRAC_PI_2, "scale": [2, 3], "texCoord": 1}}});
+    let extensions = [
+        ("anisotropy", json!({"anisotropyStrength": 0.1, "anisotropyRotation": 0.2})),
+        ("clearcoat", json!({"clearcoatFactor": 0.3, "clearcoatNormalTexture": {"index": 0, "scale": 2}})),
+        ("iridescence", json!({"iridescenceFactor": 0.4, "iridescenceThicknessMaximum": 900})),
+        ("sheen", json!({"sheenColorFactor": [0, 0, 0], "sheenColorTexture": {"index": 0}})),
+        ("specular", json!({"specularFactor": 0.5, "specularColorTexture": moved})),
+        ("ior", json!({"ior": 0})),
+        ("transmission", json!({"transmissionFactor": 0.6})),
+        ("dispersion", json!({"dispersion": 0.7})),
+        ("volume", json!({"thicknessFactor": 0.8, "attenuationDistance": 9})),
+        (
+            "diffuse_transmission",
+            json!({"diffuseTransmissionFactor": 0.9, "diffuseTransmissionColorFactor": [1, 0, 0]}),
+        ),
+        ("emissive_strength", json!({"emissiveStrength": 8})),
+    ];
+    let glossy = json!({"diffuseFactor": [1, 0, 0, 1], "specularFactor": [0, 1, 0], "glossinessFactor": 0.75});
+    let mut document = with(square(), |it| {
+        (it["images"], it["textures"]) = (json!([{"uri": png([[9; 4]; 2])}]), json!([{"source": 0}]));
+        it["materials"] = json!([{"emissiveFactor": [0.5, 0, 0]}, {"alphaMode": "BLEND", "extensions": {"KHR_materials_pbrSpecularGlossiness": glossy}}]);
+        it["extensionsRequired"] = extensions.iter().map(|(name, _)| format!("KHR_materials_{name}")).collect();
+        for (name, value) in extensions {
+            it["materials"][0]["extensions"][format!("KHR_materials_{name}")] = value;
+        }
+    });
+    let scene = load(&document).unwrap().scene;
+    let [it, old] = [0, 1].map(|index| scene.materials().nth(index).unwrap().1);
+    let (brushed, coat, film, glass) =
+        (it.anisotropy.unwrap(), it.clear_coat.unwrap(), it.iridescence.unwrap(), it.transmission.unwrap());
+    let factors = [
+        brushed.strength,
+        brushed.rotation,
+        coat.strength,
+        film.strength,
+        it.specular,
+        glass.strength,
+        glass.dispersion,
+        it.body.thickness,
+        it.translucency.unwrap().strength,
+    ];
+    assert_eq!(factors, [0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9]);
+    assert_eq!(
+        (film.thickness, film.ior, coat.normal_scale, it.ior, it.emissive.x),
+        ([100.0, 900.0], 1.3, 2.0, 1000.0, 4.0)
+    );
+    assert_eq!((it.sheen, it.maps.sheen_color, it.maps.clear_coat_normal.is_some()), (None, None, true));
+    // A quarter turn takes +U to -V.
+    let map = it.maps.specular_color.unwrap();
+    assert!(map.uv_set == 1 && map.transform.transform_point2([1.0, 0.0].into()).distance([0.5, -2.0].into()) < 1e-5);
+    assert_eq!(
+        (old.shading, old.alpha, old.specular_color, old.roughness),
+        (lightloop::scene::Shading::SpecularColor, Alpha::Blend, Vec3::Y, 0.25)
+    );
+
+    document["materials"][0]["extensions"]["KHR_materials_ior"]["ior"] = json!("high");
+    assert!(load(&document).unwrap_err().to_string().contains("material 0: ior: invalid type"));
 }

@@ -105,7 +105,7 @@ fn khronos_models(data: &Path) {
         let mut scene = load(path.clone());
         // The reference does not filter, so textures are left out.
         for (handle, material) in scene.materials().map(|(handle, it)| (handle, it.clone())).collect::<Vec<_>>() {
-            scene.set_material(handle, with(material, |it| it.base_color_map = None)).unwrap();
+            scene.set_material(handle, with(material, |it| it.maps.base_color = None)).unwrap();
         }
         scene.add_light(Light::directional(vec3(-0.5, -0.7, -1.0), Vec3::ONE, 2.0)).unwrap();
         assert_matches_reference(&mut rig, &scene, &path);

@@ -102,11 +102,11 @@ fn the_whole_range_of_metal_and_roughness() {
 fn every_map_and_vertex_colours() {
     let mut scene = Scene::new();
     let mut material = Material::new(vec3(1.0, 0.9, 0.8), 0.9, 1.0);
-    material.base_color_map = Some(noise(&mut scene, 1, true, any_texel).into());
-    material.metallic_roughness_map = Some(noise(&mut scene, 2, false, any_texel).into());
-    material.normal_map = Some(noise(&mut scene, 3, false, |rng| [rng.u8(70..190), rng.u8(70..190), 240, 255]).into());
-    material.occlusion_map = Some(noise(&mut scene, 4, false, any_texel).into());
-    material.emissive_map = Some(with(Map::from(noise(&mut scene, 5, true, any_texel)), |map| map.uv_set = 1));
+    material.maps.base_color = Some(noise(&mut scene, 1, true, any_texel).into());
+    material.maps.metallic_roughness = Some(noise(&mut scene, 2, false, any_texel).into());
+    material.maps.normal = Some(noise(&mut scene, 3, false, |rng| [rng.u8(70..190), rng.u8(70..190), 240, 255]).into());
+    material.maps.occlusion = Some(noise(&mut scene, 4, false, any_texel).into());
+    material.maps.emissive = Some(with(Map::from(noise(&mut scene, 5, true, any_texel)), |map| map.uv_set = 1));
     (material.emissive, material.normal_scale, material.double_sided) = (vec3(0.1, 0.2, 0.3), 0.8, true);
     let mesh = with(Mesh::quad(), |mesh| {
         mesh.colors = vec![Vec4::ONE, vec4(1.0, 0.3, 0.3, 1.0), vec4(0.3, 1.0, 0.3, 1.0), vec4(0.3, 0.3, 1.0, 1.0)];
@@ -132,7 +132,7 @@ fn many_textures_with_every_sampler() {
                 [(Filter::Nearest, Filter::Nearest), (Filter::Linear, Filter::Linear)][seed as usize % 2];
         });
         scene.set_texture(handle, texture).unwrap();
-        with(Material::new(Vec3::ONE, 0.0, 0.8), |material| material.base_color_map = Some(handle.into()))
+        with(Material::new(Vec3::ONE, 0.0, 0.8), |material| material.maps.base_color = Some(handle.into()))
     };
     let materials = (0..100).map(&mut material).collect();
     swatches(
@@ -148,7 +148,7 @@ fn masks_sides_mirrors_and_overrides() {
     let (mut scene, camera) = lit_yard(6);
     let holes = noise(&mut scene, 9, true, |rng| [255, 200, 120, rng.u8(..)]);
     let masked = with(Material::new(Vec3::ONE, 0.0, 0.7), |it| {
-        (it.base_color_map, it.alpha, it.double_sided) = (Some(holes.into()), Alpha::Mask(0.5), true);
+        (it.maps.base_color, it.alpha, it.double_sided) = (Some(holes.into()), Alpha::Mask(0.5), true);
     });
     let first = add(&mut scene, Mesh::quad(), masked, placed(vec3(-2.0, 2.5, 4.0), [2.5; 3]));
     let second = with(*scene.instance(first).unwrap(), |it| {
@@ -189,7 +189,7 @@ fn mips_average_in_linear_light() {
     let mut scene = Scene::new();
     let checks: Arc<[u8]> = (0..256 * 256).flat_map(|at| [if (at + at / 256) % 2 == 0 { 0 } else { 255 }; 4]).collect();
     let texture = scene.add_texture(Texture::new([256, 256], Texels::Srgb(checks))).unwrap();
-    let material = with(scenes::unlit(Vec3::ONE), |material| material.base_color_map = Some(texture.into()));
+    let material = with(scenes::unlit(Vec3::ONE), |material| material.maps.base_color = Some(texture.into()));
     add(&mut scene, Mesh::quad(), material, placed(Vec3::ZERO, [2.0; 3]));
     let mut rig = Rig::new();
     for anisotropy in ["anisotropy=1", "anisotropy=16"] {

@@ -316,7 +316,7 @@ fn occlusion_dims_reflections_by_lagardes_formula() {
         let open = middle(&rig.set(EVEN_SKY).radiance(&scene, &flat_camera(), [5, 5]));
         let material = scene.instance(handle).unwrap().material;
         scene
-            .set_material(material, with(Material::new(Vec3::ZERO, 0.0, roughness), |it| it.occlusion_map = map))
+            .set_material(material, with(Material::new(Vec3::ZERO, 0.0, roughness), |it| it.maps.occlusion = map))
             .unwrap();
         let expected = (1.2f32.cos() + 0.4).powf((-16.0 * roughness * roughness - 1.0).exp2()) - 0.6;
         assert_near(middle(&rig.radiance(&scene, &flat_camera(), [5, 5])) / open, Vec3::splat(expected), 0.03);

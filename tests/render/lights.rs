@@ -312,7 +312,10 @@ fn a_tile_of_plain_points_is_in_the_plain_class() {
                 .into_shape(LightShape::Box { size: Vec2::splat(0.48) }, Vec3::NEG_Z),
         )
         .unwrap();
-    assert_eq!(rig.frame(&scene, &flat_camera(), [64, 64]).views[0].tile_classes, [60, 0, 4, 0, 0, 0, 0, 0]);
+    assert_eq!(
+        rig.frame(&scene, &flat_camera(), [64, 64]).views[0].tile_classes[..],
+        [&[60, 0, 4][..], &[0; 12]].concat()
+    );
     let shown = rig.set("debug.show=tile-classes").radiance(&scene, &flat_camera(), [64, 64]);
     assert!(middle(&shown).x > 0.5 && at(&shown, 3, 3)[2] > 0.5 && at(&shown, 3, 3)[0] < 0.1);
 }

@@ -3,11 +3,14 @@
 mod accuracy;
 #[cfg(feature = "glsl")]
 mod custom;
+mod decals;
 mod faults;
 mod host;
 mod indirect;
+mod inputs;
 mod lights;
 mod lists;
+mod materials;
 mod occlusion;
 mod output;
 mod retained;
@@ -15,4 +18,5 @@ mod scenes;
 mod shadows;
 #[path = "../support/mod.rs"]
 mod support;
+mod transparency;
 mod views;

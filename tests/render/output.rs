@@ -99,7 +99,7 @@ fn the_occlusion_map_dims_ambient_light_alone() {
         (parts(&scene), scene.materials().map(|(handle, it)| (handle, it.clone())).next().unwrap());
     let map = scene.add_texture(Texture::new([1, 1], Texels::Linear(Arc::new([51, 255, 255, 255])))).unwrap().into();
     scene
-        .set_material(handle, with(material, |it| (it.occlusion_map, it.occlusion_strength) = (Some(map), 0.5)))
+        .set_material(handle, with(material, |it| (it.maps.occlusion, it.occlusion_strength) = (Some(map), 0.5)))
         .unwrap();
     let occluded = parts(&scene);
     assert_near(occluded.0, open.0, 0.001);

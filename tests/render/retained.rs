@@ -62,7 +62,7 @@ fn random_edit(scene: &mut Scene, rng: &mut Rng) {
         8 => {
             let map = scene.add_texture(texture).unwrap().into();
             scene
-                .set_material(material, with(Material::new(light.color, 0.2, 0.6), |it| it.base_color_map = Some(map)))
+                .set_material(material, with(Material::new(light.color, 0.2, 0.6), |it| it.maps.base_color = Some(map)))
                 .unwrap();
         }
         9 if scene.textures().next().is_some() => scene.set_texture(any!(textures), texture).unwrap(),

@@ -3,7 +3,7 @@
 use fastrand::Rng;
 use lightloop::{
     glam::{Affine3A, Quat, Vec3, vec3},
-    scene::{Camera, Instance, Light, Material, Mesh, Projection, Scatter, Scene, Shading},
+    scene::{Camera, Instance, Light, Map, Material, Mesh, Projection, Scatter, Scene, Shading, Texels, Texture, Wrap},
 };
 
 use crate::support::{add, placed, with};
@@ -75,4 +75,15 @@ pub fn flat_camera() -> Camera {
 /// A wall that fills the flat camera's sight.
 pub fn wall(material: Material) -> Scene {
     with(Scene::new(), |scene| _ = add(scene, Mesh::quad(), material, placed(Vec3::ZERO, [100.0; 3])))
+}
+
+/// A square map of linear bytes, clamped at its edges.
+pub fn painted(scene: &mut Scene, side: u32, texel: impl Fn(u32, u32) -> [u8; 4]) -> Option<Map> {
+    let bytes = (0..side * side).flat_map(|index| texel(index % side, index / side)).collect();
+    let texture = with(Texture::new([side; 2], Texels::Linear(bytes)), |it| it.sampler.wrap = [Wrap::Clamp; 2]);
+    Some(scene.add_texture(texture).unwrap().into())
+}
+
+pub fn even(scene: &mut Scene, texel: [u8; 4]) -> Option<Map> {
+    painted(scene, 1, |_, _| texel)
 }

@@ -89,7 +89,7 @@ fn masked_and_one_sided_casters_cast_what_is_there() {
     let holes: Arc<[u8]> =
         (0..16).flat_map(|at| [255, 255, 255, if (at + at / 4) % 2 == 0 { 0 } else { 255 }]).collect();
     let map = scene.add_texture(Texture::new([4, 4], Texels::Srgb(holes))).unwrap().into();
-    let fence = with(matte(), |it| (it.base_color_map, it.alpha) = (Some(map), Alpha::Mask(0.5)));
+    let fence = with(matte(), |it| (it.maps.base_color, it.alpha) = (Some(map), Alpha::Mask(0.5)));
     // Its back is to the light and to the camera.
     add(&mut scene, Mesh::quad(), fence, placed(Vec3::Z, [1.5, 1.5, -1.0]));
     scene

@@ -124,7 +124,7 @@ fn invalid_views_are_refused_and_the_renderer_goes_on() {
 fn a_view_renders_to_a_texture_that_a_material_shows() {
     let (mut rig, mut scene) = (Rig::new(), two_layers());
     let texture = scene.add_texture(Texture::new([32, 32], Texels::Rendered)).unwrap();
-    let material = with(unlit(Vec3::ONE), |it| it.base_color_map = Some(texture.into()));
+    let material = with(unlit(Vec3::ONE), |it| it.maps.base_color = Some(texture.into()));
     let screen = add(&mut scene, Mesh::quad(), material, placed(Vec3::Z, [2.0; 3]));
     edit(&mut scene, screen, |instance| instance.layers = 4);
     let feed = flat_view(|it| {

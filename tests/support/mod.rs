@@ -2,6 +2,7 @@
 
 #![allow(dead_code, reason = "each test program uses a different part")]
 
+pub mod layered;
 pub mod reference;
 
 use std::{
@@ -206,6 +207,8 @@ pub fn mean_error(found: &[Vec3], expected: &[Vec3]) -> f32 {
     let difference: f32 = found.iter().zip(expected).map(|(a, b)| (a - b).abs().element_sum()).sum();
     difference / expected.iter().map(|pixel| pixel.element_sum()).sum::<f32>()
 }
+
+pub type Change<'a, T> = &'a dyn Fn(&mut T);
 
 /// Changes some fields of a value, since structs that may grow cannot be built with `..`.
 pub fn with<T>(mut value: T, change: impl FnOnce(&mut T)) -> T {

@@ -41,6 +41,7 @@ pub struct Hit<'a> {
 pub struct Point {
     pub position: DVec3,
     pub normal: DVec3,
+    pub tangent: DVec3,
     pub color: DVec3,
     pub metallic: f64,
     pub roughness: f64,
@@ -150,19 +151,20 @@ impl<'a> Reference<'a> {
         let Object { mesh, material, transform, .. } = hit.object;
         let normal_matrix = transform.matrix3.inverse().transpose();
         let mut normal = hit.blend(|at| (normal_matrix * mesh.normals[at].as_dvec3()).normalize()).normalize();
-        if material.normal_map.is_some() {
-            let tangent = hit.blend(|at| (transform.matrix3 * mesh.tangents[at].truncate().as_dvec3()).normalize());
-            let tangent = tangent.reject_from(normal).normalize();
+        let along = |at: usize| mesh.tangents.get(at).map_or(DVec3::X, |it| it.truncate().as_dvec3());
+        let tangent = hit.blend(|at| (transform.matrix3 * along(at)).normalize()).reject_from(normal).normalize();
+        if material.maps.normal.is_some() {
             let sign = f64::from(mesh.tangents[hit.vertices[0]].w) * transform.matrix3.determinant().signum();
-            let (texel, scale) = (self.sample(hit, material.normal_map) * 2.0 - 1.0, f64::from(material.normal_scale));
+            let (texel, scale) = (self.sample(hit, material.maps.normal) * 2.0 - 1.0, f64::from(material.normal_scale));
             normal = (tangent * texel.x * scale + normal.cross(tangent) * sign * texel.y * scale + normal * texel.z)
                 .normalize();
         }
-        let (color, factors) = (self.color(hit).truncate(), self.sample(hit, material.metallic_roughness_map));
-        let emissive = material.emissive.as_dvec3() * self.sample(hit, material.emissive_map).truncate();
+        let (color, factors) = (self.color(hit).truncate(), self.sample(hit, material.maps.metallic_roughness));
+        let emissive = material.emissive.as_dvec3() * self.sample(hit, material.maps.emissive).truncate();
         Point {
             position: hit.position,
             normal: if hit.is_front { normal } else { -normal },
+            tangent,
             color,
             metallic: f64::from(material.metallic) * factors.z,
             roughness: f64::from(material.roughness) * factors.y,
@@ -175,7 +177,7 @@ impl<'a> Reference<'a> {
     fn color(&self, hit: &Hit) -> DVec4 {
         let Object { instance, mesh, material, .. } = hit.object;
         let painted = hit.blend(|at| mesh.colors.get(at).map_or(DVec4::ONE, |color| color.as_dvec4()));
-        instance.color.unwrap_or(material.base_color).as_dvec4() * painted * self.sample(hit, material.base_color_map)
+        instance.color.unwrap_or(material.base_color).as_dvec4() * painted * self.sample(hit, material.maps.base_color)
     }
 
     /// The full-size level alone, so a scene's textures must be magnified or have no mips.

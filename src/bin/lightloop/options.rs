@@ -24,7 +24,7 @@ macro_rules! words {
 /// Options that take a list are swept by `bench`; the other commands take one value.
 #[derive(clap::Args, Clone)]
 pub struct Options {
-    /// A .gltf or .glb file, or a built-in scene: `pillars` or `showcase`
+    /// A .gltf or .glb file, or a built-in scene: `pillars`, `showcase` or `gallery`
     #[arg(default_value = "pillars")]
     pub scene: PathBuf,
     /// Width and height in pixels
@@ -122,6 +122,10 @@ impl Options {
 
     pub fn is_showcase(&self) -> bool {
         self.scene.as_os_str() == "showcase"
+    }
+
+    pub fn is_gallery(&self) -> bool {
+        self.scene.as_os_str() == "gallery"
     }
 
     pub fn device_options(&self) -> DeviceOptions {

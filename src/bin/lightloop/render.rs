@@ -35,7 +35,9 @@ pub fn run(Arguments { output, options }: &Arguments) -> Result<()> {
     } else {
         encode_exr(&renderer.render_radiance(&stage.scene, &stage.views(), case.size)?)?
     };
-    for view in renderer.finish()?.views {
+    let stats = renderer.finish()?;
+    stats.warnings.iter().for_each(|warning| note(format_args!("warning: {warning}")));
+    for view in stats.views {
         if view.unshadowed_lights > 0 {
             let (with, without) = (view.shadowed_lights, view.unshadowed_lights);
             note(format_args!("warning: {with} lights have shadows and {without} more do not; see shadows.max_lights"));

@@ -45,6 +45,8 @@ impl Stage {
             Scene::pillars().map(|(scene, slab)| (scene, Some(slab)))?
         } else if options.is_showcase() {
             (Scene::showcase()?, None)
+        } else if options.is_gallery() {
+            (Scene::gallery()?, None)
         } else {
             (load_file(options)?, None)
         };
@@ -118,6 +120,9 @@ impl Stage {
         if self.options.is_showcase() {
             (settings.sky.mode, settings.reflections.screen_space) = (SkyMode::Procedural, true);
         }
+        if self.options.is_gallery() {
+            settings.sky.mode = SkyMode::Procedural;
+        }
         if self.scene.environment().is_some() {
             settings.sky.mode = SkyMode::Hdri;
         }
@@ -170,6 +175,7 @@ impl Stage {
     /// Moves each generated light along its own small loop, which starts at its home.
     pub fn set_time(&mut self, seconds: f32) -> Result<()> {
         const PHASES: usize = 64;
+        self.scene.time = seconds;
         if std::mem::replace(&mut self.time, seconds) == seconds {
             return Ok(());
         }
@@ -225,7 +231,7 @@ pub fn shut_down(renderer: Renderer) -> Result<()> {
 
 fn load_file(options: &Options) -> Result<Scene> {
     if options.scene.extension().is_none() && !options.scene.exists() {
-        bail!("{} is neither a file nor a built-in scene (pillars, showcase)", options.scene.display());
+        bail!("{} is neither a file nor a built-in scene (pillars, showcase, gallery)", options.scene.display());
     }
     let mut import = ImportOptions::default();
     import.allow_outside_files = options.allow_outside_files;

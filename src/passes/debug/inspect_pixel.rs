@@ -1,13 +1,13 @@
 use crate::{
     gpu::shared::InspectedPixel,
     graph::Groups,
-    passes::{Frame, GBuffer, LightLists, post::single_sampled_color, single_sampled_depth},
+    passes::{Frame, GBuffer, LightLists, opaque_depth, post::single_sampled_color},
 };
 
 /// Reads back what is at one pixel of the view.
 pub(crate) fn inspect_pixel(frame: &mut Frame, lists: &LightLists, pixel: [u32; 2]) {
     const PASS: &str = "inspect pixel";
-    let (color, depth) = (single_sampled_color(frame), single_sampled_depth(frame));
+    let (color, depth) = (single_sampled_color(frame), opaque_depth(frame));
     let gbuffer = frame.gbuffer.unwrap_or_else(|| GBuffer::placeholder(frame.graph));
     let result = frame.graph.buffer::<InspectedPixel>("inspected pixel", 1);
     let program = (lists.bind(gbuffer.bind(frame.program(&["debug/inspect_pixel.comp"]))))

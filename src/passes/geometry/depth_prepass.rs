@@ -31,6 +31,7 @@ pub fn depth_prepass(frame: &mut Frame) {
 }
 
 fn draw_depth(frame: &mut Frame, set: &DrawSet) {
-    let draws = frame.depth_draws(set, frame.uniform).into_iter().map(|draw| draw.depth(DepthTest::Nearer, true));
+    let draws = frame.depth_draws(set, |program| program.bind("view", frame.uniform));
+    let draws = draws.into_iter().map(|draw| draw.depth(DepthTest::Nearer, true));
     frame.graph.draw("depth prepass", Attachments::new().depth(frame.depth, Load::Keep), draws);
 }

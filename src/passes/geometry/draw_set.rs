@@ -4,11 +4,10 @@ use std::{sync::Arc, time::Instant};
 
 use crate::{
     cull::{DrawFilter, DrawList, SortOrder, VisibleInstance},
-    gpu::shared::MAP_BASE_COLOR,
-    graph::{BufferId, Draw, MeshDraws, Program, Run},
-    passes::Frame,
-    resident::MaterialState,
-    scene::{Handle, Material},
+    graph::{BufferId, Draw, Faces, MeshDraws, Program, Run},
+    passes::{Frame, decal::bind_decal_buffer},
+    resident::{Features, MaterialState},
+    scene::{Handle, Material, SurfaceKind},
 };
 
 /// Every device with multi-draw indirect takes this many commands in a call.
@@ -22,18 +21,52 @@ pub struct DrawSet {
     pub(crate) commands: BufferId,
     pub(crate) instance_count: usize,
     material_override: BufferId,
-    /// For each command, its material's needs and whether it is mirrored.
-    states: Arc<[(MaterialState, bool)]>,
+    /// Those of the commands that are drawn.
+    drawn: Arc<[Command]>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Command {
+    index: u32,
+    pub material: usize,
+    pub state: MaterialState,
+    mirrored: bool,
 }
 
 impl DrawSet {
     pub(crate) fn command_count(&self) -> usize {
-        self.states.len()
+        self.drawn.len()
     }
 
-    pub(crate) fn two_sided(self) -> Self {
-        let states = self.states.iter().map(|&(state, _)| (MaterialState { double_sided: true, ..state }, false));
-        Self { states: states.collect(), ..self }
+    pub(crate) fn is_empty(&self) -> bool {
+        self.drawn.is_empty()
+    }
+
+    pub(crate) fn commands(&self) -> &[Command] {
+        &self.drawn
+    }
+
+    /// The features that its materials have between them.
+    pub(crate) fn features(&self) -> Features {
+        self.drawn.iter().map(|command| command.state.variant.features).collect()
+    }
+
+    /// Some of its commands, in any order.
+    pub(crate) fn of(&self, commands: impl IntoIterator<Item = Command>) -> Self {
+        Self { drawn: commands.into_iter().collect(), ..self.clone() }
+    }
+
+    pub(crate) fn only(&self, wanted: impl Fn(&MaterialState) -> bool) -> Self {
+        self.of(self.drawn.iter().copied().filter(|command| wanted(&command.state)))
+    }
+
+    pub(crate) fn with_faces(&self, faces: Faces) -> Self {
+        self.of(self.drawn.iter().map(|it| Command { state: MaterialState { faces, ..it.state }, ..*it }))
+    }
+
+    /// For depth alone, where it does not matter which face is the front.
+    pub(crate) fn two_sided(&self) -> Self {
+        self.of(self.drawn.iter().map(|it| Command { mirrored: false, ..*it })).with_faces(Faces::Both)
     }
 
     /// The same commands, rewritten on the GPU.
@@ -59,16 +92,23 @@ impl Frame<'_> {
     ) -> DrawSet {
         let (started, resident) = (Instant::now(), self.world.resident);
         let material = material.filter(|&it| self.scene().material(it).map_err(|error| self.graph.fail(error)).is_ok());
-        let DrawList { slots, mut batches } = DrawList::new(self.scene(), instances, filter);
         let states = &resident.materials.states;
         let state =
             |own: usize| MaterialState { queue: states[own].queue, ..states[material.map_or(own, Handle::index)] };
+        let goes_alone = |own| filter.order == SortOrder::BackToFront && state(own).has(Features::SEVERAL_DRAWS);
+        let DrawList { slots, mut batches } = DrawList::new(self.scene(), instances, filter, goes_alone);
         match filter.order {
             SortOrder::Batched => batches.sort_by_key(|batch| (state(batch.material), batch.mirrored)),
             _ => batches.sort_by_key(|batch| state(batch.material).queue),
         }
         let commands: Vec<_> =
             batches.iter().map(|it| resident.geometry.command(it.mesh, it.instances.clone())).collect();
+        let drawn = (0..).zip(&batches).map(|(index, batch)| Command {
+            index,
+            material: batch.material,
+            state: state(batch.material),
+            mirrored: batch.mirrored,
+        });
         self.reports.cull_time += started.elapsed();
         DrawSet {
             slots: self.graph.upload("visible instances", &slots),
@@ -77,7 +117,7 @@ impl Frame<'_> {
             material_override: self
                 .graph
                 .upload("material override", &[material.map_or(u32::MAX, |it| it.index() as u32)]),
-            states: batches.iter().map(|batch| (state(batch.material), batch.mirrored)).collect(),
+            drawn: drawn.collect(),
         }
     }
 
@@ -89,61 +129,62 @@ impl Frame<'_> {
     }
 
     /// Draws only depth, merging the materials that differ in nothing that depth needs.
-    pub(crate) fn depth_draws(&self, set: &DrawSet, view: BufferId) -> Vec<Draw> {
-        let relevant = |state: MaterialState| match state.maps & 1 << MAP_BASE_COLOR {
-            maps if state.masked && maps != 0 => MaterialState { maps, ..state },
-            _ => MaterialState { maps: 0, texture_set: 0, ..state },
-        };
-        self.draws_by_variant(set, relevant, |masked| {
-            Program::new(if masked {
-                &["geometry/mesh.vert", "geometry/masked_depth.frag"]
-            } else {
-                &["geometry/depth.vert"]
-            })
-            .bind("view", view)
+    pub(crate) fn depth_draws(&self, set: &DrawSet, bind: impl Fn(Program) -> Program) -> Vec<Draw> {
+        self.draws_by_variant(set, MaterialState::for_depth, |state| {
+            bind(Program::new(match (state.has(Features::MASKED), state.has(Features::DISPLACEMENT)) {
+                (true, _) => &["geometry/mesh.vert", "geometry/masked_depth.frag"],
+                (false, true) => &["geometry/mesh.vert"],
+                (false, false) => &["geometry/depth.vert"],
+            }))
         })
     }
 
-    fn draws_by_variant(
+    pub(crate) fn draws_by_variant(
         &self,
         set: &DrawSet,
         relevant: impl Fn(MaterialState) -> MaterialState,
-        program: impl Fn(bool) -> Program,
+        program: impl Fn(MaterialState) -> Program,
     ) -> Vec<Draw> {
         let (buffers, materials) = (&self.world.buffers, &self.world.resident.materials);
-        let states: Vec<_> = set.states.iter().map(|&(state, mirrored)| (relevant(state), mirrored)).collect();
-        let mut next_command = 0;
-        let mut run = |alike: &[(MaterialState, bool)]| {
-            let ((state, mirrored), start) = (alike[0], next_command);
-            next_command += alike.len() as u32;
+        let commands: Vec<_> = set.drawn.iter().map(|it| Command { state: relevant(it.state), ..*it }).collect();
+        let follows = |a: &Command, b: &Command| (a.index + 1, a.state, a.mirrored) == (b.index, b.state, b.mirrored);
+        let run = |alike: &[Command]| {
+            let Command { index, state, mirrored, .. } = alike[0];
             let textures = materials.sets[state.texture_set].clone();
-            Run { commands: start..next_command, double_sided: state.double_sided, mirrored, textures }
+            Run { commands: index..index + alike.len() as u32, faces: state.faces, mirrored, textures }
         };
-        let draw = |variant: &[(MaterialState, bool)]| {
-            let MaterialState { masked, maps, .. } = variant[0].0;
-            let program = program(masked)
+        let draw = |alike: &[Command]| {
+            let state = alike[0].state;
+            let program = (state.variant.apply(bind_decal_buffer(program(state))))
+                .with_surface(state.variant.shader.map(|place| materials.summary.shaders[place].clone()))
                 .bind("instances", buffers.instances)
                 .bind("materials", buffers.materials)
+                .bind("map_records", buffers.maps)
                 .bind("visible", set.slots)
-                .bind("material_override", set.material_override)
-                .constant("MASKED", masked)
-                .constant("MAPS", maps);
+                .bind("material_override", set.material_override);
             let meshes = MeshDraws {
                 positions: buffers.positions,
                 attributes: buffers.attributes,
                 indices: buffers.indices,
                 commands: set.commands,
-                runs: variant.chunk_by(PartialEq::eq).flat_map(|alike| alike.chunks(MAX_RUN)).map(&mut run).collect(),
+                runs: alike.chunk_by(follows).flat_map(|alike| alike.chunks(MAX_RUN)).map(run).collect(),
                 rendered_textures: buffers.rendered_textures.clone(),
             };
             Draw::meshes(program, meshes)
         };
-        states.chunk_by(|(a, _), (b, _)| (a.masked, a.maps) == (b.masked, b.maps)).map(draw).collect()
+        commands.chunk_by(|a, b| a.state.variant == b.state.variant).map(draw).collect()
     }
 
-    /// What the built-in passes draw: the prepass's survivors if it has run, else all that is visible.
+    /// The visible instances of one kind that the built-in passes draw.
+    pub(crate) fn builtin_set(&mut self, kind: SurfaceKind, order: SortOrder) -> DrawSet {
+        self.draw_set(
+            &DrawFilter { layers: self.view.builtin_mask, kind: Some(kind), order, ..DrawFilter::default() },
+            None,
+        )
+    }
+
+    /// The prepass's survivors if it has run, else all that is opaque and visible.
     pub(crate) fn opaque_set(&mut self) -> DrawSet {
-        let filter = DrawFilter { layers: self.view.builtin_mask, ..DrawFilter::default() };
-        self.prepassed.clone().unwrap_or_else(|| self.draw_set(&filter, None))
+        self.prepassed.clone().unwrap_or_else(|| self.builtin_set(SurfaceKind::Opaque, SortOrder::Batched))
     }
 }

@@ -11,6 +11,7 @@ pub use self::{
     gbuffer::{GBuffer, gbuffer},
 };
 pub(crate) use self::{
+    draw_set::Command,
     gbuffer::side_gbuffer,
     pyramid::{Extreme, depth_pyramid},
 };

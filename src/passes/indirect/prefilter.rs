@@ -14,9 +14,13 @@ use crate::{
 pub(super) const FORMAT: Format = Format::R16G16B16A16_SFLOAT;
 
 /// An image with room for `cells` environments whose sharpest level is `size` texels across.
-pub(super) fn create_maps(graph: &Graph, name: &str, size: u32, cells: u32) -> Result<Tracked<Image>> {
+pub(super) fn create_maps(graph: &mut Graph, name: &str, size: u32, cells: u32) -> Result<Tracked<Image>> {
     let desc = ImageDesc::new([size * 3 / 2 * cells.min(CELLS_PER_ROW), size * cells.div_ceil(CELLS_PER_ROW)], FORMAT);
-    Ok(Image::new(&graph.gpu, name, desc, ImageUsageFlags::STORAGE)?.into())
+    let maps = Image::new(&graph.gpu, name, desc, ImageUsageFlags::STORAGE | ImageUsageFlags::COLOR_ATTACHMENT)?.into();
+    // A filter on a map's edge gives the texel beyond it no weight, which is not enough if that holds a NaN.
+    let image = graph.import_image(name, &maps);
+    crate::passes::clear(graph, Some(image), None);
+    Ok(maps)
 }
 
 /// `panorama` has all its mips.

@@ -4,7 +4,7 @@ use crate::{
     passes::{
         Frame, LightLists,
         geometry::{Extreme, depth_pyramid, side_gbuffer},
-        post::single_sampled_color,
+        post::color_pyramid,
         single_sampled_depth,
     },
 };
@@ -21,11 +21,7 @@ pub fn screen_space_reflections(frame: &mut Frame, lists: &LightLists) {
             None => side_gbuffer(frame),
         };
         let (layout, pyramid) = depth_pyramid(frame, depth, Extreme::Nearest);
-        let lit = single_sampled_color(frame);
-        let blurred = frame.graph.image("reflected colour", lit.desc().with_all_mips());
-        frame.graph.copy_image("colour pyramid", lit, blurred);
-        frame.graph.generate_mips("colour pyramid", blurred);
-
+        let blurred = color_pyramid(frame);
         let settings = &frame.settings.reflections;
         let program = (gbuffer.bind(frame.program(&["indirect/reflections.frag"])))
             .bind("depth", depth)

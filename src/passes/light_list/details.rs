@@ -1,13 +1,13 @@
 //! Records for the items that a plain point or spot's cannot describe. They are built each frame, for those in sight.
 
 use bytemuck::Zeroable;
-use glam::{Mat3, Vec2, Vec3};
+use glam::{Mat3, Quat, Vec2, Vec3};
 use rayon::prelude::*;
 
 use crate::{
     cull::Frustum,
     gpu::shared::{self, LightDetail, NONE},
-    passes::{Frame, shadow::ShadowPlan},
+    passes::{Frame, decal::box_decals, shadow::ShadowPlan},
     resident::{Patterns, light_record},
     scene::{Bounds, Light, LightShape, ProbeShape, ReflectionProbe, Scene, spheres::ItemKind},
 };
@@ -35,7 +35,10 @@ struct Describer<'a> {
 }
 
 impl Details {
-    pub fn new(frame: &Frame) -> Self {
+    /// `for_volume` adds the kinds that only transparents and fog read.
+    pub fn new(frame: &mut Frame, for_volume: bool) -> Self {
+        let decals = (for_volume && frame.materials().any_transparent).then(|| box_decals(frame)).flatten();
+        let frame = &*frame;
         let (scene, frustum, shadows) = (frame.scene(), &frame.frustum, frame.shadows.as_ref());
         let describer = Describer { scene, frustum, patterns: &frame.world.resident.patterns, shadows };
         let mut details = Vec::new();
@@ -47,6 +50,14 @@ impl Details {
             let described: Vec<_> = match kind {
                 ItemKind::Point | ItemKind::Spot => Vec::new(),
                 ItemKind::Probe => visible_probes(frame),
+                ItemKind::Decal => {
+                    let boxes = decals.iter().flat_map(|decals| decals.visible.iter());
+                    (0..)
+                        .zip(boxes)
+                        .map(|(number, it)| region(frustum, number, it.position, it.rotation, it.size))
+                        .collect()
+                }
+                ItemKind::Density => Vec::new(),
                 _ => {
                     let slots: Vec<u32> = frame.lights.slots(kind).flatten().copied().collect();
                     slots.par_iter().with_min_len(512).filter_map(|&slot| describer.light(slot as usize)).collect()
@@ -130,6 +141,19 @@ impl Describer<'_> {
             LightShape::Tube { radius, .. } => LightDetail { radius, ..open(shared::SHAPE_TUBE, Vec2::ONE) },
         }
     }
+}
+
+/// A box that is not a light.
+fn region(frustum: &Frustum, number: u32, position: Vec3, rotation: Quat, size: Vec3) -> (shared::Light, LightDetail) {
+    let detail = LightDetail {
+        axes: frustum.view_from_world * Mat3::from_quat(rotation.normalize()),
+        half_size: size * 0.5,
+        opening: OPEN,
+        shape: shared::SHAPE_REGION,
+        cookie: number,
+        ..LightDetail::zeroed()
+    };
+    (light_record(&Light::point(position, Vec3::ZERO, 0.0, Some(size.max_element() * 1e-3))), detail)
 }
 
 fn visible_probes(frame: &Frame) -> Vec<(shared::Light, LightDetail)> {

@@ -10,13 +10,17 @@ use crate::{
 /// Prunes each big tile's list into the lists that shading reads.
 pub(super) fn prune(graph: &mut Graph, builder: &Builder) {
     let tiles = |shift: u32| builder.layout.big_tiles.map(|count| count << (BIG_TILE_SHIFT - shift));
-    if builder.lists.mode == ListMode::Cluster {
+    let clusters = builder.lists.clusters();
+    if clusters.mode == ListMode::Cluster {
         let [columns, rows] = tiles(CLUSTER_SHIFT);
-        return graph.dispatch(
+        graph.dispatch(
             "clusters",
-            builder.program("light_list/clusters.comp"),
+            clusters.bind(builder.program("light_list/clusters.comp")),
             Groups::Direct([columns, rows, 1]),
         );
+    }
+    if builder.lists.mode != ListMode::Fptl {
+        return;
     }
     let [columns, rows] = tiles(TILE_SHIFT);
     let crowded = graph.buffer::<u32>("crowded tiles", (columns * rows * KIND_COUNT).min(MAX_GROUPS) as usize);

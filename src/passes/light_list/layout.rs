@@ -106,9 +106,12 @@ pub(super) fn initial_counters(layout: &ListLayout, mode: ListMode) -> ListCount
 pub(super) fn windows(frame: &Frame, layout: &ListLayout, mode: ListMode) -> (u32, u32) {
     /// More passes than this would cost more to record than a small window could ever be worth.
     const MAX_WINDOWS: u32 = 256;
-    let longest = root_ranges(layout).iter().map(|range| range.count).fold(layout.directional_count.max(1), u32::max);
+    let longest = root_ranges(layout)[..ItemKind::LIGHTS]
+        .iter()
+        .map(|range| range.count)
+        .fold(layout.directional_count.max(1), u32::max);
     // Loop iterations for one light of each kind: a detailed one has a few small loops inside.
-    let costs = root_ranges(layout).into_iter().zip([1, 1, 8, 8, 0]).filter(|(range, _)| range.count > 0);
+    let costs = root_ranges(layout).into_iter().zip([1, 1, 8, 8]).filter(|(range, _)| range.count > 0);
     let loops = costs.map(|(_, cost)| cost).sum::<u32>() + 8 * layout.directional_count.min(1);
     // A quarter of the budget is left for the loops over batches of lights, and for shadow filters.
     let affordable = frame.graph.gpu.loop_budget.map_or(u32::MAX, |budget| budget / 4 * 3 / loops.max(1));

@@ -4,7 +4,7 @@
 //! 2. `bounds` gives each light that survived the CPU a screen rectangle and depth range, drops those that meet no
 //!    occupied slice, and packs the rest in view space. They are the *root list*.
 //! 3. `big_tiles` scatters the root list into 64 px tiles: count, allocate, fill.
-//! 4. `fine` prunes each big tile's list into FPTL lists or clusters.
+//! 4. `fine` prunes each big tile's list into FPTL lists, clusters, or both if there are transparents or fog.
 //!
 //! Every list is a range of one pool of indices, which starts with the root list. A list that does not fit takes its
 //! parent's range, so shading needs no special case and never loses a light.
@@ -45,6 +45,8 @@ pub struct LightLists {
     pub details: BufferId,
     /// The place among the directional lights of the one that has cascades.
     pub(crate) shadowed_sun: Option<u32>,
+    /// The layout and ranges of the clusters that were built beside FPTL lists, if any were.
+    clusters: Option<[BufferId; 2]>,
     counters: BufferId,
     kinds_present: u32,
     has_directional: bool,
@@ -74,20 +76,26 @@ pub fn light_lists(frame: &mut Frame) -> LightLists {
             ListMode::Fptl if !has_depth || multisampled => ListMode::Cluster,
             mode => mode,
         };
-        let cover_volume = mode == ListMode::Cluster && (frame.settings.light_lists.cover_volume || multisampled);
+        let cover = occupancy::cover(
+            frame,
+            mode == ListMode::Cluster && (frame.settings.light_lists.cover_volume || multisampled),
+        );
         shadow::plan(frame);
-        let details = Details::new(frame);
+        let details = Details::new(frame, cover.is_some());
         let layout = layout::list_layout(frame, &details, mode);
         let listed = mode != ListMode::None && layout.item_count > 0;
         let depth = (has_depth && listed).then(|| depth_for_lists(frame));
-        let builder = Builder::new(frame, mode, layout, &details, depth);
+        let mut builder = Builder::new(frame, mode, layout, &details, depth);
+        if listed && mode == ListMode::Fptl && cover.is_some() {
+            builder.add_clusters(frame, &details);
+        }
 
         let (lights, scene_lights) = (&frame.lights, frame.world.buffers.lights);
         frame.reports.list_counters = frame.graph.on_async_queue(|graph| {
             let counters = graph.upload("initial list counters", &[layout::initial_counters(&layout, mode)]);
             graph.copy_buffer("reset lists", counters, builder.lists.counters);
             if listed {
-                occupancy::mark(graph, &builder, cover_volume);
+                occupancy::mark(graph, &builder, cover);
             }
             bounds::bound(graph, &builder, (lights, scene_lights), &details, listed);
             if listed {
@@ -134,6 +142,7 @@ impl Builder {
             directional_lights: graph.upload("directional lights", &details.directional),
             details: graph.upload("light details", &details.details),
             shadowed_sun: details.shadowed_sun,
+            clusters: None,
             counters: graph.buffer::<ListCounters>("list counters", 1),
             kinds_present: layout.kinds_present,
             has_directional: !details.directional.is_empty(),
@@ -158,6 +167,16 @@ impl Builder {
         frame.reports.pool_entries = layout.pool_capacity - layout.item_count;
         let common = [("view", frame.uniform), ("counters", lists.counters)].into_iter().chain(scratch).collect();
         Self { lists, layout, occupancy, big_cursors, common, depth }
+    }
+
+    /// Makes room for clusters too. They share all but the last pass with the FPTL lists.
+    fn add_clusters(&mut self, frame: &mut Frame, details: &Details) {
+        let layout = layout::list_layout(frame, details, ListMode::Cluster);
+        let ranges = frame
+            .graph
+            .buffer::<Range>("cluster ranges", (layout.list_count * layout.kinds_present.count_ones()) as usize);
+        frame.reports.list_bytes += ranges.size();
+        self.lists.clusters = Some([frame.graph.upload("cluster layout", &[layout]), ranges]);
     }
 
     fn program(&self, shader: &str) -> Program {
@@ -185,8 +204,20 @@ impl LightLists {
             .constant("DETAILED", self.has(ItemKind::Detailed))
             .constant("AREAS", self.has(ItemKind::Area))
             .constant("PROBES", self.has(ItemKind::Probe))
+            .constant("DECALS", self.has(ItemKind::Decal))
+            .constant("DENSITY_VOLUMES", self.has(ItemKind::Density))
             .constant("DIRECTIONAL_DETAILS", self.has_directional_details)
             .constant("DIRECTIONAL", self.has_directional)
+    }
+
+    /// The lists for transparents and fog.
+    pub(crate) fn clusters(&self) -> Self {
+        self.clusters.map_or(self.clone(), |[layout, ranges]| Self {
+            mode: ListMode::Cluster,
+            layout,
+            ranges,
+            ..self.clone()
+        })
     }
 
     pub(crate) fn has(&self, kind: ItemKind) -> bool {

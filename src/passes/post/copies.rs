@@ -1,20 +1,20 @@
 //! Clears, copies and resolves of a view's colour and depth.
 
 use crate::{
-    gpu::DepthTest,
-    graph::{Attachments, Draw, Graph, ImageId, Load},
+    gpu::{Blend, DepthTest, ImageDesc},
+    graph::{Attachments, Draw, Graph, ImageId, Load, Program},
     passes::Frame,
 };
 
 /// Makes the copies that the `copies` settings ask for, as [`Frame::depth_copy`] and [`Frame::opaque_color`].
 pub fn copies(frame: &mut Frame) {
     if frame.settings.copies.depth {
-        let depth = single_sampled_depth(frame);
-        frame.depth_copy = Some(if depth == frame.depth { copy(frame, "depth copy", depth) } else { depth });
+        frame.depth_copy = Some(copy_of_depth(frame, "depth copy"));
     }
     if frame.settings.copies.opaque_color {
         let color = single_sampled_color(frame);
-        frame.opaque_color = Some(if color == frame.color { copy(frame, "opaque colour copy", color) } else { color });
+        frame.opaque_color =
+            Some(if color == frame.color { copy_of(frame.graph, "opaque colour copy", color) } else { color });
     }
 }
 
@@ -40,19 +40,49 @@ pub(crate) fn single_sampled_depth(frame: &mut Frame) -> ImageId {
     resolved
 }
 
-/// The frame's colour, or with MSAA the mean of each pixel's samples.
+/// The same before any transparent surface wrote to it: the depth that the light lists were built for.
+pub(crate) fn opaque_depth(frame: &mut Frame) -> ImageId {
+    frame.opaque_depth.unwrap_or_else(|| single_sampled_depth(frame))
+}
+
+/// The same as it is now, safe from later passes.
+pub(crate) fn copy_of_depth(frame: &mut Frame, name: &str) -> ImageId {
+    let depth = single_sampled_depth(frame);
+    if depth == frame.depth { copy_of(frame.graph, name, depth) } else { depth }
+}
+
 pub(crate) fn single_sampled_color(frame: &mut Frame) -> ImageId {
-    let desc = frame.color.desc();
-    if desc.samples == 1 {
-        return frame.color;
+    resolved(frame.graph, frame.color)
+}
+
+/// The frame's colour as it is now, with every mip level.
+pub(crate) fn color_pyramid(frame: &mut Frame) -> ImageId {
+    const PASS: &str = "colour pyramid";
+    let color = single_sampled_color(frame);
+    let pyramid = frame.graph.image(PASS, color.desc().with_all_mips());
+    frame.graph.copy_image(PASS, color, pyramid);
+    frame.graph.generate_mips(PASS, pyramid);
+    pyramid
+}
+
+/// A colour image, or with MSAA the mean of each pixel's samples.
+pub(crate) fn resolved(graph: &mut Graph, image: ImageId) -> ImageId {
+    if image.desc().samples == 1 {
+        return image;
     }
-    let resolved = frame.image("resolved colour", desc.format);
-    frame.graph.draw("resolve samples", Attachments::new().color(frame.color, Load::Keep).resolve_to(resolved), []);
+    let resolved = graph.image("resolved colour", ImageDesc { samples: 1, ..image.desc() });
+    graph.draw("resolve samples", Attachments::new().color(image, Load::Keep).resolve_to(resolved), []);
     resolved
 }
 
-fn copy(frame: &mut Frame, name: &str, image: ImageId) -> ImageId {
-    let copy = frame.graph.image(name, image.desc());
-    frame.graph.copy_image(name, image, copy);
+pub(crate) fn copy_of(graph: &mut Graph, name: &str, image: ImageId) -> ImageId {
+    let copy = graph.image(name, image.desc());
+    graph.copy_image(name, image, copy);
     copy
+}
+
+/// Draws one image onto another of its size.
+pub(crate) fn blend_image(graph: &mut Graph, pass: &str, from: ImageId, onto: ImageId, blend: Blend) {
+    let program = Program::new(&["post/copy.frag"]).bind("source", resolved(graph, from));
+    graph.draw(pass, Attachments::new().color(onto, Load::Keep), [Draw::fullscreen(program).blend(blend)]);
 }

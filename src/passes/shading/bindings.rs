@@ -10,6 +10,7 @@ use crate::{
         Frame, LightLists,
         indirect::{fgd_table, ltc_table, sky_maps},
     },
+    resident::Features,
     scene::{ProbeVolume, spheres::ItemKind},
     settings::{ShadowFilter, SkyMode},
 };
@@ -41,6 +42,12 @@ impl Frame<'_> {
                 "SUN_CASCADES",
                 plan.is_some_and(|it| it.sun.is_some()) && (self.sun_mask.is_none() || self.depth.desc().samples > 1),
             )
+    }
+
+    /// For lighting points other than those in depth, which the screen's own masks say nothing about.
+    pub(crate) fn off_the_depth_buffer(&self, program: Program) -> Program {
+        let has_cascades = self.shadows.as_ref().is_some_and(|plan| plan.is_drawn && plan.sun.is_some());
+        program.constant("SCREEN_OCCLUSION", false).constant("SUN_MASK", false).constant("SUN_CASCADES", has_cascades)
     }
 
     pub(crate) fn has_shadows(&self) -> bool {
@@ -82,7 +89,9 @@ impl Frame<'_> {
         let (has_volume, has_probes) = (self.baked_volume().is_some(), lists.has(ItemKind::Probe));
         let (has_ambient, has_areas) = (sky.is_some() || has_volume || has_probes, lists.has(ItemKind::Area));
         let compensates = self.settings.lighting.multiple_scattering;
-        let needs_fgd = has_ambient || has_areas || compensates || self.settings.reflections.screen_space;
+        let for_materials = self.materials().any_transparent || self.materials().opaque.contains(Features::SHEEN);
+        let needs_fgd =
+            has_ambient || has_areas || compensates || for_materials || self.settings.reflections.screen_space;
         let fgd = needs_fgd.then(|| fgd_table(self)).transpose()?;
         let ltc = has_areas.then(|| ltc_table(self)).transpose()?;
         let probes = self

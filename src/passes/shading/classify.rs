@@ -1,12 +1,14 @@
 //! Sorts 8 px tiles by what they need, so that each is lit by a shader that holds nothing else.
 //!
 //! A class is a level of lights and one more bit. Level 0 has points alone, 1 adds spots, 2 detailed lights and 3 area
-//! lights. The bit is set for a tile with a reflection probe or a Blinn-Phong surface.
+//! lights. The bit is set for a tile with a reflection probe or a Blinn-Phong surface. Each other class of material has a class of
+//! tile too, whose variant has every kind of light and shades those pixels alone, so no variant holds two sets of layers.
 
 use crate::{
-    gpu::shared::{CLASS_ROW_GROUPS, LIGHT_LEVELS, TILE_CLASSES},
+    gpu::shared::{CLASS_ROW_GROUPS, CLASS_SPECULAR_COLOR, LAYERED_TILES, LIGHT_LEVELS, TILE_CLASSES},
     graph::{BufferId, Groups, Program},
     passes::{Frame, GBuffer, LightLists},
+    resident::Features,
     scene::spheres::ItemKind,
     settings::ListMode,
 };
@@ -14,7 +16,7 @@ use crate::{
 pub(crate) struct TileClasses {
     /// The classes that this view could have.
     pub possible: Vec<u32>,
-    /// `None` if there is just one, so every tile is in it.
+    /// `None` if every tile is in each.
     pub sorted: Option<SortedTiles>,
     /// Which of probes and Blinn-Phong the view has.
     extras: [bool; 2],
@@ -31,12 +33,16 @@ pub(crate) struct SortedTiles {
 pub(crate) fn classify_tiles(frame: &mut Frame, gbuffer: &GBuffer, lists: &LightLists) -> TileClasses {
     const PASS: &str = "classify tiles";
     let levels = [true, lists.has(ItemKind::Spot), lists.has(ItemKind::Detailed), lists.has(ItemKind::Area)];
-    let extras = [lists.has(ItemKind::Probe), gbuffer.parameters.is_some()];
+    let extras = [lists.has(ItemKind::Probe), gbuffer.features.contains(Features::BLINN_PHONG)];
     let is_possible =
         |class: &u32| levels[(class % LIGHT_LEVELS) as usize] && (*class < LIGHT_LEVELS || extras.contains(&true));
-    let mut possible: Vec<u32> = (0..TILE_CLASSES).filter(is_possible).collect();
+    let mut possible: Vec<u32> = (0..LAYERED_TILES).filter(is_possible).collect();
+    if !frame.settings.lighting.classify_tiles {
+        possible.drain(..possible.len() - 1);
+    }
+    possible.extend((LAYERED_TILES..TILE_CLASSES).filter(|&class| gbuffer.features.intersects(features_of(class))));
     if possible.len() == 1 || !frame.settings.lighting.classify_tiles {
-        return TileClasses { possible: possible.split_off(possible.len() - 1), sorted: None, extras };
+        return TileClasses { possible, sorted: None, extras };
     }
     let size = frame.size().map(|side| side.div_ceil(8));
     let tile_count = size[0] * size[1];
@@ -55,9 +61,24 @@ pub(crate) fn classify_tiles(frame: &mut Frame, gbuffer: &GBuffer, lists: &Light
     TileClasses { possible, sorted: Some(SortedTiles { counts, tiles }), extras }
 }
 
+fn features_of(class: u32) -> Features {
+    class
+        .checked_sub(LAYERED_TILES)
+        .map_or(Features::empty(), |layered| Features::held_by(CLASS_SPECULAR_COLOR + layered))
+}
+
 impl TileClasses {
     /// Switches off what a class does not need, and points the program at its tiles.
     pub fn specialize(&self, program: Program, class: u32, lists: &LightLists) -> Program {
+        let program = features_of(class).switch(Features::LIGHTING, program);
+        let program = if features_of(class).contains(Features::SUBSURFACE) {
+            program
+        } else {
+            program.constant("SPLIT_DIFFUSE", false)
+        };
+        if class >= LAYERED_TILES {
+            return self.bind_tiles(program, class);
+        }
         let (level, has_extras) = (class % LIGHT_LEVELS, class >= LIGHT_LEVELS);
         program
             .constant("SPOTS", level >= 1 && lists.has(ItemKind::Spot))

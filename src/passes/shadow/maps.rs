@@ -6,7 +6,7 @@ use crate::{
     gpu::DepthTest,
     graph::{Attachments, Draw, Load, Program},
     passes::{Frame, frame::view_record},
-    scene::{Alpha, Scene},
+    scene::{Alpha, Material, Scene},
 };
 
 /// Draws the shadow maps that are new, or whose casters have changed. Call it after
@@ -25,13 +25,17 @@ pub fn shadow_maps(frame: &mut Frame) {
 /// The draws that bring one tile up to date: none, if it is.
 fn refresh(frame: &mut Frame, map: &Map, key: u64) -> Vec<Draw> {
     let scene = frame.scene();
-    let revisions = [scene.instances.revision(), scene.materials.revision(), scene.textures.revision()];
+    let time = if frame.materials().shaders.is_empty() { 0 } else { scene.time.to_bits().into() };
+    let revisions = [scene.instances.revision(), scene.materials.revision(), scene.textures.revision(), time];
     let Some(tile) = frame.cache.shadows.get().and_then(|atlas| atlas.tiles.get(key)) else { return Vec::new() };
     if tile.drawn.is_some_and(|(checked_at, _)| checked_at == revisions) {
         return Vec::new();
     }
     let mut casters = cull_instances(scene, &map.frustum, frame.view.culling_mask);
-    casters.retain(|caster| scene.instances.at(caster.slot as usize).is_some_and(|instance| instance.casts_shadows));
+    casters.retain(|caster| {
+        scene.instances.at(caster.slot as usize).is_some_and(|instance| instance.casts_shadows)
+            && scene.materials.at(caster.material as usize).is_some_and(Material::casts_shadows)
+    });
     let signature = signature(scene, &casters);
     if tile.drawn.replace((revisions, signature)).is_some_and(|(_, drawn)| drawn == signature) {
         return Vec::new();
@@ -39,23 +43,28 @@ fn refresh(frame: &mut Frame, map: &Map, key: u64) -> Vec<Draw> {
 
     let corner = tile.corner();
     frame.reports.shadow_maps_drawn += 1;
-    let camera = frame.graph.upload("shadow view", &[view_record(&map.frustum, [map.size; 2], 1.0)]);
+    let camera = frame.graph.upload("shadow view", &[view_record(&map.frustum, [map.size; 2], 1.0, scene.time)]);
     // A wall that is one-sided must stop light from behind too.
     let set = frame.draw_set_of(&casters, &DrawFilter::default(), None).two_sided();
     let clear = Draw::triangles(Program::new(&["post/fullscreen.vert"]), 3, 1).depth(DepthTest::Always, true);
-    let draws = frame.depth_draws(&set, camera).into_iter().map(|draw| draw.depth(DepthTest::Nearer, true));
+    let draws = frame.depth_draws(&set, |program| program.bind("view", camera));
+    let draws = draws.into_iter().map(|draw| draw.depth(DepthTest::Nearer, true));
     [clear].into_iter().chain(draws).map(|draw| draw.viewport(corner, [map.size; 2])).collect()
 }
 
 /// Changes when any caster comes, goes, moves, or has its holes changed.
 fn signature(scene: &Scene, casters: &[VisibleInstance]) -> u64 {
     let mut hasher = DefaultHasher::new();
-    for slot in casters.iter().map(|caster| caster.slot as usize) {
-        let material = scene.instances.at(slot).map_or(0, |instance| instance.material.index());
-        let masked = scene.materials.at(material).filter(|material| material.alpha != Alpha::Opaque);
-        let texture = masked.and_then(|it| it.base_color_map).map(|map| scene.textures.changed_at(map.texture.index()));
-        (slot, scene.instances.changed_at(slot), masked.map(|_| scene.materials.changed_at(material)), texture)
-            .hash(&mut hasher);
+    for caster in casters {
+        let (slot, material) = (caster.slot as usize, caster.material as usize);
+        (slot, scene.instances.changed_at(slot)).hash(&mut hasher);
+        if let Some(shaped) =
+            scene.materials.at(material).filter(|it| it.alpha != Alpha::Opaque || it.displacement() > 0.0)
+        {
+            (scene.materials.changed_at(material), shaped.shader.as_ref().map(|_| scene.time.to_bits()))
+                .hash(&mut hasher);
+            shaped.maps.present().for_each(|map| scene.textures.changed_at(map.texture.index()).hash(&mut hasher));
+        }
     }
     hasher.finish()
 }

@@ -60,6 +60,9 @@ impl Bench<'_> {
         counting.debug.count_lights = true;
         self.renderer.set_settings(counting)?;
         let counted = self.frame(case, frames)?.1;
+        for warning in &counted.warnings {
+            self.progress.suspend(|| crate::output::note(format_args!("warning: {warning}")));
+        }
         let mean = |pick: fn(&ViewStats) -> Option<f64>| {
             counted.views.iter().filter_map(pick).sum::<f64>() / counted.views.len().max(1) as f64
         };

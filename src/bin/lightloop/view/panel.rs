@@ -50,7 +50,7 @@ pub fn show(context: &egui::Context, choices: &mut Choices, status: &Status) {
     let window = egui::Window::new("Lightloop").default_pos([8.0, 8.0]).default_width(250.0).default_height(680.0);
     window.vscroll(true).show(context, |ui| {
         ui.label(RichText::new(status.device).weak());
-        if let Some(error) = status.error {
+        for error in status.error.into_iter().chain(status.stats.warnings.iter().map(String::as_str)) {
             ui.label(RichText::new(error).monospace().color(Color32::LIGHT_RED));
         }
         controls(ui, choices);

@@ -1,4 +1,4 @@
-/// Defines a group of settings with its defaults beside its fields.
+/// Defines a table of a settings file, with its defaults beside its fields.
 macro_rules! group {
     ($(#[$doc:meta])* $name:ident { $($(#[$field_doc:meta])* $field:ident: $kind:ty = $default:expr,)+ }) => {
         $(#[$doc])*
@@ -17,7 +17,7 @@ macro_rules! group {
     };
 }
 
-/// Defines a setting that is one of several words.
+/// Defines a value that is one of several words.
 macro_rules! choice {
     ($(#[$doc:meta])* $name:ident { $($(#[$variant_doc:meta])* $variant:ident = $word:literal,)+ }) => {
         $(#[$doc])*

@@ -1,0 +1,106 @@
+use ash::vk::Format;
+
+use super::{BoxDecals, box_decals};
+use crate::{
+    cull::SortOrder,
+    gpu::{Blend, DepthTest},
+    graph::{Attachments, Draw, ImageId, Load, Program, Resource},
+    passes::{DrawSet, Frame, geometry::Command, single_sampled_depth},
+    resident::{Features, MaterialState},
+    scene::{DecalEffect, SurfaceKind},
+};
+
+const NAMES: [&str; 4] = ["decal_color", "decal_tilt", "decal_finish", "decal_emission"];
+
+/// The parts of a `DecalLayer` at each pixel. There is emission only if a decal in sight has some.
+#[derive(Clone, Copy)]
+pub(crate) struct DecalBuffer([Option<ImageId>; 4]);
+
+impl DecalBuffer {
+    pub fn emits(&self) -> bool {
+        self.0[3].is_some()
+    }
+
+    /// Makes a program that evaluates opaque materials apply the decals.
+    pub fn bind(buffer: Option<Self>, program: Program) -> Program {
+        let images = NAMES.into_iter().zip(buffer.map_or([None; 4], |buffer| buffer.0));
+        images
+            .fold(program, |program, (name, image)| program.bind(name, image))
+            .constant("BUFFERED_DECALS", buffer.is_some())
+            .constant("DECAL_EMISSION", buffer.is_some_and(|buffer| buffer.emits()))
+    }
+}
+
+/// Gives `lib/material.glsl` something to bind, where the program has not asked for decals.
+pub(crate) fn bind_decal_buffer(program: Program) -> Program {
+    NAMES.into_iter().fold(program, |program, name| program.bind_default(name, Resource::Placeholder))
+}
+
+impl Frame<'_> {
+    pub(crate) fn wants_decals(&self) -> bool {
+        self.settings.surfaces.decals && (self.scene().decals.len() > 0 || self.materials().any_decal)
+    }
+}
+
+/// Draws box and mesh decals onto the depth prepass's surfaces. The G-buffer or forward pass that follows applies them.
+pub fn decal_buffer(frame: &mut Frame) {
+    if !frame.wants_decals() || frame.prepassed.is_none() {
+        return;
+    }
+    let (scene, boxes, meshes) =
+        (frame.scene(), box_decals(frame), frame.builtin_set(SurfaceKind::Decal, SortOrder::Batched));
+    let visible = boxes.as_ref().map_or(&[][..], |boxes| &boxes.visible);
+    let effect = |command: &Command| scene.materials.at(command.material)?.decal.as_ref();
+    let effects: Vec<&DecalEffect> =
+        visible.iter().map(|it| &it.effect).chain(meshes.commands().iter().filter_map(effect)).collect();
+    if effects.is_empty() {
+        return;
+    }
+    let depth = single_sampled_depth(frame);
+    let layers = effects.iter().any(|effect| effect.layers != u8::MAX).then(|| receiver_layers(frame, depth));
+    let receivers = |program: Program| {
+        program.bind("depth", depth).bind("receiver_layers", layers).constant("LAYERED", layers.is_some())
+    };
+    let box_program = BoxDecals::bind(boxes.as_ref(), receivers(frame.program(&["decal/box.vert", "decal/box.frag"])));
+    let mesh_program = receivers(frame.program(&["geometry/mesh.vert", "decal/mesh.frag"])).constant("EMISSION", true);
+
+    // Within one order, meshes lie on boxes.
+    let (mut draws, mut boxes_drawn) = (Vec::new(), 0);
+    let mut draw_boxes = |draws: &mut Vec<Draw>, up_to: i32| {
+        let end = visible.partition_point(|decal| decal.effect.order <= up_to) as u32;
+        let first = std::mem::replace(&mut boxes_drawn, end);
+        draws.extend((end > first).then(|| Draw::triangles(box_program.clone().push(&first), 6, end - first)));
+    };
+    let (order, mut commands) =
+        (|it: &Command| effect(it).map_or(0, |effect| effect.order), meshes.commands().to_vec());
+    commands.sort_by_key(order);
+    for level in commands.chunk_by(|a, b| order(a) == order(b)) {
+        draw_boxes(&mut draws, order(&level[0]));
+        draws.extend(frame.draws(&meshes.of(level.iter().copied()), &mesh_program));
+    }
+    draw_boxes(&mut draws, i32::MAX);
+
+    let emits = meshes.features().contains(Features::EMISSIVE)
+        || visible.iter().any(|decal| scene.material(decal.material).is_ok_and(|it| it.may_emit()));
+    let half = Format::R16G16B16A16_SFLOAT;
+    let buffer = DecalBuffer([
+        Some(frame.image("decal colour", Format::R8G8B8A8_SRGB)),
+        Some(frame.image("decal normal", half)),
+        Some(frame.image("decal finish", Format::R8G8B8A8_UNORM)),
+        emits.then(|| frame.image("decal emission", half)),
+    ]);
+    let attachments =
+        buffer.0.into_iter().flatten().fold(Attachments::new(), |all, image| all.color(image, Load::ZERO));
+    frame.graph.draw("decals", attachments, draws.into_iter().map(|draw| draw.blend(Blend::Premultiplied)));
+    frame.decal_buffer = Some(buffer);
+}
+
+/// The decal layers of the surface at each pixel.
+fn receiver_layers(frame: &mut Frame, depth: ImageId) -> ImageId {
+    let (layers, set): (_, DrawSet) = (frame.image("decal layers", Format::R8_UNORM), frame.opaque_set());
+    let program = frame.program(&["geometry/mesh.vert", "decal/receivers.frag"]);
+    let draws = frame.draws_by_variant(&set, MaterialState::for_depth, |_| program.clone());
+    let draws = draws.into_iter().map(|draw| draw.depth(DepthTest::Nearer, false));
+    frame.graph.draw("decal layers", Attachments::new().color(layers, Load::ZERO).read_only_depth(depth), draws);
+    layers
+}

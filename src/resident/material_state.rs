@@ -1,0 +1,198 @@
+//! What a material needs of a draw.
+
+use bitflags::bitflags;
+use glam::{Affine2, Vec3};
+
+use crate::{
+    gpu::shared::{self, MAP_BASE_COLOR, MAP_HEIGHT},
+    graph::{Faces, Program},
+    scene::{Alpha, HeightMode, Material, Shading, Stage, SurfaceKind},
+};
+
+bitflags! {
+    /// Up to `DISTORTION`, each is a specialisation constant of the same name.
+    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+    pub(crate) struct Features: u32 {
+        const BLINN_PHONG = 1;
+        const SPECULAR_COLOR = 1 << 1;
+        const ANISOTROPY = 1 << 2;
+        const IRIDESCENCE = 1 << 3;
+        const CLEAR_COAT = 1 << 4;
+        const SHEEN = 1 << 5;
+        const TRANSLUCENCY = 1 << 6;
+        const SUBSURFACE = 1 << 7;
+        const BENT_NORMAL = 1 << 8;
+        const TRANSMISSION = 1 << 9;
+        const DISPERSION = 1 << 10;
+        const MASKED = 1 << 11;
+        const DISPLACEMENT = 1 << 12;
+        const PARALLAX = 1 << 13;
+        const TRANSFORMED_MAPS = 1 << 14;
+        const OBJECT_NORMALS = 1 << 15;
+        const GLOSSINESS = 1 << 16;
+        const SPECULAR_ANTIALIASING = 1 << 17;
+        const BLENDED = 1 << 18;
+        const PREMULTIPLIED = 1 << 19;
+        const ADDITIVE = 1 << 20;
+        const SOFT_EDGES = 1 << 21;
+        const DISTORTION = 1 << 22;
+        const DEPTH_PREPASS = 1 << 23;
+        const BACK_FACES_FIRST = 1 << 24;
+        const DEPTH_POSTPASS = 1 << 25;
+        const PRE_REFRACTION = 1 << 26;
+        const HALF_RESOLUTION = 1 << 27;
+        const EMISSIVE = 1 << 28;
+    }
+}
+
+/// Sorting by it groups draws by pipeline, then by texture set.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct MaterialState {
+    pub queue: u16,
+    pub variant: Variant,
+    pub texture_set: usize,
+    pub faces: Faces,
+    pub kind: SurfaceKind,
+}
+
+/// What decides a material's pipeline.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Variant {
+    pub features: Features,
+    /// A bit for each map that is set.
+    pub maps: u32,
+    /// And for each that uses the second set of coordinates.
+    pub second_uvs: u32,
+    /// Its place among the scene's surface shaders.
+    pub shader: Option<usize>,
+}
+
+impl Features {
+    /// Those that change how light is reflected, and so take room in the G-buffer.
+    pub const LIGHTING: Self = Self::from_bits_truncate((Self::BENT_NORMAL.bits() << 1) - 1);
+    pub const BLENDING: Self = Self::BLENDED.union(Self::PREMULTIPLIED).union(Self::ADDITIVE);
+    /// Those that take more than one draw, so that instances must take turns.
+    pub const SEVERAL_DRAWS: Self = Self::DEPTH_PREPASS.union(Self::BACK_FACES_FIRST).union(Self::DEPTH_POSTPASS);
+
+    pub fn of(material: &Material) -> Self {
+        let (maps, transparency, shading) = (&material.maps, &material.transparency, material.shading);
+        let height = maps.height.map(|_| material.height.mode);
+        let has_own_specular = (material.ior, material.specular, material.specular_color) != (1.5, 1.0, Vec3::ONE)
+            || maps.specular.or(maps.specular_color).is_some();
+
+        let all = [
+            (Self::BLINN_PHONG, matches!(shading, Shading::BlinnPhong { .. })),
+            (
+                Self::SPECULAR_COLOR,
+                shading == Shading::SpecularColor || (shading == Shading::Standard && has_own_specular),
+            ),
+            (Self::ANISOTROPY, material.anisotropy.is_some()),
+            (Self::IRIDESCENCE, material.iridescence.is_some()),
+            (Self::CLEAR_COAT, material.clear_coat.is_some()),
+            (Self::SHEEN, material.sheen.is_some()),
+            (Self::TRANSLUCENCY, material.translucency.is_some()),
+            (Self::SUBSURFACE, material.subsurface.is_some()),
+            (Self::BENT_NORMAL, maps.bent_normal.is_some() && shading != Shading::Unlit),
+            (Self::TRANSMISSION, material.transmission.is_some()),
+            (Self::DISPERSION, material.transmission.as_ref().is_some_and(|it| it.dispersion > 0.0)),
+            (Self::MASKED, matches!(material.alpha, Alpha::Mask(_))),
+            (Self::DISPLACEMENT, height == Some(HeightMode::Displacement)),
+            (Self::PARALLAX, height == Some(HeightMode::Parallax)),
+            (Self::TRANSFORMED_MAPS, maps.present().any(|map| map.transform != Affine2::IDENTITY)),
+            (Self::OBJECT_NORMALS, material.object_space_normals),
+            (Self::GLOSSINESS, shading == Shading::SpecularColor),
+            (
+                Self::SPECULAR_ANTIALIASING,
+                material.specular_antialiasing && !matches!(shading, Shading::BlinnPhong { .. }),
+            ),
+            (Self::BLENDED, material.alpha == Alpha::Blend),
+            (Self::PREMULTIPLIED, material.alpha == Alpha::Premultiplied),
+            (Self::ADDITIVE, material.alpha == Alpha::Additive),
+            (Self::SOFT_EDGES, transparency.soft_distance > 0.0),
+            (Self::DISTORTION, transparency.distortion != 0.0 || transparency.distortion_blur > 0.0),
+            (Self::DEPTH_PREPASS, transparency.depth_prepass.is_some()),
+            (Self::BACK_FACES_FIRST, transparency.back_faces_first),
+            (Self::DEPTH_POSTPASS, transparency.depth_postpass.is_some()),
+            (Self::PRE_REFRACTION, transparency.stage == Stage::PreRefraction),
+            (Self::HALF_RESOLUTION, transparency.stage == Stage::HalfResolution),
+            (Self::EMISSIVE, material.may_emit() && material.kind() == SurfaceKind::Decal),
+        ];
+        all.into_iter().filter(|(_, is_on)| *is_on).map(|(feature, _)| feature).collect()
+    }
+
+    /// What each class of the G-buffer has room for.
+    const CLASSES: [(Self, u32); 9] = [
+        (Self::empty(), shared::CLASS_STANDARD),
+        (Self::BLINN_PHONG, shared::CLASS_BLINN_PHONG),
+        (Self::SPECULAR_COLOR, shared::CLASS_SPECULAR_COLOR),
+        (Self::ANISOTROPY, shared::CLASS_ANISOTROPIC),
+        (Self::IRIDESCENCE, shared::CLASS_IRIDESCENT),
+        (Self::CLEAR_COAT, shared::CLASS_COATED),
+        (Self::SHEEN, shared::CLASS_SHEEN),
+        (Self::TRANSLUCENCY.union(Self::SUBSURFACE), shared::CLASS_TRANSLUCENT),
+        (Self::BENT_NORMAL, shared::CLASS_BENT),
+    ];
+
+    /// The G-buffer class of a lit material that has these.
+    pub fn class(self) -> u32 {
+        let fitting = Self::CLASSES.into_iter().find(|(held, _)| held.contains(self & Self::LIGHTING));
+        fitting.map_or(shared::CLASS_FORWARD, |(_, class)| class)
+    }
+
+    pub fn held_by(class: u32) -> Self {
+        Self::CLASSES.into_iter().filter(|it| it.1 == class).map(|(held, _)| held).collect()
+    }
+
+    /// Sets each of the switches in `among`.
+    pub fn switch(self, among: Self, program: Program) -> Program {
+        among.iter_names().fold(program, |program, (name, feature)| program.constant(name, self.contains(feature)))
+    }
+}
+
+impl Variant {
+    pub fn apply(self, program: Program) -> Program {
+        let constants = Features::from_bits_truncate(Features::DISTORTION.bits() - 1);
+        self.features.switch(constants, program).constant("MAPS", self.maps).constant("SECOND_UVS", self.second_uvs)
+    }
+}
+
+impl MaterialState {
+    pub(super) fn new(material: &Material, texture_set: usize, shader: Option<usize>) -> Self {
+        Self {
+            queue: material.draw_queue(),
+            variant: Variant {
+                features: Features::of(material),
+                maps: material.maps.bits(|_| true),
+                second_uvs: material.maps.bits(|map| map.uv_set == 1),
+                shader,
+            },
+            texture_set,
+            faces: if material.double_sided { Faces::Both } else { Faces::Front },
+            kind: material.kind(),
+        }
+    }
+
+    pub fn has(&self, any_of: Features) -> bool {
+        self.variant.features.intersects(any_of)
+    }
+
+    /// Only what decides where the surface is, so that more materials share a draw. Blending becomes a mask.
+    pub fn for_depth(self) -> Self {
+        let (mut features, mut maps) = (self.variant.features, self.variant.maps);
+        features.set(Features::MASKED, self.has(Features::MASKED | Features::BLENDING));
+        let is_masked = features.contains(Features::MASKED);
+        if is_masked && self.variant.shader.is_some() {
+            return Self { variant: Variant { features, ..self.variant }, ..self };
+        }
+        let is_mapped = self.has(Features::DISPLACEMENT) || (is_masked && maps & 1 << MAP_BASE_COLOR != 0);
+        maps &= if is_mapped { 1 << MAP_BASE_COLOR | 1 << MAP_HEIGHT } else { 0 };
+        let for_maps = Features::DISPLACEMENT | Features::PARALLAX | Features::TRANSFORMED_MAPS;
+        features &= Features::MASKED | if is_mapped { for_maps } else { Features::empty() };
+        let texture_set = if is_mapped { self.texture_set } else { 0 };
+        Self {
+            variant: Variant { features, maps, second_uvs: self.variant.second_uvs & maps, shader: None },
+            texture_set,
+            ..self
+        }
+    }
+}
