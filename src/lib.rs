@@ -37,6 +37,7 @@ pub mod passes;
 pub mod pipeline;
 mod renderer;
 mod resident;
+mod resolution;
 pub mod scene;
 pub mod settings;
 mod stats;

@@ -14,15 +14,16 @@ use crate::{
     CpuTimes, Error, Exports, FrameStats, Result,
     gpu::{Device, HostCommands, HostImage, HostSync, ImageDesc, Spirv},
     graph::{Delivery, Graph, ImageId},
-    passes::{Cache, CustomPass, Frame, Output, Point, Tools, ViewMemory, World},
+    passes::{Cache, Continuity, CustomPass, Frame, Output, Point, Tools, ViewMemory, World},
     pipeline::stack::{Canvas, CustomPipelines, DeclaredView, Stacks},
     resident::Resident,
+    resolution::Resolution,
     scene::Scene,
     settings::{AsyncCompute, Settings, View},
 };
 
 /// Frames that a still picture may take to find a pre-exposure that fits its radiance.
-const MAX_SETTLING_FRAMES: u32 = 5;
+const MAX_EXPOSURE_TRIES: u32 = 5;
 
 /// Draws scenes on one device.
 ///
@@ -39,6 +40,9 @@ pub struct Renderer {
     memories: Vec<ViewMemory>,
     unfinished: VecDeque<(FrameStats, Vec<DeclaredView>)>,
     stats: Option<FrameStats>,
+    resolution: Resolution,
+    /// Of the frame being declared.
+    continuity: Continuity,
     device: Device,
 }
 
@@ -81,6 +85,8 @@ impl Renderer {
             memories: Vec::new(),
             unfinished: VecDeque::new(),
             stats: None,
+            resolution: Resolution::default(),
+            continuity: Continuity::Moving,
             device,
         })
     }
@@ -106,13 +112,25 @@ impl Renderer {
     }
 
     /// Renders and waits for an 8-bit sRGB picture, exposed and tone mapped.
+    ///
+    /// It is a still: it starts from a cut, and runs as many frames as exposure and temporal effects need to settle.
     pub fn render_picture(&mut self, scene: &Scene, views: &[View], size: [u32; 2]) -> Result<Picture<u8>> {
         self.still(scene, views, ImageDesc::new(size, vk::Format::R8G8B8A8_SRGB), Output::Display)
     }
 
-    /// Renders and waits for linear radiance in nits, before exposure and tone mapping.
+    /// The same in linear radiance, in nits: before bloom, exposure, tone mapping, FXAA and SMAA.
     pub fn render_radiance(&mut self, scene: &Scene, views: &[View], size: [u32; 2]) -> Result<Picture<f32>> {
         self.still(scene, views, ImageDesc::new(size, vk::Format::R32G32B32A32_SFLOAT), Output::Radiance)
+    }
+
+    /// Renders and waits for one frame that follows on from the last, as for a film. It has that frame's motion.
+    pub fn render_next(&mut self, scene: &Scene, views: &[View], size: [u32; 2]) -> Result<Picture<u8>> {
+        self.picture(scene, views, ImageDesc::new(size, vk::Format::R8G8B8A8_SRGB), Output::Display)
+    }
+
+    /// The same in linear radiance.
+    pub fn render_next_radiance(&mut self, scene: &Scene, views: &[View], size: [u32; 2]) -> Result<Picture<f32>> {
+        self.picture(scene, views, ImageDesc::new(size, vk::Format::R32G32B32A32_SFLOAT), Output::Radiance)
     }
 
     /// Submits a frame to an image of the renderer's own and does not wait: for benchmarks, captures and exports.
@@ -237,21 +255,51 @@ impl Renderer {
     }
 
     fn still<T: Pod>(&mut self, scene: &Scene, views: &[View], desc: ImageDesc, output: Output) -> Result<Picture<T>> {
-        let mut readback = None;
-        for _ in 0..MAX_SETTLING_FRAMES {
-            let read = |graph: &mut Graph, image| {
-                readback = Some(graph.read_back_image("read picture", image, size_of::<[T; 4]>() as u64));
-            };
-            self.frame(scene, views, Destination::Own(desc, output), Delivery::Submit(&HostSync::default()), read)?;
-            let used: Vec<f32> =
-                self.unfinished.back().iter().flat_map(|it| &it.1).map(|it| it.memory.pre_exposure).collect();
-            self.finish()?;
-            if self.memories.iter().map(|memory| memory.pre_exposure).eq(used) {
-                break;
+        let (mut frames, mut tries) = (0, 1);
+        loop {
+            self.continuity = if frames == 0 { Continuity::FirstOfStill } else { Continuity::Still };
+            let drawn = self.picture_and_exposures(scene, views, desc, output);
+            self.continuity = Continuity::Moving;
+            let (picture, used) = drawn?;
+            if tries < MAX_EXPOSURE_TRIES && !self.memories.iter().map(|memory| memory.pre_exposure).eq(used) {
+                (frames, tries) = (0, tries + 1);
+                continue;
+            }
+            frames += 1;
+            if self.stats.iter().flat_map(|stats| &stats.views).all(|view| frames >= view.settling_frames) {
+                return Ok(picture);
             }
         }
-        let pixels = readback.and_then(|readback| readback.get());
-        Ok(Picture { size: desc.size, pixels: pixels.ok_or(Error::Vulkan("reading the picture back".into()))? })
+    }
+
+    fn picture<T: Pod>(
+        &mut self,
+        scene: &Scene,
+        views: &[View],
+        desc: ImageDesc,
+        output: Output,
+    ) -> Result<Picture<T>> {
+        Ok(self.picture_and_exposures(scene, views, desc, output)?.0)
+    }
+
+    /// One frame, and the pre-exposure that each of its views used.
+    fn picture_and_exposures<T: Pod>(
+        &mut self,
+        scene: &Scene,
+        views: &[View],
+        desc: ImageDesc,
+        output: Output,
+    ) -> Result<(Picture<T>, Vec<f32>)> {
+        let mut readback = None;
+        let read = |graph: &mut Graph, image| {
+            readback = Some(graph.read_back_image("read picture", image, size_of::<[T; 4]>() as u64));
+        };
+        self.frame(scene, views, Destination::Own(desc, output), Delivery::Submit(&HostSync::default()), read)?;
+        let used = self.unfinished.back().iter().flat_map(|it| &it.1).map(|it| it.memory.pre_exposure).collect();
+        self.finish()?;
+        let pixels =
+            readback.and_then(|readback| readback.get()).ok_or(Error::Vulkan("reading the picture back".into()))?;
+        Ok((Picture { size: desc.size, pixels }, used))
     }
 
     fn frame(
@@ -302,7 +350,15 @@ impl Renderer {
         let buffers = self.resident.update(graph, scene, self.settings.anisotropy)?;
         let (uploaded, world) = (Instant::now(), World { scene, resident: &self.resident, buffers });
 
+        let resolution_scale = if self.continuity == Continuity::Moving {
+            self.resolution.scale(&self.settings.dynamic_resolution)
+        } else {
+            1.0
+        };
         let mut stacks = Stacks {
+            continuity: self.continuity,
+            resolution_scale,
+            base_views: 0,
             world: &world,
             settings: &self.settings,
             pipelines: &mut self.pipelines,
@@ -332,6 +388,7 @@ impl Renderer {
             },
             uploaded_bytes: world.buffers.uploaded_bytes,
             warnings: world.resident.materials.summary.warnings.clone(),
+            resolution_scale,
             draw_calls: submitted.draw_calls,
             submissions: submitted.submissions,
             ..FrameStats::default()
@@ -347,7 +404,13 @@ impl Renderer {
             if let Some((stats, declared)) = found.and_then(|at| self.unfinished.remove(at)) {
                 let (views, memories) = declared.into_iter().map(DeclaredView::conclude).unzip();
                 let gpu_memory_bytes = self.device.0.allocated_bytes.load(Ordering::Relaxed);
-                (self.stats, self.memories) = (Some(FrameStats { passes, views, gpu_memory_bytes, ..stats }), memories);
+                let stats = FrameStats { passes, views, gpu_memory_bytes, ..stats };
+                self.resolution.observe(
+                    &self.settings.dynamic_resolution,
+                    stats.resolution_scale,
+                    stats.gpu_ms() as f32,
+                );
+                (self.stats, self.memories) = (Some(stats), memories);
             }
         }
         self.device.validation_log().check()

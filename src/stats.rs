@@ -35,6 +35,8 @@ pub struct FrameStats {
     pub gpu_memory_bytes: u64,
     /// What could not be drawn as asked: for each surface shader that does not compile, the compiler's message.
     pub warnings: Vec<String>,
+    /// What dynamic resolution multiplied the render scale by.
+    pub resolution_scale: f32,
 }
 
 /// A frame's time on the CPU, in milliseconds.
@@ -58,6 +60,10 @@ pub struct CpuTimes {
 pub struct ViewStats {
     /// The camera's name.
     pub camera: String,
+    /// The pixels that it was rendered at.
+    pub size: [u32; 2],
+    /// The frames that its temporal effects take to settle after a cut: 1 if it has none.
+    pub settling_frames: u32,
     /// Instances in the frustum.
     pub visible_instances: usize,
     /// Instances that survived occlusion culling, if it ran.
@@ -134,6 +140,13 @@ impl From<InspectedPixel> for PixelReport {
     }
 }
 
+impl FrameStats {
+    /// From the start of the first pass to the end of the last.
+    pub fn gpu_ms(&self) -> f64 {
+        self.passes.iter().map(|pass| pass.start_ms + pass.duration_ms).fold(0.0, f64::max)
+    }
+}
+
 impl CpuTimes {
     /// All of it.
     pub fn total_ms(&self) -> f64 {
@@ -150,6 +163,8 @@ impl DeclaredView {
         let (reports, mut memory) = (self.reports, self.memory);
         let mut stats = ViewStats {
             camera: self.name,
+            size: reports.size,
+            settling_frames: reports.settling_frames,
             visible_instances: reports.visible_instances,
             unoccluded_instances: read::<DrawCommand>(&reports.draw_commands)
                 .map(|commands| commands.iter().map(|command| command.instance_count as usize).sum()),

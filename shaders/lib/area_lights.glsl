@@ -101,6 +101,13 @@ vec3 lobe_shares(AreaFrame frame, mat3 outline, vec3 to_eye) {
 
 // The radiance toward the eye from a light whose own radiance is `nits`.
 vec3 reflect_area(Bsdf bsdf, AreaFrame frame, mat3 outline, vec3 nits) {
+    // A medium takes the light as all coming from its middle.
+    if (MEDIUM) {
+        vec3 to_light = unit_or(outline[0], bsdf.to_eye), across = square_to(to_light, bsdf.to_eye);
+        outline = transpose(mat3(across, cross(to_light, across), to_light)) * outline;
+        float share = min(form_factor(outline[0], outline[1], outline[2]).z, 1.0);
+        return reflect_light(bsdf, to_light, nits * (2.0 * PI * share / (1.0 + sqrt(1.0 - share))));
+    }
     vec3 to_eye = bsdf.to_eye * frame.axes, front = lobe_shares(frame, outline, to_eye);
     float entering = front.x * (bsdf.is_blinn_phong ? 1.0 : passed_share(bsdf, front.z));
     entering_light += SPLIT_DIFFUSE ? nits * entering : vec3(0.0);

@@ -20,6 +20,13 @@ layout(constant_id = 11) const bool MULTIPLE_SCATTERING = false;
 // Sums the light that goes under the surface in `entering_light`, for a later pass to spread.
 layout(constant_id = 12) const bool SPLIT_DIFFUSE = false;
 
+// Define LIGHTS_MEDIUM first to light fog. Only `to_eye` and the medium's own fields of a Bsdf are then read.
+#ifdef LIGHTS_MEDIUM
+const bool MEDIUM = true;
+#else
+const bool MEDIUM = false;
+#endif
+
 const bool LIT_FROM_BEHIND = TRANSLUCENCY || TRANSMISSION;
 const bool OWN_FRESNEL = SPECULAR_COLOR || IRIDESCENCE;
 
@@ -59,6 +66,9 @@ struct Bsdf {
     float coat, coat_roughness, coat_albedo;
     // What the coat and sheen leave for the rest.
     float beneath;
+
+    // A medium's anisotropy and extinction, and the squared size of the cell that one point stands for.
+    float anisotropy, extinction, cell_squared;
 };
 
 vec3 table_entry(float roughness, float n_dot_v) {
@@ -169,6 +179,9 @@ float coat_lobe(Bsdf bsdf, vec3 to_light) {
 
 // The radiance toward the eye from a light that brings `lux` along a unit vector toward it.
 vec3 reflect_light(Bsdf bsdf, vec3 to_light, vec3 lux) {
+    if (MEDIUM) {
+        return lux * henyey_greenstein(bsdf.anisotropy, -dot(to_light, bsdf.to_eye));
+    }
     float facing = dot(bsdf.normal, to_light), n_dot_l = LIT_FROM_BEHIND ? abs(facing) : max(facing, 0.0);
     bool is_behind = LIT_FROM_BEHIND && facing < 0.0;
     vec3 in_front = is_behind ? to_light - 2.0 * facing * bsdf.normal : to_light, halfway = in_front + bsdf.to_eye;

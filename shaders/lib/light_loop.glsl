@@ -19,12 +19,18 @@ const float EDGE_SOFTNESS = 0.02;
 // Keeps a light that lies exactly on a surface finite.
 const float MIN_DISTANCE_SQUARED = 1e-12;
 
+// Fog dims light on its way in, as if it were all as dense as here. One point stands for a whole cell, so the peak of
+// the inverse square is cut off.
+float medium_fade(Bsdf bsdf, float distance_squared) {
+    return MEDIUM ? exp(-bsdf.extinction * sqrt(distance_squared)) * min(distance_squared / bsdf.cell_squared, 1.0) : 1.0;
+}
+
 vec3 shade_punctual(Bsdf bsdf, vec3 position, Light light, bool is_spot) {
     vec3 offset = light.position - position;
     float distance_squared = max(dot(offset, offset), MIN_DISTANCE_SQUARED);
     float inverse_distance = inversesqrt(distance_squared);
     vec3 to_light = offset * inverse_distance;
-    float falloff = range_fade(distance_squared, light.inverse_range_squared) * inverse_distance * inverse_distance;
+    float falloff = range_fade(distance_squared, light.inverse_range_squared) * inverse_distance * inverse_distance * medium_fade(bsdf, distance_squared);
     return reflect_light(bsdf, to_light, light.color * (is_spot ? falloff * cone_fade(light, to_light) : falloff));
 }
 
@@ -76,6 +82,7 @@ Surface shadow_receiver(Surface surface, vec3 to_light) {
         surface.position += to_light * surface.thickness;
         surface.normal = surface.thickness > 0.0 ? to_light : -surface.normal;
     }
+    surface.normal = MEDIUM ? to_light : surface.normal;
     return surface;
 }
 
@@ -89,12 +96,13 @@ vec3 shade_detailed(Bsdf bsdf, Surface surface, Light light) {
     float falloff = is_box
         ? range_fade(local.z * local.z, 0.25 / (detail.center * detail.center))
         : range_fade(distance_squared, light.inverse_range_squared) / distance_squared;
+    falloff *= medium_fade(bsdf, is_box ? local.z * local.z + bsdf.cell_squared : distance_squared);
     falloff *= detail.shape == SHAPE_SPOT ? cone_fade(light, to_light) : 1.0;
     if (is_box || detail.shape == SHAPE_PYRAMID) {
         vec2 inside = 1.0 - abs(local.xy) * detail.cookie_scale / (is_box ? 1.0 : max(local.z, 1e-20));
         falloff *= local.z > 0.0 ? clamp(min(inside.x, inside.y) / EDGE_SOFTNESS, 0.0, 1.0) : 0.0;
     }
-    bool faces_away = !LIT_FROM_BEHIND && !CLEAR_COAT && dot(bsdf.normal, to_light) <= 0.0;
+    bool faces_away = !MEDIUM && !LIT_FROM_BEHIND && !CLEAR_COAT && dot(bsdf.normal, to_light) <= 0.0;
     if (falloff == 0.0 || faces_away || (detail.layers & surface.light_layers) == 0) {
         return vec3(0.0);
     }
@@ -112,7 +120,7 @@ vec3 shade_area(Bsdf bsdf, AreaFrame frame, Surface surface, Light light) {
     }
     Surface receiver = shadow_receiver(surface, unit_or(outline[0], surface.normal));
     fade *= local_shadow(light, detail, receiver.position, receiver.normal);
-    return reflect_area(bsdf, frame, outline, light.color * fade);
+    return reflect_area(bsdf, frame, outline, light.color * fade * medium_fade(bsdf, dot(outline[0], outline[0]) + bsdf.cell_squared));
 }
 
 vec3 shade_directional(Bsdf bsdf, Surface surface, uvec2 pixel, Light light) {
@@ -142,7 +150,7 @@ Bsdf bsdf_of(Surface surface) {
 vec3 shade(Surface surface, Bsdf bsdf, uvec2 pixel, LightWindow window) {
     uint list = list_at(pixel, -surface.position.z);
     // First, so that what only this needs is dead before the loops start.
-    vec3 sum = AMBIENT ? reflect_indirect(bsdf, indirect_light(surface, bsdf, pixel, list)) : vec3(0.0);
+    vec3 sum = AMBIENT && !MEDIUM ? reflect_indirect(bsdf, indirect_light(surface, bsdf, pixel, list)) : vec3(0.0);
     if (AREAS) {
         AreaFrame frame = prepare_area_frame(bsdf);
         FOR_EACH(entry, light_range(list, KIND_AREA)) {

@@ -1,4 +1,4 @@
-// Microfacet lobes, each as D times visibility times the cosine at the light.
+// Microfacet lobes, each as D times visibility times the cosine at the light; and the phase function of fog.
 #ifndef LIB_LOBES
 #define LIB_LOBES
 #include "lib/view.glsl"
@@ -30,6 +30,12 @@ float anisotropic_ggx(vec2 alphas, vec3 halfway, vec3 to_light, float n_dot_v, f
     float d = max(dot(stretched, stretched), 1e-6);
     float smith = n_dot_v * length(to_light * vec3(alphas, 1.0)) + to_light.z * smith_view;
     return halfway.z > 0.0 ? to_light.z / max(2.0 * PI * alphas.x * alphas.y * d * d * smith, 1e-20) : 0.0;
+}
+
+// `cosine` is of the angle through which light turns.
+float henyey_greenstein(float g, float cosine) {
+    float inverse = inversesqrt(1.0 + g * g - 2.0 * g * cosine);
+    return (1.0 - g * g) / (4.0 * PI) * inverse * inverse * inverse;
 }
 
 // Conty and Kulla's (2017) fit to the shadowing of the sheen lobe.

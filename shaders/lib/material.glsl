@@ -66,7 +66,7 @@ Surface evaluate_material(out vec3 emission) {
         surface.coat_roughness = filtered_roughness(surface.coat_roughness);
     }
     emission *= CLEAR_COAT ? 1.0 - coat_fresnel(surface, toward_eye(surface.position)) : 1.0;
-    emission = EMISSION ? min(surface.material_class == CLASS_UNLIT ? surface.base_color * view.pre_exposure : emission, HALF_MAX) : vec3(0.0);
+    emission = EMISSION ? storable(surface.material_class == CLASS_UNLIT ? surface.base_color * view.pre_exposure : emission) : vec3(0.0);
 
     // Last, since texture gradients need every pixel of the quad.
     if (MASKED && surface.alpha < surface_factors.z) {

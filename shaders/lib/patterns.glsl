@@ -1,9 +1,8 @@
-// Cookies and profiles, filtered by hand from one buffer. src/resident/patterns.rs has the layout.
+// Cookies and profiles, filtered by hand.
 #ifndef LIB_PATTERNS
 #define LIB_PATTERNS
+#include "lib/pattern_buffer.glsl"
 #include "lib/view.glsl"
-
-layout(scalar) readonly buffer PatternBlock { uint patterns[]; };
 
 // Whether the scene has any.
 layout(constant_id = 60) const bool PATTERNS = false;

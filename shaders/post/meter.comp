@@ -1,14 +1,19 @@
 #version 460
 // Meters a 64 x 64 grid of the view's surfaces. The exposure puts their mean at middle grey, unless that would blow
-// out the brightest few percent, as it would for a few pools of light in the dark.
+// out the brightest few percent, as it would for a few pools of light in the dark. It then eases there from the last frame's.
 #include "lib/view.glsl"
 
 const uint BINS = 256;
 layout(local_size_x = 16, local_size_y = 16) in;
 
+// The share of the way to go in this frame, and the least and greatest exposure.
+layout(push_constant, scalar) uniform Push { float easing; vec2 limits; };
+
 uniform sampler2D color;
 uniform sampler2D depth;
 layout(scalar) writeonly buffer Exposure { float exposure; };
+// Of radiance that is not pre-exposed. It is 0 at first.
+layout(scalar) buffer Adapted { float adapted; };
 
 const float MIDDLE_GREY = 0.18;
 const float HIGHLIGHT_SHARE = 0.02, HIGHLIGHT_LEVEL = 1.2;
@@ -50,5 +55,7 @@ void main() {
         left -= count;
     }
     float mean = roots * roots / max(total * total, 1.0);
-    exposure = total > 0.0 ? min(MIDDLE_GREY / mean, HIGHLIGHT_LEVEL / highlight) : 1.0 / view.pre_exposure;
+    float wanted = clamp(total > 0.0 ? min(MIDDLE_GREY / mean, HIGHLIGHT_LEVEL / highlight) * view.pre_exposure : 1.0, limits.x, limits.y);
+    adapted = adapted > 0.0 && easing < 1.0 ? adapted * pow(wanted / adapted, easing) : wanted;
+    exposure = adapted / view.pre_exposure;
 }

@@ -34,6 +34,6 @@ void main() {
     }
     if (is_lit) {
         radiance += ACCUMULATE ? imageLoad(color, ivec2(pixel)).rgb : vec3(0.0);
-        imageStore(color, ivec2(pixel), vec4(min(radiance, HALF_MAX), 1.0));
+        imageStore(color, ivec2(pixel), vec4(storable(radiance), 1.0));
     }
 }

@@ -26,5 +26,5 @@ void main() {
         // Later windows are added to the first.
         out_subsurface_tint = spreads && window.first == 0 ? vec4(bsdf.diffused * bsdf.beneath, surface.diffusion_profile) : vec4(0.0);
     }
-    out_radiance = vec4(min(radiance, HALF_MAX), 1.0);
+    out_radiance = vec4(storable(radiance), 1.0);
 }

@@ -1,6 +1,7 @@
 #version 460
 // Shades a transparent surface from the clusters. The output is premultiplied.
 #include "decal/listed.glsl"
+#include "fog/sample.glsl"
 #include "lib/light_loop.glsl"
 #include "lib/material.glsl"
 #include "transparent/refraction.glsl"
@@ -35,15 +36,22 @@ void main() {
 
     Bsdf bsdf = bsdf_of(surface);
     vec3 radiance = emission + (surface.material_class == CLASS_UNLIT ? vec3(0.0) : shade(surface, bsdf, pixel, window));
+    vec4 haze = fog_between(surface.position);
+    vec3 behind = vec3(0.0), passed = vec3(0.0);
     float coverage = 1.0;
     if (TRANSMISSION && window.first == 0) {
-        vec3 passed = bsdf.transmitted * (bsdf.through * bsdf.beneath);
+        passed = bsdf.transmitted * (bsdf.through * bsdf.beneath);
         vec4 seen = refracted(surface, MATERIAL.ior, MATERIAL.dispersion);
-        radiance += seen.rgb * passed;
+        behind = seen.rgb * passed;
         coverage -= (1.0 - seen.a) * dot(passed, vec3(1.0 / 3.0));
     }
 
+    // What is seen through glass, or left showing by blending, has the fog in front of it already.
+    vec3 scattered = window.first == 0 && !ADDITIVE ? haze.rgb * (1.0 - passed) * (PREMULTIPLIED ? alpha : 1.0) : vec3(0.0);
+    radiance = radiance * haze.a + behind + scattered;
+    glow *= haze.a;
+
     float softness = SOFT_EDGES ? clamp((opaque_distance(vec2(pixel)) + surface.position.z) / MATERIAL.soft_distance, 0.0, 1.0) : 1.0;
     radiance = (radiance * (PREMULTIPLIED ? 1.0 : alpha) + glow) * softness;
-    out_radiance = vec4(min(radiance, HALF_MAX), COVERS ? coverage : ADDITIVE ? 0.0 : alpha * softness);
+    out_radiance = vec4(storable(radiance), COVERS ? coverage : ADDITIVE ? 0.0 : alpha * softness);
 }

@@ -5,12 +5,14 @@ use ash::vk;
 use super::{Context, Gpu, MemoryRequest, MemoryUse, Owned, memory::Allocation};
 use crate::{Result, error::ensure};
 
-/// The shape of a 2D image.
+/// The shape of an image.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct ImageDesc {
     /// Width and height in pixels.
     pub size: [u32; 2],
+    /// Layers of a 3D image, or 1 for a 2D one.
+    pub depth: u32,
     /// The format.
     pub format: vk::Format,
     /// Samples a pixel.
@@ -22,7 +24,7 @@ pub struct ImageDesc {
 impl ImageDesc {
     /// One sample a pixel and one mip level.
     pub fn new(size: [u32; 2], format: vk::Format) -> Self {
-        Self { size, format, samples: 1, mips: 1 }
+        Self { size, depth: 1, format, samples: 1, mips: 1 }
     }
 
     /// The same with every mip level, down to one texel.
@@ -31,7 +33,15 @@ impl ImageDesc {
     }
 
     pub(crate) fn mip_extent(&self, level: u32) -> vk::Extent3D {
-        vk::Extent3D { width: (self.size[0] >> level).max(1), height: (self.size[1] >> level).max(1), depth: 1 }
+        vk::Extent3D {
+            width: (self.size[0] >> level).max(1),
+            height: (self.size[1] >> level).max(1),
+            depth: self.depth,
+        }
+    }
+
+    fn image_type(&self) -> vk::ImageType {
+        if self.depth > 1 { vk::ImageType::TYPE_3D } else { vk::ImageType::TYPE_2D }
     }
 
     pub(crate) fn whole(&self) -> vk::ImageSubresourceRange {
@@ -68,7 +78,7 @@ impl Image {
         }
         Self::check_support(gpu, name, desc, usage)?;
         let info = vk::ImageCreateInfo::default()
-            .image_type(vk::ImageType::TYPE_2D)
+            .image_type(desc.image_type())
             .format(desc.format)
             .extent(desc.mip_extent(0))
             .mip_levels(desc.mips)
@@ -104,7 +114,7 @@ impl Image {
 unsafe fn create_view(gpu: &Arc<Gpu>, name: &str, image: vk::Image, desc: ImageDesc) -> Result<Owned<vk::ImageView>> {
     let info = vk::ImageViewCreateInfo::default()
         .image(image)
-        .view_type(vk::ImageViewType::TYPE_2D)
+        .view_type(if desc.depth > 1 { vk::ImageViewType::TYPE_3D } else { vk::ImageViewType::TYPE_2D })
         .format(desc.format)
         .subresource_range(desc.whole());
     // SAFETY: the caller's promise.
@@ -113,11 +123,11 @@ unsafe fn create_view(gpu: &Arc<Gpu>, name: &str, image: vk::Image, desc: ImageD
 
 impl Image {
     pub fn check_support(gpu: &Gpu, name: &str, desc: ImageDesc, usage: vk::ImageUsageFlags) -> Result<()> {
-        let ImageDesc { size: [width, height], format, samples, mips } = desc;
+        let ImageDesc { size: [width, height], depth, format, samples, mips } = desc;
         ensure!(format != vk::Format::UNDEFINED, Limit, "{name} has no format");
         // SAFETY: a plain query.
         let support = unsafe {
-            let (kind, tiling, flags) = (vk::ImageType::TYPE_2D, vk::ImageTiling::OPTIMAL, Default::default());
+            let (kind, tiling, flags) = (desc.image_type(), vk::ImageTiling::OPTIMAL, Default::default());
             gpu.instance.get_physical_device_image_format_properties(gpu.physical, format, kind, tiling, usage, flags)
         };
         ensure!(support.is_ok(), Limit, "{name}: this device cannot use {format:?} as {usage:?}");
@@ -126,6 +136,8 @@ impl Image {
         let fits = desc.size.iter().all(|side| (1..=most).contains(side));
         ensure!(fits, Limit, "{name} would be {width}x{height}, but its sides must be 1 to {most} pixels");
         ensure!((1..=desc.with_all_mips().mips).contains(&mips), Limit, "{name} cannot have {mips} mip levels");
+        let is_layered_well = (1..=support.max_extent.depth).contains(&depth) && (depth == 1 || mips == 1);
+        ensure!(is_layered_well, Limit, "{name} cannot have {depth} layers and {mips} mip levels");
         let sampled = samples.is_power_of_two() && support.sample_counts.as_raw() & samples != 0;
         ensure!(sampled, Limit, "{name}: this device has no {samples}x MSAA, only {:?}", support.sample_counts);
         Ok(())

@@ -115,6 +115,14 @@ shared! {
     const TONE_RAW = 0;
     const TONE_CLAMP = 1;
     const TONE_NEUTRAL = 2;
+    const TONE_ACES = 3;
+    const TONE_AGX = 4;
+
+    const FOG_OFF = 0;
+    const FOG_LINEAR = 1;
+    const FOG_EXPONENTIAL = 2;
+    const FOG_SQUARED = 3;
+    const FOG_VOLUMETRIC = 4;
 
     /// What occlusion culling found out about an instance, as bits.
     const VISIBLE = 1;
@@ -145,6 +153,8 @@ shared! {
         pre_exposure: float,
         /// The scene's time, in seconds.
         time: float,
+        /// Each pixel looks at the point this far from its centre. `clip_from_view` and `ray_offset` include it.
+        jitter: vec2,
     }
 
     struct Instance {
@@ -410,11 +420,71 @@ shared! {
         level_first: uint[PYRAMID_LEVELS],
     }
 
+    /// The camera of the frame before, without its jitter.
+    struct Previous {
+        /// From this frame's view space to that one's.
+        from_view: mat4x3,
+        /// From there to 0..1 across the view: xy times this, over the depth if the lens is perspective, plus a half.
+        uv_scale: vec2,
+        /// This frame's pre-exposure over that one's.
+        exposure_ratio: float,
+        /// The share of this frame in what accumulates. It is 1 if there is no history.
+        weight: float,
+    }
+
+    /// Where an instance was in the frame before.
+    struct PreviousInstance {
+        view_from_mesh: mat4x3,
+    }
+
+    struct Fog {
+        /// Pre-exposed radiance, or for volumetric fog the albedo.
+        color: vec3,
+        density: float,
+        /// For linear fog.
+        start: float,
+        end: float,
+        /// Above the base, density falls by e for each 1 of dot(position, thinning.xyz) + thinning.w.
+        thinning: vec4,
+        sky_distance: float,
+        anisotropy: float,
+        ambient: float,
+        /// A share u of the way through the slices is `near + (exp2(u x) - 1) y` metres ahead.
+        slicing: vec2,
+        /// There is one more layer than there are slices: the light that falls on the fog beyond them.
+        cells: uvec3,
+    }
+
+    struct DensityVolume {
+        /// To a cube from -1 to 1.
+        box_from_view: mat4x3,
+        albedo: vec3,
+        density: float,
+        /// One over the width of the fade inside each pair of faces, in that cube.
+        sharpness: vec3,
+        /// Where its mask starts among the patterns, or NONE.
+        mask: uint,
+    }
+
+    /// From radiance to a display's colours.
+    struct Development {
+        /// Multiplies stored radiance, along with the metered exposure if there is one.
+        scale: float,
+        bloom_intensity: float,
+        bloom_threshold: float,
+        /// White balance, filter and saturation.
+        mixing: mat3,
+        contrast: float,
+        /// Where the colour table starts among the patterns.
+        table: uint,
+        table_strength: float,
+    }
+
     struct ResolveParameters {
         /// Shown where coverage is 0, premultiplied.
         background: vec4,
-        /// Multiplies stored radiance, along with the metered exposure if there is one.
-        scale: float,
+        /// One step of the target's encoding.
+        dither: float,
     }
 
     /// In world space, with radiance in nits.

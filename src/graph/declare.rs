@@ -129,8 +129,9 @@ impl Graph {
             return buffer.into();
         }
         let desc = ImageDesc::new([1, 1], vk::Format::R8G8B8A8_UNORM);
-        let image = self.placeholders.1.unwrap_or_else(|| self.image("placeholder", desc));
-        self.placeholders.1 = Some(image);
+        // One for each lane, or it would tie the two together.
+        let image = self.placeholders.1[self.lane as usize].unwrap_or_else(|| self.image("placeholder", desc));
+        self.placeholders.1[self.lane as usize] = Some(image);
         image.into()
     }
 }
@@ -181,10 +182,10 @@ impl Accesses<'_> {
 
     fn attach(&mut self, attachments: &Attachments) -> Result<RasterKey> {
         let Some(first) = attachments.images().next().map(|image| image.desc) else { return Ok(RasterKey::default()) };
-        let alike = attachments
-            .images()
-            .all(|it| (it.desc.size, it.desc.samples, it.desc.mips) == (first.size, first.samples, 1));
-        ensure!(alike, Pass, "its attachments differ in size or samples, or have mips");
+        let alike = attachments.images().all(|it| {
+            (it.desc.size, it.desc.samples, it.desc.mips, it.desc.depth) == (first.size, first.samples, 1, 1)
+        });
+        ensure!(alike, Pass, "its attachments differ in size or samples, or have mips or layers");
         let mut key = RasterKey { samples: first.samples, ..RasterKey::default() };
         let blending =
             Scope::new(Stages::COLOR_ATTACHMENT_OUTPUT, Access::COLOR_ATTACHMENT_READ | Access::COLOR_ATTACHMENT_WRITE);

@@ -141,7 +141,7 @@ impl Graph {
         self.groups.clear();
         self.leases.clear();
         self.host_reads.clear();
-        (self.lane, self.placeholders, self.error) = (Lane::Graphics, (None, None), None);
+        (self.lane, self.placeholders, self.error) = (Lane::Graphics, Default::default(), None);
     }
 
     /// Adds the pass that leaves things as the host expects them, and returns each lease with its entry.

@@ -61,7 +61,7 @@ pub struct Graph {
     passes: Vec<Pass>,
     groups: Vec<String>,
     lane: Lane,
-    placeholders: (Option<BufferId>, Option<ImageId>),
+    placeholders: (Option<BufferId>, [Option<ImageId>; 2]),
     leases: Vec<(Lease, Resource)>,
     host_reads: Vec<BufferId>,
     error: Option<Error>,
@@ -84,7 +84,7 @@ impl Graph {
             passes: Vec::new(),
             groups: Vec::new(),
             lane: Lane::Graphics,
-            placeholders: (None, None),
+            placeholders: Default::default(),
             leases: Vec::new(),
             host_reads: Vec::new(),
             error: None,
@@ -155,6 +155,11 @@ impl Graph {
     /// Whether this frame has a separate compute lane.
     pub(crate) fn is_async(&self) -> bool {
         self.topology.async_lane == Lane::Compute
+    }
+
+    /// Whether both lanes can use an image without handing it over.
+    pub(crate) fn shares_images(&self) -> bool {
+        self.topology.families[0] == self.topology.families[1]
     }
 
     pub(crate) fn enter_group(&mut self, name: &str) {

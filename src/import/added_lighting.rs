@@ -1,4 +1,4 @@
-//! The lights, probes and probe volume of a settings file's `[scene]` table.
+//! The lights, probes, probe volume and density volumes of a settings file's `[scene]` table.
 
 use std::{
     collections::HashMap,
@@ -8,13 +8,10 @@ use std::{
 use glam::{Vec2, Vec3};
 use serde::Deserialize;
 
-use super::{
-    Fault, Parsed,
-    additions::{rotation, table},
-    load_cookie, load_ies, require,
-};
+use super::{Fault, Parsed, additions::table, load_cookie, load_density_mask, load_ies, require};
 use crate::scene::{
-    Bounds, Cookie, Handle, Light, LightShape, ProbeShape, ProbeVolume, Profile, ReflectionProbe, Scene, Shadow,
+    Bounds, Cookie, DensityVolume, Handle, Light, LightShape, ProbeShape, ProbeVolume, Profile, ReflectionProbe, Scene,
+    Shadow, rotation_from_degrees,
 };
 
 table! {
@@ -52,6 +49,16 @@ table! {
         blend_distance: Option<f32>,
         every_frame: bool,
         culling_mask: Option<u32>,
+    }
+    pub(super) DensityEntry {
+        position: Vec3,
+        rotation: Vec3,
+        size: Option<Vec3>,
+        density: Option<f32>,
+        albedo: Option<Vec3>,
+        blend_distance: Option<f32>,
+        mask: Option<PathBuf>,
+        mask_slices: Option<u32>,
     }
     pub(super) VolumeEntry {
         min: Option<Vec3>,
@@ -183,7 +190,7 @@ impl ProbeEntry {
             _ => return Err(Fault("give a probe either a `size` or a `radius`".into())),
         };
         Ok(ReflectionProbe {
-            rotation: rotation(self.rotation),
+            rotation: rotation_from_degrees(self.rotation),
             blend_distance: self.blend_distance.unwrap_or(probe.blend_distance),
             every_frame: self.every_frame,
             culling_mask: self.culling_mask.unwrap_or(u32::MAX),
@@ -200,5 +207,23 @@ impl VolumeEntry {
         let even = (bounds.size() / bounds.size().max_element() * 8.0).round().max(Vec3::splat(2.0)).as_uvec3();
         let volume = ProbeVolume::new(bounds, self.cells.unwrap_or(even.into()));
         ProbeVolume { bounces: self.bounces.unwrap_or(volume.bounces), ..volume }
+    }
+}
+
+impl DensityEntry {
+    pub fn add(&self, scene: &mut Scene, folder: &Path) -> Parsed<Handle<DensityVolume>> {
+        require!(self.mask.is_some() || self.mask_slices.is_none(), "`mask_slices` needs a `mask`");
+        let plain = DensityVolume::new(self.position, self.size.unwrap_or(Vec3::ONE), self.density.unwrap_or(0.5));
+        let add_mask = |path: &PathBuf| {
+            scene.add_density_mask(load_density_mask(folder.join(path), self.mask_slices.unwrap_or(1))?)
+        };
+        let volume = DensityVolume {
+            rotation: rotation_from_degrees(self.rotation),
+            albedo: self.albedo.unwrap_or(plain.albedo),
+            blend_distance: self.blend_distance.unwrap_or(plain.blend_distance),
+            mask: self.mask.as_ref().map(add_mask).transpose()?,
+            ..plain
+        };
+        Ok(scene.add_density_volume(volume)?)
     }
 }

@@ -8,11 +8,7 @@ use std::{
 use glam::{Affine2, Vec2, Vec3, Vec4};
 use serde::Deserialize;
 
-use super::{
-    Fault, Parsed, Within,
-    additions::{rotation, table},
-    load_texture, require, text,
-};
+use super::{Fault, Parsed, Within, additions::table, load_texture, require, text};
 use crate::{scene::*, settings::nearest};
 
 table! {
@@ -247,7 +243,7 @@ impl DecalEntry {
         let decal = Decal::new(
             material_named(scene, &self.material)?,
             self.position,
-            rotation(self.rotation),
+            rotation_from_degrees(self.rotation),
             self.size.unwrap_or(Vec3::ONE),
         );
         Ok(scene.add_decal(Decal { opacity: self.opacity.unwrap_or(1.0), effect: self.effect, ..decal })?)

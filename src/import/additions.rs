@@ -5,17 +5,17 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use glam::{Affine3A, EulerRot, Quat, Vec3};
+use glam::{Affine3A, Vec3};
 use serde::Deserialize;
 
 use super::{
     Fault, Parsed, Within,
-    added_lighting::{LightEntry, Patterns, ProbeEntry, VolumeEntry},
+    added_lighting::{DensityEntry, LightEntry, Patterns, ProbeEntry, VolumeEntry},
     added_materials::{Color, DecalEntry, MaterialEntry, NamedTextures, material_named},
     load_environment,
 };
 use crate::{
-    scene::{Camera, Handle, Instance, Line, Material, Mesh, Scene, Texels, Texture},
+    scene::{Camera, Handle, Instance, Line, Material, Mesh, Scene, Texels, Texture, rotation_from_degrees},
     settings::{Clear, View, Viewport, line_of, nearest},
 };
 
@@ -38,6 +38,7 @@ table! {
         objects: Vec<ObjectEntry>,
         lights: Vec<LightEntry>,
         decals: Vec<DecalEntry>,
+        density_volumes: Vec<DensityEntry>,
         probes: Vec<ProbeEntry>,
         probe_volume: Option<VolumeEntry>,
         environment: Option<PathBuf>,
@@ -72,6 +73,7 @@ table! {
         viewport: Option<[f32; 4]>,
         clear: Option<ClearEntry>,
         culling_mask: Option<u32>,
+        volume_mask: Option<u32>,
         texture_size: Option<[u32; 2]>,
         overlays: Vec<ViewEntry>,
     }
@@ -121,6 +123,7 @@ impl Additions {
         each("objects", &self.objects, |entry| entry.add(scene, &mut shapes))?;
         let mut patterns = Patterns::new(folder);
         each("lights", &self.lights, |entry| entry.add(scene, &mut patterns))?;
+        each("density_volumes", &self.density_volumes, |entry| entry.add(scene, folder))?;
         each("probes", &self.probes, |entry| Ok(scene.add_probe(entry.probe()?)?))?;
         if let Some(entry) = &self.probe_volume {
             scene.set_probe_volume(Some(entry.volume(scene))).within("scene.probe_volume")?;
@@ -159,7 +162,7 @@ impl ObjectEntry {
         };
         let placement = Affine3A::from_scale_rotation_translation(
             self.scale.unwrap_or(Vec3::ONE),
-            rotation(self.rotation),
+            rotation_from_degrees(self.rotation),
             self.position,
         );
         let instance = Instance {
@@ -173,12 +176,6 @@ impl ObjectEntry {
         };
         Ok(scene.add_instance(instance)?)
     }
-}
-
-/// From degrees about X, Y and Z: roll about Z first, then pitch about X, then yaw about Y.
-pub(super) fn rotation(degrees: Vec3) -> Quat {
-    let radians = degrees.map(f32::to_radians);
-    Quat::from_euler(EulerRot::YXZ, radians.y, radians.x, radians.z)
 }
 
 impl ViewEntry {
@@ -212,6 +209,7 @@ impl ViewEntry {
                 },
             },
             culling_mask: self.culling_mask.unwrap_or(u32::MAX),
+            volume_mask: self.volume_mask.unwrap_or(u32::MAX),
             texture,
             overlays: self
                 .overlays

@@ -1,9 +1,9 @@
 use std::path::{Path, PathBuf};
 
-use super::{Fault, additions::Additions, text};
+use super::{Fault, additions::Additions, load_cube, text};
 use crate::{
     Error, Result,
-    scene::{Camera, Scene},
+    scene::{Camera, ColorTable, Scene},
     settings::{Overrides, View},
 };
 
@@ -29,12 +29,23 @@ impl Config {
         read().map_err(|Fault(cause)| Error::file(path, cause))
     }
 
-    /// Applies the `[scene]` table, and returns its views: none, if it has none.
+    /// Applies the `[scene]` table and loads the colour tables that the settings name. It returns the file's views.
     ///
     /// A view that names no camera of its own uses `main`. After an error, the scene may be partly changed.
     pub fn apply(&self, scene: &mut Scene, main: &Camera) -> Result<Vec<View>> {
-        self.additions
-            .apply(scene, main, self.path.parent().unwrap_or(Path::new("")))
-            .map_err(|Fault(cause)| Error::file(&self.path, cause))
+        let folder = self.path.parent().unwrap_or(Path::new(""));
+        load_color_tables(scene, &self.settings, folder)?;
+        self.additions.apply(scene, main, folder).map_err(|Fault(cause)| Error::file(&self.path, cause))
     }
+}
+
+/// Reads each colour table that some settings name and the scene lacks, taking its name as a path from `folder`.
+pub fn load_color_tables(scene: &mut Scene, settings: &Overrides, folder: &Path) -> Result<()> {
+    for name in settings.color_tables() {
+        if scene.find_color_table(&name).is_none() {
+            let table = load_cube(folder.join(&name))?;
+            scene.add_color_table(ColorTable { name, ..table })?;
+        }
+    }
+    Ok(())
 }

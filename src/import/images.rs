@@ -8,7 +8,7 @@ use image::{ColorType, DynamicImage};
 use super::{Fault, Parsed, require, text};
 use crate::{
     Error, Result,
-    scene::{Cookie, Environment, MAX_IMAGE_SIDE, Texels, Texture},
+    scene::{Cookie, DensityMask, Environment, MAX_IMAGE_SIDE, Texels, Texture},
 };
 
 /// A size and RGBA bytes.
@@ -43,6 +43,21 @@ pub fn load_texture(path: impl AsRef<Path>, srgb: bool) -> Result<Texture> {
     let (size, bytes) = load(path.as_ref(), decode_rgba)?;
     let texture = Texture::new(size, if srgb { Texels::Srgb(bytes) } else { Texels::Linear(bytes) });
     Ok(Texture { name: path.as_ref().display().to_string(), ..texture })
+}
+
+/// Reads a density mask from the red of an image that holds its `slices` one under another, from the least Z.
+pub fn load_density_mask(path: impl AsRef<Path>, slices: u32) -> Result<DensityMask> {
+    load(path.as_ref(), |bytes| {
+        let ([width, height], texels) = decode_rgba(bytes)?;
+        require!(slices > 0 && height % slices == 0, "its {height} rows are not {slices} equal slices");
+        let row = width as usize * 4;
+        // Rows run down, and Y up.
+        let rows = texels.chunks(row * (height / slices) as usize).flat_map(|slice| slice.chunks(row).rev());
+        Ok(DensityMask::new(
+            [width, height / slices, slices],
+            rows.flat_map(|row| row.iter().step_by(4).copied()).collect(),
+        ))
+    })
 }
 
 fn load<T>(path: &Path, parse: impl FnOnce(&[u8]) -> Parsed<T>) -> Result<T> {

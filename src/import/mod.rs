@@ -5,6 +5,7 @@ mod added_lighting;
 mod added_materials;
 mod additions;
 mod config;
+mod cube;
 mod document;
 mod ies;
 mod images;
@@ -19,9 +20,10 @@ use std::path::Path;
 
 use self::document::Document;
 pub use self::{
-    config::Config,
+    config::{Config, load_color_tables},
+    cube::load_cube,
     ies::load_ies,
-    images::{load_cookie, load_environment, load_texture},
+    images::{load_cookie, load_density_mask, load_environment, load_texture},
     text::decode_text,
 };
 use crate::{Error, Result, scene::Scene};

@@ -1,5 +1,6 @@
 use super::{
     decal::DecalAtlas,
+    history::History,
     indirect::{ProbeMaps, SkyMaps},
     shadow::Atlas,
 };
@@ -16,6 +17,7 @@ pub(crate) struct Cache {
     pub(super) ltc_table: Kept<Tracked<Image>>,
     pub(super) skies: Vec<Kept<SkyMaps>>,
     pub(super) shadows: Kept<Atlas>,
+    histories: Vec<Kept<History>>,
     pub(super) decals: Kept<DecalAtlas>,
     pub(crate) probes: Kept<ProbeMaps>,
     /// The scene's bounds, and the revision of its instances that they are for.
@@ -43,6 +45,14 @@ impl<T> Kept<T> {
         self.value.as_mut()
     }
 
+    pub fn take(&mut self) -> Option<T> {
+        self.value.take()
+    }
+
+    pub fn put(&mut self, value: T) {
+        (self.value, self.used) = (Some(value), true);
+    }
+
     /// The value, made anew unless there is one that `fits`.
     pub fn get_or_make<E>(
         &mut self,
@@ -68,8 +78,20 @@ impl Cache {
         self.ltc_table.end_frame();
         self.shadows.end_frame();
         self.probes.end_frame();
+        self.histories.retain_mut(Kept::end_frame);
+        for history in self.histories.iter_mut().filter_map(|kept| kept.value.as_mut()) {
+            history.color.end_frame();
+            history.fog.end_frame();
+        }
         self.decals.end_frame();
         self.skies.retain_mut(Kept::end_frame);
+    }
+
+    /// That of a base view, by its place among them.
+    pub(super) fn history(&mut self, place: usize) -> &mut History {
+        self.histories.resize_with(self.histories.len().max(place + 1), Kept::default);
+        self.histories[place].used = true;
+        self.histories[place].value.get_or_insert_default()
     }
 
     pub fn scene_bounds(&mut self, scene: &Scene) -> Option<Bounds> {

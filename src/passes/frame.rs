@@ -4,7 +4,7 @@ use ash::vk;
 use glam::{Vec2, vec2};
 
 use super::{
-    Cache, DrawSet, GBuffer, LightLists,
+    Cache, DrawSet, GBuffer, LightLists, Past,
     decal::{BoxDecals, DecalBuffer},
     shading::SplitDiffuse,
     shadow::ShadowPlan,
@@ -39,6 +39,8 @@ pub struct Frame<'a> {
     pub ambient_occlusion: Option<ImageId>,
     /// What [`sun_mask`](super::sun_mask) made: 1 in full sun.
     pub sun_mask: Option<ImageId>,
+    /// What [`motion_vectors`](super::motion_vectors) made: RG32F pixels from each point to where it was a frame ago.
+    pub motion: Option<ImageId>,
     /// Where the finished picture is, at [`Point::AfterPost`].
     pub target: Option<Target>,
     pub(crate) world: &'a World<'a>,
@@ -61,6 +63,10 @@ pub struct Frame<'a> {
     pub(crate) split_diffuse: Option<SplitDiffuse>,
     /// A copy of depth from before the transparents, if anything needs one.
     pub(crate) opaque_depth: Option<ImageId>,
+    /// A copy of depth from before the view, if it is drawn over another and has fog.
+    pub(crate) starting_depth: Option<ImageId>,
+    pub(crate) fog_volume: Option<ImageId>,
+    pub(crate) past: Past,
     pub(crate) reports: Reports,
 }
 
@@ -136,6 +142,8 @@ pub(crate) struct ViewMemory {
 #[derive(Default)]
 pub(crate) struct Reports {
     pub cull_time: Duration,
+    pub size: [u32; 2],
+    pub settling_frames: u32,
     pub visible_instances: usize,
     pub visible_lights: usize,
     /// The pool's entries: those of the root list, and the rest.
@@ -188,7 +196,7 @@ impl<'a> Frame<'a> {
         world: &'a World<'a>,
         (view, settings): (&'a View, Settings),
         surfaces: Surfaces,
-        memory: ViewMemory,
+        (memory, past): (ViewMemory, Past),
     ) -> Self {
         let (frustum, started) = (Frustum::new(&view.camera, surfaces.aspect), Instant::now());
         let instances = cull_instances(world.scene, &frustum, view.culling_mask);
@@ -198,9 +206,12 @@ impl<'a> Frame<'a> {
             cull_time: started.elapsed(),
             visible_instances: instances.len(),
             visible_lights: lights.total(),
+            size: surfaces.color.desc().size,
+            settling_frames: settings.settling_frames(),
             ..Reports::default()
         };
         let record = view_record(&frustum, surfaces.color.desc().size, memory.pre_exposure, world.scene.time);
+        let record = jittered(record, past.jitter);
         let uniform = graph.upload("view", &[record]);
         Self {
             graph,
@@ -225,11 +236,23 @@ impl<'a> Frame<'a> {
             instances,
             lights,
             prepassed: None,
+            motion: None,
+            starting_depth: None,
+            fog_volume: None,
+            past,
             box_decals: None,
             decal_buffer: None,
             split_diffuse: None,
             opaque_depth: None,
             reports,
+        }
+    }
+
+    /// For what is drawn after temporal anti-aliasing, and so must hold still.
+    pub(crate) fn remove_jitter(&mut self) {
+        if std::mem::take(&mut self.past.jitter) != Vec2::ZERO {
+            let record = view_record(&self.frustum, self.size(), self.memory.pre_exposure, self.scene().time);
+            self.uniform = self.graph.upload("view", &[record]);
         }
     }
 
@@ -305,5 +328,14 @@ pub(super) fn view_record(frustum: &Frustum, size: [u32; 2], pre_exposure: f32, 
         far: frustum.far.min(f32::MAX),
         pre_exposure,
         time,
+        jitter: Vec2::ZERO,
     }
+}
+
+/// Has each pixel look at a point `jitter` from its centre.
+fn jittered(view: shared::View, jitter: Vec2) -> shared::View {
+    let shift =
+        glam::Mat4::from_translation((-2.0 * jitter / Vec2::from(view.size.map(|side| side as f32))).extend(0.0));
+    let clip_from_view = (shift * glam::Mat4::from_cols_array(&view.clip_from_view)).to_cols_array();
+    shared::View { clip_from_view, ray_offset: view.ray_offset + jitter * view.ray_scale, jitter, ..view }
 }

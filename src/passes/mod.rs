@@ -3,8 +3,10 @@
 mod cache;
 mod debug;
 mod decal;
+mod fog;
 mod frame;
 mod geometry;
+mod history;
 mod indirect;
 mod light_list;
 mod post;
@@ -17,14 +19,16 @@ pub(crate) use self::{
     debug::{count_lights, gizmos, heat_map, inspect_pixel, show_gbuffer, show_shadows, show_tile_classes},
     frame::{CustomPass, Declare, Reports, Surfaces, Tools, ViewMemory, World},
     geometry::side_gbuffer,
+    history::{Continuity, Past},
     indirect::ProbeCapture,
-    post::{Output, clear, opaque_depth, resolve, single_sampled_depth},
+    post::{Output, clear, copy_of, lens_effects, opaque_depth, resolve, single_sampled_depth},
     shadow::CUBE_FACES,
 };
 pub use self::{
     decal::decal_buffer,
+    fog::{fog, fog_volume},
     frame::{Frame, Point, Target},
-    geometry::{DrawSet, GBuffer, depth_prepass, gbuffer},
+    geometry::{DrawSet, GBuffer, depth_prepass, gbuffer, motion_vectors},
     indirect::{ambient_occlusion, screen_space_reflections},
     light_list::{LightLists, light_lists},
     post::copies,

@@ -37,7 +37,8 @@ pub(super) fn capture_probes(tools: &mut Tools, world: &World, settings: &Settin
             let face_tools = Tools { graph: tools.graph, cache: tools.cache, custom_passes: &mut Vec::new() };
             let (surfaces, memory) =
                 (Surfaces { color, depth, aspect: 1.0 }, ViewMemory { pool_entries: 0, pre_exposure });
-            let mut frame = Frame::new(face_tools, world, (&view, settings.for_capture()), surfaces, memory);
+            let mut frame =
+                Frame::new(face_tools, world, (&view, settings.for_capture()), surfaces, (memory, Default::default()));
             deferred(&mut frame)?;
             capture.add_face(&mut frame);
         }

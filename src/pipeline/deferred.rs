@@ -12,6 +12,7 @@ pub fn deferred(frame: &mut Frame) -> Result<()> {
     passes::decal_buffer(frame);
     let gbuffer = passes::gbuffer(frame);
     passes::shadow_maps(frame);
+    passes::fog_volume(frame, &lists);
     passes::ambient_occlusion(frame);
     passes::sun_mask(frame, &lists);
     passes::deferred_lighting(frame, &gbuffer, &lists);
@@ -19,8 +20,10 @@ pub fn deferred(frame: &mut Frame) -> Result<()> {
     passes::screen_space_reflections(frame, &lists);
     frame.run_custom_passes(Point::AfterOpaques)?;
     passes::sky(frame);
+    passes::fog(frame);
     passes::copies(frame);
     frame.run_custom_passes(Point::AfterSky)?;
     passes::transparents(frame, &lists);
+    passes::motion_vectors(frame);
     frame.run_custom_passes(Point::AfterTransparents)
 }

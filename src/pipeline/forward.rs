@@ -15,6 +15,7 @@ pub fn forward(frame: &mut Frame) -> Result<()> {
     let lists = passes::light_lists(frame);
     passes::decal_buffer(frame);
     passes::shadow_maps(frame);
+    passes::fog_volume(frame, &lists);
     passes::ambient_occlusion(frame);
     passes::sun_mask(frame, &lists);
     passes::forward_opaques(frame, &lists);
@@ -22,8 +23,10 @@ pub fn forward(frame: &mut Frame) -> Result<()> {
     passes::screen_space_reflections(frame, &lists);
     frame.run_custom_passes(Point::AfterOpaques)?;
     passes::sky(frame);
+    passes::fog(frame);
     passes::copies(frame);
     frame.run_custom_passes(Point::AfterSky)?;
     passes::transparents(frame, &lists);
+    passes::motion_vectors(frame);
     frame.run_custom_passes(Point::AfterTransparents)
 }

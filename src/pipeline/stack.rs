@@ -8,10 +8,10 @@ use crate::{
     error::ensure,
     gpu::ImageDesc,
     graph::{Attachments, Graph, ImageId, Lease, Load},
-    passes::{self, Frame, Output, Point, Reports, Surfaces, Target, Tools, ViewMemory, World},
+    passes::{self, Continuity, Frame, Output, Point, Reports, Surfaces, Target, Tools, ViewMemory, World},
     resident::Textures,
     scene::{Handle, Texture},
-    settings::{Clear, ExposureMode, Path, Settings, Show, View},
+    settings::{Clear, ExposureMode, FogMode, Path, Settings, View},
 };
 
 pub(crate) type CustomPipelines = HashMap<String, passes::Declare>;
@@ -26,6 +26,8 @@ pub struct Exports {
     pub depth: Lease,
     /// View-space normals, where depth is above 0. `decode_normal` in `lib/gbuffer.glsl` unpacks them.
     pub normals: Lease,
+    /// RG32F pixels from each point to where it was a frame ago, if `copies.motion_vectors` or an effect asks for them.
+    pub motion: Option<Lease>,
     /// The buffers of `lib/light_lists.glsl`, by binding number: two uniform buffers, then five storage buffers.
     pub light_lists: Vec<Lease>,
 }
@@ -43,6 +45,10 @@ pub(crate) struct Stacks<'a> {
     pub pipelines: &'a mut CustomPipelines,
     /// By each view's place in the order of drawing.
     pub memories: &'a [ViewMemory],
+    pub continuity: Continuity,
+    /// Multiplies the render scale of every view.
+    pub resolution_scale: f32,
+    pub base_views: usize,
     pub declared: Vec<DeclaredView>,
     pub exports: Vec<Exports>,
 }
@@ -92,12 +98,18 @@ impl Stacks<'_> {
         if size.contains(&0) {
             return Ok(());
         }
-        let (target, settings) = (Target { image: canvas.image, corner, size }, self.settings.for_view(view)?);
+        let (target, mut settings) = (Target { image: canvas.image, corner, size }, self.settings.for_view(view)?);
+        settings.render_scale *= self.resolution_scale;
         let (memory, mut tone_mapping) = (self.exposed_memory(self.declared.len(), &settings), settings.tone_mapping);
         tools.graph.enter_group(&label(view));
         let surfaces = canvas.surfaces(tools.graph, target, &settings, view.clear)?;
-        let mut base = Frame::new(tools, self.world, (view, settings), surfaces, memory);
+        let place = (self.base_views, self.continuity);
+        self.base_views += 1;
+        let past = tools.cache.advance(place, self.world.scene, (view, &settings), size, memory.pre_exposure);
+        let mut base = Frame::new(tools, self.world, (view, settings), surfaces, (memory, past));
         self.run_pipeline(&mut base, target)?;
+        passes::lens_effects(&mut base)?;
+        base.remove_jitter();
 
         let (base_index, mut depth) = (self.declared.len(), base.depth);
         for overlay in &view.overlays {
@@ -116,7 +128,8 @@ impl Stacks<'_> {
             }
             let memory = ViewMemory { pre_exposure: memory.pre_exposure, ..self.memory(self.declared.len() + 1) };
             let surfaces = Surfaces { color: base.color, depth, ..surfaces };
-            let mut frame = Frame::new(base.tools(), self.world, (overlay, settings), surfaces, memory);
+            let mut frame =
+                Frame::new(base.tools(), self.world, (overlay, settings), surfaces, (memory, Default::default()));
             self.run_pipeline(&mut frame, target)?;
             let Frame { color, reports, .. } = frame;
             self.declared.push(DeclaredView { name: overlay.camera.name.clone(), memory, reports });
@@ -136,8 +149,11 @@ impl Stacks<'_> {
     }
 
     fn run_pipeline(&mut self, frame: &mut Frame, target: Target) -> Result<()> {
+        if frame.settings.fog.mode != FogMode::Off && matches!(frame.view.clear, Clear::Depth | Clear::Nothing) {
+            frame.starting_depth = Some(passes::copy_of(frame.graph, "starting depth", frame.depth));
+        }
         match (&frame.view.pipeline, frame.settings.path) {
-            _ if frame.settings.debug.show != Show::Final => inspect(frame),
+            _ if frame.settings.debug.show.is_of_gbuffer() => inspect(frame),
             (Some(name), _) => {
                 let unknown = || Error::Settings(format!("no pipeline named {name:?} has been added"));
                 self.pipelines.get_mut(name).ok_or_else(unknown)?(frame)?;
@@ -209,12 +225,14 @@ fn export(frame: &mut Frame) -> Exports {
     let lists = frame.lists.clone().unwrap_or_else(|| passes::light_lists(frame));
     let normals = frame.gbuffer.unwrap_or_else(|| passes::side_gbuffer(frame).0).normal;
     let depth = passes::opaque_depth(frame);
+    passes::motion_vectors(frame);
     let buffers =
         [frame.uniform, lists.layout, lists.ranges, lists.pool, lists.lights, lists.directional_lights, lists.details];
     Exports {
         size: frame.size(),
         depth: frame.graph.lease(depth),
         normals: frame.graph.lease(normals),
+        motion: frame.motion.map(|motion| frame.graph.lease(motion)),
         light_lists: buffers.map(|buffer| frame.graph.lease(buffer)).into(),
     }
 }

@@ -4,6 +4,7 @@ mod geometry;
 mod material_state;
 mod materials;
 mod mirror;
+mod moved;
 mod patterns;
 mod records;
 mod textures;
@@ -35,6 +36,7 @@ pub(crate) struct Resident {
     pub textures: Textures,
     pub materials: Materials,
     pub patterns: Patterns,
+    pub moved: moved::Moved,
     /// The probe volume that was last uploaded, and its radiance.
     volume: Option<(Arc<ProbeVolume>, Mirror<[Vec3; 6]>)>,
     instances: Mirror<shared::Instance>,
@@ -76,7 +78,9 @@ impl Resident {
         let [materials, maps] = self.materials.update(&mut upload, scene, &self.textures, textures_changed)?;
 
         let instances = self.instances.reserve(&mut upload, "instances", scene.instances.slot_count())?;
-        upload.slots(instances, scene.instances.changed_since(self.instances_seen), |slot| {
+        let changed = scene.instances.changed_since(self.instances_seen);
+        self.moved.update(scene, &changed);
+        upload.slots(instances, changed, |slot| {
             scene.instances.at(slot).map(|instance| records::instance_record(instance, &scene.instance_bounds[slot]))
         });
         let lights = self.lights.reserve(&mut upload, "scene lights", scene.lights.slot_count())?;

@@ -1,8 +1,10 @@
-//! Cookies and profiles in one buffer of words, which `lib/patterns.glsl` filters by hand. A buffer needs no array of
-//! textures, so any number of lights can use any number of them on every device.
+//! Cookies, profiles, density masks and colour tables in one buffer of words, which shaders filter by hand. A buffer
+//! needs no array of textures, so any number of lights or volumes can use any number of them on every device.
 //!
-//! Each starts with its width, height and number of levels. A cookie's levels of RGBA bytes follow, largest first. A
-//! profile has one level of floats from 0 to 1: vertical angles across, and horizontal ones down.
+//! A cookie or profile starts with its width, height and number of levels. A cookie's levels of RGBA bytes follow,
+//! largest first. A profile has one level of floats from 0 to 1: vertical angles across, and horizontal ones down.
+//! A mask is its three sides, then its bytes. A table is its curves and then its cube, each a size (0 if it is absent),
+//! a domain and its colours.
 
 use glam::Vec3;
 
@@ -10,7 +12,7 @@ use super::{Upload, mirror::Mirror};
 use crate::{
     Result,
     graph::BufferId,
-    scene::{Cookie, Profile, Scene},
+    scene::{ColorTable, Cookie, DensityMask, Lookup, Profile, Scene, table::Table},
 };
 
 /// Profiles are resampled every half degree from the axis, and every two and a half round it.
@@ -23,33 +25,58 @@ pub(crate) struct Patterns {
     /// Where each slot's pattern starts.
     pub cookies: Vec<u32>,
     pub profiles: Vec<u32>,
-    seen: [u64; 2],
+    pub masks: Vec<u32>,
+    pub tables: Vec<u32>,
+    seen: [u64; 4],
 }
 
 impl Patterns {
     pub(super) fn update(&mut self, upload: &mut Upload, scene: &Scene) -> Result<Option<BufferId>> {
-        let (revisions, mut words) = ([scene.cookies.revision(), scene.profiles.revision()], Vec::new());
+        let revisions = [
+            scene.cookies.revision(),
+            scene.profiles.revision(),
+            scene.density_masks.revision(),
+            scene.color_tables.revision(),
+        ];
+        let mut words = Vec::new();
         if std::mem::replace(&mut self.seen, revisions) != revisions {
-            let mut append = |pattern: Option<Vec<u32>>| {
-                let start = words.len() as u32;
-                words.extend(pattern.unwrap_or_default());
-                start
-            };
-            self.cookies =
-                (0..scene.cookies.slot_count()).map(|slot| append(scene.cookies.at(slot).map(cookie_words))).collect();
-            self.profiles = (0..scene.profiles.slot_count())
-                .map(|slot| append(scene.profiles.at(slot).map(profile_words)))
-                .collect();
+            self.cookies = append(&mut words, &scene.cookies, cookie_words);
+            self.profiles = append(&mut words, &scene.profiles, profile_words);
+            self.masks = append(&mut words, &scene.density_masks, mask_words);
+            self.tables = append(&mut words, &scene.color_tables, table_words);
             self.word_count = words.len();
         }
         if self.word_count == 0 {
             self.buffer = Mirror::default();
             return Ok(None);
         }
-        let buffer = self.buffer.reserve(upload, "light patterns", self.word_count)?;
+        let buffer = self.buffer.reserve(upload, "patterns", self.word_count)?;
         upload.whole(buffer, &words);
         Ok(Some(buffer))
     }
+}
+
+/// Returns where each slot's pattern starts.
+fn append<T>(words: &mut Vec<u32>, patterns: &Table<T>, encode: fn(&T) -> Vec<u32>) -> Vec<u32> {
+    let add = |slot| {
+        let start = words.len() as u32;
+        words.extend(patterns.at(slot).map(encode).unwrap_or_default());
+        start
+    };
+    (0..patterns.slot_count()).map(add).collect()
+}
+
+fn mask_words(mask: &DensityMask) -> Vec<u32> {
+    let word = |bytes: &[u8]| bytes.iter().rev().fold(0, |word, &byte| word << 8 | u32::from(byte));
+    mask.size.into_iter().chain(mask.texels.chunks(4).map(word)).collect()
+}
+
+fn table_words(table: &ColorTable) -> Vec<u32> {
+    let absent = Lookup::new(0, [].into());
+    let words = |lookup: &Lookup| {
+        [&[lookup.size], bytemuck::cast_slice(&lookup.domain), bytemuck::cast_slice(&lookup.values)].concat()
+    };
+    [&table.curves, &table.cube].map(|part| words(part.as_ref().unwrap_or(&absent))).concat()
 }
 
 fn profile_words(profile: &Profile) -> Vec<u32> {

@@ -15,3 +15,9 @@ fn converted<T: bytemuck::Pod>(mut angles: T, convert: fn(f32) -> f32) -> T {
     bytemuck::cast_slice_mut(std::slice::from_mut(&mut angles)).iter_mut().for_each(|angle| *angle = convert(*angle));
     angles
 }
+
+/// From degrees about X, Y and Z: roll about Z first, then pitch about X, then yaw about Y.
+pub(crate) fn rotation_from_degrees(degrees: glam::Vec3) -> glam::Quat {
+    let radians = degrees.map(f32::to_radians);
+    glam::Quat::from_euler(glam::EulerRot::YXZ, radians.y, radians.x, radians.z)
+}

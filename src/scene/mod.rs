@@ -7,8 +7,10 @@
 mod bounds;
 mod camera;
 mod checks;
+mod color_table;
 mod decal;
 mod degrees;
+mod density;
 mod gallery;
 mod generate;
 mod indirect;
@@ -34,7 +36,9 @@ use std::sync::Arc;
 pub use self::{
     bounds::Bounds,
     camera::{Camera, Projection},
+    color_table::{ColorTable, Lookup},
     decal::{Decal, DecalEffect},
+    density::{DensityMask, DensityVolume},
     generate::Scatter,
     indirect::{Environment, MAX_PROBES, ProbeShape, ProbeVolume, ReflectionProbe},
     instance::Instance,
@@ -48,6 +52,7 @@ pub use self::{
     table::{Handle, MAX_ITEMS},
     texture::{Filter, MAX_IMAGE_SIDE, Sampler, Texels, Texture, Wrap},
 };
+pub(crate) use self::{degrees::rotation_from_degrees, photometry::black_body};
 use self::{spheres::SphereBlock, table::Table};
 use crate::{Error, Result, error::ensure};
 
@@ -58,7 +63,7 @@ pub struct Scene {
     pub cameras: Vec<Camera>,
     /// Debug lines, drawn over the finished picture and dimmed where something hides them.
     pub lines: Vec<Line>,
-    /// Seconds, for surface shaders to read as `view.time`.
+    /// Seconds. Surface shaders read it as `view.time`, and exposure adapts by it while it advances.
     pub time: f32,
     pub(crate) identity: Identity,
     pub(crate) meshes: Table<Mesh>,
@@ -70,6 +75,9 @@ pub struct Scene {
     pub(crate) profiles: Table<Profile>,
     pub(crate) probes: Table<ReflectionProbe>,
     pub(crate) decals: Table<Decal>,
+    pub(crate) density_volumes: Table<DensityVolume>,
+    pub(crate) density_masks: Table<DensityMask>,
+    pub(crate) color_tables: Table<ColorTable>,
     pub(crate) environment: Option<Arc<Environment>>,
     pub(crate) probe_volume: Option<Arc<ProbeVolume>>,
     /// World bounds by instance slot.
@@ -134,6 +142,9 @@ impl Scene {
             profiles: Table::new("profile"),
             probes: Table::new("probe"),
             decals: Table::new("decal"),
+            density_volumes: Table::new("density volume"),
+            density_masks: Table::new("density mask"),
+            color_tables: Table::new("colour table"),
             environment: None,
             probe_volume: None,
             instance_bounds: Vec::new(),
@@ -154,6 +165,9 @@ impl Scene {
         profile, profiles: Profile;
         probe, probes: ReflectionProbe;
         decal, decals: Decal;
+        density_volume, density_volumes: DensityVolume;
+        density_mask, density_masks: DensityMask;
+        color_table, color_tables: ColorTable;
     }
 
     /// The scene's camera with this name, or else at this index.

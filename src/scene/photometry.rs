@@ -49,7 +49,7 @@ impl Light {
 }
 
 /// Krystek's (1985) fit of the Planckian locus in CIE 1960 coordinates, as linear sRGB.
-fn black_body(t: f32) -> Vec3 {
+pub(crate) fn black_body(t: f32) -> Vec3 {
     let u = (0.860_117_8 + 1.541_182_5e-4 * t + 1.286_412e-7 * t * t) / (1.0 + 8.424_202e-4 * t + 7.081_452e-7 * t * t);
     let v =
         (0.317_398_73 + 4.228_062_4e-5 * t + 4.204_817e-8 * t * t) / (1.0 - 2.897_418e-5 * t + 1.614_560_5e-7 * t * t);

@@ -17,7 +17,7 @@ struct Builder {
 }
 
 impl Scene {
-    /// A scene that shows each feature. It looks best with the `procedural` sky, screen-space reflections and its probe
+    /// A scene that shows each feature. It looks best with the `procedural` sky, thin volumetric fog, screen-space reflections and its probe
     /// volume baked.
     pub fn showcase() -> Result<Self> {
         let mut scene = Self::new();
@@ -31,6 +31,7 @@ impl Scene {
         builder.surfaces()?;
 
         let mut scene = builder.scene;
+        scene.add_density_volume(DensityVolume::new(vec3(0.0, 1.7, WALL_Z + 1.5), vec3(9.0, 4.0, 4.0), 0.07))?;
         let sun = Light::directional(vec3(-0.72, -0.3, -0.45), Vec3::ONE, 55.0).with_temperature(3900.0)?;
         scene.add_light(sun.with_shadow())?;
         scene.add_probe(ReflectionProbe::new(vec3(0.0, 2.0, 1.0), ProbeShape::Box(vec3(15.0, 4.0, 10.0))))?;

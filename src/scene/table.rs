@@ -132,6 +132,10 @@ impl<T> Table<T> {
         self.slots.get(index)?.value.as_ref()
     }
 
+    pub fn entry_at(&self, index: usize) -> Option<(Handle<T>, &T)> {
+        Some((self.slots.get(index)?.handle(index), self.at(index)?))
+    }
+
     pub fn iter(&self) -> impl Iterator<Item = (Handle<T>, &T)> {
         self.slots.iter().enumerate().filter_map(|(index, slot)| Some((slot.handle(index), slot.value.as_ref()?)))
     }

@@ -89,6 +89,10 @@ choice! {
     ToneMapping {
         /// Khronos PBR Neutral, which keeps hues and rolls highlights off to white.
         Neutral = "neutral",
+        /// ACES, as Stephen Hill fitted it: a film's contrast, and darker than the others.
+        Aces = "aces",
+        /// AgX, which takes bright colours to white most gently.
+        Agx = "agx",
         /// None: values above 1 are clipped.
         Clamp = "clamp",
     }
@@ -125,5 +129,16 @@ choice! {
         ShadowAtlas = "shadow-atlas",
         /// A colour for each class of tile in deferred lighting.
         TileClasses = "tile-classes",
+        /// Motion vectors: red for movement to the right, and green for down.
+        Motion = "motion",
+        /// The picture in grey, with NaNs in magenta and infinities in cyan.
+        Nans = "nans",
+    }
+}
+
+impl Show {
+    /// Whether it needs a G-buffer, and not the view's own pipeline.
+    pub(crate) fn is_of_gbuffer(self) -> bool {
+        !matches!(self, Self::Final | Self::Motion | Self::Nans)
     }
 }

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use glam::{Vec3, vec3};
 use serde::{Deserialize, Serialize};
 
-use super::{Overrides, choices::*};
+use super::{Overrides, Volume, choices::*, effects::*};
 
 group! {
     /// Everything about how frames are rendered. The default is [`Preset::Default`].
@@ -38,6 +38,24 @@ group! {
         reflections: Reflections = Reflections::default(),
         /// The background, and the light that comes from it.
         sky: Sky = Sky::default(),
+        /// Fog.
+        fog: Fog = Fog::default(),
+        /// Makes NaNs black before a filter can spread them.
+        nan_guard: bool = true,
+        /// How jagged edges are smoothed.
+        anti_aliasing: AntiAliasing = AntiAliasing::Smaa,
+        /// The blur of a lens.
+        depth_of_field: DepthOfField = DepthOfField::default(),
+        /// The blur of what moves.
+        motion_blur: MotionBlur = MotionBlur::default(),
+        /// A glow round bright things.
+        bloom: Bloom = Bloom::default(),
+        /// White balance and grading.
+        grading: Grading = Grading::default(),
+        /// Adds noise of one step of the target, so that gradients show no bands.
+        dithering: bool = true,
+        /// Lowers the render scale to meet a frame time.
+        dynamic_resolution: DynamicResolution = DynamicResolution::default(),
         /// How radiance is scaled for display.
         exposure: Exposure = Exposure::default(),
         /// How exposed radiance is fitted to the display's range.
@@ -46,6 +64,8 @@ group! {
         debug: Debug = Debug::default(),
         /// Bounds on all of the above, which no camera can exceed.
         limits: Limits = Limits::default(),
+        /// Overrides by where a camera is.
+        volumes: Vec<Volume> = Vec::new(),
         /// Overrides for the cameras of these names. A [`View`](super::View)'s own overrides apply on top.
         cameras: BTreeMap<String, Overrides> = BTreeMap::new(),
     }
@@ -91,6 +111,8 @@ group! {
         depth: bool = false,
         /// The colour of opaque surfaces and sky, with one sample a pixel.
         opaque_color: bool = false,
+        /// Motion vectors, after the transparents, even if no effect needs them.
+        motion_vectors: bool = false,
     }
 }
 
@@ -204,6 +226,12 @@ group! {
         mode: ExposureMode = ExposureMode::Auto,
         /// Brightens by this many stops. In manual mode, 0 shows a radiance of one nit as white.
         stops: f32 = 0.0,
+        /// The seconds in which a metered exposure goes 63% of the way to a new value. A cut goes at once.
+        adaptation: f32 = 0.4,
+        /// The least that metering brightens by.
+        min_stops: f32 = -60.0,
+        /// The most.
+        max_stops: f32 = 60.0,
     }
 }
 

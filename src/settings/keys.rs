@@ -60,7 +60,7 @@ pub(super) fn as_table(settings: &Settings) -> Result<Table> {
     Table::try_from(settings).map_err(|cause| Error::Settings(cause.to_string()))
 }
 
-fn list_keys(table: &Table, prefix: &str, keys: &mut Vec<String>) {
+pub(super) fn list_keys(table: &Table, prefix: &str, keys: &mut Vec<String>) {
     for (key, value) in table {
         keys.push(format!("{prefix}{key}"));
         if let Value::Table(inner) = value {

@@ -1,13 +1,16 @@
 //! What is switched on, and how well.
 //!
-//! Settings come in three layers. [`Limits`] bound what the pipeline may do, the rest of [`Settings`] is the default
-//! for every camera, and [`Overrides`] change those defaults for one. Every field has a key of the same name in TOML.
+//! Settings come in layers. [`Limits`] bound what the pipeline may do, the rest of [`Settings`] is the default
+//! for every camera, [`Volume`]s change those defaults by where a camera is, and [`Overrides`] change them for one camera.
+//! Every field has a key of the same name in TOML.
 
 mod choices;
+mod effects;
 mod groups;
 mod keys;
 mod overrides;
 mod view;
+mod volume;
 
 use std::collections::BTreeMap;
 
@@ -16,9 +19,11 @@ use glam::Vec3;
 pub(crate) use self::keys::{line_of, nearest};
 pub use self::{
     choices::*,
+    effects::*,
     groups::*,
     overrides::Overrides,
     view::{Clear, View, Viewport},
+    volume::Volume,
 };
 use crate::{Result, error::ensure};
 
@@ -32,10 +37,14 @@ impl Settings {
                     (SkyMode::Off, false, false);
                 (settings.lighting.multiple_scattering, settings.lighting.probe_volume) = (false, false);
                 (settings.ambient_occlusion.enabled, settings.reflections.probes) = (false, false);
+                settings.leave_out_effects();
+                settings.exposure.adaptation = 0.0;
             }
             Preset::Default => {}
             Preset::High => {
-                (settings.render_scale, settings.anisotropy, settings.surfaces.subsurface_taps) = (2.0, 16, 96);
+                (settings.anti_aliasing, settings.anisotropy, settings.surfaces.subsurface_taps) =
+                    (AntiAliasing::Taa, 16, 96);
+                settings.fog.resolution = FogResolution::High;
                 (settings.reflections.screen_space, settings.reflections.size) = (true, 512);
                 (settings.shadows.filter, settings.shadows.contact) = (ShadowFilter::ContactHardening, true);
                 (settings.shadows.atlas_size, settings.shadows.cascade_size) = (8192, 2048);
@@ -52,9 +61,9 @@ impl Settings {
         Ok(())
     }
 
-    /// The settings that one view renders with: these, its overrides, then the limits.
-    pub(crate) fn for_view(&self, view: &View) -> Result<Self> {
-        let mut settings = self.clone();
+    /// The settings that one view renders with: these, the volumes round it, its overrides, then the limits.
+    pub fn for_view(&self, view: &View) -> Result<Self> {
+        let mut settings = self.at(view)?;
         for overrides in self.cameras.get(&view.camera.name).into_iter().chain([&view.overrides]) {
             overrides.check_per_camera()?;
             settings.apply(overrides)?;
@@ -66,15 +75,26 @@ impl Settings {
             _ => {}
         }
         if settings.debug.show != Show::Final {
-            (settings.path, settings.exposure) = (Path::Deferred, Exposure { mode: ExposureMode::Manual, stops: 0.0 });
+            settings.exposure = Exposure { mode: ExposureMode::Manual, ..Exposure::default() };
+            settings.leave_out_effects();
         }
+        if settings.debug.show.is_of_gbuffer() {
+            (settings.path, settings.fog.mode) = (Path::Deferred, FogMode::Off);
+        }
+        settings.check_agreement()?;
         settings.forward.msaa = settings.forward.msaa.min(self.limits.msaa);
         settings.render_scale = settings.render_scale.min(self.limits.render_scale);
         settings.culling.occlusion &= self.limits.occlusion_culling;
         Ok(settings)
     }
 
-    /// For the small views that probes see: no effects that depend on the screen, and no reflections of other probes.
+    fn leave_out_effects(&mut self) {
+        (self.anti_aliasing, self.nan_guard, self.dithering) = (AntiAliasing::None, false, false);
+        (self.depth_of_field.enabled, self.motion_blur.enabled, self.bloom.intensity) = (false, false, 0.0);
+        self.grading = Grading::default();
+    }
+
+    /// For the small views that probes see: no fog, no effects that depend on the screen, and no reflections of other probes.
     pub(crate) fn for_capture(&self) -> Self {
         let mut settings = Self { path: Path::Deferred, render_scale: 1.0, debug: Debug::default(), ..self.clone() };
         (settings.cameras, settings.copies, settings.light_lists.initial_pool_entries) =
@@ -82,6 +102,8 @@ impl Settings {
         (settings.culling.occlusion, settings.ambient_occlusion.enabled, settings.lighting.classify_tiles) =
             (false, false, false);
         (settings.reflections.probes, settings.reflections.screen_space) = (false, false);
+        settings.leave_out_effects();
+        (settings.fog.mode, settings.volumes) = (FogMode::Off, Vec::new());
         // The sun's own light is counted directly. One cascade over a scene of ordinary size serves every face.
         (settings.sky.sun_disc, settings.shadows.contact, settings.shadows.cascades) = (false, false, 1);
         settings
@@ -100,6 +122,10 @@ impl Settings {
             within(key, size, least, most)?;
         }
         within("surfaces.subsurface_taps", self.surfaces.subsurface_taps, 8, 1024)?;
+        self.validate_effects()?;
+        for (number, volume) in (1..).zip(&self.volumes) {
+            volume.validate().map_err(|error| crate::Error::Settings(format!("volumes: entry {number}: {error}")))?;
+        }
         within("shadows.cascades", shadows.cascades, 1, 4)?;
         within("shadows.max_lights", shadows.max_lights, 0, 256)?;
         let amounts = [

@@ -13,6 +13,8 @@ const FRAME_KEYS: &[&str] = &[
     "anisotropy",
     "limits",
     "cameras",
+    "volumes",
+    "dynamic_resolution",
     "shadows.atlas_size",
     "reflections.size",
     "surfaces.decal_atlas_size",
@@ -75,6 +77,32 @@ impl Overrides {
         let mut path = key.split('.');
         let first = path.next().and_then(|group| self.0.get(group));
         first.and_then(|first| path.try_fold(first, |table, part| table.get(part))).is_some()
+    }
+
+    /// Every colour table that these name, for a camera or volume too.
+    pub fn color_tables(&self) -> Vec<String> {
+        fn search(value: &Value, found: &mut Vec<String>) {
+            let name = value.get("grading").and_then(|grading| grading.get("table")?.as_str());
+            found.extend(name.filter(|name| !name.is_empty()).map(str::to_owned));
+            let inner =
+                value.as_table().into_iter().flat_map(Table::values).chain(value.as_array().into_iter().flatten());
+            inner.for_each(|value| search(value, found));
+        }
+        let mut found = Vec::new();
+        search(&Value::Table(self.0.clone()), &mut found);
+        found
+    }
+
+    /// The top-level keys that are set.
+    pub(super) fn groups(&self) -> impl Iterator<Item = &str> {
+        self.0.keys().map(String::as_str)
+    }
+
+    /// For overrides that were deserialised, and so have not been checked key by key.
+    pub(super) fn check_keys(&self) -> Result<()> {
+        let mut paths = Vec::new();
+        keys::list_keys(&self.0, "", &mut paths);
+        paths.iter().try_for_each(|path| keys::check_known(&path.split('.').map(str::to_owned).collect::<Vec<_>>()))
     }
 
     pub(super) fn applied_to(&self, settings: &Settings) -> Result<Settings> {

@@ -25,6 +25,12 @@ pub struct View {
     pub builtin_mask: u32,
     /// A [`Texels::Rendered`](crate::scene::Texels::Rendered) texture to draw to in place of the frame's target.
     pub texture: Option<Handle<Texture>>,
+    /// Only the [`Volume`](super::Volume)s on these layers apply.
+    pub volume_mask: u32,
+    /// Says that this frame does not follow from the last, so that temporal effects start afresh.
+    ///
+    /// A new camera name or viewport size counts as a cut by itself, as does a large turn, zoom or move.
+    pub cut: bool,
     /// Settings for this view alone.
     pub overrides: Overrides,
     /// A pipeline from [`Renderer::add_pipeline`](crate::Renderer::add_pipeline) to use in place of the `path`.
@@ -37,6 +43,7 @@ pub struct View {
     ///
     /// An overlay clears [`Clear::Depth`] or [`Clear::Nothing`] and has no viewport, texture or overlays of its own.
     /// It takes the base view's render scale, samples and exposure. The last one's settings choose the tone mapping.
+    /// The base view's TAA, depth of field and motion blur come before it, and its other effects after.
     pub overlays: Vec<View>,
 }
 
@@ -97,6 +104,8 @@ impl From<Camera> for View {
             culling_mask: u32::MAX,
             builtin_mask: u32::MAX,
             texture: None,
+            volume_mask: u32::MAX,
+            cut: false,
             overrides: Overrides::new(),
             pipeline: None,
             export: false,

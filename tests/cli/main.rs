@@ -7,3 +7,4 @@ mod import;
 mod render;
 #[path = "../support/mod.rs"]
 mod support;
+mod volumes;

@@ -214,6 +214,10 @@ impl<'a> Reference<'a> {
 }
 
 impl Hit<'_> {
+    pub fn instance(&self) -> &Instance {
+        self.object.instance
+    }
+
     fn blend<T: std::ops::Mul<f64, Output = T> + std::iter::Sum>(&self, attribute: impl Fn(usize) -> T) -> T {
         (0..3).map(|corner| attribute(self.vertices[corner]) * self.weights[corner]).sum()
     }

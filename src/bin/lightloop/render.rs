@@ -3,7 +3,11 @@
 use std::path::PathBuf;
 
 use anyhow::{Result, bail};
-use lightloop::Device;
+use lightloop::{
+    Device, Picture, Renderer,
+    scene::Scene,
+    settings::{Show, View},
+};
 
 use crate::{
     Usage,
@@ -11,6 +15,11 @@ use crate::{
     output::{OutputFile, encode_exr, encode_png, note},
     stage::{self, Stage},
 };
+
+/// The frames a second of the film that a picture with motion is taken from.
+const FRAME_RATE: f32 = 30.0;
+
+type Shot<T> = fn(&mut Renderer, &Scene, &[View], [u32; 2]) -> lightloop::Result<Picture<T>>;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -31,9 +40,14 @@ pub fn run(Arguments { output, options }: &Arguments) -> Result<()> {
     let mut renderer = stage::renderer(Device::new(&options.device_options())?, options)?;
     stage.prepare(&mut renderer, &case)?;
     let bytes = if extension == "png" {
-        encode_png(&renderer.render_picture(&stage.scene, &stage.views(), case.size)?)?
+        encode_png(&shoot(&mut renderer, &mut stage, case.size, [Renderer::render_picture, Renderer::render_next])?)?
     } else {
-        encode_exr(&renderer.render_radiance(&stage.scene, &stage.views(), case.size)?)?
+        encode_exr(&shoot(
+            &mut renderer,
+            &mut stage,
+            case.size,
+            [Renderer::render_radiance, Renderer::render_next_radiance],
+        )?)?
     };
     let stats = renderer.finish()?;
     stats.warnings.iter().for_each(|warning| note(format_args!("warning: {warning}")));
@@ -48,4 +62,31 @@ pub fn run(Arguments { output, options }: &Arguments) -> Result<()> {
     }
     stage::shut_down(renderer)?;
     file.write(&bytes)
+}
+
+/// A still or, if the settings show motion, the last of the frames that lead up to the stage's time.
+fn shoot<T>(
+    renderer: &mut Renderer,
+    stage: &mut Stage,
+    size: [u32; 2],
+    [still, next]: [Shot<T>; 2],
+) -> Result<Picture<T>> {
+    let (views, time) = (stage.views(), stage.scene.time);
+    let mut picture = still(renderer, &stage.scene, &views, size)?;
+    let shows_motion = |view: &View| {
+        renderer.settings().for_view(view).is_ok_and(|it| it.motion_blur.enabled || it.debug.show == Show::Motion)
+    };
+    if views.iter().any(shows_motion) {
+        let frames = renderer.finish()?.views.iter().map(|view| view.settling_frames).max().unwrap_or(1);
+        for early in (0..=frames).rev() {
+            stage.set_time(time - early as f32 / FRAME_RATE)?;
+            let cut = |view: &View| {
+                let mut view = view.clone();
+                view.cut = early == frames;
+                view
+            };
+            picture = next(renderer, &stage.scene, &views.iter().map(cut).collect::<Vec<_>>(), size)?;
+        }
+    }
+    Ok(picture)
 }

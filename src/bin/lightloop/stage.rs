@@ -5,9 +5,9 @@ use indicatif::{ProgressBar, ProgressStyle};
 use lightloop::{
     Device, Renderer,
     glam::{Vec3, vec3},
-    import::{Config, ImportOptions, load_environment, load_gltf},
+    import::{Config, ImportOptions, load_color_tables, load_environment, load_gltf},
     scene::{Bounds, Camera, Handle, Light, LightShape, Scatter, Scene},
-    settings::{ExposureMode, Overrides, Preset, Settings, SkyMode, View},
+    settings::{ExposureMode, FogMode, Overrides, Preset, Settings, SkyMode, View},
 };
 
 use crate::{
@@ -53,6 +53,7 @@ impl Stage {
         let bounds = scene.bounds().unwrap_or(Bounds::new(Vec3::splat(-0.5), Vec3::splat(0.5)));
         let camera = choose_camera(options, &scene, &bounds)?;
         let views = config.apply(&mut scene, &camera)?;
+        options.set.iter().try_for_each(|set| load_color_tables(&mut scene, set, "".as_ref()))?;
         if let Some(path) = &options.env {
             scene.set_environment(Some(load_environment(path)?))?;
             if options.preset == Preset::Bare {
@@ -119,6 +120,8 @@ impl Stage {
     fn suit_to_scene(&self, settings: &mut Settings) {
         if self.options.is_showcase() {
             (settings.sky.mode, settings.reflections.screen_space) = (SkyMode::Procedural, true);
+            (settings.fog.mode, settings.fog.density, settings.fog.height_falloff) = (FogMode::Volumetric, 0.012, 0.25);
+            (settings.fog.distance, settings.fog.anisotropy) = (20.0, 0.3);
         }
         if self.options.is_gallery() {
             settings.sky.mode = SkyMode::Procedural;
@@ -136,6 +139,11 @@ impl Stage {
         let scale = (size / size.clamp(15.0, 150.0)).clamp(1e-6, 1e6);
         settings.ambient_occlusion.radius *= scale;
         settings.reflections.thickness *= scale;
+        if !self.options.is_showcase() {
+            settings.fog.distance *= scale;
+        }
+        settings.depth_of_field.focus_distance =
+            self.camera.position.distance(self.options.target.unwrap_or(self.light_bounds.center())).max(1e-6);
         settings.shadows.contact_length *= scale;
         settings.shadows.distance *= scale.max(1.0) * if self.has_studio_lights { 10.0 } else { 1.0 };
     }

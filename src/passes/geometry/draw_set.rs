@@ -20,6 +20,8 @@ pub struct DrawSet {
     pub(crate) slots: BufferId,
     pub(crate) commands: BufferId,
     pub(crate) instance_count: usize,
+    /// The slots as the CPU has them.
+    pub(crate) order: Arc<Vec<u32>>,
     material_override: BufferId,
     /// Those of the commands that are drawn.
     drawn: Arc<[Command]>,
@@ -118,6 +120,7 @@ impl Frame<'_> {
                 .graph
                 .upload("material override", &[material.map_or(u32::MAX, |it| it.index() as u32)]),
             drawn: drawn.collect(),
+            order: Arc::new(slots),
         }
     }
 

@@ -1,6 +1,7 @@
 mod depth_prepass;
 mod draw_set;
 mod gbuffer;
+mod motion;
 mod occlusion;
 mod pyramid;
 
@@ -9,6 +10,7 @@ pub use self::{
     depth_prepass::depth_prepass,
     draw_set::DrawSet,
     gbuffer::{GBuffer, gbuffer},
+    motion::motion_vectors,
 };
 pub(crate) use self::{
     draw_set::Command,

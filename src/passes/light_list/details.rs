@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use crate::{
     cull::Frustum,
     gpu::shared::{self, LightDetail, NONE},
-    passes::{Frame, decal::box_decals, shadow::ShadowPlan},
+    passes::{Frame, decal::box_decals, fog::visible_density_volumes, shadow::ShadowPlan},
     resident::{Patterns, light_record},
     scene::{Bounds, Light, LightShape, ProbeShape, ReflectionProbe, Scene, spheres::ItemKind},
 };
@@ -35,7 +35,7 @@ struct Describer<'a> {
 }
 
 impl Details {
-    /// `for_volume` adds the kinds that only transparents and fog read.
+    /// `for_volume` says that there will be clusters, which decals are listed in.
     pub fn new(frame: &mut Frame, for_volume: bool) -> Self {
         let decals = (for_volume && frame.materials().any_transparent).then(|| box_decals(frame)).flatten();
         let frame = &*frame;
@@ -57,7 +57,10 @@ impl Details {
                         .map(|(number, it)| region(frustum, number, it.position, it.rotation, it.size))
                         .collect()
                 }
-                ItemKind::Density => Vec::new(),
+                ItemKind::Density => (0..)
+                    .zip(visible_density_volumes(frame))
+                    .map(|(number, it)| region(frustum, number, it.position, it.rotation, it.size))
+                    .collect(),
                 _ => {
                     let slots: Vec<u32> = frame.lights.slots(kind).flatten().copied().collect();
                     slots.par_iter().with_min_len(512).filter_map(|&slot| describer.light(slot as usize)).collect()

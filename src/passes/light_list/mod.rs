@@ -259,7 +259,7 @@ impl LightLists {
                     Groups::Indirect(self.gate(graph, pass, arguments, window), offset)
                 }
             };
-            graph.dispatch(pass, program(window.first == 0).push(&window), groups);
+            graph.dispatch(pass, program(window.first == 0).push_first(&window), groups);
         }
     }
 }

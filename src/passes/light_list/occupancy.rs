@@ -2,7 +2,7 @@ use super::Builder;
 use crate::{
     gpu::shared::Cover,
     graph::{Graph, Groups},
-    passes::{Frame, transparent::transparent_cover},
+    passes::{Frame, fog::fog_depth, transparent::transparent_cover},
 };
 
 /// Sixteen for its 16 px tiles, four for its 32 px ones, and its own.
@@ -11,9 +11,11 @@ pub(super) const MASKS_PER_BIG_TILE: usize = 21;
 /// The space that needs clusters besides the surfaces in depth. With `whole`, that is all in front of them.
 pub(super) fn cover(frame: &Frame, whole: bool) -> Option<Cover> {
     let transparents = transparent_cover(frame);
-    let whole_depth = transparents.map_or(0.0, |cover| cover.whole_depth);
+    let whole_depth = transparents.map_or(0.0, |cover| cover.whole_depth).max(fog_depth(frame).unwrap_or(0.0));
     let everything = Cover { rectangle: [0.0, 0.0, f32::MAX, f32::MAX], depths: glam::vec2(0.0, 1e30), whole_depth };
-    if whole { Some(everything) } else { transparents }
+    let nothing = Cover { rectangle: [-1.0; 4], ..everything };
+    let cover = if whole { Some(everything) } else { transparents.or(fog_depth(frame).map(|_| nothing)) };
+    cover.map(|cover| Cover { whole_depth, ..cover })
 }
 
 /// Marks the depth slices that lists must cover.

@@ -1,17 +1,17 @@
-//! From radiance to the target: exposure, tone mapping, scaling and the clear colour, in one draw.
+//! The last passes: edge smoothing, and the one draw that writes the target.
 
 use ash::vk::Format;
 use glam::Vec4;
 
-use super::{single_sampled_color, single_sampled_depth};
+use super::{
+    develop::{bind_development, bind_plain},
+    filter, single_sampled_color,
+};
 use crate::{
-    gpu::{
-        Blend,
-        shared::{ResolveParameters, TONE_CLAMP, TONE_NEUTRAL, TONE_RAW},
-    },
-    graph::{Attachments, BufferId, Draw, Groups, ImageId, Load, Resource},
+    gpu::{Blend, shared::ResolveParameters},
+    graph::{Attachments, Draw, Groups, ImageId, Load, Program, Resource},
     passes::{Frame, Target},
-    settings::{Clear, ExposureMode, Show, ToneMapping},
+    settings::{AntiAliasing, Clear, ToneMapping},
 };
 
 /// What a target receives.
@@ -23,44 +23,54 @@ pub(crate) enum Output {
     Radiance,
 }
 
-pub(crate) fn resolve(frame: &mut Frame, target: Target, load: Load, output: Output, tone_mapping: ToneMapping) {
-    let color = single_sampled_color(frame);
-    let exposure = &frame.settings.exposure;
-    let (is_metered, stops) = (exposure.mode == ExposureMode::Auto, exposure.stops);
-    // Radiance is metered too, since that is what steers pre-exposure.
-    let metered = is_metered.then(|| meter(frame, color));
-    let (tone, scale) = match (output, tone_mapping) {
-        (Output::Radiance, _) => (TONE_RAW, frame.memory.pre_exposure.recip()),
-        _ if frame.settings.debug.show != Show::Final => (TONE_CLAMP, 1.0),
-        (_, ToneMapping::Clamp) => (TONE_CLAMP, if is_metered { stops.exp2() } else { 1.0 }),
-        (_, ToneMapping::Neutral) => (TONE_NEUTRAL, if is_metered { stops.exp2() } else { 1.0 }),
-    };
+pub(crate) fn resolve(frame: &mut Frame, target: Target, load: Load, output: Output, curve: ToneMapping) {
+    let (mut color, is_display) = (single_sampled_color(frame), output == Output::Display);
     let (background, blend) = match frame.view.clear {
         Clear::Sky => (Vec4::W, Blend::Replace),
         Clear::Color(color) => (color.extend(1.0), Blend::Replace),
         Clear::Depth | Clear::Nothing => (Vec4::ZERO, Blend::Premultiplied),
     };
-    let program = (frame.program(&["post/resolve.frag"]))
+    let keeps_coverage = frame.view.clear != Clear::Sky;
+    let [develop, mut program] = ["post/develop.comp", "post/resolve.frag"]
+        .map(|it| Program::new(&[it]).constant("KEEPS_COVERAGE", keeps_coverage));
+    if is_display && matches!(frame.settings.anti_aliasing, AntiAliasing::Fxaa | AntiAliasing::Smaa) {
+        let develop = bind_development(frame, develop, color, output, curve);
+        let shown = filter(frame.graph, "tone mapping", develop, color, color.desc().size);
+        (color, program) = (smooth_edges(frame, shown), bind_plain(frame, program, 1.0));
+    } else {
+        program = bind_development(frame, program, color, output, curve);
+    }
+
+    let dither = encoding_step(target.image).filter(|_| is_display && frame.settings.dithering);
+    let program = program
         .bind("color", Resource::Filtered(color))
-        .bind("metered_exposure", metered)
-        .constant("METERED", is_metered && output == Output::Display)
-        .constant("TONE", tone)
         .constant("SCALED", frame.size() != target.size)
+        .constant("DITHER", dither.is_some())
         .constant("ENCODE_SRGB", encodes_srgb(target.image))
-        .push(&ResolveParameters { background: background.into(), scale });
+        .push(&ResolveParameters { background: background.into(), dither: dither.unwrap_or(0.0) });
     let draw = Draw::fullscreen(program).viewport(target.corner, target.size).blend(blend);
     frame.graph.draw("tone mapping", Attachments::new().color(target.image, load), [draw]);
 }
 
-/// The factor that exposes `color` well, from a histogram of its surfaces.
-fn meter(frame: &mut Frame, color: ImageId) -> BufferId {
-    const PASS: &str = "exposure";
-    let (depth, exposure) = (single_sampled_depth(frame), frame.graph.buffer::<f32>("metered exposure", 1));
-    let program =
-        frame.program(&["post/meter.comp"]).bind("color", color).bind("depth", depth).bind("exposure", exposure);
-    frame.graph.dispatch(PASS, program, Groups::Direct([1; 3]));
-    frame.reports.exposure = Some(frame.graph.read_back(PASS, exposure));
-    exposure
+fn smooth_edges(frame: &mut Frame, shown: ImageId) -> ImageId {
+    let size = frame.size();
+    if frame.settings.anti_aliasing == AntiAliasing::Fxaa {
+        return filter(frame.graph, "FXAA", Program::new(&["post/fxaa.comp"]), shown, size);
+    }
+    let edges = frame.image("SMAA edges", Format::R8G8B8A8_UNORM);
+    let find = Program::new(&["post/smaa_edges.comp"]).bind("color", shown).bind("edges", edges);
+    frame.graph.dispatch("SMAA", find, Groups::covering(size, 8));
+    filter(frame.graph, "SMAA", Program::new(&["post/smaa_blend.comp"]).bind("edges", edges), shown, size)
+}
+
+/// The step between two of a target's sRGB-encoded values, unless it holds floats.
+fn encoding_step(target: ImageId) -> Option<f32> {
+    match target.desc().format {
+        Format::A2B10G10R10_UNORM_PACK32 | Format::A2R10G10B10_UNORM_PACK32 => Some(1.0 / 1023.0),
+        Format::R5G6B5_UNORM_PACK16 => Some(1.0 / 31.0),
+        Format::R8G8B8A8_SRGB | Format::B8G8R8A8_SRGB | Format::A8B8G8R8_SRGB_PACK32 => Some(1.0 / 255.0),
+        _ => encodes_srgb(target).then_some(1.0 / 255.0),
+    }
 }
 
 /// Whether shaders must encode sRGB for this target: it is meant for display, and its format does not.

@@ -116,6 +116,6 @@ impl Frame<'_> {
             .constant("VOLUME", has_volume)
             .constant("SCREEN_OCCLUSION", self.ambient_occlusion.is_some())
             .constant("MULTIPLE_SCATTERING", compensates)
-            .constant("PATTERNS", self.world.buffers.patterns.is_some()))
+            .constant("PATTERNS", self.scene().cookies.len() + self.scene().profiles.len() > 0))
     }
 }

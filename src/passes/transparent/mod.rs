@@ -62,6 +62,7 @@ pub fn transparents(frame: &mut Frame, lists: &LightLists) {
 fn shading_program(frame: &mut Frame, clusters: &LightLists, pyramid: Option<ImageId>) -> Program {
     let program = frame.program(&["geometry/mesh.vert", "transparent/shade.frag"]);
     let program = BoxDecals::bind(box_decals(frame).as_ref(), frame.bind_lighting(program, clusters));
+    let program = frame.bind_fog(program);
     (frame.off_the_depth_buffer(program))
         .bind("color_pyramid", pyramid.map(Resource::Filtered))
         .bind("opaque_depth", frame.opaque_depth)

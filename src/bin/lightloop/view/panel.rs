@@ -7,7 +7,7 @@ use lightloop::{
     glam::Vec3,
     graph::QueueKind,
     scene::Scatter,
-    settings::{AsyncCompute, ListMode, Path, Settings, Show},
+    settings::{AntiAliasing, AsyncCompute, FogMode, ListMode, Path, Settings, Show, ToneMapping},
 };
 
 use super::controls::Mode;
@@ -61,6 +61,7 @@ pub fn show(context: &egui::Context, choices: &mut Choices, status: &Status) {
                 None => drop(ui.weak("Point at the picture.")),
             }
         });
+        ui.collapsing("Effects", |ui| effects(ui, &mut choices.settings));
         ui.collapsing("Keys", |ui| ui.label(KEYS));
         ui.label(status.message);
     });
@@ -91,6 +92,30 @@ fn controls(ui: &mut Ui, Choices { settings, scatter, moving, mode, vsync }: &mu
         ui.selectable_value(mode, Mode::Fly, "fly");
         ui.selectable_value(mode, Mode::Orbit, "orbit");
     });
+}
+
+fn effects(ui: &mut Ui, settings: &mut Settings) {
+    let slider = |ui: &mut Ui, label: &str, value: &mut f32, least: f32, most: f32| {
+        ui.add(
+            Slider::new(value, least..=most)
+                .logarithmic(true)
+                .smallest_positive(1e-3)
+                .clamping(egui::SliderClamping::Edits)
+                .text(label),
+        );
+    };
+    choose!(ui, "anti-aliasing", settings.anti_aliasing, AntiAliasing);
+    choose!(ui, "tone mapping", settings.tone_mapping, ToneMapping);
+    choose!(ui, "fog", settings.fog.mode, FogMode);
+    slider(ui, "density", &mut settings.fog.density, 0.0, 1.0);
+    slider(ui, "bloom", &mut settings.bloom.intensity, 0.0, 1.0);
+    slider(ui, "kelvin", &mut settings.grading.temperature, 2000.0, 20_000.0);
+    ui.checkbox(&mut settings.depth_of_field.enabled, "depth of field");
+    slider(ui, "focus", &mut settings.depth_of_field.focus_distance, 0.01, 1000.0);
+    slider(ui, "f-stop", &mut settings.depth_of_field.f_stop, 0.05, 32.0);
+    ui.checkbox(&mut settings.motion_blur.enabled, "motion blur");
+    ui.checkbox(&mut settings.dynamic_resolution.enabled, "dynamic resolution");
+    slider(ui, "target ms", &mut settings.dynamic_resolution.target_ms, 1.0, 1000.0);
 }
 
 fn timings(ui: &mut Ui, status: &Status) {

@@ -1,0 +1,14 @@
+#version 460
+// With MSAA, each draw takes one sample. That needs no sample-rate shading of the device.
+#include "fog/apply.glsl"
+
+layout(push_constant) uniform Push { int index; };
+
+uniform sampler2DMS depth;
+uniform sampler2DMS depth_before;
+
+void main() {
+    ivec2 pixel = ivec2(gl_FragCoord.xy);
+    apply_fog(texelFetch(depth, pixel, index).x, OWN_BACKGROUND ? 0.0 : texelFetch(depth_before, pixel, index).x);
+    gl_SampleMask[0] = 1 << index;
+}

@@ -1,0 +1,78 @@
+#version 460
+// Finds the medium at a point in each cell of the fog volume, and lights it with the one light loop.
+#define LIGHTS_MEDIUM
+#include "fog/medium.glsl"
+#include "lib/light_loop.glsl"
+
+layout(local_size_x = 8, local_size_y = 8) in;
+
+// `jitter` is the point's place in its cell, from 0 to 1.
+layout(push_constant, scalar) uniform Push { LightWindow window; vec3 jitter; };
+
+layout(scalar) readonly buffer DensityBlock { DensityVolume density_volumes[]; };
+// Albedo times the light that is turned toward the eye, and extinction.
+layout(rgba16f) uniform image3D cells;
+
+float sample_mask(uint start, vec3 uvw) {
+    uvec3 size = pattern_words(start);
+    vec3 place = clamp(uvw * vec3(size) - 0.5, vec3(0.0), vec3(size - 1)), part = fract(place);
+    float sum = 0.0;
+    for (uint corner = 0; corner < 8; ++corner) {
+        uvec3 step = uvec3(corner, corner >> 1, corner >> 2) & 1u, texel = min(uvec3(place) + step, size - 1);
+        uint index = (texel.z * size.y + texel.y) * size.x + texel.x;
+        vec3 shares = mix(1.0 - part, part, vec3(step));
+        sum += float(patterns[start + 3 + index / 4] >> index % 4 * 8 & 255u) * shares.x * shares.y * shares.z;
+    }
+    return sum / 255.0;
+}
+
+// Scattering and extinction, for each metre.
+vec4 medium_at(vec3 position, uint list) {
+    vec4 sum = vec4(fog.color, 1.0) * (fog.density * exp(-max(altitude(position), 0.0)));
+    Range range = DENSITY_VOLUMES ? light_range(list, KIND_DENSITY) : Range(0, 0);
+    for (uint entry = range.first; entry < range.first + range.count; ++entry) {
+        DensityVolume volume = density_volumes[details[lights[pool[entry]].detail].cookie];
+        vec3 local = volume.box_from_view * vec4(position, 1.0), inside = clamp((1.0 - abs(local)) * volume.sharpness, 0.0, 1.0);
+        float share = inside.x * inside.y * inside.z;
+        share *= share > 0.0 && volume.mask != NONE ? sample_mask(volume.mask, local * 0.5 + 0.5) : 1.0;
+        sum += vec4(volume.albedo, 1.0) * (volume.density * share);
+    }
+    return sum;
+}
+
+// The phase function's first two harmonics, from the mean radiance ahead and behind.
+vec3 scattered_ambience(vec3 position, vec3 to_eye) {
+    vec3 ahead = ambience_at(position, -to_eye).mean, behind = ambience_at(position, to_eye).mean;
+    return max(0.5 * (ahead + behind) + 0.75 * fog.anisotropy * (ahead - behind), 0.0) * fog.ambient;
+}
+
+void main() {
+    ivec3 cell = ivec3(gl_GlobalInvocationID);
+    if (any(greaterThanEqual(cell.xy, fog.cells.xy))) {
+        return;
+    }
+    vec2 cell_pixels = vec2(view.size) / vec2(fog.cells.xy), pixel = (vec2(cell.xy) + jitter.xy) * cell_pixels;
+    float near = fog_depth(float(cell.z)), far = fog_depth(float(cell.z + 1));
+    Surface point;
+    point.position = view_position(pixel, mix(near, far, jitter.z));
+    point.light_layers = 255;
+    Bsdf medium;
+    medium.to_eye = medium.normal = point.normal = toward_eye(point.position);
+    medium.anisotropy = fog.anisotropy;
+    medium.cell_squared = pow(0.25 * max(far - near, cell_pixels.x * view.ray_scale.x * ray_spread(far)), 2.0);
+
+    vec3 light = AMBIENT ? scattered_ambience(point.position, medium.to_eye) : vec3(0.0), albedo = fog.color;
+    if (cell.z == fog.cells.z) {
+        medium.extinction = 0.0;
+        FOR_EACH(entry, Range(0, lists.directional_count)) {
+            light += reflect_light(medium, -directional_lights[entry].direction, directional_lights[entry].color);
+        }
+    } else {
+        vec4 found = medium_at(point.position, list_at(uvec2(pixel), -point.position.z));
+        medium.extinction = found.a;
+        albedo = found.rgb / max(found.a, 1e-30);
+        light += found.a > 0.0 ? shade(point, medium, uvec2(pixel), window) : vec3(0.0);
+    }
+    vec3 earlier = window.first > 0 ? imageLoad(cells, cell).rgb : vec3(0.0);
+    imageStore(cells, cell, min(vec4(earlier + albedo * light, medium.extinction), HALF_MAX));
+}

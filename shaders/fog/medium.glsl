@@ -1,0 +1,39 @@
+// The global fog, and the slices of its volume.
+#ifndef FOG_MEDIUM
+#define FOG_MEDIUM
+#include "lib/view.glsl"
+
+layout(scalar) uniform FogBlock { Fog fog; };
+
+// Metres ahead, from a place in units of slices; and back.
+float fog_depth(float slice) {
+    return view.near + (exp2(slice / float(fog.cells.z) * fog.slicing.x) - 1.0) * fog.slicing.y;
+}
+
+float fog_slice(float depth) {
+    return log2(max(depth - view.near, 0.0) / fog.slicing.y + 1.0) / fog.slicing.x * float(fog.cells.z);
+}
+
+float altitude(vec3 position) {
+    return dot(fog.thinning, vec4(position, 1.0));
+}
+
+// The metres of fog at full density that a straight path amounts to.
+float fog_length(vec3 from, vec3 to) {
+    float low = min(altitude(from), altitude(to)), high = max(altitude(from), altitude(to));
+    float foot = max(low, 0.0), rise = max(high, 0.0) - foot;
+    float above = exp(-foot) * (rise > 1e-2 ? (1.0 - exp(-rise)) / rise : 1.0 - 0.5 * rise);
+    return distance(from, to) * mix(1.0, above, low < 0.0 ? rise / max(high - low, 1e-20) : 1.0);
+}
+
+// The point at another depth on the ray through a point.
+vec3 on_same_ray(vec3 position, float depth) {
+    return vec3(position.xy * (ray_spread(depth) / max(ray_spread(-position.z), 1e-20)), -depth);
+}
+
+// Metres along that ray for each metre of depth.
+float ray_stretch(vec3 position) {
+    return 1.0 / toward_eye(position).z;
+}
+
+#endif

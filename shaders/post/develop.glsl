@@ -1,0 +1,45 @@
+// Everything that takes one pixel's radiance to a display's colour: exposure, bloom, grading, tone mapping and a table.
+#ifndef POST_DEVELOP
+#define POST_DEVELOP
+#include "lib/blurred.glsl"
+#include "lib/srgb.glsl"
+#include "post/color.glsl"
+#include "post/color_table.glsl"
+#include "post/exposure.glsl"
+#include "post/tone.glsl"
+
+layout(constant_id = 141) const uint TONE = TONE_NEUTRAL;
+layout(constant_id = 142) const bool BLOOM = false;
+layout(constant_id = 143) const bool GRADED = false;
+layout(constant_id = 144) const bool TABLE = false;
+
+uniform sampler2D bloom;
+
+// Both are premultiplied by coverage.
+vec4 develop(vec4 stored, vec2 uv) {
+    // Adding windows of lights can pass the largest half float.
+    vec3 radiance = clamp(stored.rgb, 0.0, 65504.0) * exposure();
+    float coverage = clamp(stored.a, 0.0, 1.0);
+    if (TONE == TONE_RAW) {
+        return vec4(radiance, coverage);
+    }
+    if (BLOOM) {
+        vec3 leaving = radiance * blooming_share(radiance, development.bloom_threshold);
+        radiance += (sample_spline(bloom, uv, 0).rgb * exposure() - leaving) * development.bloom_intensity;
+    }
+    // A highlight on glass may be brighter than its coverage. A glow over nothing is taken as it is.
+    float share = coverage > 0.0 ? clamp(max(radiance.r, max(radiance.g, radiance.b)), coverage, 1.0) : 1.0;
+    radiance /= share;
+    if (GRADED) {
+        radiance = 0.18 * pow(clamp(development.mixing * radiance / 0.18, 1e-12, 1e8), vec3(development.contrast));
+    }
+    vec3 shown = tone_map(radiance, TONE);
+    if (TABLE) {
+        vec3 graded = linear_from_srgb(clamp(look_up(development.table, srgb_from_linear(shown)), 0.0, 1.0));
+        // A table may lift black, but not where the view has drawn nothing.
+        shown = mix(shown, graded, coverage > 0.0 ? development.table_strength : 0.0);
+    }
+    return vec4(shown * share, coverage);
+}
+
+#endif

@@ -1,0 +1,15 @@
+// The factor from stored radiance to exposed radiance.
+#ifndef POST_EXPOSURE
+#define POST_EXPOSURE
+#include "lib/shared.glsl"
+
+layout(constant_id = 140) const bool METERED = false;
+
+layout(scalar) uniform DevelopmentBlock { Development development; };
+layout(scalar) uniform Exposure { float metered_exposure; };
+
+float exposure() {
+    return METERED ? development.scale * metered_exposure : development.scale;
+}
+
+#endif

@@ -1,0 +1,64 @@
+use ash::vk::Format;
+
+use crate::{
+    cull::{DrawFilter, VisibleInstance},
+    gpu::{DepthTest, shared::PreviousInstance},
+    graph::{Attachments, Draw, Load},
+    passes::{Frame, single_sampled_depth},
+    resident::{Features, MaterialState},
+    scene::SurfaceKind,
+};
+
+/// Fills [`Frame::motion`], if any setting needs it: from depth for what stands still, then by drawing what has moved.
+pub fn motion_vectors(frame: &mut Frame) {
+    if !frame.settings.wants_motion() || frame.motion.is_some() {
+        return;
+    }
+    let (motion, depth, previous) =
+        (frame.image("motion", Format::R32G32_SFLOAT), single_sampled_depth(frame), frame.previous_uniform(0, 0));
+    let camera = frame.program(&["geometry/camera_motion.frag"]).bind("depth", depth).bind("previous", previous);
+    let mut draws = vec![Draw::fullscreen(camera)];
+
+    let (moved, states) = (&frame.world.resident.moved, &frame.world.resident.materials.states);
+    let shows = |it: &&VisibleInstance| moved.before(it.slot).is_some() && is_in_depth(&states[it.material as usize]);
+    let instances: Vec<_> =
+        frame.instances.iter().filter(|_| frame.past.before.is_some()).filter(shows).copied().collect();
+    if !instances.is_empty() {
+        let set = frame.draw_set_of(
+            &instances,
+            &DrawFilter { layers: frame.view.builtin_mask, ..DrawFilter::default() },
+            None,
+        );
+        let before = frame.previous_frustum();
+        let record = |&slot: &u32| PreviousInstance {
+            view_from_mesh: before.view_from(moved.before(slot).unwrap_or_default()).to_cols_array(),
+        };
+        let program = (frame.program(&["geometry/object_motion.vert", "geometry/object_motion.frag"]))
+            .bind("previous", previous)
+            .bind(
+                "previous_instances",
+                frame.graph.upload("previous instances", &set.order.iter().map(record).collect::<Vec<_>>()),
+            );
+        let cutoff = |state: MaterialState| {
+            [(Features::DEPTH_POSTPASS, 2), (Features::DEPTH_PREPASS, 1)]
+                .into_iter()
+                .find(|it| state.has(it.0))
+                .map_or(0u32, |it| it.1)
+        };
+        // The farthest sample of a pixel is not exactly where its centre is.
+        let test = if depth == frame.depth { DepthTest::Equal } else { DepthTest::Nearer };
+        for pass in 0..3 {
+            let part = set.only(|state| cutoff(*state) == pass);
+            let objects =
+                frame.draws_by_variant(&part, MaterialState::for_depth, |_| program.clone().constant("CUTOFF", pass));
+            draws.extend(objects.into_iter().map(|draw| draw.depth(test, false)));
+        }
+    }
+    frame.graph.draw("motion vectors", Attachments::new().color(motion, Load::Discard).read_only_depth(depth), draws);
+    frame.motion = Some(motion);
+}
+
+fn is_in_depth(state: &MaterialState) -> bool {
+    let writes_depth = !state.has(Features::BLENDING) || state.has(Features::DEPTH_PREPASS | Features::DEPTH_POSTPASS);
+    state.kind != SurfaceKind::Decal && writes_depth && !state.has(Features::HALF_RESOLUTION)
+}

@@ -1,0 +1,179 @@
+//! What a base view carries from one frame to the next, and when it must forget it.
+
+use std::time::Instant;
+
+use ash::vk::ImageUsageFlags;
+use glam::{Affine3A, Vec2, Vec3, vec2};
+
+use super::{Cache, Frame, cache::Kept};
+use crate::{
+    Result,
+    cull::Frustum,
+    gpu::{Image, ImageDesc, shared},
+    graph::{BufferId, Graph, ImageId, Tracked},
+    scene::Scene,
+    settings::{AntiAliasing, Settings, View},
+};
+
+/// A camera that turns by more than this in a frame has been cut to, as has one that zooms by more than half.
+const CUT_RADIANS: f32 = 0.5;
+
+/// The same for one that moves by this share of the scene's diagonal.
+const CUT_SHARE: f32 = 0.1;
+
+/// How a frame relates to those before it.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) enum Continuity {
+    /// It is the next in a sequence.
+    #[default]
+    Moving,
+    /// It starts a still picture, which owes nothing to them.
+    FirstOfStill,
+    /// It is the same as the last, but for its samples.
+    Still,
+}
+
+#[derive(Default)]
+pub(crate) struct History {
+    last: Option<Shot>,
+    pub(super) color: Kept<Alternating>,
+    pub(super) fog: Kept<Alternating>,
+}
+
+/// One frame of a view.
+struct Shot {
+    camera: String,
+    viewport: [u32; 2],
+    frustum: Frustum,
+    pre_exposure: f32,
+    age: u32,
+    scene_time: f32,
+    declared_at: Instant,
+}
+
+/// What a frame knows of the one before. The default is for a view that keeps no history.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Past {
+    /// Where the view's history is in the cache.
+    pub place: Option<usize>,
+    /// The last frame's camera and pre-exposure, unless there has been a cut.
+    pub before: Option<(Frustum, f32)>,
+    /// Frames since the last cut.
+    pub age: u32,
+    /// Since the last frame: the scene's time if that has moved on, or else the clock's.
+    pub seconds: f32,
+    pub is_still: bool,
+    pub jitter: Vec2,
+}
+
+/// Two images that take turns to be written and read.
+pub(super) struct Alternating {
+    written: Tracked<Image>,
+    spare: Option<Tracked<Image>>,
+    frames: u32,
+}
+
+impl Cache {
+    /// Notes a base view's frame, and says what it can use of the last.
+    pub fn advance(
+        &mut self,
+        (place, continuity): (usize, Continuity),
+        scene: &Scene,
+        (view, settings): (&View, &Settings),
+        viewport: [u32; 2],
+        pre_exposure: f32,
+    ) -> Past {
+        let frustum = Frustum::new(&view.camera, viewport[0] as f32 / viewport[1] as f32);
+        let bounds = settings.is_temporal().then(|| self.scene_bounds(scene)).flatten();
+        let reach = bounds.map_or(f32::MAX, |it| it.size().length().max(it.center().distance(frustum.eye)) * CUT_SHARE);
+        let history = self.history(place);
+        let continues = |last: &Shot| {
+            let is_cut = view.cut || continuity == Continuity::FirstOfStill || is_jump(&last.frustum, &frustum, reach);
+            !is_cut && (&last.camera, last.viewport) == (&view.camera.name, viewport)
+        };
+        let last = history.last.take().filter(continues);
+        let age = last.as_ref().map_or(0, |last| last.age.wrapping_add(1));
+        let (camera, scene_time) = (view.camera.name.clone(), scene.time);
+        history.last =
+            Some(Shot { camera, viewport, frustum, pre_exposure, age, scene_time, declared_at: Instant::now() });
+        let seconds = |last: &Shot| {
+            if scene_time > last.scene_time {
+                scene_time - last.scene_time
+            } else {
+                last.declared_at.elapsed().as_secs_f32()
+            }
+        };
+        Past {
+            place: Some(place),
+            before: last.as_ref().map(|last| (last.frustum, last.pre_exposure)),
+            age,
+            seconds: last.as_ref().map_or(0.0, seconds),
+            is_still: continuity != Continuity::Moving,
+            jitter: if settings.anti_aliasing == AntiAliasing::Taa {
+                sample_point(age, 16).truncate() - 0.5
+            } else {
+                Vec2::ZERO
+            },
+        }
+    }
+}
+
+fn is_jump(from: &Frustum, to: &Frustum, reach: f32) -> bool {
+    let turn = glam::Quat::from_mat3(&from.view_from_world).angle_between(glam::Quat::from_mat3(&to.view_from_world));
+    let zoom = (to.slope.y + to.offset.y) / (from.slope.y + from.offset.y);
+    let is_other_lens = from.is_perspective() != to.is_perspective() || zoom.max(zoom.recip()) > 1.5;
+    turn > CUT_RADIANS || is_other_lens || from.eye.distance(to.eye) > reach
+}
+
+/// One of `count` points in the unit cube. Along each axis they are evenly spaced, and any run of them is well spread.
+pub(crate) fn sample_point(index: u32, count: u32) -> Vec3 {
+    // Odd strides visit every place when the count is a power of two.
+    let strides = if count > 8 { [7, 11, 3] } else { [3, 7, 5] };
+    let offsets = [count / 2, count / 2 - 1, count / 2];
+    Vec3::from([0, 1, 2].map(|axis| ((index % count * strides[axis] + offsets[axis]) % count) as f32 + 0.5))
+        / count as f32
+}
+
+impl Alternating {
+    /// The image that the last frame wrote, if it can be used, with the frames in it; and the one for this frame.
+    pub fn swap(
+        kept: &mut Kept<Self>,
+        graph: &mut Graph,
+        name: &str,
+        desc: ImageDesc,
+        past: &Past,
+    ) -> Result<(Option<(ImageId, u32)>, ImageId)> {
+        let (last, spare) = kept.take().map(|it| ((it.written, it.frames), it.spare)).unzip();
+        let create = || {
+            Image::new(&graph.gpu, name, desc, ImageUsageFlags::STORAGE | ImageUsageFlags::TRANSFER_SRC).map(Into::into)
+        };
+        let written = spare.flatten().filter(|image| image.resource.desc == desc).map_or_else(create, Ok)?;
+        let usable =
+            last.as_ref().filter(|(image, _)| past.before.is_some() && image.resource.desc.depth == desc.depth);
+        let before = usable.map(|(image, frames)| (graph.import_image(name, image), *frames));
+        let (now, frames) =
+            (graph.import_image(name, &written), before.map_or(1, |(_, frames)| frames.saturating_add(1)));
+        kept.put(Self { written, spare: last.map(|(image, _)| image), frames });
+        Ok((before, now))
+    }
+}
+
+impl Frame<'_> {
+    /// The camera of the frame before, or after a cut this one's.
+    pub(crate) fn previous_frustum(&self) -> Frustum {
+        self.past.before.map_or(self.frustum, |(frustum, _)| frustum)
+    }
+
+    /// The uniform of `lib/previous.glsl`. History holds `frames` so far, and while moving counts as at most `most`.
+    pub(crate) fn previous_uniform(&mut self, frames: u32, most: u32) -> BufferId {
+        let (before, now) = (self.previous_frustum(), self.frustum);
+        let world_from_view = Affine3A::from_mat3_translation(now.view_from_world.transpose(), now.eye);
+        let record = shared::Previous {
+            from_view: before.view_from(world_from_view).to_cols_array(),
+            uv_scale: vec2(0.5, -0.5) / (before.slope + before.offset),
+            exposure_ratio: self.past.before.map_or(1.0, |(_, exposed)| self.memory.pre_exposure / exposed),
+            weight: 1.0 / (if self.past.is_still { frames } else { frames.min(most) } + 1) as f32,
+        };
+        self.graph.upload("previous view", &[record])
+    }
+}

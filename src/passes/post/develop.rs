@@ -1,0 +1,141 @@
+//! What `post/develop.glsl` needs: the metered exposure, bloom, and the grade.
+
+use glam::{Mat3, Vec3, vec3};
+
+use super::{Output, filter, single_sampled_depth};
+use crate::{
+    Error,
+    gpu::shared::{self, Development},
+    graph::{BufferId, Groups, ImageId, Program, Resource},
+    passes::Frame,
+    scene::black_body,
+    settings::{ExposureMode, Grading, Show, ToneMapping},
+};
+
+/// Bloom's smallest level is about this many texels high, so that its reach is the same at any resolution.
+const BLOOM_LEAST_HEIGHT: u32 = 8;
+
+/// From linear sRGB to the Bradford cone responses, in which white balance is a scale on each.
+const CONES_FROM_RGB: Mat3 =
+    Mat3::from_cols(vec3(0.4227, 0.0557, 0.0214), vec3(0.4913, 0.9615, 0.0876), vec3(0.0274, 0.0232, 0.9805));
+
+/// Adds the passes that developing `color` needs, and binds what `post/develop.glsl` declares.
+pub(super) fn bind_development(
+    frame: &mut Frame,
+    program: Program,
+    color: ImageId,
+    output: Output,
+    curve: ToneMapping,
+) -> Program {
+    // Radiance is metered too, since that is what steers pre-exposure.
+    let metered = (frame.settings.exposure.mode == ExposureMode::Auto).then(|| meter(frame, color));
+    let settings = frame.settings.clone();
+    if output == Output::Radiance {
+        return bind_plain(frame, program, frame.memory.pre_exposure.recip());
+    }
+    let grading = &settings.grading;
+    let table = (!grading.table.is_empty()).then(|| table_start(frame, &grading.table)).flatten();
+    let record = Development {
+        scale: if metered.is_some() { settings.exposure.stops.exp2() } else { 1.0 },
+        bloom_intensity: settings.bloom.intensity,
+        bloom_threshold: settings.bloom.threshold,
+        mixing: mixing(grading),
+        contrast: grading.contrast,
+        table: table.unwrap_or(shared::NONE),
+        table_strength: grading.table_strength,
+    };
+    let uniform = frame.graph.upload("development", &[record]);
+    let exposed = |program: Program| {
+        program.bind("development", uniform).bind("metered_exposure", metered).constant("METERED", metered.is_some())
+    };
+    let glow =
+        (settings.bloom.intensity > 0.0).then(|| bloom(frame, color, exposed(Program::new(&["post/bloom_down.comp"]))));
+    let tone = match curve {
+        _ if settings.debug.show != Show::Final => shared::TONE_CLAMP,
+        ToneMapping::Clamp => shared::TONE_CLAMP,
+        ToneMapping::Neutral => shared::TONE_NEUTRAL,
+        ToneMapping::Aces => shared::TONE_ACES,
+        ToneMapping::Agx => shared::TONE_AGX,
+    };
+    exposed(program)
+        .bind("bloom", glow.map(Resource::Filtered))
+        .bind("patterns", frame.world.buffers.patterns)
+        .constant("TONE", tone)
+        .constant("BLOOM", glow.is_some())
+        .constant(
+            "GRADED",
+            Grading { table: String::new(), table_strength: 1.0, ..grading.clone() } != Grading::default(),
+        )
+        .constant("TABLE", table.is_some())
+}
+
+/// Has it do nothing but multiply by `scale`.
+pub(super) fn bind_plain(frame: &mut Frame, program: Program, scale: f32) -> Program {
+    let uniform = frame.graph.upload("development", &[Development { scale, ..bytemuck::Zeroable::zeroed() }]);
+    let unread = ["metered_exposure", "bloom", "patterns"].into_iter();
+    unread
+        .fold(program, |program, name| program.bind(name, Resource::Placeholder))
+        .bind("development", uniform)
+        .constant("TONE", shared::TONE_RAW)
+}
+
+fn table_start(frame: &mut Frame, name: &str) -> Option<u32> {
+    let found = frame.scene().find_color_table(name);
+    if found.is_none() {
+        frame.graph.fail(Error::Settings(format!(
+            "grading.table is {name:?}, but the scene has no colour table of that name"
+        )));
+    }
+    found.map(|table| frame.world.resident.patterns.tables[table.index()])
+}
+
+fn mixing(grading: &Grading) -> Mat3 {
+    const LUMINANCE: Vec3 = vec3(0.2126, 0.7152, 0.0722);
+    let white = |kelvin, green: f32| {
+        let color = black_body(kelvin) * vec3(1.0, green.exp2(), 1.0);
+        CONES_FROM_RGB * (color / color.dot(LUMINANCE))
+    };
+    let gains = white(6500.0, 0.0) / white(grading.temperature, grading.tint * 0.5);
+    let balance = CONES_FROM_RGB.inverse() * Mat3::from_diagonal(gains) * CONES_FROM_RGB;
+    let grey = Mat3::from_cols(LUMINANCE, LUMINANCE, LUMINANCE).transpose();
+    (grey * (1.0 - grading.saturation) + Mat3::IDENTITY * grading.saturation)
+        * Mat3::from_diagonal(grading.filter)
+        * balance
+}
+
+/// The factor that exposes `color` well, from a histogram of its surfaces.
+fn meter(frame: &mut Frame, color: ImageId) -> BufferId {
+    const PASS: &str = "exposure";
+    let (past, settings) = (frame.past, &frame.settings.exposure);
+    let eases = past.before.is_some() && !past.is_still && settings.adaptation > 0.0;
+    let easing = if eases { 1.0 - (-past.seconds / settings.adaptation).exp() } else { 1.0 };
+    let limits = [easing, settings.min_stops.exp2(), settings.max_stops.exp2()];
+    let exposure = frame.graph.buffer::<f32>("metered exposure", 1);
+    let program = (frame.program(&["post/meter.comp"]))
+        .bind("color", color)
+        .bind("depth", single_sampled_depth(frame))
+        .bind("exposure", exposure)
+        .bind(
+            "adapted",
+            frame.graph.history_buffer::<f32>(&format!("adapted exposure {}", past.place.unwrap_or(0)), 1),
+        );
+    frame.graph.dispatch(PASS, program.push(&limits), Groups::Direct([1; 3]));
+    frame.reports.exposure = Some(frame.graph.read_back(PASS, exposure));
+    exposure
+}
+
+/// Halves the picture again and again, then mixes the levels on the way back up.
+fn bloom(frame: &mut Frame, color: ImageId, halve: Program) -> ImageId {
+    const PASS: &str = "bloom";
+    let mut levels: Vec<ImageId> = Vec::new();
+    for level in 0..(frame.size()[1] / BLOOM_LEAST_HEIGHT).max(2).ilog2() {
+        let source = *levels.last().unwrap_or(&color);
+        let size = source.desc().size.map(|side| side.div_ceil(2));
+        levels.push(filter(frame.graph, PASS, halve.clone().constant("FIRST", level == 0), source, size));
+    }
+    let mix = Program::new(&["post/bloom_up.comp"]).push(&frame.settings.bloom.scatter);
+    let widen = |smaller, level: ImageId| {
+        filter(frame.graph, PASS, mix.clone().bind("smaller", Resource::Filtered(smaller)), level, level.desc().size)
+    };
+    levels.into_iter().rev().reduce(widen).unwrap_or(color)
+}
