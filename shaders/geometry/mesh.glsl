@@ -18,10 +18,6 @@ layout(location = 2) in vec4 tangent;
 layout(location = 3) in vec4 uvs;
 layout(location = 4) in vec4 color;
 
-vec3 unit_or_zero(vec3 vector) {
-    return vector * inversesqrt(max(dot(vector, vector), 1e-30));
-}
-
 // Writes gl_Position and every varying, and returns the position in the mesh.
 vec3 process_vertex() {
     uint instance_slot = visible[gl_InstanceIndex];

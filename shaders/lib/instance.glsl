@@ -6,6 +6,8 @@
 
 layout(scalar) readonly buffer VisibleBlock { uint visible[]; };
 
+layout(constant_id = 49) const bool POINTS = false;
+
 // The prepass and the passes after it must agree on depth to the bit.
 invariant gl_Position;
 
@@ -16,6 +18,9 @@ vec3 place_vertex(mat4x3 world_from_mesh, vec3 position) {
     // Some drivers ignore `invariant` here, but all honour this.
     precise vec4 clip = view.clip_from_view * vec4(in_view, 1.0);
     gl_Position = clip;
+    if (POINTS) {
+        gl_PointSize = 1.0;
+    }
     return in_view;
 }
 

@@ -7,6 +7,6 @@ mod lights;
 pub use self::instances::{DrawFilter, SortOrder};
 pub(crate) use self::{
     frustum::{Extent, Frustum},
-    instances::{DrawList, VisibleInstance, cull_instances},
+    instances::{Batch, DrawList, VisibleInstance, cull_instances},
     lights::{VisibleLights, cull_lights},
 };

@@ -10,7 +10,11 @@ use super::{
     shader::Shader,
     shared::{MAX_MAPS, VertexAttributes},
 };
-use crate::{Result, error::ensure, scene::SurfaceShader};
+use crate::{
+    Result,
+    error::ensure,
+    scene::{SurfaceShader, Topology},
+};
 
 /// The push-constant space that every Vulkan device has.
 const PUSH_BYTES: u32 = 128;
@@ -53,7 +57,7 @@ pub(crate) struct RasterKey {
     pub depth_test: DepthTest,
     pub depth_write: bool,
     pub blend: Blend,
-    pub lines: bool,
+    pub topology: Topology,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -218,7 +222,11 @@ impl Pipelines {
         let input = vk::PipelineVertexInputStateCreateInfo::default()
             .vertex_binding_descriptions(&streams)
             .vertex_attribute_descriptions(&attributes);
-        let topology = if key.lines { vk::PrimitiveTopology::LINE_LIST } else { vk::PrimitiveTopology::TRIANGLE_LIST };
+        let topology = match key.topology {
+            Topology::Triangles => vk::PrimitiveTopology::TRIANGLE_LIST,
+            Topology::Lines => vk::PrimitiveTopology::LINE_LIST,
+            Topology::Points => vk::PrimitiveTopology::POINT_LIST,
+        };
         let assembly = vk::PipelineInputAssemblyStateCreateInfo::default().topology(topology);
         let viewport = vk::PipelineViewportStateCreateInfo::default().viewport_count(1).scissor_count(1);
         let rasterization = vk::PipelineRasterizationStateCreateInfo::default().line_width(1.0);

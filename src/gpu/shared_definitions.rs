@@ -435,6 +435,19 @@ shared! {
     /// Where an instance was in the frame before.
     struct PreviousInstance {
         view_from_mesh: mat4x3,
+        /// 1 if its mesh's pose has changed. A vertex's index plus the shift then finds its last position.
+        is_deformed: uint,
+        vertex_shift: int,
+    }
+
+    /// One mesh to morph and skin.
+    struct Deformation {
+        vertex_count: uint,
+        first_result: uint,
+        influences_a_vertex: uint,
+        /// 1 or 0.
+        is_skinned: uint,
+        target_count: uint,
     }
 
     struct Fog {

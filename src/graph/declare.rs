@@ -17,7 +17,7 @@ use crate::{
     Error, Result,
     error::ensure,
     gpu::{BindingKind, ImageDesc, Owned, Pipeline, PipelineKey, RasterKey, is_depth},
-    scene::{Filter, Sampler, Wrap},
+    scene::{Filter, Sampler, Topology, Wrap},
 };
 
 pub(super) struct Pass {
@@ -220,10 +220,14 @@ impl Accesses<'_> {
                 fits(offset.x, extent.width, image.desc.size[0]) && fits(offset.y, extent.height, image.desc.size[1]);
             ensure!(inside, Pass, "a draw's viewport is empty or leaves the attachments");
         }
-        let lines = matches!(draw.geometry, Geometry::Lines { .. });
+        let topology = match &draw.geometry {
+            Geometry::Triangles { .. } => Topology::Triangles,
+            Geometry::Lines { .. } => Topology::Lines,
+            Geometry::Meshes(meshes) => meshes.topology,
+        };
         let (depth_test, depth_write, blend) = (draw.depth_test, draw.depth_write, draw.blend);
         let bound =
-            self.bind(&draw.program, Some(RasterKey { depth_test, depth_write, blend, lines, ..formats.clone() }))?;
+            self.bind(&draw.program, Some(RasterKey { depth_test, depth_write, blend, topology, ..formats.clone() }))?;
         let Geometry::Meshes(meshes) = &draw.geometry else {
             let needs_meshes = bound.pipeline.has_vertex_input || bound.pipeline.uses_texture_set;
             ensure!(

@@ -7,7 +7,7 @@ use ash::vk;
 use super::{BufferId, ImageId, Resource};
 use crate::{
     gpu::{Blend, DepthTest, TextureSet},
-    scene::SurfaceShader,
+    scene::{SurfaceShader, Topology},
 };
 
 /// Shaders, and what to bind to them.
@@ -178,6 +178,7 @@ pub(super) enum Geometry {
 /// Indirect, instanced draws from the scene's geometry buffers.
 #[derive(Clone)]
 pub(crate) struct MeshDraws {
+    pub topology: Topology,
     pub positions: BufferId,
     pub attributes: BufferId,
     pub indices: BufferId,

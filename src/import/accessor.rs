@@ -28,6 +28,13 @@ impl Document<'_> {
         })
     }
 
+    /// Counts an accessor's elements toward the budget, for a reader that keeps them.
+    pub fn spend_on(&self, index: Index<Accessor>) -> Parsed<()> {
+        let accessor = element(&self.root.accessors, index, "accessor")?;
+        let width = known(&accessor.type_, "type")?.multiplicity() as u64;
+        self.budget.spend(accessor.count.0.saturating_mul(4 * width)).within(format_args!("accessor {index}"))
+    }
+
     pub fn indices(&self, index: Index<Accessor>) -> Parsed<Vec<u32>> {
         let kind = known(&element(&self.root.accessors, index, "accessor")?.component_type, "component type")?.0;
         require!(kind != ComponentType::F32, "accessor {index} holds floats, not indices");
@@ -54,6 +61,7 @@ impl Document<'_> {
                 }
                 None => {
                     require!(count <= MAX_ZERO_FILLED, "it claims {count} elements and has no data");
+                    self.budget.spend(count * size_of::<T>() as u64)?;
                     vec![convert(&vec![0; size]); count as usize]
                 }
             };
@@ -92,13 +100,23 @@ fn unsigned(bytes: &[u8]) -> u32 {
 
 fn float(kind: ComponentType, bytes: &[u8], normalized: bool) -> f32 {
     let bits = unsigned(bytes);
-    let (value, full_scale) = match kind {
+    let value = match kind {
         ComponentType::F32 => return f32::from_bits(bits),
-        ComponentType::I8 => (f32::from(bits as i8), 127.0),
-        ComponentType::U8 => (bits as f32, 255.0),
-        ComponentType::I16 => (f32::from(bits as i16), 32_767.0),
-        ComponentType::U16 => (bits as f32, 65_535.0),
-        ComponentType::U32 => (bits as f32, u32::MAX as f32),
+        ComponentType::I8 => f32::from(bits as i8),
+        ComponentType::I16 => f32::from(bits as i16),
+        _ => bits as f32,
     };
-    if normalized { (value / full_scale).max(-1.0) } else { value }
+    if normalized { (value / full_scale(kind)).max(-1.0) } else { value }
+}
+
+/// The stored value that stands for 1 in a normalised accessor.
+pub(super) fn full_scale(kind: ComponentType) -> f32 {
+    match kind {
+        ComponentType::F32 => 1.0,
+        ComponentType::I8 => 127.0,
+        ComponentType::U8 => 255.0,
+        ComponentType::I16 => 32_767.0,
+        ComponentType::U16 => 65_535.0,
+        ComponentType::U32 => u32::MAX as f32,
+    }
 }

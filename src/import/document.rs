@@ -1,15 +1,27 @@
 //! A glTF file's JSON and the bytes that it refers to.
 
 use std::{
-    collections::BTreeSet,
-    path::{Component, Path, PathBuf},
+    collections::{BTreeSet, HashMap},
+    path::Path,
 };
 
-use base64::{Engine, engine};
 use gltf::json::{self, Index, Root, validation::Checked};
 use parking_lot::Mutex;
+use rayon::prelude::*;
+use serde_json::Value;
 
-use super::{Fault, ImportOptions, Parsed, Within, require, text};
+use super::{
+    Fault, ImportOptions, Parsed, Within,
+    budget::{Budget, Progress},
+    draco,
+    json::Json,
+    meshopt,
+    nodes::INSTANCING,
+    require, text,
+};
+
+/// About the room that parsed JSON takes for each of its values.
+const JSON_VALUE_BYTES: u64 = 64;
 
 const SUPPORTED_EXTENSIONS: &[&str] = &[
     "KHR_lights_punctual",
@@ -28,40 +40,88 @@ const SUPPORTED_EXTENSIONS: &[&str] = &[
     "KHR_materials_volume",
     "KHR_mesh_quantization",
     "KHR_texture_transform",
+    "KHR_texture_basisu",
+    "EXT_texture_webp",
+    draco::EXTENSION,
+    meshopt::EXTENSIONS[0],
+    meshopt::EXTENSIONS[1],
+    INSTANCING,
 ];
 
 pub(super) struct Document<'a> {
     pub root: Root,
     buffers: Vec<Vec<u8>>,
-    folder: &'a Path,
-    options: &'a ImportOptions,
+    /// Packed buffer views, by index, as they would be had they never been packed.
+    unpacked: HashMap<usize, Vec<u8>>,
+    pub folder: &'a Path,
+    pub options: &'a ImportOptions,
+    pub budget: Budget,
+    pub progress: Progress<'a>,
     warnings: Mutex<BTreeSet<String>>,
 }
 
 impl<'a> Document<'a> {
-    pub fn open(path: &'a Path, options: &'a ImportOptions) -> Parsed<Self> {
+    pub fn open(path: &'a Path, options: &'a ImportOptions, report: &'a (dyn Fn(f32) + Sync)) -> Parsed<Self> {
+        let budget = Budget::new(options.max_decoded_bytes);
+        budget.spend(path.metadata()?.len())?;
         let bytes = text::read_file(path)?;
         let (json, mut binary) = if bytes.starts_with(b"glTF") { split_glb(&bytes)? } else { (bytes, None) };
-        let root: Root = serde_json::from_str(&text::decode_text(&json)).within("not valid glTF")?;
+        // Counting commas leaves out the data URIs, which do not grow.
+        budget.spend(json.iter().filter(|&&byte| byte == b',').count() as u64 * JSON_VALUE_BYTES)?;
+        let root = parse(&text::decode_text(&json)).within("not valid glTF")?;
+        drop(json);
         require!(root.asset.version.starts_with("2."), "it is glTF {}; only 2.x is supported", root.asset.version);
         let unsupported = |name: &&String| !SUPPORTED_EXTENSIONS.contains(&name.as_str());
         let refused: Vec<&str> = root.extensions_required.iter().filter(unsupported).map(String::as_str).collect();
         require!(refused.is_empty(), "it requires {}, which Lightloop does not support", refused.join(" and "));
 
         let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-        let mut document = Self { root, buffers: Vec::new(), folder, options, warnings: Mutex::default() };
+        let progress = Progress::new(
+            root.images.len() + root.meshes.iter().map(|mesh| mesh.primitives.len()).sum::<usize>(),
+            report,
+        );
+        let mut document = Self {
+            root,
+            buffers: Vec::new(),
+            unpacked: HashMap::new(),
+            folder,
+            options,
+            budget,
+            progress,
+            warnings: Mutex::default(),
+        };
         for name in document.root.extensions_used.iter().filter(unsupported) {
             document.warn(format!("{name} is not supported, and is ignored"));
         }
         for (index, buffer) in document.root.buffers.iter().enumerate() {
+            // It stands for what packed views unpack to.
+            if packing(buffer.extensions.as_ref().map(|it| &it.others)).is_some_and(|it| it.0["fallback"] == true) {
+                document.buffers.push(Vec::new());
+                continue;
+            }
             let data = match &buffer.uri {
                 Some(uri) => document.read_uri(uri).within(format_args!("buffer {index}"))?,
                 None => binary.take().unwrap_or_default(),
             };
             let (held, claimed) = (data.len(), buffer.byte_length.0);
-            require!(held as u64 >= claimed, "buffer {index} is cut short: it has {held} of {claimed} bytes");
+            let is_unread = buffer.uri.is_none() && index > 0;
+            require!(
+                held as u64 >= claimed || is_unread,
+                "buffer {index} is cut short: it has {held} of {claimed} bytes"
+            );
             document.buffers.push(data);
         }
+        let views = document.root.buffer_views.par_iter().enumerate();
+        let packed =
+            views.filter_map(|(index, view)| Some((index, packing(view.extensions.as_ref().map(|it| &it.others))?)));
+        let unpack = |(index, packing)| {
+            Ok((
+                index,
+                meshopt::decode(packing, &document.buffers, &document.budget)
+                    .within(format_args!("buffer view {index}"))?,
+            ))
+        };
+        document.unpacked = packed.map(unpack).collect::<Parsed<_>>()?;
         Ok(document)
     }
 
@@ -76,43 +136,37 @@ impl<'a> Document<'a> {
     /// A buffer view's bytes, and its stride if it has one.
     pub fn view(&self, index: Index<json::buffer::View>) -> Parsed<(&[u8], Option<usize>)> {
         let view = element(&self.root.buffer_views, index, "buffer view")?;
+        if let Some(bytes) = self.unpacked.get(&index.value()) {
+            return Ok((bytes, view.byte_stride.map(|stride| stride.0)));
+        }
         element(&self.root.buffers, view.buffer, "buffer")?;
         let start = view.byte_offset.map_or(0, |offset| offset.0) as usize;
         let bytes = self.buffers[view.buffer.value()].get(start..start.saturating_add(view.byte_length.0 as usize));
         let bytes = bytes.ok_or_else(|| Fault(format!("buffer view {index} runs past the end of its buffer")))?;
         Ok((bytes, view.byte_stride.map(|stride| stride.0)))
     }
+}
 
-    pub fn read_uri(&self, uri: &str) -> Parsed<Vec<u8>> {
-        if let Some((header, data)) = uri.strip_prefix("data:").and_then(|rest| rest.split_once(',')) {
-            if !header.ends_with(";base64") {
-                return Ok(percent_encoding::percent_decode_str(data).collect());
-            }
-            let lenient =
-                engine::GeneralPurposeConfig::new().with_decode_padding_mode(engine::DecodePaddingMode::Indifferent);
-            return engine::GeneralPurpose::new(&base64::alphabet::STANDARD, lenient)
-                .decode(data)
-                .within("its data URI");
+fn packing(extensions: Option<&serde_json::Map<String, Value>>) -> Option<Json<'_>> {
+    meshopt::EXTENSIONS.iter().find_map(|name| extensions?.get(*name)).map(Json)
+}
+
+/// The glTF crate insists on two things that the format leaves optional, so a file that it refuses gets another try.
+fn parse(text: &str) -> serde_json::Result<Root> {
+    serde_json::from_str(text).or_else(|error| {
+        let mut root: Value = serde_json::from_str(text)?;
+        fn each<'a>(value: &'a mut Value, key: &str) -> impl Iterator<Item = &'a mut Value> + use<'a> {
+            value.get_mut(key).and_then(Value::as_array_mut).into_iter().flatten()
         }
-        text::read_file(&self.locate(uri)?).within(uri)
-    }
-
-    /// The file that a URI names. It may not exist.
-    pub fn locate(&self, uri: &str) -> Parsed<PathBuf> {
-        require!(!uri.contains("://"), "{uri} is not a local file, and Lightloop never uses the network");
-        let relative = PathBuf::from(percent_encoding::percent_decode_str(uri).decode_utf8_lossy().replace('\\', "/"));
-        let path = self.folder.join(&relative);
-        // Links count too, where the file exists to follow them.
-        let inside = match (path.canonicalize(), self.folder.canonicalize()) {
-            (Ok(real), Ok(folder)) => real.starts_with(folder),
-            _ => relative.components().all(|part| matches!(part, Component::Normal(_) | Component::CurDir)),
-        };
-        require!(
-            inside || self.options.allow_outside_files,
-            "{uri} is outside the file's folder; allow that with --allow-outside-files (ImportOptions::allow_outside_files)"
-        );
-        Ok(path)
-    }
+        for scene in each(&mut root, "scenes").filter_map(Value::as_object_mut) {
+            scene.entry("nodes").or_insert(Value::Array(Vec::new()));
+        }
+        for channels in each(&mut root, "animations").filter_map(|it| it.get_mut("channels")?.as_array_mut()) {
+            channels.retain(|channel| !channel["target"]["node"].is_null());
+        }
+        // The first error has the line number.
+        serde_json::from_value(root).map_err(|_| error)
+    })
 }
 
 fn split_glb(bytes: &[u8]) -> Parsed<(Vec<u8>, Option<Vec<u8>>)> {

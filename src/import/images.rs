@@ -5,11 +5,13 @@ use std::{io::Cursor, path::Path, sync::Arc};
 use glam::Vec3;
 use image::{ColorType, DynamicImage};
 
-use super::{Fault, Parsed, require, text};
+use super::{Fault, Parsed, guarded, require, text};
 use crate::{
     Error, Result,
     scene::{Cookie, DensityMask, Environment, MAX_IMAGE_SIDE, Texels, Texture},
 };
+
+const KTX2_MAGIC: &[u8] = b"\xabKTX 20\xbb\r\n\x1a\n";
 
 /// A size and RGBA bytes.
 pub(super) type Decoded = ([u32; 2], Arc<[u8]>);
@@ -19,6 +21,7 @@ pub(super) type Decoded = ([u32; 2], Arc<[u8]>);
 /// Negative and NaN values, which such files often have a few of, become 0, and infinite ones 65,504.
 pub fn load_environment(path: impl AsRef<Path>) -> Result<Environment> {
     load(path.as_ref(), |bytes| {
+        measure(bytes)?;
         let image = decode(bytes)?;
         require!(
             matches!(image.color(), ColorType::Rgb32F | ColorType::Rgba32F),
@@ -33,7 +36,7 @@ pub fn load_environment(path: impl AsRef<Path>) -> Result<Environment> {
     })
 }
 
-/// Reads a cookie from a PNG or JPEG file.
+/// Reads a cookie from a PNG, JPEG, WebP or KTX2 file.
 pub fn load_cookie(path: impl AsRef<Path>) -> Result<Cookie> {
     load(path.as_ref(), |bytes| decode_rgba(bytes).map(|(size, texels)| Cookie::new(size, texels)))
 }
@@ -64,7 +67,29 @@ fn load<T>(path: &Path, parse: impl FnOnce(&[u8]) -> Parsed<T>) -> Result<T> {
     text::read_file(path).and_then(|bytes| parse(&bytes)).map_err(|Fault(cause)| Error::file(path, cause))
 }
 
+/// An image's size, from its header alone.
+pub(super) fn measure(bytes: &[u8]) -> Parsed<[u32; 2]> {
+    let size @ [width, height] = match bytes.strip_prefix(KTX2_MAGIC).and_then(|rest| rest.get(8..16)) {
+        Some(words) => bytemuck::pod_read_unaligned::<[u32; 2]>(words).map(u32::from_le),
+        None => image::ImageReader::new(Cursor::new(bytes)).with_guessed_format()?.into_dimensions()?.into(),
+    };
+    require!(
+        size.iter().all(|side| (1..=MAX_IMAGE_SIDE).contains(side)),
+        "it is {width}x{height}, but an image's sides must be 1 to {MAX_IMAGE_SIDE} pixels"
+    );
+    Ok(size)
+}
+
 pub(super) fn decode_rgba(bytes: &[u8]) -> Parsed<Decoded> {
+    let size = measure(bytes)?;
+    if bytes.starts_with(KTX2_MAGIC) {
+        let transcode =
+            || basisu::Transcoder::new(bytes)?.transcode(0, basisu::TargetFormat::Rgba32, basisu::DecodeFlags::NONE);
+        let texels = guarded(|| {
+            transcode().map_err(|error| Fault(format!("it is not a whole Basis Universal texture ({error:?})")))
+        })?;
+        return Ok((size, texels.into()));
+    }
     let rgba = decode(bytes)?.into_rgba8();
     Ok((rgba.dimensions().into(), rgba.into_raw().into()))
 }

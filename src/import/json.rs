@@ -3,7 +3,7 @@
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 
-use super::{Parsed, Within};
+use super::{Fault, Parsed, Within};
 
 /// A part of a glTF element that may be absent.
 #[derive(Clone, Copy)]
@@ -24,6 +24,10 @@ impl<'a> Json<'a> {
 
     pub fn get<T: DeserializeOwned>(self, key: &str) -> Parsed<Option<T>> {
         serde::Deserialize::deserialize(&self.0[key]).within(key)
+    }
+
+    pub fn need<T: DeserializeOwned>(self, key: &str) -> Parsed<T> {
+        self.get(key)?.ok_or_else(|| Fault(format!("it has no {key}")))
     }
 
     pub fn or<T: DeserializeOwned>(self, key: &str, default: T) -> Parsed<T> {

@@ -4,7 +4,7 @@ use glam::{Affine2, Vec2, Vec3, Vec4};
 use gltf::json::material::AlphaMode;
 
 use super::{
-    Fault, Parsed, Within,
+    Parsed, Within,
     document::{Document, known},
     json::Json,
     textures::Textures,
@@ -54,8 +54,12 @@ pub(super) fn add_materials(document: &Document, scene: &mut Scene) -> Parsed<Ve
     let mut textures = Textures::decode(document, used)?;
     each(converted.into_iter().zip(wanted), |((mut material, _), wanted)| {
         for (place, info) in wanted {
-            let index = info.get("index")?.ok_or_else(|| Fault("one of its textures has no index".into()))?;
-            let texture = textures.add(scene, index, Maps::KINDS[place].1)?;
+            let (name, srgb) = Maps::KINDS[place];
+            let texture = textures.add(scene, info.need("index").within(name)?, srgb)?;
+            // Leaving a map out is neutral, except that the whole surface would glow.
+            if texture.is_none() && name == "emissive" {
+                material.emissive = Vec3::ZERO;
+            }
             *material.maps.all_mut()[place] = texture.map(|texture| map(document, texture, info)).transpose()?;
         }
         Ok(scene.add_material(material)?)

@@ -1,37 +1,55 @@
-//! glTF primitives to meshes.
+//! The glTF meshes that are in use, decoded in parallel.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{BTreeMap, HashMap};
 
-use gltf::json::{
-    Index,
-    mesh::{Mode, Primitive, Semantic},
-    validation::Checked,
-};
+use gltf::json::{Index, mesh::Primitive};
 use rayon::prelude::*;
 
 use super::{
     Parsed, Within,
-    document::{Document, element, known},
-    nodes::Placed,
+    document::{Document, element},
+    hierarchy::Node,
+    primitive::{estimate_bytes, read_primitive},
 };
-use crate::scene::{Handle, Material, Mesh, Scene};
+use crate::scene::{Handle, Material, Mesh, Scene, Shading, Topology};
 
-/// The drawable primitives of each glTF mesh that is in use, by its index.
-pub(super) type Parts = HashMap<usize, Vec<(Handle<Mesh>, Handle<Material>)>>;
+/// The drawable primitives of each glTF mesh, by its index.
+pub(super) type Parts = HashMap<usize, Vec<Part>>;
+
+#[derive(Clone, Copy)]
+pub(super) struct Part {
+    pub mesh: Handle<Mesh>,
+    pub material: Handle<Material>,
+    /// Roughly what another copy of the mesh takes.
+    pub bytes: u64,
+}
+
+struct Job<'a> {
+    mesh: usize,
+    place: String,
+    primitive: &'a Primitive,
+    material: Handle<Material>,
+    tangent_uv_set: Option<u8>,
+    bytes: u64,
+}
 
 pub(super) fn add_meshes(
     document: &Document,
-    placed: &[Placed],
+    nodes: &[Node],
     materials: &[Handle<Material>],
     scene: &mut Scene,
 ) -> Parsed<Parts> {
     let root = &document.root;
-    let used: BTreeSet<u32> =
-        placed.iter().filter_map(|it| root.nodes[it.node].mesh).map(|it| it.value() as u32).collect();
+    let used: BTreeMap<usize, usize> = nodes
+        .iter()
+        .filter(|it| it.is_shown)
+        .filter_map(|it| Some((root.nodes[it.index].mesh?.value(), it.index)))
+        .collect();
     let (mut jobs, mut default_material) = (Vec::new(), None);
-    for index in used {
-        for (number, primitive) in element(&root.meshes, Index::new(index), "mesh")?.primitives.iter().enumerate() {
-            let place = format!("mesh {index}, primitive {number}");
+    for (mesh, node) in used {
+        let source = element(&root.meshes, Index::new(mesh as u32), "mesh").within(format_args!("node {node}"))?;
+        for (number, primitive) in source.primitives.iter().enumerate() {
+            let place = format!("mesh {mesh}, primitive {number}");
             let material = match (primitive.material, default_material) {
                 (Some(used), _) => {
                     element(&root.materials, used, "material").map(|_| materials[used.value()]).within(&place)?
@@ -39,67 +57,50 @@ pub(super) fn add_meshes(
                 (None, Some(material)) => material,
                 (None, None) => *default_material.insert(scene.add_material(Material::default())?),
             };
-            let tangent_uv_set = scene.material(material)?.tangent_uv_set().map(usize::from);
-            jobs.push((index as usize, place, primitive, material, tangent_uv_set));
+            let bytes = estimate_bytes(document, primitive).within(&place)?;
+            document.budget.spend(bytes).within(&place)?;
+            jobs.push(Job {
+                mesh,
+                place,
+                primitive,
+                material,
+                tangent_uv_set: scene.material(material)?.tangent_uv_set(),
+                bytes,
+            });
         }
     }
-    let meshes = jobs
-        .par_iter()
-        .map(|(_, place, primitive, _, uv_set)| read_primitive(document, primitive, *uv_set).within(place));
-    let meshes = meshes.collect::<Parsed<Vec<_>>>()?;
-    let mut parts = Parts::new();
-    for ((index, place, _, material, _), mesh) in jobs.into_iter().zip(meshes) {
-        let added = mesh.map(|mesh| scene.add_mesh(mesh)).transpose().within(place)?;
-        parts.entry(index).or_default().extend(added.map(|mesh| (mesh, material)));
+    let read = |job: &Job| {
+        read_primitive(document, job.primitive, job.tangent_uv_set)
+            .within(&job.place)
+            .inspect(|_| document.progress.step())
+    };
+    let meshes = jobs.par_iter().map(read).collect::<Parsed<Vec<_>>>()?;
+
+    let (mut parts, mut unlit) = (Parts::new(), HashMap::new());
+    for (job, mesh) in jobs.into_iter().zip(meshes).filter_map(|(job, mesh)| Some((job, mesh?))) {
+        let material = match unlit.get(&job.material) {
+            _ if mesh.topology == Topology::Triangles || !mesh.normals.is_empty() => job.material,
+            Some(&twin) => twin,
+            None => {
+                *unlit.entry(job.material).or_insert(scene.add_material(unlit_twin(scene.material(job.material)?))?)
+            }
+        };
+        let mesh = scene.add_mesh(mesh).within(job.place)?;
+        parts.entry(job.mesh).or_default().push(Part { mesh, material, bytes: job.bytes });
     }
     Ok(parts)
 }
 
-/// `None` if there are no triangles to draw.
-fn read_primitive(document: &Document, primitive: &Primitive, tangent_uv_set: Option<usize>) -> Parsed<Option<Mesh>> {
-    fn attribute<const N: usize, T: From<[f32; N]>>(
-        (document, primitive): (&Document, &Primitive),
-        semantic: Semantic,
-        least: usize,
-    ) -> Parsed<Vec<T>> {
-        let accessor = primitive.attributes.get(&Checked::Valid(semantic));
-        let values = accessor.map(|&accessor| document.floats(accessor, least, [1.0; N])).transpose()?;
-        Ok(values.unwrap_or_default().into_iter().map(T::from).collect())
-    }
-    let source = (document, primitive);
-    let positions: Vec<glam::Vec3> = attribute::<3, _>(source, Semantic::Positions, 3)?;
-    let order =
-        primitive.indices.map_or_else(|| Ok((0..positions.len() as u32).collect()), |it| document.indices(it))?;
-    let indices: Vec<u32> = match known(&primitive.mode, "mode")? {
-        Mode::Triangles => order.as_chunks::<3>().0.concat(),
-        Mode::TriangleStrip => {
-            order.windows(3).enumerate().flat_map(|(at, it)| [it[0], it[1 + at % 2], it[2 - at % 2]]).collect()
-        }
-        Mode::TriangleFan => order.windows(2).skip(1).flat_map(|pair| [pair[0], pair[1], order[0]]).collect(),
-        Mode::Points | Mode::Lines | Mode::LineLoop | Mode::LineStrip => {
-            document.warn("points and lines are not drawn");
-            Vec::new()
-        }
+/// glTF draws points and lines that have no normals without lighting, as the sum of their base colour and emission.
+fn unlit_twin(material: &Material) -> Material {
+    let base_color = (material.base_color + material.emissive.extend(0.0)).min(glam::Vec4::ONE);
+    let mut twin = Material {
+        name: material.name.clone(),
+        shading: Shading::Unlit,
+        base_color,
+        alpha: material.alpha,
+        ..Material::default()
     };
-    if positions.is_empty() || indices.is_empty() {
-        return Ok(None);
-    }
-    let mut mesh = Mesh {
-        normals: attribute::<3, _>(source, Semantic::Normals, 3)?,
-        tangents: attribute::<4, _>(source, Semantic::Tangents, 4)?,
-        uvs: [
-            attribute::<2, _>(source, Semantic::TexCoords(0), 2)?,
-            attribute::<2, _>(source, Semantic::TexCoords(1), 2)?,
-        ],
-        colors: attribute::<4, _>(source, Semantic::Colors(0), 3)?,
-        ..Mesh::new(positions, indices)
-    };
-    // glTF says to ignore tangents that come without normals.
-    if mesh.normals.is_empty() {
-        mesh.tangents.clear();
-    }
-    if let Some(set) = tangent_uv_set.filter(|&set| mesh.tangents.is_empty() && !mesh.uvs[set].is_empty()) {
-        mesh.generate_tangents(set)?;
-    }
-    Ok(Some(mesh))
+    twin.maps.base_color = material.maps.base_color;
+    twin
 }

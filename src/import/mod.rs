@@ -4,22 +4,31 @@ mod accessor;
 mod added_lighting;
 mod added_materials;
 mod additions;
+mod animation;
+mod budget;
+mod clip;
 mod config;
 mod cube;
 mod document;
+mod draco;
+mod hierarchy;
 mod ies;
 mod images;
 mod json;
 mod materials;
 mod meshes;
+mod meshopt;
 mod nodes;
+mod primitive;
 mod text;
 mod textures;
+mod uri;
 
 use std::path::Path;
 
 use self::document::Document;
 pub use self::{
+    animation::Animator,
     config::{Config, load_color_tables},
     cube::load_cube,
     ies::load_ies,
@@ -29,36 +38,64 @@ pub use self::{
 use crate::{Error, Result, scene::Scene};
 
 /// How to read a file.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct ImportOptions {
     /// Lets a file's URIs reach outside its own folder. They never reach the network.
     pub allow_outside_files: bool,
+    /// The name or index of one of the file's scenes, in place of its default.
+    pub scene: Option<String>,
+    /// A file that would decode to more than this is refused before it has. The default is 8 GiB.
+    pub max_decoded_bytes: u64,
+}
+
+impl Default for ImportOptions {
+    fn default() -> Self {
+        Self { allow_outside_files: false, scene: None, max_decoded_bytes: 8 << 30 }
+    }
 }
 
 /// A scene from a file.
 #[derive(Debug)]
 #[non_exhaustive]
 pub struct Imported {
-    /// The file's default scene, with its hierarchy flattened.
+    /// The file's scene at rest, with its hierarchy flattened.
     pub scene: Scene,
+    /// Plays its animations on `scene`.
+    pub animator: Animator,
     /// What was left out or changed, each said once.
     pub warnings: Vec<String>,
 }
 
 /// Reads a `.gltf` or `.glb` file.
 pub fn load_gltf(path: impl AsRef<Path>, options: &ImportOptions) -> Result<Imported> {
+    load_gltf_with_progress(path, options, |_| {})
+}
+
+/// As [`load_gltf`]. `progress` gets the share of images and meshes that are decoded, from any thread.
+pub fn load_gltf_with_progress(
+    path: impl AsRef<Path>,
+    options: &ImportOptions,
+    progress: impl Fn(f32) + Sync,
+) -> Result<Imported> {
     let path = path.as_ref();
     let import = || {
-        let document = Document::open(path, options)?;
+        let document = Document::open(path, options, &progress)?;
         let mut scene = Scene::new();
-        let placed = nodes::flatten(&document)?;
+        let nodes = hierarchy::flatten(&document)?;
         let materials = materials::add_materials(&document, &mut scene)?;
-        let meshes = meshes::add_meshes(&document, &placed, &materials, &mut scene)?;
-        nodes::add_contents(&document, &placed, &meshes, &mut scene)?;
-        Ok(Imported { scene, warnings: document.into_warnings() })
+        let parts = meshes::add_meshes(&document, &nodes, &materials, &mut scene)?;
+        let animator = Animator { path: path.into(), ..nodes::add_contents(&document, nodes, &parts, &mut scene)? };
+        progress(1.0);
+        Ok(Imported { scene, animator, warnings: document.into_warnings() })
     };
     import().map_err(|Fault(cause)| Error::file(path, cause))
+}
+
+/// Runs a young decoder, so that damage which it does not expect is an error and not the end of the program.
+fn guarded<T>(decode: impl FnOnce() -> Parsed<T>) -> Parsed<T> {
+    std::panic::catch_unwind(std::panic::AssertUnwindSafe(decode))
+        .unwrap_or_else(|_| Err(Fault("it is damaged".into())))
 }
 
 /// What is wrong with a file, before its path is attached.

@@ -4,9 +4,14 @@ use std::{borrow::Cow, path::Path};
 
 use super::{Parsed, require};
 
+/// GLB cannot describe more.
+const MAX_FILE_BYTES: u64 = 1 << 32;
+
 /// A whole regular file. Anything else, such as a pipe or a device, could block for ever.
 pub(super) fn read_file(path: &Path) -> Parsed<Vec<u8>> {
-    require!(std::fs::metadata(path)?.is_file(), "it is not a file");
+    let found = std::fs::metadata(path)?;
+    require!(found.is_file(), "it is not a file");
+    require!(found.len() <= MAX_FILE_BYTES, "it is larger than {} GiB", MAX_FILE_BYTES >> 30);
     Ok(std::fs::read(path)?)
 }
 

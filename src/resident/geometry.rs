@@ -85,6 +85,10 @@ impl Geometry {
         Ok([positions, attributes, indices])
     }
 
+    pub(super) fn first_vertex(&self, mesh: usize) -> usize {
+        self.placements[mesh][0].start
+    }
+
     pub fn command(&self, mesh: usize, instances: Range<u32>) -> DrawCommand {
         let [vertices, indices] = &self.placements[mesh];
         DrawCommand {

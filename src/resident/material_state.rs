@@ -6,7 +6,7 @@ use glam::{Affine2, Vec3};
 use crate::{
     gpu::shared::{self, MAP_BASE_COLOR, MAP_HEIGHT},
     graph::{Faces, Program},
-    scene::{Alpha, HeightMode, Material, Shading, Stage, SurfaceKind},
+    scene::{Alpha, HeightMode, Material, Shading, Stage, SurfaceKind, Topology},
 };
 
 bitflags! {
@@ -65,6 +65,8 @@ pub(crate) struct Variant {
     pub second_uvs: u32,
     /// Its place among the scene's surface shaders.
     pub shader: Option<usize>,
+    /// Not the material's own, but that of the mesh that it is drawn on.
+    pub topology: Topology,
 }
 
 impl Features {
@@ -152,7 +154,11 @@ impl Features {
 impl Variant {
     pub fn apply(self, program: Program) -> Program {
         let constants = Features::from_bits_truncate(Features::DISTORTION.bits() - 1);
-        self.features.switch(constants, program).constant("MAPS", self.maps).constant("SECOND_UVS", self.second_uvs)
+        self.features
+            .switch(constants, program)
+            .constant("MAPS", self.maps)
+            .constant("SECOND_UVS", self.second_uvs)
+            .constant("POINTS", self.topology == Topology::Points)
     }
 }
 
@@ -165,6 +171,7 @@ impl MaterialState {
                 maps: material.maps.bits(|_| true),
                 second_uvs: material.maps.bits(|map| map.uv_set == 1),
                 shader,
+                topology: Topology::Triangles,
             },
             texture_set,
             faces: if material.double_sided { Faces::Both } else { Faces::Front },
@@ -190,7 +197,13 @@ impl MaterialState {
         features &= Features::MASKED | if is_mapped { for_maps } else { Features::empty() };
         let texture_set = if is_mapped { self.texture_set } else { 0 };
         Self {
-            variant: Variant { features, maps, second_uvs: self.variant.second_uvs & maps, shader: None },
+            variant: Variant {
+                features,
+                maps,
+                second_uvs: self.variant.second_uvs & maps,
+                shader: None,
+                ..self.variant
+            },
             texture_set,
             ..self
         }

@@ -1,5 +1,6 @@
 //! The scene's long-lived copy on the GPU. Each frame it uploads what changed since the last, and nothing else.
 
+mod deform;
 mod geometry;
 mod material_state;
 mod materials;
@@ -15,7 +16,7 @@ use glam::Vec3;
 
 use self::{geometry::Geometry, materials::Materials, mirror::Mirror};
 pub(crate) use self::{
-    material_state::{Features, MaterialState},
+    material_state::{Features, MaterialState, Variant},
     materials::Summary,
     patterns::Patterns,
     records::{effect_record, light_record},
@@ -33,6 +34,7 @@ pub(crate) struct Resident {
     /// The identity of the scene that this is a copy of.
     scene: Arc<()>,
     pub geometry: Geometry,
+    pub deformer: deform::Deformer,
     pub textures: Textures,
     pub materials: Materials,
     pub patterns: Patterns,
@@ -48,6 +50,8 @@ pub(crate) struct Resident {
 /// The resident scene, as one frame's passes refer to it.
 pub(crate) struct SceneBuffers {
     pub positions: BufferId,
+    /// Those of the last frame, for the meshes in `Deformer::shifts`.
+    pub previous_positions: Option<BufferId>,
     pub attributes: BufferId,
     pub indices: BufferId,
     pub materials: BufferId,
@@ -74,6 +78,7 @@ impl Resident {
     pub fn update(&mut self, graph: &mut Graph, scene: &Scene, anisotropy: u32) -> Result<SceneBuffers> {
         let mut upload = Upload { graph, bytes: 0 };
         let [positions, attributes, indices] = self.geometry.update(&mut upload, scene)?;
+        let previous_positions = self.deformer.update(&mut upload, scene, &self.geometry, [positions, attributes])?;
         let textures_changed = self.textures.update(&mut upload, scene, anisotropy)?;
         let [materials, maps] = self.materials.update(&mut upload, scene, &self.textures, textures_changed)?;
 
@@ -95,6 +100,7 @@ impl Resident {
         let rendered_textures = self.textures.import_rendered(graph);
         Ok(SceneBuffers {
             positions,
+            previous_positions,
             attributes,
             indices,
             materials,

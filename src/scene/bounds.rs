@@ -11,6 +11,8 @@ pub struct Bounds {
 }
 
 impl Bounds {
+    pub(crate) const POINT: Self = Self { min: Vec3::ZERO, max: Vec3::ZERO };
+
     /// The box between two opposite corners.
     pub fn new(a: Vec3, b: Vec3) -> Self {
         Self { min: a.min(b), max: a.max(b) }

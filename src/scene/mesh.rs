@@ -1,9 +1,25 @@
 use glam::{Vec2, Vec3, Vec4};
 
-use super::Bounds;
+use super::{Bounds, Influence, MAX_INFLUENCES, MAX_JOINTS, MAX_MORPH_TARGETS, MorphTarget};
 use crate::{Result, error::ensure};
 
-/// Indexed triangles, counter-clockwise seen from the front.
+/// The most triangles, lines or points in one mesh.
+pub const MAX_TRIANGLES: usize = 1 << 27;
+
+/// What a mesh's indices join its vertices into.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Topology {
+    /// Each three are a triangle, counter-clockwise seen from the front.
+    #[default]
+    Triangles,
+    /// Each two are a line, one pixel wide.
+    Lines,
+    /// Each is a point, one pixel across.
+    Points,
+}
+
+/// Indexed triangles, lines or points.
 ///
 /// An optional attribute is either empty or as long as `positions`.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -11,9 +27,11 @@ use crate::{Result, error::ensure};
 pub struct Mesh {
     /// Vertex positions, in metres.
     pub positions: Vec<Vec3>,
-    /// Three vertex indices a triangle.
+    /// Places in `positions`.
     pub indices: Vec<u32>,
-    /// Optional unit normals. Without them the mesh is shaded flat.
+    /// What they make.
+    pub topology: Topology,
+    /// Optional unit normals. Without them triangles are shaded flat, and lines and points face +Y.
     pub normals: Vec<Vec3>,
     /// Optional tangents, with the bitangent's sign in `w`. Normal maps need them.
     pub tangents: Vec<Vec4>,
@@ -21,6 +39,10 @@ pub struct Mesh {
     pub uvs: [Vec<Vec2>; 2],
     /// Optional linear colours from 0 to 1, which multiply the base colour.
     pub colors: Vec<Vec4>,
+    /// For skinning: the same number for each vertex in turn, or none.
+    pub influences: Vec<Influence>,
+    /// For morphing.
+    pub morph_targets: Vec<MorphTarget>,
 }
 
 impl Mesh {
@@ -32,6 +54,7 @@ impl Mesh {
     /// Computes MikkTSpace tangents from the given set of texture coordinates, as glTF asks.
     pub fn generate_tangents(&mut self, uv_set: usize) -> Result<()> {
         self.validate()?;
+        ensure!(self.topology == Topology::Triangles, Scene, "only triangles can be given tangents");
         let has_uvs = self.uvs.get(uv_set).is_some_and(|uvs| !uvs.is_empty());
         ensure!(has_uvs, Scene, "tangents need texture coordinate set {uv_set}, which the mesh lacks");
         self.ensure_normals();
@@ -60,27 +83,63 @@ impl Mesh {
         if !self.normals.is_empty() {
             return;
         }
+        if self.topology != Topology::Triangles {
+            self.normals = vec![Vec3::Y; self.positions.len()];
+            return;
+        }
         let corners = std::mem::take(&mut self.indices);
         self.gather_vertices(&corners);
         self.indices = (0..corners.len() as u32).collect();
         let face_normal = |face: &[Vec3]| (face[1] - face[0]).cross(face[2] - face[0]).normalize_or(Vec3::Y);
-        self.normals = self.positions.chunks_exact(3).flat_map(|face| [face_normal(face); 3]).collect();
+        let flat = |positions: &[Vec3]| -> Vec<Vec3> {
+            positions.chunks_exact(3).flat_map(|face| [face_normal(face); 3]).collect()
+        };
+        self.normals = flat(&self.positions);
+        for target in &mut self.morph_targets {
+            let moved: Vec<Vec3> = self.positions.iter().zip(&target.positions).map(|(at, by)| at + by).collect();
+            target.normals = flat(&moved).iter().zip(&self.normals).map(|(moved, at_rest)| moved - at_rest).collect();
+        }
+    }
+
+    pub(crate) fn influences_a_vertex(&self) -> usize {
+        self.influences.len() / self.positions.len().max(1)
     }
 
     pub(super) fn bounds(&self) -> Bounds {
-        Bounds::around(self.positions.iter().copied()).unwrap_or(Bounds::new(Vec3::ZERO, Vec3::ZERO))
+        Bounds::around(self.positions.iter().copied()).unwrap_or(Bounds::POINT)
     }
 
     pub(crate) fn validate(&self) -> Result<()> {
         let (vertices, indices) = (self.positions.len(), self.indices.len());
-        ensure!(indices > 0 && indices % 3 == 0, Scene, "a mesh needs whole triangles, but has {indices} indices");
+        let (corners, noun) = match self.topology {
+            Topology::Triangles => (3, "triangles"),
+            Topology::Lines => (2, "lines"),
+            Topology::Points => (1, "points"),
+        };
+        ensure!(indices > 0 && indices % corners == 0, Scene, "a mesh needs whole {noun}, but has {indices} indices");
+        ensure!(indices / corners <= MAX_TRIANGLES, Limit, "a mesh has at most {MAX_TRIANGLES} {noun}");
         let highest = self.indices.iter().copied().max().unwrap_or(0) as usize;
         ensure!(highest < vertices, Scene, "mesh index {highest} is out of range for {vertices} vertices");
         check_attribute("positions", &self.positions, vertices)?;
         check_attribute("normals", &self.normals, vertices)?;
         check_attribute("tangents", &self.tangents, vertices)?;
         check_attribute("colours", &self.colors, vertices)?;
-        self.uvs.iter().try_for_each(|uvs| check_attribute("texture coordinates", uvs, vertices))
+        self.uvs.iter().try_for_each(|uvs| check_attribute("texture coordinates", uvs, vertices))?;
+
+        let (influences, each) = (self.influences.len(), self.influences_a_vertex());
+        ensure!(influences == each * vertices, Scene, "a mesh has {influences} influences for {vertices} vertices");
+        ensure!(each <= MAX_INFLUENCES, Limit, "a vertex has at most {MAX_INFLUENCES} influences, not {each}");
+        for Influence { joint, weight } in &self.influences {
+            let is_valid = weight.is_finite() && *weight >= 0.0 && (*joint as usize) < MAX_JOINTS;
+            ensure!(is_valid, Scene, "a mesh gives joint {joint} a weight of {weight}");
+        }
+        ensure!(
+            self.morph_targets.len() <= MAX_MORPH_TARGETS,
+            Limit,
+            "a mesh has at most {MAX_MORPH_TARGETS} morph targets"
+        );
+        let mut offsets = self.morph_targets.iter().flat_map(|it| [&it.positions, &it.normals, &it.tangents]);
+        offsets.try_for_each(|offsets| check_attribute("morph offsets", offsets, vertices))
     }
 
     fn gather_vertices(&mut self, sources: &[u32]) {
@@ -88,6 +147,14 @@ impl Mesh {
             if !values.is_empty() {
                 *values = sources.iter().map(|&source| values[source as usize]).collect();
             }
+        }
+        let each = self.influences_a_vertex();
+        self.influences =
+            sources.iter().flat_map(|&source| &self.influences[source as usize * each..][..each]).copied().collect();
+        for target in &mut self.morph_targets {
+            [&mut target.positions, &mut target.normals, &mut target.tangents]
+                .into_iter()
+                .for_each(|offsets| gather(offsets, sources));
         }
         gather(&mut self.positions, sources);
         gather(&mut self.normals, sources);

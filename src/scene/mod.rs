@@ -25,13 +25,14 @@ mod material_checks;
 mod mesh;
 mod pattern;
 mod photometry;
+mod pose;
 mod shapes;
 mod showcase;
 pub(crate) mod spheres;
 pub(crate) mod table;
 mod texture;
 
-use std::sync::Arc;
+use std::{collections::BTreeMap, sync::Arc};
 
 pub use self::{
     bounds::Bounds,
@@ -47,8 +48,9 @@ pub use self::{
     line::Line,
     maps::{MAX_MAPS, Map, Maps},
     material::{Alpha, Material, Shading, SurfaceKind, SurfaceShader},
-    mesh::Mesh,
+    mesh::{MAX_TRIANGLES, Mesh, Topology},
     pattern::{Cookie, Profile},
+    pose::{Influence, MAX_INFLUENCES, MAX_JOINTS, MAX_MORPH_TARGETS, MorphTarget, Pose},
     table::{Handle, MAX_ITEMS},
     texture::{Filter, MAX_IMAGE_SIDE, Sampler, Texels, Texture, Wrap},
 };
@@ -78,6 +80,8 @@ pub struct Scene {
     pub(crate) density_volumes: Table<DensityVolume>,
     pub(crate) density_masks: Table<DensityMask>,
     pub(crate) color_tables: Table<ColorTable>,
+    /// By mesh slot.
+    pub(crate) poses: BTreeMap<usize, pose::Posed>,
     pub(crate) environment: Option<Arc<Environment>>,
     pub(crate) probe_volume: Option<Arc<ProbeVolume>>,
     /// World bounds by instance slot.
@@ -145,6 +149,7 @@ impl Scene {
             density_volumes: Table::new("density volume"),
             density_masks: Table::new("density mask"),
             color_tables: Table::new("colour table"),
+            poses: BTreeMap::new(),
             environment: None,
             probe_volume: None,
             instance_bounds: Vec::new(),
@@ -202,6 +207,7 @@ impl Scene {
         mesh.ensure_normals();
         let bounds = mesh.bounds();
         self.meshes.replace(handle, mesh)?;
+        self.poses.remove(&handle.index());
         self.mesh_bounds[handle.index()] = bounds;
         self.bound_again(|instance| instance.mesh == handle)
     }
@@ -211,6 +217,7 @@ impl Scene {
         self.meshes.get(handle)?;
         let users = self.mesh_users[handle.index()];
         ensure!(users == 0, Scene, "mesh {} is still used by {users} instances", handle.index());
+        self.poses.remove(&handle.index());
         self.meshes.remove(handle)
     }
 
@@ -296,6 +303,7 @@ impl Scene {
         instance.validate()
     }
 
+    /// Sets instances to what they are, after something that their bounds depend on has changed.
     fn bound_again(&mut self, wanted: impl Fn(&Instance) -> bool) -> Result<()> {
         let users: Vec<_> = self.instances().filter(|(_, it)| wanted(it)).map(|(at, it)| (at, *it)).collect();
         users.into_iter().try_for_each(|(user, instance)| self.set_instance(user, instance))

@@ -31,7 +31,7 @@ impl Scene {
         builder.surfaces()?;
 
         let mut scene = builder.scene;
-        scene.add_density_volume(DensityVolume::new(vec3(0.0, 1.7, WALL_Z + 1.5), vec3(9.0, 4.0, 4.0), 0.07))?;
+        scene.add_density_volume(DensityVolume::new(vec3(0.0, 1.7, WALL_Z + 1.5), vec3(9.0, 4.0, 3.0), 0.09))?;
         let sun = Light::directional(vec3(-0.72, -0.3, -0.45), Vec3::ONE, 55.0).with_temperature(3900.0)?;
         scene.add_light(sun.with_shadow())?;
         scene.add_probe(ReflectionProbe::new(vec3(0.0, 2.0, 1.0), ProbeShape::Box(vec3(15.0, 4.0, 10.0))))?;
@@ -138,10 +138,10 @@ impl Builder {
     fn surfaces(&mut self) -> Result<()> {
         let glass = Material {
             transmission: Some(Transmission { strength: 1.0, dispersion: 1.0 }),
-            body: Body { thickness: 1.0, attenuation_color: vec3(0.75, 0.95, 0.9), attenuation_distance: 1.0 },
+            body: Body { thickness: 0.3, attenuation_color: vec3(0.75, 0.95, 0.9), attenuation_distance: 1.0 },
             ..Material::new(Vec3::ONE, 0.0, 0.02)
         };
-        self.scene.place(self.sphere, glass, vec3(3.3, 0.45, 3.6), Vec3::splat(0.9))?;
+        self.scene.place(self.sphere, glass, vec3(2.35, 0.55, 3.3), Vec3::splat(1.1))?;
         let lacquer =
             Material { clear_coat: Some(ClearCoat::default()), ..Material::new(vec3(0.7, 0.03, 0.02), 0.6, 0.5) };
         self.scene.place(self.sphere, lacquer, vec3(4.6, 0.45, 0.6), Vec3::splat(0.9))?;

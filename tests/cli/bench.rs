@@ -126,3 +126,23 @@ fn compare_tells_a_change_from_noise() {
     folder.refuses("compare base.json other.json", 1, "no run in common");
     folder.refuses("compare base.json absent.json", 1, "absent.json");
 }
+
+#[cfg(unix)]
+#[test]
+fn an_interrupted_sweep_keeps_its_finished_runs() {
+    use std::process::{Command, Stdio};
+    let (folder, counts) = (Folder::new(), (1..=5000).map(|count| count.to_string()).collect::<Vec<_>>());
+    let mut sweep = folder.command(&format!("{QUICK} --lights {} --json a.json --csv a.csv", counts.join(",")));
+    let mut sweep = sweep.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    while !folder.path("a.csv").exists() {
+        assert!(sweep.try_wait().unwrap().is_none());
+        std::thread::sleep(std::time::Duration::from_millis(20));
+    }
+    succeed(Command::new("sh").args(["-c", &format!("kill -INT {}", sweep.id())]));
+    let output = sweep.wait_with_output().unwrap();
+    assert!(String::from_utf8_lossy(&output.stdout).contains("p99"));
+    assert_refusal(output, 1, "interrupted");
+    let runs = folder.json("a.json")["runs"].as_array().unwrap().len();
+    assert!((1..5000).contains(&runs) && folder.read("a.csv").lines().count() == runs + 1);
+    assert_eq!(folder.names(), ["a.csv", "a.json"]);
+}

@@ -7,10 +7,13 @@ use std::{
 };
 
 use base64::{Engine, prelude::BASE64_STANDARD};
-use lightloop::glam::Vec3;
+use lightloop::{
+    glam::Vec3,
+    import::{ImportOptions, Imported, load_gltf},
+};
 use serde_json::{Value, json};
 
-use crate::support::{lightloop, succeed};
+use crate::support::{lightloop, succeed, with};
 
 pub struct Folder(tempfile::TempDir);
 
@@ -118,4 +121,46 @@ pub fn glb(document: &Value, binary: &[u8]) -> Vec<u8> {
     };
     let chunks = [chunk(b"JSON", document.to_string().as_bytes(), b' '), chunk(b"BIN\0", binary, 0)].concat();
     [b"glTF", &2u32.to_le_bytes()[..], &(chunks.len() as u32 + 12).to_le_bytes(), &chunks].concat()
+}
+
+pub fn load(document: &Value) -> lightloop::Result<Imported> {
+    load_with(document, |_| {})
+}
+
+pub fn load_with(document: &Value, change: impl FnOnce(&mut ImportOptions)) -> lightloop::Result<Imported> {
+    load_gltf(Folder::new().write("model.gltf", document.to_string()), &with(ImportOptions::default(), change))
+}
+
+/// An image two texels wide, as a data URI.
+pub fn encoded(texels: [[u8; 4]; 2], format: image::ImageFormat) -> String {
+    let mut bytes = std::io::Cursor::new(Vec::new());
+    image::RgbaImage::from_raw(2, 1, texels.concat()).unwrap().write_to(&mut bytes, format).unwrap();
+    data_uri(bytes.get_ref())
+}
+
+pub fn png(texels: [[u8; 4]; 2]) -> String {
+    encoded(texels, image::ImageFormat::Png)
+}
+
+/// Adds to one of a file's lists, and returns the index.
+pub fn push(document: &mut Value, list: &str, item: Value) -> usize {
+    let list = document.as_object_mut().unwrap().entry(list).or_insert(json!([])).as_array_mut().unwrap();
+    list.push(item);
+    list.len() - 1
+}
+
+pub fn push_view(document: &mut Value, bytes: &[u8]) -> usize {
+    let buffer = push(document, "buffers", json!({"byteLength": bytes.len(), "uri": data_uri(bytes)}));
+    push(document, "bufferViews", json!({"buffer": buffer, "byteLength": bytes.len()}))
+}
+
+/// Adds an accessor of floats, with a view and a buffer of its own.
+pub fn push_floats<const N: usize>(document: &mut Value, values: &[[f32; N]]) -> usize {
+    let view = push_view(document, bytemuck::cast_slice(values.as_flattened()));
+    let kind = match N {
+        1 => "SCALAR".into(),
+        16 => "MAT4".into(),
+        _ => format!("VEC{N}"),
+    };
+    push(document, "accessors", json!({"bufferView": view, "componentType": 5126, "count": values.len(), "type": kind}))
 }

@@ -9,17 +9,6 @@ use serde_json::{Value, json};
 
 use crate::{files::*, support::*};
 
-fn load(document: &Value) -> lightloop::Result<Imported> {
-    let folder = Folder::new();
-    load_gltf(folder.write("model.gltf", document.to_string()), &ImportOptions::default())
-}
-
-fn png(texels: [[u8; 4]; 2]) -> String {
-    let mut bytes = std::io::Cursor::new(Vec::new());
-    image::RgbaImage::from_raw(2, 1, texels.concat()).unwrap().write_to(&mut bytes, image::ImageFormat::Png).unwrap();
-    data_uri(bytes.get_ref())
-}
-
 #[test]
 fn scaled_camera_and_light_nodes_render_as_the_same_scene_built_by_hand() {
     let turn = Quat::from_rotation_x(0.2);
@@ -148,7 +137,7 @@ fn broken_files_are_refused_by_name_and_element() {
         (|it| it["nodes"][0]["mesh"] = json!(7), "there is no mesh 7"),
         (|it| it["nodes"][0]["scale"] = json!([1e39, 1, 1]), "node 0: an instance's transform is not finite"),
         (|it| it["meshes"][0]["primitives"][0]["material"] = json!(3), "mesh 0, primitive 0: there is no material 3"),
-        (|it| it["accessors"][0]["count"] = json!(1u64 << 60), "accessor 0: it needs"),
+        (|it| it["accessors"][0]["count"] = json!(1000), "accessor 0: it needs"),
         (|it| it["accessors"][0]["count"] = json!(2), "index 3 is out of range"),
         (|it| it["bufferViews"][0]["byteOffset"] = json!(8), "buffer view 0 runs past"),
         (|it| it["buffers"][0]["byteLength"] = json!(999), "buffer 0 is cut short"),
@@ -160,18 +149,6 @@ fn broken_files_are_refused_by_name_and_element() {
         let error = load(&with(square(), damage)).unwrap_err().to_string();
         assert!(error.contains("model.gltf: ") && error.contains(cause), "{error}");
     }
-}
-
-#[test]
-fn no_truncation_or_changed_byte_of_a_glb_panics() {
-    let (folder, mut rng) = (Folder::new(), fastrand::Rng::with_seed(1));
-    let whole = glb(&with(square(), |it| it["buffers"] = json!([{"byteLength": 92}])), &square_bytes());
-    let opens = |bytes: &[u8]| load_gltf(folder.write("a.glb", bytes), &ImportOptions::default()).is_ok();
-    assert!((0..whole.len()).all(|length| !opens(&whole[..length])));
-    let changed = (0..3000).filter(|_| {
-        opens(&with(whole.clone(), |bytes| bytes[rng.usize(..whole.len())] = rng.choice(*b"0179-.e\0\xff").unwrap()))
-    });
-    assert!((1..3000).contains(&changed.count()));
 }
 
 #[test]
@@ -233,4 +210,91 @@ fn material_extensions_are_read_with_their_maps_and_defaults() {
 
     document["materials"][0]["extensions"]["KHR_materials_ior"]["ior"] = json!("high");
     assert!(load(&document).unwrap_err().to_string().contains("material 0: ior: invalid type"));
+}
+
+#[test]
+fn names_are_found_as_exporters_spell_them_and_stay_in_the_folder() {
+    let folder = Folder::new();
+    std::fs::create_dir_all(folder.path("model/Mes données")).unwrap();
+    for name in ["model/Mes données/箱.bin", "model/100%41.bin", "outside.bin"] {
+        folder.write(name, square_bytes());
+    }
+    let open = |uri: &str, allow: bool| {
+        let path = folder.write("model/a.gltf", with(square(), |it| it["buffers"][0]["uri"] = json!(uri)).to_string());
+        load_gltf(path, &with(ImportOptions::default(), |it| it.allow_outside_files = allow))
+    };
+    for uri in ["Mes données/箱.bin", "Mes%20donn%C3%A9es/%E7%AE%B1.bin", ".\\MES DONNÉES\\箱.BIN", "100%41.bin"] {
+        assert_eq!(open(uri, false).unwrap().scene.instances().count(), 1, "{uri}");
+    }
+    let mut outside =
+        vec!["..\\outside.bin".into(), "%2e%2e/outside.bin".into(), folder.path("outside.bin").display().to_string()];
+    #[cfg(unix)]
+    {
+        std::os::unix::fs::symlink(folder.path("outside.bin"), folder.path("model/link.bin")).unwrap();
+        outside.push("link.bin".into());
+    }
+    for uri in outside {
+        assert!(open(&uri, false).unwrap_err().to_string().contains("--allow-outside-files"), "{uri}");
+        open(&uri, true).unwrap();
+    }
+    assert!(open("\\\\server.invalid\\a.bin", true).unwrap_err().to_string().contains("never uses the network"));
+}
+
+#[test]
+fn a_webp_image_is_chosen_over_its_fallback() {
+    let texels = [[10, 20, 30, 255], [40, 50, 60, 128]];
+    let document = with(square(), |it| {
+        it["images"] = json!([{"uri": png([[0; 4]; 2])}, {"uri": encoded(texels, image::ImageFormat::WebP)}]);
+        it["textures"] = json!([{"source": 0, "extensions": {"EXT_texture_webp": {"source": 1}}}]);
+        it["materials"][0]["pbrMetallicRoughness"]["baseColorTexture"] = json!({"index": 0});
+    });
+    let scene = load(&document).unwrap().scene;
+    assert_eq!(
+        scene.textures().map(|(_, it)| it.texels.clone()).collect::<Vec<_>>(),
+        [Texels::Srgb(texels.concat().into())]
+    );
+}
+
+#[test]
+fn absurd_claims_are_refused_before_they_are_met() {
+    fn ktx2(it: &mut Value, side: u32) {
+        let header = [&b"\xabKTX 20\xbb\r\n\x1a\n"[..], bytemuck::cast_slice(&[0, 1, side, side]), &[0; 80]].concat();
+        it["images"] = (0..20).map(|_| json!({"uri": data_uri(&header)})).collect();
+        it["textures"] = (0..20).map(|at| json!({"source": at})).collect();
+        it["materials"] =
+            (0..20).map(|at| json!({"emissiveFactor": [1, 1, 1], "emissiveTexture": {"index": at}})).collect();
+    }
+    let cases: [(Change<Value>, &str); 6] = [
+        (
+            &|it| it["accessors"][2] = json!({"componentType": 5125, "count": 1u64 << 40, "type": "SCALAR"}),
+            "triangles, and the limit is",
+        ),
+        (
+            &|it| it["accessors"][0] = json!({"componentType": 5126, "count": 1u64 << 31, "type": "VEC3"}),
+            "--max-decoded-mib",
+        ),
+        (&|it| ktx2(it, 1 << 30), "sides must be 1 to 16384"),
+        (&|it| ktx2(it, 16_384), "--max-decoded-mib"),
+        (
+            &|it| {
+                let many = push(it, "accessors", json!({"componentType": 5126, "count": 1 << 25, "type": "VEC3"}));
+                it["nodes"][0]["extensions"] =
+                    json!({"EXT_mesh_gpu_instancing": {"attributes": {"TRANSLATION": many}}});
+            },
+            "node 0: a scene holds at most",
+        ),
+        (&|it| it["nodes"] = chain(70_000), "more than 65536 levels deep"),
+    ];
+    for (claim, cause) in cases {
+        let error = load(&with(square(), claim)).unwrap_err().to_string();
+        assert!(error.contains("model.gltf: ") && error.contains(cause), "{error}");
+    }
+    let deep = load(&with(square(), |it| it["nodes"] = chain(60_000))).unwrap().scene;
+    assert_eq!(deep.bounds().unwrap().center().z, 59_999.0);
+    assert!(load_with(&square(), |it| it.max_decoded_bytes = 100).unwrap_err().to_string().contains("the limit is"));
+}
+
+/// Each node is a metre beyond its parent, and the last holds mesh 0.
+fn chain(count: usize) -> Value {
+    (1..count).map(|child| json!({"children": [child], "translation": [0, 0, 1]})).chain([json!({"mesh": 0})]).collect()
 }

@@ -1,9 +1,12 @@
 //! The `lightloop` command, and the files that it reads and writes.
 
+mod animation;
 mod bench;
 mod config;
 mod files;
+mod geometry;
 mod import;
+mod mutation;
 mod render;
 #[path = "../support/mod.rs"]
 mod support;

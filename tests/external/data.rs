@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use libtest_mimic::Trial;
 use lightloop::{
     glam::{DVec3, Vec3, vec3},
-    import::{ImportOptions, load_environment, load_gltf, load_ies},
+    import::{ImportOptions, Imported, load_environment, load_gltf, load_ies},
     scene::{Camera, Light, Material, Mesh, Scatter, Scene},
 };
 
@@ -21,7 +21,8 @@ pub fn trials() -> Vec<Trial> {
         ("hdr_files_light_a_matte_ball_as_their_texels_say", hdr_files),
         ("generated_tangents_match_exported_ones", tangents),
         ("khronos_models_match_the_reference", khronos_models),
-        ("every_khronos_model_renders_under_validation", every_khronos_model),
+        ("every_model_renders_under_validation", every_model),
+        ("compressed_models_match_their_plain_twins", twins),
     ];
     let folder = std::env::var_os("LIGHTLOOP_DATA").map(PathBuf::from);
     let trial = |&(name, test): &Test| {
@@ -126,19 +127,43 @@ fn tangents(data: &Path) {
     }
 }
 
-fn every_khronos_model(data: &Path) {
-    let (mut rig, mut drawn) = (Rig::new(), 0);
-    rig.set_settings(Default::default()).unwrap();
-    for path in models(data.join("khronos")) {
-        match load_gltf(&path, &ImportOptions::default()) {
-            Ok(imported) => {
-                rig.frame(&imported.scene, &camera_of(&imported.scene), [64, 64]);
-                drawn += usize::from(rig.last().views[0].unoccluded_instances > Some(0));
-            }
-            Err(error) => assert!(error.to_string().contains("it requires KHR_"), "{error}"),
+fn every_model(data: &Path) {
+    let (mut rig, files) = (Rig::new(), models(data.into()));
+    assert!(files.len() >= 70);
+    rig.set("copies.motion_vectors=true");
+    for path in files {
+        let Imported { mut scene, animator, .. } = load_gltf(&path, &ImportOptions::default()).unwrap();
+        let Some(bounds) = scene.bounds() else { continue };
+        for share in [0.0, 0.4] {
+            animator.apply(&mut scene, share * animator.duration()).unwrap();
+            let stats = rig.frame(&scene, &Camera::framing(&bounds, 0.7, 1.0), [32, 32]);
+            assert!(stats.views[0].visible_instances > 0, "{}", path.display());
         }
     }
-    assert!(drawn >= 40, "only {drawn} models were drawn");
+}
+
+fn twins(data: &Path) {
+    let mut rig = Rig::new();
+    for (packed, plain, allowed) in [
+        ("BoxTextured-Meshopt/BoxTextured_meshopt.glb", "khronos/BoxTextured", 0.01),
+        ("CesiumBoxWebp/CesiumBoxWebp-Required.gltf", "khronos/BoxTextured", 0.03),
+        ("CesiumBoxWebp/CesiumBoxWebp-WithFallbackPNG.gltf", "khronos/BoxTextured", 0.03),
+        ("CesiumMan-Draco/CesiumMan.gltf", "khronos/CesiumMan", 0.02),
+        ("Sponza-Draco-WebP/sponza_cd.glb", "scenes/Sponza", 0.08),
+    ] {
+        let [plain_scene, packed_scene] = [models(data.join(plain)).remove(0), data.join("compressed").join(packed)]
+            .map(|path| {
+                let Imported { mut scene, animator, .. } = load_gltf(path, &ImportOptions::default()).unwrap();
+                animator.apply(&mut scene, 0.6).unwrap();
+                scene.add_light(Light::directional(vec3(-0.5, -0.7, -1.0), Vec3::ONE, 2.0)).unwrap();
+                scene
+            });
+        let camera = Camera::framing(&plain_scene.bounds().unwrap(), 0.7, 1.0);
+        let [expected, found] = [plain_scene, packed_scene].map(|it| colors(&rig.radiance(&it, &camera, [256, 256])));
+        let error = mean_error(&found, &expected);
+        println!("{packed}: {error}");
+        assert!(error < allowed, "{packed} is off by {error}");
+    }
 }
 
 fn ies_files(data: &Path) {

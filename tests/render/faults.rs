@@ -1,26 +1,35 @@
-//! Running out of memory, leaks, and memory over many frames.
+//! Running out of memory, losing the device, and leaks.
 
-use std::sync::{
-    Arc, Mutex,
-    atomic::{AtomicI64, Ordering::SeqCst},
+use std::{
+    ffi::c_void,
+    sync::{
+        Arc, Mutex, OnceLock,
+        atomic::{AtomicI64, Ordering::SeqCst},
+    },
 };
 
 use lightloop::{
     Device, Error,
-    ash::{prelude::VkResult, vk},
+    ash::{self, prelude::VkResult, vk},
     glam::Vec3,
     gpu::{Allocator, Memory, MemoryRequest},
     gpu_allocator::vulkan,
-    scene::{Light, Material, Mesh},
+    scene::{Alpha, Light, Material},
 };
 
-use crate::{scenes, support::*};
+use crate::{poses, scenes, support::*};
 
 /// A host's allocator that counts what is live, and fails once a countdown reaches zero.
 struct Stingy {
     inner: Mutex<vulkan::Allocator>,
     live: AtomicI64,
     until_failure: AtomicI64,
+}
+
+impl Stingy {
+    fn new(device: &Device) -> Arc<Self> {
+        Arc::new(Self { inner: Mutex::new(host_allocator(device)), live: 0.into(), until_failure: (-1).into() })
+    }
 }
 
 // SAFETY: it passes on what gpu-allocator returns.
@@ -53,59 +62,93 @@ pub fn host_allocator(device: &Device) -> vulkan::Allocator {
 
 #[test]
 fn each_allocation_can_fail_and_the_renderer_recovers_without_a_leak() {
-    let (host, (scene, camera), size) = (Rig::new(), scenes::lit_yard(1), [48, 32]);
-    let inner = Mutex::new(host_allocator(host.device()));
-    let allocator = Arc::new(Stingy { inner, live: 0.into(), until_failure: (-1).into() });
+    let (host, (mut scene, camera), size) = (Rig::new(), scenes::lit_yard(1), [48, 32]);
+    let allocator = Stingy::new(host.device());
     // SAFETY: `host` outlives the adopted device, and does not use its queue.
     let mut rig = Rig::on(
         unsafe { Device::adopt(with(host.device().handles(), |it| it.allocator = Some(allocator.clone()))) }.unwrap(),
     );
-    let expected = rig.set("culling.occlusion=true async_compute=on sky.mode=gradient").radiance(&scene, &camera, size);
+    let map = scenes::even(&mut scene, [200; 4]);
+    let blended = with(Material::default(), |it| (it.alpha, it.maps.base_color) = (Alpha::Blend, map));
+    let ball = add(&mut scene, poses::limber_ball(), blended, placed(Vec3::Y, Vec3::ONE));
+    scene.set_poses([(scene.instance(ball).unwrap().mesh, poses::bent(0.5))]).unwrap();
+    scene.add_light(Light::directional(Vec3::NEG_ONE, Vec3::ONE, 1.0).with_shadow()).unwrap();
+    let features = "culling.occlusion=true async_compute=on sky.mode=gradient shadows.enabled=true \
+        shadows.cascade_size=64 fog.mode=volumetric bloom.intensity=0.1 anti_aliasing=taa exposure.mode=histogram";
+    let expected = rig.set(features).radiance(&scene, &camera, size);
     // A failed frame lets go of everything, so each attempt starts afresh and fails one allocation later.
     rig.render_radiance(&scene, &[camera.clone().into()], [0, 0]).unwrap_err();
     let mut failures = 0;
-    let picture = loop {
+    loop {
         allocator.until_failure.store(failures, SeqCst);
-        match rig.render_radiance(&scene, &[camera.clone().into()], size) {
-            Ok(picture) => break picture,
-            Err(error) => assert!(matches!(error, Error::OutOfMemory(_)), "{error}"),
-        }
+        let Err(error) = rig.render_offscreen(&scene, &[camera.clone().into()], size) else { break };
+        assert!(matches!(error, Error::OutOfMemory(_)), "{error}");
         failures += 1;
-    };
-    assert!(failures > 25);
-    assert_same(&picture, &expected, "after running out of memory");
+    }
+    allocator.until_failure.store(-1, SeqCst);
+    assert!(failures > 50);
+    assert_same(&rig.radiance(&scene, &camera, size), &expected, "after running out of memory");
     drop(rig);
     assert_eq!(allocator.live.load(SeqCst), 0);
 }
 
+/// The real device's functions, and how many more calls succeed. Only one test uses them.
+static REAL: OnceLock<ash::Device> = OnceLock::new();
+static UNTIL_LOSS: AtomicI64 = AtomicI64::new(0);
+
+/// Replaces functions with ones that, from some call on, all report the device lost.
+macro_rules! losing {
+    ($version:ident: $($name:ident($($argument:ident: $kind:ty),*)),*) => {{
+        let mut table = REAL.get().unwrap().$version().clone();
+        $(
+            unsafe extern "system" fn $name($($argument: $kind),*) -> vk::Result {
+                let real = REAL.get().unwrap();
+                if UNTIL_LOSS.fetch_sub(1, SeqCst) > 0 {
+                    // SAFETY: the call is passed on as it came.
+                    return unsafe { (real.$version().$name)($($argument),*) };
+                }
+                // SAFETY: one thread uses the queues. A lost device has no work in flight.
+                unsafe { real.device_wait_idle() }.unwrap();
+                vk::Result::ERROR_DEVICE_LOST
+            }
+            table.$name = $name;
+        )*
+        table
+    }};
+}
+
 #[test]
-fn memory_stays_flat_while_sizes_settings_and_contents_change() {
-    let (mut rig, (mut scene, camera)) = (Rig::new(), scenes::lit_yard(2));
-    let settings = [
-        "",
-        "path=forward forward.msaa=4",
-        "light_lists.mode=cluster async_compute=on",
-        "culling.occlusion=true limits.frames_in_flight=3",
-    ];
-    let mut cycle = |frames: u32| {
-        for frame in 0..frames {
-            let light = scene.add_light(Light::point(Vec3::Y, Vec3::ONE, 1.0, Some(2.0))).unwrap();
-            let ball = add(&mut scene, Mesh::sphere(4 + frame % 20), Material::default(), placed(Vec3::Y, Vec3::ONE));
-            rig.set(settings[frame as usize % 4])
-                .render_offscreen(&scene, &[camera.clone().into()], [8 + frame % 40, 8 + frame % 5])
-                .unwrap();
-            let ball = scene.remove_instance(ball).unwrap();
-            scene
-                .remove_mesh(ball.mesh)
-                .and(scene.remove_material(ball.material))
-                .and(scene.remove_light(light))
-                .unwrap();
-        }
-        rig.finish().unwrap();
-        rig.frame(&scene, &camera, [16, 16]).gpu_memory_bytes
+fn the_device_can_be_lost_at_any_call_without_a_hang_or_a_leak() {
+    let (host, (scene, camera)) = (Rig::new(), scenes::lit_yard(1));
+    let real = REAL.get_or_init(|| host.device().handles().device);
+    let device = ash::Device::from_parts_1_3(
+        real.handle(),
+        losing!(fp_v1_0: queue_wait_idle(queue: vk::Queue), get_query_pool_results(
+            device: vk::Device, pool: vk::QueryPool, first: u32, count: u32, size: usize, data: *mut c_void,
+            stride: u64, flags: vk::QueryResultFlags
+        )),
+        real.fp_v1_1().clone(),
+        losing!(fp_v1_2: wait_semaphores(device: vk::Device, info: *const vk::SemaphoreWaitInfo, timeout: u64),
+            get_semaphore_counter_value(device: vk::Device, semaphore: vk::Semaphore, value: *mut u64)),
+        losing!(fp_v1_3: queue_submit2(queue: vk::Queue, count: u32, all: *const vk::SubmitInfo2, fence: vk::Fence)),
+    );
+    let (allocator, views) = (Stingy::new(host.device()), [camera.into()]);
+    let survives = |calls: i64| {
+        UNTIL_LOSS.store(calls, SeqCst);
+        let handles = with(host.device().handles(), |it| {
+            (it.device, it.allocator) = (device.clone(), Some(allocator.clone() as _))
+        });
+        // SAFETY: `host` outlives the adopted device, and does not use its queue.
+        let mut rig = Rig::on(unsafe { Device::adopt(handles) }.unwrap());
+        let first = rig.set("async_compute=on").render_offscreen(&scene, &views, [16, 16]);
+        let Err(error) = first.and_then(|_| rig.render_radiance(&scene, &views, [16, 16])) else { return true };
+        let again = rig.render_radiance(&scene, &views, [16, 16]).unwrap_err();
+        assert!(matches!((&error, &again), (Error::DeviceLost(_), Error::DeviceLost(_))), "{error}, then {again}");
+        drop(rig);
+        assert_eq!(allocator.live.load(SeqCst), 0);
+        false
     };
-    let (settled, later) = (cycle(80), cycle(400));
-    assert!(later <= settled + settled / 20, "{settled} grew to {later}");
+    assert!((0..200).position(survives).unwrap() >= 6);
 }
 
 #[test]

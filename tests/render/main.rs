@@ -14,6 +14,7 @@ mod lists;
 mod materials;
 mod occlusion;
 mod output;
+mod poses;
 mod post;
 mod retained;
 mod scenes;

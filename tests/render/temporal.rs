@@ -9,7 +9,7 @@ use lightloop::{
 
 use crate::{scenes::*, support::*};
 
-const SIZE: [u32; 2] = [96, 64];
+pub const SIZE: [u32; 2] = [96, 64];
 
 fn next(rig: &mut Rig, scene: &Scene, view: impl Into<View>, size: [u32; 2]) -> Picture<f32> {
     rig.render_next_radiance(scene, &[view.into()], size).unwrap()
@@ -75,7 +75,7 @@ fn motion_vectors_match_reprojected_positions() {
 
 /// Returns a function that gives the last frame's motion and jitter at each pixel.
 #[cfg(feature = "glsl")]
-fn watch_motion(rig: &mut Rig) -> impl Fn() -> Vec<[f32; 4]> + use<> {
+pub fn watch_motion(rig: &mut Rig) -> impl Fn() -> Vec<[f32; 4]> + use<> {
     use lightloop::{gpu::Spirv, graph::Groups, passes::Point};
     let source = "#version 460
         #include \"lib/view.glsl\"

@@ -4,6 +4,7 @@
 
 pub mod layered;
 pub mod reference;
+pub mod sized;
 
 use std::{
     ffi::OsStr,

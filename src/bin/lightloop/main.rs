@@ -8,6 +8,7 @@ mod compare;
 mod devices;
 #[cfg(feature = "hot-reload")]
 mod hot_reload;
+mod load;
 mod options;
 mod output;
 mod render;

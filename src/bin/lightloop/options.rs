@@ -30,12 +30,21 @@ pub struct Options {
     /// Width and height in pixels
     #[arg(long, value_name = "WxH", default_value = "1280x720", value_delimiter = ',', value_parser = size)]
     pub size: Vec<[u32; 2]>,
-    /// Time in seconds; generated lights drift as it passes
+    /// Time in seconds; animations play and generated lights drift as it passes
     #[arg(long, value_name = "SECONDS", default_value_t = 0.0, allow_negative_numbers = true, value_parser = number(-1e9, 1e9))]
     pub time: f32,
     /// Light the scene with an equirectangular HDR panorama, and show it as the sky
     #[arg(long, value_name = "FILE.hdr|.exr")]
     pub env: Option<PathBuf>,
+    /// One of the file's animations [default: its first, and any others that move other things]
+    #[arg(long, value_name = "NAME|INDEX")]
+    pub animation: Option<String>,
+    /// One of the file's scenes [default: the one that it names]
+    #[arg(long, value_name = "NAME|INDEX")]
+    pub file_scene: Option<String>,
+    /// Refuse a file that would decode to more than this [default: 8192]
+    #[arg(long, value_name = "N")]
+    pub max_decoded_mib: Option<u32>,
     /// Let a glTF file refer to files outside its own folder
     #[arg(long)]
     pub allow_outside_files: bool,

@@ -85,7 +85,7 @@ fn shoot<T>(
                 view.cut = early == frames;
                 view
             };
-            picture = next(renderer, &stage.scene, &views.iter().map(cut).collect::<Vec<_>>(), size)?;
+            picture = next(renderer, &stage.scene, &stage.views().iter().map(cut).collect::<Vec<_>>(), size)?;
         }
     }
     Ok(picture)

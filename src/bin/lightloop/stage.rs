@@ -1,17 +1,17 @@
 //! From options to a scene, its views and its settings.
 
-use anyhow::{Result, bail};
+use anyhow::Result;
 use indicatif::{ProgressBar, ProgressStyle};
 use lightloop::{
     Device, Renderer,
     glam::{Vec3, vec3},
-    import::{Config, ImportOptions, load_color_tables, load_environment, load_gltf},
+    import::{Animator, Config, load_color_tables, load_environment},
     scene::{Bounds, Camera, Handle, Light, LightShape, Scatter, Scene},
     settings::{ExposureMode, FogMode, Overrides, Preset, Settings, SkyMode, View},
 };
 
 use crate::{
-    Usage,
+    load::{choose_camera, load_scene, swept_bounds},
     options::{Case, Options},
     output::note,
 };
@@ -26,6 +26,9 @@ pub struct Stage {
     pub light_bounds: Bounds,
     /// The camera that the options chose.
     pub camera: Camera,
+    /// Its place among the scene's cameras, if it is to move as that one does.
+    pub followed_camera: Option<usize>,
+    animator: Animator,
     /// The settings file's views, if it has any.
     views: Vec<View>,
     scatter: Option<Scatter>,
@@ -34,6 +37,7 @@ pub struct Stage {
     /// By light slot, where a generated light is at time 0.
     homes: Vec<Option<Vec3>>,
     has_studio_lights: bool,
+    has_daylight: bool,
     /// Roughly the lux that the scene's own lights bring to the whole of it.
     own_illuminance: f32,
 }
@@ -41,17 +45,15 @@ pub struct Stage {
 impl Stage {
     pub fn load(options: &Options) -> Result<Self> {
         let config = options.config.as_ref().map(Config::load).transpose()?.unwrap_or_default();
-        let (mut scene, slab) = if options.is_pillars() {
-            Scene::pillars().map(|(scene, slab)| (scene, Some(slab)))?
-        } else if options.is_showcase() {
-            (Scene::showcase()?, None)
-        } else if options.is_gallery() {
-            (Scene::gallery()?, None)
-        } else {
-            (load_file(options)?, None)
-        };
-        let bounds = scene.bounds().unwrap_or(Bounds::new(Vec3::splat(-0.5), Vec3::splat(0.5)));
+        let (mut scene, animator, slab) = load_scene(options)?;
+        let bounds = swept_bounds(&mut scene, &animator)?;
+        animator.apply(&mut scene, options.time)?;
         let camera = choose_camera(options, &scene, &bounds)?;
+        let is_chosen = |it: &Camera| {
+            options.eye.is_none()
+                && (&it.name, it.position, it.rotation) == (&camera.name, camera.position, camera.rotation)
+        };
+        let followed_camera = scene.cameras.iter().position(is_chosen);
         let views = config.apply(&mut scene, &camera)?;
         options.set.iter().try_for_each(|set| load_color_tables(&mut scene, set, "".as_ref()))?;
         if let Some(path) = &options.env {
@@ -67,12 +69,15 @@ impl Stage {
             file_settings: config.settings,
             light_bounds: slab.unwrap_or(bounds),
             camera,
+            followed_camera,
+            animator,
             views,
             scatter: None,
             generated: Vec::new(),
             time: 0.0,
             homes: Vec::new(),
             has_studio_lights: false,
+            has_daylight: false,
         })
     }
 
@@ -83,7 +88,7 @@ impl Stage {
             if options.preset == Preset::Bare {
                 note("warning: the scene has no lights, and --preset bare adds none; try --lights 100");
             } else if stage.scene.environment().is_none() {
-                stage.add_studio_lights()?;
+                stage.add_missing_lights()?;
             }
         }
         if stage.scene.bounds().is_none() {
@@ -120,10 +125,10 @@ impl Stage {
     fn suit_to_scene(&self, settings: &mut Settings) {
         if self.options.is_showcase() {
             (settings.sky.mode, settings.reflections.screen_space) = (SkyMode::Procedural, true);
-            (settings.fog.mode, settings.fog.density, settings.fog.height_falloff) = (FogMode::Volumetric, 0.012, 0.25);
+            (settings.fog.mode, settings.fog.density, settings.fog.height_falloff) = (FogMode::Volumetric, 0.003, 0.25);
             (settings.fog.distance, settings.fog.anisotropy) = (20.0, 0.3);
         }
-        if self.options.is_gallery() {
+        if self.options.is_gallery() || self.has_daylight {
             settings.sky.mode = SkyMode::Procedural;
         }
         if self.scene.environment().is_some() {
@@ -180,11 +185,21 @@ impl Stage {
         Ok(())
     }
 
-    /// Moves each generated light along its own small loop, which starts at its home.
+    pub fn is_animated(&self) -> bool {
+        self.animator.duration() > 0.0
+    }
+
+    /// Plays the animations, and moves each generated light along its own small loop, which starts at its home.
     pub fn set_time(&mut self, seconds: f32) -> Result<()> {
         const PHASES: usize = 64;
         self.scene.time = seconds;
-        if std::mem::replace(&mut self.time, seconds) == seconds {
+        if self.is_animated() {
+            self.animator.apply(&mut self.scene, seconds)?;
+            if let Some(moved) = self.followed_camera.map(|place| &self.scene.cameras[place]) {
+                (self.camera.position, self.camera.rotation) = (moved.position, moved.rotation);
+            }
+        }
+        if std::mem::replace(&mut self.time, seconds) == seconds || self.generated.is_empty() {
             return Ok(());
         }
         let drift = |phase: f32, seconds: f32| {
@@ -202,8 +217,14 @@ impl Stage {
         })?)
     }
 
-    /// A key, a fill and a rim light, placed round the camera.
-    fn add_studio_lights(&mut self) -> Result<()> {
+    /// For a camera inside the scene, a high sun. For one outside, a key, a fill and a rim light placed round it.
+    fn add_missing_lights(&mut self) -> Result<()> {
+        let (eye, bounds) = (self.camera.position, self.light_bounds);
+        if eye.cmpgt(bounds.min).all() && eye.cmplt(bounds.max).all() {
+            let sun = Light::directional(vec3(-0.25, -1.0, 0.22), Vec3::ONE, 10.0).with_temperature(5500.0)?;
+            self.has_daylight = true;
+            return Ok(self.scene.add_light(sun.with_shadow()).map(drop)?);
+        }
         let rig = [
             (vec3(0.55, -0.65, -0.6), vec3(1.0, 0.96, 0.9), 2.4),
             (vec3(-0.8, -0.1, -0.5), vec3(0.85, 0.92, 1.0), 0.6),
@@ -235,41 +256,6 @@ pub fn shut_down(renderer: Renderer) -> Result<()> {
     let log = renderer.device().validation_log();
     drop(renderer);
     Ok(log.check()?)
-}
-
-fn load_file(options: &Options) -> Result<Scene> {
-    if options.scene.extension().is_none() && !options.scene.exists() {
-        bail!("{} is neither a file nor a built-in scene (pillars, showcase, gallery)", options.scene.display());
-    }
-    let mut import = ImportOptions::default();
-    import.allow_outside_files = options.allow_outside_files;
-    let imported = load_gltf(&options.scene, &import)?;
-    imported.warnings.iter().for_each(|warning| note(format_args!("warning: {warning}")));
-    Ok(imported.scene)
-}
-
-fn choose_camera(options: &Options, scene: &Scene, bounds: &Bounds) -> Result<Camera> {
-    let yfov = |default: f32| options.fov.unwrap_or(default).to_radians();
-    let mut camera = match (options.eye, &options.camera, scene.cameras.first()) {
-        (Some(eye), ..) => {
-            let target = options.target.unwrap_or(bounds.center());
-            if eye == target {
-                bail!(Usage("--eye and --target are the same point".into()));
-            }
-            Camera::look_at(eye, target, yfov(60.0))
-        }
-        (None, Some(wanted), _) => scene.find_camera(wanted)?.clone(),
-        (None, None, Some(first)) => first.clone(),
-        (None, None, None) => {
-            let narrowest =
-                options.size.iter().map(|&[width, height]| width as f32 / height as f32).fold(f32::MAX, f32::min);
-            Camera::framing(bounds, yfov(40.0), narrowest)
-        }
-    };
-    if let Some(degrees) = options.fov {
-        camera.set_yfov(degrees.to_radians())?;
-    }
-    Ok(camera)
 }
 
 /// What a light brings to the middle of a scene, or 0 if it lights only a part.

@@ -3,11 +3,11 @@
 use std::{sync::Arc, time::Instant};
 
 use crate::{
-    cull::{DrawFilter, DrawList, SortOrder, VisibleInstance},
+    cull::{Batch, DrawFilter, DrawList, SortOrder, VisibleInstance},
     graph::{BufferId, Draw, Faces, MeshDraws, Program, Run},
     passes::{Frame, decal::bind_decal_buffer},
-    resident::{Features, MaterialState},
-    scene::{Handle, Material, SurfaceKind},
+    resident::{Features, MaterialState, Variant},
+    scene::{Handle, Material, SurfaceKind, Topology},
 };
 
 /// Every device with multi-draw indirect takes this many commands in a call.
@@ -92,23 +92,28 @@ impl Frame<'_> {
         filter: &DrawFilter,
         material: Option<Handle<Material>>,
     ) -> DrawSet {
-        let (started, resident) = (Instant::now(), self.world.resident);
+        let (started, resident, scene) = (Instant::now(), self.world.resident, self.scene());
         let material = material.filter(|&it| self.scene().material(it).map_err(|error| self.graph.fail(error)).is_ok());
         let states = &resident.materials.states;
         let state =
             |own: usize| MaterialState { queue: states[own].queue, ..states[material.map_or(own, Handle::index)] };
         let goes_alone = |own| filter.order == SortOrder::BackToFront && state(own).has(Features::SEVERAL_DRAWS);
         let DrawList { slots, mut batches } = DrawList::new(self.scene(), instances, filter, goes_alone);
+        let state = |batch: &Batch| {
+            let (state, topology) =
+                (state(batch.material), scene.meshes.at(batch.mesh).map_or(Topology::Triangles, |it| it.topology));
+            MaterialState { variant: Variant { topology, ..state.variant }, ..state }
+        };
         match filter.order {
-            SortOrder::Batched => batches.sort_by_key(|batch| (state(batch.material), batch.mirrored)),
-            _ => batches.sort_by_key(|batch| state(batch.material).queue),
+            SortOrder::Batched => batches.sort_by_cached_key(|batch| (state(batch), batch.mirrored)),
+            _ => batches.sort_by_key(|batch| state(batch).queue),
         }
         let commands: Vec<_> =
             batches.iter().map(|it| resident.geometry.command(it.mesh, it.instances.clone())).collect();
         let drawn = (0..).zip(&batches).map(|(index, batch)| Command {
             index,
             material: batch.material,
-            state: state(batch.material),
+            state: state(batch),
             mirrored: batch.mirrored,
         });
         self.reports.cull_time += started.elapsed();
@@ -166,6 +171,7 @@ impl Frame<'_> {
                 .bind("visible", set.slots)
                 .bind("material_override", set.material_override);
             let meshes = MeshDraws {
+                topology: state.variant.topology,
                 positions: buffers.positions,
                 attributes: buffers.attributes,
                 indices: buffers.indices,

@@ -20,7 +20,10 @@ pub fn motion_vectors(frame: &mut Frame) {
     let mut draws = vec![Draw::fullscreen(camera)];
 
     let (moved, states) = (&frame.world.resident.moved, &frame.world.resident.materials.states);
-    let shows = |it: &&VisibleInstance| moved.before(it.slot).is_some() && is_in_depth(&states[it.material as usize]);
+    let (scene, shifts) = (frame.scene(), &frame.world.resident.deformer.shifts);
+    let shift = |slot: u32| shifts.get(&scene.instances.at(slot as usize)?.mesh.index()).copied();
+    let has_moved = |slot: u32| moved.before(slot).is_some() || (!shifts.is_empty() && shift(slot).is_some());
+    let shows = |it: &&VisibleInstance| has_moved(it.slot) && is_in_depth(&states[it.material as usize]);
     let instances: Vec<_> =
         frame.instances.iter().filter(|_| frame.past.before.is_some()).filter(shows).copied().collect();
     if !instances.is_empty() {
@@ -30,11 +33,20 @@ pub fn motion_vectors(frame: &mut Frame) {
             None,
         );
         let before = frame.previous_frustum();
-        let record = |&slot: &u32| PreviousInstance {
-            view_from_mesh: before.view_from(moved.before(slot).unwrap_or_default()).to_cols_array(),
+        let record = |&slot: &u32| {
+            let placed = moved
+                .before(slot)
+                .or(scene.instances.at(slot as usize).map(|it| it.world_from_mesh))
+                .unwrap_or_default();
+            PreviousInstance {
+                view_from_mesh: before.view_from(placed).to_cols_array(),
+                is_deformed: shift(slot).is_some().into(),
+                vertex_shift: shift(slot).unwrap_or(0),
+            }
         };
         let program = (frame.program(&["geometry/object_motion.vert", "geometry/object_motion.frag"]))
             .bind("previous", previous)
+            .bind("previous_positions", frame.world.buffers.previous_positions)
             .bind(
                 "previous_instances",
                 frame.graph.upload("previous instances", &set.order.iter().map(record).collect::<Vec<_>>()),

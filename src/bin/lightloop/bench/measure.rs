@@ -1,6 +1,12 @@
 //! Times one case.
 
-use std::time::Instant;
+use std::{
+    sync::{
+        Arc,
+        atomic::{AtomicBool, Ordering},
+    },
+    time::Instant,
+};
 
 use anyhow::Result;
 use indicatif::ProgressBar;
@@ -30,6 +36,7 @@ pub struct Bench<'a> {
     pub renderer: Renderer,
     pub arguments: &'a Arguments,
     pub progress: ProgressBar,
+    pub interrupted: Arc<AtomicBool>,
 }
 
 impl Bench<'_> {
@@ -74,11 +81,12 @@ impl Bench<'_> {
 
     /// One whole frame, from moving the lights to the finished target, in milliseconds.
     fn frame(&mut self, case: &Case, number: u32) -> Result<(f64, FrameStats)> {
-        let (views, started) = (self.stage.views(), Instant::now());
+        anyhow::ensure!(!self.interrupted.load(Ordering::Relaxed), "interrupted; the runs that had finished are kept");
+        let started = Instant::now();
         if case.moving {
             self.stage.set_time(self.arguments.options.time + number as f32 / 60.0)?;
         }
-        self.renderer.render_offscreen(&self.stage.scene, &views, case.size)?;
+        self.renderer.render_offscreen(&self.stage.scene, &self.stage.views(), case.size)?;
         let stats = self.renderer.finish()?;
         Ok((started.elapsed().as_secs_f64() * 1e3, stats))
     }

@@ -9,7 +9,13 @@ pub mod results;
 mod text;
 mod trace;
 
-use std::path::PathBuf;
+use std::{
+    path::PathBuf,
+    sync::{
+        Arc,
+        atomic::{AtomicBool, Ordering},
+    },
+};
 
 use anyhow::{Result, bail};
 use indicatif::{ProgressBar, ProgressStyle};
@@ -35,7 +41,7 @@ pub struct Arguments {
     /// Untimed frames first; more are added while the list pool is still growing
     #[arg(long, value_name = "N", default_value_t = 3, value_parser = clap::value_parser!(u32).range(1..=1_000_000))]
     warm_up: u32,
-    /// Whether generated lights move, and so are uploaded, every frame
+    /// Whether animations play and generated lights move, and so are uploaded, every frame
     #[arg(long, default_value = "still", value_delimiter = ',', value_parser = ["still", "moving"])]
     motion: Vec<String>,
     /// Find the most lights whose median frame fits this many milliseconds
@@ -71,16 +77,17 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let files = wanted.map(|(path, format)| Ok((OutputFile::new(path)?, format))).collect::<Result<Vec<_>>>()?;
     let motions: Vec<bool> = arguments.motion.iter().map(|motion| motion == "moving").collect();
     let cases = options.cases(if arguments.budget_ms.is_some() { &[] } else { &[1000, 10_000, 100_000] }, &motions);
-    if motions.contains(&true) && arguments.budget_ms.is_none() && cases.iter().all(|case| case.scatter.count == 0) {
-        bail!(Usage("--motion moving moves generated lights, so it needs --lights".into()));
-    }
-
     let stage = Stage::load(options)?;
+    let has_lights = arguments.budget_ms.is_some() || cases.iter().any(|case| case.scatter.count > 0);
+    if motions.contains(&true) && !has_lights && !stage.is_animated() {
+        bail!(Usage("--motion moving needs --lights, or a file with animations".into()));
+    }
     let renderer = stage::renderer(Device::new(&options.device_options())?, options)?;
     let mut results = Results::new(options, renderer.device().info(), &stage.settings(&cases[0])?)?;
     let progress = ProgressBar::new(cases.len() as u64 * u64::from(arguments.frames));
     progress.set_style(ProgressStyle::with_template("{bar:30} {pos}/{len} frames, {msg}")?);
-    let mut bench = Bench { loaded: stage.clone(), stage, renderer, arguments, progress };
+    let mut bench =
+        Bench { loaded: stage.clone(), stage, renderer, arguments, progress, interrupted: catch_interrupt()? };
 
     // Files are rewritten after every run, so an interrupted sweep keeps what it finished.
     let save = |results: &Results, streams: bool| {
@@ -109,4 +116,16 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         save(&results, true)?;
     }
     outcome.and_then(|()| stage::shut_down(bench.renderer))
+}
+
+/// Has the first Ctrl-C raise a flag, so that the sweep stops between frames and reports. A second ends the program.
+fn catch_interrupt() -> Result<Arc<AtomicBool>> {
+    let interrupted = Arc::new(AtomicBool::new(false));
+    let flag = interrupted.clone();
+    ctrlc::set_handler(move || {
+        if flag.swap(true, Ordering::Relaxed) {
+            std::process::exit(1);
+        }
+    })?;
+    Ok(interrupted)
 }

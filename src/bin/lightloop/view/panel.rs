@@ -79,7 +79,7 @@ fn controls(ui: &mut Ui, Choices { settings, scatter, moving, mode, vsync }: &mu
     choose!(ui, "async compute", settings.async_compute, AsyncCompute);
     choose!(ui, "show", settings.debug.show, Show);
     ui.horizontal_wrapped(|ui| {
-        ui.checkbox(moving, "moving lights");
+        ui.checkbox(moving, "play");
         ui.checkbox(&mut settings.culling.occlusion, "occlusion culling");
         ui.checkbox(&mut settings.shadows.enabled, "shadows");
         ui.checkbox(&mut settings.ambient_occlusion.enabled, "SSAO");

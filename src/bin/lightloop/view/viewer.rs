@@ -68,11 +68,13 @@ impl Viewer {
         }
         let mut renderer = stage::renderer(device, options)?;
         stage.prepare(&mut renderer, case)?;
+        // Here the camera is the user's to move.
+        stage.followed_camera = None;
         let controls = Controls::new(stage.camera.clone(), &stage.light_bounds);
         let choices = Choices {
             settings: stage.settings(case)?,
             scatter: case.scatter.clone(),
-            moving: false,
+            moving: stage.is_animated(),
             mode: controls.mode,
             vsync: true,
         };

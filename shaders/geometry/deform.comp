@@ -1,0 +1,62 @@
+#version 460
+// Morphs a mesh's vertices, then skins them. src/resident/deform.rs has the source's layout.
+#include "lib/transforms.glsl"
+
+layout(local_size_x = 64) in;
+
+struct Share {
+    uint index;
+    float weight;
+};
+
+layout(push_constant, scalar) uniform Push { Deformation mesh; };
+layout(scalar) readonly buffer Source { uint source[]; };
+layout(scalar) readonly buffer Joints { mat4x3 joints[]; };
+// Only those with some weight.
+layout(scalar) readonly buffer Targets { Share targets[]; };
+layout(scalar) writeonly buffer Positions { vec3 positions[]; };
+layout(scalar) writeonly buffer Attributes { uint attributes[]; };
+
+// A normal, a tangent in two words, and what does not change.
+const uint ATTRIBUTE_WORDS = 11;
+
+vec3 vector_at(uint word) {
+    return uintBitsToFloat(uvec3(source[word], source[word + 1], source[word + 2]));
+}
+
+mat4x3 skin_of(uint first) {
+    mat4x3 sum = mat4x3(0.0);
+    float total = 0.0;
+    for (uint i = 0; i < mesh.influences_a_vertex * mesh.is_skinned; ++i) {
+        float weight = uintBitsToFloat(source[first + 2 * i + 1]);
+        sum += joints[source[first + 2 * i]] * weight;
+        total += weight;
+    }
+    return total > 0.0 ? sum : mat4x3(1.0);
+}
+
+void deform(uint vertex) {
+    uint own = 3 * mesh.vertex_count + ATTRIBUTE_WORDS * vertex, influences = (3 + ATTRIBUTE_WORDS) * mesh.vertex_count;
+    vec4 tangent = vec4(unpackSnorm2x16(source[own + 3]), unpackSnorm2x16(source[own + 4]));
+    mat3 vectors = mat3(vector_at(3 * vertex), vector_at(own), tangent.xyz);
+    for (uint i = 0; i < mesh.target_count; ++i) {
+        uint at = influences + (2 * mesh.influences_a_vertex + 9 * targets[i].index) * mesh.vertex_count + 9 * vertex;
+        vectors += mat3(vector_at(at), vector_at(at + 3), vector_at(at + 6)) * targets[i].weight;
+    }
+
+    mat4x3 skin = skin_of(influences + 2 * mesh.influences_a_vertex * vertex);
+    mat3 axes = unscaled(mat3(skin));
+    uvec3 normal = floatBitsToUint(unit_or_zero(normal_matrix(axes) * vectors[1]));
+    tangent.xyz = unit_or_zero(axes * vectors[2]);
+    uint result = mesh.first_result + vertex, changed[5] = uint[](normal.x, normal.y, normal.z, packSnorm2x16(tangent.xy), packSnorm2x16(tangent.zw));
+    positions[result] = skin * vec4(vectors[0], 1.0);
+    for (uint word = 0; word < ATTRIBUTE_WORDS; ++word) {
+        attributes[ATTRIBUTE_WORDS * result + word] = word < 5 ? changed[min(word, 4)] : source[own + word];
+    }
+}
+
+void main() {
+    for (uint vertex = gl_GlobalInvocationID.x; vertex < mesh.vertex_count; vertex += gl_NumWorkGroups.x * 64) {
+        deform(vertex);
+    }
+}

@@ -1,0 +1,96 @@
+//! Finds the scene that the options name, and a camera for it.
+
+use std::time::{Duration, Instant};
+
+use anyhow::{Result, bail};
+use indicatif::{ProgressBar, ProgressStyle};
+use lightloop::{
+    glam::Vec3,
+    import::{Animator, ImportOptions, load_gltf_with_progress},
+    scene::{Bounds, Camera, Scene},
+};
+
+use crate::{Usage, options::Options, output::note};
+
+/// A load that is over by then shows no progress bar.
+const PATIENCE: Duration = Duration::from_millis(500);
+
+/// The scene, its animations, and where generated lights go if that is not all through it.
+pub fn load_scene(options: &Options) -> Result<(Scene, Animator, Option<Bounds>)> {
+    let (scene, slab) = match options.scene.to_str() {
+        Some("pillars") => Scene::pillars().map(|(scene, slab)| (scene, Some(slab)))?,
+        Some("showcase") => (Scene::showcase()?, None),
+        Some("gallery") => (Scene::gallery()?, None),
+        _ => return load_file(options).map(|(scene, animator)| (scene, animator, None)),
+    };
+    if options.animation.is_some() || options.file_scene.is_some() {
+        bail!(Usage("--animation and --file-scene are for glTF files".into()));
+    }
+    Ok((scene, Animator::default(), slab))
+}
+
+/// A box round the scene all through its animation, so that its framing and lights do not depend on the time.
+pub fn swept_bounds(scene: &mut Scene, animator: &Animator) -> Result<Bounds> {
+    const STEPS: u32 = 12;
+    let mut corners = Vec::new();
+    for step in 0..=if animator.duration() > 0.0 { STEPS } else { 0 } {
+        animator.apply(scene, animator.duration() * (step as f32 / STEPS as f32))?;
+        corners.extend(scene.bounds().into_iter().flat_map(|bounds| [bounds.min, bounds.max]));
+    }
+    let extreme =
+        |pick: fn(Vec3, Vec3) -> Vec3, empty: f32| corners.iter().copied().reduce(pick).unwrap_or(Vec3::splat(empty));
+    let bounds = Bounds::new(extreme(Vec3::min, -0.5), extreme(Vec3::max, 0.5));
+    if !bounds.size().length().is_finite() {
+        bail!(
+            "the scene is too large for 32-bit floats: it runs from {:e} to {:e}",
+            bounds.min.min_element(),
+            bounds.max.max_element()
+        );
+    }
+    Ok(bounds)
+}
+
+fn load_file(options: &Options) -> Result<(Scene, Animator)> {
+    if options.scene.extension().is_none() && !options.scene.exists() {
+        bail!("{} is neither a file nor a built-in scene (pillars, showcase, gallery)", options.scene.display());
+    }
+    let mut import = ImportOptions::default();
+    (import.allow_outside_files, import.scene) = (options.allow_outside_files, options.file_scene.clone());
+    import.max_decoded_bytes = options.max_decoded_mib.map_or(import.max_decoded_bytes, |mib| u64::from(mib) << 20);
+    let (started, bar) =
+        (Instant::now(), ProgressBar::new(100).with_style(ProgressStyle::with_template("loading {bar:30} {pos}%")?));
+    let imported = load_gltf_with_progress(&options.scene, &import, |done| {
+        if started.elapsed() > PATIENCE {
+            bar.set_position((done * 100.0) as u64);
+        }
+    });
+    bar.finish_and_clear();
+    let mut imported = imported?;
+    imported.warnings.iter().for_each(|warning| note(format_args!("warning: {warning}")));
+    options.animation.iter().try_for_each(|wanted| imported.animator.choose(wanted))?;
+    Ok((imported.scene, imported.animator))
+}
+
+pub fn choose_camera(options: &Options, scene: &Scene, bounds: &Bounds) -> Result<Camera> {
+    let yfov = |default: f32| options.fov.unwrap_or(default).to_radians();
+    let mut camera = match (options.eye, &options.camera, scene.cameras.first()) {
+        (Some(eye), ..) => {
+            let target = options.target.unwrap_or(bounds.center());
+            if eye == target {
+                bail!(Usage("--eye and --target are the same point".into()));
+            }
+            Camera::look_at(eye, target, yfov(60.0))
+        }
+        (None, Some(wanted), _) => scene.find_camera(wanted)?.clone(),
+        (None, None, Some(first)) => first.clone(),
+        (None, None, None) => {
+            let narrowest =
+                options.size.iter().map(|&[width, height]| width as f32 / height as f32).fold(f32::MAX, f32::min);
+            Camera::framing(bounds, yfov(40.0), narrowest)
+        }
+    };
+    if let Some(degrees) = options.fov {
+        camera.set_yfov(degrees.to_radians())?;
+    }
+    Ok(camera)
+}

@@ -1,0 +1,106 @@
+//! Skinning and morphing on the GPU, against the same mesh posed on the CPU.
+
+use lightloop::{
+    glam::{Affine3A, Mat3A, Quat, Vec3, Vec3A, vec3},
+    scene::*,
+};
+
+use crate::{scenes::*, support::*};
+
+/// A ball whose top follows joint 1, with a target that widens it.
+pub fn limber_ball() -> Mesh {
+    with(Mesh::sphere(16), |mesh| {
+        // The weights sum to 2, which is allowed.
+        let pulls = |at: &Vec3| {
+            [Influence::new(0, (1.0 - 2.0 * at.y).max(0.0)), Influence::new(1, (1.0 + 2.0 * at.y).max(0.0))]
+        };
+        mesh.influences = mesh.positions.iter().flat_map(pulls).collect();
+        mesh.morph_targets.push(with(MorphTarget::default(), |it| {
+            it.positions = mesh.positions.iter().map(|at| Vec3::X * at.x).collect();
+            it.normals = mesh.normals.iter().map(|normal| Vec3::X * normal.x * -0.5).collect();
+        }));
+    })
+}
+
+pub fn bent(amount: f32) -> Pose {
+    let top = Affine3A::from_rotation_translation(Quat::from_rotation_z(amount), vec3(-1.0, 1.0, 0.3) * amount);
+    with(Pose::default(), |it| (it.joints, it.morph_weights) = (vec![Affine3A::IDENTITY, top], vec![amount]))
+}
+
+fn posed_on_the_cpu(mesh: &Mesh, pose: &Pose) -> Mesh {
+    let (target, weight) = (&mesh.morph_targets[0], pose.morph_weights[0]);
+    let vertex = |(at, pulls): (usize, &[Influence])| {
+        let total: f32 = pulls.iter().map(|it| it.weight).sum();
+        let joints = pulls.iter().map(|it| (pose.joints[it.joint as usize], it.weight / total));
+        let matrix: Mat3A = joints.clone().map(|(joint, share)| joint.matrix3 * share).sum();
+        let translation: Vec3A = joints.map(|(joint, share)| joint.translation * share).sum();
+        (
+            matrix * (mesh.positions[at] + target.positions[at] * weight) + Vec3::from(translation),
+            (matrix.inverse().transpose() * (mesh.normals[at] + target.normals[at] * weight)).normalize(),
+        )
+    };
+    let (positions, normals) = mesh.influences.chunks(2).enumerate().map(vertex).unzip();
+    with(Mesh::new(positions, mesh.indices.clone()), |it| it.normals = normals)
+}
+
+#[test]
+fn a_posed_mesh_draws_and_casts_as_one_posed_on_the_cpu() {
+    let (mut scene, camera) = yard(1, Vec3::ZERO);
+    let ball =
+        add(&mut scene, limber_ball(), Material::new(Vec3::ONE, 0.0, 0.6), placed(vec3(1.0, 2.0, 4.0), [1.5; 3]));
+    scene.add_light(Light::directional(vec3(0.6, -1.0, -0.4), Vec3::ONE, 2.0).with_shadow()).unwrap();
+    scene.add_light(Light::point(vec3(3.0, 6.0, 6.0), Vec3::ONE, 40.0, Some(20.0)).with_shadow()).unwrap();
+    let (mesh, mut rig, mut other) = (scene.instance(ball).unwrap().mesh, Rig::new(), Rig::new());
+    let settings = "shadows.enabled=true shadows.cascade_size=256 culling.occlusion=true";
+    let at_rest = colors(&rig.set(settings).radiance(&scene, &camera, [160, 120]));
+    for amount in [1.2, -0.6] {
+        scene.set_poses([(mesh, bent(amount))]).unwrap();
+        let plain =
+            with(scene.clone(), |it| it.set_mesh(mesh, posed_on_the_cpu(&limber_ball(), &bent(amount))).unwrap());
+        let found = rig.radiance(&scene, &camera, [160, 120]);
+        let share = agreement(&found, &colors(&other.set(settings).radiance(&plain, &camera, [160, 120])));
+        assert!(share > 0.997 && agreement(&found, &at_rest) < 0.98, "{amount}: {share}");
+    }
+}
+
+#[test]
+fn bounds_hold_every_posed_vertex_and_bad_poses_change_nothing() {
+    let mut scene = Scene::new();
+    add(&mut scene, limber_ball(), Material::default(), Affine3A::IDENTITY);
+    let mesh = scene.meshes().next().unwrap().0;
+    for amount in [-3.0, -0.5, 0.0, 0.8, 9.0] {
+        scene.set_poses([(mesh, bent(amount))]).unwrap();
+        let bounds = scene.bounds().unwrap();
+        let positions = posed_on_the_cpu(&limber_ball(), &bent(amount)).positions;
+        assert!(positions.iter().all(|at| at.clamp(bounds.min, bounds.max).distance(*at) < 1e-4));
+    }
+    for (pose, cause) in [
+        (with(bent(1.0), |it| it.joints.truncate(1)), "uses joint 1"),
+        (with(bent(1.0), |it| it.morph_weights.push(0.0)), "1 morph targets, but 2"),
+        (bent(f32::NAN), "not finite"),
+    ] {
+        assert!(scene.set_poses([(mesh, pose)]).unwrap_err().to_string().contains(cause));
+    }
+    assert_eq!(scene.pose(mesh).unwrap(), Some(&bent(9.0)));
+}
+
+#[cfg(feature = "glsl")]
+#[test]
+fn a_change_of_pose_gives_motion_for_one_frame() {
+    use crate::temporal::{SIZE, watch_motion};
+    let (mut scene, mut rig) = (Scene::new(), Rig::new());
+    add(&mut scene, limber_ball(), Material::default(), Affine3A::IDENTITY);
+    let (mesh, motion) = (scene.meshes().next().unwrap().0, watch_motion(rig.set("copies.motion_vectors=true")));
+    let moved = [0.0, 0.125, 0.125].map(|rise| {
+        scene
+            .set_poses([(mesh, with(Pose::default(), |it| it.joints = vec![placed(Vec3::Y * rise, Vec3::ONE); 2]))])
+            .unwrap();
+        rig.render_next_radiance(&scene, &[flat_camera().into()], SIZE).unwrap();
+        let [right, down, ..] = motion()[(SIZE[0] * SIZE[1] / 2 + SIZE[0] / 2) as usize];
+        [right, down]
+    });
+    // The flat camera has 32 pixels to the metre.
+    for (found, down) in moved.into_iter().zip([0.0, 4.0, 0.0]) {
+        assert!(found[0].hypot(found[1] - down) < 0.05, "{moved:?}");
+    }
+}
