@@ -1,6 +1,7 @@
 #version 460
-// Meters a 64 x 64 grid of the view's surfaces. The exposure puts their mean at middle grey, unless that would blow
-// out the brightest few percent, as it would for a few pools of light in the dark. It then eases there from the last frame's.
+// Meters a 64 x 64 grid of the view's surfaces, or of its sky if it has none. The exposure puts their mean at middle
+// grey, unless that would blow out the brightest few percent, as it would for a few pools of light in the dark. It then
+// eases there from the last frame's.
 #include "lib/view.glsl"
 
 const uint BINS = 256;
@@ -20,7 +21,13 @@ const float HIGHLIGHT_SHARE = 0.02, HIGHLIGHT_LEVEL = 1.2;
 // The bins span all of a half float's range.
 const float LOWEST_STOP = -24.0, STOPS_PER_BIN = 40.0 / float(BINS);
 
+// Surfaces count in the low half of a bin, and the sky in the high half.
 shared uint histogram[BINS];
+shared bool has_surfaces;
+
+float count_in(uint bin) {
+    return float(has_surfaces ? histogram[bin] & 0xffffu : histogram[bin] >> 16);
+}
 
 float luminance_at(float bin) {
     return exp2(LOWEST_STOP + bin * STOPS_PER_BIN);
@@ -28,13 +35,19 @@ float luminance_at(float bin) {
 
 void main() {
     histogram[gl_LocalInvocationIndex] = 0;
+    has_surfaces = false;
     barrier();
     for (uint i = 0; i < 16; ++i) {
         uvec2 cell = gl_LocalInvocationID.xy * 4 + uvec2(i & 3u, i >> 2);
         ivec2 pixel = ivec2((cell * 2 + 1) * view.size / 128);
         float luminance = dot(texelFetch(color, pixel, 0).rgb, vec3(0.2126, 0.7152, 0.0722));
-        if (luminance > 0.0 && texelFetch(depth, pixel, 0).x > 0.0) {
-            atomicAdd(histogram[uint(clamp((log2(luminance) - LOWEST_STOP) / STOPS_PER_BIN, 0.0, float(BINS - 1)))], 1);
+        bool is_surface = texelFetch(depth, pixel, 0).x > 0.0;
+        if (is_surface) {
+            has_surfaces = true;
+        }
+        if (luminance > 0.0) {
+            uint bin = uint(clamp((log2(luminance) - LOWEST_STOP) / STOPS_PER_BIN, 0.0, float(BINS - 1)));
+            atomicAdd(histogram[bin], is_surface ? 1u : 1u << 16);
         }
     }
     barrier();
@@ -45,12 +58,12 @@ void main() {
     // The mean of square roots: less swayed by highlights than the plain mean, and by shadows than that of logs.
     float total = 0.0, roots = 0.0;
     for (uint bin = 0; bin < BINS; ++bin) {
-        total += float(histogram[bin]);
-        roots += float(histogram[bin]) * sqrt(luminance_at(float(bin) + 0.5));
+        total += count_in(bin);
+        roots += count_in(bin) * sqrt(luminance_at(float(bin) + 0.5));
     }
     float left = total * HIGHLIGHT_SHARE, highlight = 0.0;
     for (uint bin = BINS; bin > 0 && left > 0.0; --bin) {
-        float count = float(histogram[bin - 1]);
+        float count = count_in(bin - 1);
         highlight = luminance_at(float(bin) - left / max(count, left));
         left -= count;
     }

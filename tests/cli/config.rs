@@ -85,6 +85,9 @@ fn a_file_adds_views_materials_and_objects_to_a_scene() {
     let config = r#"
         tone_mapping = "clamp"
         exposure.mode = "manual"
+        anti_aliasing = "none"
+        bloom.intensity = 0
+        dithering = false
         [[scene.materials]]
         name = "paint"
         shading = "unlit"

@@ -149,7 +149,7 @@ fn twins(data: &Path) {
         ("CesiumBoxWebp/CesiumBoxWebp-Required.gltf", "khronos/BoxTextured", 0.03),
         ("CesiumBoxWebp/CesiumBoxWebp-WithFallbackPNG.gltf", "khronos/BoxTextured", 0.03),
         ("CesiumMan-Draco/CesiumMan.gltf", "khronos/CesiumMan", 0.02),
-        ("Sponza-Draco-WebP/sponza_cd.glb", "scenes/Sponza", 0.08),
+        ("Sponza-Draco-WebP/sponza_cd.glb", "scenes/Sponza", 0.03),
     ] {
         let [plain_scene, packed_scene] = [models(data.join(plain)).remove(0), data.join("compressed").join(packed)]
             .map(|path| {
@@ -161,7 +161,6 @@ fn twins(data: &Path) {
         let camera = Camera::framing(&plain_scene.bounds().unwrap(), 0.7, 1.0);
         let [expected, found] = [plain_scene, packed_scene].map(|it| colors(&rig.radiance(&it, &camera, [256, 256])));
         let error = mean_error(&found, &expected);
-        println!("{packed}: {error}");
         assert!(error < allowed, "{packed} is off by {error}");
     }
 }

@@ -74,7 +74,7 @@ fn each_allocation_can_fail_and_the_renderer_recovers_without_a_leak() {
     scene.set_poses([(scene.instance(ball).unwrap().mesh, poses::bent(0.5))]).unwrap();
     scene.add_light(Light::directional(Vec3::NEG_ONE, Vec3::ONE, 1.0).with_shadow()).unwrap();
     let features = "culling.occlusion=true async_compute=on sky.mode=gradient shadows.enabled=true \
-        shadows.cascade_size=64 fog.mode=volumetric bloom.intensity=0.1 anti_aliasing=taa exposure.mode=histogram";
+        shadows.cascade_size=64 fog.mode=volumetric bloom.intensity=0.1 anti_aliasing=taa exposure.mode=auto";
     let expected = rig.set(features).radiance(&scene, &camera, size);
     // A failed frame lets go of everything, so each attempt starts afresh and fails one allocation later.
     rig.render_radiance(&scene, &[camera.clone().into()], [0, 0]).unwrap_err();

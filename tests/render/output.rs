@@ -66,6 +66,13 @@ fn metering_puts_any_brightness_at_middle_grey() {
 }
 
 #[test]
+fn a_view_of_nothing_but_sky_is_metered_by_it() {
+    let sky = "sky.mode=gradient sky.zenith=[9,9,9] sky.horizon=[9,9,9] sky.ground=[9,9,9] reflections.size=32";
+    let grey = shown(Rig::new().set(&format!("exposure.mode=auto tone_mapping=clamp {sky}")), &Scene::new());
+    assert!(grey[1].abs_diff(118) <= 4, "{grey:?}");
+}
+
+#[test]
 fn an_even_sky_shows_behind_and_lights_a_white_surface_to_its_own_radiance() {
     let mut scene = Scene::new();
     add(&mut scene, Mesh::quad(), Material::new(Vec3::ONE, 0.0, 1.0), placed(Vec3::ZERO, Vec3::ONE));

@@ -45,6 +45,8 @@ pub struct Point {
     pub color: DVec3,
     pub metallic: f64,
     pub roughness: f64,
+    /// A dielectric's reflectance head on, and the weight of its highlight.
+    pub specular: (DVec3, f64),
     pub emitted: DVec3,
     pub shading: Shading,
     pub light_layers: u8,
@@ -83,7 +85,12 @@ impl<'a> Reference<'a> {
     pub fn new(scene: &'a Scene) -> Self {
         let object = |(_, instance): (_, &'a Instance)| {
             let (mesh, transform) = (scene.mesh(instance.mesh).unwrap(), instance.world_from_mesh.as_daffine3());
-            let corners: Vec<_> = mesh.positions.iter().map(|it| transform.transform_point3(it.as_dvec3())).collect();
+            let weights = scene.pose(instance.mesh).unwrap().map_or(&[][..], |pose| &pose.morph_weights);
+            let morphed = |at: usize| {
+                let offsets = mesh.morph_targets.iter().zip(weights).map(|(it, weight)| it.positions[at] * weight);
+                transform.transform_point3((mesh.positions[at] + offsets.sum::<Vec3>()).as_dvec3())
+            };
+            let corners: Vec<_> = (0..mesh.positions.len()).map(morphed).collect();
             let (low, high) =
                 corners.iter().fold((DVec3::MAX, DVec3::MIN), |(low, high), it| (low.min(*it), high.max(*it)));
             let material = scene.material(instance.material).unwrap();
@@ -161,6 +168,7 @@ impl<'a> Reference<'a> {
         }
         let (color, factors) = (self.color(hit).truncate(), self.sample(hit, material.maps.metallic_roughness));
         let emissive = material.emissive.as_dvec3() * self.sample(hit, material.maps.emissive).truncate();
+        let f0 = f64::from((material.ior - 1.0) / (material.ior + 1.0)).powi(2);
         Point {
             position: hit.position,
             normal: if hit.is_front { normal } else { -normal },
@@ -168,6 +176,7 @@ impl<'a> Reference<'a> {
             color,
             metallic: f64::from(material.metallic) * factors.z,
             roughness: f64::from(material.roughness) * factors.y,
+            specular: ((material.specular_color.as_dvec3() * f0).min(DVec3::ONE), material.specular.into()),
             emitted: if material.shading == Shading::Unlit { color } else { emissive },
             shading: material.shading,
             light_layers: hit.object.instance.light_layers,
@@ -282,7 +291,8 @@ pub fn reflectance(point: &Point, v: DVec3, l: DVec3) -> DVec3 {
         _ => {
             let specular = DVec3::splat(microfacets(point.roughness, n, v, l));
             let weight = (1.0 - v.dot(h).abs()).powi(5);
-            let dielectric = diffuse.lerp(specular, 0.04 + 0.96 * weight);
+            let fresnel = point.specular.0.lerp(DVec3::ONE, weight) * point.specular.1;
+            let dielectric = diffuse * (1.0 - fresnel.max_element()) + specular * fresnel;
             let metal = (point.color + (1.0 - point.color) * weight) * specular;
             dielectric.lerp(metal, point.metallic)
         }
