@@ -1,5 +1,7 @@
 //! The embedder's door.
 
+mod pictures;
+
 use std::{
     collections::VecDeque,
     mem::{replace, take},
@@ -8,10 +10,10 @@ use std::{
 };
 
 use ash::vk;
-use bytemuck::Pod;
 
+pub use self::pictures::Picture;
 use crate::{
-    CpuTimes, Error, Exports, FrameStats, Result,
+    CpuTimes, Exports, FrameStats, Result,
     gpu::{Device, HostCommands, HostImage, HostSync, ImageDesc, Spirv},
     graph::{Delivery, Graph, ImageId},
     passes::{Cache, Continuity, CustomPass, Frame, Output, Point, Tools, ViewMemory, World},
@@ -22,13 +24,10 @@ use crate::{
     settings::{AsyncCompute, Settings, View},
 };
 
-/// Frames that a still picture may take to find a pre-exposure that fits its radiance.
-const MAX_EXPOSURE_TRIES: u32 = 5;
-
 /// Draws scenes on one device.
 ///
 /// Each frame takes a scene and any number of views. Sizes, settings and even the scene may change from one frame to
-/// the next. After any error but [`Error::DeviceLost`], the renderer is still usable.
+/// the next. After any error but [`DeviceLost`](crate::Error::DeviceLost), the renderer is still usable.
 pub struct Renderer {
     /// First, so that dropping the renderer waits for its frames before anything that they use goes.
     graph: Graph,
@@ -54,16 +53,6 @@ pub struct Rendered {
     pub frame: u64,
     /// One for each view that has `export` set, in the order drawn.
     pub exports: Vec<Exports>,
-}
-
-/// A picture in memory.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Picture<T> {
-    /// Width and height.
-    pub size: [u32; 2],
-    /// RGBA pixels, in rows from the top. Alpha is below 1 only where no view put a background.
-    pub pixels: Vec<[T; 4]>,
 }
 
 /// Where a frame ends.
@@ -109,28 +98,6 @@ impl Renderer {
         }
         self.settings = settings;
         Ok(())
-    }
-
-    /// Renders and waits for an 8-bit sRGB picture, exposed and tone mapped.
-    ///
-    /// It is a still: it starts from a cut, and runs as many frames as exposure and temporal effects need to settle.
-    pub fn render_picture(&mut self, scene: &Scene, views: &[View], size: [u32; 2]) -> Result<Picture<u8>> {
-        self.still(scene, views, ImageDesc::new(size, vk::Format::R8G8B8A8_SRGB), Output::Display)
-    }
-
-    /// The same in linear radiance, in nits: before bloom, exposure, tone mapping, FXAA and SMAA.
-    pub fn render_radiance(&mut self, scene: &Scene, views: &[View], size: [u32; 2]) -> Result<Picture<f32>> {
-        self.still(scene, views, ImageDesc::new(size, vk::Format::R32G32B32A32_SFLOAT), Output::Radiance)
-    }
-
-    /// Renders and waits for one frame that follows on from the last, as for a film. It has that frame's motion.
-    pub fn render_next(&mut self, scene: &Scene, views: &[View], size: [u32; 2]) -> Result<Picture<u8>> {
-        self.picture(scene, views, ImageDesc::new(size, vk::Format::R8G8B8A8_SRGB), Output::Display)
-    }
-
-    /// The same in linear radiance.
-    pub fn render_next_radiance(&mut self, scene: &Scene, views: &[View], size: [u32; 2]) -> Result<Picture<f32>> {
-        self.picture(scene, views, ImageDesc::new(size, vk::Format::R32G32B32A32_SFLOAT), Output::Radiance)
     }
 
     /// Submits a frame to an image of the renderer's own and does not wait: for benchmarks, captures and exports.
@@ -252,54 +219,6 @@ impl Renderer {
         let outcome = frames(self);
         (self.settings, self.custom_passes, self.memories, self.stats) = kept;
         outcome
-    }
-
-    fn still<T: Pod>(&mut self, scene: &Scene, views: &[View], desc: ImageDesc, output: Output) -> Result<Picture<T>> {
-        let (mut frames, mut tries) = (0, 1);
-        loop {
-            self.continuity = if frames == 0 { Continuity::FirstOfStill } else { Continuity::Still };
-            let drawn = self.picture_and_exposures(scene, views, desc, output);
-            self.continuity = Continuity::Moving;
-            let (picture, used) = drawn?;
-            if tries < MAX_EXPOSURE_TRIES && !self.memories.iter().map(|memory| memory.pre_exposure).eq(used) {
-                (frames, tries) = (0, tries + 1);
-                continue;
-            }
-            frames += 1;
-            if self.stats.iter().flat_map(|stats| &stats.views).all(|view| frames >= view.settling_frames) {
-                return Ok(picture);
-            }
-        }
-    }
-
-    fn picture<T: Pod>(
-        &mut self,
-        scene: &Scene,
-        views: &[View],
-        desc: ImageDesc,
-        output: Output,
-    ) -> Result<Picture<T>> {
-        Ok(self.picture_and_exposures(scene, views, desc, output)?.0)
-    }
-
-    /// One frame, and the pre-exposure that each of its views used.
-    fn picture_and_exposures<T: Pod>(
-        &mut self,
-        scene: &Scene,
-        views: &[View],
-        desc: ImageDesc,
-        output: Output,
-    ) -> Result<(Picture<T>, Vec<f32>)> {
-        let mut readback = None;
-        let read = |graph: &mut Graph, image| {
-            readback = Some(graph.read_back_image("read picture", image, size_of::<[T; 4]>() as u64));
-        };
-        self.frame(scene, views, Destination::Own(desc, output), Delivery::Submit(&HostSync::default()), read)?;
-        let used = self.unfinished.back().iter().flat_map(|it| &it.1).map(|it| it.memory.pre_exposure).collect();
-        self.finish()?;
-        let pixels =
-            readback.and_then(|readback| readback.get()).ok_or(Error::Vulkan("reading the picture back".into()))?;
-        Ok((Picture { size: desc.size, pixels }, used))
     }
 
     fn frame(

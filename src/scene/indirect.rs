@@ -8,7 +8,7 @@ use super::{Bounds, MAX_IMAGE_SIDE, checks::check_amount};
 use crate::{Result, error::ensure};
 
 /// The most reflection probes in a scene.
-pub const MAX_PROBES: usize = 256;
+pub(crate) const MAX_PROBES: usize = 256;
 
 const MAX_VOLUME_PROBES: u64 = 1 << 18;
 

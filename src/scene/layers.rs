@@ -72,13 +72,13 @@ group! {
         /// The share of diffuse light that spreads, from 0 to 1.
         strength: f32 = 1.0,
         /// Burley's diffusion profile: a distance in metres for each of red, green and blue. The default is skin's.
-        /// A scene can have [`MAX_DIFFUSION_PROFILES`] different ones.
+        /// A scene can have 256 different ones.
         profile: Vec3 = Vec3::new(7.6e-4, 3.2e-4, 2e-4),
     }
 }
 
 /// The G-buffer has a byte for a diffusion profile's number.
-pub const MAX_DIFFUSION_PROFILES: usize = 256;
+pub(crate) const MAX_DIFFUSION_PROFILES: usize = 256;
 
 group! {
     /// Light that comes straight through, as through glass (KHR_materials_transmission and _dispersion).

@@ -4,7 +4,7 @@ use super::{Handle, Texture};
 use crate::{Result, error::ensure};
 
 /// The most maps that one material can have.
-pub const MAX_MAPS: usize = 16;
+pub(crate) const MAX_MAPS: usize = 16;
 
 /// A texture as a material uses it.
 #[derive(Clone, Copy, Debug, PartialEq)]

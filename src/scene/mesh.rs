@@ -4,7 +4,7 @@ use super::{Bounds, Influence, MAX_INFLUENCES, MAX_JOINTS, MAX_MORPH_TARGETS, Mo
 use crate::{Result, error::ensure};
 
 /// The most triangles, lines or points in one mesh.
-pub const MAX_TRIANGLES: usize = 1 << 27;
+pub(crate) const MAX_TRIANGLES: usize = 1 << 27;
 
 /// What a mesh's indices join its vertices into.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -41,20 +41,27 @@ pub use self::{
     decal::{Decal, DecalEffect},
     density::{DensityMask, DensityVolume},
     generate::Scatter,
-    indirect::{Environment, MAX_PROBES, ProbeShape, ProbeVolume, ReflectionProbe},
+    indirect::{Environment, ProbeShape, ProbeVolume, ReflectionProbe},
     instance::Instance,
     layers::*,
     light::{Light, LightShape, Shadow},
     line::Line,
-    maps::{MAX_MAPS, Map, Maps},
+    maps::{Map, Maps},
     material::{Alpha, Material, Shading, SurfaceKind, SurfaceShader},
-    mesh::{MAX_TRIANGLES, Mesh, Topology},
+    mesh::{Mesh, Topology},
     pattern::{Cookie, Profile},
-    pose::{Influence, MAX_INFLUENCES, MAX_JOINTS, MAX_MORPH_TARGETS, MorphTarget, Pose},
+    pose::{Influence, MorphTarget, Pose},
     table::{Handle, MAX_ITEMS},
     texture::{Filter, MAX_IMAGE_SIDE, Sampler, Texels, Texture, Wrap},
 };
-pub(crate) use self::{degrees::rotation_from_degrees, photometry::black_body};
+pub(crate) use self::{
+    degrees::rotation_from_degrees,
+    indirect::MAX_PROBES,
+    maps::MAX_MAPS,
+    mesh::MAX_TRIANGLES,
+    photometry::black_body,
+    pose::{MAX_INFLUENCES, MAX_JOINTS, MAX_MORPH_TARGETS},
+};
 use self::{spheres::SphereBlock, table::Table};
 use crate::{Error, Result, error::ensure};
 

@@ -6,13 +6,13 @@ use super::{Bounds, Handle, Mesh, Scene};
 use crate::{Result, error::ensure};
 
 /// The most joints that move one vertex.
-pub const MAX_INFLUENCES: usize = 32;
+pub(crate) const MAX_INFLUENCES: usize = 32;
 
 /// The most joints that a mesh can name.
-pub const MAX_JOINTS: usize = 1 << 16;
+pub(crate) const MAX_JOINTS: usize = 1 << 16;
 
 /// The most morph targets of one mesh.
-pub const MAX_MORPH_TARGETS: usize = 4096;
+pub(crate) const MAX_MORPH_TARGETS: usize = 4096;
 
 /// How much one joint moves a vertex.
 #[derive(Clone, Copy, Debug, Default, PartialEq, bytemuck::Pod, bytemuck::Zeroable)]
