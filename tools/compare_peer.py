@@ -174,7 +174,15 @@ def main() -> None:
     parser.add_argument(
         "--frames", type=int, default=5, help="timed frames for Bevy; Lightloop runs four times as many"
     )
+    parser.add_argument(
+        "--clusters",
+        type=int,
+        nargs="+",
+        help="skip the search for Bevy's best set-up: deferred with CPU clustering, and a grid size for each count",
+    )
     arguments = parser.parse_args()
+    if arguments.clusters and len(arguments.clusters) != len(arguments.lights):
+        parser.error("--clusters needs one size for each light count")
     if min(*arguments.lights, arguments.frames) < 1:
         parser.error("light and frame counts must be at least 1")
     lightloop, bevy = build()
@@ -186,7 +194,9 @@ def main() -> None:
     notes: list[str] = []
     with tempfile.TemporaryDirectory() as folder:
         scene = Path(folder) / "pillars.gltf"
-        for count in arguments.lights:
+        for number, count in enumerate(arguments.lights):
+            if arguments.clusters:
+                setups = [Setup("deferred", "cpu", arguments.clusters[number])]
             print(f"{count:,} lights", file=sys.stderr)
             write_pillars(scene, count)
             results = run_lightloop(lightloop, scene, 4 * arguments.frames)

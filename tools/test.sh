@@ -22,13 +22,10 @@ shellcheck tools/*.sh .ci/run
 "$linters/bin/mypy" --strict --cache-dir /dev/null tools/*.py
 
 step "Format, lints and documentation"
-cargo fmt --check
-rustfmt --check --edition 2024 tools/peer/src/main.rs src/gpu/shared_definitions.rs fuzz/*/*.rs
+cargo fmt --all --check
+rustfmt --check --edition 2024 tools/peer/src/main.rs src/gpu/shared_definitions.rs
 cargo check --locked --no-default-features
-cargo clippy --locked --no-default-features -- -D warnings
-# The fuzz targets take our versions of crates, so they reuse what has just been checked.
-cp Cargo.lock fuzz/
-cargo clippy --manifest-path fuzz/Cargo.toml --target-dir "${CARGO_TARGET_DIR:-target}" -- -D warnings
+cargo clippy --locked --workspace --no-default-features -- -D warnings
 cargo clippy --locked --all-targets -- -D warnings
 cargo clippy --locked --all-targets --all-features -- -D warnings
 RUSTDOCFLAGS="-D warnings" cargo doc --locked --no-deps --all-features
