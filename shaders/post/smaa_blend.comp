@@ -67,29 +67,25 @@ float diagonal_area(ivec2 pixel, ivec2 a, ivec2 b) {
 
 vec4 blended(ivec2 pixel) {
     vec4 here = fetch(color, pixel);
-    ivec2 a = ivec2(int(has_edge(pixel, ivec2(1, 0))) - int(has_edge(pixel, ivec2(-1, 0))), 0);
-    ivec2 b = ivec2(0, int(has_edge(pixel, ivec2(0, 1))) - int(has_edge(pixel, ivec2(0, -1))));
+    // Left, right, above and below.
+    ivec4 found = ivec4(has_edge(pixel, ivec2(-1, 0)), has_edge(pixel, ivec2(1, 0)), has_edge(pixel, ivec2(0, -1)), has_edge(pixel, ivec2(0, 1)));
+    ivec2 a = ivec2(found.y - found.x, 0), b = ivec2(0, found.w - found.z);
     float diagonal = a.x != 0 && b.y != 0 ? diagonal_area(pixel, a, b) : -1.0;
     if (diagonal >= 0.0) {
         return mix(here, 0.5 * (fetch(color, pixel + a) + fetch(color, pixel + b)), diagonal);
     }
-    // Of the two axes, the one with more to blend wins.
-    vec4 change = vec4(0.0), best = here;
-    float total = 0.0, most = 0.0;
-    for (int i = 0; i < 4; ++i) {
-        ivec2 side = (i < 2 ? ivec2(1, 0) : ivec2(0, 1)) * (i % 2 * 2 - 1);
-        if (has_edge(pixel, side)) {
-            float area = straight_area(pixel, side);
-            change += (fetch(color, pixel + side) - here) * area;
-            total += area;
-        }
-        if (i % 2 == 1) {
-            best = total > most ? here + change : best;
-            most = total;
-            change = vec4(total = 0.0);
-        }
+    // Most pixels have no edge and few have two, so lanes take their own edges in turn, and not all four sides.
+    mat2x4 changes = mat2x4(0.0);
+    vec2 totals = vec2(0.0);
+    for (int sides = found.x | found.y << 1 | found.z << 2 | found.w << 3; sides != 0; sides &= sides - 1) {
+        int i = findLSB(sides);
+        ivec2 axis = ivec2(i < 2, i >= 2), side = axis * (i % 2 * 2 - 1);
+        vec2 area = straight_area(pixel, side) * vec2(axis);
+        changes += outerProduct(fetch(color, pixel + side) - here, area);
+        totals += area;
     }
-    return best;
+    // Of the two axes, the one with more to blend wins.
+    return here + (totals.y > totals.x ? changes[1] : changes[0]);
 }
 
 void main() {
