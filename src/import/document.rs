@@ -151,7 +151,7 @@ fn packing(extensions: Option<&serde_json::Map<String, Value>>) -> Option<Json<'
     meshopt::EXTENSIONS.iter().find_map(|name| extensions?.get(*name)).map(Json)
 }
 
-/// The glTF crate insists on two things that the format leaves optional, so a file that it refuses gets another try.
+/// The glTF crate insists on some things that the format does not, so a file that it refuses gets another try.
 fn parse(text: &str) -> serde_json::Result<Root> {
     serde_json::from_str(text).or_else(|error| {
         let mut root: Value = serde_json::from_str(text)?;
@@ -164,9 +164,23 @@ fn parse(text: &str) -> serde_json::Result<Root> {
         for channels in each(&mut root, "animations").filter_map(|it| it.get_mut("channels")?.as_array_mut()) {
             channels.retain(|channel| !channel["target"]["node"].is_null());
         }
+        make_integers(&mut root);
         // The first error has the line number.
         serde_json::from_value(root).map_err(|_| error)
     })
+}
+
+/// glTF lets an integer be written as `6.0`.
+fn make_integers(value: &mut Value) {
+    match value {
+        Value::Array(all) => all.iter_mut().for_each(make_integers),
+        Value::Object(all) => all.values_mut().for_each(make_integers),
+        _ => {
+            if let Some(whole) = value.as_f64().filter(|it| it.fract() == 0.0 && (0.0..1e15).contains(it)) {
+                *value = (whole as u64).into();
+            }
+        }
+    }
 }
 
 fn split_glb(bytes: &[u8]) -> Parsed<(Vec<u8>, Option<Vec<u8>>)> {

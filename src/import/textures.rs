@@ -92,7 +92,7 @@ fn read_image<'a>(document: &'a Document, index: usize) -> Parsed<Option<Cow<'a,
     let image = element(&document.root.images, Index::new(index as u32), "image")?;
     let bytes = match (&image.uri, image.buffer_view) {
         (Some(uri), _) if document.is_missing(uri)? => {
-            document.warn(format!("the texture {uri} is missing; a neutral one stands in"));
+            document.warn(format!("the texture `{uri}` is missing; a neutral one stands in"));
             return Ok(None);
         }
         (Some(uri), _) => Cow::Owned(document.read_uri(uri)?),

@@ -25,7 +25,7 @@ impl Document<'_> {
     }
 
     pub fn is_missing(&self, uri: &str) -> Parsed<bool> {
-        Ok(data_uri(uri).is_none() && !self.locate(uri)?.exists())
+        Ok(data_uri(uri).is_none() && (uri.is_empty() || !self.locate(uri)?.exists()))
     }
 
     /// The file that a URI names. It may not exist.

@@ -59,6 +59,7 @@ fn buffers_come_from_a_glb_a_file_or_a_data_uri() {
     let paths = [
         folder.write("a.glb", glb(&with(square(), |it| it["buffers"] = json!([{"byteLength": 92}])), &square_bytes())),
         folder.write("b.gltf", with(square(), |it| it["buffers"][0]["uri"] = json!("my%20data.bin")).to_string()),
+        folder.write("d.gltf", with(square(), |it| it["accessors"][2]["count"] = json!(6.0)).to_string()),
         folder.write("c.GLTF", format!("\u{feff}{}", square())),
     ];
     for path in paths {
@@ -238,6 +239,15 @@ fn names_are_found_as_exporters_spell_them_and_stay_in_the_folder() {
         open(&uri, true).unwrap();
     }
     assert!(open("\\\\server.invalid\\a.bin", true).unwrap_err().to_string().contains("never uses the network"));
+}
+
+#[test]
+fn an_image_with_an_empty_name_is_missing() {
+    let document = with(square(), |it| {
+        (it["images"], it["textures"]) = (json!([{"uri": ""}]), json!([{"source": 0}]));
+        it["materials"][0]["normalTexture"] = json!({"index": 0});
+    });
+    assert!(load(&document).unwrap().warnings[0].contains("is missing"));
 }
 
 #[test]
