@@ -18,7 +18,9 @@ layout(push_constant) uniform Push { vec3 tint; };
 layout(location = 0) out vec4 radiance;
 
 void main() {
-    float rim = 1.0 - 0.7 * abs(dot(shading_normal(), toward_eye(surface_position)));
+    vec3 emission;
+    Surface surface = evaluate_material(emission);
+    float rim = 1.0 - 0.7 * abs(dot(surface.normal, toward_eye(surface.position)));
     radiance = vec4(tint * rim * view.pre_exposure, 0.0);
 }"#;
 
