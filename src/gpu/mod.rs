@@ -7,6 +7,7 @@ mod buffer;
 mod capture;
 mod descriptors;
 mod device;
+mod fold;
 #[cfg(feature = "glsl")]
 mod glsl;
 mod host;

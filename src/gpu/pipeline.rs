@@ -7,6 +7,7 @@ use ash::vk;
 use super::{
     BindingKind, Context, Gpu, Owned, Shaders,
     descriptors::set_layout,
+    fold::fold_constants,
     shader::Shader,
     shared::{MAX_MAPS, VertexAttributes},
 };
@@ -291,16 +292,17 @@ struct Module {
 
 impl Module {
     fn new(gpu: &Arc<Gpu>, shader: &Shader, constants: &[(&str, u32)]) -> Result<Self> {
-        let info = vk::ShaderModuleCreateInfo::default().code(&shader.code);
+        let value_of = |name: &str| constants.iter().rfind(|(given, _)| *given == name).map(|it| it.1);
+        let given = shader.constants.iter().filter_map(|(name, id)| Some((*id, value_of(name)?)));
+        let folded = gpu.needs_folding.then(|| fold_constants(&shader.code, &given.clone().collect()));
+        let info = vk::ShaderModuleCreateInfo::default().code(folded.as_deref().unwrap_or(&shader.code));
         // SAFETY: built-in code comes from shaderc, and added code from `Spirv`, whose maker vouches for it.
         let handle = gpu.own(&shader.name, unsafe { gpu.device.create_shader_module(&info, None) })?;
         let mut module = Self { handle, entries: Vec::new(), values: Vec::new() };
-        for (name, constant_id) in &shader.constants {
-            if let Some(&(_, value)) = constants.iter().rfind(|(given, _)| given == name) {
-                let offset = 4 * module.values.len() as u32;
-                module.entries.push(vk::SpecializationMapEntry { constant_id: *constant_id, offset, size: 4 });
-                module.values.push(value);
-            }
+        for (constant_id, value) in given {
+            let offset = 4 * module.values.len() as u32;
+            module.entries.push(vk::SpecializationMapEntry { constant_id, offset, size: 4 });
+            module.values.push(value);
         }
         Ok(module)
     }

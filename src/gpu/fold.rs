@@ -1,0 +1,61 @@
+//! Turns a shader's specialisation constants into plain ones, for SwiftShader.
+//!
+//! It does not work out expressions of them such as `A || B`, so it would compile every feature that is switched off,
+//! which takes it minutes and gigabytes.
+
+use std::collections::HashMap;
+
+use spirq::spirv::{Decoration, Op};
+
+const HEADER_WORDS: usize = 5;
+
+/// `given` has values by constant ID. Constants that it lacks keep their defaults.
+pub(super) fn fold_constants(code: &[u32], given: &HashMap<u32, u32>) -> Vec<u32> {
+    let (header, mut rest) = code.split_at(HEADER_WORDS.min(code.len()));
+    let (mut folded, mut values, mut bool_type) = (header.to_vec(), HashMap::new(), None);
+    while let Some((instruction, after)) = rest.first().and_then(|it| rest.split_at_checked((it >> 16).max(1) as usize))
+    {
+        rest = after;
+        let (kind, id, value) = match (Op::from_u32(instruction[0] & 0xffff), &instruction[1..]) {
+            (Some(Op::Decorate), &[id, decoration, constant]) if decoration == Decoration::SpecId as u32 => {
+                values.extend(given.get(&constant).map(|&value| (id, value)));
+                continue;
+            }
+            (Some(Op::TypeBool), &[id]) => (*bool_type.insert(id), id, None),
+            (Some(Op::ConstantTrue | Op::SpecConstantTrue), &[kind, id]) => (kind, id, Some(1)),
+            (Some(Op::ConstantFalse | Op::SpecConstantFalse), &[kind, id]) => (kind, id, Some(0)),
+            (Some(Op::Constant | Op::SpecConstant), &[kind, id, value]) => (kind, id, Some(value)),
+            (Some(Op::SpecConstantOp), &[kind, id, op, ref operands @ ..]) => {
+                let operands: Option<Vec<u32>> = operands.iter().map(|it| values.get(it).copied()).collect();
+                (kind, id, Op::from_u32(op).zip(operands).and_then(|(op, operands)| evaluate(op, &operands)))
+            }
+            _ => (0, 0, None),
+        };
+        match value.map(|default| *values.entry(id).or_insert(default)) {
+            None => folded.extend(instruction),
+            Some(value) if Some(kind) == bool_type => {
+                let op = if value != 0 { Op::ConstantTrue } else { Op::ConstantFalse };
+                folded.extend([3 << 16 | op as u32, kind, id]);
+            }
+            Some(value) => folded.extend([4 << 16 | Op::Constant as u32, kind, id, value]),
+        }
+    }
+    folded
+}
+
+/// The operations that switches are made of. Any other is left to the driver.
+fn evaluate(op: Op, operands: &[u32]) -> Option<u32> {
+    Some(match (op, operands) {
+        (Op::LogicalOr, &[a, b]) => u32::from(a != 0 || b != 0),
+        (Op::LogicalAnd, &[a, b]) => u32::from(a != 0 && b != 0),
+        (Op::LogicalNot, &[a]) => u32::from(a == 0),
+        (Op::Select, &[choice, a, b]) => {
+            if choice != 0 {
+                a
+            } else {
+                b
+            }
+        }
+        _ => return None,
+    })
+}
