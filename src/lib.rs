@@ -43,13 +43,16 @@ pub mod settings;
 mod stats;
 
 pub use ash;
+pub use bytemuck;
 pub use glam;
 pub use gpu_allocator;
+#[cfg(feature = "present")]
+pub use raw_window_handle;
 
 pub use self::{
     error::{Error, Result},
     gpu::{Device, DeviceOptions},
-    pipeline::stack::Exports,
+    pipeline::export::Exports,
     renderer::{Picture, Rendered, Renderer},
     stats::{CpuTimes, FrameStats, PixelReport, SurfaceReport, ViewStats},
 };

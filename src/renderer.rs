@@ -4,6 +4,7 @@ mod pictures;
 
 use std::{
     collections::VecDeque,
+    iter::repeat,
     mem::{replace, take},
     sync::atomic::Ordering,
     time::{Duration, Instant},
@@ -13,11 +14,14 @@ use ash::vk;
 
 pub use self::pictures::Picture;
 use crate::{
-    CpuTimes, Exports, FrameStats, Result,
+    CpuTimes, Error, Exports, FrameStats, Result,
     gpu::{Device, HostCommands, HostImage, HostSync, ImageDesc, Spirv},
     graph::{Delivery, Graph, ImageId},
     passes::{Cache, Continuity, CustomPass, Frame, Output, Point, Tools, ViewMemory, World},
-    pipeline::stack::{Canvas, CustomPipelines, DeclaredView, Stacks},
+    pipeline::{
+        canvas::Canvas,
+        stack::{CustomPipelines, DeclaredView, Stacks},
+    },
     resident::Resident,
     resolution::Resolution,
     scene::Scene,
@@ -27,7 +31,7 @@ use crate::{
 /// Draws scenes on one device.
 ///
 /// Each frame takes a scene and any number of views. Sizes, settings and even the scene may change from one frame to
-/// the next. After any error but [`DeviceLost`](crate::Error::DeviceLost), the renderer is still usable.
+/// the next. After any error but [`Error::DeviceLost`], the renderer is still usable.
 pub struct Renderer {
     /// First, so that dropping the renderer waits for its frames before anything that they use goes.
     graph: Graph,
@@ -95,6 +99,9 @@ impl Renderer {
         settings.validate()?;
         if settings.light_lists != self.settings.light_lists {
             self.memories.iter_mut().for_each(|memory| memory.pool_entries = 0);
+        }
+        if settings != self.settings {
+            self.memories.iter_mut().for_each(|memory| memory.pool_ceiling = u32::MAX);
         }
         self.settings = settings;
         Ok(())
@@ -167,7 +174,8 @@ impl Renderer {
         self.stats.as_ref()
     }
 
-    /// Makes a shader available to passes under `name`. It replaces any of that name, even a built-in one.
+    /// Makes a shader available to passes under `name`. It replaces any of that name, even a built-in one, though
+    /// the names and interfaces of those may change in any release.
     pub fn add_shader(&mut self, name: &str, code: Spirv) -> Result<()> {
         self.graph.pipelines.set_shader(name, code.0)
     }
@@ -203,7 +211,7 @@ impl Renderer {
         self.graph.pipelines.load_cache(data)
     }
 
-    /// Runs frames of the renderer's own making, and then puts back all that the user's next frame depends on.
+    /// Runs frames of the renderer's own making, and then puts back the user's settings, passes and statistics.
     pub(crate) fn without_custom_passes(
         &mut self,
         settings: Settings,
@@ -242,6 +250,9 @@ impl Renderer {
             // The frame's uploads never ran, so the GPU's copy of the scene cannot be trusted.
             self.graph.abandon();
             (self.resident, self.cache) = Default::default();
+        }
+        if matches!(outcome, Err(Error::OutOfMemory(_))) {
+            self.memories.iter_mut().for_each(ViewMemory::give_up_pool);
         }
         outcome
     }
@@ -321,7 +332,9 @@ impl Renderer {
         for (frame, passes) in self.graph.take_finished() {
             let found = self.unfinished.iter().position(|(stats, _)| stats.frame == frame);
             if let Some((stats, declared)) = found.and_then(|at| self.unfinished.remove(at)) {
-                let (views, memories) = declared.into_iter().map(DeclaredView::conclude).unzip();
+                let memories = self.memories.iter().copied().chain(repeat(ViewMemory::default()));
+                let (views, memories) =
+                    declared.into_iter().zip(memories).map(|(view, now)| view.conclude(now)).unzip();
                 let gpu_memory_bytes = self.device.0.allocated_bytes.load(Ordering::Relaxed);
                 let stats = FrameStats { passes, views, gpu_memory_bytes, ..stats };
                 self.resolution.observe(

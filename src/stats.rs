@@ -131,8 +131,8 @@ pub struct SurfaceReport {
     pub metallic: f32,
 }
 
-impl From<InspectedPixel> for PixelReport {
-    fn from(found: InspectedPixel) -> Self {
+impl PixelReport {
+    fn new(found: InspectedPixel) -> Self {
         let InspectedPixel { pixel, radiance, listed_lights, normal, base_color, roughness, metallic, .. } = found;
         let surface =
             (found.material_class != CLASS_EMPTY).then_some(SurfaceReport { normal, base_color, roughness, metallic });
@@ -156,11 +156,13 @@ impl CpuTimes {
 
 impl DeclaredView {
     /// The statistics of a view whose frame has finished, and what its next frame should start from.
-    pub(crate) fn conclude(self) -> (ViewStats, ViewMemory) {
+    ///
+    /// `memory` is the view's as it is now, which earlier frames may have changed since this one was declared.
+    pub(crate) fn conclude(self, mut memory: ViewMemory) -> (ViewStats, ViewMemory) {
         fn read<T: bytemuck::Pod>(report: &Option<Readback>) -> Option<Vec<T>> {
             report.as_ref()?.get()
         }
-        let (reports, mut memory) = (self.reports, self.memory);
+        let reports = self.reports;
         let mut stats = ViewStats {
             camera: self.name,
             size: reports.size,
@@ -175,7 +177,9 @@ impl DeclaredView {
             tile_classes: read::<[u32; 4]>(&reports.tile_classes).iter().flatten().map(|class| class[3]).collect(),
             pool_entries: reports.pool_entries,
             list_bytes: reports.list_bytes,
-            pixel: read::<InspectedPixel>(&reports.inspected).and_then(|found| found.first().copied()).map(Into::into),
+            pixel: read::<InspectedPixel>(&reports.inspected)
+                .and_then(|found| found.first().copied())
+                .map(PixelReport::new),
             ..ViewStats::default()
         };
         if let Some(&[counters]) = read::<ListCounters>(&reports.list_counters).as_deref() {
@@ -185,7 +189,8 @@ impl DeclaredView {
             let needed = stats.list_entries.saturating_add(counters.shortfall.saturating_mul(16));
             if counters.overflowed > 0 {
                 // Children of a big tile that overflowed could not say what they need, so at least double.
-                memory.pool_entries = needed.max(reports.pool_entries).saturating_mul(2);
+                let wanted = needed.max(reports.pool_entries).saturating_mul(2);
+                memory.pool_entries = wanted.max(memory.pool_entries).min(memory.pool_ceiling);
             } else if needed < memory.pool_entries / 8 {
                 memory.pool_entries /= 2;
             }
@@ -197,11 +202,13 @@ impl DeclaredView {
             stats.lights_reaching_per_pixel = Some(reaching / covered.max(1.0));
         }
         if let Some(&[factor]) = read::<f32>(&reports.exposure).as_deref() {
-            let stops = (factor * memory.pre_exposure).log2();
+            let stops = (factor * self.pre_exposure).log2();
             stats.metered_stops = Some(stops);
-            if factor.log2().abs() > PRE_EXPOSURE_SLACK {
+            if (stops - memory.pre_exposure.log2()).abs() > PRE_EXPOSURE_SLACK {
                 memory.pre_exposure = stops.round().clamp(-60.0, 60.0).exp2();
             }
+        } else {
+            memory.pre_exposure = self.pre_exposure;
         }
         (stats, memory)
     }

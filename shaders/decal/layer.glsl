@@ -1,6 +1,7 @@
 // What decals lay over a surface. Every part is premultiplied, so layers compose by ordinary blending.
 #ifndef DECAL_LAYER
 #define DECAL_LAYER
+#include "lib/half.glsl"
 #include "lib/surface.glsl"
 
 struct DecalLayer {
@@ -20,7 +21,7 @@ DecalLayer decal_layer(DecalEffect effect, vec4 color, vec3 tilt, vec3 finish, v
     vec2 fades = vec2(dot(effect.distance_fade, vec2(length(position), 1.0)), dot(effect.angle_fade, vec2(facing, 1.0)));
     float alpha = color.a * clamp(fades.x, 0.0, 1.0) * clamp(fades.y, 0.0, 1.0);
     vec3 alphas = vec3(notEqual(effect.changes & uvec3(DECAL_COLOR, DECAL_NORMAL, DECAL_FINISH), uvec3(0))) * alpha;
-    return DecalLayer(vec4(color.rgb, 1.0) * alphas.x, vec4(tilt, 1.0) * alphas.y, vec4(finish, 1.0) * alphas.z, vec4(min(emission * alpha, 65504.0), alphas.x));
+    return DecalLayer(vec4(color.rgb, 1.0) * alphas.x, vec4(tilt, 1.0) * alphas.y, vec4(finish, 1.0) * alphas.z, vec4(min(emission * alpha, HALF_MAX), alphas.x));
 }
 
 vec4 over(vec4 top, vec4 bottom) {

@@ -1,5 +1,5 @@
 #version 460
-// Morphs a mesh's vertices, then skins them. src/resident/deform.rs has the source's layout.
+// Morphs a run of a mesh's vertices, then skins them. src/resident/deform.rs has the source's layout.
 #include "lib/transforms.glsl"
 
 layout(local_size_x = 64) in;
@@ -40,8 +40,10 @@ void deform(uint vertex) {
     vec4 tangent = vec4(unpackSnorm2x16(source[own + 3]), unpackSnorm2x16(source[own + 4]));
     mat3 vectors = mat3(vector_at(3 * vertex), vector_at(own), tangent.xyz);
     for (uint i = 0; i < mesh.target_count; ++i) {
-        uint at = influences + (2 * mesh.influences_a_vertex + 9 * targets[i].index) * mesh.vertex_count + 9 * vertex;
-        vectors += mat3(vector_at(at), vector_at(at + 3), vector_at(at + 6)) * targets[i].weight;
+        uint stride = 3 * mesh.target_vectors;
+        uint at = influences + (2 * mesh.influences_a_vertex + stride * targets[i].index) * mesh.vertex_count + stride * vertex;
+        vec3 normal = stride > 3 ? vector_at(at + 3) : vec3(0.0), tangent = stride > 6 ? vector_at(at + 6) : vec3(0.0);
+        vectors += mat3(vector_at(at), normal, tangent) * targets[i].weight;
     }
 
     mat4x3 skin = skin_of(influences + 2 * mesh.influences_a_vertex * vertex);
@@ -56,7 +58,7 @@ void deform(uint vertex) {
 }
 
 void main() {
-    for (uint vertex = gl_GlobalInvocationID.x; vertex < mesh.vertex_count; vertex += gl_NumWorkGroups.x * 64) {
-        deform(vertex);
+    if (gl_GlobalInvocationID.x < mesh.vertex_count) {
+        deform(gl_GlobalInvocationID.x);
     }
 }

@@ -1,13 +1,10 @@
 #version 460
 // Ground-truth ambient occlusion (Jimenez, Wu, Pesce and Jarabo, 2016). In a few planes through each pixel's ray, it
 // finds the highest surface on either side, and integrates the cosine lobe between those horizons in closed form.
-// Planes and steps are staggered over 4 x 4 pixels, which the blur then averages.
-#include "lib/depth_normal.glsl"
+// Planes and steps are staggered over 4 x 4 samples, which the blur then averages.
+#include "indirect/occlusion.glsl"
 
-layout(local_size_x = 8, local_size_y = 8) in;
 layout(push_constant) uniform Push { float radius; };
-
-layout(r32f) writeonly uniform image2D visibility;
 
 const uint PLANES = 2, STEPS = 5;
 
@@ -34,7 +31,7 @@ float arc(float horizon, float tilt) {
 float visible_share(ivec2 pixel, float raw) {
     vec3 position = position_at(pixel, raw), normal = normal_at(pixel, raw), to_eye = toward_eye(position);
     float reach = min(radius / (view.ray_scale.x * ray_spread(-position.z)), 0.3 * float(max(view.size.x, view.size.y)));
-    uint order = (pixel.x & 3) + 4 * (pixel.y & 3);
+    uint order = (gl_GlobalInvocationID.x & 3) + 4 * (gl_GlobalInvocationID.y & 3);
     float turn = (float(order) + 0.5) / 16.0, stagger = (float(bitfieldReverse(order) >> 28) + 0.5) / 16.0;
     float seen = 0.0, whole = 0.0;
     for (uint plane = 0; plane < PLANES; ++plane) {
@@ -54,9 +51,9 @@ float visible_share(ivec2 pixel, float raw) {
 }
 
 void main() {
-    ivec2 pixel = ivec2(gl_GlobalInvocationID.xy);
+    ivec2 place = ivec2(gl_GlobalInvocationID.xy), pixel = place * STRIDE;
     if (all(lessThan(pixel, view.size))) {
         float raw = raw_depth(pixel);
-        imageStore(visibility, pixel, vec4(raw > 0.0 ? visible_share(pixel, raw) : 1.0));
+        imageStore(result, place, vec4(pack_sample(linear_depth(raw), raw > 0.0 ? visible_share(pixel, raw) : 1.0)));
     }
 }

@@ -19,8 +19,9 @@ vec4 material_uvs, uvs_across, uvs_down;
 
 vec4 sample_map_at(uint map, vec4 uvs) {
     uint slot = surface_material.x;
-    // Parallax jumps between pixels, and lavapipe's helper invocations do not load the transform.
-    if (TRANSFORMED_MAPS || PARALLAX) {
+    // Parallax jumps between pixels, and lavapipe's helper invocations do not load the transform. Distortion is read
+    // after the mask has discarded neighbours.
+    if (TRANSFORMED_MAPS || PARALLAX || map == MAP_DISTORTION) {
         return textureGrad(MAP_TEXTURE(slot, map), map_uv(slot, map, uvs, 1.0), map_uv(slot, map, uvs_across, 0.0), map_uv(slot, map, uvs_down, 0.0));
     }
     return texture(MAP_TEXTURE(slot, map), map_uv(slot, map, uvs, 1.0));
@@ -64,7 +65,7 @@ vec4 parallax_uvs() {
     vec2 pixels = vec2(dot(cross(travel, down), face), dot(cross(across, travel), face)) / max(dot(face, face), 1e-36);
     vec4 shift = uvs_across * pixels.x + uvs_down * pixels.y, top = surface_uvs - shift * (1.0 - MATERIAL.height.y);
 
-float sunk = 0.0, gap = 0.0, last_gap = 0.0;
+    float sunk = 0.0, gap = 0.0, last_gap = 0.0;
     for (uint i = 0; i <= PARALLAX_STEPS; ++i) {
         sunk = float(i) / float(PARALLAX_STEPS);
         last_gap = gap;

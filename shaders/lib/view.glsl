@@ -1,6 +1,7 @@
 // The camera, and the way from pixels and depth to view space.
 #ifndef LIB_VIEW
 #define LIB_VIEW
+#include "lib/half.glsl"
 #include "lib/shared.glsl"
 
 // Lightloop's compiler numbers bindings by itself. With another, define LIGHTLOOP_SET as the descriptor set to use.
@@ -13,12 +14,6 @@
 layout(BINDING(0)) uniform ViewBlock { View view; };
 
 const float PI = 3.14159265359;
-const float HALF_MAX = 65504.0;
-
-// Radiance that fits in half floats. A NaN stays one, so that it can be found.
-vec3 storable(vec3 radiance) {
-    return mix(radiance, vec3(HALF_MAX), greaterThan(radiance, vec3(HALF_MAX)));
-}
 
 // Metres ahead of the eye, from a depth-buffer value.
 float linear_depth(float raw) {

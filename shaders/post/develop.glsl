@@ -17,8 +17,9 @@ uniform sampler2D bloom;
 
 // Both are premultiplied by coverage.
 vec4 develop(vec4 stored, vec2 uv) {
+    stored = GUARDED ? guarded(stored) : stored;
     // Adding windows of lights can pass the largest half float.
-    vec3 radiance = clamp(stored.rgb, 0.0, 65504.0) * exposure();
+    vec3 radiance = clamp(stored.rgb, 0.0, HALF_MAX) * exposure();
     float coverage = clamp(stored.a, 0.0, 1.0);
     if (TONE == TONE_RAW) {
         return vec4(radiance, coverage);

@@ -4,6 +4,8 @@
 #include "lib/shared.glsl"
 
 layout(constant_id = 140) const bool METERED = false;
+// Whether what is read may hold NaNs that must not show.
+layout(constant_id = 145) const bool GUARDED = false;
 
 layout(scalar) uniform DevelopmentBlock { Development development; };
 layout(scalar) uniform Exposure { float metered_exposure; };

@@ -1,6 +1,7 @@
 #version 460
-// Makes NaNs and negative values black and infinities finite, before any filter can spread them.
+// The NaN guard, for effects that would spread them. Bloom and tone mapping guard what they read by themselves.
 #include "lib/view.glsl"
+#include "post/color.glsl"
 
 layout(local_size_x = 8, local_size_y = 8) in;
 
@@ -11,9 +12,8 @@ void main() {
     if (any(greaterThanEqual(pixel, view.size))) {
         return;
     }
-    // By its bits, since a compiler may assume that there are no NaNs. Those of negative numbers are above theirs.
-    uvec4 bits = floatBitsToUint(imageLoad(color, pixel)), most = uvec4(floatBitsToUint(HALF_MAX));
-    if (any(greaterThan(bits, most))) {
-        imageStore(color, pixel, uintBitsToFloat(mix(min(bits, most), uvec4(0), greaterThan(bits, uvec4(0x7f800000)))));
+    vec4 stored = imageLoad(color, pixel), safe = guarded(stored);
+    if (floatBitsToUint(safe) != floatBitsToUint(stored)) {
+        imageStore(color, pixel, safe);
     }
 }

@@ -3,6 +3,7 @@
 // grey, unless that would blow out the brightest few percent, as it would for a few pools of light in the dark. It then
 // eases there from the last frame's.
 #include "lib/view.glsl"
+#include "post/color.glsl"
 
 const uint BINS = 256;
 layout(local_size_x = 16, local_size_y = 16) in;
@@ -23,10 +24,10 @@ const float LOWEST_STOP = -24.0, STOPS_PER_BIN = 40.0 / float(BINS);
 
 // Surfaces count in the low half of a bin, and the sky in the high half.
 shared uint histogram[BINS];
-shared bool has_surfaces;
+shared uint has_surfaces;
 
 float count_in(uint bin) {
-    return float(has_surfaces ? histogram[bin] & 0xffffu : histogram[bin] >> 16);
+    return float(has_surfaces != 0 ? histogram[bin] & 0xffffu : histogram[bin] >> 16);
 }
 
 float luminance_at(float bin) {
@@ -35,18 +36,20 @@ float luminance_at(float bin) {
 
 void main() {
     histogram[gl_LocalInvocationIndex] = 0;
-    has_surfaces = false;
+    if (gl_LocalInvocationIndex == 0) {
+        has_surfaces = 0;
+    }
     barrier();
     for (uint i = 0; i < 16; ++i) {
         uvec2 cell = gl_LocalInvocationID.xy * 4 + uvec2(i & 3u, i >> 2);
         ivec2 pixel = ivec2((cell * 2 + 1) * view.size / 128);
-        float luminance = dot(texelFetch(color, pixel, 0).rgb, vec3(0.2126, 0.7152, 0.0722));
+        float level = luminance(guarded(texelFetch(color, pixel, 0)).rgb);
         bool is_surface = texelFetch(depth, pixel, 0).x > 0.0;
         if (is_surface) {
-            has_surfaces = true;
+            atomicOr(has_surfaces, 1);
         }
-        if (luminance > 0.0) {
-            uint bin = uint(clamp((log2(luminance) - LOWEST_STOP) / STOPS_PER_BIN, 0.0, float(BINS - 1)));
+        if (level > 0.0) {
+            uint bin = uint(clamp((log2(level) - LOWEST_STOP) / STOPS_PER_BIN, 0.0, float(BINS - 1)));
             atomicAdd(histogram[bin], is_surface ? 1u : 1u << 16);
         }
     }

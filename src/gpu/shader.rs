@@ -18,7 +18,8 @@ pub(super) const BUILT_IN: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), 
 
 /// The GLSL that built-in shaders include, as (name, source), for shaders of your own.
 ///
-/// `lib/light_lists.glsl` reads the light lists and `lib/gbuffer.glsl` decodes normals.
+/// `lib/light_lists.glsl` reads the light lists and `lib/gbuffer.glsl` decodes normals. The includes and symbols that
+/// the manual names keep working in later releases; the rest are here because those need them.
 pub const GLSL_INCLUDES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/includes.rs"));
 
 /// The source of the built-in fragment shaders that evaluate materials.

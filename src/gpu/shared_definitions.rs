@@ -448,6 +448,8 @@ shared! {
         /// 1 or 0.
         is_skinned: uint,
         target_count: uint,
+        /// How many of position, normal and tangent each target moves.
+        target_vectors: uint,
     }
 
     struct Fog {

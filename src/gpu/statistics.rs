@@ -6,6 +6,7 @@ use super::{Context, Device, PipelineKey, Pipelines, shader::BUILT_IN};
 use crate::{Result, error::ensure};
 
 /// The driver's figures for one variant of a compute shader.
+#[doc(hidden)]
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct ShaderStatistics {
@@ -22,6 +23,8 @@ impl Device {
     /// switches it has, and reports on each. No two groups of `rivals` are on at once, so "all on" is taken for each.
     ///
     /// It needs a device of our own whose driver has `VK_KHR_pipeline_executable_properties`. It runs nothing.
+    /// It is for `tools/shader_stats.rs`, and may change in any release.
+    #[doc(hidden)]
     pub fn shader_statistics(&self, combinations: &[&[&str]], rivals: &[&[&str]]) -> Result<Vec<ShaderStatistics>> {
         let gpu = &self.0;
         let supported = gpu.ours.as_ref().is_some_and(|ours| ours.extensions.contains(&executables::NAME));

@@ -21,7 +21,6 @@ pub struct Window {
     /// Old swapchains and unused images, each with the frames presented since.
     retired: Vec<(Arc<dyn Send + Sync>, u32)>,
     out_of_date: bool,
-    rebuilds: u64,
 }
 
 struct Surface {
@@ -89,10 +88,7 @@ impl Device {
                 .or(formats.first())
                 .ok_or_else(|| Error::NoDevice("the window offers no format".into()))?;
             let surface = Arc::new(surface);
-            Ok((
-                device,
-                Window { vsync: true, surface, chain: None, retired: Vec::new(), out_of_date: false, rebuilds: 0 },
-            ))
+            Ok((device, Window { vsync: true, surface, chain: None, retired: Vec::new(), out_of_date: false }))
         }
     }
 }
@@ -101,11 +97,6 @@ impl Window {
     /// The format of the window's images.
     pub fn format(&self) -> vk::Format {
         self.surface.format.format
-    }
-
-    /// How many swapchains have been made: one, and another for each resize or out-of-date report.
-    pub fn swapchain_count(&self) -> u64 {
-        self.rebuilds
     }
 
     /// The next image, or `None` if the window cannot be drawn to now.
@@ -210,7 +201,6 @@ impl Window {
             chain.images.push((image, gpu.create_semaphore("window image rendered", vk::SemaphoreType::BINARY)?));
         }
         (self.chain, self.out_of_date) = (Some(Arc::new(chain)), false);
-        self.rebuilds += 1;
         Ok(())
     }
 }

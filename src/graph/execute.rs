@@ -30,7 +30,7 @@ pub(crate) struct Submitted {
 /// An image or buffer of a frame, lent to the host. Later frames leave it alone for as long as this is held.
 ///
 /// Once the frame has run, any stage on the graphics queue may read it with no barrier. Drop it after that work.
-#[derive(Clone, Default)]
+#[derive(Clone)]
 pub struct Lease(Arc<OnceLock<Entry>>);
 
 impl Lease {
@@ -60,7 +60,7 @@ impl Graph {
             self.copy_buffer("lease", upload, copy);
             resource = copy.into();
         }
-        let lease = Lease::default();
+        let lease = Lease(Arc::default());
         self.leases.push((lease.clone(), resource));
         lease
     }

@@ -103,6 +103,12 @@ impl Graph {
         Ok(self.image(name, desc))
     }
 
+    /// The place of the last pass so far that writes an image.
+    pub(crate) fn last_write(&self, image: ImageId) -> Option<usize> {
+        let writes = |pass: &Pass| pass.uses.iter().any(|it| it.resource == image.key.index && it.scope.writes());
+        self.passes.iter().rposition(writes)
+    }
+
     /// A buffer for this frame alone, of `count` elements. It starts undefined.
     pub fn buffer<T>(&mut self, name: &str, count: usize) -> BufferId {
         self.pooled_buffer(name, byte_size::<T>(count), false).0

@@ -3,7 +3,7 @@
 use gltf::json::{Accessor, Index, accessor::ComponentType};
 
 use super::{
-    Fault, Parsed, Within,
+    Parsed, Within,
     document::{Document, element, known},
     require,
 };
@@ -19,7 +19,18 @@ impl Document<'_> {
         least: usize,
         padding: [f32; N],
     ) -> Parsed<Vec<[f32; N]>> {
-        self.read(index, least..=N, |accessor, kind, components| {
+        self.floats_at(index, None, least, padding)
+    }
+
+    /// As [`Self::floats`], but if some places are `picked`, only the elements there. They ascend, within its count.
+    pub fn floats_at<const N: usize>(
+        &self,
+        index: Index<Accessor>,
+        picked: Option<&[u32]>,
+        least: usize,
+        padding: [f32; N],
+    ) -> Parsed<Vec<[f32; N]>> {
+        self.read(index, picked, least..=N, |accessor, kind, components| {
             let mut value = padding;
             for (slot, bytes) in value.iter_mut().zip(components.chunks_exact(kind.size())) {
                 *slot = float(kind, bytes, accessor.normalized);
@@ -38,12 +49,13 @@ impl Document<'_> {
     pub fn indices(&self, index: Index<Accessor>) -> Parsed<Vec<u32>> {
         let kind = known(&element(&self.root.accessors, index, "accessor")?.component_type, "component type")?.0;
         require!(kind != ComponentType::F32, "accessor {index} holds floats, not indices");
-        self.read(index, 1..=1, |_, _, bytes| unsigned(bytes))
+        self.read(index, None, 1..=1, |_, _, bytes| unsigned(bytes))
     }
 
     fn read<T: Clone>(
         &self,
         index: Index<Accessor>,
+        picked: Option<&[u32]>,
         widths: std::ops::RangeInclusive<usize>,
         convert: impl Fn(&Accessor, ComponentType, &[u8]) -> T,
     ) -> Parsed<Vec<T>> {
@@ -54,15 +66,17 @@ impl Document<'_> {
             require!(widths.contains(&width), "it has {width} components, where {} are needed", widths.end());
             let (count, size) = (accessor.count.0, width * kind.size());
             let convert = |bytes: &[u8]| convert(accessor, kind, bytes);
+            let wanted = picked.map_or(count as usize, <[u32]>::len);
             let mut values: Vec<T> = match accessor.buffer_view {
                 Some(view) => {
                     let offset = accessor.byte_offset.map_or(0, |offset| offset.0);
-                    elements(self.view(view)?, offset, count, size)?.map(convert).collect()
+                    let element = elements(self.view(view)?, offset, count, size)?;
+                    (0..wanted).map(|at| convert(element(picked.map_or(at, |picked| picked[at] as usize)))).collect()
                 }
                 None => {
                     require!(count <= MAX_ZERO_FILLED, "it claims {count} elements and has no data");
-                    self.budget.spend(count * size_of::<T>() as u64)?;
-                    vec![convert(&vec![0; size]); count as usize]
+                    self.budget.spend((wanted * size_of::<T>()) as u64)?;
+                    vec![convert(&vec![0; size]); wanted]
                 }
             };
             if let Some(sparse) = &accessor.sparse {
@@ -70,9 +84,11 @@ impl Document<'_> {
                 let place_size = known(&places.component_type, "sparse index type")?.0.size();
                 let places = elements(self.view(places.buffer_view)?, places.byte_offset.0, count, place_size)?;
                 let changes = elements(self.view(changes.buffer_view)?, changes.byte_offset.0, count, size)?;
-                for (place, change) in places.map(unsigned).zip(changes) {
-                    let slot = values.get_mut(place as usize);
-                    *slot.ok_or_else(|| Fault(format!("sparse index {place} is out of range")))? = convert(change);
+                for (place, change) in (0..count as usize).map(|at| (unsigned(places(at)), changes(at))) {
+                    require!(u64::from(place) < accessor.count.0, "sparse index {place} is out of range");
+                    if let Ok(at) = picked.map_or(Ok(place as usize), |picked| picked.binary_search(&place)) {
+                        values[at] = convert(change);
+                    }
                 }
             }
             Ok(values)
@@ -81,17 +97,18 @@ impl Document<'_> {
     }
 }
 
-fn elements(
-    (bytes, stride): (&[u8], Option<usize>),
+/// The bytes of each element, by its place.
+fn elements<'a>(
+    (bytes, stride): (&'a [u8], Option<usize>),
     offset: u64,
     count: u64,
     size: usize,
-) -> Parsed<impl Iterator<Item = &[u8]>> {
+) -> Parsed<impl Fn(usize) -> &'a [u8]> {
     let stride = stride.filter(|&stride| stride > 0).unwrap_or(size);
     require!(stride >= size, "its stride of {stride} bytes is less than its element's {size}");
     let end = u128::from(offset) + u128::from(count.saturating_sub(1)) * stride as u128 + size as u128;
     require!(count == 0 || end <= bytes.len() as u128, "it needs {end} bytes, but its buffer view has {}", bytes.len());
-    Ok((0..count as usize).map(move |index| &bytes[offset as usize + index * stride..][..size]))
+    Ok(move |at: usize| &bytes[offset as usize + at * stride..][..size])
 }
 
 fn unsigned(bytes: &[u8]) -> u32 {

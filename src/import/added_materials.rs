@@ -6,7 +6,7 @@ use std::{
 };
 
 use glam::{Affine2, Vec2, Vec3, Vec4};
-use serde::Deserialize;
+use serde::{Deserialize, Serialize, de::DeserializeOwned};
 
 use super::{Fault, Parsed, Within, additions::table, load_texture, require, text};
 use crate::{scene::*, settings::nearest};
@@ -48,6 +48,9 @@ table! {
         decal: Option<DecalEffect>,
         shader: Option<PathBuf>,
         parameters: Vec<Vec4>,
+        /// The entry as the file has it, which tells the keys of a layer that it sets from those left at their defaults.
+        #[serde(skip)]
+        pub written: toml::Table,
     }
     MapEntry {
         file: PathBuf,
@@ -187,6 +190,16 @@ impl MaterialEntry {
         Ok(())
     }
 
+    /// A layer that the material already has keeps the values that the entry does not set.
+    fn layer<T: Serialize + DeserializeOwned>(&self, key: &str, new: Option<T>, old: Option<T>) -> Parsed<Option<T>> {
+        let (Some(written), Some(kept)) = (self.written.get(key).and_then(toml::Value::as_table), &old) else {
+            return Ok(new.or(old));
+        };
+        let mut merged = toml::Table::try_from(kept)?;
+        merged.extend(written.clone());
+        Ok(Some(merged.try_into()?))
+    }
+
     fn changed(&self, old: Material) -> Parsed<Material> {
         let alpha = match (self.alpha, self.alpha_cutoff) {
             (None, None) => old.alpha,
@@ -215,24 +228,24 @@ impl MaterialEntry {
             double_sided: self.double_sided.unwrap_or(old.double_sided),
             queue: self.queue.or(old.queue),
             ior: self.ior.unwrap_or(old.ior),
-            specular: self.specular_strength.unwrap_or(old.specular),
+            specular_strength: self.specular_strength.unwrap_or(old.specular_strength),
             specular_color: self.specular_color.unwrap_or(old.specular_color),
             normal_scale: self.normal_scale.unwrap_or(old.normal_scale),
             occlusion_strength: self.occlusion_strength.unwrap_or(old.occlusion_strength),
             object_space_normals: self.object_space_normals.unwrap_or(old.object_space_normals),
             specular_antialiasing: self.specular_antialiasing.unwrap_or(old.specular_antialiasing),
-            anisotropy: self.anisotropy.or(old.anisotropy),
-            iridescence: self.iridescence.or(old.iridescence),
-            clear_coat: self.clear_coat.or(old.clear_coat),
-            sheen: self.sheen.or(old.sheen),
-            translucency: self.translucency.or(old.translucency),
-            subsurface: self.subsurface.or(old.subsurface),
-            transmission: self.transmission.or(old.transmission),
-            body: self.body.unwrap_or(old.body),
-            detail: self.detail.unwrap_or(old.detail),
-            height: self.height.unwrap_or(old.height),
-            transparency: self.transparency.unwrap_or(old.transparency),
-            decal: self.decal.or(old.decal),
+            anisotropy: self.layer("anisotropy", self.anisotropy, old.anisotropy)?,
+            iridescence: self.layer("iridescence", self.iridescence, old.iridescence)?,
+            clear_coat: self.layer("clear_coat", self.clear_coat, old.clear_coat)?,
+            sheen: self.layer("sheen", self.sheen, old.sheen)?,
+            translucency: self.layer("translucency", self.translucency, old.translucency)?,
+            subsurface: self.layer("subsurface", self.subsurface, old.subsurface)?,
+            transmission: self.layer("transmission", self.transmission, old.transmission)?,
+            body: self.layer("body", self.body, Some(old.body))?.unwrap_or_default(),
+            detail: self.layer("detail", self.detail, Some(old.detail))?.unwrap_or_default(),
+            height: self.layer("height", self.height, Some(old.height))?.unwrap_or_default(),
+            transparency: self.layer("transparency", self.transparency, Some(old.transparency))?.unwrap_or_default(),
+            decal: self.layer("decal", self.decal, old.decal)?,
             ..old
         })
     }

@@ -23,10 +23,10 @@ type RenderedTextures = HashMap<String, Handle<Texture>>;
 
 /// Defines a table whose keys are all optional.
 macro_rules! table {
-    ($($visibility:vis $name:ident { $($field:ident: $kind:ty,)+ })+) => {$(
+    ($($visibility:vis $name:ident { $($(#[$about:meta])* $seen:vis $field:ident: $kind:ty,)+ })+) => {$(
         #[derive(Debug, Default, Deserialize)]
         #[serde(default, deny_unknown_fields)]
-        $visibility struct $name { $($field: $kind,)+ }
+        $visibility struct $name { $($(#[$about])* $seen $field: $kind,)+ }
     )+};
 }
 
@@ -102,7 +102,7 @@ impl Additions {
             #[serde(default)]
             scene: Additions,
         }
-        toml::from_str::<File>(text).map(|file| file.scene).map_err(|error| {
+        let mut additions = toml::from_str::<File>(text).map(|file| file.scene).map_err(|error| {
             // serde says "unknown field `a`, expected one of `b`, `c`".
             let quoted: Vec<&str> = error.message().split('`').skip(1).step_by(2).collect();
             let cause = match quoted.split_first().filter(|_| error.message().starts_with("unknown field")) {
@@ -112,7 +112,13 @@ impl Additions {
                 None => error.message().to_owned(),
             };
             Fault(format!("line {}: {cause}", line_of(text, error.span().unwrap_or_default().start)))
-        })
+        })?;
+        let whole: toml::Table = text.parse()?;
+        let written = whole.get("scene").and_then(|scene| scene.get("materials")?.as_array());
+        for (entry, written) in additions.materials.iter_mut().zip(written.into_iter().flatten()) {
+            entry.written = written.as_table().cloned().unwrap_or_default();
+        }
+        Ok(additions)
     }
 
     pub fn apply(&self, scene: &mut Scene, main: &Camera, folder: &Path) -> Parsed<Vec<View>> {

@@ -121,6 +121,10 @@ impl Animator {
             let (skin, from_world) = (attachment.skin.map_or(&[][..], |skin| &self.skins[skin]), space.inverse());
             let joints: Vec<_> =
                 skin.iter().map(|&(joint, bind)| (from_world * worlds[joint] * bind).as_affine3a()).collect();
+            if let Some(at) = joints.iter().position(|joint| !joint.is_finite()) {
+                let [node, joint] = [attachment.node, skin[at].0].map(|place| self.nodes[place].index);
+                return Err(Fault(format!("node {node}: its joint, node {joint}, has a transform that is not finite")));
+            }
             let weights = weights.get(&attachment.node).unwrap_or(&attachment.morph_weights);
             for (&handle, mesh) in attachment.posed.iter().filter_map(|it| Some((it, scene.mesh(*it).ok()?))) {
                 let morph_weights = weights.iter().copied().take(mesh.morph_targets.len()).collect();

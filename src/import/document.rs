@@ -13,40 +13,10 @@ use serde_json::Value;
 use super::{
     Fault, ImportOptions, Parsed, Within,
     budget::{Budget, Progress},
-    draco,
+    container,
     json::Json,
-    meshopt,
-    nodes::INSTANCING,
-    require, text,
+    meshopt, require, text,
 };
-
-/// About the room that parsed JSON takes for each of its values.
-const JSON_VALUE_BYTES: u64 = 64;
-
-const SUPPORTED_EXTENSIONS: &[&str] = &[
-    "KHR_lights_punctual",
-    "KHR_materials_anisotropy",
-    "KHR_materials_clearcoat",
-    "KHR_materials_diffuse_transmission",
-    "KHR_materials_dispersion",
-    "KHR_materials_emissive_strength",
-    "KHR_materials_ior",
-    "KHR_materials_iridescence",
-    "KHR_materials_pbrSpecularGlossiness",
-    "KHR_materials_sheen",
-    "KHR_materials_specular",
-    "KHR_materials_transmission",
-    "KHR_materials_unlit",
-    "KHR_materials_volume",
-    "KHR_mesh_quantization",
-    "KHR_texture_transform",
-    "KHR_texture_basisu",
-    "EXT_texture_webp",
-    draco::EXTENSION,
-    meshopt::EXTENSIONS[0],
-    meshopt::EXTENSIONS[1],
-    INSTANCING,
-];
 
 pub(super) struct Document<'a> {
     pub root: Root,
@@ -64,16 +34,7 @@ impl<'a> Document<'a> {
     pub fn open(path: &'a Path, options: &'a ImportOptions, report: &'a (dyn Fn(f32) + Sync)) -> Parsed<Self> {
         let budget = Budget::new(options.max_decoded_bytes);
         budget.spend(path.metadata()?.len())?;
-        let bytes = text::read_file(path)?;
-        let (json, mut binary) = if bytes.starts_with(b"glTF") { split_glb(&bytes)? } else { (bytes, None) };
-        // Counting commas leaves out the data URIs, which do not grow.
-        budget.spend(json.iter().filter(|&&byte| byte == b',').count() as u64 * JSON_VALUE_BYTES)?;
-        let root = parse(&text::decode_text(&json)).within("not valid glTF")?;
-        drop(json);
-        require!(root.asset.version.starts_with("2."), "it is glTF {}; only 2.x is supported", root.asset.version);
-        let unsupported = |name: &&String| !SUPPORTED_EXTENSIONS.contains(&name.as_str());
-        let refused: Vec<&str> = root.extensions_required.iter().filter(unsupported).map(String::as_str).collect();
-        require!(refused.is_empty(), "it requires {}, which Lightloop does not support", refused.join(" and "));
+        let (root, mut binary) = container::open(&text::read_file(path)?, &budget)?;
 
         let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
         let progress = Progress::new(
@@ -90,7 +51,7 @@ impl<'a> Document<'a> {
             progress,
             warnings: Mutex::default(),
         };
-        for name in document.root.extensions_used.iter().filter(unsupported) {
+        for name in document.root.extensions_used.iter().filter(|name| !container::is_supported(name)) {
             document.warn(format!("{name} is not supported, and is ignored"));
         }
         for (index, buffer) in document.root.buffers.iter().enumerate() {
@@ -149,48 +110,6 @@ impl<'a> Document<'a> {
 
 fn packing(extensions: Option<&serde_json::Map<String, Value>>) -> Option<Json<'_>> {
     meshopt::EXTENSIONS.iter().find_map(|name| extensions?.get(*name)).map(Json)
-}
-
-/// The glTF crate insists on some things that the format does not, so a file that it refuses gets another try.
-fn parse(text: &str) -> serde_json::Result<Root> {
-    serde_json::from_str(text).or_else(|error| {
-        let mut root: Value = serde_json::from_str(text)?;
-        fn each<'a>(value: &'a mut Value, key: &str) -> impl Iterator<Item = &'a mut Value> + use<'a> {
-            value.get_mut(key).and_then(Value::as_array_mut).into_iter().flatten()
-        }
-        for scene in each(&mut root, "scenes").filter_map(Value::as_object_mut) {
-            scene.entry("nodes").or_insert(Value::Array(Vec::new()));
-        }
-        for channels in each(&mut root, "animations").filter_map(|it| it.get_mut("channels")?.as_array_mut()) {
-            channels.retain(|channel| !channel["target"]["node"].is_null());
-        }
-        make_integers(&mut root);
-        // The first error has the line number.
-        serde_json::from_value(root).map_err(|_| error)
-    })
-}
-
-/// glTF lets an integer be written as `6.0`.
-fn make_integers(value: &mut Value) {
-    match value {
-        Value::Array(all) => all.iter_mut().for_each(make_integers),
-        Value::Object(all) => all.values_mut().for_each(make_integers),
-        _ => {
-            if let Some(whole) = value.as_f64().filter(|it| it.fract() == 0.0 && (0.0..1e15).contains(it)) {
-                *value = (whole as u64).into();
-            }
-        }
-    }
-}
-
-fn split_glb(bytes: &[u8]) -> Parsed<(Vec<u8>, Option<Vec<u8>>)> {
-    const HEADER: usize = 12;
-    let claimed =
-        bytes.get(8..HEADER).map_or(HEADER, |word| bytemuck::pod_read_unaligned::<u32>(word).to_le() as usize);
-    require!(claimed >= HEADER, "its GLB header claims only {claimed} bytes");
-    require!(claimed <= bytes.len(), "it is cut short: it has {} of {claimed} bytes", bytes.len());
-    let glb = gltf::Glb::from_slice(&bytes[..claimed]).within("not valid GLB")?;
-    Ok((glb.json.into_owned(), glb.bin.map(|binary| binary.into_owned())))
 }
 
 pub(super) fn element<'a, T>(all: &'a [T], index: Index<T>, noun: &str) -> Parsed<&'a T> {

@@ -83,6 +83,7 @@ pub(super) fn measure(bytes: &[u8]) -> Parsed<[u32; 2]> {
 pub(super) fn decode_rgba(bytes: &[u8]) -> Parsed<Decoded> {
     let size = measure(bytes)?;
     if bytes.starts_with(KTX2_MAGIC) {
+        check_ktx2_claims(bytes, size)?;
         let transcode =
             || basisu::Transcoder::new(bytes)?.transcode(0, basisu::TargetFormat::Rgba32, basisu::DecodeFlags::NONE);
         let texels = guarded(|| {
@@ -92,6 +93,18 @@ pub(super) fn decode_rgba(bytes: &[u8]) -> Parsed<Decoded> {
     }
     let rgba = decode(bytes)?.into_rgba8();
     Ok((rgba.dimensions().into(), rgba.into_raw().into()))
+}
+
+/// The transcoder allocates whatever the header asks for.
+fn check_ktx2_claims(bytes: &[u8], size: [u32; 2]) -> Parsed<()> {
+    let header = bytes.get(..104).ok_or_else(|| Fault("its KTX2 header is cut short".into()))?;
+    let [depth, layers, faces, levels] = bytemuck::pod_read_unaligned::<[u32; 4]>(&header[28..44]).map(u32::from_le);
+    require!(depth.max(layers).max(faces) <= 1, "it is a KTX2 volume, array or cube, not one 2D image");
+    require!(levels <= 32, "its KTX2 header claims {levels} mip levels");
+    let unpacked = u64::from_le(bytemuck::pod_read_unaligned(&header[96..]));
+    let most = size.map(|side| u64::from(side.next_multiple_of(4))).into_iter().product::<u64>() * 4;
+    require!(unpacked <= most, "its KTX2 header claims {unpacked} bytes for {}x{} texels", size[0], size[1]);
+    Ok(())
 }
 
 fn decode(bytes: &[u8]) -> Parsed<DynamicImage> {

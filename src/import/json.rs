@@ -39,6 +39,11 @@ impl<'a> Json<'a> {
         Ok(self.or(key, default)?.clamp(0.0, 1.0))
     }
 
+    /// A number from `least` up, likewise.
+    pub fn at_least(self, key: &str, default: f32, least: f32) -> Parsed<f32> {
+        Ok(self.or(key, default)?.max(least))
+    }
+
     /// A colour, likewise.
     pub fn color(self, key: &str, default: f32) -> Parsed<glam::Vec3> {
         Ok(self.or(key, glam::Vec3::splat(default))?.map(|channel| channel.clamp(0.0, 1.0)))

@@ -115,13 +115,13 @@ fn convert(mode: AlphaMode, source: Json) -> Parsed<Material> {
         base_color: color(pbr, "baseColorFactor")?,
         metallic: pbr.unit("metallicFactor", 1.0)?,
         roughness: pbr.unit("roughnessFactor", 1.0)?,
-        emissive: source.or("emissiveFactor", Vec3::ZERO)?
-            * part(source, "emissive_strength").or("emissiveStrength", 1f32)?,
+        emissive: source.or("emissiveFactor", Vec3::ZERO)?.max(Vec3::ZERO)
+            * part(source, "emissive_strength").at_least("emissiveStrength", 1.0, 0.0)?,
         normal_scale: source.at("normalTexture").or("scale", 1.0)?,
         occlusion_strength: source.at("occlusionTexture").unit("strength", 1.0)?,
         alpha: match mode {
             AlphaMode::Opaque => Alpha::Opaque,
-            AlphaMode::Mask => Alpha::Mask(source.or("alphaCutoff", 0.5)?),
+            AlphaMode::Mask => Alpha::Mask(source.at_least("alphaCutoff", 0.5, 0.0)?),
             AlphaMode::Blend => Alpha::Blend,
         },
         double_sided: source.or("doubleSided", false)?,
@@ -153,8 +153,11 @@ fn with_layers(core: Material, source: Json) -> Parsed<Material> {
     };
     let iridescence = Iridescence {
         strength: film.unit("iridescenceFactor", 0.0)?,
-        ior: film.or("iridescenceIor", 1.3)?,
-        thickness: [film.or("iridescenceThicknessMinimum", 100.0)?, film.or("iridescenceThicknessMaximum", 400.0)?],
+        ior: film.at_least("iridescenceIor", 1.3, 1.0)?,
+        thickness: [
+            film.at_least("iridescenceThicknessMinimum", 100.0, 0.0)?,
+            film.at_least("iridescenceThicknessMaximum", 400.0, 0.0)?,
+        ],
     };
     let clear_coat = ClearCoat {
         strength: coat.unit("clearcoatFactor", 0.0)?,
@@ -169,10 +172,10 @@ fn with_layers(core: Material, source: Json) -> Parsed<Material> {
     };
     let transmission = Transmission {
         strength: part(source, "transmission").unit("transmissionFactor", 0.0)?,
-        dispersion: part(source, "dispersion").or("dispersion", 0.0)?,
+        dispersion: part(source, "dispersion").at_least("dispersion", 0.0, 0.0)?,
     };
     let body = Body {
-        thickness: volume.or("thicknessFactor", 0.0)?,
+        thickness: volume.at_least("thicknessFactor", 0.0, 0.0)?,
         attenuation_color: volume.color("attenuationColor", 1.0)?,
         // Some exporters write 0 for none.
         attenuation_distance: volume.get("attenuationDistance")?.filter(|&it| it != 0.0).unwrap_or(f32::INFINITY),
@@ -181,8 +184,8 @@ fn with_layers(core: Material, source: Json) -> Parsed<Material> {
     Ok(Material {
         // 0 stands for infinity.
         ior: if ior == 0.0 { 1000.0 } else { ior.clamp(1.0, 1000.0) },
-        specular: specular.unit("specularFactor", 1.0)?,
-        specular_color: specular.or("specularColorFactor", Vec3::ONE)?,
+        specular_strength: specular.unit("specularFactor", 1.0)?,
+        specular_color: specular.or("specularColorFactor", Vec3::ONE)?.max(Vec3::ZERO),
         // The boundary of a volume has one side.
         double_sided: core.double_sided && (body.thickness == 0.0 || transmission.strength == 0.0),
         anisotropy: Some(anisotropy).filter(|it| it.strength > 0.0),

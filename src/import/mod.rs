@@ -8,6 +8,7 @@ mod animation;
 mod budget;
 mod clip;
 mod config;
+mod container;
 mod cube;
 mod document;
 mod draco;

@@ -60,6 +60,11 @@ pub(super) fn add_contents(
                     animator.skins.push(read_skin(document, skin, &places).within(format_args!("skin {skin}"))?);
                 }
                 attachment.skin = Some(kept);
+                let (joints, meshes) =
+                    (animator.skins[kept].len(), attachment.posed.iter().flat_map(|&it| builder.scene.mesh(it)));
+                let used = meshes.flat_map(|mesh| &mesh.influences).filter(|it| it.weight > 0.0).map(|it| it.joint);
+                let highest = used.max().unwrap_or(0) as usize;
+                require!(highest < joints, "its mesh uses joint {highest}, but skin {skin} has {joints}");
                 document.budget.spend((animator.skins[kept].len() * attachment.posed.len() * 64) as u64)?;
             }
             let is_kept = moves[place] || !attachment.posed.is_empty();

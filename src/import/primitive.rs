@@ -20,6 +20,10 @@ struct Reader<'a> {
     document: &'a Document<'a>,
     primitive: &'a Primitive,
     draco: Option<Draco>,
+    /// The count of its positions, which every attribute must have.
+    vertices: u64,
+    /// The vertices that its indices name, if that is not all. Many primitives may share one set of attributes.
+    used: Option<Vec<u32>>,
 }
 
 /// The vertices and indices that a primitive says it has.
@@ -32,6 +36,10 @@ fn claimed(document: &Document, primitive: &Primitive) -> Parsed<[u64; 2]> {
     Ok([vertices, count(primitive.indices)?.unwrap_or(vertices)])
 }
 
+fn packing(primitive: &Primitive) -> Option<Json<'_>> {
+    primitive.extensions.as_ref()?.others.get(draco::EXTENSION).map(Json)
+}
+
 /// Roughly the bytes of its mesh, from its claims alone.
 pub(super) fn estimate_bytes(document: &Document, primitive: &Primitive) -> Parsed<u64> {
     let [vertices, indices] = claimed(document, primitive)?;
@@ -41,6 +49,7 @@ pub(super) fn estimate_bytes(document: &Document, primitive: &Primitive) -> Pars
         "it claims {} triangles, and the limit is {MAX_TRIANGLES}",
         corners / 3
     );
+    let vertices = if packing(primitive).is_some() { vertices } else { vertices.min(indices) };
     // Flat shading gives each corner a vertex.
     let is_flat = !primitive.attributes.contains_key(&Checked::Valid(Semantic::Normals));
     let vertex_bytes = 16 * (primitive.attributes.len() + 1) + 36 * primitive.targets.as_ref().map_or(0, Vec::len);
@@ -53,16 +62,19 @@ pub(super) fn read_primitive(
     primitive: &Primitive,
     tangent_uv_set: Option<u8>,
 ) -> Parsed<Option<Mesh>> {
-    let packing = primitive.extensions.as_ref().and_then(|all| all.others.get(draco::EXTENSION));
-    let elements = claimed(document, primitive)?.into_iter().fold(0, u64::saturating_add);
-    let draco = packing.map(|packing| Draco::decode(document, Json(packing), elements)).transpose()?;
-    let reader = Reader { document, primitive, draco };
-    let positions: Vec<Vec3> = reader.attribute::<3, _>(Semantic::Positions, 3)?;
-    let (topology, indices) = reader.connect(positions.len())?;
-    if positions.is_empty() || indices.is_empty() {
+    let [vertices, indices] = claimed(document, primitive)?;
+    let decode = |packing| Draco::decode(document, packing, vertices.saturating_add(indices));
+    let draco = packing(primitive).map(decode).transpose()?;
+    let mut reader = Reader { document, primitive, draco, vertices, used: None };
+    let (topology, mut indices) = reader.connect()?;
+    if vertices == 0 || indices.is_empty() {
         return Ok(None);
     }
+    if primitive.indices.is_some() && reader.draco.is_none() {
+        reader.used = renumber(&mut indices, vertices)?;
+    }
 
+    let positions: Vec<Vec3> = reader.attribute::<3, _>(Semantic::Positions, 3)?;
     let mut mesh = Mesh {
         topology,
         normals: reader.attribute::<3, _>(Semantic::Normals, 3)?,
@@ -88,27 +100,51 @@ pub(super) fn read_primitive(
     Ok(Some(mesh))
 }
 
+/// If some vertices are not used, has the indices count only those that are, and returns those.
+fn renumber(indices: &mut [u32], vertices: u64) -> Parsed<Option<Vec<u32>>> {
+    let mut used = indices.to_vec();
+    radsort::sort(&mut used);
+    used.dedup();
+    let highest = used.last().copied().unwrap_or(0);
+    require!(u64::from(highest) < vertices, "mesh index {highest} is out of range for {vertices} vertices");
+    if used.len() as u64 == vertices {
+        return Ok(None);
+    }
+    indices.iter_mut().for_each(|index| *index = used.partition_point(|it| it < index) as u32);
+    Ok(Some(used))
+}
+
 impl Reader<'_> {
+    fn per_vertex<const N: usize>(&self, index: Index<Accessor>, least: usize) -> Parsed<Vec<[f32; N]>> {
+        let (count, vertices) = (element(&self.document.root.accessors, index, "accessor")?.count.0, self.vertices);
+        require!(count == vertices, "accessor {index} has {count} elements for {vertices} vertices");
+        self.document.floats_at(index, self.used.as_deref(), least, [1.0; N])
+    }
+
     fn attribute<const N: usize, T: From<[f32; N]>>(&self, semantic: Semantic, least: usize) -> Parsed<Vec<T>> {
         let name = semantic.to_string();
         let Some(&index) = self.primitive.attributes.get(&Checked::Valid(semantic)) else { return Ok(Vec::new()) };
         let accessor = element(&self.document.root.accessors, index, "accessor")?;
         let packed = self.draco.as_ref().map(|draco| draco.floats(&name, accessor, least)).transpose()?.flatten();
-        Ok(packed.map_or_else(|| self.document.floats(index, least, [1.0; N]), Ok)?.into_iter().map(T::from).collect())
+        Ok(packed.map_or_else(|| self.per_vertex(index, least).within(name), Ok)?.into_iter().map(T::from).collect())
     }
 
     /// Strips, fans and loops become lists.
-    fn connect(&self, vertices: usize) -> Parsed<(Topology, Vec<u32>)> {
+    fn connect(&self) -> Parsed<(Topology, Vec<u32>)> {
         if let Some(draco) = &self.draco {
             return Ok((Topology::Triangles, draco.indices()));
         }
         let order = self
             .primitive
             .indices
-            .map_or_else(|| Ok((0..vertices as u32).collect()), |it| self.document.indices(it))?;
+            .map_or_else(|| Ok((0..self.vertices as u32).collect()), |it| self.document.indices(it))?;
+        let whole = |mut order: Vec<u32>, corners: usize| {
+            order.truncate(order.len() / corners * corners);
+            order
+        };
         let pairs = || order.windows(2);
         Ok(match known(&self.primitive.mode, "mode")? {
-            Mode::Triangles => (Topology::Triangles, order.as_chunks::<3>().0.concat()),
+            Mode::Triangles => (Topology::Triangles, whole(order, 3)),
             Mode::TriangleStrip => {
                 let turned = order.windows(3).enumerate().flat_map(|(at, it)| [it[0], it[1 + at % 2], it[2 - at % 2]]);
                 (Topology::Triangles, turned.collect())
@@ -116,7 +152,7 @@ impl Reader<'_> {
             Mode::TriangleFan => {
                 (Topology::Triangles, pairs().skip(1).flat_map(|it| [it[0], it[1], order[0]]).collect())
             }
-            Mode::Lines => (Topology::Lines, order.as_chunks::<2>().0.concat()),
+            Mode::Lines => (Topology::Lines, whole(order, 2)),
             Mode::LineStrip => (Topology::Lines, pairs().flatten().copied().collect()),
             Mode::LineLoop => {
                 (Topology::Lines, pairs().flatten().chain(order.last()).chain(order.first()).copied().collect())
@@ -149,7 +185,7 @@ impl Reader<'_> {
         let targets = self.primitive.targets.as_deref().unwrap_or_default();
         require!(targets.len() <= MAX_MORPH_TARGETS, "it has more than {MAX_MORPH_TARGETS} morph targets");
         let offsets = |index: Option<Index<Accessor>>| {
-            let values = index.map(|index| self.document.floats(index, 3, [0.0; 4])).transpose()?;
+            let values = index.map(|index| self.per_vertex::<4>(index, 3)).transpose()?;
             Parsed::Ok(values.unwrap_or_default().iter().map(|it| Vec3::from_slice(it)).collect())
         };
         let read = |(number, it): (usize, &gltf::json::mesh::MorphTarget)| {

@@ -16,6 +16,9 @@ pub(super) fn read_file(path: &Path) -> Parsed<Vec<u8>> {
 }
 
 /// Decodes UTF-8 or UTF-16, with or without a byte-order mark. Anything else is read as Latin-1.
+///
+/// It is public for the `lightloop` command, and may change in any release.
+#[doc(hidden)]
 pub fn decode_text(bytes: &[u8]) -> Cow<'_, str> {
     let utf16 = |bytes: &[u8], unit: fn([u8; 2]) -> u16| {
         String::from_utf16_lossy(&bytes.as_chunks().0.iter().copied().map(unit).collect::<Vec<_>>()).into()

@@ -1,9 +1,13 @@
 //! From a file's URIs to bytes. They never reach the network, nor leave the file's folder unless that is allowed.
 
-use std::path::{Component, Path, PathBuf};
+use std::{
+    ffi::OsStr,
+    path::{Component, Path, PathBuf},
+};
 
 use base64::{Engine, engine};
 use percent_encoding::percent_decode_str;
+use unicode_normalization::UnicodeNormalization;
 
 use super::{Parsed, Within, document::Document, require, text};
 
@@ -32,6 +36,7 @@ impl Document<'_> {
     fn locate(&self, uri: &str) -> Parsed<PathBuf> {
         // Some exporters write a name as it is, even if it has a % in it.
         let spellings = [percent_decode_str(uri).decode_utf8_lossy().replace('\\', "/"), uri.replace('\\', "/")];
+        let spellings = spellings.map(|name| without_file_scheme(&name).to_owned());
         // Two slashes start a share's name on Windows.
         let is_local = spellings.iter().all(|name| !name.contains("://") && !name.starts_with("//"));
         require!(is_local, "{uri} is not a local file, and Lightloop never uses the network");
@@ -55,15 +60,23 @@ pub(super) fn data_uri(uri: &str) -> Option<(&str, &str)> {
     uri.split_at_checked(5).filter(|(scheme, _)| scheme.eq_ignore_ascii_case("data:"))?.1.split_once(',')
 }
 
-/// A file made on Windows may name `wood.PNG` for `wood.png`. A name that matches two files finds neither.
+/// The path of a `file:` URI that names no host.
+fn without_file_scheme(name: &str) -> &str {
+    let path = name.strip_prefix("file://").filter(|path| path.starts_with('/'));
+    // The slash before a drive's letter belongs to the URI.
+    path.map_or(name, |path| if cfg!(windows) && path.get(2..3) == Some(":") { &path[1..] } else { path })
+}
+
+/// A file made on Windows may name `wood.PNG` for `wood.png`, and one from macOS keep accents apart from their letters.
+/// A name that matches two files finds neither.
 fn find_in_any_case(folder: &Path, relative: &Path) -> Option<PathBuf> {
     relative.components().try_fold(folder.to_owned(), |folder, part| {
         if folder.join(part).exists() {
             return Some(folder.join(part));
         }
-        let wanted = part.as_os_str().to_string_lossy().to_lowercase();
-        let mut alike =
-            folder.read_dir().ok()?.flatten().filter(|it| it.file_name().to_string_lossy().to_lowercase() == wanted);
+        let plain = |name: &OsStr| name.to_string_lossy().to_lowercase().nfc().collect::<String>();
+        let wanted = plain(part.as_os_str());
+        let mut alike = folder.read_dir().ok()?.flatten().filter(|it| plain(&it.file_name()) == wanted);
         alike.next().filter(|_| alike.next().is_none()).map(|entry| entry.path())
     })
 }

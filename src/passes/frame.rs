@@ -1,19 +1,20 @@
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use ash::vk;
-use glam::{Vec2, vec2};
+use glam::Vec2;
 
 use super::{
-    Cache, DrawSet, GBuffer, LightLists, Past,
+    Cache, DrawSet, GBuffer, LightLists, Past, Reports, ViewMemory,
     decal::{BoxDecals, DecalBuffer},
     shading::SplitDiffuse,
     shadow::ShadowPlan,
+    view_record::{jittered, view_record},
 };
 use crate::{
     Result,
     cull::{Frustum, VisibleInstance, VisibleLights, cull_instances, cull_lights},
-    gpu::{ImageDesc, shared},
-    graph::{BufferId, Graph, ImageId, Program, Readback},
+    gpu::ImageDesc,
+    graph::{BufferId, Graph, ImageId, Program},
     resident::{Resident, SceneBuffers, Summary},
     scene::Scene,
     settings::{ListMode, Settings, View},
@@ -65,6 +66,8 @@ pub struct Frame<'a> {
     pub(crate) opaque_depth: Option<ImageId>,
     /// A copy of depth from before the view, if it is drawn over another and has fog.
     pub(crate) starting_depth: Option<ImageId>,
+    /// Multisampled depth and the last pass to write it, with its resolve.
+    pub(crate) resolved_depth: Option<((ImageId, Option<usize>), ImageId)>,
     pub(crate) fog_volume: Option<ImageId>,
     pub(crate) past: Past,
     pub(crate) reports: Reports,
@@ -131,36 +134,6 @@ pub(crate) struct Surfaces {
     pub aspect: f32,
 }
 
-/// What a view has learnt from its earlier frames.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct ViewMemory {
-    pub pool_entries: u32,
-    pub pre_exposure: f32,
-}
-
-/// What a view's passes will report once the frame has finished.
-#[derive(Default)]
-pub(crate) struct Reports {
-    pub cull_time: Duration,
-    pub size: [u32; 2],
-    pub settling_frames: u32,
-    pub visible_instances: usize,
-    pub visible_lights: usize,
-    /// The pool's entries: those of the root list, and the rest.
-    pub root_entries: u32,
-    pub pool_entries: u32,
-    pub list_bytes: u64,
-    pub shadowed_lights: usize,
-    pub unshadowed_lights: usize,
-    pub shadow_maps_drawn: usize,
-    pub tile_classes: Option<Readback>,
-    pub list_counters: Option<Readback>,
-    pub draw_commands: Option<Readback>,
-    pub light_counts: Option<Readback>,
-    pub exposure: Option<Readback>,
-    pub inspected: Option<Readback>,
-}
-
 impl Tools<'_> {
     pub fn lend(&mut self) -> Tools<'_> {
         Tools { graph: self.graph, cache: self.cache, custom_passes: self.custom_passes }
@@ -175,12 +148,6 @@ impl Target {
             Some((2 * inside + 1) * size[axis] / (2 * self.size[axis]))
         };
         Some([along(0)?, along(1)?])
-    }
-}
-
-impl Default for ViewMemory {
-    fn default() -> Self {
-        Self { pool_entries: 0, pre_exposure: 1.0 }
     }
 }
 
@@ -238,6 +205,7 @@ impl<'a> Frame<'a> {
             prepassed: None,
             motion: None,
             starting_depth: None,
+            resolved_depth: None,
             fog_volume: None,
             past,
             box_decals: None,
@@ -311,31 +279,4 @@ impl<'a> Frame<'a> {
         self.graph.leave_group();
         result
     }
-}
-
-pub(super) fn view_record(frustum: &Frustum, size: [u32; 2], pre_exposure: f32, time: f32) -> shared::View {
-    let half_extent = (frustum.slope + frustum.offset) * vec2(1.0, -1.0);
-    shared::View {
-        clip_from_view: frustum.clip_from_view().to_cols_array(),
-        view_from_world: frustum.view_from_world,
-        eye: frustum.eye,
-        depth_decoding: frustum.depth_decoding().into(),
-        ray_scale: half_extent * 2.0 / Vec2::from(size.map(|side| side as f32)),
-        ray_offset: -half_extent,
-        size,
-        perspective: f32::from(frustum.is_perspective()),
-        near: frustum.near,
-        far: frustum.far.min(f32::MAX),
-        pre_exposure,
-        time,
-        jitter: Vec2::ZERO,
-    }
-}
-
-/// Has each pixel look at a point `jitter` from its centre.
-fn jittered(view: shared::View, jitter: Vec2) -> shared::View {
-    let shift =
-        glam::Mat4::from_translation((-2.0 * jitter / Vec2::from(view.size.map(|side| side as f32))).extend(0.0));
-    let clip_from_view = (shift * glam::Mat4::from_cols_array(&view.clip_from_view)).to_cols_array();
-    shared::View { clip_from_view, ray_offset: view.ray_offset + jitter * view.ray_scale, jitter, ..view }
 }

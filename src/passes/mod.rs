@@ -10,18 +10,21 @@ mod history;
 mod indirect;
 mod light_list;
 mod post;
+mod reports;
 mod shading;
 mod shadow;
 mod transparent;
+mod view_record;
 
 pub(crate) use self::{
     cache::Cache,
     debug::{count_lights, gizmos, heat_map, inspect_pixel, show_gbuffer, show_shadows, show_tile_classes},
-    frame::{CustomPass, Declare, Reports, Surfaces, Tools, ViewMemory, World},
+    frame::{CustomPass, Declare, Surfaces, Tools, World},
     geometry::side_gbuffer,
     history::{Continuity, Past},
     indirect::ProbeCapture,
     post::{Output, clear, copy_of, lens_effects, opaque_depth, resolve, single_sampled_depth},
+    reports::{Reports, ViewMemory},
     shadow::CUBE_FACES,
 };
 pub use self::{

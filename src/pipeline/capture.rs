@@ -36,7 +36,7 @@ pub(super) fn capture_probes(tools: &mut Tools, world: &World, settings: &Settin
             passes::clear(tools.graph, Some(color), Some(depth));
             let face_tools = Tools { graph: tools.graph, cache: tools.cache, custom_passes: &mut Vec::new() };
             let (surfaces, memory) =
-                (Surfaces { color, depth, aspect: 1.0 }, ViewMemory { pool_entries: 0, pre_exposure });
+                (Surfaces { color, depth, aspect: 1.0 }, ViewMemory { pre_exposure, ..ViewMemory::default() });
             let mut frame =
                 Frame::new(face_tools, world, (&view, settings.for_capture()), surfaces, (memory, Default::default()));
             deferred(&mut frame)?;

@@ -1,7 +1,9 @@
 //! The built-in pipelines, each one short list of passes. A custom pipeline is a function like these.
 
+pub(crate) mod canvas;
 pub(crate) mod capture;
 mod deferred;
+pub(crate) mod export;
 mod forward;
 mod inspect;
 pub(crate) mod stack;

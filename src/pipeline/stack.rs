@@ -2,40 +2,30 @@
 
 use std::collections::HashMap;
 
-use super::{capture::capture_probes, deferred, forward, inspect::inspect};
+use super::{
+    canvas::Canvas,
+    capture::capture_probes,
+    deferred,
+    export::{Exports, export},
+    forward,
+    inspect::inspect,
+};
 use crate::{
     Error, Result,
     error::ensure,
     gpu::ImageDesc,
-    graph::{Attachments, Graph, ImageId, Lease, Load},
     passes::{self, Continuity, Frame, Output, Point, Reports, Surfaces, Target, Tools, ViewMemory, World},
     resident::Textures,
     scene::{Handle, Texture},
-    settings::{Clear, ExposureMode, FogMode, Path, Settings, View},
+    settings::{Clear, ExposureMode, FogMode, RenderPath, Settings, View},
 };
 
 pub(crate) type CustomPipelines = HashMap<String, passes::Declare>;
 
-/// A view's depth, normals and light lists, lent to the host. docs/embedding.md shows how to bind and read them.
-#[derive(Clone)]
-#[non_exhaustive]
-pub struct Exports {
-    /// The size of `depth` and `normals`.
-    pub size: [u32; 2],
-    /// Reversed 32-bit depth, one sample a pixel.
-    pub depth: Lease,
-    /// View-space normals, where depth is above 0. `decode_normal` in `lib/gbuffer.glsl` unpacks them.
-    pub normals: Lease,
-    /// RG32F pixels from each point to where it was a frame ago, if `copies.motion_vectors` or an effect asks for them.
-    pub motion: Option<Lease>,
-    /// The buffers of `lib/light_lists.glsl`, by binding number: two uniform buffers, then five storage buffers.
-    pub light_lists: Vec<Lease>,
-}
-
 /// A view that has been declared.
 pub(crate) struct DeclaredView {
     pub name: String,
-    pub memory: ViewMemory,
+    pub pre_exposure: f32,
     pub reports: Reports,
 }
 
@@ -51,16 +41,6 @@ pub(crate) struct Stacks<'a> {
     pub base_views: usize,
     pub declared: Vec<DeclaredView>,
     pub exports: Vec<Exports>,
-}
-
-/// An image that views end in.
-pub(crate) struct Canvas {
-    pub image: ImageId,
-    pub output: Output,
-    /// Whether it holds anything worth keeping.
-    pub has_contents: bool,
-    /// The depth that the last view left in each rectangle.
-    pub depths: Vec<(Target, ImageId)>,
 }
 
 impl Stacks<'_> {
@@ -115,7 +95,7 @@ impl Stacks<'_> {
         for overlay in &view.overlays {
             let settings = self.settings.for_view(overlay)?;
             ensure!(
-                depth.desc().samples == 1 || settings.path == Path::Forward,
+                depth.desc().samples == 1 || settings.path == RenderPath::Forward,
                 Settings,
                 "invalid camera stack: overlay {:?} is deferred, so it cannot draw into a base with MSAA",
                 overlay.camera.name
@@ -132,7 +112,11 @@ impl Stacks<'_> {
                 Frame::new(base.tools(), self.world, (overlay, settings), surfaces, (memory, Default::default()));
             self.run_pipeline(&mut frame, target)?;
             let Frame { color, reports, .. } = frame;
-            self.declared.push(DeclaredView { name: overlay.camera.name.clone(), memory, reports });
+            self.declared.push(DeclaredView {
+                name: overlay.camera.name.clone(),
+                pre_exposure: memory.pre_exposure,
+                reports,
+            });
             base.color = color;
             base.graph.leave_group();
         }
@@ -143,8 +127,10 @@ impl Stacks<'_> {
         base.run_custom_passes(Point::AfterPost)?;
         base.graph.leave_group();
         canvas.depths.push((target, depth));
-        self.declared
-            .insert(base_index, DeclaredView { name: view.camera.name.clone(), memory, reports: base.reports });
+        self.declared.insert(
+            base_index,
+            DeclaredView { name: view.camera.name.clone(), pre_exposure: memory.pre_exposure, reports: base.reports },
+        );
         Ok(())
     }
 
@@ -158,8 +144,8 @@ impl Stacks<'_> {
                 let unknown = || Error::Settings(format!("no pipeline named {name:?} has been added"));
                 self.pipelines.get_mut(name).ok_or_else(unknown)?(frame)?;
             }
-            (None, Path::Deferred) => deferred(frame)?,
-            (None, Path::Forward) => forward(frame)?,
+            (None, RenderPath::Deferred) => deferred(frame)?,
+            (None, RenderPath::Forward) => forward(frame)?,
         }
         // A custom pipeline that leaves this out must not lose the light.
         passes::subsurface_scattering(frame);
@@ -186,53 +172,6 @@ impl Stacks<'_> {
     }
 }
 
-impl Canvas {
-    /// Cleared colour and depth for a base view, or with [`Clear::Nothing`] the depth already in its rectangle.
-    fn surfaces(&self, graph: &mut Graph, target: Target, settings: &Settings, clear: Clear) -> Result<Surfaces> {
-        let size = target.size.map(|side| ((side as f32 * settings.render_scale).round() as u32).max(1));
-        let samples = if settings.path == Path::Forward { settings.forward.msaa } else { 1 };
-        let desc = |format| ImageDesc { samples, ..ImageDesc::new(size, format) };
-        let earlier =
-            self.depths.iter().rfind(|(place, depth)| *place == target && depth.desc() == desc(Surfaces::DEPTH_FORMAT));
-        let kept = earlier.filter(|_| clear == Clear::Nothing).map(|(_, depth)| *depth);
-        let color = graph.checked_image("radiance", desc(Surfaces::COLOR_FORMAT))?;
-        let depth = kept.unwrap_or_else(|| graph.image("depth", desc(Surfaces::DEPTH_FORMAT)));
-        passes::clear(graph, Some(color), kept.is_none().then_some(depth));
-        Ok(Surfaces { color, depth, aspect: target.size[0] as f32 / target.size[1] as f32 })
-    }
-
-    fn load_for(&mut self, target: Target, clear: Clear) -> Load {
-        let replaces_all = target.size == self.image.desc().size && matches!(clear, Clear::Sky | Clear::Color(_));
-        match std::mem::replace(&mut self.has_contents, true) {
-            _ if replaces_all => Load::Discard,
-            true => Load::Keep,
-            false => Load::ZERO,
-        }
-    }
-
-    fn ensure_contents(&mut self, graph: &mut Graph) {
-        if !std::mem::replace(&mut self.has_contents, true) {
-            graph.draw("clear", Attachments::new().color(self.image, Load::ZERO), []);
-        }
-    }
-}
-
 fn label(view: &View) -> String {
     format!("camera {}", view.camera.name).trim_end().to_owned()
-}
-
-fn export(frame: &mut Frame) -> Exports {
-    let lists = frame.lists.clone().unwrap_or_else(|| passes::light_lists(frame));
-    let normals = frame.gbuffer.unwrap_or_else(|| passes::side_gbuffer(frame).0).normal;
-    let depth = passes::opaque_depth(frame);
-    passes::motion_vectors(frame);
-    let buffers =
-        [frame.uniform, lists.layout, lists.ranges, lists.pool, lists.lights, lists.directional_lights, lists.details];
-    Exports {
-        size: frame.size(),
-        depth: frame.graph.lease(depth),
-        normals: frame.graph.lease(normals),
-        motion: frame.motion.map(|motion| frame.graph.lease(motion)),
-        light_lists: buffers.map(|buffer| frame.graph.lease(buffer)).into(),
-    }
 }

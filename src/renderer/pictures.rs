@@ -90,7 +90,7 @@ impl Renderer {
             readback = Some(graph.read_back_image("read picture", image, size_of::<[T; 4]>() as u64));
         };
         self.frame(scene, views, Destination::Own(desc, output), Delivery::Submit(&HostSync::default()), read)?;
-        let used = self.unfinished.back().iter().flat_map(|it| &it.1).map(|it| it.memory.pre_exposure).collect();
+        let used = self.unfinished.back().iter().flat_map(|it| &it.1).map(|it| it.pre_exposure).collect();
         self.finish()?;
         let pixels =
             readback.and_then(|readback| readback.get()).ok_or(Error::Vulkan("reading the picture back".into()))?;

@@ -79,7 +79,8 @@ impl Features {
     pub fn of(material: &Material) -> Self {
         let (maps, transparency, shading) = (&material.maps, &material.transparency, material.shading);
         let height = maps.height.map(|_| material.height.mode);
-        let has_own_specular = (material.ior, material.specular, material.specular_color) != (1.5, 1.0, Vec3::ONE)
+        let has_own_specular = (material.ior, material.specular_strength, material.specular_color)
+            != (1.5, 1.0, Vec3::ONE)
             || maps.specular.or(maps.specular_color).is_some();
 
         let all = [

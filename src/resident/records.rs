@@ -55,8 +55,11 @@ pub(super) fn material_record(
     let Material { body, detail, height, transparency, ior, specular_color, .. } = material;
     let (specular, roughness) = match material.shading {
         Shading::BlinnPhong { specular, shininess } => (specular.extend(1.0), shininess.log2() / 12.0),
-        Shading::SpecularColor => (specular_color.extend(material.specular), material.roughness),
-        _ => ((specular_color * ((ior - 1.0) / (ior + 1.0)).powi(2)).extend(material.specular), material.roughness),
+        Shading::SpecularColor => (specular_color.extend(material.specular_strength), material.roughness),
+        _ => (
+            (specular_color * ((ior - 1.0) / (ior + 1.0)).powi(2)).extend(material.specular_strength),
+            material.roughness,
+        ),
     };
     let cutoff = if let Alpha::Mask(cutoff) = material.alpha { Some(cutoff) } else { None };
     shared::Material {

@@ -37,7 +37,7 @@ pub struct Material {
     /// The index of refraction, from 1 to 1,000 (KHR_materials_ior).
     pub ior: f32,
     /// Scales a dielectric's reflection at every angle, from 0 to 1 (KHR_materials_specular).
-    pub specular: f32,
+    pub specular_strength: f32,
     /// Scales its reflection head on. With [`Shading::SpecularColor`], it is that reflection.
     pub specular_color: Vec3,
     /// Roughens tight curves, so that their highlights do not sparkle.
@@ -157,7 +157,7 @@ impl Default for Material {
             queue: None,
             maps: Maps::default(),
             ior: 1.5,
-            specular: 1.0,
+            specular_strength: 1.0,
             specular_color: Vec3::ONE,
             specular_antialiasing: false,
             anisotropy: None,

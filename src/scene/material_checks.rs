@@ -55,7 +55,7 @@ impl Material {
             check_within(&format!("a material's {what}"), values, least, most)
         };
         check("ior", &[self.ior], 1.0, 1000.0)?;
-        check("specular factor", &[self.specular], 0.0, 1.0)?;
+        check("specular factor", &[self.specular_strength], 0.0, 1.0)?;
         check("specular colour", self.specular_color.as_ref(), 0.0, HUGE)?;
         if let Some(it) = &self.anisotropy {
             check("anisotropy", &[it.strength], 0.0, 1.0).and(check(

@@ -51,33 +51,6 @@ impl Mesh {
         Self { positions, indices, ..Self::default() }
     }
 
-    /// Computes MikkTSpace tangents from the given set of texture coordinates, as glTF asks.
-    pub fn generate_tangents(&mut self, uv_set: usize) -> Result<()> {
-        self.validate()?;
-        ensure!(self.topology == Topology::Triangles, Scene, "only triangles can be given tangents");
-        let has_uvs = self.uvs.get(uv_set).is_some_and(|uvs| !uvs.is_empty());
-        ensure!(has_uvs, Scene, "tangents need texture coordinate set {uv_set}, which the mesh lacks");
-        self.ensure_normals();
-        let mut corners =
-            TangentCorners { mesh: self, uv_set, tangents: vec![Vec4::X.with_w(1.0); self.indices.len()] };
-        bevy_mikktspace::generate_tangents(&mut corners).map_err(|cause| crate::Error::Scene(cause.to_string()))?;
-        let corner_tangents = corners.tangents;
-
-        // A vertex is split only where its corners disagree, as along a mirrored seam.
-        let mut vertex_of = std::collections::HashMap::new();
-        let (mut sources, mut tangents) = (Vec::new(), Vec::new());
-        for (index, tangent) in self.indices.iter_mut().zip(corner_tangents) {
-            *index = *vertex_of.entry((*index, tangent.to_array().map(f32::to_bits))).or_insert_with(|| {
-                sources.push(*index);
-                tangents.push(tangent);
-                sources.len() as u32 - 1
-            });
-        }
-        self.gather_vertices(&sources);
-        self.tangents = tangents;
-        Ok(())
-    }
-
     /// Gives a mesh that has no normals flat ones.
     pub(super) fn ensure_normals(&mut self) {
         if !self.normals.is_empty() {
@@ -87,9 +60,11 @@ impl Mesh {
             self.normals = vec![Vec3::Y; self.positions.len()];
             return;
         }
-        let corners = std::mem::take(&mut self.indices);
-        self.gather_vertices(&corners);
-        self.indices = (0..corners.len() as u32).collect();
+        if !self.indices.iter().copied().eq(0..self.positions.len() as u32) {
+            let corners = std::mem::take(&mut self.indices);
+            self.gather_vertices(&corners);
+            self.indices = (0..corners.len() as u32).collect();
+        }
         let face_normal = |face: &[Vec3]| (face[1] - face[0]).cross(face[2] - face[0]).normalize_or(Vec3::Y);
         let flat = |positions: &[Vec3]| -> Vec<Vec3> {
             positions.chunks_exact(3).flat_map(|face| [face_normal(face); 3]).collect()
@@ -142,7 +117,7 @@ impl Mesh {
         offsets.try_for_each(|offsets| check_attribute("morph offsets", offsets, vertices))
     }
 
-    fn gather_vertices(&mut self, sources: &[u32]) {
+    pub(super) fn gather_vertices(&mut self, sources: &[u32]) {
         fn gather<T: Copy>(values: &mut Vec<T>, sources: &[u32]) {
             if !values.is_empty() {
                 *values = sources.iter().map(|&source| values[source as usize]).collect();
@@ -170,46 +145,4 @@ fn check_attribute<T: bytemuck::Pod>(name: &str, values: &[T], vertices: usize) 
     let finite = bytemuck::cast_slice::<T, f32>(values).iter().all(|value| value.is_finite());
     ensure!(finite, Scene, "a mesh's {name} are not all finite");
     Ok(())
-}
-
-struct TangentCorners<'a> {
-    mesh: &'a Mesh,
-    uv_set: usize,
-    tangents: Vec<Vec4>,
-}
-
-impl TangentCorners<'_> {
-    fn vertex(&self, face: usize, corner: usize) -> usize {
-        self.mesh.indices[face * 3 + corner] as usize
-    }
-}
-
-impl bevy_mikktspace::Geometry for TangentCorners<'_> {
-    fn num_faces(&self) -> usize {
-        self.mesh.indices.len() / 3
-    }
-
-    fn num_vertices_of_face(&self, _: usize) -> usize {
-        3
-    }
-
-    fn position(&self, face: usize, corner: usize) -> [f32; 3] {
-        self.mesh.positions[self.vertex(face, corner)].into()
-    }
-
-    fn normal(&self, face: usize, corner: usize) -> [f32; 3] {
-        self.mesh.normals[self.vertex(face, corner)].into()
-    }
-
-    fn tex_coord(&self, face: usize, corner: usize) -> [f32; 2] {
-        // MikkTSpace's V points up; glTF's points down.
-        let uv = self.mesh.uvs[self.uv_set][self.vertex(face, corner)];
-        [uv.x, 1.0 - uv.y]
-    }
-
-    fn set_tangent(&mut self, space: Option<bevy_mikktspace::TangentSpace>, face: usize, corner: usize) {
-        if let Some(tangent) = space.map(|space| Vec4::from(space.tangent_encoded())).filter(|t| t.is_finite()) {
-            self.tangents[face * 3 + corner] = tangent;
-        }
-    }
 }

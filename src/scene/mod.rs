@@ -30,6 +30,7 @@ mod shapes;
 mod showcase;
 pub(crate) mod spheres;
 pub(crate) mod table;
+mod tangents;
 mod texture;
 
 use std::{collections::BTreeMap, sync::Arc};
@@ -59,7 +60,7 @@ pub(crate) use self::{
     indirect::MAX_PROBES,
     maps::MAX_MAPS,
     mesh::MAX_TRIANGLES,
-    photometry::black_body,
+    photometry::{LUMINANCE, black_body},
     pose::{MAX_INFLUENCES, MAX_JOINTS, MAX_MORPH_TARGETS},
 };
 use self::{spheres::SphereBlock, table::Table};

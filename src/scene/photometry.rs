@@ -7,6 +7,9 @@ use glam::{Mat3, Vec3, vec3};
 use super::{Light, LightShape};
 use crate::{Result, error::ensure};
 
+/// What each of linear sRGB's channels adds to luminance.
+pub(crate) const LUMINANCE: Vec3 = vec3(0.2126, 0.7152, 0.0722);
+
 impl Light {
     /// This light with the intensity at which it emits `lumens` in all, before its colour, cookie and profile.
     ///
@@ -58,5 +61,5 @@ pub(crate) fn black_body(t: f32) -> Vec3 {
         Mat3::from_cols(vec3(3.2406, -0.9689, 0.0557), vec3(-1.5372, 1.8758, -0.204), vec3(-0.4986, 0.0415, 1.057));
     // The reddest flames lie outside sRGB.
     let color = (srgb_from_xyz * xyz).max(Vec3::ZERO);
-    color / color.dot(vec3(0.2126, 0.7152, 0.0722))
+    color / color.dot(LUMINANCE)
 }

@@ -15,8 +15,7 @@ pub(crate) const MAX_JOINTS: usize = 1 << 16;
 pub(crate) const MAX_MORPH_TARGETS: usize = 4096;
 
 /// How much one joint moves a vertex.
-#[derive(Clone, Copy, Debug, Default, PartialEq, bytemuck::Pod, bytemuck::Zeroable)]
-#[repr(C)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Influence {
     /// Its place among a [`Pose`]'s joints.

@@ -28,7 +28,7 @@ choice! {
 
 choice! {
     /// A built-in pipeline.
-    Path {
+    RenderPath {
         /// Fills a G-buffer, then shades it in compute.
         Deferred = "deferred",
         /// Shades as it draws.

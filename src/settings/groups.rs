@@ -11,7 +11,7 @@ group! {
     /// Everything about how frames are rendered. The default is [`Preset::Default`].
     Settings {
         /// Deferred or forward shading.
-        path: Path = Path::Deferred,
+        path: RenderPath = RenderPath::Deferred,
         /// Whether light lists are built on their own queue. It applies to whole frames, not single cameras.
         async_compute: AsyncCompute = AsyncCompute::Auto,
         /// Pixels rendered for each target pixel, along each side: 0.1 to 2.
@@ -19,7 +19,7 @@ group! {
         /// Anisotropic texture filtering, 1 (off) to 16. It applies to whole frames, not single cameras.
         anisotropy: u32 = 1,
         /// How pixels find their lights.
-        light_lists: LightLists = LightLists::default(),
+        light_lists: ListOptions = ListOptions::default(),
         /// How hidden instances are skipped.
         culling: Culling = Culling::default(),
         /// Options of the forward path.
@@ -61,7 +61,7 @@ group! {
         /// How exposed radiance is fitted to the display's range.
         tone_mapping: ToneMapping = ToneMapping::Neutral,
         /// Ways to see what the renderer is doing.
-        debug: Debug = Debug::default(),
+        debug: DebugOptions = DebugOptions::default(),
         /// Bounds on all of the above, which no camera can exceed.
         limits: Limits = Limits::default(),
         /// Overrides by where a camera is.
@@ -73,7 +73,7 @@ group! {
 
 group! {
     /// How pixels find their lights. None of this changes the image.
-    LightLists {
+    ListOptions {
         /// Which lists shading reads.
         mode: ListMode = ListMode::Fptl,
         /// Builds clusters for the empty space in front of surfaces too, for a host's transparents.
@@ -97,7 +97,7 @@ group! {
     /// Options of the forward path.
     Forward {
         /// Draws depth first, so each pixel is shaded once and FPTL lists can be used. Without it, clusters are.
-        /// Occlusion culling, ambient occlusion and contact shadows need it, and switch it on.
+        /// Occlusion culling, ambient occlusion, decals and contact shadows need it, and switch it on.
         depth_prepass: bool = true,
         /// Samples a pixel: 1, 2, 4 or 8. Above 1, shading reads clusters.
         msaa: u32 = 1,
@@ -200,6 +200,8 @@ group! {
         radius: f32 = 0.6,
         /// The power to which visibility is raised, up to 8.
         strength: f32 = 1.0,
+        /// Whether horizons are found for one pixel in four, and the rest filled in.
+        half_resolution: bool = true,
     }
 }
 
@@ -237,7 +239,7 @@ group! {
 
 group! {
     /// Ways to see what the renderer is doing.
-    Debug {
+    DebugOptions {
         /// What to show in place of the picture.
         show: Show = Show::Final,
         /// Outlines the reach of each visible light.

@@ -1,11 +1,12 @@
 //! Checks the keys of a TOML document against those of [`Settings`], with messages that help to fix them.
 
+use glam::Vec3;
 use toml::{
     Table, Value,
     de::{DeTable, DeValue},
 };
 
-use super::Settings;
+use super::{Settings, Volume};
 use crate::{Error, Result};
 
 /// Calls `visit` with the path and byte offset of every setting in `table`.
@@ -32,12 +33,25 @@ pub(super) fn check_known(path: &[String]) -> Result<()> {
         [cameras, _, rest @ ..] if cameras == "cameras" => rest.join("."),
         _ => path.join("."),
     };
+    check_among(&key, &as_table(&Settings::default())?)
+}
+
+/// As [`check_known`], for a path within one of the `volumes`.
+pub(super) fn check_known_in_volume(path: &[String]) -> Result<()> {
+    let whole = Volume { size: Some(Vec3::ONE), radius: Some(1.0), ..Volume::default() };
+    match path {
+        [settings, rest @ ..] if settings == "settings" && !rest.is_empty() => check_known(rest),
+        _ => check_among(&path.join("."), &as_table(&whole)?),
+    }
+}
+
+fn check_among(key: &str, table: &Table) -> Result<()> {
     let mut known = Vec::new();
-    list_keys(&as_table(&Settings::default())?, "", &mut known);
-    if known.contains(&key) {
+    list_keys(table, "", &mut known);
+    if known.iter().any(|known| known == key) {
         return Ok(());
     }
-    let closest = nearest(&key, known.iter().map(String::as_str));
+    let closest = nearest(key, known.iter().map(String::as_str));
     Err(Error::Settings(format!("unknown setting `{key}`; the nearest is `{closest}`")))
 }
 
@@ -56,7 +70,7 @@ pub(crate) fn line_of(text: &str, offset: usize) -> usize {
     text.bytes().take(offset).filter(|&byte| byte == b'\n').count() + 1
 }
 
-pub(super) fn as_table(settings: &Settings) -> Result<Table> {
+pub(super) fn as_table(settings: &impl serde::Serialize) -> Result<Table> {
     Table::try_from(settings).map_err(|cause| Error::Settings(cause.to_string()))
 }
 

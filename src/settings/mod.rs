@@ -44,7 +44,7 @@ impl Settings {
             Preset::High => {
                 (settings.anti_aliasing, settings.anisotropy, settings.surfaces.subsurface_taps) =
                     (AntiAliasing::Taa, 16, 96);
-                settings.fog.resolution = FogResolution::High;
+                (settings.fog.resolution, settings.ambient_occlusion.half_resolution) = (FogResolution::High, false);
                 (settings.reflections.screen_space, settings.reflections.size) = (true, 512);
                 (settings.shadows.filter, settings.shadows.contact) = (ShadowFilter::ContactHardening, true);
                 (settings.shadows.atlas_size, settings.shadows.cascade_size) = (8192, 2048);
@@ -65,7 +65,7 @@ impl Settings {
     pub fn for_view(&self, view: &View) -> Result<Self> {
         let mut settings = self.at(view)?;
         for overrides in self.cameras.get(&view.camera.name).into_iter().chain([&view.overrides]) {
-            overrides.check_per_camera()?;
+            overrides.check_settable_by("camera")?;
             settings.apply(overrides)?;
         }
         match settings.debug.show {
@@ -79,7 +79,7 @@ impl Settings {
             settings.leave_out_effects();
         }
         if settings.debug.show.is_of_gbuffer() {
-            (settings.path, settings.fog.mode) = (Path::Deferred, FogMode::Off);
+            (settings.path, settings.fog.mode) = (RenderPath::Deferred, FogMode::Off);
         }
         settings.check_agreement()?;
         settings.forward.msaa = settings.forward.msaa.min(self.limits.msaa);
@@ -96,7 +96,8 @@ impl Settings {
 
     /// For the small views that probes see: no fog, no effects that depend on the screen, and no reflections of other probes.
     pub(crate) fn for_capture(&self) -> Self {
-        let mut settings = Self { path: Path::Deferred, render_scale: 1.0, debug: Debug::default(), ..self.clone() };
+        let mut settings =
+            Self { path: RenderPath::Deferred, render_scale: 1.0, debug: DebugOptions::default(), ..self.clone() };
         (settings.cameras, settings.copies, settings.light_lists.initial_pool_entries) =
             (BTreeMap::new(), Copies::default(), 0);
         (settings.culling.occlusion, settings.ambient_occlusion.enabled, settings.lighting.classify_tiles) =

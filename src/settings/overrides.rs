@@ -23,11 +23,11 @@ const FRAME_KEYS: &[&str] = &[
 /// Changes to some [`Settings`], leaving the rest as they are.
 ///
 /// ```
-/// use lightloop::settings::{Overrides, Path, Settings};
+/// use lightloop::settings::{Overrides, RenderPath, Settings};
 ///
 /// let mut settings = Settings::default();
 /// settings.apply(Overrides::new().set("path", "forward")?.set("forward.msaa", 4)?)?;
-/// assert_eq!((settings.path, settings.forward.msaa), (Path::Forward, 4));
+/// assert_eq!((settings.path, settings.forward.msaa), (RenderPath::Forward, 4));
 /// # Ok::<(), lightloop::Error>(())
 /// ```
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -59,6 +59,13 @@ impl Overrides {
         let syntax = |error: toml::de::Error| at(error.span().unwrap_or_default().start, &error.message());
         let (spanned, values) = (DeTable::parse(text).map_err(syntax)?, text.parse::<Table>().map_err(syntax)?);
         let values = Value::Table(values);
+        let volumes = spanned.get_ref().get("volumes").and_then(|it| it.get_ref().as_array());
+        for (number, volume) in (1..).zip(volumes.into_iter().flatten().filter_map(|it| it.get_ref().as_table())) {
+            keys::visit_settings(volume, &mut Vec::new(), &mut |path, offset| {
+                keys::check_known_in_volume(path)
+                    .map_err(|error| at(offset, &format!("entry {number} of volumes: {error}")))
+            })?;
+        }
         let mut overrides = Self::new();
         keys::visit_settings(spanned.get_ref(), &mut Vec::new(), &mut |path, offset| {
             let value = path.iter().try_fold(&values, |table, key| table.get(key));
@@ -80,7 +87,7 @@ impl Overrides {
     }
 
     /// Every colour table that these name, for a camera or volume too.
-    pub fn color_tables(&self) -> Vec<String> {
+    pub(crate) fn color_tables(&self) -> Vec<String> {
         fn search(value: &Value, found: &mut Vec<String>) {
             let name = value.get("grading").and_then(|grading| grading.get("table")?.as_str());
             found.extend(name.filter(|name| !name.is_empty()).map(str::to_owned));
@@ -114,9 +121,9 @@ impl Overrides {
         table.try_into().map_err(|error: toml::de::Error| Error::Settings(error.message().to_owned()))
     }
 
-    pub(super) fn check_per_camera(&self) -> Result<()> {
+    pub(super) fn check_settable_by(&self, owner: &str) -> Result<()> {
         for key in FRAME_KEYS {
-            ensure!(!self.contains(key), Settings, "`{key}` applies to whole frames, so a camera cannot set it");
+            ensure!(!self.contains(key), Settings, "`{key}` applies to whole frames, so a {owner} cannot set it");
         }
         Ok(())
     }
@@ -127,7 +134,10 @@ impl Overrides {
         let change = Self(nested(path, value));
         let mut trial = Settings::default();
         let outcome = trial.apply(&change).and_then(|()| {
-            trial.cameras.values().try_for_each(|own| own.check_per_camera().and(Settings::default().apply(own)))
+            trial
+                .cameras
+                .values()
+                .try_for_each(|own| own.check_settable_by("camera").and(Settings::default().apply(own)))
         });
         let key = path.join(".");
         outcome.map_err(|error| match error.to_string() {

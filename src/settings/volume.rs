@@ -53,7 +53,7 @@ group! {
 
 impl Volume {
     /// From 0 to 1, for a camera at `eye`.
-    pub fn influence(&self, eye: Vec3) -> f32 {
+    fn influence(&self, eye: Vec3) -> f32 {
         let local = Quat::inverse(rotation_from_degrees(self.rotation)) * (eye - self.position);
         let outside = match (self.size, self.radius) {
             (Some(size), _) => (local.abs() - size * 0.5).max(Vec3::ZERO).length(),
@@ -78,7 +78,7 @@ impl Volume {
         if let Some(key) = self.settings.groups().find(|group| !BLENDABLE.contains(group)) {
             return Err(Error::Settings(format!("a volume cannot set `{key}`, only {}", BLENDABLE.join(", "))));
         }
-        self.settings.check_per_camera().and_then(|()| Settings::default().apply(&self.settings))
+        self.settings.check_settable_by("volume").and_then(|()| Settings::default().apply(&self.settings))
     }
 }
 

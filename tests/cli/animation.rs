@@ -110,7 +110,7 @@ fn time_poses_a_skin_and_its_morph_target() {
 #[test]
 fn broken_rigs_are_refused_by_element() {
     let cases: [(Change<Value>, &str); 5] = [
-        (&|it| it["skins"][0]["joints"] = json!([1]), "a mesh uses joint 1"),
+        (&|it| it["skins"][0]["joints"] = json!([1]), "node 0: its mesh uses joint 1, but skin 0 has 1"),
         (&|it| it["skins"][0]["joints"] = json!([1, 9]), "skin 0: its joint, node 9"),
         (
             &|it| it["animations"][0]["samplers"][0]["interpolation"] = json!("CUBICSPLINE"),

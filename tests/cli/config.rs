@@ -4,7 +4,7 @@ use lightloop::{
     glam::Vec3,
     import::Config,
     scene::{Alpha, Scene, Stage, Texels},
-    settings::{Overrides, Path, Settings},
+    settings::{Overrides, RenderPath, Settings},
 };
 
 use crate::{files::*, support::*};
@@ -74,7 +74,7 @@ fn files_as_windows_saves_them_read_the_same() {
     let latin1 = text.chars().map(|it| it as u8).collect();
     for bytes in [format!("\u{feff}{text}").into_bytes(), utf16(u16::to_le_bytes), utf16(u16::to_be_bytes), latin1] {
         let config = Config::load(folder.write("a.toml", bytes)).unwrap();
-        assert_eq!(with(Settings::default(), |it| it.apply(&config.settings).unwrap()).path, Path::Forward);
+        assert_eq!(with(Settings::default(), |it| it.apply(&config.settings).unwrap()).path, RenderPath::Forward);
     }
 }
 
@@ -240,4 +240,29 @@ fn a_file_sets_layers_maps_and_decals_and_a_broken_shader_is_reported() {
     assert!(
         output.status.success() && String::from_utf8_lossy(&output.stderr).contains("broken.glsl:1: error: 'oops'")
     );
+}
+
+#[test]
+fn an_entry_keeps_what_it_does_not_set_of_a_layer() {
+    let (folder, (mut scene, _)) = (Folder::new(), Scene::pillars().unwrap());
+    let entries =
+        ["clear_coat.strength = 0.25\nbody.thickness = 2", "clear_coat.roughness = 0.5\nbody.attenuation_distance = 3"];
+    let text = entries.map(|keys| format!("[[scene.materials]]\nname = 'a'\n{keys}\n")).concat();
+    let camera = scene.cameras[0].clone();
+    Config::load(folder.write("a.toml", text)).unwrap().apply(&mut scene, &camera).unwrap();
+    let material = scene.materials().find(|(_, it)| it.name == "a").unwrap().1;
+    let (coat, body) = (material.clear_coat.unwrap(), material.body);
+    assert_eq!([coat.strength, coat.roughness, body.thickness, body.attenuation_distance], [0.25, 0.5, 2.0, 3.0]);
+}
+
+#[test]
+fn settings_that_can_do_nothing_get_a_warning() {
+    let warnings = |words: &str| {
+        let words = format!("render --preset bare --size 4x4 --lights 1 -o a.png --set forward.msaa=4 {words}");
+        let folder = Folder::new();
+        String::from_utf8(folder.command(&words).output().unwrap().stderr).unwrap()
+    };
+    let found = warnings("--set cameras.nosuch.render_scale=1");
+    assert!(found.contains("add --path forward") && found.contains("camera \"nosuch\""), "{found}");
+    assert!(!warnings("--path forward").contains("warning"));
 }

@@ -104,6 +104,45 @@ pub fn packed_square() -> Value {
 }
 
 #[test]
+fn primitives_that_share_their_vertices_each_take_only_their_own() {
+    const PRIMITIVES: usize = 2000;
+    let point = |at: usize| [at as f32, (at % 3) as f32, (at % 2) as f32];
+    let document = with(square(), |it| {
+        let positions = push_floats(it, &(0..PRIMITIVES * 4).map(point).collect::<Vec<_>>());
+        let places = json!({"bufferView": push_view(it, &[5, 6]), "componentType": 5121});
+        let values = json!({"bufferView": push_view(it, bytemuck::cast_slice(&[-1f32; 6]))});
+        it["accessors"][positions]["sparse"] = json!({"count": 2, "indices": places, "values": values});
+        let indices: Vec<u32> = (0..PRIMITIVES as u32).flat_map(|at| [3, 0, 1].map(|it| at * 4 + it)).collect();
+        let view = push_view(it, bytemuck::cast_slice(&indices));
+        let primitive = |at: usize| {
+            let indices =
+                json!({"bufferView": view, "byteOffset": at * 12, "componentType": 5125, "count": 3, "type": "SCALAR"});
+            json!({"attributes": {"POSITION": positions, "NORMAL": positions}, "indices": push(it, "accessors", indices)})
+        };
+        let primitives: Value = (0..PRIMITIVES).map(primitive).collect();
+        it["meshes"][0]["primitives"] = primitives;
+    });
+    let scene = load_with(&document, |it| it.max_decoded_bytes = 8 << 20).unwrap().scene;
+    assert_eq!(scene.meshes().count(), PRIMITIVES);
+    for (at, (_, mesh)) in scene.meshes().enumerate() {
+        let expected = [3, 0, 1].map(|it| if at * 4 + it == 5 { Vec3::NEG_ONE } else { point(at * 4 + it).into() });
+        assert_eq!((mesh.positions.len(), corners(mesh)), (3, expected.into()));
+    }
+}
+
+#[test]
+fn a_huge_fan_with_collapsed_triangles_gets_tangents_along_u() {
+    const SPOKES: u32 = 30_000;
+    let rim = (0..=SPOKES).map(|at| Quat::from_rotation_z(at as f32 * 6.0 / SPOKES as f32) * Vec3::X);
+    let indices = (1..=SPOKES).flat_map(|at| [0, at, at + 1, at, at, at + 1]).collect();
+    let mut fan = Mesh::new([Vec3::ZERO].into_iter().chain(rim).collect(), indices);
+    fan.normals = vec![Vec3::Z; fan.positions.len()];
+    fan.uvs[0] = fan.positions.iter().map(|at| [at.y, at.x].into()).collect();
+    fan.generate_tangents(0).unwrap();
+    assert!(fan.tangents.iter().all(|it| it.distance(Vec3::Y.extend(1.0)) < 0.01));
+}
+
+#[test]
 fn copies_of_a_node_are_placed_under_it() {
     let document = with(square(), |it| {
         let attributes = json!({

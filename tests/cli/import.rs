@@ -56,7 +56,14 @@ fn scaled_camera_and_light_nodes_render_as_the_same_scene_built_by_hand() {
 fn buffers_come_from_a_glb_a_file_or_a_data_uri() {
     let folder = Folder::new();
     folder.write("my data.bin", square_bytes());
+    // A GLB may have chunks that a reader does not know, and some writers pad its JSON with zeros.
+    let odd = with(glb(&square(), b"data"), |it| {
+        let end = it.len() - 12;
+        it[end + 4..end + 8].copy_from_slice(b"XTRA");
+        it[..end].iter_mut().rev().take_while(|byte| **byte == b' ').for_each(|byte| *byte = 0);
+    });
     let paths = [
+        folder.write("odd.glb", odd),
         folder.write("a.glb", glb(&with(square(), |it| it["buffers"] = json!([{"byteLength": 92}])), &square_bytes())),
         folder.write("b.gltf", with(square(), |it| it["buffers"][0]["uri"] = json!("my%20data.bin")).to_string()),
         folder.write("d.gltf", with(square(), |it| it["accessors"][2]["count"] = json!(6.0)).to_string()),
@@ -189,7 +196,7 @@ fn material_extensions_are_read_with_their_maps_and_defaults() {
         brushed.rotation,
         coat.strength,
         film.strength,
-        it.specular,
+        it.specular_strength,
         glass.strength,
         glass.dispersion,
         it.body.thickness,
@@ -224,7 +231,13 @@ fn names_are_found_as_exporters_spell_them_and_stay_in_the_folder() {
         let path = folder.write("model/a.gltf", with(square(), |it| it["buffers"][0]["uri"] = json!(uri)).to_string());
         load_gltf(path, &with(ImportOptions::default(), |it| it.allow_outside_files = allow))
     };
-    for uri in ["Mes données/箱.bin", "Mes%20donn%C3%A9es/%E7%AE%B1.bin", ".\\MES DONNÉES\\箱.BIN", "100%41.bin"] {
+    for uri in [
+        "Mes données/箱.bin",
+        "Mes%20donn%C3%A9es/%E7%AE%B1.bin",
+        ".\\MES DONNÉES\\箱.BIN",
+        "100%41.bin",
+        "Mes donne\u{301}es/箱.bin",
+    ] {
         assert_eq!(open(uri, false).unwrap().scene.instances().count(), 1, "{uri}");
     }
     let mut outside =
@@ -232,13 +245,23 @@ fn names_are_found_as_exporters_spell_them_and_stay_in_the_folder() {
     #[cfg(unix)]
     {
         std::os::unix::fs::symlink(folder.path("outside.bin"), folder.path("model/link.bin")).unwrap();
-        outside.push("link.bin".into());
+        outside.extend(["link.bin".into(), format!("file://{}", folder.path("outside.bin").display())]);
     }
     for uri in outside {
         assert!(open(&uri, false).unwrap_err().to_string().contains("--allow-outside-files"), "{uri}");
         open(&uri, true).unwrap();
     }
     assert!(open("\\\\server.invalid\\a.bin", true).unwrap_err().to_string().contains("never uses the network"));
+}
+
+#[test]
+fn factors_rounded_past_their_range_are_clamped() {
+    let document = with(square(), |it| {
+        it["materials"][0] = json!({"emissiveFactor": [-1e-7, 0, 1], "alphaMode": "MASK", "alphaCutoff": -1e-7})
+    });
+    let scene = load(&document).unwrap().scene;
+    let material = scene.materials().next().unwrap().1;
+    assert_eq!((material.emissive, material.alpha), (Vec3::Z, Alpha::Mask(0.0)));
 }
 
 #[test]
@@ -267,24 +290,43 @@ fn a_webp_image_is_chosen_over_its_fallback() {
 
 #[test]
 fn absurd_claims_are_refused_before_they_are_met() {
-    fn ktx2(it: &mut Value, side: u32) {
-        let header = [&b"\xabKTX 20\xbb\r\n\x1a\n"[..], bytemuck::cast_slice(&[0, 1, side, side]), &[0; 80]].concat();
+    fn ktx2(it: &mut Value, side: u32, unpacked: u64) {
+        let header = [
+            &b"\xabKTX 20\xbb\r\n\x1a\n"[..],
+            bytemuck::cast_slice(&[0, 1, side, side]),
+            &[0; 68],
+            &unpacked.to_le_bytes(),
+        ]
+        .concat();
         it["images"] = (0..20).map(|_| json!({"uri": data_uri(&header)})).collect();
         it["textures"] = (0..20).map(|at| json!({"source": at})).collect();
         it["materials"] =
             (0..20).map(|at| json!({"emissiveFactor": [1, 1, 1], "emissiveTexture": {"index": at}})).collect();
     }
-    let cases: [(Change<Value>, &str); 6] = [
+    let cases: [(Change<Value>, &str); 13] = [
         (
             &|it| it["accessors"][2] = json!({"componentType": 5125, "count": 1u64 << 40, "type": "SCALAR"}),
             "triangles, and the limit is",
         ),
         (
-            &|it| it["accessors"][0] = json!({"componentType": 5126, "count": 1u64 << 31, "type": "VEC3"}),
+            &|it| {
+                it["accessors"][0] = json!({"componentType": 5126, "count": 3 << 27, "type": "VEC3"});
+                it["meshes"][0]["primitives"][0] = json!({"attributes": {"POSITION": 0}});
+            },
             "--max-decoded-mib",
         ),
-        (&|it| ktx2(it, 1 << 30), "sides must be 1 to 16384"),
-        (&|it| ktx2(it, 16_384), "--max-decoded-mib"),
+        (&|it| it["accessors"][0] = json!({"componentType": 5126, "count": 1u64 << 31, "type": "VEC3"}), "has no data"),
+        (&|it| ktx2(it, 1 << 30, 0), "sides must be 1 to 16384"),
+        (&|it| ktx2(it, 16_384, 0), "--max-decoded-mib"),
+        (&|it| ktx2(it, 4, 1 << 46), "bytes for 4x4 texels"),
+        (&|it| it["materials"] = vec![json!({}); 1_500_000].into(), "--max-decoded-mib"),
+        (
+            &|it| it["meshes"][0]["primitives"][0]["targets"] = json!([{"POSITION": 2}]),
+            "accessor 2 has 6 elements for 4 vertices",
+        ),
+        (&|it| it["accessors"][1]["count"] = json!(3), "TEXCOORD_0: accessor 1 has 3 elements for 4 vertices"),
+        (&|it| (it["asset"]["version"], it["nodes"]) = (json!("1.0"), json!({})), "it is glTF 1.0"),
+        (&|it| it["asset"]["minVersion"] = json!("2.7"), "needs a reader of glTF 2.7"),
         (
             &|it| {
                 let many = push(it, "accessors", json!({"componentType": 5126, "count": 1 << 25, "type": "VEC3"}));

@@ -78,6 +78,7 @@ fn mistakes_get_one_line_and_the_right_status() {
         ("--sise 4x4", "--size"),
     ];
     usage.into_iter().for_each(|(words, cause)| folder.refuses(&format!("render -o out.png {words}"), 2, cause));
+    folder.refuses(&format!("render missing.gltf -o {}.png", "a".repeat(300)), 1, "cannot write");
     folder.refuses("render", 2, "--output");
     folder.refuses("render -o out.jpg", 2, ".png or .exr");
     let failures = [

@@ -60,7 +60,11 @@ fn words_switch_colours_blend_and_a_camera_has_the_last_say() {
 #[test]
 fn bad_volumes_are_named() {
     let cases = [
-        ("settings.fog.densty = 1", "the nearest is `fog.density`"),
+        (
+            "settings.fog.densty = 1",
+            "line 3: entry 2 of volumes: unknown setting `fog.densty`; the nearest is `fog.density`",
+        ),
+        ("\nradiu = 1", "line 4: entry 2 of volumes: unknown setting `radiu`; the nearest is `radius`"),
         ("settings.path = 'forward'", "cannot set `path`"),
         ("settings.shadows.atlas_size = 512", "applies to whole frames"),
         ("settings.fog.density = -1", "fog.density must be from 0"),

@@ -92,6 +92,24 @@ fn each_allocation_can_fail_and_the_renderer_recovers_without_a_leak() {
     assert_eq!(allocator.live.load(SeqCst), 0);
 }
 
+#[test]
+fn a_pool_that_cannot_grow_is_done_without() {
+    let (host, (scene, camera), size) = (Rig::new(), scenes::lit_yard(7), [160, 120]);
+    let allocator = Stingy::new(host.device());
+    // SAFETY: `host` outlives the adopted device, and does not use its queue.
+    let mut rig = Rig::on(
+        unsafe { Device::adopt(with(host.device().handles(), |it| it.allocator = Some(allocator.clone()))) }.unwrap(),
+    );
+    let expected = rig.set("light_lists.initial_pool_entries=100").radiance(&scene, &camera, size);
+    let grown = (0..4).map(|_| rig.frame(&scene, &camera, size).views[0].pool_entries).max().unwrap();
+    allocator.until_failure.store(0, SeqCst);
+    rig.render_offscreen(&scene, &[camera.clone().into()], [640, 480]).err().unwrap();
+    // Frames that overflow ask for more each time, but no longer for what was held when memory ran out.
+    let pools: Vec<u32> = (0..4).map(|_| rig.frame(&scene, &camera, size).views[0].pool_entries).collect();
+    assert!(pools[0] == 100 && pools[3] > 100 && pools[3] <= grown / 2, "{pools:?} after {grown}");
+    assert_same(&rig.radiance(&scene, &camera, size), &expected, "with a smaller pool");
+}
+
 /// The real device's functions, and how many more calls succeed. Only one test uses them.
 static REAL: OnceLock<ash::Device> = OnceLock::new();
 static UNTIL_LOSS: AtomicI64 = AtomicI64::new(0);

@@ -241,7 +241,7 @@ fn transparents_samples_and_overlays_each_get_their_own_fog() {
     let mixed = fogged(far, 10.0).midpoint(fogged(near, 3.0));
     assert_near(middle(&rig.set(fog).radiance(&with_pane(veil, 0.0), &flat_camera(), [9, 9])), mixed, 0.005);
     let clear = with(Material::new(Vec3::ONE, 0.0, 0.0), |it| {
-        (it.transmission, it.specular) = (Some(Transmission::default()), 0.0)
+        (it.transmission, it.specular_strength) = (Some(Transmission::default()), 0.0)
     });
     assert_near(middle(&rig.radiance(&with_pane(clear, 0.0), &flat_camera(), [9, 9])), fogged(far, 10.0), 0.005);
 

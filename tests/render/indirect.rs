@@ -283,7 +283,8 @@ fn ambient_occlusion_follows_rays_in_a_crease_and_leaves_direct_light_alone() {
         "ambient_occlusion.enabled=true ambient_occlusion.radius=1",
     );
     let tracer = Reference::new(&scene);
-    for path in ["path=deferred", "path=forward forward.depth_prepass=false"] {
+    for path in ["path=deferred", "path=forward forward.depth_prepass=false", "ambient_occlusion.half_resolution=false"]
+    {
         let picture = rig.set(&format!("{EVEN_SKY} {occluded} {path}")).radiance(&scene, &camera, size);
         for y in [30, 85, 95, 104, 112, 120, 170] {
             let point = tracer.seen_at(&camera, size, [100, y]).unwrap().0;

@@ -117,6 +117,21 @@ fn a_pool_that_overflows_on_the_first_frame_loses_nothing_and_then_grows() {
 }
 
 #[test]
+fn what_one_frame_in_flight_learns_of_the_pool_is_not_undone_by_the_next() {
+    let ((scene, camera), mut rig) = (lit_yard(7), Rig::new());
+    let away = Camera::look_at(Vec3::Y * 1e3, Vec3::Y * 2e3, 1.0);
+    // Pipelines are built, and the pool starts afresh.
+    rig.render_offscreen(&scene, &[away.clone().into()], SIZE).unwrap();
+    rig.frame(&scene, &camera, SIZE);
+    rig.set("light_lists.initial_pool_entries=100");
+    for camera in [&camera, &away] {
+        rig.render_offscreen(&scene, &[camera.clone().into()], SIZE).unwrap();
+    }
+    rig.finish().unwrap();
+    assert!(rig.frame(&scene, &camera, SIZE).views[0].pool_entries > 100);
+}
+
+#[test]
 fn a_pool_held_at_its_limit_loses_nothing() {
     let ((scene, camera), mut rig) = (lit_yard(7), Rig::new());
     let expected = rig.radiance(&scene, &camera, SIZE);

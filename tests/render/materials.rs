@@ -33,7 +33,10 @@ fn kinds(color: Vec3) -> Vec<(&'static str, Material)> {
     let body =
         with(Body::default(), |it| (it.thickness, it.attenuation_color, it.attenuation_distance) = (0.3, color, 1.0));
     vec![
-        ("specular", base(0.2, &|it| (it.ior, it.specular, it.specular_color) = (2.0, 0.7, vec3(2.0, 1.0, 0.4)))),
+        (
+            "specular",
+            base(0.2, &|it| (it.ior, it.specular_strength, it.specular_color) = (2.0, 0.7, vec3(2.0, 1.0, 0.4))),
+        ),
         (
             "specular colour",
             base(1.0, &|it| (it.shading, it.specular_color) = (Shading::SpecularColor, vec3(0.5, 0.3, 0.1))),

@@ -64,6 +64,30 @@ fn a_posed_mesh_draws_and_casts_as_one_posed_on_the_cpu() {
 }
 
 #[test]
+fn a_mesh_too_large_to_bind_at_once_is_posed_in_pieces() {
+    let (mut scene, camera) = yard(1, Vec3::ZERO);
+    // The ball's own vertices come last, behind 140 MB of source and a whole batch of results.
+    let large = with(limber_ball(), |mesh| {
+        const UNUSED: usize = 700_000;
+        let target = &mut mesh.morph_targets[0];
+        for all in [&mut mesh.positions, &mut mesh.normals, &mut target.positions, &mut target.normals] {
+            all.splice(..0, std::iter::repeat_n(all[0], UNUSED));
+        }
+        mesh.influences.splice(..0, std::iter::repeat_n(Influence::new(0, 1.0), 2 * UNUSED));
+        mesh.indices.iter_mut().for_each(|index| *index += UNUSED as u32);
+        (mesh.uvs, mesh.tangents) = Default::default();
+        mesh.morph_targets.splice(..0, vec![MorphTarget::default(); 5]);
+    });
+    let ball = add(&mut scene, large, Material::new(Vec3::ONE, 0.0, 0.6), placed(vec3(1.0, 2.0, 4.0), [1.5; 3]));
+    scene.add_light(Light::directional(vec3(0.6, -1.0, -0.4), Vec3::ONE, 2.0)).unwrap();
+    let (mesh, mut rig) = (scene.instance(ball).unwrap().mesh, Rig::new());
+    scene.set_poses([(mesh, with(bent(1.2), |it| it.morph_weights = vec![0.0, 0.0, 1.0, 0.0, 0.0, 1.2]))]).unwrap();
+    let found = rig.radiance(&scene, &camera, [160, 120]);
+    scene.set_mesh(mesh, posed_on_the_cpu(&limber_ball(), &bent(1.2))).unwrap();
+    assert!(agreement(&found, &colors(&rig.radiance(&scene, &camera, [160, 120]))) > 0.997);
+}
+
+#[test]
 fn bounds_hold_every_posed_vertex_and_bad_poses_change_nothing() {
     let mut scene = Scene::new();
     add(&mut scene, limber_ball(), Material::default(), Affine3A::IDENTITY);

@@ -217,6 +217,21 @@ fn a_nan_is_shown_by_its_view_and_kept_from_spreading_by_the_guard() {
     let view = shown(&mut rig, &scene, "debug.show=nans nan_guard=true", [32, 32]);
     assert_eq!([at(&view, 16, 16), at(&view, 18, 14)], [[255, 0, 255, 255]; 2]);
     assert!(at(&view, 19, 16)[0] == at(&view, 19, 16)[1] && at(&view, 19, 16)[0] > 50);
-    let guarded = shown(&mut rig, &scene, "tone_mapping=clamp nan_guard=true bloom.intensity=0.04", [32, 32]);
-    assert!(at(&guarded, 16, 16)[0] < 45 && guarded.pixels.iter().filter(|it| it[0] < 186).count() == 1);
+    let settings = "tone_mapping=clamp nan_guard=true bloom.intensity=0.04";
+    let overlaid = with(lightloop::settings::View::from(flat_camera()), |it| {
+        it.overlays.push(with(lightloop::settings::View::from(flat_camera()), |it| {
+            it.clear = lightloop::settings::Clear::Depth
+        }))
+    });
+    for guarded in [
+        shown(&mut rig, &scene, settings, [32, 32]),
+        rig.render_picture(&scene, &[overlaid], [32, 32]).unwrap(),
+        shown(&mut rig, &scene, &format!("{settings} depth_of_field.enabled=true depth_of_field.f_stop=64"), [32, 32]),
+    ] {
+        assert!(
+            at(&guarded, 16, 16)[0] < 45
+                && guarded.pixels.iter().filter(|it| !(186..190).contains(&it[0])).count() == 1
+        );
+    }
+    assert_eq!(rgb(at(&rig.set(settings).radiance(&scene, &flat_camera(), [32, 32]), 16, 16)), Vec3::ZERO);
 }

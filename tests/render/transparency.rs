@@ -150,7 +150,8 @@ fn a_blended_surface_is_lit_as_an_opaque_one_in_any_number_of_passes() {
 fn glass_bends_by_snell_absorbs_by_beer_and_disperses_by_abbe() {
     let (tilt, thickness, ior, mut rig) = (0.7f32, 1.2, 1.6, Rig::new());
     let mut shoot = |mut scene: Scene, change: &dyn Fn(&mut Material)| {
-        let slab = glass(|it| (it.ior, it.specular, it.body.thickness, _) = (ior, 0.0, thickness / 4.0, change(it)));
+        let slab =
+            glass(|it| (it.ior, it.specular_strength, it.body.thickness, _) = (ior, 0.0, thickness / 4.0, change(it)));
         add(
             &mut scene,
             Mesh::quad(),
@@ -179,7 +180,7 @@ fn rough_glass_blurs_more_the_rougher_it_is_and_keeps_the_light() {
     let [clear, satin, frosted] = [0.0, 0.5, 0.8].map(|roughness| {
         let mut scene = wall(unlit(Vec3::ZERO));
         add(&mut scene, Mesh::quad(), unlit(Vec3::ONE), placed(Vec3::Z * 0.1, [0.25; 3]));
-        pane(&mut scene, glass(|it| (it.roughness, it.specular) = (roughness, 0.0)), 1.0);
+        pane(&mut scene, glass(|it| (it.roughness, it.specular_strength) = (roughness, 0.0)), 1.0);
         let picture = rig.radiance(&scene, &flat_camera(), SIZE);
         assert!((mean(&picture) * 64.0 - 1.0).abs() < 0.02, "{}", mean(&picture));
         middle(&picture).x

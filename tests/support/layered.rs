@@ -63,7 +63,7 @@ impl<'a> Layered<'a> {
         let is_colored = material.shading == Shading::SpecularColor;
         let of_ior = if is_colored { 1.0 } else { fresnel0(material.ior.into(), 1.0) };
         let (f0, weight) =
-            ((material.specular_color.as_dvec3() * of_ior).min(DVec3::ONE), f64::from(material.specular));
+            ((material.specular_color.as_dvec3() * of_ior).min(DVec3::ONE), f64::from(material.specular_strength));
         let (mut dielectric, mut metal) = (rgb_mix(schlick(f0, v_dot_h) * weight), schlick(color, v_dot_h) * layer);
         if let Some(film) = material.iridescence {
             let on = |base| film_fresnel(film.ior.into(), base, film.thickness[1].into(), n.dot(v).abs());

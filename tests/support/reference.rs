@@ -176,7 +176,7 @@ impl<'a> Reference<'a> {
             color,
             metallic: f64::from(material.metallic) * factors.z,
             roughness: f64::from(material.roughness) * factors.y,
-            specular: ((material.specular_color.as_dvec3() * f0).min(DVec3::ONE), material.specular.into()),
+            specular: ((material.specular_color.as_dvec3() * f0).min(DVec3::ONE), material.specular_strength.into()),
             emitted: if material.shading == Shading::Unlit { color } else { emissive },
             shading: material.shading,
             light_layers: hit.object.instance.light_layers,

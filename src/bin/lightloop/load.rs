@@ -30,7 +30,7 @@ pub fn load_scene(options: &Options) -> Result<(Scene, Animator, Option<Bounds>)
 }
 
 /// A box round the scene all through its animation, so that its framing and lights do not depend on the time.
-pub fn swept_bounds(scene: &mut Scene, animator: &Animator) -> Result<Bounds> {
+pub fn swept_bounds(options: &Options, scene: &mut Scene, animator: &Animator) -> Result<Bounds> {
     const STEPS: u32 = 12;
     let mut corners = Vec::new();
     for step in 0..=if animator.duration() > 0.0 { STEPS } else { 0 } {
@@ -42,7 +42,8 @@ pub fn swept_bounds(scene: &mut Scene, animator: &Animator) -> Result<Bounds> {
     let bounds = Bounds::new(extreme(Vec3::min, -0.5), extreme(Vec3::max, 0.5));
     if !bounds.size().length().is_finite() {
         bail!(
-            "the scene is too large for 32-bit floats: it runs from {:e} to {:e}",
+            "{}: the scene is too large for 32-bit floats: it runs from {:e} to {:e}",
+            options.scene.display(),
             bounds.min.min_element(),
             bounds.max.max_element()
         );

@@ -8,7 +8,7 @@ use lightloop::{
     DeviceOptions,
     glam::Vec3,
     scene::{MAX_IMAGE_SIDE, MAX_ITEMS, Scatter},
-    settings::{AsyncCompute, ListMode, Overrides, Path, Preset, Show},
+    settings::{AsyncCompute, ListMode, Overrides, Preset, RenderPath, Show},
 };
 
 use crate::Usage;
@@ -49,7 +49,7 @@ pub struct Options {
     #[arg(long)]
     pub allow_outside_files: bool,
 
-    /// Add this many seeded lights through the scene's bounds [default for pillars: 1000]
+    /// Add this many seeded lights through the scene's bounds [default for pillars: 1000, or in bench 1000,10000,100000]
     #[arg(long, value_name = "N", value_delimiter = ',', allow_negative_numbers = true, value_parser = light_count, help_heading = "Generated lights")]
     pub lights: Vec<usize>,
     /// The seed for generated lights
@@ -88,8 +88,8 @@ pub struct Options {
     #[arg(long, value_name = "KEY=VALUE", value_parser = assignment, help_heading = "Settings")]
     pub set: Vec<Overrides>,
     /// The pipeline
-    #[arg(long, value_delimiter = ',', value_parser = words!(Path), help_heading = "Settings")]
-    pub path: Vec<Path>,
+    #[arg(long, value_delimiter = ',', value_parser = words!(RenderPath), help_heading = "Settings")]
+    pub path: Vec<RenderPath>,
     /// The lists that shading reads; `none` shades every light at every pixel
     #[arg(long, value_name = "MODE", value_delimiter = ',', value_parser = words!(ListMode), help_heading = "Settings")]
     pub light_lists: Vec<ListMode>,
@@ -116,7 +116,7 @@ pub struct Options {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Case {
     pub size: [u32; 2],
-    pub path: Option<Path>,
+    pub path: Option<RenderPath>,
     pub light_lists: Option<ListMode>,
     pub async_compute: Option<AsyncCompute>,
     /// The lights to generate; a count of 0 adds none.

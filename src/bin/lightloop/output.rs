@@ -2,11 +2,11 @@
 
 use std::{
     fmt::Display,
-    io::{Cursor, Write},
+    io::{Cursor, ErrorKind, Write},
     path::{Path, PathBuf},
 };
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use lightloop::Picture;
 use tempfile::NamedTempFile;
 
@@ -48,6 +48,9 @@ impl OutputFile {
         let file = Self(path.canonicalize().unwrap_or_else(|_| path.into()));
         let is_folder = path.is_dir() || path.as_os_str().to_string_lossy().ends_with(std::path::is_separator);
         ensure!(!is_folder, "cannot write {}: it is a folder", path.display());
+        if let Some(error) = file.0.symlink_metadata().err().filter(|error| error.kind() != ErrorKind::NotFound) {
+            bail!("cannot write {}: {}", path.display(), error.kind());
+        }
         if !file.is_stream() {
             file.temporary()?;
         }
@@ -70,6 +73,9 @@ impl OutputFile {
         }
         let mut file = self.temporary()?;
         file.write_all(bytes).with_context(failure)?;
+        if let Ok(old) = self.0.metadata() {
+            file.as_file().set_permissions(old.permissions()).with_context(failure)?;
+        }
         file.persist(&self.0).map(drop).map_err(|error| error.error).with_context(failure)
     }
 

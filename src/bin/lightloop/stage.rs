@@ -7,7 +7,7 @@ use lightloop::{
     glam::{Vec3, vec3},
     import::{Animator, Config, load_color_tables, load_environment},
     scene::{Bounds, Camera, Handle, Light, LightShape, Scatter, Scene},
-    settings::{ExposureMode, FogMode, Overrides, Preset, Settings, SkyMode, View},
+    settings::{ExposureMode, FogMode, Overrides, Preset, RenderPath, Settings, SkyMode, View},
 };
 
 use crate::{
@@ -46,7 +46,7 @@ impl Stage {
     pub fn load(options: &Options) -> Result<Self> {
         let config = options.config.as_ref().map(Config::load).transpose()?.unwrap_or_default();
         let (mut scene, animator, slab) = load_scene(options)?;
-        let bounds = swept_bounds(&mut scene, &animator)?;
+        let bounds = swept_bounds(options, &mut scene, &animator)?;
         animator.apply(&mut scene, options.time)?;
         let camera = choose_camera(options, &scene, &bounds)?;
         let is_chosen = |it: &Camera| {
@@ -94,9 +94,24 @@ impl Stage {
         if stage.scene.bounds().is_none() {
             note("warning: the scene has nothing to draw");
         }
+        stage.warn_of_idle_settings(&stage.settings(&case)?);
         stage.generate(&case.scatter)?;
         stage.set_time(options.time)?;
         Ok((stage, case))
+    }
+
+    fn warn_of_idle_settings(&self, settings: &Settings) {
+        let views = self.views();
+        let views = || views.iter().flat_map(|view| view.overlays.iter().chain([view]));
+        for name in settings.cameras.keys() {
+            if !views().map(|view| &view.camera).chain(&self.scene.cameras).any(|camera| camera.name == *name) {
+                note(format_args!("warning: there are settings for camera {name:?}, but no camera has that name"));
+            }
+        }
+        let is_forward = |view| settings.for_view(view).is_ok_and(|own| own.path == RenderPath::Forward);
+        if settings.forward.msaa > 1 && !views().any(is_forward) {
+            note("warning: forward.msaa does nothing on the deferred path; add --path forward");
+        }
     }
 
     pub fn views(&self) -> Vec<View> {

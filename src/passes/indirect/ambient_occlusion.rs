@@ -1,27 +1,29 @@
 use ash::vk::Format;
 
 use crate::{
-    graph::Groups,
+    gpu::ImageDesc,
+    graph::{Groups, Program},
     passes::{Frame, single_sampled_depth},
 };
 
 /// Works out from the depth prepass how much of its surroundings each pixel sees. Only indirect light is dimmed by it.
 pub fn ambient_occlusion(frame: &mut Frame) {
-    const PASS: &str = "ambient occlusion";
     if !frame.wants_ambient_occlusion() || frame.prepassed.is_none() {
         return;
     }
-    let (depth, groups, settings) =
-        (single_sampled_depth(frame), Groups::covering(frame.size(), 8), frame.settings.ambient_occlusion.clone());
-    let [noisy, smooth] =
-        ["noisy ambient occlusion", "ambient occlusion"].map(|name| frame.image(name, Format::R32_SFLOAT));
-    let search = frame.program(&["indirect/horizons.comp"]).bind("depth", depth).bind("visibility", noisy);
-    frame.graph.dispatch(PASS, search.push(&settings.radius), groups);
-    let blur = frame
-        .program(&["indirect/blur_occlusion.comp"])
-        .bind("depth", depth)
-        .bind("noisy", noisy)
-        .bind("visibility", smooth);
-    frame.graph.dispatch(PASS, blur.push(&settings.strength), groups);
-    frame.ambient_occlusion = Some(smooth);
+    let (depth, settings) = (single_sampled_depth(frame), frame.settings.ambient_occlusion.clone());
+    let stride: u32 = if settings.half_resolution { 2 } else { 1 };
+    let (whole, sparse) = (frame.size(), frame.size().map(|side| side.div_ceil(stride)));
+    let [search, blur, widen] =
+        ["indirect/horizons.comp", "indirect/blur_occlusion.comp", "indirect/widen_occlusion.comp"]
+            .map(|shader| frame.program(&[shader]).bind("depth", depth).constant("STRIDE", stride));
+    let mut run = |name, program: Program, size| {
+        let result = frame.graph.image(name, ImageDesc::new(size, Format::R32_SFLOAT));
+        frame.graph.dispatch("ambient occlusion", program.bind("result", result), Groups::covering(size, 8));
+        result
+    };
+    let noisy = run("noisy occlusion", search.push(&settings.radius), sparse);
+    let smooth = run("smooth occlusion", blur.bind("samples", noisy).push(&settings.strength), sparse);
+    let widened = settings.half_resolution.then(|| run("widened occlusion", widen.bind("samples", smooth), whole));
+    frame.ambient_occlusion = Some(widened.unwrap_or(smooth));
 }

@@ -20,7 +20,7 @@ use self::details::Details;
 use crate::{
     gpu::shared::{self, KIND_COUNT, LightWindow, ListCounters, ListLayout, Range},
     graph::{BufferId, Graph, Groups, ImageId, Program},
-    passes::{Frame, shadow, single_sampled_depth},
+    passes::{Frame, post::copy_of_depth, shadow, single_sampled_depth},
     scene::spheres::ItemKind,
     settings::ListMode,
 };
@@ -110,13 +110,7 @@ pub fn light_lists(frame: &mut Frame) -> LightLists {
 
 /// An image belongs to one queue family at a time, so the compute queue gets a copy and graphics goes on with depth.
 fn depth_for_lists(frame: &mut Frame) -> ImageId {
-    let depth = single_sampled_depth(frame);
-    if depth != frame.depth || !frame.graph.is_async() {
-        return depth;
-    }
-    let copy = frame.graph.image("depth for light lists", depth.desc());
-    frame.graph.copy_image("copy depth", depth, copy);
-    copy
+    if frame.graph.is_async() { copy_of_depth(frame, "copy depth") } else { single_sampled_depth(frame) }
 }
 
 impl Builder {

@@ -28,10 +28,18 @@ pub(crate) fn clear(graph: &mut Graph, color: Option<ImageId>, depth: Option<Ima
 
 /// The frame's depth, or with MSAA the farthest sample of each pixel.
 pub(crate) fn single_sampled_depth(frame: &mut Frame) -> ImageId {
-    let desc = frame.depth.desc();
-    if desc.samples == 1 {
+    if frame.depth.desc().samples == 1 {
         return frame.depth;
     }
+    let version = frame.graph.last_write(frame.depth);
+    let kept = frame.resolved_depth.filter(|(of, _)| *of == (frame.depth, version));
+    let resolved = kept.map_or_else(|| resolve_depth(frame), |(_, resolved)| resolved);
+    frame.resolved_depth = Some(((frame.depth, version), resolved));
+    resolved
+}
+
+fn resolve_depth(frame: &mut Frame) -> ImageId {
+    let desc = frame.depth.desc();
     let resolved = frame.image("resolved depth", desc.format);
     let program =
         frame.program(&["post/farthest_sample.frag"]).bind("depth", frame.depth).constant("SAMPLES", desc.samples);
@@ -40,15 +48,14 @@ pub(crate) fn single_sampled_depth(frame: &mut Frame) -> ImageId {
     resolved
 }
 
-/// The same before any transparent surface wrote to it: the depth that the light lists were built for.
+/// The frame's single-sampled depth before any transparent surface wrote to it: the depth that the light lists were built for.
 pub(crate) fn opaque_depth(frame: &mut Frame) -> ImageId {
     frame.opaque_depth.unwrap_or_else(|| single_sampled_depth(frame))
 }
 
-/// The same as it is now, safe from later passes.
+/// The frame's single-sampled depth as it is now, in an image that no other pass has.
 pub(crate) fn copy_of_depth(frame: &mut Frame, name: &str) -> ImageId {
-    let depth = single_sampled_depth(frame);
-    if depth == frame.depth { copy_of(frame.graph, name, depth) } else { depth }
+    if frame.depth.desc().samples == 1 { copy_of(frame.graph, name, frame.depth) } else { resolve_depth(frame) }
 }
 
 pub(crate) fn single_sampled_color(frame: &mut Frame) -> ImageId {

@@ -1,6 +1,6 @@
 //! What `post/develop.glsl` needs: the metered exposure, bloom, and the grade.
 
-use glam::{Mat3, Vec3, vec3};
+use glam::{Mat3, vec3};
 
 use super::{Output, filter, single_sampled_depth};
 use crate::{
@@ -8,7 +8,7 @@ use crate::{
     gpu::shared::{self, Development},
     graph::{BufferId, Groups, ImageId, Program, Resource},
     passes::Frame,
-    scene::black_body,
+    scene::{LUMINANCE, black_body},
     settings::{ExposureMode, Grading, Show, ToneMapping},
 };
 
@@ -31,7 +31,7 @@ pub(super) fn bind_development(
     let metered = (frame.settings.exposure.mode == ExposureMode::Auto).then(|| meter(frame, color));
     let settings = frame.settings.clone();
     if output == Output::Radiance {
-        return bind_plain(frame, program, frame.memory.pre_exposure.recip());
+        return bind_plain(frame, program, frame.memory.pre_exposure.recip()).constant("GUARDED", settings.nan_guard);
     }
     let grading = &settings.grading;
     let table = (!grading.table.is_empty()).then(|| table_start(frame, &grading.table)).flatten();
@@ -46,7 +46,8 @@ pub(super) fn bind_development(
     };
     let uniform = frame.graph.upload("development", &[record]);
     let exposed = |program: Program| {
-        program.bind("development", uniform).bind("metered_exposure", metered).constant("METERED", metered.is_some())
+        let program = program.bind("development", uniform).bind("metered_exposure", metered);
+        program.constant("METERED", metered.is_some()).constant("GUARDED", settings.nan_guard)
     };
     let glow =
         (settings.bloom.intensity > 0.0).then(|| bloom(frame, color, exposed(Program::new(&["post/bloom_down.comp"]))));
@@ -90,7 +91,6 @@ fn table_start(frame: &mut Frame, name: &str) -> Option<u32> {
 }
 
 fn mixing(grading: &Grading) -> Mat3 {
-    const LUMINANCE: Vec3 = vec3(0.2126, 0.7152, 0.0722);
     let white = |kelvin, green: f32| {
         let color = black_body(kelvin) * vec3(1.0, green.exp2(), 1.0);
         CONES_FROM_RGB * (color / color.dot(LUMINANCE))

@@ -14,7 +14,7 @@ const HISTORY_FRAMES: u32 = 12;
 
 const SENSOR_HEIGHT: f32 = 0.024;
 
-/// Applies the NaN guard, temporal anti-aliasing, depth of field and motion blur to the frame's colour.
+/// Applies temporal anti-aliasing, depth of field and motion blur to the frame's colour, behind the NaN guard.
 pub(crate) fn lens_effects(frame: &mut Frame) -> Result<()> {
     motion_vectors(frame);
     let settings = frame.settings.clone();
@@ -25,7 +25,7 @@ pub(crate) fn lens_effects(frame: &mut Frame) -> Result<()> {
         Show::Motion => Some("debug/show_motion.comp"),
         _ => None,
     };
-    if !(settings.nan_guard || is_temporal || defocuses || streaks || shown.is_some()) {
+    if !(is_temporal || defocuses || streaks || shown.is_some()) {
         return Ok(());
     }
 

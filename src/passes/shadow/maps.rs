@@ -5,7 +5,7 @@ use crate::{
     cull::{DrawFilter, VisibleInstance, cull_instances},
     gpu::DepthTest,
     graph::{Attachments, Draw, Load, Program},
-    passes::{Frame, frame::view_record},
+    passes::{Frame, view_record::view_record},
     scene::{Alpha, Material, Scene},
 };
 

@@ -7,7 +7,7 @@ use lightloop::{
     glam::Vec3,
     graph::QueueKind,
     scene::Scatter,
-    settings::{AntiAliasing, AsyncCompute, FogMode, ListMode, Path, Settings, Show, ToneMapping},
+    settings::{AntiAliasing, AsyncCompute, FogMode, ListMode, RenderPath, Settings, Show, ToneMapping},
 };
 
 use super::controls::Mode;
@@ -75,7 +75,7 @@ fn controls(ui: &mut Ui, Choices { settings, scatter, moving, mode, vsync }: &mu
         Slider::new(&mut settings.exposure.stops, -8.0..=8.0).clamping(egui::SliderClamping::Edits).text("exposure"),
     );
     choose!(ui, "lists", settings.light_lists.mode, ListMode);
-    choose!(ui, "path", settings.path, Path);
+    choose!(ui, "path", settings.path, RenderPath);
     choose!(ui, "async compute", settings.async_compute, AsyncCompute);
     choose!(ui, "show", settings.debug.show, Show);
     ui.horizontal_wrapped(|ui| {

@@ -1,0 +1,52 @@
+//! What comes back from a view's frame.
+
+use std::time::Duration;
+
+use crate::graph::Readback;
+
+/// What a view has learnt from its earlier frames.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct ViewMemory {
+    pub pool_entries: u32,
+    /// The most that it may grow to, since memory ran out.
+    pub pool_ceiling: u32,
+    pub pre_exposure: f32,
+}
+
+/// What a view's passes will report once the frame has finished.
+#[derive(Default)]
+pub(crate) struct Reports {
+    pub cull_time: Duration,
+    pub size: [u32; 2],
+    pub settling_frames: u32,
+    pub visible_instances: usize,
+    pub visible_lights: usize,
+    /// The pool's entries: those of the root list, and the rest.
+    pub root_entries: u32,
+    pub pool_entries: u32,
+    pub list_bytes: u64,
+    pub shadowed_lights: usize,
+    pub unshadowed_lights: usize,
+    pub shadow_maps_drawn: usize,
+    pub tile_classes: Option<Readback>,
+    pub list_counters: Option<Readback>,
+    pub draw_commands: Option<Readback>,
+    pub light_counts: Option<Readback>,
+    pub exposure: Option<Readback>,
+    pub inspected: Option<Readback>,
+}
+
+impl Default for ViewMemory {
+    fn default() -> Self {
+        Self { pool_entries: 0, pool_ceiling: u32::MAX, pre_exposure: 1.0 }
+    }
+}
+
+impl ViewMemory {
+    /// A smaller pool only costs time, so one that has grown is the first thing to give up when memory runs out.
+    pub fn give_up_pool(&mut self) {
+        if self.pool_entries > 0 {
+            (self.pool_ceiling, self.pool_entries) = (self.pool_entries / 2, 0);
+        }
+    }
+}
