@@ -12,7 +12,7 @@ void main() {
     float here = texelFetch(samples, place, 0).x;
     vec2 sum = vec2(0.0);
     for (uint i = 0; i < 4; ++i) {
-        sum += weigh(place + ivec2(i & 1u, i >> 1) * 2, here, vec4(1.0));
+        sum += weigh(place + ivec2(i & 1u, i >> 1) * 2, here, 24.0, vec4(1.0));
     }
     float visibility = pow(clamp(sum.x / sum.y, 1e-6, 1.0), strength);
     // Widening needs the depth too.

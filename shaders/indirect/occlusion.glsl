@@ -18,12 +18,15 @@ float pack_sample(float ahead, float visibility) {
     return uintBitsToFloat(floatBitsToUint(max(ahead, 1e-30)) & ~VISIBILITY_BITS | uint(visibility * float(VISIBILITY_BITS) + 0.5));
 }
 
-// The weighted visibility of the four samples round a corner, and their weight. Those off the surface at `here` have none.
-vec2 weigh(ivec2 corner, float here, vec4 shares) {
+// The weighted visibility of the four samples round a corner, and their weight. One counts until its depth is as far from
+// `here` as `slack` pixels are wide.
+vec2 weigh(ivec2 corner, float here, float slack, vec4 shares) {
     vec4 around = textureGather(samples, vec2(corner) / vec2(textureSize(samples, 0)));
-    // A neighbour counts until it is as far away in depth as 24 samples are wide, plus what packing loses.
-    float tolerance = 24.0 * float(STRIDE) * view.ray_scale.x * ray_spread(here) + 1e-4 * abs(here);
-    vec4 weights = shares * clamp(2.0 - 2.0 * abs(around - here) / tolerance, 1e-6, 1.0);
+    // The second term is what packing loses.
+    float tolerance = slack * view.ray_scale.x * ray_spread(here) + 1e-4 * abs(here);
+    vec4 gaps = min(abs(around - here) / tolerance, 1e6);
+    // If none is near enough, the nearest wins.
+    vec4 weights = shares * clamp(2.0 - 2.0 * gaps, 1e-3 / (1.0 + gaps * gaps), vec4(1.0));
     return vec2(dot(weights, vec4(floatBitsToUint(around) & VISIBILITY_BITS)) / float(VISIBILITY_BITS), dot(weights, vec4(1.0)));
 }
 
