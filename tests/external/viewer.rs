@@ -10,6 +10,7 @@ use std::{
 
 use image::RgbImage;
 use libtest_mimic::Trial;
+use serde_json::json;
 
 use crate::{needing, runs, support::*};
 
@@ -20,6 +21,7 @@ pub fn trials() -> Vec<Trial> {
     let tools = "Xvfb, xdotool and xwd";
     vec![
         needing(tools, has_x, "viewer::input_resizing_hiding_and_screenshots", input_and_resizing),
+        needing(tools, has_x, "viewer::an_animation_plays_by_itself", playback),
         needing(
             "RenderDoc and Xvfb",
             has_x && crate::renderdoc::is_installed(),
@@ -174,6 +176,38 @@ fn input_and_resizing() {
     desktop.shows("the heat map", |window| difference(window, &heat) < 0.001);
     desktop.send("key m");
     desktop.shows("moving lights", |window| difference(window, &heat) > 0.05);
+    desktop.quit();
+}
+
+fn playback() {
+    // A green triangle that steps from the left to the right after a second, and stays for an hour.
+    let floats = [
+        -1f32, -1.0, 0.0, 1.0, -1.0, 0.0, 0.0, 1.0, 0.0, 0.0, 1.0, 3600.0, -2.0, 0.0, 0.0, 2.0, 0.0, 0.0, 2.0, 0.0, 0.0,
+    ];
+    let accessor = |at: u32, kind: &str| json!({"bufferView": 0, "byteOffset": at * 4, "componentType": 5126, "count": 3, "type": kind});
+    let document = json!({
+        "asset": {"version": "2.0"},
+        "nodes": [{"mesh": 0}],
+        "meshes": [{"primitives": [{"attributes": {"POSITION": 0}, "material": 0}]}],
+        "materials": [{"emissiveFactor": [0, 1, 0], "pbrMetallicRoughness": {"baseColorFactor": [0, 0, 0, 1]}}],
+        "animations": [{
+            "samplers": [{"input": 1, "output": 2, "interpolation": "STEP"}],
+            "channels": [{"sampler": 0, "target": {"node": 0, "path": "translation"}}]
+        }],
+        "accessors": [accessor(0, "VEC3"), accessor(9, "SCALAR"), accessor(12, "VEC3")],
+        "bufferViews": [{"buffer": 0, "byteLength": 84}],
+        "buffers": [{"byteLength": 84, "uri": "a.bin"}]
+    });
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("a.bin"), bytemuck::cast_slice(&floats)).unwrap();
+    fs::write(folder.path().join("a.gltf"), document.to_string()).unwrap();
+    let file = folder.path().join("a.gltf").display().to_string();
+    let mut desktop = Desktop::open(folder, &[&file, "--preset", "bare", "--validate"]);
+    let [early, late] =
+        [0, 2].map(|time| desktop.rendered(&format!("{file} --preset bare --size 640x400 --time {time}")));
+    assert!(difference(&early, &late) > 0.02);
+    desktop.send("key h");
+    desktop.shows("the later pose", |window| difference(window, &late) < 0.003);
     desktop.quit();
 }
 
