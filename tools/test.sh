@@ -57,8 +57,11 @@ else
 fi
 
 step "Shader budget"
-for family in navi21 gfx1100; do
-    tools/shader_stats.sh "$family" --all-features | awk 'NR == 1 { name = $0 } END { print name ": " NR - 4 " variants" }'
-done
+check_budget() {
+    tools/shader_stats.sh "$1" --all-features | awk 'NR == 1 { name = $0 } END { print name ": " NR - 4 " variants" }'
+}
+check_budget navi21 &
+check_budget gfx1100
+wait $!
 
 step "All passed"
