@@ -27,7 +27,7 @@ fn main() {
         // Large enough that fixed costs do not flatter the ratio.
         let counts = [10 * count, 100 * count];
         let (paths, mut fastest) = (counts.map(|count| sized::write(folder.path(), kind, count)), [f64::MAX; 2]);
-        for size in [0, 1].repeat(5) {
+        for size in [0, 1].repeat(15) {
             fastest[size] = fastest[size].min(milliseconds_to_load(&paths[size]));
         }
         let ([few, many], [small, large]) = (counts, fastest);
