@@ -64,6 +64,11 @@ build_shaderc() {
         python3 -c 'import json, sys; print(next(p["manifest_path"] for p in json.load(sys.stdin)["packages"] if p["name"] == "shaderc-sys"))')
     work=$(mktemp -d)
     cp -r "$(dirname "$manifest")/build" "$work/source"
+    # Much of the build is parsing the same headers for each file, and SPIRV-Tools precompiles them only for MSVC.
+    cat >>"$work/source/CMakeLists.txt" <<'CMAKE'
+target_precompile_headers(SPIRV-Tools-opt PRIVATE spirv-tools/source/opt/ir_builder.h spirv-tools/source/opt/mem_pass.h)
+target_precompile_headers(SPIRV-Tools-static PRIVATE spirv-tools/source/val/validation_state.h)
+CMAKE
     if ! {
         cmake -S "$work/source" -B "$work/build" -G Ninja -DCMAKE_BUILD_TYPE=Release -DCMAKE_CXX_FLAGS_RELEASE="-O1 -DNDEBUG" \
             -DCMAKE_POSITION_INDEPENDENT_CODE=ON -DENABLE_SPVREMAPPER=OFF -DENABLE_GLSLANG_BINARIES=OFF \
