@@ -137,9 +137,10 @@ impl Additions {
         if let Some(path) = &self.environment {
             scene.set_environment(Some(load_environment(folder.join(path))?))?;
         }
-        scene
-            .lines
-            .extend(self.lines.iter().map(|line| Line::new(line.from, line.to, line.color.unwrap_or(Vec3::ONE))));
+        scene.lines.extend(each("lines", &self.lines, |entry| {
+            let line = Line::new(entry.from, entry.to, entry.color.unwrap_or(Vec3::ONE));
+            Ok(line.validate().map(|()| line)?)
+        })?);
         Ok(views)
     }
 }

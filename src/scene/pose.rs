@@ -1,5 +1,7 @@
 //! Skinning and morphing: what a mesh needs for them, and the bounds that follow.
 
+use std::collections::{BTreeMap, HashSet};
+
 use glam::{Affine3A, Vec3};
 
 use super::{Bounds, Handle, Mesh, Scene};
@@ -125,15 +127,17 @@ impl Scene {
     ///
     /// A call visits every instance once, so give it all of a frame's poses together.
     pub fn set_poses(&mut self, poses: impl IntoIterator<Item = (Handle<Mesh>, Pose)>) -> Result<()> {
-        let mut checked = Vec::new();
+        let (mut checked, mut first_posed) = (Vec::new(), BTreeMap::new());
         for (handle, pose) in poses {
             let mesh = self.meshes.get(handle)?;
-            let posed = self.poses.entry(handle.index()).or_insert_with(|| Posed::new(mesh));
+            let known = self.poses.get(&handle.index());
+            let posed = known.unwrap_or_else(|| first_posed.entry(handle.index()).or_insert_with(|| Posed::new(mesh)));
             if posed.pose != pose {
                 checked.push((handle.index(), posed.bounds(&pose)?, pose));
             }
         }
-        let changed: std::collections::HashSet<usize> = checked.iter().map(|it| it.0).collect();
+        self.poses.extend(first_posed);
+        let changed: HashSet<usize> = checked.iter().map(|it| it.0).collect();
         for (slot, bounds, pose) in checked {
             self.mesh_bounds[slot] = bounds;
             self.poses.entry(slot).and_modify(|posed| (posed.pose, posed.revision) = (pose, posed.revision + 1));

@@ -1,6 +1,11 @@
 //! Slots with generational handles, stamped so that any number of readers can ask what changed.
 
-use std::{fmt, hash::Hash, marker::PhantomData, ops::Range};
+use std::{
+    fmt,
+    hash::{BuildHasher, Hash, RandomState},
+    marker::PhantomData,
+    ops::Range,
+};
 
 use rayon::prelude::*;
 
@@ -12,7 +17,9 @@ pub(crate) const CHUNK: usize = 256;
 /// The most meshes, materials, textures, instances or lights (of each) in one scene.
 pub const MAX_ITEMS: usize = 4_000_000;
 
-/// Names something in a [`Scene`](super::Scene). Once that is removed, using the handle is an error.
+/// Names something in a [`Scene`](super::Scene) and its later clones.
+///
+/// Using it in another scene, or once the thing is removed, is an error.
 pub struct Handle<T> {
     slot: u32,
     generation: u32,
@@ -70,6 +77,8 @@ impl<T> Slot<T> {
 #[derive(Clone)]
 pub(crate) struct Table<T> {
     noun: &'static str,
+    /// Random, so that another table's handles do not fit.
+    first_generation: u32,
     slots: Vec<Slot<T>>,
     vacant: Vec<u32>,
     chunk_changed_at: Vec<u64>,
@@ -78,7 +87,15 @@ pub(crate) struct Table<T> {
 
 impl<T> Table<T> {
     pub fn new(noun: &'static str) -> Self {
-        Self { noun, slots: Vec::new(), vacant: Vec::new(), chunk_changed_at: Vec::new(), revision: 0 }
+        let first_generation = RandomState::new().hash_one(noun) as u32;
+        Self {
+            noun,
+            first_generation,
+            slots: Vec::new(),
+            vacant: Vec::new(),
+            chunk_changed_at: Vec::new(),
+            revision: 0,
+        }
     }
 
     pub fn len(&self) -> usize {
@@ -99,7 +116,7 @@ impl<T> Table<T> {
         ensure!(self.len() < MAX_ITEMS, Limit, "a scene holds at most {MAX_ITEMS} {} items", self.noun);
         let index = self.vacant.pop().map_or(self.slots.len(), |slot| slot as usize);
         if index == self.slots.len() {
-            self.slots.push(Slot { value: None, generation: 0, changed_at: 0 });
+            self.slots.push(Slot { value: None, generation: self.first_generation, changed_at: 0 });
             self.chunk_changed_at.resize(self.slots.len().div_ceil(CHUNK), 0);
         }
         self.slots[index].value = Some(value);
@@ -207,6 +224,14 @@ mod tests {
         assert_eq!(table.get(old).unwrap_err().to_string(), "thing 0 is not in the scene");
         assert!(table.remove(old).is_err());
         assert_eq!(*table.get(new).unwrap(), 2);
+    }
+
+    #[test]
+    fn a_handle_fits_a_clone_but_no_other_table() {
+        let (mut ours, mut other) = (Table::new("thing"), Table::new("thing"));
+        let (handle, kept) = (ours.insert(1).unwrap(), other.insert(2).unwrap());
+        assert!(other.remove(handle).is_err());
+        assert_eq!((other.get(kept).unwrap(), ours.clone().get(handle).unwrap()), (&2, &1));
     }
 
     #[test]

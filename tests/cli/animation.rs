@@ -108,6 +108,22 @@ fn time_poses_a_skin_and_its_morph_target() {
 }
 
 #[test]
+fn a_settings_files_view_moves_with_its_animated_camera() {
+    let folder = Folder::new();
+    let document = with(square(), |it| {
+        it["nodes"] = json!([{"mesh": 0}, {"camera": 0}]);
+        it["scenes"][0]["nodes"] = json!([0, 1]);
+        it["cameras"] = json!([{"type": "perspective", "perspective": {"yfov": 1, "znear": 0.1}}]);
+        animate(it, 1, "translation", "LINEAR", &[[-4.0, 0.0, 3.0], [4.0, 0.0, 3.0]]);
+    });
+    folder.write("a.gltf", document.to_string());
+    folder.write("a.toml", "[[scene.views]]\nname = 'renamed'");
+    let motion = |words| folder.render("a.exr", &format!("a.gltf --preset bare --size 32x32 --show motion {words}"));
+    let moving = motion("--time 2");
+    assert!(moving == motion("--time 2 --config a.toml") && moving != motion("--time 2 --eye 0,0,3 --fov 57.296"));
+}
+
+#[test]
 fn broken_rigs_are_refused_by_element() {
     let cases: [(Change<Value>, &str); 5] = [
         (&|it| it["skins"][0]["joints"] = json!([1]), "node 0: its mesh uses joint 1, but skin 0 has 1"),

@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use crate::{files::*, support::*};
 
-const QUICK: &str = "bench --preset bare --size 96x54 --frames 3 --warm-up 1";
+pub const QUICK: &str = "bench --preset bare --size 96x54 --frames 3 --warm-up 1";
 
 fn number(value: &Value) -> f64 {
     value.as_f64().unwrap()
@@ -86,6 +86,22 @@ fn a_file_is_one_run_of_its_own_lights_and_its_name_stays_text() {
         format!("'{name}")
     );
     assert!(folder.read("a.html").contains("&quot;&lt;img&gt;.gltf") && !folder.read("a.html").contains("<img>"));
+}
+
+#[test]
+fn a_run_is_labelled_with_what_it_used_and_idle_options_are_named() {
+    let folder = Folder::new();
+    folder.write("a.gltf", square().to_string());
+    folder.write(
+        "a.toml",
+        "[[scene.views]]\nname = 'mine'\n[cameras.mine]\npath = 'forward'\n[cameras.typo]\nrender_scale = 0.5",
+    );
+    let words = "a.gltf --config a.toml --spots 1 --light-lists none --json - --html a.html";
+    let output = folder.command(&format!("{QUICK} {words}")).output().unwrap();
+    let remarks = String::from_utf8(output.stderr).unwrap();
+    assert!(["camera \"typo\"", "add --lights", "p99"].iter().all(|it| remarks.contains(it)), "{remarks}");
+    assert_eq!(serde_json::from_slice::<Value>(&output.stdout).unwrap()["runs"][0]["path"], "forward");
+    assert_eq!(folder.read("a.html").matches("data:image/png").count(), 1);
 }
 
 #[test]

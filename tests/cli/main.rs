@@ -7,6 +7,7 @@ mod files;
 mod geometry;
 mod import;
 mod mutation;
+mod outputs;
 mod render;
 #[path = "../support/mod.rs"]
 mod support;

@@ -92,6 +92,7 @@ fn bounds_hold_every_posed_vertex_and_bad_poses_change_nothing() {
     let mut scene = Scene::new();
     add(&mut scene, limber_ball(), Material::default(), Affine3A::IDENTITY);
     let mesh = scene.meshes().next().unwrap().0;
+    assert!(scene.set_poses([(mesh, bent(f32::NAN))]).is_err() && scene.pose(mesh).unwrap().is_none());
     for amount in [-3.0, -0.5, 0.0, 0.8, 9.0] {
         scene.set_poses([(mesh, bent(amount))]).unwrap();
         let bounds = scene.bounds().unwrap();

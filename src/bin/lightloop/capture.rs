@@ -11,8 +11,8 @@ use lightloop::{Device, Renderer, gpu::RenderDoc, scene::Scene, settings::View};
 
 use crate::{
     Usage,
+    files::OutputFile,
     options::Options,
-    output::OutputFile,
     stage::{self, Stage},
 };
 
@@ -35,7 +35,7 @@ pub fn run(Arguments { output, options }: &Arguments) -> Result<ExitCode> {
     if let Some(status) = rerun_with_renderdoc()? {
         return Ok(status);
     }
-    let file = OutputFile::new(output)?;
+    let file = OutputFile::apart_from_inputs(output, options)?;
     let (mut stage, case) = Stage::for_picture(options)?;
     let device = Device::new(&options.device_options())?;
     let mut renderdoc = connect()?;

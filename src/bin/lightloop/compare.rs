@@ -28,6 +28,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let differences = [
         ("devices or drivers", before.device != after.device),
         ("scenes", before.scene != after.scene),
+        ("seeds", before.seed != after.seed),
         ("settings", before.settings_differ_from(&after)),
     ];
     for (what, _) in differences.iter().filter(|(_, differs)| *differs) {
@@ -69,7 +70,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
             largest_pass_change(old, new),
         ]);
     }
-    say(table(&rows));
+    say(table(&rows))?;
     ensure!(regressions == 0, "{regressions} run(s) got slower by more than their noise and the allowance");
     Ok(())
 }

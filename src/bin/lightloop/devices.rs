@@ -16,7 +16,7 @@ pub fn run() -> Result<()> {
             None if default == Some(index) => "; the default".to_owned(),
             None => String::new(),
         };
-        say(format_args!("{index}: {device}, {queues}{status}"));
+        say(format_args!("{index}: {device}, {queues}{status}"))?;
     }
     Ok(())
 }

@@ -6,6 +6,7 @@ mod bench;
 mod capture;
 mod compare;
 mod devices;
+mod files;
 #[cfg(feature = "hot-reload")]
 mod hot_reload;
 mod load;

@@ -13,6 +13,8 @@ use lightloop::{
 
 use crate::Usage;
 
+pub const DEFAULT_SEED: u64 = 1;
+
 /// Parses one of a setting's words.
 macro_rules! words {
     ($kind:ty) => {
@@ -53,7 +55,7 @@ pub struct Options {
     #[arg(long, value_name = "N", value_delimiter = ',', allow_negative_numbers = true, value_parser = light_count, help_heading = "Generated lights")]
     pub lights: Vec<usize>,
     /// The seed for generated lights
-    #[arg(long, value_name = "N", default_value_t = 1, help_heading = "Generated lights")]
+    #[arg(long, value_name = "N", default_value_t = DEFAULT_SEED, help_heading = "Generated lights")]
     pub seed: u64,
     /// The share of them that are spots, from 0 to 1
     #[arg(long, value_name = "SHARE", default_value = "0", value_delimiter = ',', value_parser = number(0.0, 1.0), help_heading = "Generated lights")]
@@ -135,6 +137,11 @@ impl Options {
 
     pub fn is_gallery(&self) -> bool {
         self.scene.as_os_str() == "gallery"
+    }
+
+    pub fn input_files(&self) -> impl Iterator<Item = &PathBuf> {
+        let is_built_in = self.is_pillars() || self.is_showcase() || self.is_gallery();
+        (!is_built_in).then_some(&self.scene).into_iter().chain(&self.env).chain(&self.config)
     }
 
     pub fn device_options(&self) -> DeviceOptions {

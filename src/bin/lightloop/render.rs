@@ -11,8 +11,9 @@ use lightloop::{
 
 use crate::{
     Usage,
+    files::{OutputFile, encode_exr, encode_png},
     options::Options,
-    output::{OutputFile, encode_exr, encode_png, note},
+    output::note,
     stage::{self, Stage},
 };
 
@@ -35,7 +36,7 @@ pub fn run(Arguments { output, options }: &Arguments) -> Result<()> {
     if extension != "png" && extension != "exr" {
         bail!(Usage(format!("{} must end in .png or .exr", output.display())));
     }
-    let file = OutputFile::new(output)?;
+    let file = OutputFile::apart_from_inputs(output, options)?;
     let (mut stage, case) = Stage::for_picture(options)?;
     let mut renderer = stage::renderer(Device::new(&options.device_options())?, options)?;
     stage.prepare(&mut renderer, &case)?;

@@ -12,7 +12,7 @@ use lightloop::{
 
 use crate::{
     load::{choose_camera, load_scene, swept_bounds},
-    options::{Case, Options},
+    options::{Case, DEFAULT_SEED, Options},
     output::note,
 };
 
@@ -26,8 +26,8 @@ pub struct Stage {
     pub light_bounds: Bounds,
     /// The camera that the options chose.
     pub camera: Camera,
-    /// Its place among the scene's cameras, if it is to move as that one does.
-    pub followed_camera: Option<usize>,
+    /// For each of `cameras_of`, the place of the scene's camera that it moves with.
+    followed: Vec<Option<usize>>,
     animator: Animator,
     /// The settings file's views, if it has any.
     views: Vec<View>,
@@ -48,13 +48,11 @@ impl Stage {
         let (mut scene, animator, slab) = load_scene(options)?;
         let bounds = swept_bounds(options, &mut scene, &animator)?;
         animator.apply(&mut scene, options.time)?;
-        let camera = choose_camera(options, &scene, &bounds)?;
-        let is_chosen = |it: &Camera| {
-            options.eye.is_none()
-                && (&it.name, it.position, it.rotation) == (&camera.name, camera.position, camera.rotation)
-        };
-        let followed_camera = scene.cameras.iter().position(is_chosen);
-        let views = config.apply(&mut scene, &camera)?;
+        let mut camera = choose_camera(options, &scene, &bounds)?;
+        let mut views = config.apply(&mut scene, &camera)?;
+        let chosen = options.eye.is_none().then(|| source_of(&scene, &camera, None)).flatten();
+        let of_views = cameras_of(&mut camera, &mut views).skip(1).map(|camera| source_of(&scene, camera, chosen));
+        let followed = [chosen].into_iter().chain(of_views).collect();
         options.set.iter().try_for_each(|set| load_color_tables(&mut scene, set, "".as_ref()))?;
         if let Some(path) = &options.env {
             scene.set_environment(Some(load_environment(path)?))?;
@@ -69,7 +67,7 @@ impl Stage {
             file_settings: config.settings,
             light_bounds: slab.unwrap_or(bounds),
             camera,
-            followed_camera,
+            followed,
             animator,
             views,
             scatter: None,
@@ -94,24 +92,36 @@ impl Stage {
         if stage.scene.bounds().is_none() {
             note("warning: the scene has nothing to draw");
         }
-        stage.warn_of_idle_settings(&stage.settings(&case)?);
+        stage.warn_of_idle_options(std::slice::from_ref(&case), case.scatter.count > 0)?;
         stage.generate(&case.scatter)?;
         stage.set_time(options.time)?;
         Ok((stage, case))
     }
 
-    fn warn_of_idle_settings(&self, settings: &Settings) {
-        let views = self.views();
+    /// Warns of options and settings that change none of the cases.
+    pub fn warn_of_idle_options(&self, cases: &[Case], generates_lights: bool) -> Result<()> {
+        let (views, all) = (self.views(), cases.iter().map(|case| self.settings(case)).collect::<Result<Vec<_>>>()?);
         let views = || views.iter().flat_map(|view| view.overlays.iter().chain([view]));
-        for name in settings.cameras.keys() {
+        for name in all[0].cameras.keys() {
             if !views().map(|view| &view.camera).chain(&self.scene.cameras).any(|camera| camera.name == *name) {
                 note(format_args!("warning: there are settings for camera {name:?}, but no camera has that name"));
             }
         }
-        let is_forward = |view| settings.for_view(view).is_ok_and(|own| own.path == RenderPath::Forward);
-        if settings.forward.msaa > 1 && !views().any(is_forward) {
+        let mut used = all.iter().flat_map(|settings| views().filter_map(|view| settings.for_view(view).ok()));
+        if all[0].forward.msaa > 1 && !used.any(|own| own.path == RenderPath::Forward) {
             note("warning: forward.msaa does nothing on the deferred path; add --path forward");
         }
+        if !generates_lights && cases.iter().any(|case| case.scatter != Scatter::new(0, DEFAULT_SEED)) {
+            note("warning: --seed, --spots, --overlap and --clumps shape generated lights; add --lights");
+        }
+        Ok(())
+    }
+
+    /// Stops the chosen camera, and the views that share its place, from moving with the animation.
+    #[cfg(feature = "viewer")]
+    pub fn release_camera(&mut self) {
+        let chosen = self.followed[0];
+        self.followed.iter_mut().filter(|it| **it == chosen).for_each(|it| *it = None);
     }
 
     pub fn views(&self) -> Vec<View> {
@@ -210,8 +220,10 @@ impl Stage {
         self.scene.time = seconds;
         if self.is_animated() {
             self.animator.apply(&mut self.scene, seconds)?;
-            if let Some(moved) = self.followed_camera.map(|place| &self.scene.cameras[place]) {
-                (self.camera.position, self.camera.rotation) = (moved.position, moved.rotation);
+            for (camera, place) in cameras_of(&mut self.camera, &mut self.views).zip(&self.followed) {
+                if let Some(moved) = place.map(|place| &self.scene.cameras[place]) {
+                    (camera.position, camera.rotation) = (moved.position, moved.rotation);
+                }
             }
         }
         if std::mem::replace(&mut self.time, seconds) == seconds || self.generated.is_empty() {
@@ -271,6 +283,18 @@ pub fn shut_down(renderer: Renderer) -> Result<()> {
     let log = renderer.device().validation_log();
     drop(renderer);
     Ok(log.check()?)
+}
+
+fn cameras_of<'a>(chosen: &'a mut Camera, views: &'a mut [View]) -> impl Iterator<Item = &'a mut Camera> {
+    let of_view = |view: &'a mut View| view.overlays.iter_mut().map(|it| &mut it.camera).chain([&mut view.camera]);
+    [chosen].into_iter().chain(views.iter_mut().flat_map(of_view))
+}
+
+/// The place of the scene's camera that `copy` was made from. A view can rename its copy, so names only break ties.
+fn source_of(scene: &Scene, copy: &Camera, likeliest: Option<usize>) -> Option<usize> {
+    let cameras = scene.cameras.iter().enumerate();
+    let alike = cameras.filter(|(_, it)| (it.position, it.rotation) == (copy.position, copy.rotation));
+    alike.min_by_key(|(place, it)| (it.name != copy.name, Some(*place) != likeliest)).map(|(place, _)| place)
 }
 
 /// What a light brings to the middle of a scene, or 0 if it lights only a part.

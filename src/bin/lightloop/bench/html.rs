@@ -74,7 +74,7 @@ fn write_series(page: &mut String, runs: &[Run], passes: &[&str]) -> Result<()> 
     }
     *page += "</table></div>\n<div class=\"pair\">\n";
     for run in runs {
-        for (png, what) in run.pictures.iter().flatten().zip(["the frame", "lights in each pixel's list"]) {
+        for (png, what) in run.pictures.iter().zip(["the frame", "lights in each pixel's list"]) {
             let (caption, data) = (format!("{} lights: {what}", grouped(run.lights)), BASE64_STANDARD.encode(png));
             writeln!(
                 page,

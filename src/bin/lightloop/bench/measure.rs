@@ -20,11 +20,7 @@ use super::{
     Arguments,
     results::{Lists, QueueTimes, Run, Times, Variant, median},
 };
-use crate::{
-    options::Case,
-    output::{encode_png, grouped},
-    stage::Stage,
-};
+use crate::{files::encode_png, options::Case, output::grouped, stage::Stage};
 
 /// Extra warm-up frames allowed for the list pool to grow.
 const MAX_GROWING_FRAMES: u32 = 12;
@@ -61,7 +57,9 @@ impl Bench<'_> {
         let timed = (1..=frames).map(|number| self.frame(case, number).inspect(|_| self.progress.inc(1)));
         let (times, stats): (Vec<f64>, Vec<FrameStats>) = timed.collect::<Result<_>>()?;
         let mut run = summarize(Times::of(times), &stats);
-        (run.lights, run.variant) = (self.stage.scene.light_count() as u64, variant(case, &settings));
+        // A camera's settings or a debug view can overrule the options.
+        let used = settings.for_view(&self.stage.views()[0])?;
+        (run.lights, run.variant) = (self.stage.scene.light_count() as u64, variant(case, &used));
 
         let mut counting = settings.clone();
         counting.debug.count_lights = true;
@@ -75,7 +73,9 @@ impl Bench<'_> {
         };
         run.lights_evaluated_per_pixel = mean(|view| view.lights_evaluated_per_pixel);
         run.lights_reaching_per_pixel = mean(|view| view.lights_reaching_per_pixel);
-        run.pictures = self.arguments.html.as_ref().map(|_| self.pictures(case, settings)).transpose()?;
+        if self.arguments.html.is_some() {
+            run.pictures = self.pictures(case, settings, used.light_lists.mode)?;
+        }
         Ok(run)
     }
 
@@ -91,10 +91,14 @@ impl Bench<'_> {
         Ok((started.elapsed().as_secs_f64() * 1e3, stats))
     }
 
-    fn pictures(&mut self, case: &Case, mut settings: Settings) -> Result<[Vec<u8>; 2]> {
+    fn pictures(&mut self, case: &Case, mut settings: Settings, lists: ListMode) -> Result<Vec<Vec<u8>>> {
         const REPORT_WIDTH: u32 = 1280;
-        let is_clustered = settings.light_lists.mode == ListMode::Cluster;
-        let mut picture = |show| {
+        let heat_map = match lists {
+            ListMode::None => None,
+            ListMode::Cluster => Some(Show::LightsPerCluster),
+            _ => Some(Show::LightsPerTile),
+        };
+        let picture = |show| {
             settings.debug.show = show;
             self.renderer.set_settings(settings.clone())?;
             // Lists are built at full size, whatever size the report shows.
@@ -105,7 +109,7 @@ impl Bench<'_> {
             picture.size = case.size.map(|side| side.div_ceil(step as u32));
             encode_png(&picture)
         };
-        Ok([picture(Show::Final)?, picture(if is_clustered { Show::LightsPerCluster } else { Show::LightsPerTile })?])
+        [Show::Final].into_iter().chain(heat_map).map(picture).collect()
     }
 }
 

@@ -10,6 +10,7 @@ mod text;
 mod trace;
 
 use std::{
+    io::Write,
     path::PathBuf,
     sync::{
         Arc,
@@ -24,8 +25,9 @@ use lightloop::Device;
 use self::{measure::Bench, results::Results};
 use crate::{
     Usage,
+    files::OutputFile,
     options::{Options, number},
-    output::{OutputFile, say},
+    output::say,
     stage::{self, Stage},
 };
 
@@ -65,16 +67,33 @@ pub struct Arguments {
 
 type Format = fn(&Results) -> Result<Vec<u8>>;
 
+impl Arguments {
+    fn outputs(&self) -> Result<Vec<(OutputFile, Format)>> {
+        let formats: [(_, Format); 4] = [
+            (&self.json, Results::to_json),
+            (&self.csv, csv_file::write),
+            (&self.html, html::write),
+            (&self.trace, trace::write),
+        ];
+        let mut outputs = Vec::new();
+        for (path, format) in formats {
+            let Some(path) = path else { continue };
+            // As in `bench --html model.glb`, where the report's own name was forgotten.
+            if path.extension().is_some_and(|it| it.eq_ignore_ascii_case("gltf") || it.eq_ignore_ascii_case("glb")) {
+                bail!(Usage(format!("{} is a model's name, given where a report's belongs", path.display())));
+            }
+            let file = OutputFile::apart_from_inputs(path, &self.options)?;
+            if outputs.iter().any(|(earlier, _)| *earlier == file) {
+                bail!(Usage(format!("{} is named for two outputs", path.display())));
+            }
+            outputs.push((file, format));
+        }
+        Ok(outputs)
+    }
+}
+
 pub fn run(arguments: &Arguments) -> Result<()> {
-    let options = &arguments.options;
-    let formats: [(_, Format); 4] = [
-        (&arguments.json, Results::to_json),
-        (&arguments.csv, csv_file::write),
-        (&arguments.html, html::write),
-        (&arguments.trace, trace::write),
-    ];
-    let wanted = formats.into_iter().filter_map(|(path, format)| Some((path.as_ref()?, format)));
-    let files = wanted.map(|(path, format)| Ok((OutputFile::new(path)?, format))).collect::<Result<Vec<_>>>()?;
+    let (options, files) = (&arguments.options, arguments.outputs()?);
     let motions: Vec<bool> = arguments.motion.iter().map(|motion| motion == "moving").collect();
     let cases = options.cases(if arguments.budget_ms.is_some() { &[] } else { &[1000, 10_000, 100_000] }, &motions);
     let stage = Stage::load(options)?;
@@ -82,6 +101,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     if motions.contains(&true) && !has_lights && !stage.is_animated() {
         bail!(Usage("--motion moving needs --lights, or a file with animations".into()));
     }
+    stage.warn_of_idle_options(&cases, has_lights)?;
     let renderer = stage::renderer(Device::new(&options.device_options())?, options)?;
     let mut results = Results::new(options, renderer.device().info(), &stage.settings(&cases[0])?)?;
     let progress = ProgressBar::new(cases.len() as u64 * u64::from(arguments.frames));
@@ -112,8 +132,12 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     });
     bench.progress.finish_and_clear();
     if !results.runs.is_empty() {
-        say(text::report(&results));
         save(&results, true)?;
+        if files.iter().any(|(file, _)| *file == OutputFile::Stdout) {
+            let _ = writeln!(std::io::stderr(), "{}", text::report(&results));
+        } else {
+            say(text::report(&results))?;
+        }
     }
     outcome.and_then(|()| stage::shut_down(bench.renderer))
 }

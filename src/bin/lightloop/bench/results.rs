@@ -56,9 +56,9 @@ pub struct Run {
     /// The frame nearest the median, for the trace.
     #[serde(skip)]
     pub typical_frame: FrameStats,
-    /// The picture and its heat map as PNGs, for the HTML report.
+    /// The picture and, if there are lists, their heat map, as PNGs, for the HTML report.
     #[serde(skip)]
-    pub pictures: Option<[Vec<u8>; 2]>,
+    pub pictures: Vec<Vec<u8>>,
 }
 
 /// All that can be swept, but the light count.

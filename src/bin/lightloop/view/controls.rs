@@ -82,8 +82,12 @@ impl Controls {
 
     /// The command-line options that give this camera.
     pub fn as_options(&self) -> String {
-        let text = |point: Vec3| format!("{:.3},{:.3},{:.3}", point.x, point.y, point.z);
-        format!("--eye {} --target {}", text(self.camera.position), text(self.ahead(self.distance)))
+        let text = |point: Vec3| format!("{},{},{}", point.x, point.y, point.z);
+        let lens = match self.camera.projection {
+            Projection::Perspective { yfov, .. } => format!(" --fov {:.3}", yfov.to_degrees()),
+            _ => String::new(),
+        };
+        format!("--eye {} --target {}{lens}", text(self.camera.position), text(self.ahead(self.distance)))
     }
 
     fn ahead(&self, distance: f32) -> Vec3 {
@@ -94,6 +98,13 @@ impl Controls {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn the_printed_options_keep_the_lens_and_a_tiny_models_scale() {
+        let camera = Camera::look_at(Vec3::Z * 0.000_25, Vec3::ZERO, 40f32.to_radians());
+        let controls = Controls::new(camera, &Bounds::new(Vec3::splat(-1e-4), Vec3::splat(1e-4)));
+        assert_eq!(controls.as_options(), "--eye 0,0,0.00025 --target 0,0,0 --fov 40.000");
+    }
 
     #[test]
     fn orbit_keeps_its_centre_and_flight_keeps_its_place() {

@@ -25,8 +25,9 @@ use super::{
 };
 use crate::{
     capture,
+    files::{OutputFile, encode_png},
     options::Case,
-    output::{OutputFile, encode_png, note},
+    output::note,
     stage::{self, Stage},
 };
 
@@ -69,7 +70,7 @@ impl Viewer {
         let mut renderer = stage::renderer(device, options)?;
         stage.prepare(&mut renderer, case)?;
         // Here the camera is the user's to move.
-        stage.followed_camera = None;
+        stage.release_camera();
         let controls = Controls::new(stage.camera.clone(), &stage.light_bounds);
         let choices = Choices {
             settings: stage.settings(case)?,
