@@ -15,16 +15,17 @@ use ash::vk;
 pub use self::pictures::Picture;
 use crate::{
     CpuTimes, Error, Exports, FrameStats, Result,
+    error::ensure,
     gpu::{Device, HostCommands, HostImage, HostSync, ImageDesc, Spirv},
     graph::{Delivery, Graph, ImageId},
     passes::{Cache, Continuity, CustomPass, Frame, Output, Point, Tools, ViewMemory, World},
     pipeline::{
         canvas::Canvas,
-        stack::{CustomPipelines, DeclaredView, Stacks},
+        stack::{CustomPipelines, DeclaredView, Stack, Stacks},
     },
     resident::Resident,
     resolution::Resolution,
-    scene::Scene,
+    scene::{Line, Scene},
     settings::{AsyncCompute, Settings, View},
 };
 
@@ -237,7 +238,10 @@ impl Renderer {
         delivery: Delivery,
         last_passes: impl FnOnce(&mut Graph, ImageId),
     ) -> Result<Rendered> {
-        views.iter().try_for_each(View::validate)?;
+        // The usual mistakes are found before the frame begins, since a later one costs the GPU its copy of the scene.
+        ensure!(scene.time.is_finite(), Scene, "the scene's time is {}", scene.time);
+        scene.lines.iter().try_for_each(Line::validate)?;
+        let views = Stack::in_order(views, &self.settings)?;
         let split = match (&delivery, self.settings.async_compute) {
             (Delivery::Record(_), _) | (_, AsyncCompute::Off) => Some(false),
             (_, AsyncCompute::On) => Some(true),
@@ -261,7 +265,7 @@ impl Renderer {
         &mut self,
         frame: u64,
         scene: &Scene,
-        views: &[View],
+        views: Vec<Stack>,
         destination: Destination,
         delivery: Delivery,
         last_passes: impl FnOnce(&mut Graph, ImageId),
@@ -274,7 +278,7 @@ impl Renderer {
                 (graph.import_host_image("host target", host)?, Output::Display, has_contents)
             }
         };
-        if self.resident.switch_to(scene) {
+        if self.resident.switch_to(scene) | graph.must_forget_images(&delivery) {
             self.cache = Cache::default();
         }
         let buffers = self.resident.update(graph, scene, self.settings.anisotropy)?;

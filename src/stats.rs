@@ -141,9 +141,14 @@ impl PixelReport {
 }
 
 impl FrameStats {
-    /// From the start of the first pass to the end of the last.
+    /// The time for which a pass was running on either queue. Waits for the display or an earlier frame do not count.
     pub fn gpu_ms(&self) -> f64 {
-        self.passes.iter().map(|pass| pass.start_ms + pass.duration_ms).fold(0.0, f64::max)
+        let mut spans: Vec<_> = self.passes.iter().map(|it| (it.start_ms, it.start_ms + it.duration_ms)).collect();
+        spans.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let add = |(busy, reached): (f64, f64), (start, end): (f64, f64)| {
+            (busy + (end - start.max(reached)).max(0.0), reached.max(end))
+        };
+        spans.into_iter().fold((0.0, 0.0), add).0
     }
 }
 
@@ -211,5 +216,24 @@ impl DeclaredView {
             memory.pre_exposure = self.pre_exposure;
         }
         (stats, memory)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::graph::QueueKind::{Compute, Graphics};
+
+    #[test]
+    fn gpu_time_counts_overlap_once_and_waiting_not_at_all() {
+        let passes = [
+            (Graphics, 4.0, 3.0),
+            (Graphics, 16.0, 1.0),
+            (Compute, 0.0, 0.5),
+            (Compute, 5.0, 1.0),
+            (Compute, 6.5, 1.5),
+        ]
+        .map(|(queue, start_ms, duration_ms)| PassTime { name: String::new(), queue, start_ms, duration_ms });
+        assert_eq!(FrameStats { passes: passes.into(), ..FrameStats::default() }.gpu_ms(), 5.5);
     }
 }

@@ -31,7 +31,13 @@ cargo clippy --locked --all-targets --all-features -- -D warnings
 RUSTDOCFLAGS="-D warnings" cargo doc --locked --no-deps --all-features
 
 step "Tests"
-cargo test --locked --all-features
+cargo test --locked --all-features --no-run
+# Lavapipe has one queue, where GPUs have a second family. SwiftShader and the examples cover one queue.
+if cargo run --quiet --locked --all-features -- devices | grep 'llvmpipe.*the default' >/dev/null; then
+    tools/with_two_families.sh cargo test --locked --all-features
+else
+    cargo test --locked --all-features
+fi
 
 step "Examples, under validation"
 for example in headless custom_pass host_device; do

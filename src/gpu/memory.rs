@@ -50,6 +50,8 @@ pub enum MemoryUse {
     Device,
     /// The CPU writes and the GPU reads.
     Upload,
+    /// The CPU writes and the GPU copies it once. It can be as large as the scene, so it belongs in system memory.
+    Staging,
     /// The GPU writes and the CPU reads.
     Readback,
 }
@@ -93,7 +95,8 @@ unsafe impl Allocator for Mutex<vulkan::Allocator> {
             location: match request.usage {
                 MemoryUse::Device => MemoryLocation::GpuOnly,
                 MemoryUse::Upload => MemoryLocation::CpuToGpu,
-                MemoryUse::Readback => MemoryLocation::GpuToCpu,
+                // `CpuToGpu` prefers video memory, and with a resizable BAR could take all of it.
+                MemoryUse::Staging | MemoryUse::Readback => MemoryLocation::GpuToCpu,
             },
             linear: request.linear,
             allocation_scheme: vulkan::AllocationScheme::GpuAllocatorManaged,

@@ -39,7 +39,8 @@ shared! {
     /// From here on there is one for each class of material from CLASS_SPECULAR_COLOR to CLASS_BENT.
     const LAYERED_TILES = 8;
     const TILE_CLASSES = 15;
-    const CLASS_ROW_GROUPS = 16;
+    /// Wide enough that the tiles of the largest image take under 65,535 rows.
+    const CLASS_ROW_GROUPS = 128;
 
     /// Tile sizes as powers of two: 64 px big tiles, 32 px clusters, 16 px FPTL tiles, and their 8 px quarters.
     const BIG_TILE_SHIFT = 6;

@@ -100,6 +100,8 @@ impl Graph {
         }
 
         for (entry, state) in self.entries.iter().zip(states) {
+            self.compute_family_owns_images |=
+                !entry.transient && !self.shares_images() && state.is_owned_by(Lane::Compute);
             entry.state.iter().for_each(|shared| *shared.lock() = state);
             self.slot.held.extend(entry.keep_alive());
         }
@@ -111,6 +113,12 @@ impl Graph {
         self.images.trim(self.frame);
         self.buffers.trim(self.frame);
         Ok(Submitted { draw_calls, submissions })
+    }
+
+    /// Whether lasting images must be dropped before a frame is recorded for the host. Only a submission to the compute
+    /// queue could release them, and such a frame makes none.
+    pub(crate) fn must_forget_images(&mut self, delivery: &Delivery) -> bool {
+        matches!(delivery, Delivery::Record(_)) && std::mem::take(&mut self.compute_family_owns_images)
     }
 
     /// Drops a frame that failed, and the pools too: their history is unknown, and memory may be what ran out.

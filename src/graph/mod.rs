@@ -20,6 +20,7 @@ use ash::vk;
 use bytemuck::Pod;
 
 use self::{
+    arena::Arena,
     declare::Pass,
     plan::{Lane, Topology},
     resources::{Backing, Entry, Key, Pool},
@@ -55,6 +56,8 @@ pub struct Graph {
     frame: u64,
     slot: Slot,
     topology: Topology,
+    /// Whether a frame has left a lasting image with a compute family of its own.
+    compute_family_owns_images: bool,
     entries: Vec<Entry>,
     /// The entries of tracked resources, by the address of their state.
     imported: HashMap<usize, usize>,
@@ -79,6 +82,7 @@ impl Graph {
             frame: 0,
             slot: Slot::default(),
             topology: Topology::new(gpu.graphics.family, None, None),
+            compute_family_owns_images: false,
             entries: Vec::new(),
             imported: HashMap::new(),
             passes: Vec::new(),
@@ -130,8 +134,27 @@ impl Graph {
 
     /// As [`Self::upload`], but `write` fills GPU-visible memory in place. It should write all and read none.
     pub fn upload_with<T: Pod>(&mut self, name: &str, count: usize, write: impl FnOnce(&mut [T])) -> BufferId {
+        self.write_to_arena(|slot| &mut slot.uploads, name, count, write)
+    }
+
+    /// As [`Self::upload`], for data that is only copied, and so need not take up video memory.
+    pub(crate) fn stage<T: Pod>(&mut self, data: &[T]) -> BufferId {
+        self.stage_with(data.len(), |memory| memory.copy_from_slice(data))
+    }
+
+    pub(crate) fn stage_with<T: Pod>(&mut self, count: usize, write: impl FnOnce(&mut [T])) -> BufferId {
+        self.write_to_arena(|slot| &mut slot.staging, "staging", count, write)
+    }
+
+    fn write_to_arena<T: Pod>(
+        &mut self,
+        arena: fn(&mut Slot) -> &mut Arena,
+        name: &str,
+        count: usize,
+        write: impl FnOnce(&mut [T]),
+    ) -> BufferId {
         let size = byte_size::<T>(count);
-        let placed = self.slot.uploads.take(&self.gpu, size).and_then(|(buffer, offset)| {
+        let placed = arena(&mut self.slot).take(&self.gpu, size).and_then(|(buffer, offset)| {
             let start = buffer.mapped()?;
             // SAFETY: the arena gave this range to us alone, and no frame in flight uses this slot.
             let bytes =

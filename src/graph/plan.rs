@@ -82,6 +82,10 @@ struct Write {
 }
 
 impl State {
+    pub fn is_owned_by(&self, lane: Lane) -> bool {
+        self.owner == Some(lane)
+    }
+
     /// Forgets the contents, but not the accesses that a new write must wait for.
     pub fn discarded(self) -> Self {
         Self { layout: ImageLayout::UNDEFINED, owner: None, ..self }
@@ -172,6 +176,10 @@ impl<'a> Planner<'a> {
                 barriers.push(Barrier { before: write.scope, after: write.visible.union(used.scope), ..barrier });
             } else {
                 wait = wait.max(foreign_write);
+                if foreign_write > 0 && used.scope.stages.contains(Stages::HOST) {
+                    // A semaphore makes a write visible to the device alone.
+                    barriers.push(Barrier { before: Self::ANYTHING, ..barrier });
+                }
             }
         }
         if !releases.is_empty() {
@@ -226,7 +234,7 @@ impl<'a> Planner<'a> {
     }
 
     fn changes_family(&self, state: &State, lane: Lane) -> bool {
-        state.owner == Some(lane.other()) && self.families[0] != self.families[1]
+        state.is_owned_by(lane.other()) && self.families[0] != self.families[1]
     }
 
     fn note(&mut self, used: &Use, lane: Lane, batch: u64) {

@@ -252,6 +252,16 @@ fn a_host_image_is_acquired_after_the_hosts_semaphores_and_released_last() {
 }
 
 #[test]
+fn the_host_gets_a_barrier_after_a_write_on_either_lane() {
+    let read = Use { scope: Scope::new(Stages::HOST, AccessFlags::HOST_READ), ..used(IMAGES, LOAD) };
+    for lane in [Lane::Graphics, Lane::Compute] {
+        let batches = plan([0, 1], &vec![(lane, vec![used(IMAGES, STORE)]), (Lane::Graphics, vec![read])], 1);
+        let steps = &batches.last().unwrap().steps[..];
+        assert!(matches!(steps, [.., Step::Barriers(all), Step::Pass(1)] if all[0].after == read.scope), "{steps:?}");
+    }
+}
+
+#[test]
 fn repeated_reads_need_one_barrier() {
     let passes: Passes = [STORE, LOAD, LOAD, LOAD].map(|kind| (Lane::Graphics, vec![used(IMAGES, kind)])).into();
     let batches = plan([0, 0], &passes, 1);

@@ -42,6 +42,7 @@ pub enum QueueKind {
 /// What one frame needs to itself. It is reused once that frame has finished.
 pub(super) struct Slot {
     pub uploads: Arena,
+    pub staging: Arena,
     pub downloads: Arena,
     pub descriptors: DescriptorPools,
     pub held: Vec<Arc<dyn Send + Sync>>,
@@ -62,6 +63,7 @@ impl Default for Slot {
     fn default() -> Self {
         Self {
             uploads: Arena::new("frame uploads", MemoryUse::Upload),
+            staging: Arena::new("staging", MemoryUse::Staging),
             downloads: Arena::new("frame readbacks", MemoryUse::Readback),
             descriptors: DescriptorPools::default(),
             held: Vec::new(),
@@ -139,18 +141,29 @@ impl Slot {
         }
         self.held.clear();
         self.uploads.reset();
+        self.staging.reset();
         self.downloads.reset();
 
-        let first = ticks.iter().copied().min().unwrap_or(0);
+        let bits =
+            self.timed.iter().map(|(_, lane)| gpu.families[gpu.queue(*lane).family as usize].timestamp_valid_bits);
+        let ticks = from_earliest(&ticks, bits.min().unwrap_or(u64::BITS));
         let ms = |ticks: u64| ticks as f64 * f64::from(gpu.limits.timestamp_period) * 1e-6;
         let time = |((name, lane), pair): ((String, Lane), &[u64])| PassTime {
             name,
             queue: if lane == Lane::Graphics { QueueKind::Graphics } else { QueueKind::Compute },
-            start_ms: ms(pair[0] - first),
+            start_ms: ms(pair[0]),
             duration_ms: ms(pair[1].saturating_sub(pair[0])),
         };
         Ok(self.timed.drain(..).zip(ticks.chunks_exact(2)).map(time).collect())
     }
+}
+
+/// Each reading of a clock of so many `bits` as ticks since the earliest, even if the clock wrapped round among them.
+fn from_earliest(ticks: &[u64], bits: u32) -> Vec<u64> {
+    let unused = u64::BITS.saturating_sub(bits);
+    let offsets = ticks.iter().map(|tick| (tick.wrapping_sub(ticks[0]) << unused) as i64 >> unused);
+    let earliest = offsets.clone().min().unwrap_or(0);
+    offsets.map(|offset| offset.abs_diff(earliest)).collect()
 }
 
 struct InFlight {
@@ -200,6 +213,7 @@ impl Slots {
 
     pub fn launch(&mut self, frame: u64, done_at: Option<u64>, mut slot: Slot) {
         slot.uploads.trim();
+        slot.staging.trim();
         slot.downloads.trim();
         self.in_flight.push_back(InFlight { frame, done_at, slot });
     }
@@ -255,5 +269,16 @@ impl Drop for Slots {
 impl Gpu {
     pub(super) fn queue(&self, lane: Lane) -> Queue {
         self.compute.filter(|_| lane == Lane::Compute).unwrap_or(self.graphics)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_clock_may_wrap_round_within_a_frame() {
+        assert_eq!(from_earliest(&[(1 << 36) - 5, 3, (1 << 36) - 9, 20], 36), [4, 12, 0, 29]);
+        assert_eq!(from_earliest(&[u64::MAX, 1], 64), [0, 2]);
     }
 }

@@ -22,6 +22,26 @@ use crate::{
 
 pub(crate) type CustomPipelines = HashMap<String, passes::Declare>;
 
+/// A valid base view, with the settings that it and each of its overlays render with.
+pub(crate) struct Stack<'a> {
+    view: &'a View,
+    settings: Settings,
+    overlays: Vec<Settings>,
+}
+
+impl<'a> Stack<'a> {
+    pub fn in_order(views: &'a [View], settings: &Settings) -> Result<Vec<Self>> {
+        let stack = |view: &'a View| {
+            view.validate()?;
+            let overlays = view.overlays.iter().map(|overlay| settings.for_view(overlay)).collect::<Result<_>>()?;
+            Ok(Self { view, settings: settings.for_view(view)?, overlays })
+        };
+        let mut stacks = views.iter().map(stack).collect::<Result<Vec<_>>>()?;
+        stacks.sort_by_key(|stack| stack.view.depth);
+        Ok(stacks)
+    }
+}
+
 /// A view that has been declared.
 pub(crate) struct DeclaredView {
     pub name: String,
@@ -44,17 +64,15 @@ pub(crate) struct Stacks<'a> {
 }
 
 impl Stacks<'_> {
-    pub fn declare(&mut self, mut tools: Tools, views: &[View], mut canvas: Canvas) -> Result<()> {
-        let mut ordered: Vec<&View> = views.iter().collect();
-        ordered.sort_by_key(|view| view.depth);
-        if let Some(first) = ordered.first() {
-            let pre_exposure = self.exposed_memory(0, &self.settings.for_view(first)?).pre_exposure;
+    pub fn declare(&mut self, mut tools: Tools, stacks: Vec<Stack>, mut canvas: Canvas) -> Result<()> {
+        if let Some(first) = stacks.first() {
+            let pre_exposure = self.exposed_memory(0, &first.settings).pre_exposure;
             capture_probes(&mut tools, self.world, self.settings, pre_exposure)?;
         }
         let mut texture_canvases: HashMap<Handle<Texture>, Canvas> = HashMap::new();
-        for view in ordered {
-            let Some(handle) = view.texture else {
-                self.stack(tools.lend(), view, &mut canvas)?;
+        for stack in stacks {
+            let Some(handle) = stack.view.texture else {
+                self.stack(tools.lend(), stack, &mut canvas)?;
                 continue;
             };
             // Drawing goes through a canvas, so a view can see its own texture, as it was.
@@ -64,7 +82,7 @@ impl Stacks<'_> {
                     tools.graph.image("texture canvas", ImageDesc::new(texture.desc().size, Textures::RENDERED_FORMAT));
                 Canvas { image, output: Output::Display, has_contents: false, depths: Vec::new() }
             });
-            self.stack(tools.lend(), view, canvas)?;
+            self.stack(tools.lend(), stack, canvas)?;
             canvas.ensure_contents(tools.graph);
             tools.graph.copy_image("update texture", canvas.image, texture);
             tools.graph.generate_mips("update texture", texture);
@@ -73,12 +91,13 @@ impl Stacks<'_> {
         Ok(())
     }
 
-    fn stack(&mut self, tools: Tools, view: &View, canvas: &mut Canvas) -> Result<()> {
+    fn stack(&mut self, tools: Tools, stack: Stack, canvas: &mut Canvas) -> Result<()> {
+        let Stack { view, mut settings, overlays } = stack;
         let (corner, size) = view.viewport.in_pixels(canvas.image.desc().size);
         if size.contains(&0) {
             return Ok(());
         }
-        let (target, mut settings) = (Target { image: canvas.image, corner, size }, self.settings.for_view(view)?);
+        let target = Target { image: canvas.image, corner, size };
         settings.render_scale *= self.resolution_scale;
         let (memory, mut tone_mapping) = (self.exposed_memory(self.declared.len(), &settings), settings.tone_mapping);
         tools.graph.enter_group(&label(view));
@@ -92,8 +111,7 @@ impl Stacks<'_> {
         base.remove_jitter();
 
         let (base_index, mut depth) = (self.declared.len(), base.depth);
-        for overlay in &view.overlays {
-            let settings = self.settings.for_view(overlay)?;
+        for (overlay, settings) in view.overlays.iter().zip(overlays) {
             ensure!(
                 depth.desc().samples == 1 || settings.path == RenderPath::Forward,
                 Settings,

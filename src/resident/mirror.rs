@@ -83,7 +83,7 @@ impl Upload<'_> {
         }
         let bytes = |elements: usize| (elements * size_of::<T>()) as u64;
         let mut regions = Vec::with_capacity(ranges.len());
-        let staging = self.graph.upload_with("staging", ranges.iter().map(Range::len).sum(), |staged: &mut [T]| {
+        let staging = self.graph.stage_with(ranges.iter().map(Range::len).sum(), |staged: &mut [T]| {
             let mut at = 0;
             for (index, range) in ranges.iter().enumerate() {
                 fill(index, &mut staged[at..at + range.len()]);

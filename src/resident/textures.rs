@@ -92,9 +92,8 @@ fn create(upload: &mut Upload, name: &str, texture: &Texture) -> Result<Resident
     let image = Image::new(&graph.gpu, name.trim(), desc, Usage::TRANSFER_SRC | Usage::TRANSFER_DST)?.into();
     let id = graph.import_image(name, &image);
     let staging = match bytes {
-        Some(bytes) => graph.upload("staging", bytes),
-        None => graph
-            .upload_with("staging", (desc.size[0] * desc.size[1]) as usize, |texels| texels.fill([0, 0, 0, u8::MAX])),
+        Some(bytes) => graph.stage(bytes),
+        None => graph.stage_with((desc.size[0] * desc.size[1]) as usize, |texels| texels.fill([0, 0, 0, u8::MAX])),
     };
     upload.bytes += staging.size();
     graph.copy_to_image(Upload::PASS, staging, id);

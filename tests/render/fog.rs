@@ -170,7 +170,10 @@ fn a_gap_in_a_roof_makes_a_shaft() {
         rig.set(&format!("{LIT_FOG} shadows.enabled=true async_compute=on")).radiance(&scene, &camera(), SIZE);
     assert_follows(&picture, &expected, 0.1, "the shaft");
     let on_compute = |name: &str| rig.last().passes.iter().any(|it| it.name == name && it.queue == QueueKind::Compute);
-    assert!(on_compute("fog lighting") && on_compute("fog integration"));
+    // Lighting reads the shadow atlas, which stays with its own family.
+    let handles = rig.device().handles();
+    let is_one_family = handles.compute.is_none_or(|queue| queue.family == handles.graphics.family);
+    assert_eq!([on_compute("fog lighting"), on_compute("fog integration")], [is_one_family, true]);
 }
 
 #[test]

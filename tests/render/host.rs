@@ -6,6 +6,7 @@ use lightloop::{
     glam::Vec3,
     gpu::{Features, HostCommands, HostImage, HostSemaphore, HostSync, ImageState},
     gpu_allocator::{MemoryLocation, vulkan},
+    graph::QueueKind::{Compute, Graphics},
     scene::Mesh,
     settings::{View, Viewport},
 };
@@ -304,6 +305,29 @@ fn recording_into_the_hosts_command_buffer_submits_nothing() {
         assert!(rig.ran("deferred lighting"));
         assert_bytes(&found, &rig.render_picture(&scene, &views, SIZE).unwrap().pixels);
     }
+}
+
+#[test]
+fn a_recorded_frame_can_follow_one_that_left_fog_on_the_compute_queue() {
+    let (mut rig, (scene, camera)) = (Rig::new(), scenes::lit_yard(1));
+    let (views, host) = ([camera.into()], Host::new(rig.device(), vk::Format::R8G8B8A8_SRGB));
+    let target = host.target(vk::ImageLayout::UNDEFINED, vk::ImageLayout::TRANSFER_SRC_OPTIMAL);
+    rig.set("async_compute=on fog.mode=volumetric");
+    let mut queues_of = |recorded: bool| {
+        if recorded {
+            // SAFETY: `submit` submits the buffer next, and reading waits for it before it is retired.
+            let record = |commands| rig.record_into(&scene, &views, &target, unsafe { HostCommands::new(commands) });
+            let frame = host.submit(&[], &[], record).unwrap().frame;
+            host.read::<u32>();
+            rig.retire(frame).unwrap();
+        } else {
+            rig.render_offscreen(&scene, &views, SIZE).unwrap();
+        }
+        let stats = rig.finish().unwrap();
+        stats.passes.iter().filter(|it| it.name.contains("fog")).map(|it| it.queue).max().unwrap()
+    };
+    let found = [false, false, true, true, false].map(&mut queues_of);
+    assert_eq!(found, [Compute, Compute, Graphics, Graphics, Compute]);
 }
 
 #[test]

@@ -5,7 +5,8 @@ use std::sync::Arc;
 use fastrand::Rng;
 use lightloop::{
     glam::{Affine3A, Vec3, vec3},
-    scene::{Instance, Light, Material, Mesh, Scene, Texels, Texture},
+    scene::{Instance, Light, Line, Material, Mesh, Scene, Texels, Texture},
+    settings::View,
 };
 
 use crate::{
@@ -32,6 +33,24 @@ fn only_what_changed_is_uploaded() {
     assert!((1..=512).contains(&uploaded(&scene)));
     scene.edit_lights(|handle, light| light.position.x += f32::from(handle.index() < 10)).unwrap();
     assert_eq!(uploaded(&scene), 10 * one_light);
+}
+
+#[test]
+fn a_refused_frame_costs_no_upload() {
+    let (mut rig, (mut scene, camera)) = (Rig::new(), scenes::pillars(100));
+    rig.frame(&scene, &camera, [16, 16]);
+    let mut refuses = |scene: &Scene, settings: &str, cause: &str| {
+        let view = with(View::from(camera.clone()), |it| it.overrides = overrides(settings));
+        let error = rig.render_offscreen(scene, &[view], [16, 16]).err().unwrap().to_string();
+        assert!(error.contains(cause), "{error}");
+    };
+    refuses(&scene, "async_compute=on", "applies to whole frames");
+    scene.lines.push(Line::new(Vec3::NAN, Vec3::ZERO, Vec3::ONE));
+    refuses(&scene, "path=forward", "debug line");
+    (scene.lines, scene.time) = (Vec::new(), f32::NAN);
+    refuses(&scene, "path=forward", "time is NaN");
+    scene.time = 0.0;
+    assert_eq!(rig.frame(&scene, &camera, [16, 16]).uploaded_bytes, 0);
 }
 
 fn random_edit(scene: &mut Scene, rng: &mut Rng) {

@@ -134,7 +134,7 @@ impl SkyMaps {
             Source::Gradient(colors) => (false, colors.map(|color| color / self.scale)),
             Source::Atmosphere(to_sun, illuminance) => (true, [*to_sun, illuminance / self.scale, Vec3::ZERO]),
             Source::Panorama(image) => {
-                let staging = graph.upload_with("staging", image.texels.len(), |staged: &mut [[u16; 4]]| {
+                let staging = graph.stage_with(image.texels.len(), |staged: &mut [[u16; 4]]| {
                     let stored = |texel: &Vec3| {
                         (texel / self.scale).extend(1.0).to_array().map(|it| f16::from_f32(it).to_bits())
                     };

@@ -39,7 +39,7 @@ pub(crate) fn ltc_table(frame: &mut Frame) -> Result<ImageId> {
             let table =
                 Image::new(&graph.gpu, "LTC table", ImageDesc::new([TABLE_SIZE; 2], FORMAT), Usage::TRANSFER_DST)?
                     .into();
-            let (texels, image) = (graph.upload("staging", LTC), graph.import_image("LTC table", &table));
+            let (texels, image) = (graph.stage(LTC), graph.import_image("LTC table", &table));
             graph.copy_to_image("upload", texels, image);
             Ok(table)
         },
