@@ -80,6 +80,10 @@ fn resolve(path: &Path) -> std::io::Result<PathBuf> {
         path.pop();
         path.push(target);
     }
+    // A file that is there gives its name as the disk spells it.
+    if let Ok(found) = path.canonicalize() {
+        return Ok(found);
+    }
     let (folder, name) = path.parent().zip(path.file_name()).ok_or(ErrorKind::NotFound)?;
     Ok(folder.canonicalize()?.join(name))
 }

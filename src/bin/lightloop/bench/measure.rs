@@ -13,7 +13,7 @@ use indicatif::ProgressBar;
 use lightloop::{
     CpuTimes, FrameStats, Renderer, ViewStats,
     graph::{PassTime, QueueKind},
-    settings::{ListMode, Settings, Show},
+    settings::{ListMode, Settings, Show, View},
 };
 
 use super::{
@@ -57,8 +57,7 @@ impl Bench<'_> {
         let timed = (1..=frames).map(|number| self.frame(case, number).inspect(|_| self.progress.inc(1)));
         let (times, stats): (Vec<f64>, Vec<FrameStats>) = timed.collect::<Result<_>>()?;
         let mut run = summarize(Times::of(times), &stats);
-        // A camera's settings or a debug view can overrule the options.
-        let used = settings.for_view(&self.stage.views()[0])?;
+        let used = as_used(&settings, &self.stage.views())?;
         (run.lights, run.variant) = (self.stage.scene.light_count() as u64, variant(case, &used));
 
         let mut counting = settings.clone();
@@ -111,6 +110,19 @@ impl Bench<'_> {
         };
         [Show::Final].into_iter().chain(heat_map).map(picture).collect()
     }
+}
+
+/// The settings with the path and lists that every view uses, since a camera or debug view can overrule the options.
+fn as_used(settings: &Settings, views: &[View]) -> Result<Settings> {
+    let own = views.iter().map(|view| settings.for_view(view)).collect::<Result<Vec<_>, _>>()?;
+    let mut used = settings.clone();
+    if own.iter().all(|it| it.path == own[0].path) {
+        used.path = own[0].path;
+    }
+    if own.iter().all(|it| it.light_lists.mode == own[0].light_lists.mode) {
+        used.light_lists.mode = own[0].light_lists.mode;
+    }
+    Ok(used)
 }
 
 fn variant(case: &Case, settings: &Settings) -> Variant {

@@ -83,7 +83,7 @@ impl Arguments {
                 bail!(Usage(format!("{} is a model's name, given where a report's belongs", path.display())));
             }
             let file = OutputFile::apart_from_inputs(path, &self.options)?;
-            if outputs.iter().any(|(earlier, _)| *earlier == file) {
+            if !matches!(file, OutputFile::Stream(_)) && outputs.iter().any(|(earlier, _)| *earlier == file) {
                 bail!(Usage(format!("{} is named for two outputs", path.display())));
             }
             outputs.push((file, format));

@@ -234,7 +234,7 @@ impl Budget {
             (None, _) => format!("The scene misses {budget} ms with no generated lights."),
             (Some(lights), false) => format!("{} lights fit in {budget} ms.", grouped(lights)),
             (Some(lights), true) => {
-                format!("{} lights fit in {budget} ms, and the device holds no more.", grouped(lights))
+                format!("{} lights fit in {budget} ms, and the renderer or device holds no more.", grouped(lights))
             }
         }
     }

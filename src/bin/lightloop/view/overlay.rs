@@ -9,6 +9,7 @@ use lightloop::{
     ash::{self, vk},
     graph::{Attachments, Load},
     passes::Point,
+    settings::View,
 };
 use parking_lot::Mutex;
 
@@ -60,13 +61,13 @@ impl Overlay {
         })
     }
 
-    /// Has the renderer's next frame draw egui's output, after the view named `camera`.
+    /// Has the renderer's next frame draw egui's output, after `last_view`.
     pub fn attach(
         &mut self,
         renderer: &mut Renderer,
         context: &egui::Context,
         mut output: egui::FullOutput,
-        camera: String,
+        last_view: Option<View>,
     ) -> Result<()> {
         let mut textures = std::mem::take(&mut output.textures_delta);
         let (changed, freed) = (std::mem::take(&mut textures.set), std::mem::take(&mut textures.free));
@@ -84,7 +85,7 @@ impl Overlay {
         let scale = output.pixels_per_point;
         let mut work = Some((self.painter.clone(), context.tessellate(output.shapes, scale)));
         renderer.add_pass(PASS, Point::AfterPost, move |frame| {
-            let is_ours = frame.view().camera.name == camera;
+            let is_ours = Some(frame.view()) == last_view.as_ref();
             if let (Some(target), Some((painter, shapes))) = (frame.target, work.take_if(|_| is_ours)) {
                 let [width, height] = target.image.desc().size;
                 frame.graph.record(PASS, Attachments::new().color(target.image, Load::Keep), &[], move |pass| {

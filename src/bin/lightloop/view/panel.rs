@@ -56,7 +56,7 @@ pub fn show(context: &egui::Context, choices: &mut Choices, status: &Status) {
         controls(ui, choices);
         egui::CollapsingHeader::new("Timings").default_open(true).show(ui, |ui| timings(ui, status));
         egui::CollapsingHeader::new("Pixel").default_open(true).show(ui, |ui| {
-            match status.stats.views.iter().find_map(|view| view.pixel.as_ref()) {
+            match status.stats.views.iter().rev().find_map(|view| view.pixel.as_ref()) {
                 Some(pixel) => inspector(ui, pixel),
                 None => drop(ui.weak("Point at the picture.")),
             }

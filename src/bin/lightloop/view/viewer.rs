@@ -47,7 +47,8 @@ pub struct Viewer {
     dragging: Option<MouseButton>,
     show_panel: bool,
     hidden: bool,
-    time: f32,
+    /// A float would stop counting short frames after an hour or two.
+    time: f64,
     last_frame: Instant,
     frame_ms: f32,
     message: String,
@@ -95,7 +96,7 @@ impl Viewer {
             dragging: None,
             show_panel: true,
             hidden: false,
-            time: options.time,
+            time: options.time.into(),
             last_frame: Instant::now(),
             frame_ms: 0.0,
             message: String::new(),
@@ -127,6 +128,8 @@ impl Viewer {
             WindowEvent::Focused(false) => self.controls.held_keys.clear(),
             WindowEvent::KeyboardInput {
                 event: KeyEvent { physical_key: PhysicalKey::Code(key), state, repeat: false, .. },
+                // Keys that were pressed in another window arrive again with the focus.
+                is_synthetic: false,
                 ..
             } => {
                 if !state.is_pressed() {
@@ -189,7 +192,7 @@ impl Viewer {
         // A long stall, such as compiling pipelines, must not fling the camera.
         let seconds = seconds.min(0.5);
         self.controls.advance(seconds);
-        self.time += if self.choices.moving { seconds } else { 0.0 };
+        self.time += if self.choices.moving { seconds.into() } else { 0.0 };
         #[cfg(feature = "hot-reload")]
         self.reload_shaders();
         match (self.draw(), &self.working_choices) {
@@ -225,16 +228,13 @@ impl Viewer {
 
         let (mut views, size) = (self.views(), self.size());
         let pointed = self.cursor.filter(|_| self.show_panel && !context.is_pointer_over_egui());
-        views.iter_mut().for_each(|view| view.inspect = pointed.map(|cursor| cursor.as_uvec2().into()));
+        for view in views.iter_mut().filter(|view| view.texture.is_none()) {
+            view.inspect = pointed.map(|cursor| cursor.as_uvec2().into());
+        }
         let last = views.iter().filter(|view| view.texture.is_none()).max_by_key(|view| view.depth);
-        self.overlay.attach(
-            &mut self.renderer,
-            &context,
-            output,
-            last.map(|view| view.camera.name.clone()).unwrap_or_default(),
-        )?;
+        self.overlay.attach(&mut self.renderer, &context, output, last.cloned())?;
         self.stage.generate(&self.choices.scatter)?;
-        self.stage.set_time(self.time)?;
+        self.stage.set_time(self.time as f32)?;
         self.renderer.set_settings(self.choices.settings.clone())?;
         self.renderer.present(&self.stage.scene, &views, &mut self.surface, size)?;
         Ok(())
