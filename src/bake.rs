@@ -1,6 +1,6 @@
 //! Bakes the probe volume: renders a small cube at every probe, and integrates it.
 
-use std::sync::Arc;
+use std::{ops::Range, sync::Arc};
 
 use glam::{Vec3, vec3};
 
@@ -17,6 +17,12 @@ const FACE: u32 = 24;
 /// Probes in one frame, each a row of six faces.
 const BATCH: usize = 8;
 
+/// The powers of two at which the brightest pixel may be stored. A half float clips just below 16.
+const GOOD_STOPS: Range<f32> = -2.0..15.9;
+const AIMED_STOPS: f32 = 6.0;
+/// Enough to go from any exposure to the least.
+const MAX_TRIES: u32 = 9;
+
 impl Renderer {
     /// Fills the scene's probe volume from its lights, sky and emissive surfaces, as the current settings show them.
     ///
@@ -26,8 +32,7 @@ impl Renderer {
             scene.probe_volume().cloned().ok_or(Error::Scene("the scene has no probe volume to bake".into()))?;
         let mut settings = self.settings().for_capture();
         (settings.lighting.probe_volume, settings.exposure.mode) = (true, ExposureMode::Manual);
-        settings.exposure.stops =
-            self.stats().and_then(|stats| stats.views.first()?.metered_stops).unwrap_or(0.0).clamp(-40.0, 40.0);
+        settings.exposure.stops = 0.0;
         let baked = self.without_custom_passes(settings, |renderer| renderer.bake(scene, &original, &mut progress));
         baked.or_else(|error| scene.set_probe_volume(Some(original)).and(Err(error)))
     }
@@ -55,7 +60,7 @@ impl Renderer {
                     View { viewport, ..camera.clone().into() }
                 };
                 let views: Vec<View> = cameras.iter().flatten().enumerate().map(view).collect();
-                let picture = self.render_radiance(scene, &views, [6 * FACE, BATCH as u32 * FACE])?;
+                let picture = self.render_faces(scene, &views)?;
                 radiance
                     .extend(cameras.iter().enumerate().map(|(row, cameras)| integrate(&picture, row as u32, cameras)));
                 progress((bounce as f32 + radiance.len() as f32 / positions.len() as f32) / volume.bounces as f32);
@@ -63,6 +68,23 @@ impl Renderer {
             scene.set_probe_volume(with(radiance))?;
         }
         Ok(())
+    }
+
+    /// Renders again at another exposure if half floats clipped the brightest light, or left little room below it.
+    fn render_faces(&mut self, scene: &Scene, views: &[View]) -> Result<Picture<f32>> {
+        let mut tries = 0;
+        loop {
+            let picture = self.render_radiance(scene, views, [6 * FACE, BATCH as u32 * FACE])?;
+            let mut settings = self.settings().clone();
+            let brightest = picture.pixels.iter().flat_map(|pixel| &pixel[..3]).copied().fold(0.0, f32::max);
+            let stored_stops = brightest.log2() + settings.exposure.stops;
+            tries += 1;
+            if brightest == 0.0 || GOOD_STOPS.contains(&stored_stops) || tries == MAX_TRIES {
+                return Ok(picture);
+            }
+            settings.exposure.stops = (settings.exposure.stops + AIMED_STOPS - stored_stops).round().clamp(-40.0, 40.0);
+            self.set_settings(settings)?;
+        }
     }
 }
 

@@ -20,6 +20,8 @@ pub(crate) struct Cache {
     histories: Vec<Kept<History>>,
     pub(super) decals: Kept<DecalAtlas>,
     pub(crate) probes: Kept<ProbeMaps>,
+    /// Counts the views that have drawn into textures, which changes them with no edit of the scene.
+    pub(crate) texture_draws: u64,
     /// The scene's bounds, and the revision of its instances that they are for.
     bounds: Option<(u64, Option<Bounds>)>,
 }

@@ -21,7 +21,7 @@ pub(crate) fn cube_cameras(position: Vec3, near: f32) -> [Camera; 6] {
 }
 
 pub(super) fn capture_probes(tools: &mut Tools, world: &World, settings: &Settings, pre_exposure: f32) -> Result<()> {
-    if !settings.reflections.probes || world.scene.probes.len() == 0 {
+    if world.scene.probes.len() == 0 {
         return Ok(());
     }
     for capture in ProbeCapture::due(tools.graph, tools.cache, world.scene, settings, pre_exposure)? {

@@ -65,7 +65,9 @@ pub(crate) struct Stacks<'a> {
 
 impl Stacks<'_> {
     pub fn declare(&mut self, mut tools: Tools, stacks: Vec<Stack>, mut canvas: Canvas) -> Result<()> {
-        if let Some(first) = stacks.first() {
+        let uses_probes =
+            |stack: &Stack| stack.overlays.iter().chain([&stack.settings]).any(|it| it.reflections.probes);
+        if let Some(first) = stacks.first().filter(|_| stacks.iter().any(uses_probes)) {
             let pre_exposure = self.exposed_memory(0, &first.settings).pre_exposure;
             capture_probes(&mut tools, self.world, self.settings, pre_exposure)?;
         }
@@ -86,6 +88,7 @@ impl Stacks<'_> {
             canvas.ensure_contents(tools.graph);
             tools.graph.copy_image("update texture", canvas.image, texture);
             tools.graph.generate_mips("update texture", texture);
+            tools.cache.texture_draws += 1;
         }
         canvas.ensure_contents(tools.graph);
         Ok(())

@@ -82,7 +82,9 @@ impl Deformer {
             let (source, home) = (self.sources.entry(slot).or_default(), geometry.first_vertex(slot));
             let is_new = source.seen.replace(revisions(slot)).is_none_or(|(seen, _)| seen != revisions(slot).0);
             pieces.extend(source.pieces(upload, (mesh, &scene.poses[&slot].pose), home, is_new)?);
-            self.shifts.insert(slot, total as i32 - home as i32);
+            if !geometry.is_fresh(scene, slot) {
+                self.shifts.insert(slot, total as i32 - home as i32);
+            }
             total += mesh.positions.len();
         }
         let before = upload.graph.buffer::<Vec3>("previous positions", total);

@@ -28,6 +28,8 @@ pub(crate) struct Geometry {
     /// The vertices and indices of each mesh slot; empty if it is vacant.
     placements: Vec<[Range<usize>; 2]>,
     seen: u64,
+    /// The revision that the frame before had seen.
+    seen_before: u64,
 }
 
 struct Space {
@@ -52,8 +54,14 @@ impl Space {
 }
 
 impl Geometry {
+    /// Whether a mesh was uploaded in this frame, and so was nowhere in the last.
+    pub(super) fn is_fresh(&self, scene: &Scene, slot: usize) -> bool {
+        scene.meshes.changed_at(slot) > self.seen_before
+    }
+
     /// Returns the positions, attributes and indices.
     pub(super) fn update(&mut self, upload: &mut Upload, scene: &Scene) -> Result<[BufferId; 3]> {
+        self.seen_before = self.seen;
         self.placements.resize(scene.meshes.slot_count(), [0..0, 0..0]);
         let (mut meshes, mut vertex_ranges, mut index_ranges) = (Vec::new(), Vec::new(), Vec::new());
         for slot in scene.meshes.changed_since(self.seen).into_iter().flatten() {

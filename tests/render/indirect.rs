@@ -7,6 +7,7 @@ use lightloop::{
     scene::{
         Bounds, Camera, Environment, Light, Material, Mesh, ProbeShape, ProbeVolume, ReflectionProbe, Scene, Shading,
     },
+    settings::View,
 };
 
 use crate::{
@@ -177,6 +178,9 @@ fn a_box_probe_in_a_mirror_shows_the_mirrored_room() {
             agreement(&picture, &expected)
         );
     }
+    let view = with(View::from(camera.clone()), |it| it.overrides = overrides("reflections.probes=true"));
+    let alone = Rig::new().set("reflections.probes=false").radiance_of(&scene, &[view], size);
+    assert!(agreement(&alone, &expected) > 0.9, "one camera can turn probes on");
     // A shape that is far from the walls corrects for nothing.
     scene.set_probe(probe, ReflectionProbe::new(Vec3::Y * 2.0, ProbeShape::Sphere(1e4))).unwrap();
     assert!(mean_error(&colors(&rig.radiance(&scene, &camera, size)), &expected) > 0.1);
@@ -369,5 +373,17 @@ fn a_baked_volume_holds_the_light_that_rays_gather() {
             expected[5],
             0.04,
         );
+    }
+}
+
+#[test]
+fn a_bake_holds_light_far_beyond_the_range_of_half_floats() {
+    let (mut rig, mut scene) = (Rig::new(), Scene::new());
+    let volume = with(ProbeVolume::new(Bounds::new(-Vec3::ONE, Vec3::ONE), [1; 3]), |it| it.bounces = 1);
+    for nits in [1e-6, 5e7] {
+        scene.set_probe_volume(Some(volume.clone())).unwrap();
+        rig.set(&format!("{EVEN_SKY} sky.intensity={nits}")).bake_probe_volume(&mut scene, |_| {}).unwrap();
+        let sides = scene.probe_volume().unwrap().radiance.as_ref().unwrap()[0];
+        sides.into_iter().for_each(|found| assert_near(found / nits, Vec3::ONE, 0.01));
     }
 }

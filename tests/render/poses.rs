@@ -116,7 +116,10 @@ fn a_change_of_pose_gives_motion_for_one_frame() {
     let (mut scene, mut rig) = (Scene::new(), Rig::new());
     add(&mut scene, limber_ball(), Material::default(), Affine3A::IDENTITY);
     let (mesh, motion) = (scene.meshes().next().unwrap().0, watch_motion(rig.set("copies.motion_vectors=true")));
-    let moved = [0.0, 0.125, 0.125].map(|rise| {
+    let moved = [(0.0, false), (0.125, false), (0.125, false), (0.125, true)].map(|(rise, is_replaced)| {
+        if is_replaced {
+            scene.set_mesh(mesh, limber_ball()).unwrap();
+        }
         scene
             .set_poses([(mesh, with(Pose::default(), |it| it.joints = vec![placed(Vec3::Y * rise, Vec3::ONE); 2]))])
             .unwrap();
@@ -125,7 +128,7 @@ fn a_change_of_pose_gives_motion_for_one_frame() {
         [right, down]
     });
     // The flat camera has 32 pixels to the metre.
-    for (found, down) in moved.into_iter().zip([0.0, 4.0, 0.0]) {
+    for (found, down) in moved.into_iter().zip([0.0, 4.0, 0.0, 0.0]) {
         assert!(found[0].hypot(found[1] - down) < 0.05, "{moved:?}");
     }
 }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use lightloop::{
     glam::{Affine3A, DVec3, Quat, Vec3, vec2, vec3},
     scene::{Alpha, Camera, Light, LightShape, Material, Mesh, Projection, Scene, Texels, Texture},
+    settings::{Clear, View},
 };
 
 use crate::{
@@ -228,6 +229,24 @@ fn maps_are_drawn_again_only_where_something_moved() {
     scene.set_light(light, spot(-3.9)).unwrap();
     edit(&mut scene, block, |it| it.casts_shadows = false);
     assert_eq!(drawn(&scene), 2);
+}
+
+#[test]
+fn a_shadow_follows_the_rendered_texture_that_cuts_its_caster() {
+    let (mut rig, mut scene) = (Rig::new(), wall(matte()));
+    let texture = scene.add_texture(Texture::new([4, 4], Texels::Rendered)).unwrap();
+    let fence = with(matte(), |it| (it.maps.base_color, it.alpha) = (Some(texture.into()), Alpha::Mask(0.5)));
+    add(&mut scene, Mesh::quad(), fence, placed(Vec3::Z, [1.5, 1.5, -1.0]));
+    let lamp = Light::point(Vec3::Z * 4.0, Vec3::ONE, 40.0, None).into_spot(Vec3::NEG_Z, 0.5, 0.6);
+    scene.add_light(lamp.with_shadow()).unwrap();
+    rig.set(ON);
+    // A view of nothing leaves its texture opaque if it clears to a colour, and transparent if not.
+    let is_lit = [Clear::Color(Vec3::ONE), Clear::Depth, Clear::Color(Vec3::ONE)].map(|clear| {
+        let feed =
+            with(View::from(flat_camera()), |it| (it.texture, it.culling_mask, it.clear) = (Some(texture), 0, clear));
+        middle(&rig.radiance_of(&scene, &[feed, flat_camera().into()], [9, 9])).x > 0.1
+    });
+    assert_eq!(is_lit, [false, true, false]);
 }
 
 #[test]

@@ -44,8 +44,8 @@ impl ProbeCapture {
     ) -> Result<Vec<Self>> {
         let (size, cells) = (settings.reflections.size, scene.probes.slot_count().next_power_of_two());
         let sky = SkyKey::new(scene, settings, scene.directional_lights())?;
-        let lighting =
-            (sky, [settings.sky.intensity, settings.sky.rotation, settings.sky.ambient], scene.probe_volume.clone());
+        let volume = scene.probe_volume.clone().filter(|_| settings.lighting.probe_volume);
+        let lighting = (sky, [settings.sky.intensity, settings.sky.rotation, settings.sky.ambient], volume);
         let make = || -> Result<_> {
             let image = create_maps(graph, "probe reflections", size, cells as u32)?;
             Ok(ProbeMaps { image, captured: vec![None; cells], size, lighting: lighting.clone() })

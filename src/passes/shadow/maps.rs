@@ -6,7 +6,7 @@ use crate::{
     gpu::DepthTest,
     graph::{Attachments, Draw, Load, Program},
     passes::{Frame, view_record::view_record},
-    scene::{Alpha, Material, Scene},
+    scene::{Alpha, Material, Scene, Texels},
 };
 
 /// Draws the shadow maps that are new, or whose casters have changed. Call it after
@@ -26,7 +26,9 @@ pub fn shadow_maps(frame: &mut Frame) {
 fn refresh(frame: &mut Frame, map: &Map, key: u64) -> Vec<Draw> {
     let scene = frame.scene();
     let time = if frame.materials().shaders.is_empty() { 0 } else { scene.time.to_bits().into() };
-    let revisions = [scene.instances.revision(), scene.materials.revision(), scene.textures.revision(), time];
+    let (anisotropy, texture_draws) = (frame.settings.anisotropy.into(), frame.cache.texture_draws);
+    let Scene { instances, materials, textures, .. } = scene;
+    let revisions = [instances.revision(), materials.revision(), textures.revision(), time, anisotropy, texture_draws];
     let Some(tile) = frame.cache.shadows.get().and_then(|atlas| atlas.tiles.get(key)) else { return Vec::new() };
     if tile.drawn.is_some_and(|(checked_at, _)| checked_at == revisions) {
         return Vec::new();
@@ -36,7 +38,7 @@ fn refresh(frame: &mut Frame, map: &Map, key: u64) -> Vec<Draw> {
         scene.instances.at(caster.slot as usize).is_some_and(|instance| instance.casts_shadows)
             && scene.materials.at(caster.material as usize).is_some_and(Material::casts_shadows)
     });
-    let signature = signature(scene, &casters);
+    let signature = signature(scene, &casters, anisotropy, texture_draws);
     if tile.drawn.replace((revisions, signature)).is_some_and(|(_, drawn)| drawn == signature) {
         return Vec::new();
     }
@@ -53,7 +55,7 @@ fn refresh(frame: &mut Frame, map: &Map, key: u64) -> Vec<Draw> {
 }
 
 /// Changes when any caster comes, goes, moves, or has its holes changed.
-fn signature(scene: &Scene, casters: &[VisibleInstance]) -> u64 {
+fn signature(scene: &Scene, casters: &[VisibleInstance], anisotropy: u64, texture_draws: u64) -> u64 {
     let mut hasher = DefaultHasher::new();
     for caster in casters {
         let (slot, material) = (caster.slot as usize, caster.material as usize);
@@ -63,7 +65,10 @@ fn signature(scene: &Scene, casters: &[VisibleInstance]) -> u64 {
         {
             (scene.materials.changed_at(material), shaped.shader.as_ref().map(|_| scene.time.to_bits()))
                 .hash(&mut hasher);
-            shaped.maps.present().for_each(|map| scene.textures.changed_at(map.texture.index()).hash(&mut hasher));
+            for texture in shaped.maps.present().map(|map| map.texture.index()) {
+                let is_live = scene.textures.at(texture).is_some_and(|it| it.texels == Texels::Rendered);
+                (scene.textures.changed_at(texture), anisotropy, is_live.then_some(texture_draws)).hash(&mut hasher);
+            }
         }
     }
     hasher.finish()
