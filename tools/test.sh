@@ -32,8 +32,21 @@ RUSTDOCFLAGS="-D warnings" cargo doc --locked --no-deps --all-features
 
 step "Tests"
 cargo test --locked --all-features --no-run
+# These take up the cores that the tests leave idle. Job control gives them a process group to stop them by.
+others_log=$(mktemp)
+set -m
+nice -n 19 tools/test_other_drivers.sh >"$others_log" 2>&1 </dev/null &
+others=$!
+set +m
+trap 'kill -- -"$others" 2>/dev/null || true; rm "$others_log"' EXIT
+
+# `cargo run` would build the command again, as the tests' own dependencies change its crates' features.
+target=$(cargo metadata --locked --no-deps --format-version 1 |
+    python3 -c 'import json, sys; print(json.load(sys.stdin)["target_directory"])')
+devices=$("$target/debug/lightloop" devices)
+echo "$devices"
 # Lavapipe has one queue, where GPUs have a second family. SwiftShader and the examples cover one queue.
-if cargo run --quiet --locked --all-features -- devices | grep 'llvmpipe.*the default' >/dev/null; then
+if grep -q 'llvmpipe.*the default' <<<"$devices"; then
     tools/with_two_families.sh cargo test --locked --all-features
 else
     cargo test --locked --all-features
@@ -50,24 +63,10 @@ for example in headless custom_pass host_device; do
     [[ $output != *"Validation Error"* ]]
 done
 
-step "Image tests on SwiftShader"
-if swiftshader=$(dpkg -L chromium-common 2>/dev/null | grep 'vk_swiftshader_icd.json$'); then
-    # It compiles shaders slowly, so it gets the tests that depend on subgroup size and texture indexing.
-    VK_ICD_FILENAMES=$swiftshader cargo test --locked --all-features --test render -- \
-        accuracy:: lists:: occlusion:: views:: decals:: inputs:: poses:: transparency:: \
-        lights::lists_agree shadows::the_suns \
-        --skip a_million --skip the_standard_load
-else
-    echo "Not run: SwiftShader comes with Debian's chromium-common."
-    [[ -z ${CI:-} ]]
-fi
-
-step "Shader budget"
-check_budget() {
-    tools/shader_stats.sh "$1" --all-features | awk 'NR == 1 { name = $0 } END { print name ": " NR - 4 " variants" }'
-}
-check_budget navi21 &
-check_budget gfx1100
-wait $!
+step "Other drivers"
+status=0
+wait "$others" || status=$?
+cat "$others_log"
+((status == 0))
 
 step "All passed"

@@ -1,0 +1,24 @@
+#!/usr/bin/env bash
+# The part of tools/test.sh that runs on SwiftShader and on AMD's compiler.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+
+echo "Image tests on SwiftShader"
+if swiftshader=$(dpkg -L chromium-common 2>/dev/null | grep 'vk_swiftshader_icd.json$'); then
+    # It compiles shaders slowly, so it gets the tests that depend on subgroup size and texture indexing.
+    VK_ICD_FILENAMES=$swiftshader cargo test --locked --all-features --test render -- \
+        accuracy:: lists:: occlusion:: views:: decals:: inputs:: poses:: transparency:: \
+        lights::lists_agree shadows::the_suns \
+        --skip a_million --skip the_standard_load
+else
+    echo "Not run: SwiftShader comes with Debian's chromium-common."
+    [[ -z ${CI:-} ]]
+fi
+
+echo "Shader budget"
+check_budget() {
+    tools/shader_stats.sh "$1" --all-features | awk 'NR == 1 { name = $0 } END { print name ": " NR - 4 " variants" }'
+}
+check_budget navi21 &
+check_budget gfx1100
+wait $!
