@@ -58,7 +58,7 @@ install_packages() {
 
 # Debian's libshaderc-dev does not link, and the crate's own build is repeated for every target folder and profile.
 build_shaderc() {
-    echo "Building shaderc into $shaderc. This takes about 15 CPU-minutes, once."
+    echo "Building shaderc into $shaderc. This takes about 10 CPU-minutes, once."
     local manifest work
     manifest=$(cargo metadata --locked --format-version 1 |
         python3 -c 'import json, sys; print(next(p["manifest_path"] for p in json.load(sys.stdin)["packages"] if p["name"] == "shaderc-sys"))')
