@@ -24,7 +24,7 @@ if [[ ${1:-} == --quick ]]; then
     cargo test --locked --all-features --test render -- \
         custom:: display:: host:: ordering:: output:: poses:: post:: retained:: shadows:: temporal:: views:: \
         accuracy::pillars accuracy::random decals::a_covering fog::plain indirect::a_white lights::projectors \
-        lists::random materials::no_bsdf
+        lists::random materials::no_bsdf traced::lights_that_fit traced::walls sampled::the_tree
     step "The quick checks passed"
     exit
 fi

@@ -8,7 +8,8 @@ if swiftshader=$(dpkg -L chromium-common 2>/dev/null | grep 'vk_swiftshader_icd.
     # It compiles shaders slowly, so it gets the tests that depend on subgroup size and texture indexing.
     VK_ICD_FILENAMES=$swiftshader cargo test --locked --all-features --test render -- \
         accuracy:: lists:: occlusion:: views:: decals:: inputs:: poses:: transparency:: ordering:: \
-        lights::lists_agree shadows::the_suns \
+        lights::lists_agree shadows::the_suns traced::lights_that_fit traced::walls casters::glass \
+        sampled::one_dim glows::maps_masks \
         --skip a_million --skip the_standard_load
 else
     echo "Not run: SwiftShader comes with Debian's chromium-common."

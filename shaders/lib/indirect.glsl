@@ -23,7 +23,7 @@ layout(constant_id = 33) const bool SCREEN_OCCLUSION = false;
 // The sky's cosine-weighted mean radiance about a normal. Harmonics would ring round a bright source, but fog needs only
 // their smoothest part, and can read a buffer from either queue.
 #ifdef LIGHTS_MEDIUM
-layout(scalar) uniform HarmonicsBlock { vec3 sky_harmonics[9]; };
+layout(scalar) readonly buffer HarmonicsBlock { vec3 sky_harmonics[9]; };
 
 vec3 sky_mean(vec3 normal) {
     vec3 direction = indirect.sky_from_view * normal, sum = vec3(0.0);

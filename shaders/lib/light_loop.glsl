@@ -1,55 +1,36 @@
 // The one light loop, for every pass that shades.
 #ifndef LIB_LIGHT_LOOP
 #define LIB_LIGHT_LOOP
-#include "lib/area_lights.glsl"
 #include "lib/indirect.glsl"
-#include "lib/patterns.glsl"
-#include "lib/shadows.glsl"
+#include "lib/lights.glsl"
+#include "lib/sampled_lights.glsl"
+#include "lib/traced_lights.glsl"
 #include "lib/windows.glsl"
 
-uniform sampler2D sun_mask;
-
-// Whether any directional light has a shadow, cookie or layers; and where the sun's shadow is to be found.
-layout(constant_id = 26) const bool DIRECTIONAL_DETAILS = false;
-layout(constant_id = 27) const bool SUN_MASK = false;
-layout(constant_id = 28) const bool SUN_CASCADES = false;
-
-// The share of a projector's half width over which its edge fades, so that it does not alias.
-const float EDGE_SOFTNESS = 0.02;
-
-// Keeps a light that lies exactly on a surface finite.
-const float MIN_DISTANCE_SQUARED = 1e-12;
-
-// Fog dims light on its way in, as if it were all as dense as here. One point stands for a whole cell, so the peak of
-// the inverse square is cut off.
-float medium_fade(Bsdf bsdf, float distance_squared) {
-    return MEDIUM ? exp(-bsdf.extinction * sqrt(distance_squared)) * min(distance_squared / bsdf.cell_squared, 1.0) : 1.0;
-}
-
-vec3 shade_punctual(Bsdf bsdf, vec3 position, Light light, bool is_spot) {
-    vec3 offset = light.position - position;
-    float distance_squared = max(dot(offset, offset), MIN_DISTANCE_SQUARED);
-    float inverse_distance = inversesqrt(distance_squared);
-    vec3 to_light = offset * inverse_distance;
-    float falloff = range_fade(distance_squared, light.inverse_range_squared) * inverse_distance * inverse_distance * medium_fade(bsdf, distance_squared);
-    return reflect_light(bsdf, to_light, light.color * (is_spot ? falloff * cone_fade(light, to_light) : falloff));
+Light listed_light(uint entry) {
+    uint item = pool[entry];
+    return shadowed(lights[item], casting_of(item));
 }
 
 #ifdef FROM_LANE
 // Whether every lane of a subgroup shades, and from the same list. Include lib/lanes.glsl first to offer this.
 layout(constant_id = 22) const bool SHARED_LISTS = false;
 
+Light light_from_lane(Light held, uint lane) {
+    return Light(
+        FROM_LANE(held.position, lane), FROM_LANE(held.inverse_range_squared, lane), FROM_LANE(held.color, lane),
+        FROM_LANE(held.cone_scale, lane), FROM_LANE(held.direction, lane), FROM_LANE(held.cos_outer, lane), NONE);
+}
+
 vec3 shade_shared_range(Bsdf bsdf, vec3 position, Range range, bool is_spot) {
     vec3 sum = vec3(0.0);
     uint lanes = lane_count(), done = 0;
     if (range.count > 0) do {
         uint batch = min(lanes, range.count - done), lane = 0;
-        Light held = lights[pool[range.first + done + min(gl_SubgroupInvocationID, batch - 1)]];
+        uint item = pool[range.first + done + min(gl_SubgroupInvocationID, batch - 1)], casting = casting_of(item);
+        Light held = lights[item];
         do {
-            Light light = Light(
-                FROM_LANE(held.position, lane), FROM_LANE(held.inverse_range_squared, lane), FROM_LANE(held.color, lane),
-                FROM_LANE(held.cone_scale, lane), FROM_LANE(held.direction, lane), FROM_LANE(held.cos_outer, lane), NONE);
-            sum += shade_punctual(bsdf, position, light, is_spot);
+            sum += shade_punctual(bsdf, position, shadowed(light_from_lane(held, lane), FROM_LANE(casting, lane)), is_spot);
         } while (++lane < batch);
     } while ((done += lanes) < range.count);
     return sum;
@@ -64,87 +45,15 @@ vec3 shade_range(Bsdf bsdf, vec3 position, Range range, bool is_spot) {
 #endif
     vec3 sum = vec3(0.0);
     for (uint entry = range.first; entry < range.first + range.count; ++entry) {
-        sum += shade_punctual(bsdf, position, lights[pool[entry]], is_spot);
+        sum += shade_punctual(bsdf, position, listed_light(entry), is_spot);
     }
     return sum;
-}
-
-float pixel_size(Surface surface) {
-    return ray_spread(-surface.position.z) * view.ray_scale.x;
-}
-
-bool is_lit_through(Surface surface, vec3 to_light) {
-    return LIT_FROM_BEHIND && surface.translucency + surface.transmission > 0.0 && dot(surface.normal, to_light) < 0.0;
-}
-
-// The surface that a shadow falls on: for light that comes through from behind, the far side.
-Surface shadow_receiver(Surface surface, vec3 to_light) {
-    if (is_lit_through(surface, to_light)) {
-        surface.position += to_light * surface.thickness;
-        surface.normal = surface.thickness > 0.0 ? to_light : -surface.normal;
-    }
-    surface.normal = MEDIUM ? to_light : surface.normal;
-    return surface;
-}
-
-// Projectors, and points and spots with a shadow, cookie, profile or layers.
-vec3 shade_detailed(Bsdf bsdf, Surface surface, Light light) {
-    LightDetail detail = details[light.detail];
-    vec3 local = local_position(light, detail, surface.position);
-    float distance_squared = max(dot(local, local), MIN_DISTANCE_SQUARED);
-    bool is_box = detail.shape == SHAPE_BOX;
-    vec3 to_light = is_box ? -light.direction : (light.position - surface.position) * inversesqrt(distance_squared);
-    float falloff = is_box
-        ? range_fade(local.z * local.z, 0.25 / (detail.center * detail.center))
-        : range_fade(distance_squared, light.inverse_range_squared) / distance_squared;
-    falloff *= medium_fade(bsdf, is_box ? local.z * local.z + bsdf.cell_squared : distance_squared);
-    falloff *= detail.shape == SHAPE_SPOT ? cone_fade(light, to_light) : 1.0;
-    if (is_box || detail.shape == SHAPE_PYRAMID) {
-        vec2 inside = 1.0 - abs(local.xy) * detail.cookie_scale / (is_box ? 1.0 : max(local.z, 1e-20));
-        falloff *= local.z > 0.0 ? clamp(min(inside.x, inside.y) / EDGE_SOFTNESS, 0.0, 1.0) : 0.0;
-    }
-    bool faces_away = !MEDIUM && !LIT_FROM_BEHIND && !CLEAR_COAT && dot(bsdf.normal, to_light) <= 0.0;
-    if (falloff == 0.0 || faces_away || (detail.layers & surface.light_layers) == 0) {
-        return vec3(0.0);
-    }
-    Surface receiver = shadow_receiver(surface, to_light);
-    falloff *= local_shadow(light, detail, receiver.position, receiver.normal);
-    return reflect_light(bsdf, to_light, light.color * pattern_filter(detail, local, pixel_size(surface)) * falloff);
-}
-
-vec3 shade_area(Bsdf bsdf, AreaFrame frame, Surface surface, Light light) {
-    LightDetail detail = details[light.detail];
-    float fade = range_fade(gap_squared(detail, local_position(light, detail, surface.position)), light.inverse_range_squared);
-    mat3 outline;
-    if (fade == 0.0 || (detail.layers & surface.light_layers) == 0 || !find_outline(light, detail, surface.position, outline)) {
-        return vec3(0.0);
-    }
-    Surface receiver = shadow_receiver(surface, unit_or(outline[0], surface.normal));
-    fade *= local_shadow(light, detail, receiver.position, receiver.normal);
-    return reflect_area(bsdf, frame, outline, light.color * fade * medium_fade(bsdf, dot(outline[0], outline[0]) + bsdf.cell_squared));
-}
-
-vec3 shade_directional(Bsdf bsdf, Surface surface, uvec2 pixel, Light light) {
-    if (DIRECTIONAL_DETAILS && light.detail != NONE) {
-        LightDetail detail = details[light.detail];
-        light.color *= pattern_filter(detail, local_position(light, detail, surface.position), pixel_size(surface));
-        light.color *= float((detail.layers & surface.light_layers) != 0);
-        if (SHADOWS && detail.tile_count > 0) {
-            // The mask is for the side that is seen.
-            bool is_through = is_lit_through(surface, -light.direction);
-            Surface receiver = shadow_receiver(surface, -light.direction);
-            float lit = SUN_MASK && !is_through ? texelFetch(sun_mask, ivec2(pixel), 0).x : 1.0;
-            lit *= SUN_CASCADES || is_through ? cascade_light(detail, receiver.position, receiver.normal) : 1.0;
-            light.color *= mix(1.0, lit, detail.shadow_strength);
-        }
-    }
-    return reflect_light(bsdf, -light.direction, light.color);
 }
 
 #define FOR_EACH(entry, of) Range range = of; for (uint entry = range.first; entry < range.first + range.count; ++entry)
 
 Bsdf bsdf_of(Surface surface) {
-    return prepare_bsdf(surface, AMBIENT || AREAS || TRANSMISSION);
+    return prepare_bsdf(surface, AMBIENT || AREAS || SAMPLED_AREAS || TRANSMISSION);
 }
 
 // The pre-exposed radiance that a surface reflects toward the eye.
@@ -152,20 +61,28 @@ vec3 shade(Surface surface, Bsdf bsdf, uvec2 pixel) {
     uint list = list_at(pixel, -surface.position.z);
     // First, so that what only this needs is dead before the loops start.
     vec3 sum = AMBIENT && !MEDIUM ? reflect_indirect(bsdf, indirect_light(surface, bsdf, pixel, list)) : vec3(0.0);
+    if (SAMPLED) {
+        sum += shade_sampled(surface, bsdf, pixel, list);
+    }
+    if (TRACES_IN_PLACE) {
+        sum += shade_traced(bsdf, surface, pixel, list);
+    } else if (SCREEN_SHARES) {
+        traced_share = share_on_screen(surface, pixel);
+    }
     if (AREAS) {
         AreaFrame frame = prepare_area_frame(bsdf);
         FOR_EACH(entry, listed_lights(list, KIND_AREA)) {
-            sum += shade_area(bsdf, frame, surface, lights[pool[entry]]);
+            sum += shade_area(bsdf, frame, surface, listed_light(entry));
         }
     }
     if (DETAILED) {
         FOR_EACH(entry, listed_lights(list, KIND_DETAILED)) {
-            sum += shade_detailed(bsdf, surface, lights[pool[entry]]);
+            sum += shade_detailed(bsdf, surface, listed_light(entry));
         }
     }
     if (DIRECTIONAL) {
         FOR_EACH(entry, directional_range()) {
-            sum += shade_directional(bsdf, surface, pixel, directional_lights[entry]);
+            sum += shade_directional(bsdf, surface, pixel, shadowed(directional_lights[entry], casting_of(lists.item_count + entry)));
         }
     }
     if (SPOTS) {

@@ -7,6 +7,8 @@
 layout(constant_id = 40) const bool MASKED = false;
 // Whether to work out emitted light at all.
 layout(constant_id = 44) const bool EMISSION = false;
+// Leaves out the emission that is sampled as light, for a probe that would otherwise give it again.
+layout(constant_id = 45) const bool HIDES_GLOWS = false;
 layout(constant_id = 113) const bool SPECULAR_ANTIALIASING = false;
 
 vec3 world_position(Surface surface) {
@@ -52,7 +54,7 @@ Surface evaluate_material(out vec3 emission) {
     }
     make_plain(surface);
     read_layers(surface);
-    emission = EMISSION ? MATERIAL.emissive * sample_map(MAP_EMISSIVE).rgb : vec3(0.0);
+    emission = EMISSION && !HIDES_GLOWS ? MATERIAL.emissive * sample_map(MAP_EMISSIVE).rgb : vec3(0.0);
     custom_surface(surface, emission);
     emission *= view.pre_exposure;
 

@@ -12,12 +12,15 @@ layout(scalar) uniform WindowBlock { LightWindow light_window; };
 // A custom shader may split its lists itself.
 LightWindow custom_window = LightWindow(0, NONE);
 
+// Set for a point whose listed lights are sampled.
+bool skips_list = false;
+
 Range to_shade(Range range) {
     return within(WINDOWED ? within(range, light_window) : range, custom_window);
 }
 
 Range listed_lights(uint list, uint kind) {
-    return to_shade(light_range(list, kind));
+    return skips_list ? Range(0, 0) : to_shade(light_range(list, kind));
 }
 
 Range directional_range() {

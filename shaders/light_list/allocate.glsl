@@ -34,4 +34,11 @@ void note_length(Range range) {
     }
 }
 
+// For a list that something is in.
+void note_work(Range range) {
+    if (range.count > LONGEST_EXACT) {
+        atomicAdd(counters.long_entries, range.count / LONGEST_EXACT);
+    }
+}
+
 #endif

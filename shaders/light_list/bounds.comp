@@ -9,14 +9,18 @@ layout(constant_id = 0) const bool HAS_CONE = false;
 layout(constant_id = 2) const bool HAS_DETAIL = false;
 // Skips all but the move to view space, for shading with no lists.
 layout(constant_id = 1) const bool KEEP_ALL = false;
+// Whether any of the view's lights is traced.
+layout(constant_id = 3) const bool CASTINGS = false;
 layout(push_constant) uniform Push { uint count; uint kind; };
 
 layout(scalar) readonly buffer Visible { uint visible[]; };
 layout(scalar) readonly buffer SceneLights { Light scene_lights[]; };
+layout(scalar) readonly buffer SceneCastings { Casting scene_castings[]; };
 layout(scalar) readonly buffer Details { LightDetail details[]; };
 layout(scalar) readonly buffer Occupancy { uvec2 occupancy[]; };
 layout(scalar) buffer Counters { ListCounters counters; };
 layout(scalar) writeonly buffer Lights { Light lights[]; };
+layout(scalar) writeonly buffer Castings { Casting castings[]; };
 layout(scalar) writeonly buffer Bounds { ItemBounds item_bounds[]; };
 layout(scalar) writeonly buffer Pool { uint pool[]; };
 layout(scalar) writeonly buffer BinQueue { uint bin_queue[]; };
@@ -131,6 +135,9 @@ void main() {
     light.cone_scale = HAS_CONE ? scene_lights[slot].cone_scale : 0.0;
     lights[item] = light;
     pool[item] = item;
+    if (CASTINGS) {
+        castings[item] = scene_castings[slot];
+    }
     if (!KEEP_ALL) {
         item_bounds[item] = bounds;
         queue_for_binning(item, bounds);

@@ -97,9 +97,11 @@ void build_lists(uint kind, uint shape_kind) {
     scatter(entries, shape_kind, occupied, false);
 
     bool must_fill = false;
-    Range range = intersects(occupied, slice_mask(slice, slice)) ? allocate(cursors[slice], parent, must_fill) : parent;
+    bool is_occupied = intersects(occupied, slice_mask(slice, slice));
+    Range range = is_occupied ? allocate(cursors[slice], parent, must_fill) : parent;
     ranges[index] = range;
     note_length(range);
+    note_work(is_occupied ? range : Range(0, 0));
     cursors[slice] = must_fill ? range.first : lists.pool_capacity;
     barrier();
     scatter(entries, shape_kind, occupied, true);

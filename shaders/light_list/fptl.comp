@@ -170,6 +170,7 @@ uint begin_list(uint kind, uint count, Range parent) {
         Range range = allocate(count, parent, must_fill);
         publish(kind, range);
         note_length(range);
+        note_work(range);
         list_first[quarter] = must_fill ? range.first : NOT_FILLED;
     }
     barrier();

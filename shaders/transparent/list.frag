@@ -1,5 +1,7 @@
 #version 460
 // Shades a transparent fragment into its pixel's list. If the pool is full, it is blended at once, under those listed.
+#define OFF_DEPTH
+#define SHORT_OF_BUFFERS
 #include "lib/light_loop.glsl"
 #include "lib/material.glsl"
 #include "transparent/fragments.glsl"

@@ -1,5 +1,6 @@
 #version 460
 // A transparent surface that is drawn in order. The output is premultiplied.
+#define OFF_DEPTH
 #include "lib/light_loop.glsl"
 #include "lib/material.glsl"
 #include "transparent/shade.glsl"

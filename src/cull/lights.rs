@@ -25,11 +25,22 @@ pub(crate) struct VisibleLights {
 struct Finds {
     slots: [Vec<u32>; ItemKind::COUNT],
     directional: Vec<u32>,
-    /// Those among `slots` that want shadows, if asked for.
-    shadowed: Vec<u32>,
+    /// Those among `slots` that want shadows, if asked for, as each block's first slot and lanes.
+    shadowed: Vec<(u32, u8)>,
+    any_shadowed: bool,
     nearest: f32x8,
     farthest: f32x8,
     smallest: f32x8,
+    breadth: f32x8,
+}
+
+/// What culling finds out besides the lights in sight.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct LightQuery {
+    /// Counts every light as in sight.
+    pub keeps_all: bool,
+    pub shadows: bool,
+    pub breadth: bool,
 }
 
 /// Where the visible lights that have a range lie, for fitting depth slices to them.
@@ -64,7 +75,18 @@ impl VisibleLights {
 
     /// The listed lights that want shadows.
     pub fn shadow_casters(&self) -> Vec<u32> {
-        self.jobs.iter().flat_map(|job| &job.shadowed).copied().collect()
+        let mut slots = Vec::new();
+        self.jobs.iter().flat_map(|job| &job.shadowed).for_each(|&(first, lanes)| push_lanes(&mut slots, first, lanes));
+        slots
+    }
+
+    pub fn shadow_caster_count(&self) -> usize {
+        self.jobs.iter().flat_map(|job| &job.shadowed).map(|(_, lanes)| lanes.count_ones() as usize).sum()
+    }
+
+    /// Whether the scene has any such light, in sight or not.
+    pub fn scene_has_shadow_casters(&self) -> bool {
+        self.jobs.iter().any(|job| job.any_shadowed)
     }
 
     /// Moves a plain point or spot among the detailed lights.
@@ -78,6 +100,12 @@ impl VisibleLights {
         }
     }
 
+    /// About how many lights fill the view, if asked for. Each counts as the square of its share of it, so that small
+    /// ones, which depth will thin out, count for nothing.
+    pub fn breadth(&self) -> f32 {
+        self.jobs.iter().map(|job| job.breadth.reduce_add()).sum()
+    }
+
     pub fn depth_span(&self) -> Option<DepthSpan> {
         let lanes = |pick: fn(&Finds) -> f32x8| self.jobs.iter().flat_map(move |job| pick(job).to_array());
         let span = DepthSpan {
@@ -89,24 +117,26 @@ impl VisibleLights {
     }
 }
 
-/// Finds the lights whose bounding spheres touch the frustum; with `keep_all`, every light.
-pub(crate) fn cull_lights(scene: &Scene, frustum: &Frustum, keep_all: bool, shadows: bool) -> VisibleLights {
+/// Finds the lights whose bounding spheres touch the frustum.
+pub(crate) fn cull_lights(scene: &Scene, frustum: &Frustum, query: LightQuery) -> VisibleLights {
     let chunks = scene.light_spheres.par_chunks(JOB_BLOCKS).enumerate();
     VisibleLights {
-        jobs: chunks.map(|(job, blocks)| cull_blocks(blocks, job * JOB_BLOCKS, frustum, keep_all, shadows)).collect(),
+        jobs: chunks.map(|(job, blocks)| cull_blocks(blocks, job * JOB_BLOCKS, frustum, query)).collect(),
         sky_sun: None,
     }
 }
 
-fn cull_blocks(blocks: &[SphereBlock], first_block: usize, frustum: &Frustum, keep_all: bool, shadows: bool) -> Finds {
+fn cull_blocks(blocks: &[SphereBlock], first_block: usize, frustum: &Frustum, query: LightQuery) -> Finds {
     let infinity = f32x8::splat(f32::INFINITY);
     let mut finds = Finds {
         slots: Default::default(),
         directional: Vec::new(),
         shadowed: Vec::new(),
+        any_shadowed: false,
         nearest: infinity,
         farthest: -infinity,
         smallest: infinity,
+        breadth: f32x8::ZERO,
     };
     // A sphere clears a slanted side plane when it is this many radii out, measured square to the view axis.
     let slant = (frustum.slope * frustum.slope + 1.0).map(f32::sqrt);
@@ -133,13 +163,20 @@ fn cull_blocks(blocks: &[SphereBlock], first_block: usize, frustum: &Frustum, ke
         finds.farthest = finds.farthest.fast_max(bounded.select(back, -infinity));
         finds.smallest = finds.smallest.fast_min(bounded.select(radius, infinity));
 
-        let visible = if keep_all { u8::MAX } else { inside.to_bitmask() as u8 };
+        if query.breadth {
+            let near = depth.fast_max(f32x8::ZERO);
+            let share = radius * radius / ((near * slope.x + offset.x) * (near * slope.y + offset.y) + 1e-30);
+            finds.breadth += inside.select((share * share * 0.5).fast_min(f32x8::ONE), f32x8::ZERO);
+        }
+
+        let visible = if query.keeps_all { u8::MAX } else { inside.to_bitmask() as u8 };
         let first_slot = ((first_block + index) * LANES) as u32;
         for (slots, lanes) in finds.slots.iter_mut().zip(block.kinds).filter(|(_, lanes)| *lanes != 0) {
             push_lanes(slots, first_slot, lanes & visible);
         }
-        if shadows && block.shadowed != 0 {
-            push_lanes(&mut finds.shadowed, first_slot, block.shadowed & inside.to_bitmask() as u8);
+        if query.shadows && block.shadowed != 0 {
+            finds.shadowed.push((first_slot, block.shadowed & inside.to_bitmask() as u8));
+            finds.any_shadowed = true;
         }
         if block.directional != 0 {
             push_lanes(&mut finds.directional, first_slot, block.directional);
@@ -183,7 +220,7 @@ mod tests {
         let handles = scene.scatter_lights(&slab, &Scatter { spot_share: 0.3, ..Scatter::new(40_003, 5) }).unwrap();
         scene.remove_light(handles[20_000]).unwrap();
         let frustum = Frustum::new(&scene.cameras[0], 1.5);
-        let visible = cull_lights(&scene, &frustum, false, false);
+        let visible = cull_lights(&scene, &frustum, LightQuery::default());
         let found: std::collections::HashSet<_> =
             ItemKind::ALL.into_iter().flat_map(|kind| visible.slots(kind)).flatten().copied().collect();
         assert!((10_000..30_000).contains(&found.len()));

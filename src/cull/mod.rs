@@ -8,5 +8,5 @@ pub use self::instances::{DrawFilter, SortOrder};
 pub(crate) use self::{
     frustum::{Extent, Frustum},
     instances::{Batch, DrawList, VisibleInstance, cull_instances},
-    lights::{SKY_SUN, VisibleLights, cull_lights},
+    lights::{LightQuery, SKY_SUN, VisibleLights, cull_lights},
 };

@@ -16,7 +16,7 @@ impl Buffer {
     pub fn new(gpu: &Arc<Gpu>, name: &str, size: u64, usage: MemoryUse) -> Result<Arc<Self>> {
         let transfer = Usage::TRANSFER_SRC | Usage::TRANSFER_DST;
         let geometry = Usage::VERTEX_BUFFER | Usage::INDEX_BUFFER | Usage::INDIRECT_BUFFER;
-        let flags = transfer | geometry | Usage::STORAGE_BUFFER | Usage::UNIFORM_BUFFER;
+        let flags = transfer | geometry | Usage::STORAGE_BUFFER | Usage::UNIFORM_BUFFER | Usage::UNIFORM_TEXEL_BUFFER;
         let mut info = vk::BufferCreateInfo::default().size(size).usage(flags);
         let families = [gpu.graphics.family, gpu.compute.unwrap_or(gpu.graphics).family];
         if families[0] != families[1] {

@@ -15,6 +15,7 @@ const SETS_PER_POOL: u32 = 128;
 pub(crate) enum Descriptor {
     Buffer(vk::DescriptorBufferInfo),
     Image(vk::DescriptorImageInfo),
+    Texels(vk::BufferView),
 }
 
 pub(super) fn set_layout(
@@ -58,6 +59,8 @@ pub(crate) struct DescriptorPools {
     pools: Vec<Owned<vk::DescriptorPool>>,
     /// Slots taken. A slot is one set with up to `SLOT_DESCRIPTORS` of each type; a larger set takes several.
     taken: u32,
+    /// By buffer and offset.
+    views: HashMap<(vk::Buffer, u64), Owned<vk::BufferView>>,
 }
 
 impl DescriptorPools {
@@ -67,9 +70,22 @@ impl DescriptorPools {
     /// No frame in flight uses these sets.
     pub unsafe fn reset(&mut self, gpu: &Gpu) -> Result<()> {
         self.taken = 0;
+        self.views.clear();
         // SAFETY: the caller's promise.
         let reset = |pool: &Owned<_>| unsafe { gpu.device.reset_descriptor_pool(**pool, Default::default()) };
         self.pools.iter().try_for_each(reset).while_doing("resetting descriptors")
+    }
+
+    /// Part of a buffer as texels of four words.
+    pub fn texels(&mut self, gpu: &Arc<Gpu>, part: vk::DescriptorBufferInfo) -> Result<Descriptor> {
+        if let Some(view) = self.views.get(&(part.buffer, part.offset)) {
+            return Ok(Descriptor::Texels(**view));
+        }
+        let info = vk::BufferViewCreateInfo::default().buffer(part.buffer).format(vk::Format::R32G32B32A32_UINT);
+        let info = info.offset(part.offset).range(part.range);
+        // SAFETY: the frame holds the buffer, and the pass checked the range when it bound it.
+        let view = gpu.own("texels", unsafe { gpu.device.create_buffer_view(&info, None) })?;
+        Ok(Descriptor::Texels(**self.views.entry((part.buffer, part.offset)).or_insert(view)))
     }
 
     /// A set for `pipeline`, with one descriptor for each of its bindings.
@@ -87,7 +103,14 @@ impl DescriptorPools {
         let pool = (self.taken / SETS_PER_POOL) as usize;
         if pool == self.pools.len() {
             use vk::DescriptorType as Type;
-            let types = [Type::UNIFORM_BUFFER, Type::STORAGE_BUFFER, Type::COMBINED_IMAGE_SAMPLER, Type::STORAGE_IMAGE];
+            let types = [
+                Type::UNIFORM_BUFFER,
+                Type::STORAGE_BUFFER,
+                Type::COMBINED_IMAGE_SAMPLER,
+                Type::SAMPLED_IMAGE,
+                Type::STORAGE_IMAGE,
+                Type::UNIFORM_TEXEL_BUFFER,
+            ];
             let sizes =
                 types.map(|ty| vk::DescriptorPoolSize { ty, descriptor_count: SETS_PER_POOL * Self::SLOT_DESCRIPTORS });
             self.pools.push(create_pool(gpu, "frame descriptors", SETS_PER_POOL, &sizes)?);
@@ -101,6 +124,7 @@ impl DescriptorPools {
                 match descriptor {
                     Descriptor::Buffer(info) => write.buffer_info(std::slice::from_ref(info)),
                     Descriptor::Image(info) => write.image_info(std::slice::from_ref(info)),
+                    Descriptor::Texels(view) => write.texel_buffer_view(std::slice::from_ref(view)),
                 }
             })
             .collect();

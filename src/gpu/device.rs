@@ -219,7 +219,8 @@ impl Device {
             debug: enabled.debug_names.then(|| ext::debug_utils::Device::new(&instance, &device)),
             allocator: allocator.map_or_else(|| memory::default_allocator(&instance, physical, &device), Ok)?,
             loop_budget: (driver.driver_id == vk::DriverId::MESA_LLVMPIPE).then_some(LAVAPIPE_LOOP_BUDGET),
-            needs_folding: [vk::DriverId::GOOGLE_SWIFTSHADER, vk::DriverId::MESA_LLVMPIPE].contains(&driver.driver_id),
+            needs_folding: [vk::DriverId::GOOGLE_SWIFTSHADER, vk::DriverId::MESA_LLVMPIPE, vk::DriverId::MESA_RADV]
+                .contains(&driver.driver_id),
             allocated_bytes: AtomicU64::new(0),
             queue_turn: Default::default(),
             features: enabled,

@@ -44,6 +44,7 @@ macro_rules! destroyed_by {
 destroyed_by! {
     Buffer: destroy_buffer,
     CommandPool: destroy_command_pool,
+    BufferView: destroy_buffer_view,
     DescriptorPool: destroy_descriptor_pool,
     DescriptorSetLayout: destroy_descriptor_set_layout,
     Image: destroy_image,

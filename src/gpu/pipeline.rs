@@ -172,6 +172,7 @@ impl Pipelines {
         };
         let set_layout = set_layout(gpu, &name, &bindings.iter().map(describe).collect::<Vec<_>>())?;
         let uses_texture_set = shaders.iter().any(|shader| shader.uses_texture_set);
+        check_fragment_images(gpu, &name, &bindings, uses_texture_set)?;
         let sets = [*set_layout, *self.texture_layout];
         let push = [vk::PushConstantRange { stage_flags: stages, offset: 0, size: PUSH_BYTES }];
         let push_bytes = shaders.iter().map(|shader| shader.push_bytes).max().unwrap_or(0);
@@ -275,13 +276,26 @@ impl Pipelines {
     }
 }
 
+/// A lavapipe too old to index textures claims room for 128 images, and writes past its own arrays after 32.
+fn check_fragment_images(gpu: &Gpu, name: &str, bindings: &[PipelineBinding], uses_texture_set: bool) -> Result<()> {
+    const MOST: usize = 32;
+    let is_image =
+        |it: &&PipelineBinding| matches!(it.kind, BindingKind::Sampled | BindingKind::Fetched | BindingKind::Texels);
+    let own = bindings.iter().filter(is_image).filter(|it| it.stages.contains(vk::ShaderStageFlags::FRAGMENT)).count();
+    let count = own + if uses_texture_set { MAX_MAPS as usize } else { 0 };
+    let is_limited = gpu.loop_budget.is_some() && !gpu.features.bindless_textures;
+    ensure!(count <= MOST || !is_limited, Limit, "{name} reads {count} images, and this driver allows {MOST}");
+    Ok(())
+}
+
 impl Gpu {
     /// Textures in one material descriptor set: many if shaders can index them, else one material's.
     pub fn texture_set_capacity(&self) -> u32 {
-        /// Samplers left for the pass's own images.
+        /// Samplers left for the pass's own images. It has as many again of images and texel buffers that need none.
         const RESERVED: u32 = 16;
         let limits = &self.limits;
-        let most = limits.max_per_stage_descriptor_samplers.min(limits.max_per_stage_descriptor_sampled_images);
+        let images = limits.max_per_stage_descriptor_sampled_images.saturating_sub(RESERVED);
+        let most = limits.max_per_stage_descriptor_samplers.min(images);
         let shared = most.min(limits.max_per_stage_resources / 2).saturating_sub(RESERVED).min(1024);
         if self.features.bindless_textures { shared.max(MAX_MAPS) } else { MAX_MAPS }
     }

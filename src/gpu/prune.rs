@@ -1,7 +1,7 @@
 //! Removes the calls that a shader's constants rule out, and the functions that nothing then calls.
 //!
-//! Software drivers inline everything before they drop what is switched off, which is most of the light loop and much of
-//! the time that they take to build a pipeline. Blocks and branches stay as they are, so the structure remains valid.
+//! SwiftShader and Mesa's drivers inline everything before they drop what is switched off, which is most of the light loop
+//! and much of their time to build a pipeline. Blocks and branches stay as they are, so the structure remains valid.
 
 use std::collections::{HashMap, HashSet};
 

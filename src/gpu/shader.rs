@@ -61,9 +61,19 @@ pub(super) const TEXTURE_SET: u32 = 1;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum BindingKind {
     Uniform,
-    Storage { read: bool, write: bool },
+    Storage {
+        read: bool,
+        write: bool,
+    },
     Sampled,
-    StorageImage { read: bool, write: bool },
+    /// A `texture2D`, which only `texelFetch` reads. Devices allow far more of these than of samplers.
+    Fetched,
+    /// A `utextureBuffer` of four words a texel.
+    Texels,
+    StorageImage {
+        read: bool,
+        write: bool,
+    },
 }
 
 impl BindingKind {
@@ -72,6 +82,8 @@ impl BindingKind {
             Self::Uniform => vk::DescriptorType::UNIFORM_BUFFER,
             Self::Storage { .. } => vk::DescriptorType::STORAGE_BUFFER,
             Self::Sampled => vk::DescriptorType::COMBINED_IMAGE_SAMPLER,
+            Self::Fetched => vk::DescriptorType::SAMPLED_IMAGE,
+            Self::Texels => vk::DescriptorType::UNIFORM_TEXEL_BUFFER,
             Self::StorageImage { .. } => vk::DescriptorType::STORAGE_IMAGE,
         }
     }
@@ -137,13 +149,15 @@ impl Shader {
                 let kind = match desc_ty {
                     DescriptorType::UniformBuffer() => BindingKind::Uniform,
                     DescriptorType::CombinedImageSampler() => BindingKind::Sampled,
+                    DescriptorType::SampledImage() => BindingKind::Fetched,
+                    DescriptorType::UniformTexelBuffer() => BindingKind::Texels,
                     DescriptorType::StorageBuffer(it) => {
                         BindingKind::Storage { read: access(it).0, write: access(it).1 }
                     }
                     DescriptorType::StorageImage(it) => {
                         BindingKind::StorageImage { read: access(it).0, write: access(it).1 }
                     }
-                    _ => return Err("only buffers, storage images and combined image samplers can be bound"),
+                    _ => return Err("only buffers, images and combined image samplers can be bound"),
                 };
                 let first_member = if let Type::Struct(block) = ty { block.members.into_iter().next() } else { None };
                 let name = name.filter(|name| !name.is_empty()).or(first_member.and_then(|member| member.name));
@@ -255,6 +269,15 @@ mod tests {
         }
         for (name, ..) in LAYOUTS {
             assert!(seen.iter().any(|seen| seen == name), "no shader uses {name}");
+        }
+    }
+
+    /// Mesa 22's lavapipe writes past the end of a pipeline if a compute shader branches on an eighth.
+    #[test]
+    fn no_compute_shader_has_over_seven_uniform_buffers() {
+        for (name, _) in BUILT_IN.iter().filter(|(name, _)| name.ends_with(".comp")) {
+            let shader = Shaders::default().get(name).unwrap();
+            assert!(shader.bindings.iter().filter(|it| it.kind == BindingKind::Uniform).count() <= 7, "{name}");
         }
     }
 

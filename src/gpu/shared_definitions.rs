@@ -31,6 +31,38 @@ shared! {
     /// Texels round the edge of a shadow tile that only filters read.
     const SHADOW_GUARD_TEXELS = 4;
 
+    /// A `Casting`'s word: its light's slot, whether the light has a size, and the shadow's strength from this bit up.
+    const CASTING_SLOT = 0x3fffff;
+    const CASTING_SOFT = 0x400000;
+    const CASTING_STRENGTH_SHIFT = 23;
+
+    /// A leaf's link: this bit, its items less one from the shift up, and below that the first of them.
+    const BVH_LEAF = 0x80000000;
+    const BVH_COUNT_SHIFT = 29;
+    /// A triangle's label: its number in its mesh, and from this bit up its roundness in 62nds of a radian.
+    const ROUNDNESS_SHIFT = 27;
+
+    /// A source in the light tree is a light's slot, or this plus the number of an emissive triangle.
+    const FIRST_TRIANGLE = 0x400000;
+    /// A leaf of the light tree links to this plus its source.
+    const SOURCE_LEAF = 0x80000000;
+    /// With `lighting.sampling = auto`, a list that is no longer than this is shaded exactly.
+    const LONGEST_EXACT = 256;
+
+    /// The maps that rays read.
+    const LOOK_BASE_COLOR = 0;
+    const LOOK_TRANSMISSION = 1;
+    const LOOK_METALLIC = 2;
+    const LOOK_THICKNESS = 3;
+    const LOOK_HEIGHT = 4;
+    const LOOK_MAPS = 5;
+    /// How one is read, as bits. A wrapping bit is for U, and the next for V.
+    const READ_SRGB = 1;
+    const READ_NEAREST = 2;
+    const READ_SECOND_UVS = 4;
+    const READ_CLAMPED = 8;
+    const READ_MIRRORED = 32;
+
     /// Prefiltered environments: levels from mirror to matte, and cells across the image that holds them.
     const ROUGHNESS_LEVELS = 6;
     const CELLS_PER_ROW = 8;
@@ -121,6 +153,10 @@ shared! {
     const SHOW_OCCLUSION = 4;
     const SHOW_CLASS = 5;
     const SHOW_DEPTH = 6;
+    const SHOW_RAYS = 7;
+    const SHOW_STEPS = 8;
+    const SHOW_RAW_SHARES = 9;
+    const SHOW_FILTERED_SHARES = 10;
 
     /// What the resolve pass does to radiance.
     const TONE_RAW = 0;
@@ -346,10 +382,195 @@ shared! {
         slope: float,
     }
 
-    /// Part of the list pool.
+    /// How a light's shadow is traced. The word is 0 if it is not.
+    struct Casting {
+        word: uint,
+        source_radius: float,
+    }
+
+    /// Nodes are in depth-first order. A ray that misses an inner node goes on at its link, and otherwise at the next.
+    ///
+    /// This and the next two are whole texels, which `lib/bvh.glsl` fetches.
+    struct BvhNode {
+        low: vec3,
+        link: uint,
+        high: vec3,
+        unused: uint,
+    }
+
+    struct BvhTriangle {
+        corners: mat3,
+        label: uint,
+        unused: uvec2,
+    }
+
+    /// An instance, as rays see it.
+    struct Caster {
+        mesh_from_world: mat3,
+        position: vec3,
+        /// 0 if it casts no shadow.
+        layers: uint,
+        first_node: uint,
+        end_node: uint,
+        /// The greatest and the mean length of its axes.
+        scale: float,
+        mean_scale: float,
+        /// Its material's slot, or NONE if that stops every ray.
+        look: uint,
+        color: vec4,
+        cutoff: float,
+        first_index: uint,
+        first_vertex: uint,
+        unused: uvec3,
+    }
+
+    struct LookMap {
+        /// Among the casters' texels, or NONE.
+        first: uint,
+        size: uvec2,
+        reading: uint,
+        transform: mat3x2,
+    }
+
+    /// What a material does to a ray.
+    struct Look {
+        transmission: float,
+        metallic: float,
+        /// Absorption times thickness; negative if the glass is thin.
+        optical_depth: vec3,
+        /// Scale and midpoint.
+        height: vec2,
+        maps: LookMap[LOOK_MAPS],
+    }
+
+    /// One tree of triangles to fit to its mesh as it now is.
+    struct Refit {
+        first_node: uint,
+        node_count: uint,
+        first_index: uint,
+        first_vertex: uint,
+        /// The material that displaces it, or NONE.
+        look: uint,
+    }
+
+    struct Sampling {
+        /// The first node under the root of the lights, and of the triangles.
+        tops: uvec2,
+        /// Lights are sampled where a list has at least this many.
+        shortest_sampled: uint,
+        described_count: uint,
+        triangle_count: uint,
+    }
+
+    /// For a pass that traces rays, samples lights, or both.
+    struct Tracing {
+        /// The nodes whose leaves are casters.
+        first_node: uint,
+        end_node: uint,
+        culling_mask: uint,
+        /// Differs from one frame to the next.
+        seed: uint,
+        /// The budget of a point that traces or samples as it is shaded.
+        rays: uint,
+        /// The steps after which an invocation must stop.
+        most_steps: uint,
+        /// The view depth at which a directional light's shadows have faded out.
+        sun_reach: float,
+        /// The share of a pixel that the rasteriser snaps corners to.
+        subpixel: float,
+        sampling: Sampling,
+    }
+
+    /// One round of choosing lights and tracing them, over a band of the view.
+    struct Round {
+        first_row: uint,
+        rows: uint,
+        number: uint,
+        /// The lights that have no size are shared out among this many rounds: a power of two.
+        parts: uint,
+        /// Scales the chance of a light that the tile did not see in the last frame.
+        unseen_weight: float,
+        /// 1 if `RayCounters` are wanted.
+        is_counted: uint,
+        /// The rounds that only find out which sources each tile sees.
+        warming: uint,
+    }
+
+    /// What is seldom needed of a pixel between the passes of a round.
+    struct RayNotes {
+        /// Where its next ray has got to.
+        resume: uvec2,
+        /// Rays and steps, for a debug view.
+        work: uvec2,
+    }
+
+    struct RayCounters {
+        /// Pixels that ran out of steps in the last pass that they had.
+        unfinished: uint,
+        rays: uint,
+        /// The most rounds that a pixel would share its lights out among, or 0 if every pixel is exact.
+        parts: uint,
+        any_soft: uint,
+    }
+
+    /// Part of the list pool, or of any array.
     struct Range {
         first: uint,
         count: uint,
+    }
+
+    /// A box of sources in the light tree, as two texels. `lib/light_node.glsl` has the packing.
+    struct LightNode {
+        center: vec3,
+        flux: float,
+        extents: uvec2,
+        aim: uint,
+        /// The first of its four children, or its source.
+        link: uint,
+    }
+
+    /// One pass of fitting a branch of the light tree.
+    struct TreeFit {
+        /// The nodes to fit, counted from `top`.
+        level: Range,
+        top: uint,
+        root: uint,
+        /// Leaves for any more than this stay dark.
+        sources: uint,
+    }
+
+    /// An instance that emits light.
+    struct Glow {
+        world_from_mesh: mat4x3,
+        emissive: vec3,
+        alpha: float,
+        /// Negative if nothing is cut away.
+        cutoff: float,
+        /// 1 or 0.
+        is_blended: uint,
+        is_two_sided: uint,
+        layers: uint,
+        first_triangle: uint,
+        first_index: uint,
+        first_vertex: uint,
+        emissive_map: LookMap,
+        alpha_map: LookMap,
+    }
+
+    /// One of its triangles, as three texels. The corners are in the world, and it emits from their front.
+    struct GlowTriangle {
+        corners: mat3,
+        glow: uint,
+        /// 1 if the last two corners are swapped, as its instance is mirrored.
+        is_mirrored: uint,
+        unused: uint,
+    }
+
+    /// A sampled light that has a detail, in view space and pre-exposed.
+    struct DescribedLight {
+        slot: uint,
+        light: Light,
+        casting: Casting,
     }
 
     /// How a view's lists are laid out. The list at a pixel and slice is number (row * columns + column) * slices +
@@ -392,6 +613,8 @@ shared! {
         shortfall: uint,
         /// The longest range that shading will read.
         longest: uint,
+        /// The entries of those that are longer than LONGEST_EXACT, in units of that.
+        long_entries: uint,
     }
 
     /// The entries of each range that one pass shades.

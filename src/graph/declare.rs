@@ -94,7 +94,7 @@ impl Graph {
     }
 
     fn placeholder(&mut self, kind: BindingKind) -> Resource {
-        if kind != BindingKind::Sampled {
+        if !matches!(kind, BindingKind::Sampled | BindingKind::Fetched) {
             let buffer = self.placeholders.0.unwrap_or_else(|| self.upload("placeholder", &[0u32; 256]));
             self.placeholders.0 = Some(buffer);
             return buffer.into();
@@ -248,9 +248,13 @@ impl Accesses<'_> {
         };
         let limits = &self.graph.gpu.limits;
         match (kind, resource) {
-            (BindingKind::Uniform | BindingKind::Storage { .. }, Resource::Buffer(buffer)) => {
+            (BindingKind::Uniform | BindingKind::Storage { .. } | BindingKind::Texels, Resource::Buffer(buffer)) => {
+                ensure!(kind != BindingKind::Texels || buffer.size % 16 == 0, Pass, "`{name}` is not whole texels");
                 let (most, access) = match kind {
                     BindingKind::Storage { read, write } => (limits.max_storage_buffer_range, storage(read, write)),
+                    BindingKind::Texels => {
+                        (limits.max_texel_buffer_elements.saturating_mul(16), Access::SHADER_SAMPLED_READ)
+                    }
                     _ => (limits.max_uniform_buffer_range, Access::UNIFORM_READ),
                 };
                 let size = buffer.size;
@@ -265,6 +269,10 @@ impl Accesses<'_> {
                 self.image(image, Scope::new(stages, storage(read, write)), Layout::GENERAL, Usage::STORAGE)?,
                 None,
             )),
+            (BindingKind::Fetched, Resource::Image(image)) => {
+                let scope = Scope::new(stages, Access::SHADER_SAMPLED_READ);
+                Ok((self.image(image, scope, sampled_layout(image.desc.format), Usage::SAMPLED)?, None))
+            }
             (BindingKind::Sampled, Resource::Image(image) | Resource::Filtered(image) | Resource::Panorama(image)) => {
                 let filter = if matches!(resource, Resource::Image(_)) { Filter::Nearest } else { Filter::Linear };
                 let across = if matches!(resource, Resource::Panorama(_)) { Wrap::Repeat } else { Wrap::Clamp };

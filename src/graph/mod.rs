@@ -195,6 +195,10 @@ impl Graph {
         result
     }
 
+    pub(crate) fn frame(&self) -> u64 {
+        self.frame
+    }
+
     /// Whether this frame has a separate compute lane.
     pub(crate) fn is_async(&self) -> bool {
         self.topology.async_lane == Lane::Compute

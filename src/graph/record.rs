@@ -210,20 +210,25 @@ impl<'a> Recorder<'a> {
         let pipeline = &bound.pipeline;
         let describe = |(kind, (index, sampler)): (BindingKind, &BoundResource)| {
             let Some(image) = self.entries[*index].image() else {
-                return Descriptor::Buffer(self.entries[*index].buffer());
+                let part = self.entries[*index].buffer();
+                return if kind == BindingKind::Texels {
+                    self.slot.descriptors.texels(self.gpu, part)
+                } else {
+                    Ok(Descriptor::Buffer(part))
+                };
             };
-            Descriptor::Image(vk::DescriptorImageInfo {
+            Ok(Descriptor::Image(vk::DescriptorImageInfo {
                 sampler: sampler.as_ref().map_or(vk::Sampler::null(), |sampler| ***sampler),
                 image_view: *image.view,
-                image_layout: if kind == BindingKind::Sampled {
+                image_layout: if matches!(kind, BindingKind::Sampled | BindingKind::Fetched) {
                     sampled_layout(image.desc.format)
                 } else {
                     vk::ImageLayout::GENERAL
                 },
-            })
+            }))
         };
         let descriptors: Vec<_> =
-            pipeline.bindings.iter().map(|it| it.kind).zip(&bound.resources).map(describe).collect();
+            pipeline.bindings.iter().map(|it| it.kind).zip(&bound.resources).map(describe).collect::<Result<_>>()?;
         let set = self.slot.descriptors.write(self.gpu, name, pipeline, &descriptors)?;
         self.slot.held.push(pipeline.clone());
         let (device, commands) = (&self.gpu.device, self.commands);

@@ -11,12 +11,12 @@ use super::{
 };
 use crate::{
     Result,
-    cull::{Frustum, VisibleInstance, VisibleLights, cull_instances, cull_lights},
+    cull::{Frustum, LightQuery, VisibleInstance, VisibleLights, cull_instances, cull_lights},
     gpu::{ImageDesc, shared},
     graph::{BufferId, Graph, ImageId, Program},
     resident::{Resident, SceneBuffers, Summary},
     scene::Scene,
-    settings::{Clear, FogMode, ListMode, Settings, View},
+    settings::{Clear, FogMode, ListMode, Sampling, Settings, View},
 };
 
 /// One view being declared: what is fixed for it, and what custom passes are promised.
@@ -175,8 +175,12 @@ impl<'a> Frame<'a> {
         let (Tools { graph, cache, custom_passes }, Setup { view, settings, surfaces, memory, past }) = (tools, setup);
         let (frustum, started) = (Frustum::new(&view.camera, surfaces.aspect), Instant::now());
         let instances = cull_instances(world.scene, &frustum, view.culling_mask);
-        let mut lights =
-            cull_lights(world.scene, &frustum, settings.light_lists.mode == ListMode::None, settings.shadows.enabled);
+        let query = LightQuery {
+            keeps_all: settings.light_lists.mode == ListMode::None,
+            shadows: settings.shadows.enabled,
+            breadth: settings.lighting.sampling == Sampling::Auto,
+        };
+        let mut lights = cull_lights(world.scene, &frustum, query);
         lights.sky_sun = lifted_sun(cache, world.scene, &settings);
         let reports = Reports {
             cull_time: started.elapsed(),
@@ -265,7 +269,13 @@ impl<'a> Frame<'a> {
 
     /// A program with `view` bound, as `lib/view.glsl` declares it.
     pub fn program(&self, shaders: &[&str]) -> Program {
-        Program::new(shaders).bind("view", self.uniform)
+        let program = Program::new(shaders).bind("view", self.uniform);
+        if self.past.is_capture && self.has_glows() { program.constant("HIDES_GLOWS", true) } else { program }
+    }
+
+    /// Whether emissive surfaces may light this view.
+    pub(crate) fn has_glows(&self) -> bool {
+        self.settings.lighting.emissive && self.materials().any_glowing
     }
 
     /// A single-sampled image of the view's size, for this frame.

@@ -31,6 +31,8 @@ pub(crate) enum Continuity {
     FirstOfStill,
     /// It is the same as the last, but for its samples.
     Still,
+    /// It is the only frame of a still that will be averaged down, so that noise does not matter.
+    Rough,
 }
 
 /// One frame of a view.
@@ -56,6 +58,10 @@ pub(crate) struct Past {
     /// Since the last frame: the scene's time if that has moved on, or else the clock's.
     pub seconds: f32,
     pub is_still: bool,
+    /// Whether it is a still that must be free of noise.
+    pub converges: bool,
+    /// Whether it is what a probe sees.
+    pub is_capture: bool,
     pub jitter: Vec2,
 }
 
@@ -79,6 +85,16 @@ pub(crate) struct Moment<'a> {
 }
 
 impl Past {
+    /// For a view that is drawn over this one, and keeps no history of its own.
+    pub fn for_overlay(&self) -> Self {
+        Self { age: self.age, is_still: self.is_still, converges: self.converges, ..Self::default() }
+    }
+
+    /// For a face of a reflection probe.
+    pub fn of_capture() -> Self {
+        Self { is_capture: true, ..Self::default() }
+    }
+
     /// Notes a base view's frame, and says what it can use of the last.
     pub fn advance(cache: &mut Cache, scene: &Scene, now: Moment) -> Self {
         let Moment { place, continuity, view, settings, viewport, pre_exposure } = now;
@@ -86,8 +102,11 @@ impl Past {
         let bounds = settings.is_temporal().then(|| SceneBounds::of(scene, cache)).flatten().map(|it| it.subject);
         let reach = bounds.map_or(f32::MAX, |it| it.size().length().max(it.center().distance(frustum.eye)) * CUT_SHARE);
         let kept = &mut cache.keep_at::<Shot>(place).0;
+        let starts_still = matches!(continuity, Continuity::FirstOfStill | Continuity::Rough);
         let continues = |last: &Shot| {
-            let is_cut = view.cut || continuity == Continuity::FirstOfStill || is_jump(&last.frustum, &frustum, reach);
+            let is_cut = (view.cut && continuity == Continuity::Moving)
+                || starts_still
+                || is_jump(&last.frustum, &frustum, reach);
             !is_cut && (&last.camera, last.viewport) == (&view.camera.name, viewport)
         };
         let last = kept.take().filter(continues);
@@ -107,6 +126,8 @@ impl Past {
             age,
             seconds: last.as_ref().map_or(0.0, seconds),
             is_still: continuity != Continuity::Moving,
+            converges: matches!(continuity, Continuity::FirstOfStill | Continuity::Still),
+            is_capture: continuity == Continuity::Rough,
             jitter: if settings.anti_aliasing == AntiAliasing::Taa {
                 sample_point(age, 16).truncate() - 0.5
             } else {

@@ -17,6 +17,7 @@ mod previous;
 pub(crate) mod promised;
 mod released;
 mod reports;
+pub mod sampling;
 mod scene_bounds;
 pub mod shading;
 pub mod shadow;
@@ -29,7 +30,7 @@ pub(crate) use self::{
     history::{Continuity, Moment, Past},
     post::{Output, clear, single_sampled_depth},
     promised::Promised,
-    reports::{Reports, ViewMemory},
+    reports::{RayReport, Reports, ViewMemory},
 };
 pub use self::{
     frame::{Frame, Point, Target},

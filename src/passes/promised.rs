@@ -7,9 +7,9 @@ use super::{
     decal::{self, DecalBuffer},
     fog::FogVolume,
     geometry::{self, Opaques},
-    light_list,
+    light_list, sampling,
     shading::{self, Lighting, SplitDiffuse},
-    shadow::{self, ShadowMaps, ShadowPlan},
+    shadow::{self, ShadowPlan, Shadows},
     transparent::Depths,
 };
 use crate::graph::{ImageId, Program};
@@ -18,7 +18,7 @@ use crate::graph::{ImageId, Program};
 pub(crate) struct Promised {
     prepassed: Option<Opaques>,
     shadow_plan: Option<ShadowPlan>,
-    shadow_maps: ShadowMaps,
+    shadow_maps: Shadows,
     decals: DecalBuffer,
     fog: FogVolume,
     /// What has not been through subsurface scattering yet.
@@ -40,7 +40,7 @@ impl Promised {
     writers! {
         keep_prepass: prepassed = Opaques;
         keep_shadow_plan: shadow_plan = ShadowPlan;
-        keep_shadow_maps: shadow_maps = ShadowMaps;
+        keep_shadow_maps: shadow_maps = Shadows;
         keep_decals: decals = DecalBuffer;
         keep_fog: fog = FogVolume;
         keep_depths: depths = Depths;
@@ -64,7 +64,7 @@ impl SoFar<'_, '_> {
         self.0.promised.shadow_plan.clone().unwrap_or_else(|| shadow::plan(self.0))
     }
 
-    pub fn shadow_maps(&self) -> ShadowMaps {
+    pub fn shadow_maps(&self) -> Shadows {
         self.0.promised.shadow_maps.clone()
     }
 
@@ -86,6 +86,17 @@ impl SoFar<'_, '_> {
 
     pub fn lighting(&self, lists: &LightLists) -> Lighting {
         Lighting::new(lists.clone(), self.shadow_maps(), self.0.ambient_occlusion, self.0.sun_mask)
+    }
+
+    /// The same with what is traced and sampled for a G-buffer, or else for the opaque surfaces.
+    pub fn lighting_on_screen(&mut self, gbuffer: Option<GBuffer>, lists: &LightLists) -> Lighting {
+        let (lighting, shadows) = (self.lighting(lists), self.shadow_maps());
+        if !shadows.are_traced() && !lists.are_sampled() {
+            return lighting;
+        }
+        let gbuffer = gbuffer.unwrap_or_else(|| self.gbuffer());
+        let traced = shadow::trace(self.0, &gbuffer, lists, &shadows);
+        lighting.with_traced(traced).with_sampled(sampling::sample(self.0, &gbuffer, lists, &shadows))
     }
 
     pub fn new_lists(&mut self) -> LightLists {

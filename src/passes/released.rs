@@ -54,7 +54,8 @@ pub fn sun_mask(frame: &mut Frame, lists: &LightLists) {
 /// [`shading::deferred`] and then [`shading::forward_only`], likewise.
 pub fn deferred_lighting(frame: &mut Frame, gbuffer: &GBuffer, lists: &LightLists) {
     let mut made = SoFar(frame);
-    let (opaques, decals, lighting, earlier) = (made.opaques(), made.decals(), made.lighting(lists), made.diffuse());
+    let (opaques, decals, earlier) = (made.opaques(), made.decals(), made.diffuse());
+    let lighting = made.lighting_on_screen(Some(*gbuffer), lists);
     let diffuse = shading::deferred_onto(frame, gbuffer, &lighting, earlier);
     let _left_in_the_frame = shading::forward_only(frame, &opaques, &decals, &lighting, diffuse);
 }
@@ -62,7 +63,8 @@ pub fn deferred_lighting(frame: &mut Frame, gbuffer: &GBuffer, lists: &LightList
 /// [`shading::forward`], likewise.
 pub fn forward_opaques(frame: &mut Frame, lists: &LightLists) {
     let mut made = SoFar(frame);
-    let (opaques, decals, lighting, earlier) = (made.opaques(), made.decals(), made.lighting(lists), made.diffuse());
+    let (opaques, decals, earlier) = (made.opaques(), made.decals(), made.diffuse());
+    let lighting = made.lighting_on_screen(None, lists);
     let _left_in_the_frame = shading::forward_onto(frame, &opaques, &decals, &lighting, earlier);
 }
 

@@ -17,6 +17,22 @@ pub(crate) struct ViewMemory {
     pub metered: f32,
     /// Whether the last frame would look different if it were drawn again from this.
     pub has_learnt: bool,
+    /// The passes that a round of shadow rays gets, and whether the last frame found them too few.
+    pub trace_passes: u32,
+    pub was_cut_short: bool,
+    /// What a still's first frame found: as `RayCounters` has them.
+    pub shadow_parts: u32,
+    pub has_soft_shadows: bool,
+    /// Whether enough of its lists are long for sampling them to pay.
+    pub has_long_lists: bool,
+}
+
+pub(crate) struct RayReport {
+    /// A `RayCounters`.
+    pub counters: Readback,
+    /// Whether it has more than the unfinished pixels, and whether that is for a still to learn from.
+    pub is_counted: bool,
+    pub surveys: bool,
 }
 
 /// One pool of transparent fragments.
@@ -43,6 +59,14 @@ pub(crate) struct Reports {
     pub unshadowed_lights: usize,
     pub unshadowed_suns: usize,
     pub shadow_maps_drawn: usize,
+    pub traced_lights: usize,
+    pub bvh_bytes: u64,
+    pub uploaded_bytes: u64,
+    pub rays: Vec<RayReport>,
+    pub sampled_lights: usize,
+    pub emissive_triangles: usize,
+    pub samples_per_pixel: u32,
+    pub warnings: Vec<String>,
     pub fragments: Vec<FragmentReport>,
     pub lacks_fragment_stores: bool,
     /// Whether the picture was drawn for the exposure of an earlier frame.
@@ -64,6 +88,11 @@ impl Default for ViewMemory {
             pre_exposure: 1.0,
             metered: 1.0,
             has_learnt: false,
+            trace_passes: 1,
+            was_cut_short: false,
+            shadow_parts: 0,
+            has_soft_shadows: false,
+            has_long_lists: false,
         }
     }
 }

@@ -4,7 +4,9 @@ use super::deferred;
 use crate::{
     Result,
     gpu::ImageDesc,
-    passes::{self, Frame, Setup, Surfaces, Tools, ViewMemory, World, indirect::ProbeCapture, shadow::CUBE_FACES},
+    passes::{
+        self, Frame, Past, Setup, Surfaces, Tools, ViewMemory, World, indirect::ProbeCapture, shadow::CUBE_FACES,
+    },
     scene::{Camera, Projection},
     settings::{Settings, View},
 };
@@ -44,7 +46,7 @@ pub(super) fn capture_probes(tools: &mut Tools, world: &World, settings: &Settin
                 settings: settings.for_capture(),
                 surfaces: Surfaces { color, depth, aspect: 1.0, exposing: Default::default() },
                 memory: ViewMemory { pre_exposure, fragments, ..ViewMemory::default() },
-                past: Default::default(),
+                past: Past::of_capture(),
             };
             let mut frame = Frame::new(face_tools, world, setup);
             deferred(&mut frame)?;

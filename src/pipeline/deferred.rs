@@ -1,7 +1,7 @@
 use super::after_opaques;
 use crate::{
     Result,
-    passes::{Frame, Point, decal, fog, geometry, indirect, light_list, shading, shading::Lighting, shadow},
+    passes::{Frame, Point, decal, fog, geometry, indirect, light_list, sampling, shading, shading::Lighting, shadow},
 };
 
 /// Fills a G-buffer and draws shadow maps while the compute queue builds the light lists, then shades it in compute.
@@ -18,8 +18,10 @@ pub fn deferred(frame: &mut Frame) -> Result<()> {
     let fog = fog::volume(frame, &lists, &shadows);
     let occlusion = indirect::ambient_occlusion(frame, &opaques);
     let sun_mask = shadow::sun_mask(frame, &opaques, &lists, &shadows);
+    let traced = shadow::trace(frame, &gbuffer, &lists, &shadows);
+    let sampled = sampling::sample(frame, &gbuffer, &lists, &shadows);
 
-    let lighting = Lighting::new(lists, shadows, occlusion, sun_mask);
+    let lighting = Lighting::new(lists, shadows, occlusion, sun_mask).with_traced(traced).with_sampled(sampled);
     let diffuse = shading::deferred(frame, &gbuffer, &lighting);
     let diffuse = shading::forward_only(frame, &opaques, &decals, &lighting, diffuse);
     shading::subsurface(frame, diffuse);

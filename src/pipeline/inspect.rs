@@ -22,6 +22,14 @@ pub(super) fn inspect(frame: &mut Frame) {
             let shadows = shadow::maps(frame, &plan);
             debug::show_shadows(frame, &gbuffer, &lists, &shadows, show == Show::ShadowAtlas);
         }
+        show @ (Show::ShadowRays | Show::ShadowCost | Show::ShadowRaw | Show::ShadowFiltered) => {
+            let (lists, plan) = lights(frame);
+            let shadows = shadow::maps(frame, &plan);
+            match shadow::trace_all(frame, &gbuffer, &lists, &shadows) {
+                Some(traced) => debug::show_traced(frame, &traced, show),
+                None => frame.reports.warnings.push(format!("no light is traced, so {} shows nothing", show.name())),
+            }
+        }
         Show::TileClasses => {
             let (lists, _) = lights(frame);
             debug::show_tile_classes(frame, &gbuffer, &lists);

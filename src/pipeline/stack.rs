@@ -143,7 +143,7 @@ impl Stacks<'_> {
             }
             let memory = ViewMemory { pre_exposure: memory.pre_exposure, ..self.memory(self.declared.len() + 1) };
             let surfaces = Surfaces { color: base.color, depth, ..surfaces };
-            let setup = Setup { view: overlay, settings, surfaces, memory, past: Past::default() };
+            let setup = Setup { view: overlay, settings, surfaces, memory, past: past.for_overlay() };
             let mut frame = Frame::new(base.tools(), self.world, setup);
             marks = self.run_pipeline(&mut frame, target, marks)?;
             let Frame { color, reports, .. } = frame;
@@ -185,7 +185,7 @@ impl Stacks<'_> {
         let made = SoFar(frame);
         let (diffuse, fog, depths) = (made.diffuse(), made.fog(), made.depths());
         shading::subsurface(frame, diffuse);
-        if let Some(lists) = frame.lists.clone().filter(|_| frame.settings.debug.count_lights) {
+        if let Some(lists) = frame.lists.clone().filter(|it| frame.settings.debug.count_lights && !it.lack_lights()) {
             debug::count_lights(frame, &lists, &depths);
         }
         if let Some(pixel) = frame.view.inspect.and_then(|pixel| target.rendered_pixel(pixel, frame.size())) {

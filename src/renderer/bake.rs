@@ -75,7 +75,7 @@ impl Renderer {
     fn render_faces(&mut self, scene: &Scene, views: &[View]) -> Result<Picture<f32>> {
         let mut tries = 0;
         loop {
-            let picture = self.render_radiance(scene, views, [6 * FACE, BATCH as u32 * FACE])?;
+            let picture = self.render_rough(scene, views, [6 * FACE, BATCH as u32 * FACE])?;
             let mut settings = self.settings().clone();
             let brightest = picture.pixels.iter().flat_map(|pixel| &pixel[..3]).copied().fold(0.0, f32::max);
             let stored_stops = brightest.log2() + settings.exposure.stops;

@@ -2,7 +2,7 @@
 
 use super::{PixelReport, SurfaceReport, ViewStats};
 use crate::{
-    gpu::shared::{CLASS_EMPTY, DrawCommand, InspectedPixel, ListCounters},
+    gpu::shared::{CLASS_EMPTY, DrawCommand, InspectedPixel, LONGEST_EXACT, ListCounters, RayCounters},
     graph::Readback,
     passes::{Reports, ViewMemory},
     pipeline::stack::DeclaredView,
@@ -13,6 +13,9 @@ const PRE_EXPOSURE_SLACK: f32 = 5.0;
 
 /// Stops by which the exposure that a picture was drawn for may differ from its own, unseen.
 const ASSUMED_EXPOSURE_SLACK: f32 = 0.02;
+
+/// Enough for a million steps.
+const MOST_TRACE_PASSES: u32 = 256;
 
 /// The statistics of a view whose frame has finished, and what its next frame should start from.
 ///
@@ -38,6 +41,11 @@ pub(super) fn conclude(
         unshadowed_lights: reports.unshadowed_lights,
         unshadowed_suns: reports.unshadowed_suns,
         shadow_maps_drawn: reports.shadow_maps_drawn,
+        traced_lights: reports.traced_lights,
+        bvh_bytes: reports.bvh_bytes,
+        sampled_lights: reports.sampled_lights,
+        emissive_triangles: reports.emissive_triangles,
+        samples_per_pixel: reports.samples_per_pixel,
         tile_classes: read::<[u32; 4]>(&reports.tile_classes).iter().flatten().map(|class| class[3]).collect(),
         pool_entries: reports.pool_entries,
         list_bytes: reports.list_bytes,
@@ -50,6 +58,7 @@ pub(super) fn conclude(
         stats.listed_lights = counters.kind_count.iter().sum();
         stats.list_entries = counters.pool_used.saturating_sub(reports.root_entries).min(reports.pool_entries);
         (stats.overflowed_lists, stats.longest_list) = (counters.overflowed, counters.longest);
+        memory.has_long_lists = has_long_lists(&counters, reports.size, memory.has_long_lists);
         let needed = stats.list_entries.saturating_add(counters.shortfall.saturating_mul(16));
         if counters.overflowed > 0 {
             // Children of a big tile that overflowed could not say what they need, so at least double.
@@ -61,6 +70,8 @@ pub(super) fn conclude(
     }
     memory.has_learnt = false;
     count_fragments(&reports, &mut stats, &mut memory, warnings);
+    count_rays(&reports, &mut stats, &mut memory, warnings);
+    reports.warnings.iter().for_each(|warning| warn_once(warnings, warning));
     if let Some(tiles) = read::<[u32; 3]>(&reports.light_counts) {
         let [covered, evaluated, reaching] =
             [0, 1, 2].map(|at| tiles.iter().map(|tile| f64::from(tile[at])).sum::<f64>());
@@ -82,13 +93,41 @@ pub(super) fn conclude(
     (stats, memory)
 }
 
+fn warn_once(warnings: &mut Vec<String>, warning: &str) {
+    if !warnings.iter().any(|known| known == warning) {
+        warnings.push(warning.into());
+    }
+}
+
+/// Gives shadow rays more passes if some ran out of steps, and a still a second frame if its first was not exact.
+fn count_rays(reports: &Reports, stats: &mut ViewStats, memory: &mut ViewMemory, warnings: &mut Vec<String>) {
+    memory.was_cut_short = false;
+    for report in &reports.rays {
+        let Some(&[counters]) = report.counters.get::<RayCounters>().as_deref() else { continue };
+        stats.unfinished_pixels += counters.unfinished;
+        stats.shadow_rays = report.is_counted.then(|| stats.shadow_rays.unwrap_or(0).saturating_add(counters.rays));
+        if report.surveys {
+            (memory.shadow_parts, memory.has_soft_shadows) = (counters.parts, counters.any_soft != 0);
+            stats.settling_frames = stats.settling_frames.max(if counters.parts > 0 { 2 } else { 1 });
+        }
+    }
+    if stats.unfinished_pixels > 0 && memory.trace_passes < MOST_TRACE_PASSES {
+        (memory.trace_passes, memory.was_cut_short) = (memory.trace_passes * 4, true);
+    } else if stats.unfinished_pixels > 0 {
+        warn_once(warnings, "some shadow rays take more steps than this driver allows, and count as blocked");
+    }
+}
+
+/// Whether long lists make a pixel's mean much longer than sampling costs. The answer sticks, so that it does not flicker.
+fn has_long_lists(counters: &ListCounters, [width, height]: [u32; 2], had: bool) -> bool {
+    // An FPTL list has 64 pixels, and a cluster about as many.
+    let mean = counters.long_entries as f32 * (LONGEST_EXACT * 64) as f32 / (width * height) as f32;
+    if counters.overflowed > 0 { had } else { mean > LONGEST_EXACT as f32 * if had { 0.25 } else { 0.5 } }
+}
+
 /// Fits the pool of transparent fragments to what the frame needed.
 fn count_fragments(reports: &Reports, stats: &mut ViewStats, memory: &mut ViewMemory, warnings: &mut Vec<String>) {
-    let (mut most, mut warn) = (0, |warning: &str| {
-        if !warnings.iter().any(|known| known == warning) {
-            warnings.push(warning.into());
-        }
-    });
+    let (mut most, mut warn) = (0, |warning: &str| warn_once(warnings, warning));
     for pool in &reports.fragments {
         let Some(&[count]) = pool.count.get::<u32>().as_deref() else { continue };
         stats.transparent_fragments = stats.transparent_fragments.saturating_add(count);

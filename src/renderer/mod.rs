@@ -327,7 +327,9 @@ impl Renderer {
                 declare_ms: ms((declared_at - uploaded).saturating_sub(culling)),
                 record_ms: ms(declared_at.elapsed()),
             },
-            uploaded_bytes: world.buffers.uploaded_bytes,
+            uploaded_bytes: declared
+                .iter()
+                .fold(world.buffers.uploaded_bytes, |sum, it| sum + it.reports.uploaded_bytes),
             warnings: world.resident.materials.summary.warnings.clone(),
             resolution_scale,
             draw_calls: submitted.draw_calls,

@@ -49,14 +49,37 @@ impl Renderer {
         self.picture(scene, views, ImageDesc::new(size, vk::Format::R32G32B32A32_SFLOAT), Output::Radiance)
     }
 
+    /// One frame of radiance that owes nothing to earlier ones, and whose shadows may be noisy.
+    pub(super) fn render_rough(&mut self, scene: &Scene, views: &[View], size: [u32; 2]) -> Result<Picture<f32>> {
+        self.still_from(
+            Continuity::Rough,
+            scene,
+            views,
+            ImageDesc::new(size, vk::Format::R32G32B32A32_SFLOAT),
+            Output::Radiance,
+        )
+    }
+
     fn still<T: Pod>(&mut self, scene: &Scene, views: &[View], desc: ImageDesc, output: Output) -> Result<Picture<T>> {
+        self.still_from(Continuity::FirstOfStill, scene, views, desc, output)
+    }
+
+    fn still_from<T: Pod>(
+        &mut self,
+        first: Continuity,
+        scene: &Scene,
+        views: &[View],
+        desc: ImageDesc,
+        output: Output,
+    ) -> Result<Picture<T>> {
         let (mut frames, mut tries) = (0, 1);
         loop {
-            self.continuity = if frames == 0 { Continuity::FirstOfStill } else { Continuity::Still };
+            self.continuity = if frames == 0 { first } else { Continuity::Still };
             let drawn = self.picture_and_exposures(scene, views, desc, output);
             self.continuity = Continuity::Moving;
             let (picture, used) = drawn?;
-            let has_learnt = frames == 0 && self.memories.iter().any(|memory| memory.has_learnt);
+            let has_learnt =
+                self.memories.iter().any(|memory| (frames == 0 && memory.has_learnt) || memory.was_cut_short);
             if tries < MAX_TRIES && (has_learnt || !self.memories.iter().map(|memory| memory.pre_exposure).eq(used)) {
                 (frames, tries) = (0, tries + 1);
                 continue;

@@ -64,13 +64,27 @@ pub struct ViewStats {
     pub visible_lights: usize,
     /// Lights that have shadows.
     pub shadowed_lights: usize,
-    /// Lights in sight that want shadows and shine without, since more important ones filled the atlas or the count.
-    /// Only one directional light has shadows, so any others count here.
+    /// Lights in sight that want shadows and shine without. That happens only with maps alone, where more important ones
+    /// filled the atlas or the count, and only one directional light has shadows.
     pub unshadowed_lights: usize,
     /// The directional lights among those.
     pub unshadowed_suns: usize,
     /// Shadow maps drawn in this frame. The rest were still good from an earlier one.
     pub shadow_maps_drawn: usize,
+    /// The lights among `shadowed_lights` that are traced.
+    pub traced_lights: usize,
+    /// The rays that surfaces in depth traced, if `debug.count_lights` is set.
+    pub shadow_rays: Option<u32>,
+    /// Pixels whose rays ran into a software driver's limit on loops, and counted as blocked. Later frames allow for them.
+    pub unfinished_pixels: u32,
+    /// Bytes of the BVH and all else that only rays read: 0 if the scene has no traced light.
+    pub bvh_bytes: u64,
+    /// The lights in sight that some pixel may sample: all but the directional ones, or 0 if every pixel is exact.
+    pub sampled_lights: usize,
+    /// The triangles that light the scene, with `lighting.emissive`.
+    pub emissive_triangles: usize,
+    /// The most samples of either that a pixel took, or 0.
+    pub samples_per_pixel: u32,
     /// The 8 px tiles in each class of deferred lighting, if there was more than one class. See docs/lighting.md.
     pub tile_classes: Vec<u32>,
     /// Lights and probes that the GPU found to be near a surface, and binned.
@@ -91,7 +105,8 @@ pub struct ViewStats {
     pub unsorted_fragments: u32,
     /// The mean length of a covered pixel's list, if `debug.count_lights` is set.
     pub lights_evaluated_per_pixel: Option<f64>,
-    /// The mean number of lights whose range and cone hold a covered pixel, likewise.
+    /// The mean number of lights whose range and cone hold a covered pixel, likewise. Neither is known where no
+    /// lights are listed, as all are sampled.
     pub lights_reaching_per_pixel: Option<f64>,
     /// The exposure in stops, before `exposure.stops`, if it was metered.
     pub metered_stops: Option<f32>,

@@ -3,20 +3,19 @@
 use std::ops::Range;
 
 use glam::Vec3;
-use range_alloc::RangeAllocator;
 use rayon::prelude::*;
 
-use super::{Upload, mirror::Mirror, records::vertex_record};
+use super::{
+    Upload,
+    mirror::{Mirror, Space},
+    records::vertex_record,
+};
 use crate::{
     Result,
-    error::ensure,
     gpu::shared::{DrawCommand, VertexAttributes},
     graph::BufferId,
     scene::Scene,
 };
-
-/// Draw commands address vertices with a signed 32-bit offset.
-const MAX_ELEMENTS: usize = i32::MAX as usize;
 
 #[derive(Default)]
 pub(crate) struct Geometry {
@@ -32,27 +31,6 @@ pub(crate) struct Geometry {
     seen_before: u64,
 }
 
-struct Space {
-    free: RangeAllocator<usize>,
-    /// The end of the highest range ever given out.
-    end: usize,
-}
-
-impl Default for Space {
-    fn default() -> Self {
-        Self { free: RangeAllocator::new(0..MAX_ELEMENTS), end: 0 }
-    }
-}
-
-impl Space {
-    fn take(&mut self, count: usize) -> Result<Range<usize>> {
-        let range = self.free.allocate_range(count).unwrap_or_default();
-        ensure!(!range.is_empty(), Limit, "the scene has more than {MAX_ELEMENTS} vertices or indices");
-        self.end = self.end.max(range.end);
-        Ok(range)
-    }
-}
-
 impl Geometry {
     /// Whether a mesh was uploaded in this frame, and so was nowhere in the last.
     pub(super) fn is_fresh(&self, scene: &Scene, slot: usize) -> bool {
@@ -66,10 +44,8 @@ impl Geometry {
         let (mut meshes, mut vertex_ranges, mut index_ranges) = (Vec::new(), Vec::new(), Vec::new());
         for slot in scene.meshes.changed_since(self.seen).into_iter().flatten() {
             let [vertices, indices] = std::mem::take(&mut self.placements[slot]);
-            if !indices.is_empty() {
-                self.vertex_space.free.free_range(vertices);
-                self.index_space.free.free_range(indices);
-            }
+            self.vertex_space.give_back(vertices);
+            self.index_space.give_back(indices);
             if let Some(mesh) = scene.meshes.at(slot) {
                 let placement =
                     [self.vertex_space.take(mesh.positions.len())?, self.index_space.take(mesh.indices.len())?];

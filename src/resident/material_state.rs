@@ -155,6 +155,7 @@ impl Variant {
         let constants = Features::from_bits_truncate(Features::DISTORTION.bits() - 1);
         self.features
             .switch(constants, program)
+            .constant("BEYOND_GBUFFER", self.features.class() == shared::CLASS_FORWARD)
             .constant("MAPS", self.maps)
             .constant("SECOND_UVS", self.second_uvs)
             .constant("POINTS", self.topology == Topology::Points)

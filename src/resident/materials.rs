@@ -18,7 +18,9 @@ use crate::{
     error::ensure,
     gpu::{Shaders, TextureSet, shared},
     graph::BufferId,
-    scene::{Alpha, MAX_DIFFUSION_PROFILES, MAX_MAPS, Map, Material, Scene, Shading, SurfaceKind, SurfaceShader},
+    scene::{
+        Alpha, MAX_DIFFUSION_PROFILES, MAX_MAPS, Map, Material, Scene, Shading, SurfaceKind, SurfaceShader, Texels,
+    },
 };
 
 /// The texture in each place of a set.
@@ -44,16 +46,46 @@ pub(crate) struct Summary {
     /// Whether any emits light or is unlit.
     pub any_emissive: bool,
     pub any_unlit: bool,
+    /// Whether any can light the scene.
+    pub any_glowing: bool,
     pub any_transparent: bool,
     pub any_decal: bool,
     /// The features of opaque materials that change their lighting, and of those among them that are deferred.
     pub opaque: Features,
     pub deferred: Features,
     pub any_forward_only: bool,
+    pub rays: RayNeeds,
     pub diffusion_profiles: Vec<Vec3>,
     /// Those that compile, and the messages of those that do not.
     pub shaders: Vec<Arc<SurfaceShader>>,
     pub warnings: Vec<String>,
+}
+
+/// What the materials that shadow rays meet have between them.
+#[derive(Default)]
+pub(crate) struct RayNeeds {
+    pub any_holes: bool,
+    pub any_glass: bool,
+    /// Whether the shape of any depends on what rays cannot see: a surface shader, or a texture that a view draws to.
+    pub any_untraceable: bool,
+}
+
+impl RayNeeds {
+    pub fn may_pass(&self) -> bool {
+        self.any_holes || self.any_glass
+    }
+
+    fn add(&mut self, scene: &Scene, material: &Material) {
+        let is_drawn_to =
+            |map: Map| scene.textures.at(map.texture.index()).is_some_and(|it| it.texels == Texels::Rendered);
+        let has_holes = material.alpha != Alpha::Opaque;
+        let has_unseen_holes =
+            has_holes && (material.shader.is_some() || material.maps.base_color.is_some_and(is_drawn_to));
+        let has_unseen_height = material.displacement() > 0.0 && material.maps.height.is_some_and(is_drawn_to);
+        self.any_holes |= has_holes && material.meets_rays();
+        self.any_glass |= material.transmission.is_some() && material.meets_rays();
+        self.any_untraceable |= (has_unseen_holes || has_unseen_height) && material.casts_shadows();
+    }
 }
 
 impl Materials {
@@ -92,6 +124,7 @@ impl Materials {
             let (texture_set, places) = packer.place(texture_keys(scene, material).collect());
             let (slot, state) = (handle.index(), MaterialState::new(material, texture_set, shader));
             let profile = self.summary.add(material, &state)?;
+            self.summary.rays.add(scene, material);
             let record = Some(material_record(material, state.variant.features, maps.len() as u32, profile));
             let map_record = |(map, place): (Map, usize)| shared::MapRecord {
                 place: place as u32,
@@ -161,6 +194,7 @@ impl Summary {
         let lighting = state.variant.features & Features::LIGHTING;
         self.any_transparent |= state.kind == SurfaceKind::Transparent;
         self.any_unlit |= material.shading == Shading::Unlit;
+        self.any_glowing |= material.glows();
         self.any_decal |= state.kind == SurfaceKind::Decal;
         if state.kind == SurfaceKind::Opaque {
             let is_deferred = lighting.class() != shared::CLASS_FORWARD;

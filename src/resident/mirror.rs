@@ -4,11 +4,13 @@ use std::{marker::PhantomData, ops::Range};
 
 use ash::vk;
 use bytemuck::Pod;
+use range_alloc::RangeAllocator;
 use rayon::prelude::*;
 
 use super::Upload;
 use crate::{
     Result,
+    error::ensure,
     gpu::{Buffer, MemoryUse},
     graph::{BufferId, Tracked},
 };
@@ -46,6 +48,37 @@ impl<T> Mirror<T> {
             graph.copy_buffer(Upload::PASS, old, grown);
         }
         Ok(grown)
+    }
+}
+
+/// Draw commands address vertices with a signed 32-bit offset.
+const MAX_ELEMENTS: usize = i32::MAX as usize;
+
+/// Shares an array out in ranges.
+pub(super) struct Space {
+    free: RangeAllocator<usize>,
+    /// The end of the highest range ever given out.
+    pub end: usize,
+}
+
+impl Default for Space {
+    fn default() -> Self {
+        Self { free: RangeAllocator::new(0..MAX_ELEMENTS), end: 0 }
+    }
+}
+
+impl Space {
+    pub fn take(&mut self, count: usize) -> Result<Range<usize>> {
+        let range = self.free.allocate_range(count).unwrap_or_default();
+        ensure!(!range.is_empty(), Limit, "the scene has more than {MAX_ELEMENTS} vertices or indices");
+        self.end = self.end.max(range.end);
+        Ok(range)
+    }
+
+    pub fn give_back(&mut self, range: Range<usize>) {
+        if !range.is_empty() {
+            self.free.free_range(range);
+        }
     }
 }
 

@@ -1,8 +1,12 @@
 //! The scene's long-lived copy on the GPU. Each frame it uploads what changed since the last, and nothing else.
 
 mod alpha_mips;
+mod background;
+mod casters;
 mod deform;
 mod geometry;
+mod light_tree;
+mod map_copies;
 mod material_state;
 mod materials;
 mod mirror;
@@ -17,10 +21,12 @@ use glam::Vec3;
 
 pub(crate) use self::{
     alpha_mips::AlphaUse,
+    casters::{CasterBuffers, Casters},
+    light_tree::{LightTree, Sources, TreeBuffers},
     material_state::{Features, MaterialState, Variant},
     materials::Summary,
     patterns::Patterns,
-    records::{effect_record, light_record},
+    records::{casting_record, effect_record, light_record},
     textures::Textures,
 };
 use self::{geometry::Geometry, materials::Materials, mirror::Mirror};
@@ -92,7 +98,7 @@ impl Resident {
         });
         let lights = self.lights.reserve(&mut upload, "scene lights", scene.lights.slot_count())?;
         upload.slots(lights, scene.lights.changed_since(self.lights_seen), |slot| {
-            scene.lights.at(slot).map(light_record)
+            scene.lights.at(slot).map(records::scene_light_record)
         });
         (self.instances_seen, self.lights_seen) = (scene.instances.revision(), scene.lights.revision());
 

@@ -3,13 +3,15 @@
 use std::f32::consts::FRAC_PI_2;
 
 use bytemuck::Zeroable;
-use glam::{Vec2, Vec4, vec2, vec3};
+use glam::{Vec2, Vec3, Vec4, vec2, vec3};
 
 use super::Features;
 
 use crate::{
     gpu::shared,
-    scene::{Alpha, Bounds, DecalEffect, Instance, Light, LightShape, Material, Mesh, Shading},
+    scene::{
+        Alpha, Bounds, DecalEffect, Instance, Light, LightShape, Material, Mesh, Shading, Shadow, spheres::ItemKind,
+    },
 };
 
 pub(super) fn instance_record(instance: &Instance, bounds: &Bounds) -> shared::Instance {
@@ -41,6 +43,33 @@ pub(crate) fn light_record(light: &Light) -> shared::Light {
         cos_outer,
         detail: shared::NONE,
     }
+}
+
+/// A light in the scene's buffer. The lists read only plain points and spots there. For any other, this is the ball that
+/// stands for it in the light tree, with its radius in place of `detail`.
+pub(super) fn scene_light_record(light: &Light) -> shared::Light {
+    let record = light_record(light);
+    if matches!(light.kind(), Some(ItemKind::Point | ItemKind::Spot)) {
+        return record;
+    }
+    let (cos_outer, radius) = match light.shape {
+        LightShape::Pyramid { half_angles } => (half_angles.map(f32::tan).length().atan().cos(), 0.0),
+        LightShape::Box { .. } => (-1.0, 2.0 * light.half_size().length()),
+        LightShape::Rectangle { .. } => (0.33, light.half_size().length()),
+        LightShape::Tube { length, radius } => (-1.0, length * 0.5 + radius),
+        _ => (record.cos_outer, 0.0),
+    };
+    let color = if light.kind().is_some() { Vec3::splat(light.brightness()) } else { Vec3::ZERO };
+    shared::Light { color, cos_outer, detail: radius.to_bits(), ..record }
+}
+
+/// For a light of whose shadow `share` is traced.
+pub(crate) fn casting_record(slot: usize, light: &Light, share: f32) -> shared::Casting {
+    let Shadow { strength, source_radius } = light.shadow.unwrap_or(Shadow { strength: 0.0, source_radius: 0.0 });
+    let steps = (strength * share * (u32::MAX >> shared::CASTING_STRENGTH_SHIFT) as f32).round() as u32;
+    let is_soft = source_radius > 0.0 || matches!(light.shape, LightShape::Rectangle { .. } | LightShape::Tube { .. });
+    let rest = slot as u32 & shared::CASTING_SLOT | if is_soft { shared::CASTING_SOFT } else { 0 };
+    shared::Casting { word: if steps > 0 { steps << shared::CASTING_STRENGTH_SHIFT | rest } else { 0 }, source_radius }
 }
 
 pub(super) fn material_record(
@@ -85,7 +114,7 @@ pub(super) fn material_record(
         transmission: or_zero(&material.transmission, |it| it.strength),
         dispersion: or_zero(&material.transmission, |it| it.dispersion),
         thickness: body.thickness,
-        absorption: body.attenuation_color.map(|left| -left.max(1e-30).ln() / body.attenuation_distance),
+        absorption: body.absorption(),
         detail: vec3(detail.color, detail.normal, detail.smoothness),
         height: vec2(height.scale, height.midpoint),
         soft_distance: transparency.soft_distance,

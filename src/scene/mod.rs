@@ -30,7 +30,7 @@ pub(crate) use self::{
     viewing::subject::Sight,
 };
 pub use self::{
-    demos::generate::Scatter,
+    demos::{city::City, generate::Scatter},
     geometry::{
         bounds::Bounds,
         instance::Instance,

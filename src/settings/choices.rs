@@ -3,7 +3,31 @@
 use serde::{Deserialize, Serialize};
 
 choice! {
-    /// How shadow edges are softened.
+    /// How lights get their shadows.
+    ShadowMethod {
+        /// Cascades for the sun where they serve as well, and rays for every other light.
+        Auto = "auto",
+        /// Shadow maps, for one sun and `shadows.max_lights` other lights. The rest shine unshadowed.
+        Maps = "maps",
+        /// Rays, for every light.
+        Traced = "traced",
+    }
+}
+
+choice! {
+    /// Whether a pixel shades all the lights that reach it, or a few that stand for them.
+    Sampling {
+        /// All, but where so many reach it that sampling is much cheaper.
+        Auto = "auto",
+        /// A few, chosen by what they are likely to give. A still converges to the exact picture.
+        On = "on",
+        /// All.
+        Off = "off",
+    }
+}
+
+choice! {
+    /// How the edges in shadow maps are softened.
     ShadowFilter {
         /// Not at all.
         Hard = "hard",
@@ -145,6 +169,14 @@ choice! {
         Motion = "motion",
         /// The picture in grey, with NaNs in magenta and infinities in cyan.
         Nans = "nans",
+        /// A heat map of the shadow rays that each pixel traces in a frame.
+        ShadowRays = "shadow-rays",
+        /// A heat map of the boxes and triangles that those rays test.
+        ShadowCost = "shadow-cost",
+        /// The share of traced light that arrives, as one frame's rays find it.
+        ShadowRaw = "shadow-raw",
+        /// The same once it is filtered.
+        ShadowFiltered = "shadow-filtered",
     }
 }
 

@@ -166,6 +166,10 @@ group! {
         probe_volume: bool = true,
         /// Shades each deferred tile with a variant that holds only what it needs. It does not change the image.
         classify_tiles: bool = true,
+        /// Where lights are sampled. A pixel then has `shadows.rays` samples in a frame. `light_lists.mode = none` never does.
+        sampling: Sampling = Sampling::Auto,
+        /// Whether emissive triangles light the scene. They are always sampled.
+        emissive: bool = false,
     }
 }
 
@@ -174,7 +178,11 @@ group! {
     Shadows {
         /// Whether there are any.
         enabled: bool = true,
-        /// How their edges are softened.
+        /// Which lights have shadow maps, and which are traced.
+        method: ShadowMethod = ShadowMethod::Auto,
+        /// The rays that a pixel may trace in a frame, 1 to 16. Transparents, which are not filtered, get four times as many.
+        rays: u32 = 2,
+        /// How the edges in maps are softened.
         filter: ShadowFilter = ShadowFilter::Pcf,
         /// The metres from the camera at which the sun's shadows have faded out. By default they never do.
         distance: f32 = 1e9,
@@ -184,7 +192,7 @@ group! {
         cascade_size: u32 = 1024,
         /// Texels along the atlas's side: a power of two from 256 to 16,384. It applies to whole frames.
         atlas_size: u32 = 4096,
-        /// The most lights besides the sun that have shadows in one view. The rest shine unshadowed.
+        /// The most lights besides the sun that have maps in one view.
         max_lights: u32 = 32,
         /// Scales how far a point is lifted along its normal before it is tested.
         normal_bias: f32 = 1.0,
@@ -270,6 +278,8 @@ group! {
         pool_entries: u32 = 1 << 25,
         /// The most fragments that order-independent transparency holds, at 24 to 44 bytes each.
         transparent_fragments: u32 = 1 << 24,
+        /// The most MiB that the BVH of traced shadows may take. It applies to whole frames.
+        bvh_mib: u32 = 4096,
         /// Frames that the CPU may run ahead of the GPU, 1 to 4.
         frames_in_flight: u32 = 2,
     }

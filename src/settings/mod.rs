@@ -38,7 +38,7 @@ impl Settings {
                 (settings.lighting.multiple_scattering, settings.lighting.probe_volume) = (false, false);
                 (settings.ambient_occlusion.enabled, settings.reflections.probes) = (false, false);
                 settings.leave_out_effects();
-                settings.exposure.adaptation = 0.0;
+                (settings.exposure.adaptation, settings.lighting.sampling) = (0.0, Sampling::Off);
             }
             Preset::Default => {}
             Preset::High => {
@@ -48,6 +48,7 @@ impl Settings {
                 (settings.reflections.screen_space, settings.reflections.size) = (true, 512);
                 (settings.shadows.filter, settings.shadows.contact) = (ShadowFilter::ContactHardening, true);
                 (settings.shadows.atlas_size, settings.shadows.cascade_size) = (8192, 2048);
+                (settings.shadows.rays, settings.lighting.emissive) = (4, true);
             }
         }
         settings
@@ -107,6 +108,8 @@ impl Settings {
         (settings.fog.mode, settings.volumes) = (FogMode::Off, Vec::new());
         // The sun's own light is counted directly. One cascade over the whole scene serves every face.
         (settings.sky.sun_disc, settings.shadows.contact, settings.shadows.cascades) = (false, false, 1);
+        // A capture is one frame, with no history.
+        settings.shadows.rays = settings.shadows.rays.max(8);
         settings
     }
 
@@ -128,6 +131,8 @@ impl Settings {
         for (number, volume) in (1..).zip(&self.volumes) {
             volume.validate().map_err(|error| crate::Error::Settings(format!("volumes: entry {number}: {error}")))?;
         }
+        within("shadows.rays", shadows.rays, 1, 16)?;
+        within("limits.bvh_mib", self.limits.bvh_mib, 1, 16_384)?;
         within("shadows.cascades", shadows.cascades, 1, 8)?;
         within("shadows.max_lights", shadows.max_lights, 0, 256)?;
         let amounts = [

@@ -61,6 +61,10 @@ impl Folder {
     #[track_caller]
     pub fn render(&self, file: &str, words: &str) -> Vec<Vec3> {
         self.run(&format!("render --validate -o {file} {words}"));
+        self.pixels(file)
+    }
+
+    pub fn pixels(&self, file: &str) -> Vec<Vec3> {
         image::open(self.path(file)).unwrap().into_rgb32f().pixels().map(|pixel| pixel.0.into()).collect()
     }
 

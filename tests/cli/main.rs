@@ -4,6 +4,7 @@ mod animation;
 mod bench;
 mod config;
 mod files;
+mod film;
 mod formats;
 mod geometry;
 mod gltf_schema;
@@ -12,6 +13,7 @@ mod mutation;
 mod outputs;
 mod released;
 mod render;
+mod sampling;
 #[path = "../support/mod.rs"]
 mod support;
 mod volumes;

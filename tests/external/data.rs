@@ -16,6 +16,7 @@ type Test = (&'static str, fn(&Path));
 pub fn trials() -> Vec<Trial> {
     let tests: &[Test] = &[
         ("sponza_with_ten_thousand_lights", sponza),
+        ("sponzas_shadows_match_rays", sponza_shadows),
         ("exported_lights_match_the_reference", exported_lights),
         ("ies_files_match_their_own_tables", ies_files),
         ("hdr_files_light_a_matte_ball_as_their_texels_say", hdr_files),
@@ -58,6 +59,13 @@ fn sponza(data: &Path) {
         assert_same(&rig.set(settings).radiance(&scene, &camera, size), &expected, settings);
     }
     assert!(agreement(&rig.set("path=forward").radiance(&scene, &camera, size), &colors(&expected)) > 0.99);
+}
+
+fn sponza_shadows(data: &Path) {
+    let ((scene, camera), size) = (shadowing::sponza(data), [160, 90]);
+    let found = colors(&Rig::new().set("shadows.enabled=true").radiance(&scene, &camera, size));
+    let error = shadowing::error(&found, &shadowing::by_rays(&scene, &camera, size));
+    assert!(error < 0.05, "{error}");
 }
 
 #[track_caller]

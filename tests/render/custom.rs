@@ -182,13 +182,16 @@ fn the_released_passes_still_make_the_same_frame() {
         passes::motion_vectors(frame);
         Ok(())
     });
-    rig.set("shadows.enabled=true shadows.atlas_size=512 sky.mode=gradient reflections.size=32 ambient_occlusion.enabled=true reflections.screen_space=true fog.mode=volumetric fog.reprojection=false copies.depth=true copies.motion_vectors=true");
-    let mut drawn = |pipeline: Option<&str>| {
+    let common = "shadows.enabled=true shadows.atlas_size=512 sky.mode=gradient reflections.size=32 ambient_occlusion.enabled=true reflections.screen_space=true fog.mode=volumetric fog.reprojection=false copies.depth=true copies.motion_vectors=true";
+    let drawn = |rig: &mut Rig, pipeline: Option<&str>| {
         let view = with(View::from(scene.cameras[0].clone()), |view| view.pipeline = pipeline.map(Into::into));
         (rig.radiance_of(&scene, &[view], size), rig.last().passes.iter().map(|it| it.name.clone()).collect::<Vec<_>>())
     };
-    let [first, built_in, released] = [None, None, Some("released")].map(&mut drawn);
-    assert!(first.1.iter().any(|name| name == "shadow maps") && built_in == released);
+    for (extra, pass) in [("shadows.method=maps", "shadow maps"), ("shadows.method=auto", "trace shadows")] {
+        rig.set(&format!("{common} {extra}"));
+        let [first, built_in, released] = [None, None, Some("released")].map(|pipeline| drawn(&mut rig, pipeline));
+        assert!(first.1.iter().any(|name| name == pass) && built_in == released, "{extra}");
+    }
 }
 
 #[test]

@@ -79,11 +79,14 @@ fn sun_shadows_are_as_good_on_any_ground_from_any_distance_and_at_any_scale() {
 #[test]
 fn a_small_lamp_keeps_its_shadows_on_a_wide_ground() {
     let mut scene = garden(0.01, 5e5);
-    scene
-        .edit_lights(|_, it| *it = Light::point(vec3(-0.01, 0.03, 0.0), Vec3::ONE, 0.003, None).with_shadow())
-        .unwrap();
-    let error = shadow_error(Rig::new().set("shadows.enabled=true"), &scene, &from(6.0, 0.01));
-    assert!(error < 0.4, "{error}");
+    let mut lamp = Light::point(vec3(-0.01, 0.03, 0.0), Vec3::ONE, 0.003, None).with_shadow();
+    lamp.shadow = lamp.shadow.map(|shadow| with(shadow, |it| it.source_radius = 0.0));
+    scene.edit_lights(|_, it| *it = lamp).unwrap();
+    for (method, most) in [("maps", 0.4), ("auto", 0.1)] {
+        let settings = format!("shadows.enabled=true shadows.method={method}");
+        let error = shadow_error(Rig::new().set(&settings), &scene, &from(6.0, 0.01));
+        assert!(error < most, "{method}: {error}");
+    }
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! The library, rendering on a real device under validation.
 
 mod accuracy;
+mod casters;
 #[cfg(feature = "glsl")]
 mod custom;
 mod decals;
@@ -8,6 +9,7 @@ mod display;
 mod extent;
 mod faults;
 mod fog;
+mod glows;
 mod host;
 mod indirect;
 mod inputs;
@@ -22,10 +24,12 @@ mod panorama;
 mod poses;
 mod post;
 mod retained;
+mod sampled;
 mod scenes;
 mod shadows;
 #[path = "../support/mod.rs"]
 mod support;
 mod temporal;
+mod traced;
 mod transparency;
 mod views;

@@ -27,7 +27,7 @@ pub fn bent(amount: f32) -> Pose {
     with(Pose::default(), |it| (it.joints, it.morph_weights) = (vec![Affine3A::IDENTITY, top], vec![amount]))
 }
 
-fn posed_on_the_cpu(mesh: &Mesh, pose: &Pose) -> Mesh {
+pub fn posed_on_the_cpu(mesh: &Mesh, pose: &Pose) -> Mesh {
     let (target, weight) = (&mesh.morph_targets[0], pose.morph_weights[0]);
     let vertex = |(at, pulls): (usize, &[Influence])| {
         let total: f32 = pulls.iter().map(|it| it.weight).sum();

@@ -3,7 +3,10 @@
 use fastrand::Rng;
 use lightloop::{
     glam::{Affine3A, Quat, Vec3, vec3},
-    scene::{Camera, Instance, Light, Map, Material, Mesh, Projection, Scatter, Scene, Shading, Texels, Texture, Wrap},
+    scene::{
+        Camera, Instance, Light, Map, Material, Mesh, Projection, Scatter, Scene, Shading, Shadow, Texels, Texture,
+        Wrap,
+    },
 };
 
 use crate::support::{add, placed, with};
@@ -63,6 +66,15 @@ pub fn lit_yard(seed: u64) -> (Scene, Camera) {
 
 pub fn unlit(color: Vec3) -> Material {
     with(Material::new(color, 0.0, 1.0), |material| material.shading = Shading::Unlit)
+}
+
+pub fn matte() -> Material {
+    Material::new(Vec3::ONE, 0.0, 1.0)
+}
+
+/// The light, casting from a source of this radius.
+pub fn casting(light: Light, radius: f32) -> Light {
+    with(light, |it| it.shadow = Some(with(Shadow::default(), |shadow| shadow.source_radius = radius)))
 }
 
 pub fn glow(nits: Vec3) -> Material {

@@ -1,23 +1,20 @@
-//! Shadows against rays cast on the CPU.
+//! Shadow maps against rays cast on the CPU, and traced shadows too where a scene suits both.
 
 use std::sync::Arc;
 
 use lightloop::{
     glam::{Affine3A, DVec3, Quat, Vec3, vec2, vec3},
-    scene::{Alpha, Camera, Light, LightShape, Material, Mesh, Projection, Scene, Texels, Texture},
+    scene::{Alpha, Camera, Light, LightShape, Mesh, Projection, Scene, Texels, Texture},
     settings::{Clear, View},
 };
 
 use crate::{
-    scenes::{self, flat_camera, wall, yard},
+    scenes::{self, flat_camera, matte, wall, yard},
     support::{reference::Reference, *},
 };
 
-const ON: &str = "shadows.enabled=true";
-
-fn matte() -> Material {
-    Material::new(Vec3::ONE, 0.0, 1.0)
-}
+const ON: &str = "shadows.enabled=true shadows.method=maps";
+const TRACED: &str = "shadows.method=traced";
 
 fn sun(direction: Vec3) -> Light {
     Light::directional(direction, Vec3::ONE, 3.0).with_shadow()
@@ -59,10 +56,11 @@ fn the_suns_shadows_match_rays() {
         "shadows.filter=contact-hardening",
         "path=forward",
         "path=forward forward.depth_prepass=false",
+        TRACED,
     ];
     assert_matches_rays(&mut rig, &scene, &camera, &paths);
     camera.projection = Projection::Orthographic { half_height: 6.0, near: 0.0, far: 40.0 };
-    assert_matches_rays(&mut rig, &scene, &camera, &[""]);
+    assert_matches_rays(&mut rig, &scene, &camera, &["", TRACED]);
 }
 
 #[test]
@@ -80,7 +78,12 @@ fn every_local_shapes_shadows_match_rays() {
         let intensity = if matches!(shape, LightShape::Box { .. }) { 2.0 } else { 60.0 };
         let light = Light::point(origin + vec3(-4.0, 5.5, -3.5), Vec3::ONE, intensity, Some(22.0));
         scene.add_light(light.into_shape(shape, vec3(0.7, -0.9, 0.7)).with_shadow()).unwrap();
-        assert_matches_rays(&mut rig, &scene, &camera, &["", "path=forward shadows.filter=hard"]);
+        assert_matches_rays(
+            &mut rig,
+            &scene,
+            &camera,
+            &["", "path=forward shadows.filter=hard", "shadows.method=auto"],
+        );
     }
 }
 
@@ -98,7 +101,7 @@ fn masked_and_one_sided_casters_cast_what_is_there() {
             Light::point(vec3(0.2, 0.1, 4.0), Vec3::ONE, 40.0, None).into_spot(Vec3::NEG_Z, 0.5, 0.6).with_shadow(),
         )
         .unwrap();
-    assert_matches_rays(&mut Rig::new(), &scene, &flat_camera(), &[""]);
+    assert_matches_rays(&mut Rig::new(), &scene, &flat_camera(), &["", TRACED]);
 }
 
 #[test]
@@ -114,7 +117,7 @@ fn a_surface_never_shadows_itself() {
         scene.add_light(Light::point(Vec3::Y * to_light.y * 5.0, Vec3::ONE, 200.0, Some(7.0)).with_shadow()).unwrap();
         let camera = Camera::look_at(vec3(0.0, 2.0, 9.0), Vec3::ZERO, 1.0);
         let open = rig.set("").radiance(&scene, &camera, [160, 100]);
-        for filter in ["hard", "pcf", "contact-hardening shadows.contact=true"] {
+        for filter in ["hard", "pcf", "contact-hardening shadows.contact=true", "pcf shadows.method=traced"] {
             let picture = rig.set(&format!("{ON} shadows.filter={filter}")).radiance(&scene, &camera, [160, 100]);
             assert_all_within(&picture, &open, 0.02, &format!("{filter} at {degrees} degrees"));
         }
@@ -139,7 +142,7 @@ fn a_penumbra_widens_with_distance_as_a_round_source_makes_it() {
         let light =
             Light::point(Vec3::Z * 5.0, Vec3::ONE, 25.0, Some(100.0)).into_spot(Vec3::NEG_Z, 0.7, 0.8).with_shadow();
         scene.add_light(with(light, |it| it.shadow.as_mut().unwrap().source_radius = radius)).unwrap();
-        let [open, soft] = ["", "shadows.enabled=true shadows.filter=contact-hardening"]
+        let [open, soft] = ["", "shadows.enabled=true shadows.method=maps shadows.filter=contact-hardening"]
             .map(|it| rig.set(it).radiance(&scene, &flat_camera(), [256, 256]));
         let tracer = Reference::new(&scene);
         for x in (100..156).step_by(3) {
@@ -239,7 +242,7 @@ fn a_shadow_follows_the_rendered_texture_that_cuts_its_caster() {
     add(&mut scene, Mesh::quad(), fence, placed(Vec3::Z, [1.5, 1.5, -1.0]));
     let lamp = Light::point(Vec3::Z * 4.0, Vec3::ONE, 40.0, None).into_spot(Vec3::NEG_Z, 0.5, 0.6);
     scene.add_light(lamp.with_shadow()).unwrap();
-    rig.set(ON);
+    rig.set("shadows.enabled=true");
     // A view of nothing leaves its texture opaque if it clears to a colour, and transparent if not.
     let is_lit = [Clear::Color(Vec3::ONE), Clear::Depth, Clear::Color(Vec3::ONE)].map(|clear| {
         let feed =

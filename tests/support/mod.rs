@@ -5,6 +5,8 @@
 mod box_tree;
 pub mod layered;
 pub mod reference;
+pub mod sampling;
+pub mod shadowing;
 pub mod sized;
 
 use std::{

@@ -115,12 +115,48 @@ impl<'a> Reference<'a> {
     pub fn shadowed_pixel(&self, camera: &Camera, size: [u32; 2], pixel: [u32; 2]) -> Vec3 {
         let Some((point, to_eye)) = self.seen_at(camera, size, pixel) else { return Vec3::ZERO };
         let lit = |light: &Light| {
+            let open = reflected(&point, to_eye, light);
             let (to_light, away) = (incident(light, point.position).0, light.position.as_dvec3() - point.position);
             let distance = if light.shape == LightShape::Directional { f64::INFINITY } else { away.dot(to_light) };
-            let blocked = light.shadow.filter(|_| self.cast(point.position, to_light, 1e-6, distance, false).is_some());
-            reflected(&point, to_eye, light) * blocked.map_or(1.0, |shadow| 1.0 - f64::from(shadow.strength))
+            let blocked = light.shadow.filter(|_| {
+                open != DVec3::ZERO && self.cast(point.position, to_light, 1e-6, distance, false).is_some()
+            });
+            open * blocked.map_or(1.0, |shadow| 1.0 - f64::from(shadow.strength))
         };
-        self.scene.lights().fold(point.emitted, |sum, (_, light)| sum + lit(light)).as_vec3()
+        let reaches = |light: &&Light| !is_out_of_range(light, point.position);
+        self.scene
+            .lights()
+            .map(|(_, light)| light)
+            .filter(reaches)
+            .fold(point.emitted, |sum, light| sum + lit(light))
+            .as_vec3()
+    }
+
+    /// What emissive triangles give a pixel, with shadows. Each is cut into `steps` squared equal parts.
+    pub fn glowing_pixel(&self, camera: &Camera, size: [u32; 2], pixel: [u32; 2], steps: u32) -> Vec3 {
+        let Some((point, to_eye)) = self.seen_at(camera, size, pixel) else { return Vec3::ZERO };
+        let (mut sum, cells) =
+            (point.emitted, (0..steps * steps).map(|at| dvec2((at % steps).into(), (at / steps).into())));
+        for object in self.objects.iter().filter(|object| object.material.emissive != Vec3::ZERO) {
+            for vertices in object.mesh.indices.as_chunks::<3>().0 {
+                let [p, q, r] = vertices.map(|vertex| object.corners[vertex as usize]);
+                let part = (q - p).cross(r - p) * 0.5 / f64::from(steps * steps);
+                for cell in cells.clone() {
+                    // The far half of the square folds onto the triangles that point the other way.
+                    let at = (cell + 1.0 / 3.0) / f64::from(steps);
+                    let at = if at.element_sum() > 1.0 { 1.0 - at } else { at };
+                    let (to_light, distance) =
+                        (p + (q - p) * at.x + (r - p) * at.y - point.position).normalize_and_length();
+                    let met = self.cast(point.position, to_light, 1e-6, distance * 1.0001, false);
+                    let shines =
+                        |hit: &Hit| hit.distance > distance * 0.9999 && (hit.is_front || object.material.double_sided);
+                    let nits = met.filter(shines).map_or(DVec3::ZERO, |hit| self.point(&hit).emitted);
+                    sum +=
+                        reflectance(&point, to_eye, to_light) * nits * part.dot(to_light).abs() / (distance * distance);
+                }
+            }
+        }
+        sum.as_vec3()
     }
 
     /// The surface at a pixel's centre, and the direction back to the eye.
@@ -309,6 +345,11 @@ pub fn microfacets(roughness: f64, n: DVec3, v: DVec3, l: DVec3) -> f64 {
     let d = if nh > 0.0 { a2 / (PI * (nh * nh * (a2 - 1.0) + 1.0).powi(2)) } else { 0.0 };
     let g = 2.0 * nl * nv / (nv * (a2 + (1.0 - a2) * nl * nl).sqrt() + nl * (a2 + (1.0 - a2) * nv * nv).sqrt());
     d * g / (4.0 * nv * nl)
+}
+
+fn is_out_of_range(light: &Light, position: DVec3) -> bool {
+    light.shape == LightShape::Point
+        && light.range.is_some_and(|range| light.position.as_dvec3().distance(position) > range.into())
 }
 
 fn window(light: &Light, distance: f64) -> f64 {

@@ -36,7 +36,10 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     }
     let pair = |old| after.runs.iter().find(|new| new.is_same_case(old)).map(|new| (old, new));
     let pairs: Vec<(&Run, &Run)> = before.runs.iter().filter_map(pair).collect();
-    ensure!(!pairs.is_empty(), "the two results have no run in common");
+    let modes = |results: &Results| results.runs.first().map(|run| run.variant.sampling.clone());
+    let cause =
+        if modes(&before) == modes(&after) { "" } else { "; runs with different lighting.sampling are not paired" };
+    ensure!(!pairs.is_empty(), "the two results have no run in common{cause}");
     let unmatched = (before.runs.len() + after.runs.len()).saturating_sub(2 * pairs.len());
     if unmatched > 0 {
         note(format_args!("warning: {unmatched} run(s) are in only one of the results"));

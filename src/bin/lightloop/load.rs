@@ -7,7 +7,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 use lightloop::{
     glam::Vec3,
     import::{Animator, ImportOptions, load_gltf_with_progress},
-    scene::{Bounds, Camera, Scene},
+    scene::{Bounds, Camera, City, Scene},
 };
 
 use crate::{Usage, options::Options, output::note};
@@ -15,18 +15,28 @@ use crate::{Usage, options::Options, output::note};
 /// A load that is over by then shows no progress bar.
 const PATIENCE: Duration = Duration::from_millis(500);
 
-/// The scene, its animations, and where generated lights go if that is not all through it.
-pub fn load_scene(options: &Options) -> Result<(Scene, Animator, Option<Bounds>)> {
-    let (scene, slab) = match options.scene.to_str() {
-        Some("pillars") => Scene::pillars().map(|(scene, slab)| (scene, Some(slab)))?,
-        Some("showcase") => (Scene::showcase()?, None),
-        Some("gallery") => (Scene::gallery()?, None),
-        _ => return load_file(options).map(|(scene, animator)| (scene, animator, None)),
+/// Where a scene's generated lights go.
+#[derive(Clone)]
+pub enum Layout {
+    Throughout,
+    Slab(Bounds),
+    Hotel,
+    City(City),
+}
+
+pub fn load_scene(options: &Options) -> Result<(Scene, Animator, Layout)> {
+    let (scene, layout) = match options.scene.to_str() {
+        Some("pillars") => Scene::pillars().map(|(scene, slab)| (scene, Layout::Slab(slab)))?,
+        Some("hotel") => (Scene::hotel()?, Layout::Hotel),
+        Some("city") => Scene::city().map(|(scene, city)| (scene, Layout::City(city)))?,
+        Some("showcase") => (Scene::showcase()?, Layout::Throughout),
+        Some("gallery") => (Scene::gallery()?, Layout::Throughout),
+        _ => return load_file(options).map(|(scene, animator)| (scene, animator, Layout::Throughout)),
     };
     if options.animation.is_some() || options.file_scene.is_some() || options.variant.is_some() {
         bail!(Usage("--variant, --animation and --file-scene are for glTF files".into()));
     }
-    Ok((scene, Animator::default(), slab))
+    Ok((scene, Animator::default(), layout))
 }
 
 /// A box round the scene all through its animation, so that its framing and lights do not depend on the time.
@@ -53,7 +63,10 @@ pub fn swept_bounds(options: &Options, scene: &mut Scene, animator: &Animator) -
 
 fn load_file(options: &Options) -> Result<(Scene, Animator)> {
     if options.scene.extension().is_none() && !options.scene.exists() {
-        bail!("{} is neither a file nor a built-in scene (pillars, showcase, gallery)", options.scene.display());
+        bail!(
+            "{} is neither a file nor a built-in scene (pillars, hotel, city, showcase, gallery)",
+            options.scene.display()
+        );
     }
     let mut import = ImportOptions::default();
     (import.allow_outside_files, import.scene) = (options.allow_outside_files, options.file_scene.clone());

@@ -7,8 +7,11 @@ mod capture;
 mod compare;
 mod devices;
 mod files;
+mod film;
+mod glow;
 #[cfg(feature = "hot-reload")]
 mod hot_reload;
+mod interrupt;
 mod load;
 mod options;
 mod output;
@@ -32,7 +35,7 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Render one picture to a PNG or EXR file
+    /// Render a picture, or the frames of a film, to PNG or EXR
     Render(render::Arguments),
     /// Time frames over a sweep of light counts and other options
     Bench(bench::Arguments),

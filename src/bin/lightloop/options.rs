@@ -8,7 +8,7 @@ use lightloop::{
     DeviceOptions,
     glam::Vec3,
     scene::{MAX_IMAGE_SIDE, MAX_ITEMS, Scatter},
-    settings::{AsyncCompute, ListMode, Overrides, Preset, RenderPath, Show},
+    settings::{AsyncCompute, ListMode, Overrides, Preset, RenderPath, Sampling, Show},
 };
 
 use crate::Usage;
@@ -26,7 +26,7 @@ macro_rules! words {
 /// Options that take a list are swept by `bench`; the other commands take one value.
 #[derive(clap::Args, Clone)]
 pub struct Options {
-    /// A .gltf or .glb file, or a built-in scene: `pillars`, `showcase` or `gallery`
+    /// A .gltf or .glb file, or a built-in scene: `pillars`, `hotel`, `city`, `showcase` or `gallery`
     #[arg(default_value = "pillars")]
     pub scene: PathBuf,
     /// Width and height in pixels
@@ -54,7 +54,7 @@ pub struct Options {
     #[arg(long)]
     pub allow_outside_files: bool,
 
-    /// Add this many seeded lights through the scene's bounds [default for pillars: 1000, or in bench 1000,10000,100000]
+    /// Add this many seeded lights through the scene's bounds [default for pillars: 1000, or in bench 1000,10000,100000; for hotel: 500, or 24,500,5000; for city: 100000, or 1000,100000,1000000]
     #[arg(long, value_name = "N", value_delimiter = ',', allow_negative_numbers = true, value_parser = light_count, help_heading = "Generated lights")]
     pub lights: Vec<usize>,
     /// The seed for generated lights
@@ -69,6 +69,9 @@ pub struct Options {
     /// Gather them in this many clumps; 0 spreads them evenly
     #[arg(long, value_name = "N", default_value = "0", value_delimiter = ',', help_heading = "Generated lights")]
     pub clumps: Vec<u32>,
+    /// The share of them that cast shadows, from 0 to 1 [default: 0, or for hotel and city 1]
+    #[arg(long, value_name = "SHARE", value_delimiter = ',', value_parser = number(0.0, 1.0), help_heading = "Generated lights")]
+    pub shadowed: Vec<f32>,
 
     /// One of the scene's cameras [default: its first, or else one that frames it]
     #[arg(long, value_name = "NAME|INDEX", conflicts_with_all = ["eye", "target"], help_heading = "Camera")]
@@ -98,6 +101,9 @@ pub struct Options {
     /// The lists that shading reads; `none` shades every light at every pixel
     #[arg(long, value_name = "MODE", value_delimiter = ',', value_parser = words!(ListMode), help_heading = "Settings")]
     pub light_lists: Vec<ListMode>,
+    /// Whether a pixel shades a few lights that stand for all that reach it
+    #[arg(long, value_name = "MODE", value_delimiter = ',', value_parser = words!(Sampling), help_heading = "Settings")]
+    pub sampling: Vec<Sampling>,
     /// Build the light lists on a separate queue
     #[arg(long, value_name = "MODE", value_delimiter = ',', value_parser = words!(AsyncCompute), help_heading = "Settings")]
     pub async_compute: Vec<AsyncCompute>,
@@ -123,6 +129,7 @@ pub struct Case {
     pub size: [u32; 2],
     pub path: Option<RenderPath>,
     pub light_lists: Option<ListMode>,
+    pub sampling: Option<Sampling>,
     pub async_compute: Option<AsyncCompute>,
     /// The lights to generate; a count of 0 adds none.
     pub scatter: Scatter,
@@ -130,8 +137,22 @@ pub struct Case {
 }
 
 impl Options {
-    pub fn is_pillars(&self) -> bool {
-        self.scene.as_os_str() == "pillars"
+    pub fn is_hotel(&self) -> bool {
+        self.scene.as_os_str() == "hotel"
+    }
+
+    pub fn is_city(&self) -> bool {
+        self.scene.as_os_str() == "city"
+    }
+
+    /// The light counts for a picture and for a benchmark, if the scene is a workload and none are given.
+    pub fn usual_counts(&self) -> (&'static [usize], &'static [usize]) {
+        match self.scene.to_str() {
+            Some("pillars") => (&[1000], &[1000, 10_000, 100_000]),
+            Some("hotel") => (&[500], &[24, 500, 5000]),
+            Some("city") => (&[100_000], &[1000, 100_000, 1_000_000]),
+            _ => (&[], &[]),
+        }
     }
 
     pub fn is_showcase(&self) -> bool {
@@ -143,7 +164,7 @@ impl Options {
     }
 
     pub fn input_files(&self) -> impl Iterator<Item = &PathBuf> {
-        let is_built_in = self.is_pillars() || self.is_showcase() || self.is_gallery();
+        let is_built_in = !self.usual_counts().0.is_empty() || self.is_showcase() || self.is_gallery();
         (!is_built_in).then_some(&self.scene).into_iter().chain(&self.env).chain(&self.config)
     }
 
@@ -153,7 +174,7 @@ impl Options {
         options
     }
 
-    /// Every combination, with the light count changing fastest. `pillars` gets `default_counts` if none are given.
+    /// Every combination, with the light count changing fastest. It is `default_counts` if none are given.
     pub fn cases(&self, default_counts: &[usize], motions: &[bool]) -> Vec<Case> {
         fn sweep<T: Copy>(cases: &mut Vec<Case>, values: &[T], set: impl Fn(&mut Case, T)) {
             let vary = |case: &Case, value: T| {
@@ -165,25 +186,35 @@ impl Options {
                 *cases = cases.iter().flat_map(|case| values.iter().map(|&value| vary(case, value))).collect();
             }
         }
-        let scatter = Scatter::new(0, self.seed);
-        let mut cases =
-            vec![Case { size: [0; 2], path: None, light_lists: None, async_compute: None, scatter, moving: false }];
+        let mut scatter = Scatter::new(0, self.seed);
+        scatter.shadow_share = (self.is_hotel() || self.is_city()).into();
+        let mut cases = vec![Case {
+            size: [0; 2],
+            path: None,
+            light_lists: None,
+            sampling: None,
+            async_compute: None,
+            scatter,
+            moving: false,
+        }];
         sweep(&mut cases, &self.size, |case, size| case.size = size);
         sweep(&mut cases, &self.path, |case, path| case.path = Some(path));
         sweep(&mut cases, &self.light_lists, |case, mode| case.light_lists = Some(mode));
+        sweep(&mut cases, &self.sampling, |case, mode| case.sampling = Some(mode));
         sweep(&mut cases, &self.async_compute, |case, mode| case.async_compute = Some(mode));
         sweep(&mut cases, &self.spots, |case, share| case.scatter.spot_share = share);
         sweep(&mut cases, &self.overlap, |case, overlap| case.scatter.overlap = overlap);
         sweep(&mut cases, &self.clumps, |case, clumps| case.scatter.clumps = clumps);
+        sweep(&mut cases, &self.shadowed, |case, share| case.scatter.shadow_share = share);
         sweep(&mut cases, motions, |case, moving| case.moving = moving);
-        let counts = if self.lights.is_empty() && self.is_pillars() { default_counts } else { &self.lights };
+        let counts = if self.lights.is_empty() { default_counts } else { &self.lights };
         sweep(&mut cases, counts, |case, count| case.scatter.count = count);
         cases
     }
 
     /// The case of a command that draws one.
     pub fn only_case(&self) -> Result<Case> {
-        match <[Case; 1]>::try_from(self.cases(&[1000], &[])) {
+        match <[Case; 1]>::try_from(self.cases(self.usual_counts().0, &[])) {
             Ok([case]) => Ok(case),
             Err(_) => Err(Usage("only `bench` takes several values for an option".into()).into()),
         }

@@ -1,6 +1,6 @@
 //! `lightloop render`
 
-use std::path::PathBuf;
+use std::{ops::RangeInclusive, path::PathBuf};
 
 use anyhow::{Result, bail};
 use lightloop::{
@@ -12,7 +12,8 @@ use lightloop::{
 use crate::{
     Usage,
     files::{OutputFile, encode_exr, encode_png},
-    options::Options,
+    film::{Film, frame_range},
+    options::{Options, number},
     output::note,
     stage::{self, Stage},
 };
@@ -27,29 +28,68 @@ pub struct Arguments {
     /// A .png (exposed and tone mapped) or .exr (linear radiance) to write
     #[arg(short, long, value_name = "OUT.png|OUT.exr")]
     output: PathBuf,
+    /// Write these frames of a film, each with its number in place of the #### in the output's name
+    #[arg(long, value_name = "FIRST..LAST", conflicts_with = "time", value_parser = frame_range)]
+    film: Option<RangeInclusive<u32>>,
+    /// The film's frames a second: frame N is at N / fps seconds
+    #[arg(long, value_name = "N", default_value_t = FRAME_RATE, requires = "film", value_parser = number(0.001, 10_000.0))]
+    fps: f32,
     #[command(flatten)]
     options: Options,
 }
 
-pub fn run(Arguments { output, options }: &Arguments) -> Result<()> {
-    let extension = output.extension().unwrap_or_default().to_ascii_lowercase();
-    if extension != "png" && extension != "exr" {
-        bail!(Usage(format!("{} must end in .png or .exr", output.display())));
+/// How pictures of one kind are drawn and stored.
+struct Format<T> {
+    still: Shot<T>,
+    next: Shot<T>,
+    encode: fn(&Picture<T>) -> Result<Vec<u8>>,
+}
+
+enum Product {
+    Picture(OutputFile),
+    Film(Film),
+}
+
+pub fn run(arguments: &Arguments) -> Result<()> {
+    match arguments.output.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
+        Some("png") => render(
+            arguments,
+            Format { still: Renderer::render_picture, next: Renderer::render_next, encode: encode_png },
+        ),
+        Some("exr") => render(
+            arguments,
+            Format { still: Renderer::render_radiance, next: Renderer::render_next_radiance, encode: encode_exr },
+        ),
+        _ => bail!(Usage(format!("{} must end in .png or .exr", arguments.output.display()))),
     }
-    let file = OutputFile::apart_from_inputs(output, options)?;
+}
+
+fn render<T>(Arguments { output, film, fps, options }: &Arguments, format: Format<T>) -> Result<()> {
+    let product = match film {
+        Some(frames) => Product::Film(Film::new(frames.clone(), *fps, output, options)?),
+        None => Product::Picture(OutputFile::apart_from_inputs(output, options)?),
+    };
     let (mut stage, case) = Stage::for_picture(options)?;
     let mut renderer = stage::renderer(Device::new(&options.device_options())?, options)?;
     stage.prepare(&mut renderer, &case)?;
-    let bytes = if extension == "png" {
-        encode_png(&shoot(&mut renderer, &mut stage, case.size, [Renderer::render_picture, Renderer::render_next])?)?
-    } else {
-        encode_exr(&shoot(
-            &mut renderer,
-            &mut stage,
-            case.size,
-            [Renderer::render_radiance, Renderer::render_next_radiance],
-        )?)?
-    };
+    match product {
+        Product::Picture(file) => {
+            let bytes = (format.encode)(&shoot(&mut renderer, &mut stage, case.size, &format)?)?;
+            conclude(renderer)?;
+            file.write(&bytes)
+        }
+        Product::Film(film) => {
+            film.shoot(&mut renderer, &mut stage, options, &mut |renderer, stage, views, is_kept| {
+                let picture = (format.next)(renderer, &stage.scene, views, case.size)?;
+                if is_kept { (format.encode)(&picture) } else { Ok(Vec::new()) }
+            })?;
+            conclude(renderer)
+        }
+    }
+}
+
+/// Prints what the last frame has to say, and shuts down.
+fn conclude(mut renderer: Renderer) -> Result<()> {
     let stats = renderer.finish()?;
     stats.warnings.iter().for_each(|warning| note(format_args!("warning: {warning}")));
     for view in stats.views {
@@ -58,8 +98,7 @@ pub fn run(Arguments { output, options }: &Arguments) -> Result<()> {
             note(format_args!("lights a pixel: {evaluated:.2} evaluated, {reaching:.2} reaching"));
         }
     }
-    stage::shut_down(renderer)?;
-    file.write(&bytes)
+    stage::shut_down(renderer)
 }
 
 fn warn_of_missing_shadows(view: &ViewStats, settings: &Settings) {
@@ -67,7 +106,7 @@ fn warn_of_missing_shadows(view: &ViewStats, settings: &Settings) {
         (view.unshadowed_suns, view.shadowed_lights, view.unshadowed_lights - view.unshadowed_suns);
     if suns > 0 {
         note(format_args!(
-            "warning: only the brightest directional light casts shadows (a panorama's sun is one), so {suns} more shine without"
+            "warning: with maps alone, only the brightest directional light casts shadows (a panorama's sun is one), so {suns} more shine without"
         ));
     }
     if without > 0 {
@@ -82,7 +121,7 @@ fn shoot<T>(
     renderer: &mut Renderer,
     stage: &mut Stage,
     size: [u32; 2],
-    [still, next]: [Shot<T>; 2],
+    Format { still, next, .. }: &Format<T>,
 ) -> Result<Picture<T>> {
     let (views, time) = (stage.views(), stage.scene.time);
     let mut picture = still(renderer, &stage.scene, &views, size)?;

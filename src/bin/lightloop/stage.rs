@@ -11,7 +11,8 @@ use lightloop::{
 };
 
 use crate::{
-    load::{choose_camera, load_scene, swept_bounds},
+    glow::{any_glow, glow_is_enough},
+    load::{Layout, choose_camera, load_scene, swept_bounds},
     options::{Case, DEFAULT_SEED, Options},
     output::note,
 };
@@ -29,6 +30,7 @@ pub struct Stage {
     options: Options,
     file_settings: Overrides,
     /// Where generated lights go.
+    layout: Layout,
     pub light_bounds: Bounds,
     /// The scene without its ground, and how far ahead of `camera` the things in its picture are.
     subject: Bounds,
@@ -54,7 +56,8 @@ pub struct Stage {
 impl Stage {
     pub fn load(options: &Options) -> Result<Self> {
         let config = options.config.as_ref().map(Config::load).transpose()?.unwrap_or_default();
-        let (mut scene, animator, slab) = load_scene(options)?;
+        let (mut scene, animator, layout) = load_scene(options)?;
+        let slab = if let Layout::Slab(slab) = layout { Some(slab) } else { None };
         let bounds = swept_bounds(options, &mut scene, &animator)?;
         animator.apply(&mut scene, options.time)?;
         let (whole, bounds) = (bounds, without_ground(&scene, bounds));
@@ -78,6 +81,7 @@ impl Stage {
             scene,
             options: options.clone(),
             file_settings: config.settings,
+            layout,
             light_bounds: slab.unwrap_or(whole),
             subject: slab.unwrap_or(bounds),
             subject_distance,
@@ -97,7 +101,8 @@ impl Stage {
     /// Loads the scene for a command that draws one picture. A model that has no lights gets some.
     pub fn for_picture(options: &Options) -> Result<(Self, Case)> {
         let (case, mut stage) = (options.only_case()?, Self::load(options)?);
-        if stage.scene.light_count() == 0 && options.lights.is_empty() && !options.is_pillars() {
+        let has_no_lights = stage.scene.light_count() == 0 && options.lights.is_empty() && case.scatter.count == 0;
+        if has_no_lights && !stage.is_lit_by_glow(&case)? {
             if options.preset == Preset::Bare {
                 note("warning: the scene has no lights, and --preset bare adds none; try --lights 100");
             } else if stage.scene.environment().is_none() {
@@ -113,6 +118,13 @@ impl Stage {
         Ok((stage, case))
     }
 
+    /// Whether emissive surfaces are to be the only light. A preset alone makes them so only if they are bright enough.
+    fn is_lit_by_glow(&self, case: &Case) -> Result<bool> {
+        let is_asked_for = !Settings::preset(self.options.preset).lighting.emissive;
+        let is_on = self.settings(case)?.lighting.emissive;
+        Ok(is_on && any_glow(&self.scene) && (is_asked_for || glow_is_enough(&self.scene)))
+    }
+
     /// Warns of options and settings that change none of the cases.
     pub fn warn_of_idle_options(&self, cases: &[Case], generates_lights: bool) -> Result<()> {
         let (views, all) = (self.views(), cases.iter().map(|case| self.settings(case)).collect::<Result<Vec<_>>>()?);
@@ -122,12 +134,14 @@ impl Stage {
                 note(format_args!("warning: there are settings for camera {name:?}, but no camera has that name"));
             }
         }
-        let mut used = all.iter().flat_map(|settings| views().filter_map(|view| settings.for_view(view).ok()));
-        if all[0].forward.msaa > 1 && !used.any(|own| own.path == RenderPath::Forward) {
+        let used = || all.iter().flat_map(|settings| views().filter_map(|view| settings.for_view(view).ok()));
+        if all[0].forward.msaa > 1 && !used().any(|own| own.path == RenderPath::Forward) {
             note("warning: forward.msaa does nothing on the deferred path; add --path forward");
         }
         if !generates_lights && cases.iter().any(|case| case.scatter != Scatter::new(0, DEFAULT_SEED)) {
-            note("warning: --seed, --spots, --overlap and --clumps shape generated lights; add --lights");
+            note("warning: --seed, --spots, --overlap, --clumps and --shadowed shape generated lights; add --lights");
+        } else if self.options.shadowed.iter().any(|&share| share > 0.0) && !used().any(|own| own.shadows.enabled) {
+            note("warning: --shadowed does nothing while shadows are off; add --set shadows.enabled=true");
         }
         Ok(())
     }
@@ -156,6 +170,7 @@ impl Stage {
         [&self.file_settings].into_iter().chain(&self.options.set).try_for_each(|it| settings.apply(it))?;
         settings.path = case.path.unwrap_or(settings.path);
         settings.light_lists.mode = case.light_lists.unwrap_or(settings.light_lists.mode);
+        settings.lighting.sampling = case.sampling.unwrap_or(settings.lighting.sampling);
         settings.async_compute = case.async_compute.unwrap_or(settings.async_compute);
         settings.debug.show = self.options.show.unwrap_or(settings.debug.show);
         Ok(settings)
@@ -163,10 +178,15 @@ impl Stage {
 
     /// Defaults that depend on what is being shown.
     fn suit_to_scene(&self, settings: &mut Settings) {
+        if self.options.is_city() {
+            return suit_to_city(settings);
+        }
         if self.options.is_showcase() {
             (settings.sky.mode, settings.reflections.screen_space) = (SkyMode::Procedural, true);
             (settings.fog.mode, settings.fog.density, settings.fog.height_falloff) = (FogMode::Volumetric, 0.003, 0.25);
             (settings.fog.distance, settings.fog.anisotropy) = (20.0, 0.3);
+            // What glows there are the fittings of lights.
+            settings.lighting.emissive = false;
         }
         if self.options.is_gallery() || self.has_daylight {
             settings.sky.mode = SkyMode::Procedural;
@@ -217,7 +237,11 @@ impl Stage {
         self.scatter = None;
         // Last first, so that the new lights take the same slots in order.
         self.generated.drain(..).rev().try_for_each(|handle| self.scene.remove_light(handle).map(drop))?;
-        self.generated = self.scene.scatter_lights(&self.light_bounds, scatter)?;
+        self.generated = match &self.layout {
+            Layout::Hotel => self.scene.light_hotel(scatter)?,
+            Layout::City(city) => city.light(&mut self.scene, scatter)?,
+            Layout::Throughout | Layout::Slab(_) => self.scene.scatter_lights(&self.light_bounds, scatter)?,
+        };
         self.homes = vec![None; self.generated.iter().map(|handle| handle.index() + 1).max().unwrap_or(0)];
         self.time = 0.0;
         for &handle in &self.generated {
@@ -235,6 +259,9 @@ impl Stage {
     pub fn set_time(&mut self, seconds: f32) -> Result<()> {
         const PHASES: usize = 64;
         self.scene.time = seconds;
+        if let Layout::City(city) = &self.layout {
+            return Ok(city.drive(&mut self.scene, seconds)?);
+        }
         if self.is_animated() {
             self.animator.apply(&mut self.scene, seconds)?;
             for (camera, place) in cameras_of(&mut self.camera, &mut self.views).zip(&self.followed) {
@@ -253,10 +280,12 @@ impl Stage {
             let (phase, speed) = (at as f32 * 2.4, 0.5 + at as f32 / PHASES as f32);
             drift(phase, seconds * speed) - drift(phase, 0.0)
         });
-        let homes = &self.homes;
+        // The hotel's lights stay in their rooms.
+        let (homes, widest) = (&self.homes, if self.options.is_hotel() { 0.08 } else { f32::MAX });
         Ok(self.scene.edit_lights(|handle: Handle<Light>, light| {
             if let Some(Some(home)) = homes.get(handle.index()) {
-                light.position = home + offsets[handle.index() % PHASES] * light.range.unwrap_or(0.0) * 0.5;
+                light.position =
+                    home + offsets[handle.index() % PHASES] * (light.range.unwrap_or(0.0) * 0.5).min(widest);
             }
         })?)
     }
@@ -281,6 +310,17 @@ impl Stage {
         self.has_studio_lights = true;
         Ok(())
     }
+}
+
+fn suit_to_city(settings: &mut Settings) {
+    (settings.lighting.emissive, settings.reflections.screen_space) = (true, true);
+    (settings.exposure.mode, settings.exposure.stops) = (ExposureMode::Manual, -3.5);
+    (settings.sky.zenith, settings.sky.horizon) = (vec3(0.1, 0.2, 0.6), vec3(1.3, 0.9, 1.8));
+    (settings.sky.ground, settings.sky.ambient) = (vec3(0.3, 0.2, 0.2), 0.6);
+    (settings.fog.mode, settings.fog.density, settings.fog.color) = (FogMode::Exponential, 0.003, vec3(1.3, 1.0, 1.7));
+    (settings.reflections.max_roughness, settings.bloom.intensity) = (0.5, 0.07);
+    // lavapipe's anisotropic filter takes minutes a frame here.
+    settings.anisotropy = 1;
 }
 
 /// A renderer on a device, which it announces.

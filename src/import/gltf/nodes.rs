@@ -191,9 +191,9 @@ impl Builder<'_> {
         let Some(index) = node.light() else { return Ok(None) };
         let source = self.document.root.lights.get(index)?;
         let light = light(source, world.translation.as_vec3(), rotation_of(&world) * Vec3::NEG_Z);
-        light
-            .and_then(|light| Ok(Some(self.scene.add_light(light.with_shadow())?)))
-            .within(format_args!("light {index}"))
+        // glTF's lamps are points, but a sun is taken to have a disc.
+        let casting = |it: Light| if it.kind().is_some() { it.with_sharp_shadow() } else { it.with_shadow() };
+        light.and_then(|light| Ok(Some(self.scene.add_light(casting(light))?))).within(format_args!("light {index}"))
     }
 }
 

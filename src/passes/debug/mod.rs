@@ -7,5 +7,5 @@ pub(crate) use self::{
     count_lights::count_lights,
     gizmos::gizmos,
     inspect_pixel::inspect_pixel,
-    views::{heat_map, show_gbuffer, show_shadows, show_tile_classes},
+    views::{heat_map, show_gbuffer, show_shadows, show_tile_classes, show_traced},
 };

@@ -1,7 +1,11 @@
 use crate::{
     gpu::shared,
     graph::{Groups, ImageId},
-    passes::{Frame, GBuffer, LightLists, shading::classify_tiles, shadow::ShadowMaps},
+    passes::{
+        Frame, GBuffer, LightLists,
+        shading::classify_tiles,
+        shadow::{Shadows, Traced},
+    },
     settings::Show,
 };
 
@@ -34,18 +38,25 @@ pub(crate) fn show_gbuffer(frame: &mut Frame, gbuffer: &GBuffer, occlusion: Opti
 }
 
 /// Shows the sun's cascades over the scene, or with `atlas` the atlas itself.
-pub(crate) fn show_shadows(
-    frame: &mut Frame,
-    gbuffer: &GBuffer,
-    lists: &LightLists,
-    shadows: &ShadowMaps,
-    atlas: bool,
-) {
-    let tile_count = shadows.0.as_ref().map_or(0, |plan| plan.lights.values().map(|light| light.tile_count).sum());
+pub(crate) fn show_shadows(frame: &mut Frame, gbuffer: &GBuffer, lists: &LightLists, shadows: &Shadows, atlas: bool) {
+    let tile_count = shadows.maps.as_ref().map_or(0, |plan| plan.lights.values().map(|light| light.tile_count).sum());
     let program = lists.bind(gbuffer.bind(frame.program(&["debug/show_shadows.comp"]))).constant("ATLAS", atlas);
     let program = shadows.bind(frame, program).bind("depth", frame.depth).bind("color", frame.color);
     let program = program.push(&[lists.shadowed_sun.unwrap_or(shared::NONE), tile_count]);
     frame.graph.dispatch("show shadows", program, Groups::covering(frame.size(), 8));
+}
+
+/// Shows the work that traced shadows took, or their result.
+pub(crate) fn show_traced(frame: &mut Frame, traced: &Traced, show: Show) {
+    let shown = match show {
+        Show::ShadowRays => shared::SHOW_RAYS,
+        Show::ShadowCost => shared::SHOW_STEPS,
+        Show::ShadowRaw => shared::SHOW_RAW_SHARES,
+        _ => shared::SHOW_FILTERED_SHARES,
+    };
+    let program = frame.program(&["debug/show_traced.comp"]).bind("color", frame.color).push(&shown);
+    let program = program.bind("estimates", traced.estimates).bind("shares", traced.shares);
+    frame.graph.dispatch("show traced shadows", program, Groups::covering(frame.size(), 8));
 }
 
 /// Colours each tile through the very dispatches that would light it.

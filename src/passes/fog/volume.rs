@@ -10,7 +10,7 @@ use crate::{
         Frame, LightLists,
         history::{Alternating, sample_point},
         shading::Lighting,
-        shadow::ShadowMaps,
+        shadow::{Shadows, Tracers},
     },
     scene::{Bounds, DensityVolume},
     settings::FogMode,
@@ -23,7 +23,7 @@ const SAMPLES: u32 = 8;
 struct FogHistory;
 
 /// Builds the volume of volumetric fog, on the async compute queue where it can.
-pub fn volume(frame: &mut Frame, lists: &LightLists, shadows: &ShadowMaps) -> FogVolume {
+pub fn volume(frame: &mut Frame, lists: &LightLists, shadows: &Shadows) -> FogVolume {
     let built =
         fog_depth(frame).map(|_| frame.group("volumetric fog", |frame| build(frame, lists.clusters(), shadows)));
     let image = built.and_then(|built| built.map_err(|error| frame.graph.fail(error)).ok());
@@ -47,7 +47,7 @@ pub(crate) fn visible_density_volumes<'a>(frame: &Frame<'a>) -> Vec<&'a DensityV
     all.filter(|volume| in_sight(&cube.transformed(&volume.world_from_box()))).collect()
 }
 
-fn build(frame: &mut Frame, clusters: LightLists, shadows: &ShadowMaps) -> Result<ImageId> {
+fn build(frame: &mut Frame, clusters: LightLists, shadows: &Shadows) -> Result<ImageId> {
     let ([columns, rows, slices], past, fog) = (cells(frame), frame.past, uniform(frame));
     let desc = ImageDesc { depth: slices + 1, ..ImageDesc::new([columns, rows], Format::R16G16B16A16_SFLOAT) };
     let (lit, volume) = (frame.graph.image("fog cells", desc), frame.graph.image("fog volume", desc));
@@ -59,7 +59,7 @@ fn build(frame: &mut Frame, clusters: LightLists, shadows: &ShadowMaps) -> Resul
     let (before, frames) = before.flatten().unzip();
 
     let jitter = if next.is_some() { sample_point(past.age, SAMPLES) } else { Vec3::splat(0.5) };
-    let (windows, lighting) = (clusters.windows, Lighting::new(clusters, shadows.clone(), None, None));
+    let lighting = Lighting::new(clusters, shadows.clone(), None, None);
     let light = lighting_program(frame, &lighting).bind("fog", fog).bind("cells", lit).push(&jitter);
     let integrate = (frame.program(&["fog/integrate.comp"]))
         .bind("fog", fog)
@@ -71,9 +71,9 @@ fn build(frame: &mut Frame, clusters: LightLists, shadows: &ShadowMaps) -> Resul
         .constant("REPROJECT", next.is_some());
 
     let groups = Groups::Direct([columns.div_ceil(8), rows.div_ceil(8), desc.depth]);
-    let light_cells = |graph: &mut Graph| windows.dispatch(graph, "fog lighting", &light, groups);
+    let light_cells = |graph: &mut Graph| lighting.windows().dispatch(graph, "fog lighting", &light, groups);
     // Taking the shadow atlas to another queue family would stall opaque lighting until it came back.
-    match shadows.0.is_some() && !frame.graph.shares_images() {
+    match shadows.maps.is_some() && !frame.graph.shares_images() {
         true => light_cells(frame.graph),
         false => frame.graph.on_async_queue(light_cells),
     }
@@ -95,8 +95,10 @@ fn lighting_program(frame: &mut Frame, lighting: &Lighting) -> Program {
     let program = frame.program(&["fog/light.comp"]);
     // A medium reads no image but the shadow atlas, whose edges its cells and history soften enough.
     let unread = ["sky_maps", "probe_maps", "fgd_table", "ltc_table"].into_iter();
-    (unread.fold(lighting.bind(frame, program), |program, name| program.bind(name, Resource::Placeholder)))
-        .bind("density_volumes", frame.graph.upload("density volumes", &volumes))
-        .constant("PCF", false)
-        .constant("CONTACT_HARDENING", false)
+    (unread.fold(lighting.bind_for(frame, program, Tracers::Fog), |program, name| {
+        program.bind(name, Resource::Placeholder)
+    }))
+    .bind("density_volumes", frame.graph.upload("density volumes", &volumes))
+    .constant("PCF", false)
+    .constant("CONTACT_HARDENING", false)
 }

@@ -4,7 +4,7 @@ use super::Opaques;
 use crate::{
     gpu::{DepthTest, ImageDesc},
     graph::{Attachments, Graph, ImageId, Load, Program},
-    passes::{Frame, decal::DecalBuffer},
+    passes::{Frame, decal::DecalBuffer, post::copy_of},
     resident::Features,
 };
 
@@ -26,6 +26,8 @@ pub struct GBuffer {
     pub(crate) has_emission: bool,
     /// Unless it is of the frame's depth.
     pub(crate) own_depth: Option<ImageId>,
+    /// The emitted light alone, if it is sampled and reflections must leave it out.
+    pub(crate) emitted: Option<ImageId>,
 }
 
 impl GBuffer {
@@ -41,6 +43,7 @@ impl GBuffer {
             features,
             has_emission: false,
             own_depth: None,
+            emitted: None,
         }
     }
 
@@ -83,7 +86,13 @@ pub fn gbuffer(frame: &mut Frame, opaques: &Opaques, decals: &DecalBuffer) -> GB
     let (attachments, test, write) = opaques.attach_depth(attachments, frame.depth);
     let draws = frame.draws(&opaques.set, &program).into_iter().map(|draw| draw.depth(test, write));
     frame.graph.draw("G-buffer", attachments, draws);
-    *frame.gbuffer.insert(gbuffer)
+    let keeps_emission = gbuffer.has_emission && keeps_emission(frame);
+    let emitted = keeps_emission.then(|| copy_of(frame.graph, "emitted light", frame.color));
+    *frame.gbuffer.insert(GBuffer { emitted, ..gbuffer })
+}
+
+fn keeps_emission(frame: &Frame) -> bool {
+    frame.has_glows() && frame.settings.reflections.screen_space
 }
 
 /// Whether the G-buffer pass writes colour. Attachments have no gaps, so class parameters imply it.
@@ -95,9 +104,16 @@ pub(crate) fn writes_emission(frame: &Frame, decals: &DecalBuffer) -> bool {
 /// and depth alone.
 pub fn side_gbuffer(frame: &mut Frame, opaques: &Opaques, decals: &DecalBuffer) -> GBuffer {
     let (gbuffer, depth) = (GBuffer::for_view(frame), frame.image("G-buffer depth", frame.depth.desc().format));
-    let unused = gbuffer.parameters.map(|_| (frame.image("unused emission", frame.color.desc().format), Load::Discard));
-    let draws = frame.draws(&opaques.set, &program(frame, decals));
+    // Attachments have no gaps.
+    let is_kept = keeps_emission(frame);
+    let emitted =
+        (is_kept || gbuffer.parameters.is_some()).then(|| frame.image("emitted light", frame.color.desc().format));
+    let draws = frame.draws(&opaques.set, &program(frame, decals).constant("EMISSION", is_kept));
     let draws = draws.into_iter().map(|draw| draw.depth(DepthTest::Nearer, true));
-    frame.graph.draw("G-buffer", gbuffer.attachments(unused).depth(depth, Load::ZERO), draws);
-    GBuffer { own_depth: Some(depth), ..gbuffer }
+    frame.graph.draw(
+        "G-buffer",
+        gbuffer.attachments(emitted.map(|image| (image, Load::Discard))).depth(depth, Load::ZERO),
+        draws,
+    );
+    GBuffer { own_depth: Some(depth), emitted: emitted.filter(|_| is_kept), ..gbuffer }
 }

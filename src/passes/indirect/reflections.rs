@@ -1,10 +1,10 @@
 use crate::{
     gpu::Blend,
-    graph::{Attachments, Draw, Load, Resource},
+    graph::{Attachments, Draw, Groups, ImageId, Load, Resource},
     passes::{
         Frame, GBuffer,
         geometry::{Extreme, depth_pyramid},
-        post::color_pyramid,
+        post::{pyramid_of, single_sampled_color},
         shading::Lighting,
         single_sampled_depth,
     },
@@ -19,7 +19,8 @@ pub fn reflections(frame: &mut Frame, gbuffer: &GBuffer, lighting: &Lighting) {
     frame.group("screen-space reflections", |frame| {
         let depth = gbuffer.own_depth.unwrap_or_else(|| single_sampled_depth(frame));
         let (layout, pyramid) = depth_pyramid(frame, depth, Extreme::Nearest);
-        let blurred = color_pyramid(frame);
+        let colors = reflected_colors(frame, gbuffer, depth);
+        let blurred = pyramid_of(frame, colors);
         let settings = &frame.settings.reflections;
         let program = (gbuffer.bind(frame.program(&["indirect/reflections.frag"])))
             .bind("depth", depth)
@@ -30,4 +31,15 @@ pub fn reflections(frame: &mut Frame, gbuffer: &GBuffer, lighting: &Lighting) {
         let draw = Draw::fullscreen(lighting.bind(frame, program)).blend(Blend::Add);
         frame.graph.draw("trace reflections", Attachments::new().color(frame.color, Load::Keep), [draw]);
     });
+}
+
+/// The frame's colour, less the emission that highlights have already.
+fn reflected_colors(frame: &mut Frame, gbuffer: &GBuffer, depth: ImageId) -> ImageId {
+    let colors = single_sampled_color(frame);
+    let Some(emitted) = gbuffer.emitted else { return colors };
+    let reflected = frame.image("colour without glows", colors.desc().format);
+    let program = gbuffer.bind(frame.program(&["indirect/without_glows.comp"])).bind("depth", depth);
+    let program = program.bind("colors", colors).bind("emitted", emitted).bind("reflected", reflected);
+    frame.graph.dispatch("leave out glows", program, Groups::covering(frame.size(), 8));
+    reflected
 }

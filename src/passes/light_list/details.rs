@@ -6,15 +6,16 @@ use rayon::prelude::*;
 
 use crate::{
     cull::{Frustum, VisibleLights},
-    gpu::shared::{self, LightDetail, NONE},
+    gpu::shared::{self, Casting, DescribedLight, LightDetail, NONE},
     passes::{
         Frame,
         decal::BoxDecals,
         fog::visible_density_volumes,
         indirect::ProbeMaps,
+        sampling::Scope,
         shadow::{Placed, ShadowPlan},
     },
-    resident::{Patterns, light_record},
+    resident::{Patterns, casting_record, light_record},
     scene::{Bounds, Light, LightShape, ProbeShape, ReflectionProbe, Scene, spheres::ItemKind},
 };
 
@@ -27,11 +28,20 @@ pub(super) struct Details {
     pub items: [Vec<shared::Light>; ItemKind::COUNT],
     /// In view space and pre-exposed.
     pub directional: Vec<shared::Light>,
+    /// Whether any listed or directional light is traced.
+    pub is_traced: bool,
+    /// If any light is: for each detail that has an item, and for each directional light.
+    pub castings: Vec<Casting>,
+    pub directional_castings: Vec<Casting>,
     pub details: Vec<LightDetail>,
     /// The place among `directional` of the light that has cascades.
     pub shadowed_sun: Option<u32>,
     pub any_directional_detail: bool,
     pub decals: BoxDecals,
+    /// Whether lights go in the lists. They do not if every pixel samples them.
+    pub lists_lights: bool,
+    /// If any pixel does: the lights among `items`, in order of slot.
+    pub described: Vec<DescribedLight>,
 }
 
 struct Describer<'a> {
@@ -40,14 +50,15 @@ struct Describer<'a> {
     frustum: &'a Frustum,
     patterns: &'a Patterns,
     shadows: Option<&'a Placed>,
+    is_traced: bool,
 }
 
 impl Details {
-    pub fn new(frame: &Frame, shadows: &ShadowPlan, decals: BoxDecals) -> Self {
-        let (scene, frustum, shadows) = (frame.scene(), &frame.frustum, shadows.0.as_deref());
-        let describer =
-            Describer { scene, lights: &frame.lights, frustum, patterns: &frame.world.resident.patterns, shadows };
-        let mut details = Vec::new();
+    pub fn new(frame: &Frame, shadows: &ShadowPlan, decals: BoxDecals, scope: Scope) -> Self {
+        let (scene, frustum, patterns) = (frame.scene(), &frame.frustum, &frame.world.resident.patterns);
+        let (is_traced, shadows) = (shadows.tracer.is_some(), shadows.maps.as_deref());
+        let describer = Describer { scene, lights: &frame.lights, frustum, patterns, shadows, is_traced };
+        let (mut details, mut castings) = (Vec::new(), Vec::new());
         let mut number = |(light, detail): (shared::Light, LightDetail)| {
             details.push(detail);
             shared::Light { detail: details.len() as u32 - 1, ..light }
@@ -66,36 +77,62 @@ impl Details {
                     .collect(),
                 _ => {
                     let slots: Vec<u32> = frame.lights.slots(kind).flatten().copied().collect();
+                    castings.extend(slots.iter().filter_map(|&slot| describer.casting(slot as usize)));
                     slots.par_iter().with_min_len(512).filter_map(|&slot| describer.light(slot as usize)).collect()
                 }
             };
-            described.into_iter().map(&mut number).collect()
+            described.into_iter().map(&mut number).collect::<Vec<_>>()
         });
+        castings.resize(if is_traced { items.iter().map(Vec::len).sum() } else { 0 }, Casting::zeroed());
 
         let sun = shadows.and_then(|plan| plan.sun);
         let needs_detail =
             |slot: usize| sun == Some(slot) || scene.lights.at(slot).is_some_and(|light| !light.is_plain());
-        let in_view_space = |slot: usize| {
+        let directional = |slot: usize| {
             let described = describer.light(slot)?;
-            let light = if needs_detail(slot) { number(described) } else { described.0 };
-            Some(shared::Light {
-                position: frustum.view_from_world * (light.position - frustum.eye),
-                direction: frustum.view_from_world * light.direction,
-                color: (light.color * frame.memory.pre_exposure).min(Vec3::splat(1e18)),
-                ..light
-            })
+            Some(in_view_space(frame, if needs_detail(slot) { number(described) } else { described.0 }))
         };
-        let directional = frame.lights.directional().filter_map(in_view_space).collect();
+        let directional = frame.lights.directional().filter_map(directional).collect();
+        let directional_castings: Vec<_> =
+            frame.lights.directional().filter_map(|slot| describer.casting(slot)).collect();
+        let lists_lights = scope != Scope::Everywhere;
+        let lists_traced = lists_lights && frame.reports.traced_lights > 0;
         let shadowed_sun = frame.lights.directional().position(|slot| sun == Some(slot)).map(|place| place as u32);
         Self {
+            described: if scope == Scope::Nowhere { Vec::new() } else { described(frame, &items, &castings) },
+            lists_lights,
             items,
             directional,
+            is_traced: is_traced && (lists_traced || directional_castings.iter().any(|casting| casting.word != 0)),
+            castings,
+            directional_castings,
             details,
             shadowed_sun,
             any_directional_detail: frame.lights.directional().any(needs_detail),
             decals,
         }
     }
+}
+
+fn in_view_space(frame: &Frame, light: shared::Light) -> shared::Light {
+    let frustum = &frame.frustum;
+    shared::Light {
+        position: frustum.view_from_world * (light.position - frustum.eye),
+        direction: frustum.view_from_world * light.direction,
+        color: (light.color * frame.memory.pre_exposure).min(Vec3::splat(1e18)),
+        ..light
+    }
+}
+
+fn described(frame: &Frame, items: &[Vec<shared::Light>], castings: &[Casting]) -> Vec<DescribedLight> {
+    let with_slots = |kind: ItemKind| frame.lights.slots(kind).flatten().zip(&items[kind as usize]);
+    let describe = |(&slot, light): (&u32, &shared::Light)| {
+        let casting = castings.get(light.detail as usize).copied().unwrap_or(Casting::zeroed());
+        DescribedLight { slot, light: in_view_space(frame, *light), casting }
+    };
+    let mut all: Vec<_> = [ItemKind::Detailed, ItemKind::Area].into_iter().flat_map(with_slots).map(describe).collect();
+    all.sort_by_key(|it| it.slot);
+    all
 }
 
 impl Describer<'_> {
@@ -110,13 +147,25 @@ impl Describer<'_> {
             profile: light.profile.map_or(NONE, |profile| self.patterns.profiles[profile.index()]),
             first_tile: shadow.map_or(0, |(planned, _)| planned.first_tile),
             tile_count: shadow.map_or(0, |(planned, _)| planned.tile_count),
-            shadow_strength: shadow.map_or(0.0, |(planned, shadow)| planned.fade * shadow.strength),
+            shadow_strength: shadow.map_or(0.0, |(planned, shadow)| self.map_strength(planned.fade, shadow.strength)),
             source_radius: shadow.map_or(0.0, |(_, shadow)| shadow.source_radius),
             ..self.shape(light)
         };
         // A box light is all box, with no range round it.
         let rounding = if detail.shape == shared::SHAPE_BOX { Light { range: Some(1e-6), ..*light } } else { *light };
         Some((light_record(&rounding), detail))
+    }
+
+    /// As a light gives up its map, rays take over. Between them they keep its shadow as dark as it was.
+    fn map_strength(&self, fade: f32, strength: f32) -> f32 {
+        let left_by_rays = 1.0 - strength * (1.0 - fade);
+        if self.is_traced { 1.0 - (1.0 - strength) / left_by_rays.max(1e-6) } else { fade * strength }
+    }
+
+    fn casting(&self, slot: usize) -> Option<Casting> {
+        let light = self.lights.light(self.scene, slot).filter(|_| self.is_traced)?;
+        let mapped = self.shadows.and_then(|plan| plan.lights.get(&slot)).map_or(0.0, |planned| planned.fade);
+        Some(casting_record(slot, light, 1.0 - mapped))
     }
 
     /// The fields that depend on the light's shape.

@@ -23,7 +23,8 @@ pub(super) fn list_layout(frame: &Frame, details: &Details, mode: ListMode) -> L
     let (mut kind_first, mut item_count, mut kinds_present) = ([0; KIND_COUNT as usize], 0, 0);
     for kind in ItemKind::ALL {
         kind_first[kind as usize] = item_count;
-        let count = frame.lights.count(kind).max(details.items[kind as usize].len()) as u32;
+        let is_listed = details.lists_lights || kind as usize >= ItemKind::LIGHTS;
+        let count = if is_listed { frame.lights.count(kind).max(details.items[kind as usize].len()) as u32 } else { 0 };
         item_count += count;
         kinds_present |= u32::from(count > 0) << kind as u32;
     }

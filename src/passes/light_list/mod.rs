@@ -17,12 +17,19 @@ mod layout;
 mod occupancy;
 mod windows;
 
-use self::{details::Details, windows::Windows};
+pub(crate) use self::windows::Windows;
+use self::{bounds::PlainLights, details::Details};
 use crate::{
     gpu::shared::{self, KIND_COUNT, ListCounters, ListLayout, Range},
     graph::{BufferId, Groups, ImageId, Program, Resource},
     passes::{
-        Frame, decal::BoxDecals, geometry::Opaques, post::copy_of_depth, shadow::ShadowPlan, single_sampled_depth,
+        Frame,
+        decal::BoxDecals,
+        geometry::Opaques,
+        post::copy_of_depth,
+        sampling::{Sampler, Scope},
+        shadow::{ShadowPlan, Tracer},
+        single_sampled_depth,
     },
     scene::spheres::ItemKind,
     settings::ListMode,
@@ -46,6 +53,8 @@ pub struct LightLists {
     pub directional_lights: BufferId,
     /// A `LightDetail` for each light or probe that has one.
     pub details: BufferId,
+    /// If any light is traced: a `Casting` for each of `lights`, and then for each directional one.
+    castings: Option<BufferId>,
     /// The place among the directional lights of the one that has cascades.
     pub(crate) shadowed_sun: Option<u32>,
     /// The layout and ranges of the clusters that were built beside FPTL lists, if any were.
@@ -57,6 +66,8 @@ pub struct LightLists {
     /// In the order that the lists number them.
     pub(crate) decals: BoxDecals,
     pub(crate) windows: Windows,
+    /// What points sample from, in place of long lists and for emissive triangles.
+    pub(crate) sampler: Option<Sampler>,
 }
 
 /// What the list passes share.
@@ -86,23 +97,27 @@ pub fn build(frame: &mut Frame, opaques: &Opaques, shadows: &ShadowPlan, boxes: 
         // Only transparent surfaces find their decals in lists.
         let boxes =
             if cover.is_some() && frame.materials().any_transparent { boxes.clone() } else { BoxDecals::default() };
-        let details = Details::new(frame, shadows, boxes);
+        let scope = Scope::of(frame);
+        let details = Details::new(frame, shadows, boxes, scope);
         let layout = layout::list_layout(frame, &details, mode);
         let listed = mode != ListMode::None && layout.item_count > 0;
         let depth = (has_depth && listed).then(|| depth_for_lists(frame));
         let mut builder = Builder::new(frame, mode, layout, &details, depth);
+        let kinds = [ItemKind::Detailed, ItemKind::Area].map(|kind| frame.lights.count(kind) > 0);
+        builder.lists.sampler = Sampler::new(frame, scope, &details.described, kinds);
         if listed && mode == ListMode::Fptl && cover.is_some() {
             builder.add_clusters(frame, &details);
         }
 
-        let (lights, scene_lights) = (&frame.lights, frame.world.buffers.lights);
+        let castings = shadows.tracer.as_ref().filter(|_| details.is_traced).map(Tracer::scene_castings);
+        let plain = PlainLights { visible: &frame.lights, records: frame.world.buffers.lights, castings };
         frame.reports.list_counters = frame.graph.on_async_queue(|graph| {
             let counters = graph.upload("initial list counters", &[layout::initial_counters(&layout, mode)]);
             graph.copy_buffer("reset lists", counters, builder.lists.counters);
             if listed {
                 occupancy::mark(graph, &builder, cover);
             }
-            bounds::bound(graph, &builder, lights, scene_lights, &details, listed);
+            bounds::bound(graph, &builder, &plain, &details, listed);
             if listed {
                 big_tiles::bin(graph, &builder);
                 fine::prune(graph, &builder);
@@ -140,6 +155,8 @@ impl Builder {
             lights: graph.buffer::<shared::Light>("view lights", items),
             directional_lights: graph.upload("directional lights", &details.directional),
             details: graph.upload("light details", &details.details),
+            castings: (details.is_traced)
+                .then(|| graph.buffer::<shared::Casting>("view castings", items + details.directional.len())),
             shadowed_sun: details.shadowed_sun,
             clusters: None,
             counters,
@@ -148,6 +165,7 @@ impl Builder {
             has_directional_details: details.any_directional_detail,
             decals: details.decals.clone(),
             windows,
+            sampler: None,
         };
         let if_listed = |count: usize| if is_listed { count } else { 0 };
         let occupancy =
@@ -199,7 +217,9 @@ impl LightLists {
             .bind("lights", self.lights)
             .bind("directional_lights", self.directional_lights)
             .bind("details", self.details)
+            .bind("castings", self.castings)
             .bind("light_window", Resource::Placeholder)
+            .constant("HAS_CASTINGS", self.any_traced())
             .constant("SPOTS", self.has(ItemKind::Spot))
             .constant("DETAILED", self.has(ItemKind::Detailed))
             .constant("AREAS", self.has(ItemKind::Area))
@@ -218,6 +238,21 @@ impl LightLists {
             ranges,
             ..self.clone()
         })
+    }
+
+    /// Whether any listed or directional light is traced.
+    pub(crate) fn any_traced(&self) -> bool {
+        self.castings.is_some()
+    }
+
+    /// Whether any point samples its lights or emissive triangles, and so [`sample`](super::sampling::sample) has work.
+    pub fn are_sampled(&self) -> bool {
+        self.sampler.is_some()
+    }
+
+    /// Whether every pixel samples its lights, so that none is listed.
+    pub(crate) fn lack_lights(&self) -> bool {
+        self.sampler.as_ref().is_some_and(|sampler| sampler.scope == Scope::Everywhere)
     }
 
     pub(crate) fn has(&self, kind: ItemKind) -> bool {

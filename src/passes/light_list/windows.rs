@@ -33,6 +33,8 @@ pub(crate) struct Windows {
     /// The entries that one pass shades, and the passes that the longest possible range would need.
     length: u32,
     count: u32,
+    /// The same for passes that trace in place, which walk a list three times and need loops to spare for rays.
+    for_tracing: [u32; 2],
     /// The lists' counters, which say how long the longest range turned out.
     counters: BufferId,
 }
@@ -51,7 +53,12 @@ impl Windows {
             0 => most,
             wanted => wanted.max(longest.div_ceil(MOST_WINDOWS)).min(most),
         };
-        Self { length, count: longest.div_ceil(length), counters }
+        let shorter = length.min(affordable / 8).max(1);
+        Self { length, count: longest.div_ceil(length), for_tracing: [shorter, longest.div_ceil(shorter)], counters }
+    }
+
+    pub fn for_tracing(self) -> Self {
+        Self { length: self.for_tracing[0], count: self.for_tracing[1], ..self }
     }
 
     /// Lights in compute. The shader must add to what is there if `LIGHTS_ONLY` is set.

@@ -73,8 +73,12 @@ pub(crate) fn finished_color(frame: &mut Frame) -> ImageId {
 
 /// The frame's colour as it is now, with every mip level.
 pub(crate) fn color_pyramid(frame: &mut Frame) -> ImageId {
-    const PASS: &str = "colour pyramid";
     let color = single_sampled_color(frame);
+    pyramid_of(frame, color)
+}
+
+pub(crate) fn pyramid_of(frame: &mut Frame, color: ImageId) -> ImageId {
+    const PASS: &str = "colour pyramid";
     let pyramid = frame.graph.image(PASS, color.desc().with_all_mips());
     frame.graph.copy_image(PASS, color, pyramid);
     frame.graph.generate_mips(PASS, pyramid);

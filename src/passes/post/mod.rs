@@ -12,8 +12,8 @@ mod resolve;
 pub use self::copies::copies;
 pub(crate) use self::{
     copies::{
-        blend_image, clear, color_pyramid, copy_of, copy_of_depth, finished_color, resolved, single_sampled_color,
-        single_sampled_depth,
+        blend_image, clear, color_pyramid, copy_of, copy_of_depth, finished_color, pyramid_of, resolved,
+        single_sampled_color, single_sampled_depth,
     },
     lens::{Lens, lens_effects},
     marks::{Marks, marks},

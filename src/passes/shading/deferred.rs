@@ -31,7 +31,7 @@ pub(crate) fn deferred_onto(
     let (program, size) = (lighting.bind(frame, program), frame.size());
     for &class in &classes.possible {
         let program = classes.specialize(program.clone(), class, lists);
-        lists.windows.dispatch(frame.graph, "deferred lighting", &program, classes.groups(class, size));
+        lighting.windows().dispatch(frame.graph, "deferred lighting", &program, classes.groups(class, size));
     }
     diffuse
 }

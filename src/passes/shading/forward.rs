@@ -40,7 +40,7 @@ pub(crate) fn forward_onto(
     let program = decals.bind(forward_program(frame, decals, lighting)).constant("SPLIT_DIFFUSE", diffuse.0.is_some());
     let images = [frame.color].into_iter().chain(diffuse.0.into_iter().flat_map(|split| [split.light, split.tint]));
     let colors = images.fold(Attachments::new(), |all, image| all.color(image, Load::Keep));
-    lighting.lists.windows.draw_opaque(frame, "forward opaques", opaques, &program, &colors);
+    lighting.windows().draw_opaque(frame, "forward opaques", opaques, &program, &colors);
     diffuse
 }
 

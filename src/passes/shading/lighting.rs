@@ -9,7 +9,9 @@ use crate::{
     passes::{
         Frame, LightLists,
         indirect::{ProbeMaps, fgd_table, ltc_table, sky_maps},
-        shadow::ShadowMaps,
+        light_list::Windows,
+        sampling::{Sampled, Sampler},
+        shadow::{Shadows, Tracers},
     },
     resident::Features,
     scene::{ProbeVolume, spheres::ItemKind},
@@ -20,15 +22,34 @@ use crate::{
 #[derive(Clone, Debug)]
 pub struct Lighting {
     pub(crate) lists: LightLists,
-    shadows: ShadowMaps,
+    shadows: Shadows,
     occlusion: Option<ImageId>,
     sun_mask: Option<ImageId>,
+    traced_shares: Option<ImageId>,
+    sampled: Option<Sampled>,
 }
 
 impl Lighting {
     /// From what the passes of those names made.
-    pub fn new(lists: LightLists, shadows: ShadowMaps, occlusion: Option<ImageId>, sun_mask: Option<ImageId>) -> Self {
-        Self { lists, shadows, occlusion, sun_mask }
+    pub fn new(lists: LightLists, shadows: Shadows, occlusion: Option<ImageId>, sun_mask: Option<ImageId>) -> Self {
+        Self { lists, shadows, occlusion, sun_mask, traced_shares: None, sampled: None }
+    }
+
+    /// With what [`shadow::trace`](crate::passes::shadow::trace()) made. Without it, each point traces its own lights as
+    /// it is shaded, and nothing filters the noise.
+    pub fn with_traced(self, traced_shares: Option<ImageId>) -> Self {
+        Self { traced_shares, ..self }
+    }
+
+    /// With what [`sampling::sample`](crate::passes::sampling::sample) made. Without it, each point samples for itself.
+    pub fn with_sampled(self, sampled: Option<Sampled>) -> Self {
+        Self { sampled, ..self }
+    }
+
+    pub(crate) fn windows(&self) -> Windows {
+        let traces_in_place = (self.shadows.are_traced() && self.lists.any_traced() && self.traced_shares.is_none())
+            || (self.lists.are_sampled() && self.sampled.is_none());
+        if traces_in_place { self.lists.windows.for_tracing() } else { self.lists.windows }
     }
 
     /// For points other than those in depth, which FPTL lists and the screen's own masks say nothing about.
@@ -38,8 +59,21 @@ impl Lighting {
 
     /// Binds what `lib/light_loop.glsl` declares: lists, shadows, sky, probes and occlusion.
     pub fn bind(&self, frame: &mut Frame, program: Program) -> Program {
+        self.bind_for(frame, program, Tracers::Surfaces)
+    }
+
+    pub(crate) fn bind_for(&self, frame: &mut Frame, program: Program, who: Tracers) -> Program {
+        let (sampler, tracer) = (self.lists.sampler.as_ref(), self.shadows.tracer.as_ref());
+        let is_on_screen = self.traced_shares.is_some() || self.sampled.is_some();
         let filters_cascades = self.sun_mask.is_none() || frame.depth.desc().samples > 1;
         let program = (self.shadows.bind(frame, self.lists.bind(program)))
+            .with(|program| Sampler::bind(sampler, tracer, frame, program, who))
+            .bind("sampled_matte", self.sampled.map(|it| it.matte))
+            .bind("sampled_gloss", self.sampled.map(|it| it.gloss))
+            .constant("SCREEN_SAMPLES", self.sampled.is_some())
+            .bind("traced_shares", self.traced_shares)
+            .constant("SCREEN_SHARES", self.traced_shares.is_some())
+            .constant("SEARCHES_PIXELS", is_on_screen && frame.depth.desc().samples > 1)
             .bind("sun_mask", self.sun_mask)
             .bind("screen_occlusion", self.occlusion)
             .constant("SUN_MASK", self.sun_mask.is_some())
@@ -86,7 +120,8 @@ impl Frame<'_> {
     fn bind_indirect(&mut self, program: Program, lists: &LightLists) -> Result<Program> {
         let sky = if self.has_sky_light() { sky_maps(self)? } else { None };
         let (has_volume, has_probes) = (self.baked_volume().is_some(), lists.has(ItemKind::Probe));
-        let (has_ambient, has_areas) = (sky.is_some() || has_volume || has_probes, lists.has(ItemKind::Area));
+        let has_ambient = sky.is_some() || has_volume || has_probes;
+        let has_areas = lists.has(ItemKind::Area) || lists.sampler.as_ref().is_some_and(Sampler::has_areas);
         let compensates = self.settings.lighting.multiple_scattering;
         let for_materials = self.materials().any_transparent || self.materials().opaque.contains(Features::SHEEN);
         let needs_fgd =

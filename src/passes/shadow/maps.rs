@@ -3,7 +3,7 @@ use std::{
     sync::Arc,
 };
 
-use super::{Atlas, Map, Placed, ShadowPlan};
+use super::{Atlas, Map, Placed, ShadowPlan, Tracer};
 use crate::{
     cull::{DrawFilter, VisibleInstance, cull_instances},
     gpu::{DepthTest, shared::ShadowBias},
@@ -13,14 +13,22 @@ use crate::{
     settings::ShadowFilter,
 };
 
-/// Shadow maps that have been drawn. The default is none.
+/// Shadow maps that have been drawn, and the casters for the lights that are traced. The default is no shadows.
 #[derive(Clone, Debug, Default)]
-pub struct ShadowMaps(pub(crate) Option<Arc<Placed>>);
+pub struct Shadows {
+    pub(crate) maps: Option<Arc<Placed>>,
+    pub(crate) tracer: Option<Tracer>,
+}
 
-impl ShadowMaps {
+impl Shadows {
+    /// Whether any light is traced, so that [`trace`](super::trace()) has work to do.
+    pub fn are_traced(&self) -> bool {
+        self.tracer.is_some()
+    }
+
     /// Binds what `lib/shadows.glsl` declares.
     pub(crate) fn bind(&self, frame: &mut Frame, program: Program) -> Program {
-        let (settings, placed) = (&frame.settings.shadows, self.0.as_ref());
+        let (settings, placed) = (&frame.settings.shadows, self.maps.as_ref());
         let bias = ShadowBias { normal: settings.normal_bias, slope: settings.slope_bias };
         program
             .bind("shadow_atlas", placed.map(|placed| placed.atlas))
@@ -32,20 +40,20 @@ impl ShadowMaps {
     }
 
     pub(crate) fn has_sun(&self) -> bool {
-        self.0.as_ref().is_some_and(|placed| placed.sun.is_some())
+        self.maps.as_ref().is_some_and(|placed| placed.sun.is_some())
     }
 }
 
 /// Draws the planned maps that are new, or whose casters have changed. After
 /// [`light_list::build`](crate::passes::light_list::build), it runs while the compute queue builds the lists.
-pub fn maps(frame: &mut Frame, plan: &ShadowPlan) -> ShadowMaps {
-    if let Some(placed) = &plan.0 {
+pub fn maps(frame: &mut Frame, plan: &ShadowPlan) -> Shadows {
+    if let Some(placed) = &plan.maps {
         let draws: Vec<Draw> = placed.maps.iter().flat_map(|(map, key)| refresh(frame, map, *key)).collect();
         if !draws.is_empty() {
             frame.graph.draw("shadow maps", Attachments::new().depth(placed.atlas, Load::Keep), draws);
         }
     }
-    frame.promised.keep_shadow_maps(ShadowMaps(plan.0.clone()))
+    frame.promised.keep_shadow_maps(Shadows { maps: plan.maps.clone(), tracer: plan.tracer.clone() })
 }
 
 /// The draws that bring one tile up to date: none, if it is.

@@ -1,21 +1,32 @@
-//! Shadow maps: cascades for the sun, and a tile or six for each other light, all in one atlas.
+//! Shadows, from maps and from rays.
 //!
-//! `plan` decides which lights get shadows and how large, `cascades` and `faces` aim their cameras, and `atlas` finds
-//! each a place. A tile is known by its camera and size, so it is drawn again only when they or its casters change.
+//! `plan` decides which lights get which. For maps, `cascades` and `faces` aim the cameras and `atlas` finds each a place.
+//! A tile is known by its camera and size, so it is drawn again only when they or its casters change. For rays, `tracer`
+//! has the casters, and `trace` shadows the surfaces in depth.
 
 mod atlas;
 mod cascades;
 mod faces;
+mod filter;
 mod maps;
 mod plan;
 mod sun_mask;
+mod trace;
+mod tracer;
 
 use self::atlas::Atlas;
-pub(crate) use self::{faces::CUBE_FACES, plan::Placed};
+pub(crate) use self::{
+    faces::CUBE_FACES,
+    filter::{Filter, Signal},
+    plan::Placed,
+    trace::{Effort, Traced, trace_all},
+    tracer::{PERIOD, Tracer, Tracers},
+};
 pub use self::{
-    maps::{ShadowMaps, maps},
+    maps::{Shadows, maps},
     plan::{ShadowPlan, plan},
     sun_mask::sun_mask,
+    trace::trace,
 };
 use crate::{cull::Frustum, gpu::shared::SHADOW_GUARD_TEXELS};
 

@@ -1,4 +1,4 @@
-//! Shares the atlas out among the lights that want shadows.
+//! Decides which lights are traced, and shares the atlas out among the rest.
 
 use std::{
     collections::HashMap,
@@ -11,7 +11,7 @@ use glam::{Affine3A, Vec2, vec2};
 use rayon::prelude::*;
 
 use super::{
-    Atlas, Map,
+    Atlas, Map, Tracer,
     atlas::CELL,
     cascades::cascades,
     faces::{face_count, faces},
@@ -22,12 +22,17 @@ use crate::{
     gpu::{Image, ImageDesc, shared::ShadowTile},
     graph::{BufferId, ImageId},
     passes::{Frame, scene_bounds::SceneBounds},
-    scene::{Bounds, Light, Scene},
+    scene::{Bounds, Light, Scene, Shadow},
+    settings::{ShadowFilter, ShadowMethod},
 };
 
 /// Which lights have shadows, and where their maps will be. The default is that none has.
 #[derive(Clone, Debug, Default)]
-pub struct ShadowPlan(pub(crate) Option<Arc<Placed>>);
+pub struct ShadowPlan {
+    pub(crate) maps: Option<Arc<Placed>>,
+    /// If there is one, every light that casts and has no map is traced.
+    pub(crate) tracer: Option<Tracer>,
+}
 
 #[derive(Debug)]
 pub(crate) struct Placed {
@@ -45,7 +50,7 @@ pub(crate) struct Placed {
 pub(crate) struct ShadowedLight {
     pub first_tile: u32,
     pub tile_count: u32,
-    /// Below 1 for a light that is about to lose its shadow to more important ones.
+    /// Below 1 for a light that is about to lose its map to more important ones.
     pub fade: f32,
 }
 
@@ -63,25 +68,59 @@ impl Claim<'_> {
     }
 }
 
-/// Chooses the view's shadowed lights and places their maps, on the CPU. They move to the list of detailed lights.
+/// Chooses how each of the view's lights gets its shadow, and brings the casters up to date if any is traced. Those that
+/// get maps move to the list of detailed lights.
 pub fn plan(frame: &mut Frame) -> ShadowPlan {
-    let placed = choose(frame).map(Arc::new);
-    frame.promised.keep_shadow_plan(ShadowPlan(placed))
+    let plan = choose(frame).unwrap_or_default();
+    frame.promised.keep_shadow_plan(plan)
 }
 
-fn choose(frame: &mut Frame) -> Option<Placed> {
+fn choose(frame: &mut Frame) -> Option<ShadowPlan> {
     let (scene, settings) = (frame.scene(), frame.settings.shadows.clone());
-    let casting = frame.lights.shadow_casters();
     let suns = frame.lights.directional().filter_map(|slot| Some((slot, *frame.lights.light(scene, slot)?)));
     let suns: Vec<(usize, Light)> = suns.filter(|(_, light)| settings.enabled && light.shadow.is_some()).collect();
-    let wanting = suns.len() + casting.len();
-    let bounds = (wanting > 0).then(|| SceneBounds::of(scene, frame.cache))??;
+    let has_glows = settings.enabled && frame.has_glows();
+    let any_local = frame.lights.scene_has_shadow_casters() || has_glows;
+    let bounds = (any_local || !suns.is_empty()).then(|| SceneBounds::of(scene, frame.cache))??;
 
-    let sun = suns.iter().copied().min_by(|(_, a), (_, b)| b.brightness().total_cmp(&a.brightness()));
-    // No one asked for a panorama's sun to cast.
-    let is_passed_over = |slot: usize| sun.is_some_and(|(chosen, _)| chosen != slot) && slot != SKY_SUN;
-    frame.reports.unshadowed_suns = suns.iter().filter(|(slot, _)| is_passed_over(*slot)).count();
-    let mut maps = sun.map_or(Vec::new(), |(_, light)| cascades(frame, &light, &bounds));
+    let brightest = suns.iter().copied().min_by(|(_, a), (_, b)| b.brightness().total_cmp(&a.brightness()));
+    let suited = brightest.filter(|(slot, light)| suits_cascades(frame, *slot, light));
+    // Lights out of sight count too, so that turning round does not build the casters again.
+    let wants_rays = settings.method != ShadowMethod::Maps && (any_local || suns.len() > usize::from(suited.is_some()));
+    let tracer = wants_rays.then(|| Tracer::new(frame)).flatten();
+    let sun = if tracer.is_some() { suited } else { brightest };
+    let maps_lights =
+        tracer.is_none() || (settings.method == ShadowMethod::Auto && frame.materials().rays.any_untraceable);
+    let casting = if maps_lights { frame.lights.shadow_casters() } else { Vec::new() };
+    let maps = plan_maps(frame, sun, &casting, &bounds).map(Arc::new);
+
+    let mapped = maps.iter().flat_map(|placed| placed.lights.values());
+    let (wanting, with_maps) = (suns.len() + frame.lights.shadow_caster_count(), mapped.clone().count());
+    let reports = &mut frame.reports;
+    if tracer.is_some() {
+        (reports.shadowed_lights, reports.traced_lights) =
+            (wanting, wanting - mapped.filter(|it| it.fade >= 1.0).count());
+    } else {
+        // No one asked for a panorama's sun to cast.
+        let passed_over = suns.iter().filter(|(slot, _)| sun.is_some_and(|(chosen, _)| chosen != *slot));
+        reports.unshadowed_suns = passed_over.filter(|(slot, _)| *slot != SKY_SUN).count();
+        let refused = casting.len() + usize::from(sun.is_some()) - with_maps;
+        (reports.shadowed_lights, reports.unshadowed_lights) = (with_maps, refused + reports.unshadowed_suns);
+    }
+    Some(ShadowPlan { maps, tracer: tracer.filter(|_| reports.traced_lights > 0 || has_glows) })
+}
+
+/// Cascades cannot tint, and only one filter gives a wide sun its penumbra.
+fn suits_cascades(frame: &Frame, slot: usize, sun: &Light) -> bool {
+    let (settings, rays) = (&frame.settings.shadows, &frame.materials().rays);
+    let is_wide = slot != SKY_SUN && sun.shadow.is_some_and(|it| it.source_radius > Shadow::default().source_radius);
+    let needs_rays = rays.any_glass || (is_wide && settings.filter != ShadowFilter::ContactHardening);
+    settings.method != ShadowMethod::Traced && (rays.any_untraceable || !needs_rays)
+}
+
+fn plan_maps(frame: &mut Frame, sun: Option<(usize, Light)>, casting: &[u32], bounds: &SceneBounds) -> Option<Placed> {
+    let (scene, settings) = (frame.scene(), frame.settings.shadows.clone());
+    let mut maps = sun.map_or(Vec::new(), |(_, light)| cascades(frame, &light, bounds));
     let mut lights = HashMap::from_iter(
         sun.map(|(slot, _)| (slot, ShadowedLight { first_tile: 0, tile_count: maps.len() as u32, fade: 1.0 })),
     );
@@ -96,8 +135,6 @@ fn choose(frame: &mut Frame) -> Option<Placed> {
         maps.extend(faces);
         frame.lights.make_detailed(claim.slot as u32);
     }
-    let refused = casting.len() + usize::from(sun.is_some()) - lights.len() + frame.reports.unshadowed_suns;
-    (frame.reports.shadowed_lights, frame.reports.unshadowed_lights) = (lights.len(), refused);
     let placed = (!maps.is_empty()).then(|| place(frame, maps, lights, sun.map(|(slot, _)| slot)))?;
     placed.map_err(|error| frame.graph.fail(error)).ok()
 }

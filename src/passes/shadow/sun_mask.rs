@@ -1,6 +1,6 @@
 use ash::vk::Format;
 
-use super::ShadowMaps;
+use super::Shadows;
 use crate::{
     graph::{Groups, ImageId},
     passes::{Frame, LightLists, geometry::Opaques, single_sampled_depth},
@@ -10,7 +10,7 @@ use crate::{
 ///
 /// It needs the depth prepass. Without one, or with MSAA, lighting filters the cascades itself, and this returns any
 /// mask that a custom pass has put in [`Frame::sun_mask`].
-pub fn sun_mask(frame: &mut Frame, opaques: &Opaques, lists: &LightLists, shadows: &ShadowMaps) -> Option<ImageId> {
+pub fn sun_mask(frame: &mut Frame, opaques: &Opaques, lists: &LightLists, shadows: &Shadows) -> Option<ImageId> {
     let (resolves, contact) = (frame.depth.desc().samples == 1, frame.settings.shadows.contact);
     let Some(sun) = lists.shadowed_sun.filter(|_| opaques.are_in_depth && shadows.has_sun() && (resolves || contact))
     else {

@@ -55,7 +55,7 @@ pub(super) fn draw(frame: &mut Frame, layer: &Layer, items: &[Item]) {
         .bind("placings", frame.graph.upload("transparent placings", &placings))
         .bind("fragment_count", count)
         .push(&[width, capacity]);
-    layer.lighting.lists.windows.draw(frame, FILL, &set, &program, |frame, set, program, _| {
+    layer.lighting.windows().draw(frame, FILL, &set, &program, |frame, set, program, _| {
         // Synchronisation validation cannot tell that two calls write different entries, so each has a pass.
         for call in set.calls() {
             let draws = frame.draws(&call, program).into_iter();

@@ -33,7 +33,7 @@ pub(super) fn draw(frame: &mut Frame, layer: &Layer, items: &[Item], rounds: &Ro
         let pass = if round > 0 { "refractive" } else { "blended" };
         let program = program.clone().bind("color_pyramid", pyramid);
         let draws = |frame: &Frame, set: &DrawSet, program: &Program| draws(frame, set, program, uses_depth);
-        layer.lighting.lists.windows.draw_blended(frame, pass, [layer.color, depth], &set, &program, draws);
+        layer.lighting.windows().draw_blended(frame, pass, [layer.color, depth], &set, &program, draws);
     }
 }
 

@@ -79,13 +79,13 @@ pub enum LightShape {
     },
 }
 
-/// How a light casts shadows. A rectangle or tube casts them from its centre.
+/// How a light casts shadows. A traced rectangle or tube casts them from its whole surface.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Shadow {
     /// How much of the light a shadow takes away, from 0 to 1.
     pub strength: f32,
-    /// The source's radius, for contact-hardening shadows: metres, or radians for a directional or box light.
+    /// The source's radius, which gives its shadows a penumbra: metres, or radians for a directional or box light.
     pub source_radius: f32,
 }
 
@@ -131,6 +131,11 @@ impl Light {
     /// This light, casting full-strength shadows.
     pub fn with_shadow(self) -> Self {
         Self { shadow: Some(Shadow::default()), ..self }
+    }
+
+    /// The same from a source of no size, whose shadows are sharp.
+    pub(crate) fn with_sharp_shadow(self) -> Self {
+        Self { shadow: Some(Shadow { source_radius: 0.0, ..Shadow::default() }), ..self }
     }
 
     /// The list that it goes in, before shadows are shared out. Directional lights are in none.

@@ -176,3 +176,10 @@ group! {
         distortion_blur: f32 = 0.0,
     }
 }
+
+impl Body {
+    /// For each metre.
+    pub(crate) fn absorption(&self) -> Vec3 {
+        self.attenuation_color.map(|left| -left.max(1e-30).ln() / self.attenuation_distance)
+    }
+}

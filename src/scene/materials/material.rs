@@ -210,8 +210,22 @@ impl Material {
         self.shading == Shading::Unlit || self.emissive.max_element() > 0.0 || self.shader.is_some()
     }
 
+    /// Whether it is drawn into shadow maps, which cannot tint.
     pub(crate) fn casts_shadows(&self) -> bool {
-        self.decal.is_none() && self.transmission.is_none() && self.alpha != Alpha::Additive
+        self.meets_rays() && self.transmission.is_none()
+    }
+
+    /// Whether it lights the scene, with `lighting.emissive`.
+    pub(crate) fn glows(&self) -> bool {
+        self.emissive != Vec3::ZERO && self.shading != Shading::Unlit && self.decal.is_none()
+    }
+
+    pub(crate) fn meets_rays(&self) -> bool {
+        self.decal.is_none() && self.alpha != Alpha::Additive
+    }
+
+    pub(crate) fn may_pass_rays(&self) -> bool {
+        self.alpha != Alpha::Opaque || self.transmission.is_some()
     }
 
     pub(crate) fn draw_queue(&self) -> u16 {

@@ -60,6 +60,7 @@ mod tests {
             size: [1, 1],
             path: None,
             light_lists: None,
+            sampling: None,
             async_compute: None,
             scatter: Scatter::new(0, 1),
             moving: false,

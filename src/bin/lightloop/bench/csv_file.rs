@@ -52,6 +52,11 @@ fn cells(results: &Results, run: &Run) -> Vec<(&'static str, String)> {
         ("overflowed_lists", run.lists.overflowed.to_string()),
         ("list_bytes", run.lists.bytes.to_string()),
         ("gpu_memory_bytes", run.gpu_memory_bytes.to_string()),
+        ("shadowed", variant.shadowed.to_string()),
+        ("sampling", variant.sampling.clone()),
+        ("samples_per_pixel", run.samples_per_pixel.to_string()),
+        ("error", run.quality.map_or(String::new(), |quality| number(quality.error))),
+        ("bias", run.quality.map_or(String::new(), |quality| number(quality.bias))),
     ]
 }
 

@@ -18,6 +18,7 @@ use lightloop::{
 
 use super::{
     Arguments,
+    quality::Quality,
     results::{Lists, QueueTimes, Run, Times, Variant, median},
 };
 use crate::{files::encode_png, options::Case, output::grouped, stage::Stage};
@@ -60,6 +61,10 @@ impl Bench<'_> {
         let used = as_used(&settings, &self.stage.views())?;
         (run.lights, run.variant) = (self.stage.scene.light_count() as u64, variant(case, &used));
 
+        if self.arguments.quality {
+            run.quality = Some(self.quality(case)?);
+        }
+
         let mut counting = settings.clone();
         counting.debug.count_lights = true;
         self.renderer.set_settings(counting)?;
@@ -90,6 +95,20 @@ impl Bench<'_> {
         Ok((started.elapsed().as_secs_f64() * 1e3, stats))
     }
 
+    /// One more frame, against a still with every light shaded and the most rays.
+    fn quality(&mut self, case: &Case) -> Result<Quality> {
+        let (scene, mut views) = (&self.stage.scene, self.stage.views());
+        let found = self.renderer.render_next_radiance(scene, &views, case.size)?;
+        let exactly =
+            |view: &mut View| view.overrides.set("lighting.sampling", "off")?.set("shadows.rays", "16").map(drop);
+        for view in &mut views {
+            exactly(view)?;
+            view.overlays.iter_mut().try_for_each(exactly)?;
+        }
+        let exact = self.renderer.render_radiance(scene, &views, case.size)?;
+        Ok(Quality::of(&found, &exact))
+    }
+
     fn pictures(&mut self, case: &Case, mut settings: Settings, lists: ListMode) -> Result<Vec<Vec<u8>>> {
         const REPORT_WIDTH: u32 = 1280;
         let heat_map = match lists {
@@ -112,7 +131,7 @@ impl Bench<'_> {
     }
 }
 
-/// The settings with the path and lists that every view uses, since a camera or debug view can overrule the options.
+/// The settings with the path, lists and sampling that every view uses, since a camera or debug view can overrule the options.
 fn as_used(settings: &Settings, views: &[View]) -> Result<Settings> {
     let own = views.iter().map(|view| settings.for_view(view)).collect::<Result<Vec<_>, _>>()?;
     let mut used = settings.clone();
@@ -122,6 +141,9 @@ fn as_used(settings: &Settings, views: &[View]) -> Result<Settings> {
     if own.iter().all(|it| it.light_lists.mode == own[0].light_lists.mode) {
         used.light_lists.mode = own[0].light_lists.mode;
     }
+    if own.iter().all(|it| it.lighting.sampling == own[0].lighting.sampling) {
+        used.lighting.sampling = own[0].lighting.sampling;
+    }
     Ok(used)
 }
 
@@ -130,10 +152,12 @@ fn variant(case: &Case, settings: &Settings) -> Variant {
         size: case.size,
         path: settings.path.name().into(),
         light_lists: settings.light_lists.mode.name().into(),
+        sampling: settings.lighting.sampling.name().into(),
         async_compute: settings.async_compute.name().into(),
         spots: case.scatter.spot_share,
         overlap: case.scatter.overlap,
         clumps: case.scatter.clumps,
+        shadowed: case.scatter.shadow_share,
         moving: case.moving,
     }
 }
@@ -169,6 +193,7 @@ fn summarize(frame_ms: Times, frames: &[FrameStats]) -> Run {
             overflowed: total(typical, |view| view.overflowed_lists),
             bytes: typical.views.iter().map(|view| view.list_bytes).sum(),
         },
+        samples_per_pixel: typical.views.iter().map(|view| view.samples_per_pixel).max().unwrap_or(0),
         draw_calls: typical.draw_calls,
         gpu_memory_bytes: typical.gpu_memory_bytes,
         typical_frame: typical.clone(),

@@ -5,18 +5,12 @@ mod charts;
 mod csv_file;
 mod html;
 mod measure;
+mod quality;
 pub mod results;
 mod text;
 mod trace;
 
-use std::{
-    io::Write,
-    path::PathBuf,
-    sync::{
-        Arc,
-        atomic::{AtomicBool, Ordering},
-    },
-};
+use std::{io::Write, path::PathBuf};
 
 use anyhow::{Result, bail};
 use indicatif::{ProgressBar, ProgressStyle};
@@ -26,6 +20,7 @@ use self::{measure::Bench, results::Results};
 use crate::{
     Usage,
     files::OutputFile,
+    interrupt::catch_interrupt,
     options::{Options, number},
     output::say,
     stage::{self, Stage},
@@ -33,8 +28,8 @@ use crate::{
 
 #[derive(clap::Args)]
 #[command(
-    after_help = "Options such as --lights, --size, --path, --light-lists, --async-compute, --spots, --overlap, \
-    --clumps and --motion take lists, as in --lights 1000,10000. Every combination is run."
+    after_help = "Options such as --lights, --size, --path, --light-lists, --sampling, --async-compute, --spots, \
+    --overlap, --clumps, --shadowed and --motion take lists, as in --lights 1000,10000. Every combination is run."
 )]
 pub struct Arguments {
     /// Timed frames in each run
@@ -49,6 +44,9 @@ pub struct Arguments {
     /// Find the most lights whose median frame fits this many milliseconds
     #[arg(long, value_name = "MS", conflicts_with = "lights", value_parser = number(0.001, 1e6))]
     budget_ms: Option<f32>,
+    /// Also measure each run's last frame against the exact picture, which takes as long as shading every light does
+    #[arg(long)]
+    quality: bool,
     /// Write the results as versioned JSON, for `lightloop compare`
     #[arg(long, value_name = "FILE")]
     json: Option<PathBuf>,
@@ -95,7 +93,7 @@ impl Arguments {
 pub fn run(arguments: &Arguments) -> Result<()> {
     let (options, files) = (&arguments.options, arguments.outputs()?);
     let motions: Vec<bool> = arguments.motion.iter().map(|motion| motion == "moving").collect();
-    let cases = options.cases(if arguments.budget_ms.is_some() { &[] } else { &[1000, 10_000, 100_000] }, &motions);
+    let cases = options.cases(if arguments.budget_ms.is_some() { &[] } else { options.usual_counts().1 }, &motions);
     let stage = Stage::load(options)?;
     let has_lights = arguments.budget_ms.is_some() || cases.iter().any(|case| case.scatter.count > 0);
     if motions.contains(&true) && !has_lights && !stage.is_animated() {
@@ -140,16 +138,4 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         }
     }
     outcome.and_then(|()| stage::shut_down(bench.renderer))
-}
-
-/// Has the first Ctrl-C raise a flag, so that the sweep stops between frames and reports. A second ends the program.
-fn catch_interrupt() -> Result<Arc<AtomicBool>> {
-    let interrupted = Arc::new(AtomicBool::new(false));
-    let flag = interrupted.clone();
-    ctrlc::set_handler(move || {
-        if flag.swap(true, Ordering::Relaxed) {
-            std::process::exit(1);
-        }
-    })?;
-    Ok(interrupted)
 }

@@ -13,7 +13,7 @@ use lightloop::{
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::budget::Found;
+use super::{budget::Found, quality::Quality};
 use crate::{options::Options, output::grouped};
 
 const FORMAT: u64 = 1;
@@ -51,6 +51,10 @@ pub struct Run {
     pub queues_ms: QueueTimes,
     pub lights_evaluated_per_pixel: f64,
     pub lights_reaching_per_pixel: f64,
+    /// Of the lights and emissive triangles that are sampled; 0 if every pixel is exact.
+    pub samples_per_pixel: u32,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub quality: Option<Quality>,
     pub lists: Lists,
     pub draw_calls: u32,
     pub gpu_memory_bytes: u64,
@@ -69,10 +73,13 @@ pub struct Variant {
     pub size: [u32; 2],
     pub path: String,
     pub light_lists: String,
+    /// Empty in a result from before there was any.
+    pub sampling: String,
     pub async_compute: String,
     pub spots: f32,
     pub overlap: f32,
     pub clumps: u32,
+    pub shadowed: f32,
     pub moving: bool,
 }
 
@@ -204,15 +211,17 @@ impl Results {
 }
 
 impl Variant {
-    pub fn parts(&self) -> [String; 8] {
+    pub fn parts(&self) -> [String; 10] {
         [
             format!("{}x{}", self.size[0], self.size[1]),
             self.path.clone(),
             format!("{} lists", self.light_lists),
+            format!("sampling {}", if self.sampling.is_empty() { "off" } else { &self.sampling }),
             format!("async {}", self.async_compute),
             format!("{:.0}% spots", self.spots * 100.0),
             format!("overlap {}", self.overlap),
             if self.clumps == 0 { "even".into() } else { format!("{} clumps", self.clumps) },
+            format!("{:.0}% shadowed", self.shadowed * 100.0),
             if self.moving { "moving".into() } else { "still".into() },
         ]
     }
@@ -220,7 +229,11 @@ impl Variant {
 
 impl Run {
     pub fn is_same_case(&self, other: &Self) -> bool {
-        self.lights == other.lights && self.variant == other.variant
+        // A result that names no mode was exact, and so is like any run that sampled nothing.
+        let are_exact = self.samples_per_pixel + other.samples_per_pixel == 0;
+        let has_no_mode = self.variant.sampling.is_empty() || other.variant.sampling.is_empty();
+        let sampling = if are_exact && has_no_mode { &other.variant.sampling } else { &self.variant.sampling };
+        self.lights == other.lights && Variant { sampling: sampling.clone(), ..self.variant.clone() } == other.variant
     }
 
     pub fn pass_ms(&self, name: &str) -> f64 {

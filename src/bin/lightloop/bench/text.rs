@@ -43,9 +43,22 @@ pub fn rows(runs: &[Run]) -> Vec<Vec<String>> {
         rows.push(number("compute queue, ms", &|run| run.queues_ms.compute));
         rows.push(number("both at once, ms", &|run| run.queues_ms.overlap));
     }
+    if runs.iter().any(|run| run.samples_per_pixel > 0) {
+        rows.push(row("samples a pixel", &|run| run.samples_per_pixel.to_string()));
+    }
+    if runs.iter().all(|run| run.quality.is_some()) {
+        rows.push(number("error against exact, %", &|run| run.quality.unwrap_or_default().error * 100.0));
+        rows.push(number("  bias of the mean, %", &|run| run.quality.unwrap_or_default().bias * 100.0));
+    }
+    // With no lights in the lists, nothing counts those that reach a pixel.
+    let listed = |name: &str, value: &dyn Fn(&Run) -> f64| {
+        row(name, &|run| {
+            if run.samples_per_pixel > 0 && value(run) == 0.0 { "-".into() } else { format!("{:.2}", value(run)) }
+        })
+    };
     rows.extend([
-        number("lights reaching a pixel", &|run| run.lights_reaching_per_pixel),
-        number("  evaluated", &|run| run.lights_evaluated_per_pixel),
+        listed("lights reaching a pixel", &|run| run.lights_reaching_per_pixel),
+        listed("  evaluated", &|run| run.lights_evaluated_per_pixel),
         row("  evaluated over reaching", &|run| {
             run.evaluated_over_reaching().map_or("-".into(), |ratio| format!("{ratio:.2}"))
         }),

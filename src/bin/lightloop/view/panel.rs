@@ -7,7 +7,9 @@ use lightloop::{
     glam::Vec3,
     graph::QueueKind,
     scene::Scatter,
-    settings::{AntiAliasing, AsyncCompute, FogMode, ListMode, RenderPath, Settings, Show, ToneMapping},
+    settings::{
+        AntiAliasing, AsyncCompute, FogMode, ListMode, RenderPath, Sampling, Settings, ShadowMethod, Show, ToneMapping,
+    },
 };
 
 use super::controls::Mode;
@@ -71,6 +73,7 @@ fn controls(ui: &mut Ui, Choices { settings, scatter, moving, mode, vsync }: &mu
     let count = Slider::new(&mut scatter.count, 0..=2_000_000).logarithmic(true).smallest_positive(1.0);
     ui.add(count.clamping(egui::SliderClamping::Edits).text("lights"));
     ui.add(Slider::new(&mut scatter.spot_share, 0.0..=1.0).text("spots"));
+    ui.add(Slider::new(&mut scatter.shadow_share, 0.0..=1.0).text("shadowed"));
     ui.add(
         Slider::new(&mut settings.exposure.stops, -8.0..=8.0).clamping(egui::SliderClamping::Edits).text("exposure"),
     );
@@ -104,6 +107,10 @@ fn effects(ui: &mut Ui, settings: &mut Settings) {
                 .text(label),
         );
     };
+    choose!(ui, "light sampling", settings.lighting.sampling, Sampling);
+    ui.checkbox(&mut settings.lighting.emissive, "emissive surfaces give light");
+    choose!(ui, "shadows from", settings.shadows.method, ShadowMethod);
+    ui.add(Slider::new(&mut settings.shadows.rays, 1..=16).text("shadow rays"));
     choose!(ui, "anti-aliasing", settings.anti_aliasing, AntiAliasing);
     choose!(ui, "tone mapping", settings.tone_mapping, ToneMapping);
     choose!(ui, "fog", settings.fog.mode, FogMode);

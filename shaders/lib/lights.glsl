@@ -1,0 +1,97 @@
+// What one light of each kind gives a surface, with its shadow map if it has one.
+#ifndef LIB_LIGHTS
+#define LIB_LIGHTS
+#include "lib/area_lights.glsl"
+#include "lib/light_lists.glsl"
+#include "lib/patterns.glsl"
+#include "lib/receiver.glsl"
+#include "lib/shadows.glsl"
+
+uniform sampler2D sun_mask;
+
+// Whether any directional light has a shadow, cookie or layers; and where the sun's shadow is to be found.
+layout(constant_id = 26) const bool DIRECTIONAL_DETAILS = false;
+layout(constant_id = 27) const bool SUN_MASK = false;
+layout(constant_id = 28) const bool SUN_CASCADES = false;
+
+// The share of a projector's half width over which its edge fades, so that it does not alias.
+const float EDGE_SOFTNESS = 0.02;
+
+// Keeps a light that lies exactly on a surface finite.
+const float MIN_DISTANCE_SQUARED = 1e-12;
+
+// Fog dims light on its way in, as if it were all as dense as here. One point stands for a whole cell, so the peak of
+// the inverse square is cut off.
+float medium_fade(Bsdf bsdf, float distance_squared) {
+    return MEDIUM ? exp(-bsdf.extinction * sqrt(distance_squared)) * min(distance_squared / bsdf.cell_squared, 1.0) : 1.0;
+}
+
+// What lights are chosen by.
+float brightness_of(vec3 radiance) {
+    return min(radiance.r + radiance.g + radiance.b, 1e15);
+}
+
+vec3 shade_punctual(Bsdf bsdf, vec3 position, Light light, bool is_spot) {
+    vec3 offset = light.position - position;
+    float distance_squared = max(dot(offset, offset), MIN_DISTANCE_SQUARED);
+    float inverse_distance = inversesqrt(distance_squared);
+    vec3 to_light = offset * inverse_distance;
+    float falloff = range_fade(distance_squared, light.inverse_range_squared) * inverse_distance * inverse_distance * medium_fade(bsdf, distance_squared);
+    return reflect_light(bsdf, to_light, light.color * (is_spot ? falloff * cone_fade(light, to_light) : falloff));
+}
+
+// Projectors, and points and spots with a shadow, cookie, profile or layers.
+vec3 shade_detailed(Bsdf bsdf, Surface surface, Light light) {
+    LightDetail detail = details[light.detail];
+    vec3 local = local_position(light, detail, surface.position);
+    float distance_squared = max(dot(local, local), MIN_DISTANCE_SQUARED);
+    bool is_box = detail.shape == SHAPE_BOX;
+    vec3 to_light = is_box ? -light.direction : (light.position - surface.position) * inversesqrt(distance_squared);
+    float falloff = is_box
+        ? range_fade(local.z * local.z, 0.25 / (detail.center * detail.center))
+        : range_fade(distance_squared, light.inverse_range_squared) / distance_squared;
+    falloff *= medium_fade(bsdf, is_box ? local.z * local.z + bsdf.cell_squared : distance_squared);
+    falloff *= detail.shape == SHAPE_SPOT ? cone_fade(light, to_light) : 1.0;
+    if (is_box || detail.shape == SHAPE_PYRAMID) {
+        vec2 inside = 1.0 - abs(local.xy) * detail.cookie_scale / (is_box ? 1.0 : max(local.z, 1e-20));
+        falloff *= local.z > 0.0 ? clamp(min(inside.x, inside.y) / EDGE_SOFTNESS, 0.0, 1.0) : 0.0;
+    }
+    bool faces_away = !MEDIUM && !LIT_FROM_BEHIND && !CLEAR_COAT && dot(bsdf.normal, to_light) <= 0.0;
+    if (falloff == 0.0 || faces_away || (detail.layers & surface.light_layers) == 0) {
+        return vec3(0.0);
+    }
+    Surface receiver = shadow_receiver(surface, to_light);
+    falloff *= local_shadow(light, detail, receiver.position, receiver.normal);
+    return reflect_light(bsdf, to_light, light.color * pattern_filter(detail, local, pixel_size(surface)) * falloff);
+}
+
+vec3 shade_area(Bsdf bsdf, AreaFrame frame, Surface surface, Light light) {
+    LightDetail detail = details[light.detail];
+    float fade = range_fade(gap_squared(detail, local_position(light, detail, surface.position)), light.inverse_range_squared);
+    mat3 outline;
+    if (fade == 0.0 || (detail.layers & surface.light_layers) == 0 || !find_outline(light, detail, surface.position, outline)) {
+        return vec3(0.0);
+    }
+    Surface receiver = shadow_receiver(surface, unit_or(outline[0], surface.normal));
+    fade *= local_shadow(light, detail, receiver.position, receiver.normal);
+    return reflect_area(bsdf, frame, outline, light.color * fade * medium_fade(bsdf, dot(outline[0], outline[0]) + bsdf.cell_squared));
+}
+
+vec3 shade_directional(Bsdf bsdf, Surface surface, uvec2 pixel, Light light) {
+    if (DIRECTIONAL_DETAILS && light.detail != NONE) {
+        LightDetail detail = details[light.detail];
+        light.color *= pattern_filter(detail, local_position(light, detail, surface.position), pixel_size(surface));
+        light.color *= float((detail.layers & surface.light_layers) != 0);
+        if (SHADOWS && detail.tile_count > 0) {
+            // The mask is for the side that is seen.
+            bool is_through = is_lit_through(surface, -light.direction);
+            Surface receiver = shadow_receiver(surface, -light.direction);
+            float lit = SUN_MASK && !is_through ? texelFetch(sun_mask, ivec2(pixel), 0).x : 1.0;
+            lit *= SUN_CASCADES || is_through ? cascade_light(detail, receiver.position, receiver.normal) : 1.0;
+            light.color *= mix(1.0, lit, detail.shadow_strength);
+        }
+    }
+    return reflect_light(bsdf, -light.direction, light.color);
+}
+
+#endif

@@ -1,0 +1,23 @@
+// What the passes that fit the light tree share.
+#ifndef SAMPLING_REFIT
+#define SAMPLING_REFIT
+#include "lib/light_node.glsl"
+
+layout(local_size_x = 64) in;
+layout(push_constant, scalar) uniform Push { TreeFit fit; };
+
+// As src/resident/light_tree/shape.rs makes them.
+layout(scalar) readonly buffer Links { uint links[]; };
+layout(scalar) buffer Nodes { LightNode nodes[]; };
+
+// This invocation's node, counted from the top; or NONE.
+uint node_to_fit() {
+    return gl_GlobalInvocationID.x < fit.level.count ? fit.level.first + gl_GlobalInvocationID.x : NONE;
+}
+
+// Sums of these stay finite, and none rounds to nothing.
+float bounded_flux(float flux, bool gives_light) {
+    return gives_light ? clamp(flux, 1e-20, 1e20) : 0.0;
+}
+
+#endif

@@ -1,0 +1,178 @@
+#version 460
+// Sums what the traced lights would give a pixel, and chooses those that it will trace.
+//
+// Lights race: each one's key is its weight over an exponential random number, and the highest keys win. That samples
+// without replacement in one walk, and does not depend on the order of the list. Des Raj's estimator (1956) then says how
+// much each winner stands for.
+#include "lib/lanes.glsl"
+#include "lib/gbuffer_read.glsl"
+#include "lib/light_loop.glsl"
+#include "lib/previous.glsl"
+#include "shadow/round.glsl"
+
+layout(scalar) readonly buffer SeenBefore { uvec4 seen_before[]; };
+layout(rgba32f) uniform image2D wholes;
+layout(rgba32f) uniform image2D lits;
+layout(rgba32f) writeonly uniform image2D chosen;
+layout(scalar) writeonly buffer Notes { RayNotes notes[]; };
+layout(scalar) buffer Counters { RayCounters counters; };
+
+// The most entries of a range that one round walks. Rounds and frames take turns at a longer one.
+const uint LONGEST_WALK = 2048;
+
+// The rounds after which pixels that are all lit, or all dark, are left as they are.
+const uint TRIAL_ROUNDS = 4;
+
+// Set in a winner's tag, which is otherwise its item.
+const uint IS_SOFT = 1u << 31, IS_UNSEEN = 1u << 30;
+
+// The winners so far, from the highest key: each one's radiance and key, and its tag.
+vec4 winners[RAYS];
+uint tags[RAYS];
+vec3 whole = vec3(0.0);
+float total_weight = 0.0;
+uint count = 0, soft_count = 0;
+
+uvec4 seen;
+uint seed, parts, part;
+
+// A light that has a size is in every round, since each finds a new point on it.
+bool is_in_round(uint casting) {
+    return casting != 0 && (is_soft(casting) || ((casting & CASTING_SLOT) * 0x85ebca6bu >> 24 & parts - 1) == part);
+}
+
+void offer(uint item, uint casting, vec3 radiance) {
+    radiance = min(radiance * (is_soft(casting) ? 1.0 : float(parts)), 1e15);
+    uint bit = sight_bit(casting), word = bit < 64 ? (bit < 32 ? seen.x : seen.y) : (bit < 96 ? seen.z : seen.w);
+    bool is_seen = (word >> bit % 32 & 1u) != 0;
+    float weight = brightness_of(radiance) * (is_seen ? 1.0 : round.unseen_weight);
+    vec4 runner = vec4(radiance, weight / max(-log2(unit_float(scramble(seed ^ casting))), 1e-7));
+    uint tag = item | (is_soft(casting) ? IS_SOFT : 0) | (is_seen ? 0 : IS_UNSEEN);
+    whole += radiance;
+    total_weight += weight;
+    count += uint(runner.a > 0.0);
+    soft_count += runner.a > 0.0 ? tag >> 31 : 0;
+    for (uint place = 0; place < RAYS; ++place) {
+        vec4 held = winners[place];
+        uint held_tag = tags[place];
+        bool wins = runner.a > held.a;
+        winners[place] = mix(held, runner, bvec4(wins));
+        tags[place] = mix(held_tag, tag, wins);
+        runner = mix(runner, held, bvec4(wins));
+        tag = mix(tag, held_tag, wins);
+    }
+}
+
+// As shade_shared_range, but over the lanes whose light is in this round.
+void offer_shared_range(Bsdf bsdf, vec3 position, Range range, bool is_spot) {
+    for (uint done = 0, lanes = min(lane_count(), 32); done < range.count; done += lanes) {
+        uint entry = done + gl_SubgroupInvocationID, item = pool[range.first + min(entry, range.count - 1)], casting = casting_of(item);
+        Light held = lights[item];
+        for (uint left = subgroupBallot(entry < range.count && is_in_round(casting)).x; left != 0; left &= left - 1) {
+            uint lane = findLSB(left);
+            offer(FROM_LANE(item, lane), FROM_LANE(casting, lane), shade_punctual(bsdf, position, light_from_lane(held, lane), is_spot));
+        }
+    }
+}
+
+void offer_all(Surface surface, uvec2 pixel, uint list) {
+    Bsdf bsdf = bsdf_of(surface);
+    if (SHARED_LISTS) {
+        offer_shared_range(bsdf, surface.position, listed_lights(list, KIND_POINT), false);
+    }
+    if (SHARED_LISTS && SPOTS) {
+        offer_shared_range(bsdf, surface.position, listed_lights(list, KIND_SPOT), true);
+    }
+    if (!SHARED_LISTS || DETAILED || AREAS || DIRECTIONAL) {
+        AreaFrame frame;
+        if (AREAS) {
+            frame = prepare_area_frame(bsdf);
+        }
+        uint item, casting;
+        for (LightWalk walk = LightWalk(list, SHARED_LISTS ? KIND_DETAILED : KIND_POINT, 0, 0); next_traced(walk, item, casting);) {
+            if (is_in_round(casting)) {
+                offer(item, casting, shade_item(bsdf, frame, surface, pixel, item));
+            }
+        }
+    }
+}
+
+// Writes the winners with what each stands for. Returns how many rays they take, and adds what they leave to chance.
+uint write_chosen(inout float doubt) {
+    // Spare rays go to the first winner that has a size.
+    uint spare = count < RAYS && soft_count > 0 ? RAYS - count : 0, written = 0;
+    float unchosen = total_weight, draws = float(RAYS * (RAYS + 1) / 2);
+    for (uint place = 0; place < RAYS; ++place) {
+        bool has_size = tags[place] >= IS_SOFT;
+        float brightness = brightness_of(winners[place].rgb), weight = brightness * ((tags[place] & IS_UNSEEN) != 0 ? round.unseen_weight : 1.0);
+        // Each draw gives an estimate: the winners before it, and itself for the rest. Later draws are trusted more.
+        float stands_for = count > RAYS ? 1.0 + (float(place + 1) * max(unchosen / weight - 1.0, 0.0) - float(place * (place + 1) / 2)) / draws : 1.0;
+        uint rays = winners[place].a == 0.0 ? 0 : has_size ? 1 + spare : 1;
+        doubt += has_size || count > RAYS ? brightness * stands_for * brightness * stands_for / float(max(rays, 1)) : 0.0;
+        for (uint ray = 0; ray < rays; ++ray) {
+            imageStore(chosen, band_texel(written++), vec4(winners[place].rgb * (stands_for / float(rays)), tags[place] & IS_UNSEEN - 1));
+        }
+        spare = has_size ? 0 : spare;
+        unchosen -= weight;
+    }
+    return written;
+}
+
+uint power_of_two_from(uint least) {
+    return 1u << findMSB(2 * max(least, 1) - 1);
+}
+
+bool is_settled(vec3 lit, vec3 unshadowed) {
+    bool is_all_lit = subgroupBallot(brightness_of(lit) < 0.999 * brightness_of(unshadowed)) == uvec4(0);
+    return is_all_lit || subgroupBallot(lit != vec3(0.0)) == uvec4(0);
+}
+
+void main() {
+    uvec2 pixel = min(band_pixel(), view.size - 1);
+    Surface surface = read_gbuffer(ivec2(pixel));
+    bool is_in_view = pixel == band_pixel(), is_lit = is_in_view && surface.material_class != CLASS_EMPTY && surface.material_class != CLASS_UNLIT;
+    vec4 earlier = vec4(0.0), lit = vec4(0.0);
+    if (round.number > 0 && is_in_view) {
+        earlier = abs(imageLoad(wholes, band_texel(0)));
+        lit = imageLoad(lits, band_texel(0));
+    }
+    if (round.number >= TRIAL_ROUNDS && round.parts == 1 && is_settled(lit.rgb, earlier.rgb)) {
+        return;
+    }
+
+    uint windows = 1;
+    for (uint place = 0; place < RAYS; ++place) {
+        winners[place] = vec4(0.0);
+        tags[place] = 0;
+    }
+    if (SHARED_LISTS ? subgroupBallot(is_lit) != uvec4(0) : is_lit) {
+        uint list = list_at(pixel, -surface.position.z);
+        skips_list = samples_lights_of(list);
+        windows = power_of_two_from(((skips_list ? lists.directional_count : list_length(list)) + LONGEST_WALK - 1) / LONGEST_WALK);
+        custom_window = LightWindow((round.number + tracing.seed) % windows * LONGEST_WALK, LONGEST_WALK);
+        parts = max(round.parts / windows, 1);
+        part = round.number / windows % parts;
+        seed = scramble(pixel_seed(pixel) + tracing.seed * 1024 + round.number);
+        // Looking a little aside hides the tiles' edges.
+        vec2 aside = (vec2(seed & 255u, seed >> 8 & 255u) / 255.0 - 0.5) * 6.0;
+        vec2 before = previous_uv(previous.from_view * vec4(surface.position, 1.0)) * vec2(view.size) + aside;
+        seen = seen_before[tile_of(uvec2(clamp(before, vec2(0.0), vec2(view.size - 1))))];
+        offer_all(surface, pixel, list);
+    }
+
+    uint rays = is_lit ? write_chosen(earlier.a) : 0;
+    if (is_in_view) {
+        earlier += is_lit ? vec4(whole, windows > 1 ? total_weight * total_weight : 0.0) : vec4(0.0);
+        imageStore(wholes, band_texel(0), vec4(earlier.rgb, uintBitsToFloat(floatBitsToUint(earlier.a) | uint(skips_list) << 31)));
+        imageStore(lits, band_texel(0), vec4(lit.rgb, rays));
+        if (TALLIES_WORK) {
+            notes[band_place()].work = uvec2(rays, 0);
+        }
+    }
+    if (round.is_counted != 0 && is_lit) {
+        uint hard_parts = count > RAYS ? power_of_two_from((count - soft_count) * 2 / RAYS) : 1;
+        atomicAdd(counters.rays, rays);
+        atomicMax(counters.parts, count > RAYS || soft_count > 0 || windows > 1 ? max(min(windows * hard_parts, 32), windows) : 0);
+        atomicMax(counters.any_soft, uint(soft_count > 0));
+    }
+}

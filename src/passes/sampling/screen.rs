@@ -1,0 +1,155 @@
+//! Sampled light for the surfaces in a G-buffer.
+//!
+//! 1. `draw` takes each pixel's samples from the light tree and from what its 8 px tile remembers, and aims a ray for each.
+//! 2. `trace` follows the rays.
+//! 3. `collect` adds up what arrived, and has each tile remember its brightest sources. A still does these three many
+//!    times over, in *rounds*, until a tile has settled.
+//! 4. `gather` hands the light that enters a surface, and the rest, each to the filter that traced shadows use.
+//!
+//! These take a band of the view at a time, to save memory.
+
+use ash::vk::Format;
+
+use crate::{
+    Result,
+    gpu::{
+        ImageDesc,
+        shared::{NONE, RayCounters, Round},
+    },
+    graph::{Groups, ImageId, Program},
+    passes::{
+        Frame, GBuffer, LightLists, RayReport,
+        shading::Lighting,
+        shadow::{Effort, Filter, PERIOD, Shadows, Signal, Tracer, Tracers},
+    },
+    settings::AntiAliasing,
+};
+
+/// For all that `sampling/records.glsl` keeps of a band. With the most rays, the rows still fit in one image.
+const BAND_BYTES: usize = 64 << 20;
+const MOST_BAND_ROWS: u32 = 480;
+
+/// The most rounds in a still, and those before them in which tiles only find their sources.
+const STILL_ROUNDS: u32 = 32;
+const WARMING_ROUNDS: u32 = 3;
+
+/// The filtered light of a G-buffer's sampled lights and emissive triangles.
+#[derive(Clone, Copy, Debug)]
+pub struct Sampled {
+    pub(crate) matte: ImageId,
+    pub(crate) gloss: ImageId,
+}
+
+/// What the lights that are sampled give each pixel of a G-buffer, shadows included, if the view has any.
+pub fn sample(frame: &mut Frame, gbuffer: &GBuffer, lists: &LightLists, shadows: &Shadows) -> Option<Sampled> {
+    lists.sampler.as_ref()?;
+    let sampled = frame.group("sampled lights", |frame| declare(frame, gbuffer, lists, shadows));
+    sampled.map_err(|error| frame.graph.fail(error)).ok()
+}
+
+fn declare(frame: &mut Frame, gbuffer: &GBuffer, lists: &LightLists, shadows: &Shadows) -> Result<Sampled> {
+    let (effort, tracer) = (Effort::of(frame), shadows.tracer.as_ref());
+    let matte = Filter::new(frame, Signal::Matte, effort.converges)?;
+    let gloss = Filter::new(frame, Signal::Gloss, effort.converges)?;
+    let tiles = frame.size().iter().map(|side| side.div_ceil(8) as usize).product();
+    let memory = match frame.past.place {
+        Some(_) => frame.graph.history_buffer::<[u32; 8]>("remembered sources", tiles),
+        None => frame.graph.buffer::<[u32; 8]>("remembered sources", tiles),
+    };
+    if !matte.follows_on() {
+        frame.graph.fill("draw samples", memory, NONE);
+    }
+    let counters = frame.graph.buffer::<RayCounters>("sample counters", 1);
+    frame.graph.fill("draw samples", counters, 0);
+
+    let (previous, lighting) =
+        (frame.previous_uniform(0, 0), Lighting::new(lists.clone(), shadows.clone(), None, None));
+    let [draw, gather] = ["sampling/draw.comp", "sampling/gather.comp"].map(|shader| {
+        let program = gbuffer.bind(frame.program(&[shader])).bind("depth", gbuffer.own_depth.unwrap_or(frame.depth));
+        lighting.bind(frame, program).bind("previous", previous)
+    });
+    let trace = frame.program(&["sampling/trace.comp"]).bind("counters", counters);
+    let programs = Programs {
+        draw: draw.bind("tile_memory", memory).constant("SPLIT_DIFFUSE", true).constant("RAYS", effort.rays),
+        trace: tracer.map(|_| Tracer::bind(tracer, frame, trace, Tracers::Pass)),
+        collect: (frame.program(&["sampling/collect.comp"]).bind("tile_memory", memory))
+            .constant("HAS_TRACER", tracer.is_some())
+            .constant("IS_DISPLAYED", frame.exposing.white.is_some())
+            .constant("RAYS", effort.rays),
+        gathers: [matte.bind(gather.clone(), gbuffer), gloss.bind(gather, gbuffer).constant("IS_GLOSS", true)],
+    };
+    let (rounds, is_counted) = (rounds(frame, &effort), frame.settings.debug.count_lights);
+    let warming = if frame.past.converges && !matte.follows_on() { WARMING_ROUNDS } else { 0 };
+    let first = Round {
+        first_row: 0,
+        rows: 0,
+        number: 0,
+        parts: 1,
+        unseen_weight: 1.0,
+        is_counted: is_counted.into(),
+        warming,
+    };
+    programs.run_in_bands(frame, first, effort.rays, warming + rounds);
+
+    let counters = frame.graph.read_back("gather samples", counters);
+    let reports = &mut frame.reports;
+    reports.rays.push(RayReport { counters, is_counted, surveys: false });
+    reports.samples_per_pixel = effort.rays * rounds;
+    let frames = if frame.past.converges {
+        2
+    } else if frame.past.is_still {
+        1
+    } else {
+        PERIOD
+    };
+    reports.settling_frames = reports.settling_frames.max(frames);
+    Ok(Sampled { matte: matte.finish(frame), gloss: gloss.finish(frame) })
+}
+
+fn rounds(frame: &Frame, effort: &Effort) -> u32 {
+    // Temporal anti-aliasing averages a still's frames.
+    let sharing = if frame.settings.anti_aliasing == AntiAliasing::Taa { frame.settings.settling_frames() } else { 1 };
+    if effort.converges { STILL_ROUNDS.div_ceil(sharing).max(2) } else { 1 }
+}
+
+struct Programs {
+    draw: Program,
+    trace: Option<Program>,
+    collect: Program,
+    gathers: [Program; 2],
+}
+
+impl Programs {
+    fn run_in_bands(self, frame: &mut Frame, first: Round, rays: u32, rounds: u32) {
+        let ([width, height], graph, passes) = (frame.size(), &mut *frame.graph, frame.memory.trace_passes);
+        let rays = if self.trace.is_some() { rays } else { 0 };
+        let row_bytes = width as usize * (4 + 5 * rays as usize) * 16;
+        let bands = ((height as usize * row_bytes).div_ceil(BAND_BYTES) as u32).max(height.div_ceil(MOST_BAND_ROWS));
+        let rows = height.div_ceil(bands).next_multiple_of(8);
+        let mut image =
+            |name, layers: u32, format| graph.image(name, ImageDesc::new([width, (rows * layers).max(1)], format));
+        let images = [
+            ("samples", image("light samples", 2 + 2 * rays, Format::R32G32B32A32_SFLOAT)),
+            ("rays", image("sample rays", 2 * rays, Format::R32G32B32A32_SFLOAT)),
+            ("means", image("sample means", 2, Format::R32G32B32A32_SFLOAT)),
+            ("resumes", image("unfinished rays", if passes > 1 { rays } else { 0 }, Format::R32G32B32A32_UINT)),
+        ];
+        let bound = |program: Program| images.iter().fold(program, |program, &(name, image)| program.bind(name, image));
+        let (draw, trace, collect) = (bound(self.draw), self.trace.map(bound), bound(self.collect));
+        let gathers = self.gathers.map(bound);
+        for first_row in (0..height).step_by(rows as usize) {
+            let band = Round { first_row, rows, ..first };
+            let [across, down] = [width, rows.min(height - first_row)].map(|side| side.div_ceil(8));
+            let groups = Groups::Direct([across, down, 1]);
+            for round in (0..rounds).map(|number| Round { number, ..band }) {
+                graph.dispatch("draw samples", draw.clone().push(&round), groups);
+                for (pass, trace) in (0..passes).filter_map(|pass| Some((pass, trace.clone()?))) {
+                    let trace = trace.constant("IS_FIRST", pass == 0).constant("IS_LAST", pass + 1 == passes);
+                    graph.dispatch("trace samples", trace.push(&round), Groups::Direct([across, down, rays]));
+                }
+                graph.dispatch("collect samples", collect.clone().push(&round), groups);
+            }
+            gathers.iter().for_each(|gather| graph.dispatch("gather samples", gather.clone().push(&band), groups));
+        }
+    }
+}

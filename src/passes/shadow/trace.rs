@@ -1,0 +1,159 @@
+//! Traced shadows for the surfaces in a G-buffer.
+//!
+//! Shading sums every light exactly, so only the *share* of that sum which arrives is sampled and filtered (Heitz, Hill
+//! and McGuire, 2018).
+//!
+//! 1. `choose` picks a few of a pixel's lights by what they would give it, and favours those that its tile saw last frame.
+//! 2. `trace` sends a ray to each. A still does these two many times over, in *rounds*.
+//! 3. `gather` makes the share, and finds its history. These three take a band of the view at a time, to save memory.
+//! 4. `filter` smooths it. A pixel whose lights all had rays is left as it is.
+
+use ash::vk::Format;
+
+use super::{Filter, Shadows, Signal, Tracer, Tracers, tracer::PERIOD};
+use crate::{
+    Result,
+    gpu::{
+        ImageDesc,
+        shared::{RayCounters, RayNotes, Round},
+    },
+    graph::{BufferId, Groups, ImageId, Program},
+    passes::{Frame, GBuffer, LightLists, RayReport, shading::Lighting},
+    settings::{AntiAliasing, ListMode, Show},
+};
+
+/// For all that `shadow/round.glsl` keeps of a band. With the most rays, the rows still fit in one image.
+const BAND_BYTES: usize = 32 << 20;
+const MOST_BAND_ROWS: u32 = 1024;
+
+/// Scales the chance of a light that a tile did not see. Lower is less noisy, until such a light comes into sight.
+const UNSEEN_WEIGHT: f32 = 0.1;
+
+/// The least rays in a round of a still, and the least rounds if any light has a size.
+const STILL_RAYS: u32 = 4;
+const SOFT_ROUNDS: u32 = 16;
+
+/// The images that a view's traced shadows end in.
+pub(crate) struct Traced {
+    /// Unfiltered, as `shadow/estimate.glsl` packs them.
+    pub estimates: ImageId,
+    pub shares: ImageId,
+}
+
+/// How much a frame traces.
+pub(crate) struct Effort {
+    pub rays: u32,
+    rounds: u32,
+    /// As in `Round`.
+    parts: u32,
+    /// Whether this is a still's first frame, which finds out how much its last must do; or a later one.
+    surveys: bool,
+    pub converges: bool,
+}
+
+/// The share of its traced lights that reaches each pixel of a G-buffer, if the view has any.
+pub fn trace(frame: &mut Frame, gbuffer: &GBuffer, lists: &LightLists, shadows: &Shadows) -> Option<ImageId> {
+    trace_all(frame, gbuffer, lists, shadows).map(|traced| traced.shares)
+}
+
+pub(crate) fn trace_all(frame: &mut Frame, gbuffer: &GBuffer, lists: &LightLists, shadows: &Shadows) -> Option<Traced> {
+    let tracer = shadows.tracer.as_ref().filter(|_| lists.any_traced())?;
+    let traced = frame.group("traced shadows", |frame| declare(frame, gbuffer, lists, tracer));
+    traced.map_err(|error| frame.graph.fail(error)).ok()
+}
+
+fn declare(frame: &mut Frame, gbuffer: &GBuffer, lists: &LightLists, tracer: &Tracer) -> Result<Traced> {
+    let (effort, size) = (Effort::of(frame), frame.size());
+    let filter = Filter::new(frame, Signal::Shadows, effort.converges)?;
+    let counters = frame.graph.buffer::<RayCounters>("ray counters", 1);
+    let tiles = size.iter().map(|side| side.div_ceil(8) as usize).product();
+    let seen = frame.graph.buffer::<[u32; 4]>("lights seen", tiles);
+    let kept_seen = frame.past.place.map(|_| frame.graph.history_buffer::<[u32; 4]>("lights seen before", tiles));
+    [counters, seen].into_iter().for_each(|buffer| frame.graph.fill("choose lights", buffer, 0));
+    let guide = kept_seen.filter(|_| filter.follows_on());
+
+    let previous = frame.previous_uniform(0, 0);
+    let tallies_work = matches!(frame.settings.debug.show, Show::ShadowRays | Show::ShadowCost);
+    let [choose, trace, gather] = ["shadow/choose.comp", "shadow/trace.comp", "shadow/gather.comp"].map(|shader| {
+        (gbuffer.bind(frame.program(&[shader])))
+            .bind("depth", gbuffer.own_depth.unwrap_or(frame.depth))
+            .bind("previous", previous)
+            .bind("counters", counters)
+            .constant("TALLIES_WORK", tallies_work)
+    });
+    let choose = (Lighting::new(lists.clone(), Shadows::default(), None, None).bind(frame, choose))
+        .with(|program| Tracer::bind(Some(tracer), frame, program, Tracers::Pass))
+        .bind("seen_before", guide.unwrap_or(seen))
+        .constant("SHARED_LISTS", lists.mode != ListMode::Cluster)
+        .constant("RAYS", effort.rays);
+    let trace = Tracer::bind(Some(tracer), frame, lists.bind(trace), Tracers::Pass);
+    let trace = trace.bind("seen", seen).constant("RAYS", effort.rays);
+    let gather = filter.bind(gather, gbuffer);
+    let is_counted = effort.surveys || frame.settings.debug.count_lights;
+    let first = Round {
+        first_row: 0,
+        rows: 0,
+        number: 0,
+        parts: effort.parts,
+        unseen_weight: if guide.is_some() { UNSEEN_WEIGHT } else { 1.0 },
+        is_counted: is_counted.into(),
+        warming: 0,
+    };
+    sample_in_bands(frame, &effort, first, [choose, trace, gather]);
+    kept_seen.into_iter().for_each(|kept| frame.graph.copy_buffer("gather shadows", seen, kept));
+    report(frame, counters, &effort, is_counted);
+
+    Ok(Traced { estimates: filter.estimates, shares: filter.finish(frame) })
+}
+
+fn sample_in_bands(frame: &mut Frame, effort: &Effort, first: Round, programs: [Program; 3]) {
+    let ([width, height], graph) = (frame.size(), &mut *frame.graph);
+    let row_bytes = width as usize * (3 + effort.rays as usize) * 16;
+    let bands = ((height as usize * row_bytes).div_ceil(BAND_BYTES) as u32).max(height.div_ceil(MOST_BAND_ROWS));
+    let rows = height.div_ceil(bands).next_multiple_of(8);
+    let mut image =
+        |name, layers: u32| graph.image(name, ImageDesc::new([width, rows * layers], Format::R32G32B32A32_SFLOAT));
+    let (wholes, lits, chosen) =
+        (image("unshadowed sums", 1), image("shadowed sums", 1), image("chosen lights", effort.rays));
+    let notes = graph.buffer::<RayNotes>("ray notes", (rows * width) as usize);
+    let [choose, trace, gather] = programs
+        .map(|program| program.bind("wholes", wholes).bind("lits", lits).bind("chosen", chosen).bind("notes", notes));
+    for first_row in (0..height).step_by(rows as usize) {
+        let (band, groups) =
+            (Round { first_row, rows, ..first }, Groups::covering([width, rows.min(height - first_row)], 8));
+        for round in (0..effort.rounds).map(|number| Round { number, ..band }) {
+            graph.dispatch("choose lights", choose.clone().push(&round), groups);
+            for left in (0..frame.memory.trace_passes).rev() {
+                graph.dispatch("trace shadows", trace.clone().constant("IS_LAST", left == 0).push(&round), groups);
+            }
+        }
+        graph.dispatch("gather shadows", gather.clone().push(&band), groups);
+    }
+}
+
+fn report(frame: &mut Frame, counters: BufferId, effort: &Effort, is_counted: bool) {
+    let counters = frame.graph.read_back("gather shadows", counters);
+    frame.reports.rays.push(RayReport { counters, is_counted, surveys: effort.surveys });
+    if !frame.past.is_still {
+        frame.reports.settling_frames = frame.reports.settling_frames.max(PERIOD);
+    }
+}
+
+impl Effort {
+    pub fn of(frame: &Frame) -> Self {
+        let (settings, past, memory) = (&frame.settings, &frame.past, &frame.memory);
+        let one_frame = Self { rays: settings.shadows.rays, rounds: 1, parts: 1, surveys: false, converges: false };
+        if !past.converges || matches!(settings.debug.show, Show::ShadowRays | Show::ShadowCost | Show::ShadowRaw) {
+            return one_frame;
+        }
+        let one_round = Self { rays: one_frame.rays.max(STILL_RAYS), surveys: past.age == 0, ..one_frame };
+        // Temporal anti-aliasing averages a still's frames. Otherwise only the last is seen.
+        let is_averaged = settings.anti_aliasing == AntiAliasing::Taa;
+        if past.age == 0 || (!is_averaged && past.age + 1 < settings.settling_frames()) {
+            return one_round;
+        }
+        let thinned = |rounds: u32| (if is_averaged { rounds / 4 } else { rounds }).max(1);
+        let rounds = memory.shadow_parts.max(if memory.has_soft_shadows { SOFT_ROUNDS } else { 1 });
+        Self { rounds: thinned(rounds), parts: thinned(memory.shadow_parts), converges: true, ..one_round }
+    }
+}

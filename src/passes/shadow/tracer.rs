@@ -1,0 +1,129 @@
+//! The casters that a view's rays are traced through.
+
+use std::ops::Range;
+
+use bytemuck::Zeroable;
+
+use crate::{
+    Error,
+    gpu::shared::{Sampling, Tracing},
+    graph::{BufferId, Program},
+    passes::Frame,
+    resident::{CasterBuffers, Casters},
+    settings::{AntiAliasing, ShadowMethod},
+};
+
+/// The frames after which random numbers repeat. History is no longer.
+pub(crate) const PERIOD: u32 = 32;
+
+/// The rays that a point which traces in place gets in a still, over all the frames that are averaged.
+const STILL_RAYS: u32 = 64;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Tracer(CasterBuffers);
+
+/// Who traces.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Tracers {
+    /// The pass of that name, whose rays can be taken up again.
+    Pass,
+    Surfaces,
+    Fog,
+}
+
+impl Tracers {
+    /// The rays of a point that traces as it is shaded.
+    fn budget(self, frame: &Frame) -> u32 {
+        let settings = &frame.settings;
+        let (usual, averaged) = match self {
+            Self::Fog => (settings.shadows.rays, settings.settling_frames().min(8)),
+            _ => (4 * settings.shadows.rays, if settings.anti_aliasing == AntiAliasing::Taa { 4 } else { 1 }),
+        };
+        if frame.past.converges { usual.max(STILL_RAYS / averaged) } else { usual }
+    }
+}
+
+/// Differs from one frame to the next. A still's frames each have many rounds, which count on from it.
+fn seed(frame: &Frame) -> u32 {
+    frame.past.age % PERIOD * if frame.past.converges { PERIOD + 1 } else { 1 }
+}
+
+/// Why the casters did not fit, with what the scene and the limit were then.
+struct Refusal(String, [u64; 4]);
+
+impl Tracer {
+    /// `None` if the scene is too large. That is an error if rays were asked for by name, and otherwise a warning.
+    pub(super) fn new(frame: &mut Frame) -> Option<Self> {
+        let (world, most_bytes) = (frame.world, u64::from(frame.settings.limits.bvh_mib) << 20);
+        let scene = world.scene;
+        let state = [scene.meshes.revision(), scene.textures.revision(), scene.instances.len() as u64, most_bytes];
+        let cause = match frame.cache.keep::<Refusal>().0.take().filter(|refusal| refusal.1 == state) {
+            Some(Refusal(cause, _)) => cause,
+            None => {
+                let casters = frame.cache.keep::<Casters>().0.get_or_insert_default();
+                match casters.update(frame.graph, scene, world.resident, &world.buffers, most_bytes) {
+                    Ok(buffers) => {
+                        frame.reports.bvh_bytes = buffers.bytes;
+                        frame.reports.uploaded_bytes += buffers.uploaded_bytes;
+                        return Some(Self(buffers));
+                    }
+                    Err(Error::Limit(cause)) => cause,
+                    Err(error) => {
+                        frame.graph.fail(error);
+                        String::new()
+                    }
+                }
+            }
+        };
+        match frame.settings.shadows.method {
+            ShadowMethod::Traced => frame.graph.fail(Error::Limit(format!("{cause}; use shadows.method = maps"))),
+            _ => frame.reports.warnings.push(format!("{cause}, so shadows come from maps alone")),
+        }
+        (frame.cache.keep::<Casters>().0, frame.cache.keep().0) = (None, Some(Refusal(cause, state)));
+        None
+    }
+
+    /// A `Casting` for each of the scene's light slots.
+    pub fn scene_castings(&self) -> BufferId {
+        self.0.castings
+    }
+
+    /// Binds what `lib/tracer.glsl` declares, and says whether there is anything to trace.
+    pub fn bind(tracer: Option<&Self>, frame: &mut Frame, program: Program, who: Tracers) -> Program {
+        Self::bind_with(tracer, None, frame, program, who)
+    }
+
+    /// The same for a program that may sample lights, whose figures are in the same uniform.
+    pub fn bind_with(
+        tracer: Option<&Self>,
+        sampling: Option<Sampling>,
+        frame: &mut Frame,
+        program: Program,
+        who: Tracers,
+    ) -> Program {
+        let (needs, is_used) = (tracer.map(|_| &frame.materials().rays), tracer.is_some() || sampling.is_some());
+        let top_nodes = tracer.map_or(0..0, |it| it.0.top_nodes.clone());
+        CasterBuffers::bind(tracer.map(|it| &it.0), program)
+            .bind("tracing", is_used.then(|| Self::uniform(frame, top_nodes, sampling, who)))
+            .constant("HAS_TRACER", tracer.is_some())
+            .constant("HOLED_CASTERS", needs.is_some_and(|it| it.any_holes))
+            .constant("GLASS_CASTERS", needs.is_some_and(|it| it.any_glass))
+    }
+
+    fn uniform(frame: &mut Frame, top_nodes: Range<u32>, sampling: Option<Sampling>, who: Tracers) -> BufferId {
+        // A driver's limit is on the loops that a subgroup runs, and each of its lanes may run different ones.
+        let sharing = if who == Tracers::Pass { 15 } else { 6 };
+        let record = Tracing {
+            first_node: top_nodes.start,
+            end_node: top_nodes.end,
+            culling_mask: frame.view.culling_mask,
+            seed: seed(frame),
+            rays: who.budget(frame),
+            most_steps: frame.graph.gpu.loop_budget.map_or(u32::MAX, |budget| budget / sharing),
+            sun_reach: frame.settings.shadows.distance,
+            subpixel: 0.5f32.powi(frame.graph.gpu.limits.sub_pixel_precision_bits.min(8) as i32),
+            sampling: sampling.unwrap_or(Sampling::zeroed()),
+        };
+        frame.graph.upload("tracing", &[record])
+    }
+}

@@ -1,0 +1,196 @@
+//! A tree of triangles for each mesh that casts shadows, shared by its instances.
+
+use std::{collections::HashMap, ops::Range};
+
+use glam::{Mat3, Vec3};
+use rayon::prelude::*;
+
+use super::{
+    Space, Upload,
+    tree::{Effort, FULLEST_LEAF, Tree, moved},
+};
+use crate::{
+    Result,
+    gpu::shared::{BvhNode, BvhTriangle, MAX_GROUPS, NONE, ROUNDNESS_SHIFT, Refit},
+    graph::{BufferId, Graph, Groups, Program},
+    resident::{background::Background, geometry::Geometry},
+    scene::{Bounds, Instance, Mesh, Scene},
+};
+
+/// With more new triangles than this in a frame, they get quick trees, and thorough ones later.
+const FEW_TRIANGLES: usize = 4096;
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct ShapeKey {
+    mesh: usize,
+    revision: u64,
+    is_posed: bool,
+    /// The material that displaces it.
+    displaced_by: Option<usize>,
+}
+
+impl ShapeKey {
+    pub fn of(scene: &Scene, instance: &Instance) -> Self {
+        let (mesh, material) = (instance.mesh.index(), instance.material.index());
+        let displaced_by = scene.materials.at(material).filter(|it| it.displacement() > 0.0).map(|_| material);
+        Self { mesh, revision: scene.meshes.changed_at(mesh), is_posed: scene.poses.contains_key(&mesh), displaced_by }
+    }
+}
+
+#[derive(Default)]
+struct Shape {
+    users: u32,
+    /// Empty until it is built.
+    nodes: Range<usize>,
+    triangles: Range<usize>,
+    is_rough: bool,
+    /// The revisions of the pose, material and textures that it was last fitted to.
+    fitted: Option<[u64; 3]>,
+}
+
+#[derive(Default)]
+pub(super) struct Shapes {
+    all: HashMap<ShapeKey, Shape>,
+    pub triangle_space: Space,
+    /// Whether any shape may be unbuilt, unused or rough.
+    needs_care: bool,
+    deforming: Vec<ShapeKey>,
+    better: Background<Vec<(ShapeKey, Tree)>>,
+}
+
+impl Shapes {
+    pub fn change_user(&mut self, from: Option<ShapeKey>, to: Option<ShapeKey>) {
+        self.needs_care |= from != to;
+        for (key, change) in [(from, -1), (to, 1)].into_iter().filter_map(|(key, change)| Some((key?, change))) {
+            let shape = self.all.entry(key).or_default();
+            shape.users = shape.users.wrapping_add_signed(change);
+        }
+    }
+
+    pub fn nodes_of(&self, key: &ShapeKey) -> Range<usize> {
+        self.all[key].nodes.clone()
+    }
+
+    pub fn any_deform(&self) -> bool {
+        !self.deforming.is_empty()
+    }
+
+    /// Lets go of the shapes that nothing uses, and counts the triangles of the rest if they may have changed.
+    pub fn tidy(&mut self, scene: &Scene, node_space: &mut Space) -> Option<usize> {
+        self.needs_care.then_some(())?;
+        for (_, shape) in self.all.extract_if(|_, shape| shape.users == 0) {
+            node_space.give_back(shape.nodes);
+            self.triangle_space.give_back(shape.triangles);
+        }
+        self.deforming = self.all.keys().filter(|key| key.is_posed || key.displaced_by.is_some()).copied().collect();
+        Some(self.all.keys().filter_map(|key| scene.meshes.at(key.mesh)).map(|mesh| mesh.indices.len() / 3).sum())
+    }
+
+    /// The trees that are new in this frame, which have been given places.
+    pub fn build(&mut self, scene: &Scene, node_space: &mut Space) -> Result<Vec<(ShapeKey, Tree)>> {
+        if !self.needs_care {
+            return Ok(Vec::new());
+        }
+        let mut built = self.better.take_finished().unwrap_or_default();
+        built.retain(|(key, _)| self.all.get(key).is_some_and(|shape| shape.is_rough));
+        let (improved, unbuilt) = (built.len(), self.boxes_where(scene, |shape| shape.nodes.is_empty()));
+        let is_quick = unbuilt.iter().map(|(_, boxes)| boxes.len()).sum::<usize>() > FEW_TRIANGLES;
+        let effort = if is_quick { Effort::Quick } else { Effort::Thorough };
+        // Only those that have lasted a frame are worth improving.
+        if self.better.is_idle() && improved == 0 {
+            let rough = self.boxes_where(scene, |shape| shape.is_rough);
+            let improve = |(key, boxes): (_, Vec<_>)| (key, Tree::new(&boxes, FULLEST_LEAF, Effort::Thorough));
+            if !rough.is_empty() {
+                self.better.start(move || rough.into_iter().map(improve).collect());
+            }
+        }
+        built.par_extend(unbuilt.into_par_iter().map(|(key, boxes)| (key, Tree::new(&boxes, FULLEST_LEAF, effort))));
+        for (place, (key, tree)) in built.iter().enumerate() {
+            let shape = self.all.entry(*key).or_default();
+            node_space.give_back(std::mem::take(&mut shape.nodes));
+            self.triangle_space.give_back(std::mem::take(&mut shape.triangles));
+            (shape.nodes, shape.triangles) =
+                (node_space.take(tree.nodes.len())?, self.triangle_space.take(tree.items.len())?);
+            (shape.is_rough, shape.fitted) = (is_quick && place >= improved, None);
+        }
+        self.needs_care = self.all.values().any(|shape| shape.is_rough);
+        Ok(built)
+    }
+
+    fn boxes_where(&self, scene: &Scene, wanted: impl Fn(&Shape) -> bool + Sync) -> Vec<(ShapeKey, Vec<Bounds>)> {
+        let boxes = |mesh: &Mesh| {
+            let bound = |number| Bounds::around(corners(&mesh.positions, mesh, number)).unwrap_or(Bounds::POINT);
+            (0..mesh.indices.len() as u32 / 3).map(bound).collect()
+        };
+        let keys: Vec<ShapeKey> = self.all.iter().filter(|(_, shape)| wanted(shape)).map(|(key, _)| *key).collect();
+        keys.into_par_iter().filter_map(|key| Some((key, boxes(scene.meshes.at(key.mesh)?)))).collect()
+    }
+
+    pub fn send(
+        &self,
+        upload: &mut Upload,
+        scene: &Scene,
+        built: &[(ShapeKey, Tree)],
+        [nodes, triangles]: [BufferId; 2],
+    ) {
+        let (node_ranges, triangle_ranges): (Vec<_>, Vec<_>) =
+            built.iter().map(|(key, _)| (self.all[key].nodes.clone(), self.all[key].triangles.clone())).unzip();
+        upload.ranges(nodes, &node_ranges, |shape, staged: &mut [BvhNode]| {
+            let place = |&node: &BvhNode| moved(node, node_ranges[shape].start, triangle_ranges[shape].start);
+            staged.iter_mut().zip(&built[shape].1.nodes).for_each(|(staged, node)| *staged = place(node));
+        });
+        upload.ranges(triangles, &triangle_ranges, |shape, staged: &mut [BvhTriangle]| {
+            let ((key, tree), staged) = (&built[shape], staged.par_iter_mut().with_min_len(4096));
+            if let Some(mesh) = scene.meshes.at(key.mesh) {
+                staged.zip(&tree.items).for_each(|(staged, &number)| *staged = triangle_record(mesh, number));
+            }
+        });
+    }
+
+    /// What to fit in this frame: the trees whose meshes have been posed or displaced anew.
+    pub fn refits(&mut self, scene: &Scene, geometry: &Geometry) -> Vec<Refit> {
+        let refit = |key: &ShapeKey| {
+            let (shape, pose) = (self.all.get_mut(key)?, scene.poses.get(&key.mesh));
+            let look = key.displaced_by.map(|slot| [scene.materials.changed_at(slot), scene.textures.revision()]);
+            let [material, textures] = look.unwrap_or_default();
+            let (revisions, place) =
+                ([pose.map_or(0, |it| it.revision), material, textures], geometry.command(key.mesh, 0..0));
+            (shape.fitted.replace(revisions) != Some(revisions)).then_some(Refit {
+                first_node: shape.nodes.start as u32,
+                node_count: shape.nodes.len() as u32,
+                first_index: place.first_index,
+                first_vertex: place.vertex_offset as u32,
+                look: key.displaced_by.map_or(NONE, |slot| slot as u32),
+            })
+        };
+        self.deforming.iter().filter_map(refit).collect()
+    }
+}
+
+/// `program` is `shadow/refit.comp`, with all bound but these.
+pub(super) fn refit(graph: &mut Graph, program: &Program, refits: &[Refit]) {
+    /// How many times larger each pass's branches are than the last's.
+    const GROWTH: u32 = 16;
+    for refits in refits.chunks(MAX_GROUPS as usize) {
+        let largest = refits.iter().map(|it| it.node_count).max().unwrap_or(0);
+        let program = program.clone().bind("refits", graph.upload("BVH refits", refits));
+        let (groups, mut done) = (Groups::Direct([largest.div_ceil(64).min(MAX_GROUPS), refits.len() as u32, 1]), 0);
+        while done < largest {
+            let most = done.saturating_mul(GROWTH).max(1);
+            graph.dispatch("refit BVH", program.clone().push(&[done, most]), groups);
+            done = most;
+        }
+    }
+}
+
+fn corners(values: &[Vec3], mesh: &Mesh, triangle: u32) -> [Vec3; 3] {
+    [0, 1, 2].map(|corner| values[mesh.indices[3 * triangle as usize + corner] as usize])
+}
+
+fn triangle_record(mesh: &Mesh, number: u32) -> BvhTriangle {
+    let [a, b, c] = corners(&mesh.positions, mesh, number);
+    let face = (b - a).normalize_or_zero().cross((c - a).normalize_or_zero()).normalize_or_zero();
+    let bend = corners(&mesh.normals, mesh, number).map(|normal| normal.cross(face).length());
+    let roundness = (Vec3::from(bend).max_element() * 62.0).round().min(31.0) as u32;
+    BvhTriangle { corners: Mat3::from_cols(a, b, c), label: number | roundness << ROUNDNESS_SHIFT, unused: [0; 2] }
+}
