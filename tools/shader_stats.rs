@@ -1,9 +1,14 @@
 //! Prints registers, spills, shared memory and occupancy for every compute shader, from AMD's compiler, and fails if
 //! any is over budget. `tools/shader_stats.sh` runs it on Mesa's null device, so it needs no AMD GPU.
+//!
+//! Given paths under `shaders/`, it compiles those alone, from the files as they are now.
 
-use std::process::ExitCode;
+use std::{fs, process::ExitCode};
 
-use lightloop::{Device, DeviceOptions, gpu::ShaderStatistics};
+use lightloop::{
+    Device, DeviceOptions,
+    gpu::{ShaderStatistics, Spirv},
+};
 
 /// At this many, a 64-wide wave on RDNA 2 still runs at half its greatest occupancy.
 const MAX_VGPRS: u64 = 64;
@@ -52,7 +57,10 @@ fn main() -> Result<ExitCode, Box<dyn std::error::Error>> {
     println!("{}\n\n| shader | switches | {} |", device.info(), COLUMNS.map(|(title, _)| title).join(" | "));
     println!("{}|", "|---".repeat(COLUMNS.len() + 2));
     let mut faults = Vec::new();
-    for variant in device.shader_statistics(&[COMMON_LIGHTING], MATERIAL_CLASSES)? {
+    let only = std::env::args().skip(1).map(compile).collect::<Result<Vec<_>, _>>()?;
+    for variant in
+        device.shader_statistics(&[COMMON_LIGHTING, &["HAS_CASTINGS", "HAS_TRACER"]], MATERIAL_CLASSES, &only)?
+    {
         let figure = |name: &str| {
             let found = variant.figures.iter().find(|(known, _)| known == name);
             found.map(|(_, value)| *value).ok_or_else(|| format!("the driver reports no {name:?}; is it RADV?"))
@@ -70,6 +78,13 @@ fn main() -> Result<ExitCode, Box<dyn std::error::Error>> {
     }
     faults.iter().for_each(|fault| eprintln!("over budget: {fault}"));
     Ok(if faults.is_empty() { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+}
+
+fn compile(name: String) -> Result<(String, Spirv), Box<dyn std::error::Error>> {
+    let read = |name: &str| fs::read_to_string(format!("shaders/{name}"));
+    let source = read(&name).map_err(|error| format!("shaders/{name}: {error}"))?;
+    let code = Spirv::from_glsl_with(&name, &source, |include| read(include).ok())?;
+    Ok((name, code))
 }
 
 fn has_register_budget(variant: &ShaderStatistics) -> bool {

@@ -19,22 +19,23 @@ void add_edge(inout vec3 sum, vec3 from, vec3 to) {
 }
 
 // Adds the part of an edge that is above the horizon, and notes where it sets or rises.
-void add_clipped_edge(inout vec3 sum, inout vec3 setting, inout vec3 rising, vec3 from, vec3 to) {
+void add_clipped_edge(inout vec3 sum, inout vec2 setting, inout vec2 rising, vec3 from, vec3 to) {
     bool crosses = (from.z > 0.0) != (to.z > 0.0);
     vec3 crossing = crosses ? mix(from, to, from.z / (from.z - to.z)) : vec3(0.0);
-    setting = crosses && from.z > 0.0 ? crossing : setting;
-    rising = crosses && to.z > 0.0 ? crossing : rising;
+    setting = crosses && from.z > 0.0 ? crossing.xy : setting;
+    rising = crosses && to.z > 0.0 ? crossing.xy : rising;
     add_edge(sum, from.z > 0.0 ? from : crossing, to.z > 0.0 ? to : crossing);
 }
 
 // For the parallelogram center +- right +- up: a vector toward its middle, whose z is its share of a cosine lobe on +Z.
 vec3 form_factor(vec3 center, vec3 right, vec3 up) {
-    vec3 sum = vec3(0.0), setting = vec3(0.0), rising = vec3(0.0);
-    add_clipped_edge(sum, setting, rising, center - right - up, center + right - up);
-    add_clipped_edge(sum, setting, rising, center + right - up, center + right + up);
-    add_clipped_edge(sum, setting, rising, center + right + up, center - right + up);
-    add_clipped_edge(sum, setting, rising, center - right + up, center - right - up);
-    add_edge(sum, setting, rising);
+    vec3 sum = vec3(0.0), corner = center - right - up;
+    vec2 setting = vec2(0.0), rising = vec2(0.0);
+    add_clipped_edge(sum, setting, rising, corner + 2.0 * up, corner);
+    add_clipped_edge(sum, setting, rising, corner, corner + 2.0 * right);
+    add_clipped_edge(sum, setting, rising, corner + 2.0 * right, corner + 2.0 * right + 2.0 * up);
+    add_clipped_edge(sum, setting, rising, corner + 2.0 * right + 2.0 * up, corner + 2.0 * up);
+    add_edge(sum, vec3(setting, 0.0), vec3(rising, 0.0));
     return sum * ((sum.z < 0.0 ? -0.5 : 0.5) / PI);
 }
 
@@ -72,6 +73,14 @@ vec3 to_cosine_space(vec4 m, vec3 v) {
     return vec3(m.x * v.x + m.z * v.z, v.y, m.y * v.x + m.w * v.z);
 }
 
+float highlight_share(vec4 m, mat3 outline) {
+    return form_factor(to_cosine_space(m, outline[0]), to_cosine_space(m, outline[1]), to_cosine_space(m, outline[2])).z;
+}
+
+bool is_above_horizon(mat3 outline) {
+    return outline[0].z + abs(outline[1].z) + abs(outline[2].z) > 0.0;
+}
+
 // A light's middle and two half edges, as a point sees them. False if the point is behind it.
 bool find_outline(Light light, LightDetail detail, vec3 position, out mat3 outline) {
     vec3 local = local_position(light, detail, position);
@@ -87,13 +96,11 @@ bool find_outline(Light light, LightDetail detail, vec3 position, out mat3 outli
     return detail.shape == SHAPE_TUBE || local.z > 0.0;
 }
 
-// The light's shares of the cosine lobe and of the highlight, and Schlick's weight at its middle.
+// The light's shares of the cosine lobe and of the highlight, and Schlick's weight at its middle. Vectors are in the
+// frame. The highlight is first, so that its matrices need no registers during the rest.
 vec3 lobe_shares(AreaFrame frame, mat3 outline, vec3 to_eye) {
-    outline = transpose(frame.axes) * outline;
+    float highlight = highlight_share(frame.to_cosine, ANISOTROPY ? frame.unstretch * outline : outline);
     vec3 spread = form_factor(outline[0], outline[1], outline[2]);
-    vec4 m = frame.to_cosine;
-    outline = ANISOTROPY ? frame.unstretch * outline : outline;
-    float highlight = form_factor(to_cosine_space(m, outline[0]), to_cosine_space(m, outline[1]), to_cosine_space(m, outline[2])).z;
     float v_dot_l = dot(to_eye, spread) * inversesqrt(max(dot(spread, spread), 1e-30));
     // The fitted lobe dips below the horizon, where the true one is nothing.
     return vec3(spread.z, spread.z > 0.0 ? highlight : 0.0, fifth_power(1.0 - sqrt(max(0.5 + 0.5 * v_dot_l, 0.0))));
@@ -108,21 +115,25 @@ vec3 reflect_area(Bsdf bsdf, AreaFrame frame, mat3 outline, vec3 nits) {
         float share = min(form_factor(outline[0], outline[1], outline[2]).z, 1.0);
         return reflect_light(bsdf, to_light, nits * (2.0 * PI * share / (1.0 + sqrt(1.0 - share))));
     }
-    vec3 to_eye = bsdf.to_eye * frame.axes, front = lobe_shares(frame, outline, to_eye);
+    outline = transpose(frame.axes) * outline;
+    vec3 to_eye = bsdf.to_eye * frame.axes;
+    float on_coat = 0.0;
+    if (CLEAR_COAT && bsdf.coat > 0.0) {
+        AreaFrame coat = area_frame(bsdf.coat_normal * frame.axes, bsdf.coat_roughness, to_eye);
+        mat3 seen = transpose(coat.axes) * outline;
+        on_coat = is_above_horizon(seen) ? bsdf.coat * bsdf.coat_albedo * highlight_share(coat.to_cosine, seen) : 0.0;
+    }
+    vec3 front = lobe_shares(frame, outline, to_eye);
+    vec3 back = LIT_FROM_BEHIND ? lobe_shares(frame, matrixCompMult(outline, outerProduct(vec3(1.0, 1.0, -1.0), vec3(1.0))), to_eye) : vec3(0.0);
     float entering = front.x * (bsdf.is_blinn_phong ? 1.0 : passed_share(bsdf, front.z));
     entering_light += SPLIT_DIFFUSE ? nits * entering : vec3(0.0);
     vec3 sum = bsdf.diffuse * (PI * entering) + bsdf.reflectance * bsdf.gain * front.y;
     if (LIT_FROM_BEHIND) {
-        frame.axes[2] *= -1.0;
-        vec3 back = lobe_shares(frame, outline, to_eye);
         sum += bsdf.translucent * (back.x * passed_share(bsdf, back.z)) + bsdf.transmitted * (back.y * bsdf.lobe_through);
     }
     sum *= bsdf.beneath;
     sum += SHEEN ? bsdf.sheen * (bsdf.sheen_albedo * front.x) : vec3(0.0);
-    if (CLEAR_COAT && bsdf.coat > 0.0) {
-        sum += bsdf.coat * bsdf.coat_albedo * lobe_shares(area_frame(bsdf.coat_normal, bsdf.coat_roughness, bsdf.to_eye), outline, to_eye).y;
-    }
-    return sum * nits;
+    return (sum + on_coat) * nits;
 }
 
 #endif

@@ -16,10 +16,10 @@ Light listed_light(uint entry) {
 // Whether every lane of a subgroup shades, and from the same list. Include lib/lanes.glsl first to offer this.
 layout(constant_id = 22) const bool SHARED_LISTS = false;
 
-Light light_from_lane(Light held, uint lane) {
+Light light_from_lane(Light loaded, uint lane) {
     return Light(
-        FROM_LANE(held.position, lane), FROM_LANE(held.inverse_range_squared, lane), FROM_LANE(held.color, lane),
-        FROM_LANE(held.cone_scale, lane), FROM_LANE(held.direction, lane), FROM_LANE(held.cos_outer, lane), NONE);
+        FROM_LANE(loaded.position, lane), FROM_LANE(loaded.inverse_range_squared, lane), FROM_LANE(loaded.color, lane),
+        FROM_LANE(loaded.cone_scale, lane), FROM_LANE(loaded.direction, lane), FROM_LANE(loaded.cos_outer, lane), NONE);
 }
 
 vec3 shade_shared_range(Bsdf bsdf, vec3 position, Range range, bool is_spot) {
@@ -28,9 +28,9 @@ vec3 shade_shared_range(Bsdf bsdf, vec3 position, Range range, bool is_spot) {
     if (range.count > 0) do {
         uint batch = min(lanes, range.count - done), lane = 0;
         uint item = pool[range.first + done + min(gl_SubgroupInvocationID, batch - 1)], casting = casting_of(item);
-        Light held = lights[item];
+        Light loaded = lights[item];
         do {
-            sum += shade_punctual(bsdf, position, shadowed(light_from_lane(held, lane), FROM_LANE(casting, lane)), is_spot);
+            sum += shade_punctual(bsdf, position, shadowed(light_from_lane(loaded, lane), FROM_LANE(casting, lane)), is_spot);
         } while (++lane < batch);
     } while ((done += lanes) < range.count);
     return sum;

@@ -28,7 +28,8 @@ struct Seeker {
     vec3 ahead, across;
     // The heights of its matte lobe, of light from any side, and of its highlight over GGX's distribution.
     float matte, any_side, glossy;
-    float alpha_squared;
+    // GGX's width, and the share of a wide source's samples that should follow the highlight.
+    float alpha_squared, by_highlight;
     // Whether it samples lights as well as triangles.
     bool takes_lights;
 };
@@ -36,7 +37,7 @@ struct Seeker {
 Seeker seeker_at(Surface surface, Bsdf bsdf, bool takes_lights) {
     vec3 normal = world_direction(surface.normal), to_eye = world_direction(bsdf.to_eye);
     vec3 ahead = square_to(normal, to_eye);
-    Seeker it = Seeker(world_direction(surface.position), normal, to_eye, ahead, cross(normal, ahead), 0.0, 1.0, 0.0, 1.0, takes_lights);
+    Seeker it = Seeker(world_direction(surface.position), normal, to_eye, ahead, cross(normal, ahead), 0.0, 1.0, 0.0, 1.0, 0.0, takes_lights);
     if (!MEDIUM) {
         float alpha = alpha_of(bsdf.roughness), grazing = fifth_power(max(1.0 - bsdf.n_dot_v, 0.0)) * (1.0 - alpha);
         it.glossy = mix(largest(bsdf.f0), 1.0, grazing) / (4.0 * (bsdf.n_dot_v + alpha));
@@ -44,6 +45,7 @@ Seeker seeker_at(Surface surface, Bsdf bsdf, bool takes_lights) {
         // A coat has a normal of its own.
         it.any_side = (LIT_FROM_BEHIND ? surface.translucency + surface.transmission : 0.0) + (CLEAR_COAT ? 0.01 * surface.coat : 0.0);
         it.alpha_squared = alpha * alpha;
+        it.by_highlight = 0.8 * it.glossy / (it.glossy + 0.03 * it.matte);
     }
     return it;
 }

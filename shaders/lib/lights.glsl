@@ -65,16 +65,28 @@ vec3 shade_detailed(Bsdf bsdf, Surface surface, Light light) {
     return reflect_light(bsdf, to_light, light.color * pattern_filter(detail, local, pixel_size(surface)) * falloff);
 }
 
-vec3 shade_area(Bsdf bsdf, AreaFrame frame, Surface surface, Light light) {
+// How much of an area light's radiance arrives, and its outline if any does.
+float area_fade(Bsdf bsdf, Surface surface, Light light, out mat3 outline) {
     LightDetail detail = details[light.detail];
     float fade = range_fade(gap_squared(detail, local_position(light, detail, surface.position)), light.inverse_range_squared);
-    mat3 outline;
     if (fade == 0.0 || (detail.layers & surface.light_layers) == 0 || !find_outline(light, detail, surface.position, outline)) {
-        return vec3(0.0);
+        return 0.0;
     }
     Surface receiver = shadow_receiver(surface, unit_or(outline[0], surface.normal));
-    fade *= local_shadow(light, detail, receiver.position, receiver.normal);
-    return reflect_area(bsdf, frame, outline, light.color * fade * medium_fade(bsdf, dot(outline[0], outline[0]) + bsdf.cell_squared));
+    return fade * local_shadow(light, detail, receiver.position, receiver.normal) * medium_fade(bsdf, dot(outline[0], outline[0]) + bsdf.cell_squared);
+}
+
+vec3 shade_area(Bsdf bsdf, AreaFrame frame, Surface surface, Light light) {
+    mat3 outline;
+    float fade = area_fade(bsdf, surface, light, outline);
+    return fade > 0.0 ? reflect_area(bsdf, frame, outline, light.color * fade) : vec3(0.0);
+}
+
+// The same for a shader that has no registers to keep a frame in.
+vec3 shade_area(Bsdf bsdf, Surface surface, Light light) {
+    mat3 outline;
+    float fade = area_fade(bsdf, surface, light, outline);
+    return fade > 0.0 ? reflect_area(bsdf, prepare_area_frame(bsdf), outline, light.color * fade) : vec3(0.0);
 }
 
 vec3 shade_directional(Bsdf bsdf, Surface surface, uvec2 pixel, Light light) {

@@ -29,12 +29,12 @@ vec3 sample_in_place(Surface surface, Bsdf bsdf, uvec2 pixel, bool takes_lights)
     vec3 before = entering_light, sum = vec3(0.0), entering = vec3(0.0);
     uint number = 0, finished = 0;
     do {
-        Sample drawn = draw_sample(it, surface, bsdf, number);
+        Sample drawn = draw_sample(it, surface, bsdf, number, pick_source(it, number));
         bool is_finished = true;
         if (HAS_TRACER && drawn.source != NONE) {
             float strength;
             RayProgress progress = RayProgress(uvec2(0), vec3(1.0));
-            is_finished = trace(aim_sample(it, surface, drawn, number, strength), progress);
+            is_finished = trace(aim_sample(surface, drawn.source, drawn.point, it.seed, it.round * it.count + number, strength), progress);
             vec3 passed = is_finished ? mix(vec3(1.0), progress.passed, strength) : vec3(0.0);
             sum += drawn.radiance * passed;
             entering += drawn.entering * passed;
@@ -43,8 +43,8 @@ vec3 sample_in_place(Surface surface, Bsdf bsdf, uvec2 pixel, bool takes_lights)
     } while (++number < it.count);
     // Where a driver limits loops, the rays that did finish stand for all.
     float scale = float(it.count) / float(max(finished, 1));
-    entering_light = before + entering * scale + it.unshadowed.entering;
-    return sum * scale + it.unshadowed.radiance;
+    entering_light = before + entering * scale + held(UNSHADOWED).entering;
+    return sum * scale + held(UNSHADOWED).radiance;
 }
 
 // The sampled part of `shade`. If that includes the point's listed lights, it tells the loop to skip them.

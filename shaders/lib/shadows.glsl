@@ -11,7 +11,11 @@ uniform sampler2D shadow_atlas;
 layout(scalar) readonly buffer ShadowTileBlock { ShadowTile shadow_tiles[]; };
 layout(scalar) uniform ShadowBiasBlock { ShadowBias shadow_bias; };
 
+#ifdef NO_SHADOW_MAPS
+const bool SHADOWS = false;
+#else
 layout(constant_id = 70) const bool SHADOWS = false;
+#endif
 // With neither of these, edges are hard.
 layout(constant_id = 71) const bool PCF = false;
 layout(constant_id = 72) const bool CONTACT_HARDENING = false;

@@ -49,7 +49,11 @@ Source triangle_source(Light point) {
     return Source(point, Casting(HAS_TRACER ? NONE : 0, 0.0));
 }
 
-Source find_source(Seeker seeker, uint source, vec3 random) {
+Source find_source(Seeker seeker, Surface surface, Bsdf bsdf, uint source, vec3 random) {
+    // The view's vectors are needed for shading anyway, so the world's need no registers.
+    seeker.position = surface.position;
+    seeker.normal = bsdf.normal;
+    seeker.to_eye = bsdf.to_eye;
     return !SAMPLED_LIGHTS || is_triangle(source) ? triangle_source(point_on_triangle(seeker, source - FIRST_TRIANGLE, random)) : light_in_slot(source);
 }
 
@@ -57,9 +61,12 @@ uint shape_of(Light light) {
     return ANY_DESCRIBED && light.detail != NONE ? details[light.detail].shape : SHAPE_POINT;
 }
 
-vec3 shade_source(Bsdf bsdf, AreaFrame frame, Surface surface, Light light) {
+// An area light's position is not wanted again, and is dropped to free its registers.
+vec3 shade_source(Bsdf bsdf, Surface surface, inout Light light) {
     if (SAMPLED_AREAS && shape_of(light) >= SHAPE_RECTANGLE) {
-        return shade_area(bsdf, frame, surface, light);
+        vec3 radiance = shade_area(bsdf, surface, light);
+        light.position = vec3(0.0);
+        return radiance;
     }
     if (SAMPLED_DETAILED && light.detail != NONE) {
         return shade_detailed(bsdf, surface, light);

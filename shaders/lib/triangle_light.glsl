@@ -32,16 +32,18 @@ float highlight_density(Seeker it, vec3 direction) {
     return it.alpha_squared * abs(along) / (4.0 * PI * d * d * max(dot(halfway, it.to_eye), 1e-6));
 }
 
-// In view space. A triangle that is wider than the highlight is sampled by both, with Veach's balance heuristic.
+// In view space, as the seeker's vectors must be too. A triangle that is wider than the highlight is sampled by both, with Veach's balance heuristic.
 Light point_on_triangle(Seeker it, uint triangle, vec3 random) {
     uvec4 first = READ_TEXEL(glow_triangles, 3 * triangle), second = READ_TEXEL(glow_triangles, 3 * triangle + 1), third = READ_TEXEL(glow_triangles, 3 * triangle + 2);
     vec3 a = uintBitsToFloat(first.xyz), side_b = uintBitsToFloat(uvec3(first.w, second.xy)) - a, side_c = uintBitsToFloat(uvec3(second.zw, third.x)) - a;
     uint glow = third.y;
-    a = (a - view.eye) - it.position;
+    a = view_from_world(a) - it.position;
+    side_b = view.view_from_world * side_b;
+    side_c = view.view_from_world * side_c;
     vec3 face = cross(side_b, side_c), to_a = normalize(a), to_b = normalize(a + side_b), to_c = normalize(a + side_c);
     float height = -dot(face, a), volume = abs(height) / (length(a) * length(a + side_b) * length(a + side_c));
     float solid_angle = 2.0 * atan(volume, 1.0 + dot(to_a, to_b) + dot(to_a, to_c) + dot(to_b, to_c));
-    float by_highlight = MEDIUM ? 0.0 : 0.8 * solid_angle / (solid_angle + 16.0 * it.alpha_squared) * it.glossy / (it.glossy + 0.03 * it.matte);
+    float by_highlight = MEDIUM ? 0.0 : it.by_highlight * solid_angle / (solid_angle + 16.0 * it.alpha_squared);
     bool is_small = solid_angle < SMALL_ANGLE, follows_highlight = random.z < by_highlight;
 
     vec3 weights = point_in_triangle(random.xy);
@@ -65,7 +67,7 @@ Light point_on_triangle(Seeker it, uint triangle, vec3 random) {
         // The light stands just in front, so that its own triangle does not shadow it.
         float short_of = 1.0 - min(1e-3 + clearance / abs(height) * 0.5, 0.5);
         vec3 nits = emitted_at(glow, triangle, third.z != 0 ? weights.xzy : weights);
-        light.position = view.view_from_world * (it.position + span * short_of);
+        light.position = it.position + span * short_of;
         light.color = min(nits * (view.pre_exposure * distance_squared * short_of * short_of / density), 1e18);
     }
     return light;

@@ -45,7 +45,7 @@ void main() {
         float certain = 0.0;
         for (uint place = 0; place <= (HAS_TRACER ? RAYS : 0); ++place) {
             vec4 first = texelFetch(samples, band_texel(2 * place), 0), second = texelFetch(samples, band_texel(2 * place + 1), 0);
-            vec3 passed = place > 0 ? texelFetch(rays, band_texel(2 * place - 2), 0).rgb : vec3(1.0);
+            vec3 passed = place > 0 ? texelFetch(rays, band_texel(place - 1), 0).rgb : vec3(1.0);
             entering += first.rgb * passed;
             rest += second.rgb * passed;
             certain += first.a < 0.0 ? dot(second.rgb, passed) : 0.0;

@@ -1,6 +1,7 @@
 #version 460
 // Traces one of a pixel's rays. If it runs out of steps it notes where it is, for another pass to go on.
-#include "lib/tracer.glsl"
+#include "lib/gbuffer_read.glsl"
+#include "lib/samples.glsl"
 #include "sampling/records.glsl"
 
 layout(rgba32f) uniform image2D rays;
@@ -13,19 +14,21 @@ layout(constant_id = 3) const bool IS_FIRST = true;
 
 void main() {
     uint number = gl_GlobalInvocationID.z;
-    vec4 start = all(lessThan(band_pixel(), view.size)) ? imageLoad(rays, band_texel(2 * number)) : NO_RAY;
-    if (start.w < 0.0) {
+    vec4 drawn = all(lessThan(band_pixel(), view.size)) ? imageLoad(rays, band_texel(number)) : vec4(0.0);
+    if (drawn.w == 0.0) {
         return;
     }
-    vec4 aim = imageLoad(rays, band_texel(2 * number + 1));
     RayProgress progress = RayProgress(uvec2(0), vec3(1.0));
     if (!IS_FIRST) {
         uvec4 noted = imageLoad(resumes, band_texel(number));
         progress = RayProgress(noted.xy, vec3(unpackUnorm2x16(noted.z), unpackUnorm2x16(noted.w).x));
     }
-    bool is_finished = trace(ShadowRay(start.xyz, aim.xyz, start.w, ray_normal(aim.w)), progress);
+    float strength;
+    uint turn = (tracing.seed + round.number) * RAYS + number;
+    ShadowRay ray = aim_sample(read_gbuffer(ivec2(band_pixel())), uint(drawn.w) - 1, drawn.xyz, pixel_seed(band_pixel()), turn, strength);
+    bool is_finished = trace(ray, progress);
     if (is_finished || IS_LAST) {
-        imageStore(rays, band_texel(2 * number), vec4(mix(vec3(1.0), progress.passed * float(is_finished), ray_strength(aim.w)), NO_RAY.w));
+        imageStore(rays, band_texel(number), vec4(mix(vec3(1.0), progress.passed * float(is_finished), strength), 0.0));
     } else {
         imageStore(resumes, band_texel(number), uvec4(progress.nodes, packUnorm2x16(progress.passed.rg), packUnorm2x16(progress.passed.bb)));
     }

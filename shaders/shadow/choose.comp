@@ -4,6 +4,7 @@
 // Lights race: each one's key is its weight over an exponential random number, and the highest keys win. That samples
 // without replacement in one walk, and does not depend on the order of the list. Des Raj's estimator (1956) then says how
 // much each winner stands for.
+#define NO_SHADOW_MAPS
 #include "lib/lanes.glsl"
 #include "lib/gbuffer_read.glsl"
 #include "lib/light_loop.glsl"
@@ -31,10 +32,11 @@ vec4 winners[RAYS];
 uint tags[RAYS];
 vec3 whole = vec3(0.0);
 float total_weight = 0.0;
-uint count = 0, soft_count = 0;
+// The lights that give anything, and from bit 16 those of them that have a size.
+uint counts = 0;
 
 uvec4 seen;
-uint seed, parts, part;
+uint seen_tile, seed, parts = 1, part = 0;
 
 // A light that has a size is in every round, since each finds a new point on it.
 bool is_in_round(uint casting) {
@@ -50,8 +52,7 @@ void offer(uint item, uint casting, vec3 radiance) {
     uint tag = item | (is_soft(casting) ? IS_SOFT : 0) | (is_seen ? 0 : IS_UNSEEN);
     whole += radiance;
     total_weight += weight;
-    count += uint(runner.a > 0.0);
-    soft_count += runner.a > 0.0 ? tag >> 31 : 0;
+    counts += runner.a > 0.0 ? 1 + (tag >> 31 << 16) : 0;
     for (uint place = 0; place < RAYS; ++place) {
         vec4 held = winners[place];
         uint held_tag = tags[place];
@@ -63,42 +64,61 @@ void offer(uint item, uint casting, vec3 radiance) {
     }
 }
 
-// As shade_shared_range, but over the lanes whose light is in this round.
-void offer_shared_range(Bsdf bsdf, vec3 position, Range range, bool is_spot) {
-    for (uint done = 0, lanes = min(lane_count(), 32); done < range.count; done += lanes) {
+#define OFFER(radiance) if (is_in_round(casting_of(item))) offer(item, casting_of(item), radiance)
+
+// As shade_range, but over the lights that are in this round.
+void offer_range(Bsdf bsdf, vec3 position, Range range, bool is_spot) {
+    for (uint entry = range.first; !SHARED_LISTS && entry < range.first + range.count; ++entry) {
+        uint item = pool[entry];
+        OFFER(shade_punctual(bsdf, position, lights[item], is_spot));
+    }
+    for (uint done = 0, lanes = min(lane_count(), 32); SHARED_LISTS && done < range.count; done += lanes) {
         uint entry = done + gl_SubgroupInvocationID, item = pool[range.first + min(entry, range.count - 1)], casting = casting_of(item);
-        Light held = lights[item];
+        Light loaded = lights[item];
         for (uint left = subgroupBallot(entry < range.count && is_in_round(casting)).x; left != 0; left &= left - 1) {
             uint lane = findLSB(left);
-            offer(FROM_LANE(item, lane), FROM_LANE(casting, lane), shade_punctual(bsdf, position, light_from_lane(held, lane), is_spot));
+            offer(FROM_LANE(item, lane), FROM_LANE(casting, lane), shade_punctual(bsdf, position, light_from_lane(loaded, lane), is_spot));
         }
     }
 }
 
-void offer_all(Surface surface, uvec2 pixel, uint list) {
+// A loop for each kind, so that what one needs is dead during the others.
+void offer_all(Surface surface, uvec2 pixel, uint list, uint windows) {
     Bsdf bsdf = bsdf_of(surface);
-    if (SHARED_LISTS) {
-        offer_shared_range(bsdf, surface.position, listed_lights(list, KIND_POINT), false);
-    }
-    if (SHARED_LISTS && SPOTS) {
-        offer_shared_range(bsdf, surface.position, listed_lights(list, KIND_SPOT), true);
-    }
-    if (!SHARED_LISTS || DETAILED || AREAS || DIRECTIONAL) {
-        AreaFrame frame;
-        if (AREAS) {
-            frame = prepare_area_frame(bsdf);
-        }
-        uint item, casting;
-        for (LightWalk walk = LightWalk(list, SHARED_LISTS ? KIND_DETAILED : KIND_POINT, 0, 0); next_traced(walk, item, casting);) {
-            if (is_in_round(casting)) {
-                offer(item, casting, shade_item(bsdf, frame, surface, pixel, item));
+    if (AREAS) {
+        FOR_EACH(entry, listed_lights(list, KIND_AREA)) {
+            uint item = pool[entry];
+            if (is_in_round(casting_of(item))) {
+                vec3 radiance = shade_area(bsdf, surface, lights[item]);
+                // Fetched each time, as that leaves no registers for it.
+                seen = seen_before[seen_tile];
+                offer(item, casting_of(item), radiance);
             }
         }
     }
+    seen = seen_before[seen_tile];
+    parts = max(round.parts / windows, 1);
+    part = round.number / windows % parts;
+    if (DETAILED) {
+        FOR_EACH(entry, listed_lights(list, KIND_DETAILED)) {
+            uint item = pool[entry];
+            OFFER(shade_detailed(bsdf, surface, lights[item]));
+        }
+    }
+    if (DIRECTIONAL) {
+        FOR_EACH(entry, directional_range()) {
+            uint item = lists.item_count + entry;
+            OFFER(shade_directional(bsdf, surface, pixel, directional_lights[entry]));
+        }
+    }
+    if (SPOTS) {
+        offer_range(bsdf, surface.position, listed_lights(list, KIND_SPOT), true);
+    }
+    offer_range(bsdf, surface.position, listed_lights(list, KIND_POINT), false);
 }
 
 // Writes the winners with what each stands for. Returns how many rays they take, and adds what they leave to chance.
-uint write_chosen(inout float doubt) {
+uint write_chosen(uint count, uint soft_count, inout float doubt) {
     // Spare rays go to the first winner that has a size.
     uint spare = count < RAYS && soft_count > 0 ? RAYS - count : 0, written = 0;
     float unchosen = total_weight, draws = float(RAYS * (RAYS + 1) / 2);
@@ -122,7 +142,9 @@ uint power_of_two_from(uint least) {
     return 1u << findMSB(2 * max(least, 1) - 1);
 }
 
-bool is_settled(vec3 lit, vec3 unshadowed) {
+bool is_settled(bool is_in_view) {
+    vec3 lit = is_in_view ? imageLoad(lits, band_texel(0)).rgb : vec3(0.0);
+    vec3 unshadowed = is_in_view ? imageLoad(wholes, band_texel(0)).rgb : vec3(0.0);
     bool is_all_lit = subgroupBallot(brightness_of(lit) < 0.999 * brightness_of(unshadowed)) == uvec4(0);
     return is_all_lit || subgroupBallot(lit != vec3(0.0)) == uvec4(0);
 }
@@ -131,12 +153,7 @@ void main() {
     uvec2 pixel = min(band_pixel(), view.size - 1);
     Surface surface = read_gbuffer(ivec2(pixel));
     bool is_in_view = pixel == band_pixel(), is_lit = is_in_view && surface.material_class != CLASS_EMPTY && surface.material_class != CLASS_UNLIT;
-    vec4 earlier = vec4(0.0), lit = vec4(0.0);
-    if (round.number > 0 && is_in_view) {
-        earlier = abs(imageLoad(wholes, band_texel(0)));
-        lit = imageLoad(lits, band_texel(0));
-    }
-    if (round.number >= TRIAL_ROUNDS && round.parts == 1 && is_settled(lit.rgb, earlier.rgb)) {
+    if (round.number >= TRIAL_ROUNDS && round.parts == 1 && is_settled(is_in_view)) {
         return;
     }
 
@@ -150,17 +167,17 @@ void main() {
         skips_list = samples_lights_of(list);
         windows = power_of_two_from(((skips_list ? lists.directional_count : list_length(list)) + LONGEST_WALK - 1) / LONGEST_WALK);
         custom_window = LightWindow((round.number + tracing.seed) % windows * LONGEST_WALK, LONGEST_WALK);
-        parts = max(round.parts / windows, 1);
-        part = round.number / windows % parts;
         seed = scramble(pixel_seed(pixel) + tracing.seed * 1024 + round.number);
         // Looking a little aside hides the tiles' edges.
         vec2 aside = (vec2(seed & 255u, seed >> 8 & 255u) / 255.0 - 0.5) * 6.0;
         vec2 before = previous_uv(previous.from_view * vec4(surface.position, 1.0)) * vec2(view.size) + aside;
-        seen = seen_before[tile_of(uvec2(clamp(before, vec2(0.0), vec2(view.size - 1))))];
-        offer_all(surface, pixel, list);
+        seen_tile = tile_of(uvec2(clamp(before, vec2(0.0), vec2(view.size - 1))));
+        offer_all(surface, pixel, list, windows);
     }
 
-    uint rays = is_lit ? write_chosen(earlier.a) : 0;
+    bool follows_on = round.number > 0 && is_in_view;
+    vec4 earlier = follows_on ? abs(imageLoad(wholes, band_texel(0))) : vec4(0.0), lit = follows_on ? imageLoad(lits, band_texel(0)) : vec4(0.0);
+    uint count = counts & 0xffffu, soft_count = counts >> 16, rays = is_lit ? write_chosen(count, soft_count, earlier.a) : 0;
     if (is_in_view) {
         earlier += is_lit ? vec4(whole, windows > 1 ? total_weight * total_weight : 0.0) : vec4(0.0);
         imageStore(wholes, band_texel(0), vec4(earlier.rgb, uintBitsToFloat(floatBitsToUint(earlier.a) | uint(skips_list) << 31)));

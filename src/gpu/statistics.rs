@@ -2,7 +2,7 @@
 
 use ash::{khr::pipeline_executable_properties as executables, vk};
 
-use super::{Context, Device, PipelineKey, Pipelines, shader::BUILT_IN};
+use super::{Context, Device, PipelineKey, Pipelines, Spirv, shader::BUILT_IN};
 use crate::{Result, error::ensure};
 
 /// The driver's figures for one variant of a compute shader.
@@ -22,17 +22,26 @@ impl Device {
     /// Compiles every built-in compute shader with no switch on, each alone, all on, and each of `combinations` whose
     /// switches it has, and reports on each. No two groups of `rivals` are on at once, so "all on" is taken for each.
     ///
+    /// If `only` names any shaders, those alone are compiled, from the code given.
+    ///
     /// It needs a device of our own whose driver has `VK_KHR_pipeline_executable_properties`. It runs nothing.
     /// It is for `tools/shader_stats.rs`, and may change in any release.
     #[doc(hidden)]
-    pub fn shader_statistics(&self, combinations: &[&[&str]], rivals: &[&[&str]]) -> Result<Vec<ShaderStatistics>> {
+    pub fn shader_statistics(
+        &self,
+        combinations: &[&[&str]],
+        rivals: &[&[&str]],
+        only: &[(String, Spirv)],
+    ) -> Result<Vec<ShaderStatistics>> {
         let gpu = &self.0;
         let supported = gpu.ours.as_ref().is_some_and(|ours| ours.extensions.contains(&executables::NAME));
         ensure!(supported, NoDevice, "{} lacks VK_KHR_pipeline_executable_properties", gpu.info.name);
         let extension = executables::Device::new(&gpu.instance, &gpu.device);
         let mut pipelines = Pipelines::new(gpu)?;
         let mut all = Vec::new();
-        for &(shader, _) in BUILT_IN.iter().filter(|(name, _)| name.ends_with(".comp")) {
+        only.iter().try_for_each(|(name, code)| pipelines.set_shader(name, code.0.clone()))?;
+        let is_wanted = |name: &str| name.ends_with(".comp") && (only.is_empty() || only.iter().any(|it| it.0 == name));
+        for &(shader, _) in BUILT_IN.iter().filter(|(name, _)| is_wanted(name)) {
             let declared = pipelines.shaders.get(shader)?.switches.clone();
             let mut variants: Vec<Vec<_>> =
                 [vec![]].into_iter().chain(declared.iter().map(|it| vec![it.clone()])).collect();

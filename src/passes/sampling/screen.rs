@@ -1,8 +1,8 @@
 //! Sampled light for the surfaces in a G-buffer.
 //!
-//! 1. `draw` takes each pixel's samples from the light tree and from what its 8 px tile remembers, and aims a ray for each.
-//! 2. `trace` follows the rays.
-//! 3. `collect` adds up what arrived, and has each tile remember its brightest sources. A still does these three many
+//! 1. `pick` takes sources from the light tree, and `draw` weighs them against what the pixel's 8 px tile remembers.
+//! 2. `trace` sends a ray to each that is kept.
+//! 3. `collect` adds up what arrived, and has each tile remember its brightest sources. A still does these many
 //!    times over, in *rounds*, until a tile has settled.
 //! 4. `gather` hands the light that enters a surface, and the rest, each to the filter that traced shadows use.
 //!
@@ -20,7 +20,7 @@ use crate::{
     passes::{
         Frame, GBuffer, LightLists, RayReport,
         shading::Lighting,
-        shadow::{Effort, Filter, PERIOD, Shadows, Signal, Tracer, Tracers},
+        shadow::{Effort, Filter, PERIOD, Shadows, Signal, Tracers},
     },
     settings::AntiAliasing,
 };
@@ -57,21 +57,25 @@ fn declare(frame: &mut Frame, gbuffer: &GBuffer, lists: &LightLists, shadows: &S
         None => frame.graph.buffer::<[u32; 8]>("remembered sources", tiles),
     };
     if !matte.follows_on() {
-        frame.graph.fill("draw samples", memory, NONE);
+        frame.graph.fill("pick sources", memory, NONE);
     }
     let counters = frame.graph.buffer::<RayCounters>("sample counters", 1);
-    frame.graph.fill("draw samples", counters, 0);
+    frame.graph.fill("pick sources", counters, 0);
 
     let (previous, lighting) =
         (frame.previous_uniform(0, 0), Lighting::new(lists.clone(), shadows.clone(), None, None));
-    let [draw, gather] = ["sampling/draw.comp", "sampling/gather.comp"].map(|shader| {
-        let program = gbuffer.bind(frame.program(&[shader])).bind("depth", gbuffer.own_depth.unwrap_or(frame.depth));
-        lighting.bind(frame, program).bind("previous", previous)
+    let [pick, draw, trace, gather] = ["pick", "draw", "trace", "gather"].map(|shader| {
+        let program = gbuffer
+            .bind(frame.program(&[&format!("sampling/{shader}.comp")]))
+            .bind("depth", gbuffer.own_depth.unwrap_or(frame.depth));
+        let who = if shader == "trace" { Tracers::Pass } else { Tracers::Surfaces };
+        (lighting.bind_for(frame, program, who).bind("previous", previous).bind("tile_memory", memory))
+            .constant("RAYS", effort.rays)
     });
-    let trace = frame.program(&["sampling/trace.comp"]).bind("counters", counters);
     let programs = Programs {
-        draw: draw.bind("tile_memory", memory).constant("SPLIT_DIFFUSE", true).constant("RAYS", effort.rays),
-        trace: tracer.map(|_| Tracer::bind(tracer, frame, trace, Tracers::Pass)),
+        pick,
+        draw: draw.constant("SPLIT_DIFFUSE", true),
+        trace: tracer.map(|_| trace.bind("counters", counters)),
         collect: (frame.program(&["sampling/collect.comp"]).bind("tile_memory", memory))
             .constant("HAS_TRACER", tracer.is_some())
             .constant("IS_DISPLAYED", frame.exposing.white.is_some())
@@ -113,6 +117,7 @@ fn rounds(frame: &Frame, effort: &Effort) -> u32 {
 }
 
 struct Programs {
+    pick: Program,
     draw: Program,
     trace: Option<Program>,
     collect: Program,
@@ -120,28 +125,29 @@ struct Programs {
 }
 
 impl Programs {
-    fn run_in_bands(self, frame: &mut Frame, first: Round, rays: u32, rounds: u32) {
+    fn run_in_bands(self, frame: &mut Frame, first: Round, picks: u32, rounds: u32) {
         let ([width, height], graph, passes) = (frame.size(), &mut *frame.graph, frame.memory.trace_passes);
-        let rays = if self.trace.is_some() { rays } else { 0 };
-        let row_bytes = width as usize * (4 + 5 * rays as usize) * 16;
+        let rays = if self.trace.is_some() { picks } else { 0 };
+        let row_bytes = width as usize * (4 + picks + 3 * rays) as usize * 16;
         let bands = ((height as usize * row_bytes).div_ceil(BAND_BYTES) as u32).max(height.div_ceil(MOST_BAND_ROWS));
         let rows = height.div_ceil(bands).next_multiple_of(8);
         let mut image =
             |name, layers: u32, format| graph.image(name, ImageDesc::new([width, (rows * layers).max(1)], format));
         let images = [
             ("samples", image("light samples", 2 + 2 * rays, Format::R32G32B32A32_SFLOAT)),
-            ("rays", image("sample rays", 2 * rays, Format::R32G32B32A32_SFLOAT)),
+            ("rays", image("sample rays", picks, Format::R32G32B32A32_SFLOAT)),
             ("means", image("sample means", 2, Format::R32G32B32A32_SFLOAT)),
             ("resumes", image("unfinished rays", if passes > 1 { rays } else { 0 }, Format::R32G32B32A32_UINT)),
         ];
         let bound = |program: Program| images.iter().fold(program, |program, &(name, image)| program.bind(name, image));
-        let (draw, trace, collect) = (bound(self.draw), self.trace.map(bound), bound(self.collect));
+        let ([pick, draw, collect], trace) = ([self.pick, self.draw, self.collect].map(bound), self.trace.map(bound));
         let gathers = self.gathers.map(bound);
         for first_row in (0..height).step_by(rows as usize) {
             let band = Round { first_row, rows, ..first };
             let [across, down] = [width, rows.min(height - first_row)].map(|side| side.div_ceil(8));
             let groups = Groups::Direct([across, down, 1]);
             for round in (0..rounds).map(|number| Round { number, ..band }) {
+                graph.dispatch("pick sources", pick.clone().push(&round), Groups::Direct([across, down, picks]));
                 graph.dispatch("draw samples", draw.clone().push(&round), groups);
                 for (pass, trace) in (0..passes).filter_map(|pass| Some((pass, trace.clone()?))) {
                     let trace = trace.constant("IS_FIRST", pass == 0).constant("IS_LAST", pass + 1 == passes);
