@@ -1,9 +1,11 @@
 //! What the tables of targets share.
 
+#![allow(dead_code, reason = "each table uses a different part")]
+
 use std::time::Instant;
 
 use lightloop::{
-    Device, DeviceOptions, Renderer,
+    Device, DeviceOptions, FrameStats, Renderer,
     scene::{Camera, Scene},
     settings::{Preset, Settings},
 };
@@ -11,7 +13,7 @@ use lightloop::{
 use crate::support::overrides;
 
 pub const PICTURE: [u32; 2] = [640, 360];
-const TIMED: [u32; 2] = [1280, 720];
+pub const TIMED: [u32; 2] = [1280, 720];
 const TURNS: usize = 9;
 
 pub fn heading() {
@@ -34,20 +36,29 @@ pub fn percent(share: f32) -> String {
     format!("{:.2}%", share * 100.0)
 }
 
-/// The second load's time over the first's, as they take turns: the median, and the least and greatest.
+/// The second load's time over the first's, as they take turns.
 pub fn ratio(mut loads: [(Renderer, (Scene, Camera)); 2]) -> String {
-    let mut turn = || {
-        let [first, second] = loads.each_mut().map(|(renderer, (scene, camera))| {
-            let started = Instant::now();
-            renderer.render_offscreen(scene, &[camera.clone().into()], TIMED).unwrap();
-            renderer.finish().unwrap();
-            started.elapsed().as_secs_f64()
-        });
+    in_turns(TURNS, || {
+        let [first, second] =
+            loads.each_mut().map(|(renderer, (scene, camera))| frame(renderer, scene, camera, TIMED).0);
         second / first
-    };
-    let mut ratios: Vec<f64> = (0..TURNS + 3).map(|_| turn()).collect::<Vec<_>>().split_off(3);
+    })
+}
+
+/// One frame's milliseconds, and its statistics.
+pub fn frame(renderer: &mut Renderer, scene: &Scene, camera: &Camera, size: [u32; 2]) -> (f64, FrameStats) {
+    let started = Instant::now();
+    let stats =
+        renderer.render_offscreen(scene, &[camera.clone().into()], size).and_then(|_| renderer.finish()).unwrap();
+    (started.elapsed().as_secs_f64() * 1e3, stats)
+}
+
+/// The median of some turns, after three to warm up, and its interval with about 95% confidence, by ranks.
+pub fn in_turns(turns: usize, mut turn: impl FnMut() -> f64) -> String {
+    let mut ratios: Vec<f64> = (0..turns + 3).map(|_| turn()).collect::<Vec<_>>().split_off(3);
     ratios.sort_by(f64::total_cmp);
-    format!("{:.2} ({:.2} to {:.2})", ratios[TURNS / 2], ratios[0], ratios[TURNS - 1])
+    let outside = ((turns as f64 - 1.96 * (turns as f64).sqrt()) / 2.0).max(0.0) as usize;
+    format!("{:.2} ({:.2} to {:.2})", ratios[turns / 2], ratios[outside], ratios[turns - 1 - outside])
 }
 
 /// At 1920x1080, once a few frames have been drawn.

@@ -6,6 +6,7 @@
 //   }
 #ifndef LIB_LIGHT_LISTS
 #define LIB_LIGHT_LISTS
+#include "lib/falloff.glsl"
 #include "lib/list_layout.glsl"
 #include "lib/volume.glsl"
 
@@ -33,18 +34,6 @@ uint list_length(uint list) {
 Range within(Range range, LightWindow window) {
     uint skipped = min(window.first, range.count);
     return Range(range.first + skipped, min(range.count - skipped, window.count));
-}
-
-// KHR_lights_punctual's falloff with distance, without its inverse square.
-float range_fade(float distance_squared, float inverse_range_squared) {
-    float ratio = distance_squared * inverse_range_squared;
-    return max(1.0 - ratio * ratio, 0.0);
-}
-
-// KHR_lights_punctual's falloff toward a cone's edge, for a unit vector toward the light.
-float cone_fade(Light light, vec3 to_light) {
-    float fade = clamp((-dot(light.direction, to_light) - light.cos_outer) * light.cone_scale, 0.0, 1.0);
-    return fade * fade;
 }
 
 #endif

@@ -15,6 +15,8 @@ Light listed_light(uint entry) {
 #ifdef FROM_LANE
 // Whether every lane of a subgroup shades, and from the same list. Include lib/lanes.glsl first to offer this.
 layout(constant_id = 22) const bool SHARED_LISTS = false;
+// With that: their lists may differ after all, as clusters do, and they go through each together.
+layout(constant_id = 38) const bool SEVERAL_LISTS = false;
 
 Light light_from_lane(Light loaded, uint lane) {
     return Light(
@@ -39,6 +41,17 @@ vec3 shade_shared_range(Bsdf bsdf, vec3 position, Range range, bool is_spot) {
 
 vec3 shade_range(Bsdf bsdf, vec3 position, Range range, bool is_spot) {
 #ifdef FROM_LANE
+    if (SHARED_LISTS && SEVERAL_LISTS) {
+        vec3 own = vec3(0.0);
+        for (uvec4 waiting; (waiting = subgroupBallot(range.count > 0)) != uvec4(0);) {
+            uint lane = subgroupBallotFindLSB(waiting);
+            Range taken = Range(FROM_LANE(range.first, lane), FROM_LANE(range.count, lane));
+            vec3 sum = shade_shared_range(bsdf, position, taken, is_spot);
+            own = range == taken ? sum : own;
+            range.count = range == taken ? 0 : range.count;
+        }
+        return own;
+    }
     if (SHARED_LISTS) {
         return shade_shared_range(bsdf, position, range, is_spot);
     }

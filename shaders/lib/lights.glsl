@@ -4,6 +4,7 @@
 #include "lib/area_lights.glsl"
 #include "lib/light_lists.glsl"
 #include "lib/patterns.glsl"
+#include "lib/punctual.glsl"
 #include "lib/receiver.glsl"
 #include "lib/shadows.glsl"
 
@@ -17,27 +18,9 @@ layout(constant_id = 28) const bool SUN_CASCADES = false;
 // The share of a projector's half width over which its edge fades, so that it does not alias.
 const float EDGE_SOFTNESS = 0.02;
 
-// Keeps a light that lies exactly on a surface finite.
-const float MIN_DISTANCE_SQUARED = 1e-12;
-
-// Fog dims light on its way in, as if it were all as dense as here. One point stands for a whole cell, so the peak of
-// the inverse square is cut off.
-float medium_fade(Bsdf bsdf, float distance_squared) {
-    return MEDIUM ? exp(-bsdf.extinction * sqrt(distance_squared)) * min(distance_squared / bsdf.cell_squared, 1.0) : 1.0;
-}
-
 // What lights are chosen by.
 float brightness_of(vec3 radiance) {
     return min(radiance.r + radiance.g + radiance.b, 1e15);
-}
-
-vec3 shade_punctual(Bsdf bsdf, vec3 position, Light light, bool is_spot) {
-    vec3 offset = light.position - position;
-    float distance_squared = max(dot(offset, offset), MIN_DISTANCE_SQUARED);
-    float inverse_distance = inversesqrt(distance_squared);
-    vec3 to_light = offset * inverse_distance;
-    float falloff = range_fade(distance_squared, light.inverse_range_squared) * inverse_distance * inverse_distance * medium_fade(bsdf, distance_squared);
-    return reflect_light(bsdf, to_light, light.color * (is_spot ? falloff * cone_fade(light, to_light) : falloff));
 }
 
 // Projectors, and points and spots with a shadow, cookie, profile or layers.

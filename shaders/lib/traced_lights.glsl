@@ -10,7 +10,7 @@
 #include "lib/windows.glsl"
 
 // The G-buffer cannot hold a translucent surface that has other layers too, so the shares leave out what is behind it.
-#ifdef GL_FRAGMENT_SHADER
+#if defined(GL_FRAGMENT_SHADER) && !defined(READS_GBUFFER)
 const bool LACKS_SHARES = (SPECULAR_COLOR || ANISOTROPY || IRIDESCENCE || CLEAR_COAT || SHEEN || BENT_NORMAL) && TRANSLUCENCY;
 #else
 const bool LACKS_SHARES = false;

@@ -5,15 +5,16 @@
 
 layout(local_size_x = 64) in;
 layout(constant_id = 0) const bool HAS_CONE = false;
-// Items come in order, each with a detail, and not by slot.
+// Items each have a detail, and are not the scene's own records.
 layout(constant_id = 2) const bool HAS_DETAIL = false;
 // Skips all but the move to view space, for shading with no lists.
 layout(constant_id = 1) const bool KEEP_ALL = false;
 // Whether any of the view's lights is traced.
 layout(constant_id = 3) const bool CASTINGS = false;
-layout(push_constant) uniform Push { uint count; uint kind; };
+layout(push_constant, scalar) uniform Push { BoundsJob job; };
 
 layout(scalar) readonly buffer Visible { uint visible[]; };
+layout(scalar) readonly buffer Blocks { Range blocks[]; };
 layout(scalar) readonly buffer SceneLights { Light scene_lights[]; };
 layout(scalar) readonly buffer SceneCastings { Casting scene_castings[]; };
 layout(scalar) readonly buffer Details { LightDetail details[]; };
@@ -69,13 +70,7 @@ bool find_bounds(Light light, out ItemBounds bounds) {
         y = overlap(y, hull_extent(center.yz, reach.yz, rim));
         z = center.z + vec2(-pad, pad) + range * vec2(-cone_reach(-axis.z, cosine, sine), cone_reach(axis.z, cosine, sine));
     }
-    // Y runs down the screen.
-    vec2 low = (vec2(x.x, y.y) - view.ray_offset) / view.ray_scale - 0.01;
-    vec2 high = (vec2(x.y, y.x) - view.ray_offset) / view.ray_scale + 0.01;
-    uvec2 first = uvec2(clamp(low, vec2(0.0), vec2(view.size - 1))), last = uvec2(clamp(high, vec2(0.0), vec2(view.size - 1)));
-    bounds = pack_bounds(first, last, z);
-    bool on_screen = all(lessThanEqual(max(low, 0.0), min(high, vec2(view.size))));
-    return on_screen && z.y >= view.near && z.x <= view.far;
+    return bounds_on_screen(x, y, z, bounds);
 }
 
 // Tests the finest occupancy at which the bounds span two tiles each way. Larger items are tested as they are binned.
@@ -109,12 +104,19 @@ void queue_for_binning(uint item, ItemBounds bounds) {
     }
 }
 
+// NONE if this invocation has no item.
+uint find_slot() {
+    bool is_blocked = !HAS_DETAIL && job.source == SLOTS_BY_BLOCK;
+    Range range = is_blocked ? blocks[gl_WorkGroupID.x] : Range(job.first_slot, job.count);
+    uint place = is_blocked ? gl_LocalInvocationIndex : gl_GlobalInvocationID.x;
+    return place >= range.count ? NONE : HAS_DETAIL || job.source == SLOTS_IN_ORDER ? range.first + place : visible[range.first + place];
+}
+
 void main() {
-    uint place = gl_GlobalInvocationID.x;
-    if (place >= count) {
+    uint slot = find_slot(), place = job.first_place + gl_GlobalInvocationID.x, kind = job.kind;
+    if (slot == NONE) {
         return;
     }
-    uint slot = HAS_DETAIL ? place : visible[place];
     Light light;
     light.position = view_from_world(scene_lights[slot].position);
     light.inverse_range_squared = scene_lights[slot].inverse_range_squared;
@@ -124,7 +126,11 @@ void main() {
 
     ItemBounds bounds;
     if (!KEEP_ALL) {
-        if (!find_bounds(light, bounds) || !near_a_surface(bounds)) {
+        if (!find_bounds(light, bounds) || (BIG_TILES && !near_a_surface(bounds))) {
+            return;
+        }
+        // Slots that come in order may be vacant, or of any kind.
+        if (!HAS_DETAIL && (scene_lights[slot].detail != NONE || (scene_lights[slot].cos_outer >= 0.0) != HAS_CONE)) {
             return;
         }
         place = atomicAdd(counters.kind_count[kind], 1);
@@ -140,6 +146,8 @@ void main() {
     }
     if (!KEEP_ALL) {
         item_bounds[item] = bounds;
+    }
+    if (!KEEP_ALL && BIG_TILES) {
         queue_for_binning(item, bounds);
     }
 }

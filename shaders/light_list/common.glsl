@@ -6,6 +6,9 @@
 
 const bool ANY_DETAILS = DETAILED || AREAS || PROBES || DECALS || DENSITY_VOLUMES;
 
+// If not, nothing is dropped for being far from every surface, and each big tile has the root list.
+layout(constant_id = 9) const bool BIG_TILES = true;
+
 // A bit for each slice from `first` to `last`.
 uvec2 slice_mask(uint first, uint last) {
     ivec2 from = clamp(int(first) - ivec2(0, 32), 0, 32), to = clamp(int(last) + 1 - ivec2(0, 32), 0, 32);
@@ -43,6 +46,10 @@ vec2 depth_range(ItemBounds bounds) {
 
 uvec2 slice_mask(ItemBounds bounds) {
     return slice_mask(bounds.x >> 26, bounds.y >> 26);
+}
+
+bool meets_steps(ItemBounds bounds, uvec2 steps) {
+    return bounds.x >> 20 <= steps.y && bounds.y >> 20 >= steps.x;
 }
 
 bool covers_tile(ItemBounds bounds, uvec2 tile, uint shift) {

@@ -2,7 +2,7 @@
 // Fine-pruned tiled light lists (Mikkelsen, 2016). A workgroup takes a 16 px tile and writes a list for each 8 px
 // quarter of it, holding exactly the lights that reach one of that quarter's pixels.
 //
-// `gather` keeps the big tile's items whose rectangle covers this tile and whose depths meet its depth mask. `prune`
+// `gather` keeps the big tile's items whose rectangle covers this tile and whose depths meet its surfaces'. `prune`
 // tests those candidates against every pixel; each invocation holds a row of eight in registers, so a light is loaded
 // once for eight tests. A tile with more candidates than shared memory holds is queued for the CROWDED variant, which
 // takes the parent's list in parts, twice: to count and to fill.
@@ -13,19 +13,22 @@ const uint LANES = 32;
 const uint CAPACITY = 512;
 layout(local_size_x = LANES) in;
 layout(constant_id = 0) const bool CROWDED = false;
+// If not, every candidate is kept, and they are found by the tile's nearest and farthest depths alone.
+layout(constant_id = 1) const bool FINE = true;
 
 uniform sampler2D depth;
 layout(scalar) readonly buffer Lights { Light lights[]; };
 layout(scalar) readonly buffer Details { LightDetail details[]; };
 layout(scalar) readonly buffer Bounds { ItemBounds item_bounds[]; };
 layout(scalar) readonly buffer BigRanges { Range big_ranges[]; };
+layout(scalar) readonly buffer Occupancy { uvec2 occupancy[]; };
 layout(scalar) buffer Pool { uint pool[]; };
 layout(scalar) writeonly buffer Ranges { Range ranges[]; };
 // Each entry is tile.x | tile.y << 12 | kind << 24.
 layout(scalar) buffer CrowdedQueue { uint crowded_queue[]; };
 
 // Depths are not negative, so their bits order as they do.
-shared uint nearest_bits, farthest_bits, depth_mask;
+shared uint nearest_bits, farthest_bits;
 shared uint candidate_count, candidates[CAPACITY];
 // For each quarter, a bit for each candidate that reaches it, and where its list is being written.
 shared uint hits[4][CAPACITY / 32], list_first[4];
@@ -37,20 +40,18 @@ const uint NOT_FILLED = ~0u;
 uvec2 tile;
 uint quarter, row;
 float depths[8];
-vec2 first_ray, depth_to_bit;
+vec2 first_ray;
+// The tile's depths, as `ItemBounds` has them.
+uvec2 depth_steps;
 
 uvec2 quarter_tile() {
     return tile * 2 + uvec2(quarter & 1u, quarter >> 1);
 }
 
-uint depth_bit(float z) {
-    return uint(clamp((z - depth_to_bit.x) * depth_to_bit.y, 0.0, 31.0));
-}
-
 void load_pixels() {
     if (gl_LocalInvocationIndex == 0) {
         nearest_bits = floatBitsToUint(NOWHERE);
-        farthest_bits = depth_mask = 0;
+        farthest_bits = 0;
     }
     barrier();
     uvec2 first = quarter_tile() * 8 + uvec2(0, row);
@@ -66,14 +67,7 @@ void load_pixels() {
     atomicMin(nearest_bits, floatBitsToUint(nearest));
     atomicMax(farthest_bits, floatBitsToUint(farthest));
     barrier();
-
-    nearest = uintBitsToFloat(nearest_bits);
-    depth_to_bit = vec2(nearest, 32.0 / max(uintBitsToFloat(farthest_bits) - nearest, 1e-12));
-    uint mask = 0;
-    for (uint i = 0; i < 8; ++i) {
-        mask |= depths[i] < NOWHERE ? 1u << depth_bit(depths[i]) : 0;
-    }
-    atomicOr(depth_mask, mask);
+    depth_steps = pack_bounds(uvec2(0), uvec2(0), uintBitsToFloat(uvec2(nearest_bits, farthest_bits))) >> 20;
 }
 
 // Returns how many candidates there are, which may be more than were stored.
@@ -86,14 +80,11 @@ uint gather(Range entries) {
         hits[quarter][word] = 0;
     }
     barrier();
-    uint mask = depth_mask;
-    float nearest = depth_to_bit.x, farthest = uintBitsToFloat(farthest_bits);
+    uvec2 occupied = FINE ? occupancy[occupancy_index(tile, TILE_SHIFT)] : uvec2(nearest_bits > farthest_bits ? 0 : NONE);
     for (uint i = gl_LocalInvocationIndex; i < entries.count; i += LANES) {
         uint item = pool[entries.first + i];
         ItemBounds bounds = item_bounds[item];
-        vec2 z = depth_range(bounds);
-        uint bits = (~0u << depth_bit(z.x)) & (~0u >> 31 - depth_bit(z.y));
-        if (covers_tile(bounds, tile, TILE_SHIFT) && z.x <= farthest && z.y >= nearest && (bits & mask) != 0) {
+        if (covers_tile(bounds, tile, TILE_SHIFT) && meets_steps(bounds, depth_steps) && intersects(slice_mask(bounds), occupied)) {
             candidates[min(atomicAdd(candidate_count, 1), CAPACITY - 1)] = item;
         }
     }
@@ -146,7 +137,11 @@ void prune_plain(uint count, bool is_spot) {
 
 // Returns how many of the candidates reach this invocation's quarter.
 uint prune(uint count, uint kind) {
-    if (ANY_DETAILS && kind >= KIND_DETAILED) {
+    if (!FINE) {
+        for (uint word = row; word * 32 < count; word += 8) {
+            hits[quarter][word] = NONE >> 32 - min(count - word * 32, 32);
+        }
+    } else if (ANY_DETAILS && kind >= KIND_DETAILED) {
         prune_detailed(count);
     } else {
         prune_plain(count, SPOTS && kind == KIND_SPOT);

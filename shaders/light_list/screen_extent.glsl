@@ -6,7 +6,7 @@
 // and a sphere through its rim, which adds the apex and the points where the hull's two straight sides cross near.
 #ifndef LIGHT_LIST_SCREEN_EXTENT
 #define LIGHT_LIST_SCREEN_EXTENT
-#include "lib/view.glsl"
+#include "light_list/common.glsl"
 
 const vec2 NO_EXTENT = vec2(1e30, -1e30);
 
@@ -78,6 +78,17 @@ void prism_extent(Prism prism, out vec2 x, out vec2 y, out vec2 z) {
             include_crossing(y, corner.yz, edge.yz, true);
         }
     }
+}
+
+// From extents along X, Y and depth. False if none of it is in sight.
+bool bounds_on_screen(vec2 x, vec2 y, vec2 z, out ItemBounds bounds) {
+    // Y runs down the screen.
+    vec2 low = (vec2(x.x, y.y) - view.ray_offset) / view.ray_scale - 0.01;
+    vec2 high = (vec2(x.y, y.x) - view.ray_offset) / view.ray_scale + 0.01;
+    uvec2 first = uvec2(clamp(low, vec2(0.0), vec2(view.size - 1))), last = uvec2(clamp(high, vec2(0.0), vec2(view.size - 1)));
+    bounds = pack_bounds(first, last, z);
+    bool on_screen = all(lessThanEqual(max(low, 0.0), min(high, vec2(view.size))));
+    return on_screen && z.y >= view.near && z.x <= view.far;
 }
 
 #endif

@@ -1,4 +1,5 @@
 use glam::{Affine3A, Mat3, Mat4, Vec2, Vec3, Vec4, vec2, vec4};
+use wide::f32x8;
 
 use crate::scene::{Bounds, Camera, Projection, Sight};
 
@@ -115,6 +116,23 @@ impl Frustum {
             Extent { pixels: vec4(low.x, low.y, high.x, high.y), depths: vec2(depth - pad, depth + pad) }
         };
         (1..8).map(corner).fold(corner(0), Extent::union)
+    }
+
+    /// A quicker test than [`Self::box_test`], for very many boxes. `None` if one is out of sight, and otherwise whether
+    /// all of it is in sight.
+    pub fn block_test(&self) -> impl Fn(&Bounds) -> Option<bool> + use<> {
+        let (planes, eye) = (self.planes(), self.eye);
+        let lanes = |pick: &dyn Fn((Vec3, f32)) -> f32| f32x8::from(std::array::from_fn(|at| pick(planes[at % 6])));
+        let (normal, distance) = ([0, 1, 2].map(|axis| lanes(&|plane| plane.0[axis])), lanes(&|plane| plane.1));
+        let [x, y, z] = normal;
+        let [abs_x, abs_y, abs_z] = normal.map(f32x8::abs);
+        move |bounds| {
+            let half = bounds.size() * 0.5 + bounds.center().abs() * (2.0 * f32::EPSILON);
+            let center = bounds.center() - eye;
+            let middle = x * center.x + y * center.y + z * center.z + distance;
+            let reach = abs_x * half.x + abs_y * half.y + abs_z * half.z;
+            (!middle.simd_lt(-reach).any()).then(|| middle.simd_ge(reach).all())
+        }
     }
 
     /// A test of whether a box may be in sight.

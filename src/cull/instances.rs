@@ -1,44 +1,15 @@
-use std::ops::{Range, RangeInclusive};
+//! Finds the instances in sight: one by one, or by the block where there are very many.
 
+use std::ops::Range;
+
+use glam::Vec3;
 use rayon::prelude::*;
 
-use super::Frustum;
-use crate::scene::{Material, Scene, SurfaceKind};
+use super::{Blocks, Frustum, GONE, Standing};
+use crate::scene::{Instance, Scene};
 
-/// The most instances in one batch, which bounds the loop that compacts a batch on the GPU.
-const MAX_BATCH: u32 = 1 << 16;
-
-/// Selects and orders part of a view's visible instances.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct DrawFilter {
-    /// The material queues to draw. Lower queues always come first.
-    pub queues: RangeInclusive<u16>,
-    /// An instance is drawn if it is on any of these layers.
-    pub layers: u32,
-    /// The kind of material to draw, or `None` for all.
-    pub kind: Option<SurfaceKind>,
-    /// The order within a queue.
-    pub order: SortOrder,
-}
-
-/// The order of drawing within a queue.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum SortOrder {
-    /// Fewest draws: by material and mesh, and roughly front to back within those.
-    Batched,
-    /// Nearest centre first.
-    FrontToBack,
-    /// Farthest centre first, for blending.
-    BackToFront,
-}
-
-impl Default for DrawFilter {
-    fn default() -> Self {
-        Self { queues: 0..=u16::MAX, layers: u32::MAX, kind: None, order: SortOrder::Batched }
-    }
-}
+/// What a block's instances share: material, geometry and layers, as `VisibleInstance` has them.
+pub(crate) type InstanceKey = (u32, u32, u32);
 
 /// An instance in sight, with all that sorting needs, so that sorting never goes back to the scene.
 #[derive(Clone, Copy)]
@@ -47,82 +18,112 @@ pub(crate) struct VisibleInstance {
     pub layers: u32,
     pub material: u32,
     /// The mesh's slot, doubled, plus one if mirrored.
-    geometry: u32,
+    pub(super) geometry: u32,
     /// Of the centre of its bounds.
     pub depth: f32,
 }
 
-/// Instances in drawing order, cut into batches.
 #[derive(Default)]
-pub(crate) struct DrawList {
-    pub slots: Vec<u32>,
-    pub batches: Vec<Batch>,
+pub(crate) struct VisibleInstances {
+    pub singles: Vec<VisibleInstance>,
+    pub crowd: Crowd,
 }
 
-/// Neighbours in a draw list that one indirect command can draw.
-pub(crate) struct Batch {
-    pub mesh: usize,
-    pub material: usize,
-    pub mirrored: bool,
-    pub instances: Range<u32>,
+/// Visible instances that were found by the block.
+#[derive(Default)]
+pub(crate) struct Crowd {
+    pub(super) parts: Vec<Part>,
+    slots: Vec<u32>,
+    eye: Vec3,
+    forward: Vec3,
 }
 
-pub(crate) fn cull_instances(scene: &Scene, frustum: &Frustum, layers: u32) -> Vec<VisibleInstance> {
-    let (in_sight, forward) = (frustum.box_test(), -frustum.view_from_world.row(2));
-    let bounds = scene.instance_bounds.par_iter().enumerate().with_min_len(4096);
-    let visible = bounds.filter(|(_, bounds)| in_sight(bounds)).filter_map(|(slot, bounds)| {
-        let instance = scene.instances.at(slot).filter(|instance| instance.layers & layers != 0)?;
-        Some(VisibleInstance {
-            slot: slot as u32,
-            layers: instance.layers,
-            material: instance.material.index() as u32,
-            geometry: instance.mesh.index() as u32 * 2 + u32::from(instance.is_mirrored()),
-            depth: forward.dot(bounds.center() - frustum.eye),
-        })
-    });
-    visible.collect()
+/// A block's instances that are in sight.
+pub(super) struct Part {
+    /// One of them, with the block's depth.
+    pub first: VisibleInstance,
+    slots: Range<usize>,
 }
 
-impl DrawList {
-    /// Filters and radix-sorts, so the cost is linear in the instances. `goes_alone` names materials not to batch.
-    pub fn new(
-        scene: &Scene,
-        visible: &[VisibleInstance],
-        filter: &DrawFilter,
-        goes_alone: impl Fn(usize) -> bool,
-    ) -> Self {
-        let passes = |it: &Material| {
-            filter.queues.contains(&it.draw_queue()) && filter.kind.is_none_or(|kind| kind == it.kind())
-        };
-        let passing: Vec<bool> =
-            (0..scene.materials.slot_count()).map(|slot| scene.materials.at(slot).is_some_and(passes)).collect();
-        let wanted = |it: &&VisibleInstance| it.layers & filter.layers != 0 && passing[it.material as usize];
-        let mut sorted: Vec<VisibleInstance> = visible.iter().filter(wanted).copied().collect();
-        match filter.order {
-            SortOrder::Batched => radsort::sort_by_key(&mut sorted, |it| {
-                // Sixteen steps to each doubling of depth are plenty for early depth rejection.
-                let coarse_depth = (it.depth.max(0.0).to_bits() >> 19) as u16;
-                u64::from(it.material) << 40 | u64::from(it.geometry) << 16 | u64::from(coarse_depth)
-            }),
-            SortOrder::FrontToBack => radsort::sort_by_key(&mut sorted, |it| it.depth),
-            SortOrder::BackToFront => radsort::sort_by_key(&mut sorted, |it| -it.depth),
-        }
-
-        let mut list = Self { slots: sorted.iter().map(|instance| instance.slot).collect(), batches: Vec::new() };
-        let mut start = 0;
-        let alike = sorted.chunk_by(|a, b| (a.material, a.geometry) == (b.material, b.geometry));
-        for run in
-            alike.flat_map(|run| run.chunks(if goes_alone(run[0].material as usize) { 1 } else { MAX_BATCH as usize }))
-        {
-            let (first, end) = (run[0], start + run.len() as u32);
-            list.batches.push(Batch {
-                mesh: first.geometry as usize / 2,
-                material: first.material as usize,
-                mirrored: first.geometry % 2 == 1,
-                instances: start..end,
-            });
-            start = end;
-        }
-        list
+impl VisibleInstance {
+    pub fn new(scene: &Scene, frustum: &Frustum, slot: usize, instance: &Instance) -> Self {
+        let (material, geometry, layers) = key_of(instance);
+        let depth = frustum.view_from_world.row(2).dot(frustum.eye - scene.instance_bounds[slot].center());
+        Self { slot: slot as u32, layers, material, geometry, depth }
     }
+}
+
+impl Crowd {
+    pub(super) fn slots(&self, part: &Part) -> &[u32] {
+        &self.slots[part.slots.clone()]
+    }
+
+    pub(super) fn members(&self, scene: &Scene, part: &Part) -> impl Iterator<Item = VisibleInstance> {
+        let depth = |slot: u32| self.forward.dot(scene.instance_bounds[slot as usize].center() - self.eye);
+        self.slots(part).iter().map(move |&slot| VisibleInstance { slot, depth: depth(slot), ..part.first })
+    }
+}
+
+impl VisibleInstances {
+    pub fn count(&self) -> usize {
+        self.singles.len() + self.crowd.slots.len()
+    }
+
+    pub fn slots(&self) -> impl Iterator<Item = u32> {
+        self.singles.iter().map(|it| it.slot).chain(self.crowd.slots.iter().copied())
+    }
+
+    /// Those that are `wanted`, in order of slot. It must go by nothing but their material and layers.
+    pub fn such_that(&self, scene: &Scene, wanted: impl Fn(&VisibleInstance) -> bool) -> Vec<VisibleInstance> {
+        let parts = self.crowd.parts.iter().filter(|part| wanted(&part.first));
+        let crowd = parts.flat_map(|part| self.crowd.members(scene, part));
+        let mut found: Vec<_> = self.singles.iter().copied().filter(&wanted).chain(crowd).collect();
+        found.sort_by_key(|it| it.slot);
+        found
+    }
+}
+
+fn key_of(instance: &Instance) -> InstanceKey {
+    let geometry = instance.mesh.index() as u32 * 2 + u32::from(instance.is_mirrored());
+    (instance.material.index() as u32, geometry, instance.layers)
+}
+
+/// Where an instance belongs among the blocks.
+pub(crate) fn instance_standing(scene: &Scene, slot: usize) -> Standing<InstanceKey> {
+    scene.instances.at(slot).map_or(Standing::Vacant, |it| Standing::InBlock(key_of(it), scene.instance_bounds[slot]))
+}
+
+pub(crate) fn cull_instances(
+    scene: &Scene,
+    frustum: &Frustum,
+    mask: u32,
+    blocks: Option<&Blocks<InstanceKey>>,
+) -> VisibleInstances {
+    let (test, eye, forward) = (frustum.block_test(), frustum.eye, -frustum.view_from_world.row(2));
+    let single = |slot: usize| {
+        let instance = test(&scene.instance_bounds[slot]).and_then(|_| scene.instances.at(slot))?;
+        (instance.layers & mask != 0).then(|| VisibleInstance::new(scene, frustum, slot, instance))
+    };
+    let Some(blocks) = blocks else {
+        let singles = (0..scene.instance_bounds.len()).into_par_iter().with_min_len(4096).filter_map(single).collect();
+        return VisibleInstances { singles, crowd: Crowd::default() };
+    };
+    let mut crowd = Crowd { eye, forward, ..Crowd::default() };
+    for block in blocks.blocks.iter().filter(|block| block.key.2 & mask != 0) {
+        let Some(is_whole) = test(&block.bounds) else { continue };
+        let (members, start) = (blocks.members_of(block), crowd.slots.len());
+        if is_whole && block.remaining == block.length {
+            crowd.slots.extend_from_slice(members);
+        } else {
+            let in_sight = |slot: &&u32| **slot != GONE && test(&scene.instance_bounds[**slot as usize]).is_some();
+            crowd.slots.extend(members.iter().filter(in_sight));
+        }
+        if let Some(&slot) = crowd.slots.get(start) {
+            let ((material, geometry, layers), depth) = (block.key, forward.dot(block.bounds.center() - eye));
+            let first = VisibleInstance { slot, layers, material, geometry, depth };
+            crowd.parts.push(Part { first, slots: start..crowd.slots.len() });
+        }
+    }
+    let singles = blocks.loose.par_iter().with_min_len(4096).filter_map(|&slot| single(slot as usize)).collect();
+    VisibleInstances { singles, crowd }
 }

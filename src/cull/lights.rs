@@ -1,37 +1,49 @@
+//! Finds the lights in sight. A few are tested one by one. Very many are taken by the block, or while most of them move
+//! not at all: the GPU tests each anyway.
+
+use glam::Vec3;
 use rayon::prelude::*;
 use wide::f32x8;
 
-use super::Frustum;
+use super::{
+    Blocks, Frustum, Standing,
+    visible_lights::{DepthSpan, Estimate, Finds, JOB_BLOCKS, Untested, VisibleLights, push_lanes},
+};
 use crate::scene::{
-    Light, Scene,
-    spheres::{ItemKind, LANES, SphereBlock},
+    Bounds, Scene,
+    spheres::{Census, ItemKind, LANES, SphereBlock},
+    stamps::CHUNK,
 };
 
-/// Blocks in one parallel job: 16,384 lights, 256 KiB of spheres.
-const JOB_BLOCKS: usize = 2048;
+/// How many blocks of spheres stand for all the lights that are not culled.
+const SAMPLED_BLOCKS: usize = 512;
 
-/// Stands for [`VisibleLights::sky_sun`] among the slots of directional lights.
-pub(crate) const SKY_SUN: usize = usize::MAX;
+/// The radius that a block gives a light with no range.
+const ENDLESS: f32 = 1e15;
 
-/// The lights that may reach something in sight.
-#[derive(Default)]
-pub(crate) struct VisibleLights {
-    /// Each job's finds. They stay apart so that the only copy made is the one into GPU memory.
-    jobs: Vec<Finds>,
-    /// A directional light that comes from the sky, and is not one of the scene's.
-    pub sky_sun: Option<Light>,
+/// How a scene's plain lights are to be culled.
+#[derive(Clone, Copy)]
+pub(crate) enum Grouping<'a> {
+    Singly,
+    InBlocks(&'a Blocks<LightKey>),
+    NotAtAll(&'a Census),
 }
 
-struct Finds {
-    slots: [Vec<u32>; ItemKind::COUNT],
-    directional: Vec<u32>,
-    /// Those among `slots` that want shadows, if asked for, as each block's first slot and lanes.
-    shadowed: Vec<(u32, u8)>,
-    any_shadowed: bool,
-    nearest: f32x8,
-    farthest: f32x8,
-    smallest: f32x8,
-    breadth: f32x8,
+/// From the low bit: whether a light is a spot, whether it wants shadows, and its radius as a power of four.
+pub(crate) type LightKey = u16;
+
+/// Where a light belongs among the blocks.
+pub(crate) fn light_standing(block: &SphereBlock, lane: usize) -> Standing<LightKey> {
+    let (bit, (center, radius)) = (|lanes: u8| u16::from(lanes >> lane & 1), block.sphere(lane));
+    match block.plain_and_other().map(bit) {
+        [0, 0] => Standing::Vacant,
+        [0, _] => Standing::Loose,
+        _ => {
+            let key = bit(block.kinds[1]) | bit(block.shadowed) << 1 | ((radius.to_bits() >> 24) as u16) << 2;
+            let reach = Vec3::splat(radius.min(ENDLESS));
+            Standing::InBlock(key, Bounds { min: center - reach, max: center + reach })
+        }
+    }
 }
 
 /// What culling finds out besides the lights in sight.
@@ -43,96 +55,94 @@ pub(crate) struct LightQuery {
     pub breadth: bool,
 }
 
-/// Where the visible lights that have a range lie, for fitting depth slices to them.
-pub(crate) struct DepthSpan {
-    pub nearest: f32,
-    pub farthest: f32,
-    pub smallest_radius: f32,
-}
-
-impl VisibleLights {
-    pub fn slots(&self, kind: ItemKind) -> impl Iterator<Item = &[u32]> {
-        self.jobs.iter().map(move |job| job.slots[kind as usize].as_slice())
-    }
-
-    pub fn count(&self, kind: ItemKind) -> usize {
-        self.slots(kind).map(<[u32]>::len).sum()
-    }
-
-    /// Lights of every kind, directional ones too.
-    pub fn total(&self) -> usize {
-        ItemKind::ALL.map(|kind| self.count(kind)).iter().sum::<usize>() + self.directional().count()
-    }
-
-    pub fn directional(&self) -> impl Iterator<Item = usize> {
-        let own = self.jobs.iter().flat_map(|job| &job.directional).map(|&slot| slot as usize);
-        own.chain(self.sky_sun.map(|_| SKY_SUN))
-    }
-
-    pub fn light<'a>(&'a self, scene: &'a Scene, slot: usize) -> Option<&'a Light> {
-        if slot == SKY_SUN { self.sky_sun.as_ref() } else { scene.lights.at(slot) }
-    }
-
-    /// The listed lights that want shadows.
-    pub fn shadow_casters(&self) -> Vec<u32> {
-        let mut slots = Vec::new();
-        self.jobs.iter().flat_map(|job| &job.shadowed).for_each(|&(first, lanes)| push_lanes(&mut slots, first, lanes));
-        slots
-    }
-
-    pub fn shadow_caster_count(&self) -> usize {
-        self.jobs.iter().flat_map(|job| &job.shadowed).map(|(_, lanes)| lanes.count_ones() as usize).sum()
-    }
-
-    /// Whether the scene has any such light, in sight or not.
-    pub fn scene_has_shadow_casters(&self) -> bool {
-        self.jobs.iter().any(|job| job.any_shadowed)
-    }
-
-    /// Moves a plain point or spot among the detailed lights.
-    pub fn make_detailed(&mut self, slot: u32) {
-        let slots = &mut self.jobs[slot as usize / (JOB_BLOCKS * LANES)].slots;
-        for plain in [ItemKind::Point, ItemKind::Spot] {
-            if let Ok(place) = slots[plain as usize].binary_search(&slot) {
-                slots[plain as usize].remove(place);
-                slots[ItemKind::Detailed as usize].push(slot);
+/// Finds the lights whose bounding spheres may touch the frustum.
+pub(crate) fn cull_lights(scene: &Scene, frustum: &Frustum, query: LightQuery, grouping: Grouping) -> VisibleLights {
+    let all = scene.lights.slot_count().div_ceil(LANES);
+    let test = |lanes: &mut dyn Iterator<Item = (usize, u8)>| test_spheres(scene, lanes, frustum, query);
+    match grouping {
+        Grouping::Singly => {
+            let job = |first: usize| test(&mut (first..all.min(first + JOB_BLOCKS)).map(|block| (block, u8::MAX)));
+            VisibleLights {
+                jobs: (0..all).into_par_iter().step_by(JOB_BLOCKS).map(job).collect(),
+                are_single: true,
+                ..Default::default()
+            }
+        }
+        Grouping::InBlocks(blocks) => {
+            let lanes = |slots: &[u32]| {
+                (slots[0] as usize / LANES, slots.iter().fold(0, |lanes, slot| lanes | 1 << (*slot as usize % LANES)))
+            };
+            let job = |loose: &[u32]| test(&mut loose.chunk_by(|a, b| a ^ b < LANES as u32).map(lanes));
+            VisibleLights {
+                jobs: blocks.loose.par_chunks(4 * JOB_BLOCKS).map(job).collect(),
+                ..test_blocks(blocks, frustum, query)
+            }
+        }
+        Grouping::NotAtAll(census) => {
+            let lanes = |block: usize, which: usize| (block, scene.sphere_block(block).plain_and_other()[which]);
+            let chunks = scene.light_chunks.iter().enumerate().take(if census.others() > 0 { usize::MAX } else { 0 });
+            let with_others = chunks.filter(|(_, chunk)| chunk.census.others() > 0);
+            let blocks = with_others.flat_map(|(chunk, _)| chunk * CHUNK / LANES..(chunk + 1) * CHUNK / LANES);
+            let stride = all.div_ceil(SAMPLED_BLOCKS).max(1);
+            let sample = test(&mut (0..all).step_by(stride).map(|block| lanes(block, 0)));
+            let sample = VisibleLights { jobs: vec![sample], ..Default::default() };
+            let untested = |count: usize| {
+                let slots = (count > 0).then_some(0..scene.lights.slot_count() as u32);
+                Untested { blocks: Vec::new(), slots: slots.into_iter().collect(), count }
+            };
+            VisibleLights {
+                jobs: vec![test(&mut blocks.map(|block| lanes(block, 1)))],
+                sky_sun: None,
+                are_single: false,
+                untested: [ItemKind::Point, ItemKind::Spot].map(|kind| untested(census.of(kind))),
+                estimate: Estimate {
+                    in_sight: (sample.total() * stride) as f32,
+                    shadowed: if query.shadows { census.shadowed } else { 0 },
+                    breadth: sample.breadth() * stride as f32,
+                    span: sample.depth_span(),
+                },
             }
         }
     }
-
-    /// About how many lights fill the view, if asked for. Each counts as the square of its share of it, so that small
-    /// ones, which depth will thin out, count for nothing.
-    pub fn breadth(&self) -> f32 {
-        self.jobs.iter().map(|job| job.breadth.reduce_add()).sum()
-    }
-
-    pub fn depth_span(&self) -> Option<DepthSpan> {
-        let lanes = |pick: fn(&Finds) -> f32x8| self.jobs.iter().flat_map(move |job| pick(job).to_array());
-        let span = DepthSpan {
-            nearest: lanes(|job| job.nearest).fold(f32::INFINITY, f32::min),
-            farthest: lanes(|job| job.farthest).fold(f32::NEG_INFINITY, f32::max),
-            smallest_radius: lanes(|job| job.smallest).fold(f32::INFINITY, f32::min),
-        };
-        span.smallest_radius.is_finite().then_some(span)
-    }
 }
 
-/// Finds the lights whose bounding spheres touch the frustum.
-pub(crate) fn cull_lights(scene: &Scene, frustum: &Frustum, query: LightQuery) -> VisibleLights {
-    let chunks = scene.light_spheres.par_chunks(JOB_BLOCKS).enumerate();
-    VisibleLights {
-        jobs: chunks.map(|(job, blocks)| cull_blocks(blocks, job * JOB_BLOCKS, frustum, query)).collect(),
-        sky_sun: None,
+fn test_blocks(blocks: &Blocks<LightKey>, frustum: &Frustum, query: LightQuery) -> VisibleLights {
+    let (test, forward) = (frustum.block_test(), -frustum.view_from_world.row(2));
+    let (mut untested, mut estimate) = (<[Untested; 2]>::default(), Estimate::default());
+    for (index, block) in blocks.blocks.iter().enumerate().filter(|(_, block)| block.remaining > 0) {
+        let Some(is_whole) = test(&block.bounds) else { continue };
+        let (untested, count) = (&mut untested[usize::from(block.key & 1)], block.remaining as usize);
+        untested.blocks.push(index as u32);
+        untested.count += count;
+        estimate.shadowed += if query.shadows && block.key & 2 != 0 { count } else { 0 };
+
+        let (depth, radius) = (forward.dot(block.bounds.center() - frustum.eye), block.member_size);
+        let reach = forward.abs().dot(block.bounds.size()) * 0.5;
+        let sides = frustum.slope * depth.max(0.0) + frustum.offset;
+        let (share, is_endless) = (radius * radius / (sides.x * sides.y + 1e-30), radius > ENDLESS / 2.0);
+        let in_sight = count as f32 * if is_whole || share > 1.0 { 1.0 } else { 0.5 };
+        estimate.in_sight += in_sight;
+        estimate.breadth += in_sight * (share * share * 0.5).min(1.0);
+        if !is_endless {
+            let span = DepthSpan { nearest: depth - reach, farthest: depth + reach, smallest_radius: radius };
+            estimate.span = Some(estimate.span.map_or(span, |it| it.union(span)));
+        }
     }
+    VisibleLights { untested, estimate, ..Default::default() }
 }
 
-fn cull_blocks(blocks: &[SphereBlock], first_block: usize, frustum: &Frustum, query: LightQuery) -> Finds {
+/// Tests some lanes of some blocks of spheres.
+fn test_spheres(
+    scene: &Scene,
+    lanes: &mut dyn Iterator<Item = (usize, u8)>,
+    frustum: &Frustum,
+    query: LightQuery,
+) -> Finds {
     let infinity = f32x8::splat(f32::INFINITY);
     let mut finds = Finds {
         slots: Default::default(),
         directional: Vec::new(),
         shadowed: Vec::new(),
-        any_shadowed: false,
         nearest: infinity,
         farthest: -infinity,
         smallest: infinity,
@@ -141,7 +151,10 @@ fn cull_blocks(blocks: &[SphereBlock], first_block: usize, frustum: &Frustum, qu
     // A sphere clears a slanted side plane when it is this many radii out, measured square to the view axis.
     let slant = (frustum.slope * frustum.slope + 1.0).map(f32::sqrt);
     let (eye, slope, offset) = (frustum.eye, frustum.slope, frustum.offset);
-    for (index, block) in blocks.iter().enumerate() {
+    for (index, wanted) in lanes.filter(|(_, wanted)| *wanted != 0) {
+        let block = scene.sphere_block(index);
+        let radii =
+            std::array::from_fn(|lane| if wanted >> lane & 1 == 1 { block.radius[lane] } else { -f32::INFINITY });
         let (x, y, z) = (
             f32x8::from_array(block.x) - eye.x,
             f32x8::from_array(block.y) - eye.y,
@@ -151,7 +164,7 @@ fn cull_blocks(blocks: &[SphereBlock], first_block: usize, frustum: &Frustum, qu
             let row = frustum.view_from_world.row(axis);
             x * row.x + y * row.y + z * row.z
         };
-        let (depth, radius) = (-along(2), f32x8::from_array(block.radius));
+        let (depth, radius) = (-along(2), f32x8::from_array(radii));
         let (front, back) = (depth - radius, depth + radius);
         let inside = along(0).abs().simd_le(depth * slope.x + offset.x + radius * slant.x)
             & along(1).abs().simd_le(depth * slope.y + offset.y + radius * slant.y)
@@ -169,48 +182,23 @@ fn cull_blocks(blocks: &[SphereBlock], first_block: usize, frustum: &Frustum, qu
             finds.breadth += inside.select((share * share * 0.5).fast_min(f32x8::ONE), f32x8::ZERO);
         }
 
-        let visible = if query.keeps_all { u8::MAX } else { inside.to_bitmask() as u8 };
-        let first_slot = ((first_block + index) * LANES) as u32;
+        let visible = if query.keeps_all { wanted } else { inside.to_bitmask() as u8 };
+        let first_slot = (index * LANES) as u32;
         for (slots, lanes) in finds.slots.iter_mut().zip(block.kinds).filter(|(_, lanes)| *lanes != 0) {
             push_lanes(slots, first_slot, lanes & visible);
         }
         if query.shadows && block.shadowed != 0 {
             finds.shadowed.push((first_slot, block.shadowed & inside.to_bitmask() as u8));
-            finds.any_shadowed = true;
         }
-        if block.directional != 0 {
-            push_lanes(&mut finds.directional, first_slot, block.directional);
+        if block.directional & wanted != 0 {
+            push_lanes(&mut finds.directional, first_slot, block.directional & wanted);
         }
     }
     finds
 }
 
-/// Appends the slots of the set lanes. It does not branch on them, since visibility is close to random.
-fn push_lanes(slots: &mut Vec<u32>, first_slot: u32, lanes: u8) {
-    let kept = slots.len() + lanes.count_ones() as usize;
-    slots.extend(SET_LANES[lanes as usize].map(|lane| first_slot + u32::from(lane)));
-    slots.truncate(kept);
-}
-
-/// For each byte, the positions of its set bits.
-static SET_LANES: [[u8; LANES]; 256] = {
-    let mut table = [[0; LANES]; 256];
-    let mut byte = 0;
-    while byte < 256 {
-        let (mut bits, mut found) = (byte as u32, 0);
-        while bits != 0 {
-            table[byte][found] = bits.trailing_zeros() as u8;
-            (bits, found) = (bits & (bits - 1), found + 1);
-        }
-        byte += 1;
-    }
-    table
-};
-
 #[cfg(test)]
 mod tests {
-    use glam::Vec3;
-
     use super::*;
     use crate::scene::Scatter;
 
@@ -220,7 +208,7 @@ mod tests {
         let handles = scene.scatter_lights(&slab, &Scatter { spot_share: 0.3, ..Scatter::new(40_003, 5) }).unwrap();
         scene.remove_light(handles[20_000]).unwrap();
         let frustum = Frustum::new(&scene.cameras[0], 1.5);
-        let visible = cull_lights(&scene, &frustum, LightQuery::default());
+        let visible = cull_lights(&scene, &frustum, LightQuery::default(), Grouping::Singly);
         let found: std::collections::HashSet<_> =
             ItemKind::ALL.into_iter().flat_map(|kind| visible.slots(kind)).flatten().copied().collect();
         assert!((10_000..30_000).contains(&found.len()));

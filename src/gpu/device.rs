@@ -53,6 +53,7 @@ pub(crate) struct Gpu {
     pub graphics: Queue,
     pub compute: Option<Queue>,
     pub debug: Option<ext::debug_utils::Device>,
+    pub calibration: Option<ext::calibrated_timestamps::Device>,
     pub features: Features,
     pub limits: vk::PhysicalDeviceLimits,
     pub families: Vec<vk::QueueFamilyProperties>,
@@ -170,6 +171,8 @@ impl Device {
             extensions.push(khr::pipeline_executable_properties::NAME);
             info = info.push_next(&mut statistics);
         }
+        needs.optional.calibrated_timestamps = has_device_clock(&instance, physical);
+        extensions.extend(needs.optional.calibrated_timestamps.then_some(ext::calibrated_timestamps::NAME));
         let names: Vec<_> = extensions.iter().map(|name| name.as_ptr()).collect();
         // SAFETY: the device offers all that is enabled, and the queues fetched are those asked for.
         unsafe {
@@ -217,6 +220,8 @@ impl Device {
 
         let gpu = Gpu {
             debug: enabled.debug_names.then(|| ext::debug_utils::Device::new(&instance, &device)),
+            calibration: (enabled.calibrated_timestamps)
+                .then(|| ext::calibrated_timestamps::Device::new(&instance, &device)),
             allocator: allocator.map_or_else(|| memory::default_allocator(&instance, physical, &device), Ok)?,
             loop_budget: (driver.driver_id == vk::DriverId::MESA_LLVMPIPE).then_some(LAVAPIPE_LOOP_BUDGET),
             needs_folding: [vk::DriverId::GOOGLE_SWIFTSHADER, vk::DriverId::MESA_LLVMPIPE, vk::DriverId::MESA_RADV]
@@ -246,6 +251,14 @@ impl std::fmt::Debug for Device {
     fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
         write!(f, "Device({})", self.info())
     }
+}
+
+fn has_device_clock(instance: &Instance, physical: vk::PhysicalDevice) -> bool {
+    let calibration = ext::calibrated_timestamps::Instance::new(&instance.entry, &instance.raw);
+    // SAFETY: a plain query, made only if the device has the extension.
+    let domains = || unsafe { calibration.get_physical_device_calibrateable_time_domains(physical) };
+    has_extension(instance, physical, ext::calibrated_timestamps::NAME)
+        && domains().is_ok_and(|all| all.contains(&vk::TimeDomainEXT::DEVICE))
 }
 
 fn has_extension(instance: &Instance, physical: vk::PhysicalDevice, name: &CStr) -> bool {

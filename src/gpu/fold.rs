@@ -3,7 +3,7 @@
 //! SwiftShader does not work out expressions of them such as `A || B`, so it would compile every feature that is switched off,
 //! which takes it minutes and gigabytes.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use spirq::spirv::{Decoration, Op};
 
@@ -44,6 +44,27 @@ pub(super) fn fold_constants(code: &[u32], given: &HashMap<u32, u32>) -> Vec<u32
         }
     }
     folded
+}
+
+/// By constant ID, the defaults of those that code or a type depends on. A literal that looks like one counts as a use.
+pub(super) fn used_constants(code: &[u32]) -> HashMap<u32, u32> {
+    let (mut used, mut defaults, mut found) = (HashSet::<u32>::new(), HashMap::new(), HashMap::new());
+    // Backward, since a use follows its definition.
+    for instruction in instructions(code).collect::<Vec<_>>().into_iter().rev() {
+        match (Op::from_u32(instruction[0] & 0xffff), &instruction[1..]) {
+            (Some(Op::SpecConstantTrue), &[_, id]) => _ = defaults.insert(id, 1),
+            (Some(Op::SpecConstantFalse), &[_, id]) => _ = defaults.insert(id, 0),
+            (Some(Op::SpecConstant), &[_, id, value, ..]) => _ = defaults.insert(id, value),
+            (Some(Op::SpecConstantOp), [_, id, _, operands @ ..]) if used.contains(id) => used.extend(operands),
+            (Some(Op::Decorate), &[id, decoration, constant]) if decoration == Decoration::SpecId as u32 => {
+                found.extend(defaults.get(&id).filter(|_| used.contains(&id)).map(|&default| (constant, default)));
+            }
+            (Some(Op::SpecConstantOp | Op::Constant | Op::Name | Op::MemberName | Op::Line), _) => {}
+            (Some(Op::Decorate | Op::MemberDecorate), _) => {}
+            (_, operands) => used.extend(operands),
+        }
+    }
+    found
 }
 
 /// The operations that switches are made of. Any other is left to the driver.

@@ -118,7 +118,7 @@ impl HostSemaphore {
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct HostSync {
-    /// The frame waits for these before it touches the host's image. Earlier passes run ahead.
+    /// The frame waits for these before it touches the host's image or lights. Earlier passes run ahead.
     pub wait: Vec<HostSemaphore>,
     /// These are signalled when the frame has finished.
     pub signal: Vec<HostSemaphore>,
@@ -137,5 +137,53 @@ impl HostCommands {
     /// host calls [`Renderer::retire`](crate::Renderer::retire), or drops the renderer, only after it has completed.
     pub unsafe fn new(commands: vk::CommandBuffer) -> Self {
         Self(commands)
+    }
+}
+
+/// One point or spot light in a host's buffer: 48 bytes, laid out as three `vec4`s. Units are those of
+/// [`Light`](crate::scene::Light). One with a negative range, or a value that is not finite, is dark.
+#[derive(Clone, Copy, Debug, Default, PartialEq, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
+pub struct HostLight {
+    /// In the world.
+    pub position: [f32; 3],
+    /// 0 if it has none.
+    pub range: f32,
+    /// Colour times intensity, in candela.
+    pub color: [f32; 3],
+    /// For a spot, the cosine of its inner angle.
+    pub cos_inner: f32,
+    /// For a spot, the way that it shines.
+    pub direction: [f32; 3],
+    /// For a spot, the cosine of its outer angle.
+    pub cos_outer: f32,
+}
+
+/// Lights in a host's buffer, for [`Renderer::set_host_lights`](crate::Renderer::set_host_lights). The CPU never sees
+/// them.
+#[derive(Clone, Copy, Debug)]
+pub struct HostLights {
+    pub(crate) buffer: vk::Buffer,
+    pub(crate) offset: u64,
+    pub(crate) counts: [u32; 2],
+    pub(crate) cast_shadows: bool,
+}
+
+impl HostLights {
+    /// A [`HostLight`] for each of `points` and then for each of `spots`, from byte `offset` on.
+    ///
+    /// Each frame reads them as it starts: after all that is earlier on the renderer's graphics queue, and after
+    /// [`HostSync::wait`]. Later work on that queue may overwrite them with no barrier.
+    ///
+    /// # Safety
+    /// The buffer is on the renderer's device, has `TRANSFER_SRC` usage, is that long, and can be used by the graphics
+    /// queue's family. It lives until every frame that was begun while it was set has finished.
+    pub unsafe fn new(buffer: vk::Buffer, offset: u64, points: u32, spots: u32) -> Self {
+        Self { buffer, offset, counts: [points, spots], cast_shadows: false }
+    }
+
+    /// Gives them all traced shadows.
+    pub fn with_shadows(self) -> Self {
+        Self { cast_shadows: true, ..self }
     }
 }

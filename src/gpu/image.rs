@@ -45,7 +45,11 @@ impl ImageDesc {
     }
 
     pub(crate) fn whole(&self) -> vk::ImageSubresourceRange {
-        let aspect = if is_depth(self.format) { vk::ImageAspectFlags::DEPTH } else { vk::ImageAspectFlags::COLOR };
+        let aspect = match (is_depth(self.format), has_stencil(self.format)) {
+            (_, true) => vk::ImageAspectFlags::DEPTH | vk::ImageAspectFlags::STENCIL,
+            (true, _) => vk::ImageAspectFlags::DEPTH,
+            _ => vk::ImageAspectFlags::COLOR,
+        };
         vk::ImageSubresourceRange::default().aspect_mask(aspect).level_count(self.mips).layer_count(1)
     }
 
@@ -55,7 +59,11 @@ impl ImageDesc {
 }
 
 pub(crate) fn is_depth(format: vk::Format) -> bool {
-    matches!(format, vk::Format::D32_SFLOAT | vk::Format::D16_UNORM)
+    matches!(format, vk::Format::D32_SFLOAT | vk::Format::D16_UNORM) || has_stencil(format)
+}
+
+pub(crate) fn has_stencil(format: vk::Format) -> bool {
+    matches!(format, vk::Format::D32_SFLOAT_S8_UINT | vk::Format::D24_UNORM_S8_UINT)
 }
 
 /// An image and a view of all of it.
@@ -71,7 +79,7 @@ pub(crate) struct Image {
 impl Image {
     pub fn new(gpu: &Arc<Gpu>, name: &str, desc: ImageDesc, usage: vk::ImageUsageFlags) -> Result<Arc<Self>> {
         // A view needs a usage that can have one, even if the image is only copied.
-        let mut usage = usage | vk::ImageUsageFlags::SAMPLED;
+        let mut usage = if has_stencil(desc.format) { usage } else { usage | vk::ImageUsageFlags::SAMPLED };
         if is_depth(desc.format) {
             // The layout in which depth is sampled needs this.
             usage |= vk::ImageUsageFlags::DEPTH_STENCIL_ATTACHMENT;

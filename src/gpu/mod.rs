@@ -16,7 +16,9 @@ mod instance;
 mod memory;
 mod object;
 mod pipeline;
+mod pipeline_cache;
 mod prune;
+mod raster;
 mod requirements;
 mod select;
 mod shader;
@@ -34,19 +36,20 @@ pub(crate) use self::{
     buffer::Buffer,
     descriptors::{Descriptor, DescriptorPools, Samplers, TextureSet},
     device::Gpu,
-    image::{Image, is_depth},
+    image::{Image, has_stencil, is_depth},
     object::{Context, Owned},
-    pipeline::{Pipeline, PipelineKey, Pipelines, RasterKey},
+    pipeline::{Pipeline, PipelineKey, Pipelines},
+    raster::RasterKey,
     shader::{BindingKind, Shaders},
 };
 pub use self::{
     capture::RenderDoc,
     device::{Device, DeviceOptions, Queue},
-    host::{HostCommands, HostDevice, HostImage, HostSemaphore, HostSync, ImageState},
+    host::{HostCommands, HostDevice, HostImage, HostLight, HostLights, HostSemaphore, HostSync, ImageState},
     image::ImageDesc,
     instance::ValidationLog,
     memory::{Allocator, Memory, MemoryRequest, MemoryUse},
-    pipeline::{Blend, DepthTest},
+    raster::{Blend, DepthTest, Stencil, StencilChange, StencilTest},
     requirements::{Features, Requirements},
     select::{DeviceInfo, DeviceKind, list_devices},
     shader::{GLSL_INCLUDES, Spirv},

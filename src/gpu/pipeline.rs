@@ -1,66 +1,23 @@
-//! Pipelines, built on first use from shaders and reflection.
+//! Pipelines, from shaders and reflection. A pass needs only the layout to be declared, so all that a frame newly asks for
+//! are then compiled together, in parallel.
 
-use std::{borrow::Cow, collections::HashMap, mem::offset_of, sync::Arc};
+use std::{
+    borrow::Cow,
+    collections::{BTreeMap, HashMap},
+    sync::{Arc, OnceLock},
+};
 
 use ash::vk;
+use rayon::prelude::*;
 
 use super::{
-    BindingKind, Context, Gpu, Owned, Shaders,
-    descriptors::set_layout,
-    fold::fold_constants,
-    prune::prune_calls,
-    shader::Shader,
-    shared::{MAX_MAPS, VertexAttributes},
+    BindingKind, Gpu, Owned, RasterKey, Shaders, descriptors::set_layout, fold::fold_constants,
+    pipeline_cache::PipelineCache, prune::prune_calls, raster, shader::Shader, shared::MAX_MAPS,
 };
-use crate::{
-    Result,
-    error::ensure,
-    scene::{SurfaceShader, Topology},
-};
+use crate::{Error, Result, error::ensure, scene::SurfaceShader};
 
 /// The push-constant space that every Vulkan device has.
 const PUSH_BYTES: u32 = 128;
-
-/// How a fragment combines with what is in a colour attachment.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Blend {
-    /// It replaces it.
-    #[default]
-    Replace,
-    /// It goes over it; its colour is already multiplied by its alpha.
-    Premultiplied,
-    /// Its colour is added, and alpha is left alone.
-    Add,
-    /// Nothing is written: the draw is for depth alone.
-    Nothing,
-}
-
-/// Which fragments pass the depth test.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum DepthTest {
-    /// All.
-    #[default]
-    Always,
-    /// Those at least as near as the depth buffer.
-    Nearer,
-    /// Those exactly at it, as after a prepass.
-    Equal,
-    /// Those behind it.
-    Farther,
-}
-
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub(crate) struct RasterKey {
-    pub color_formats: Vec<vk::Format>,
-    pub depth_format: vk::Format,
-    pub samples: u32,
-    pub depth_test: DepthTest,
-    pub depth_write: bool,
-    pub blend: Blend,
-    pub topology: Topology,
-}
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct PipelineKey {
@@ -80,7 +37,7 @@ pub(crate) struct PipelineBinding {
 }
 
 pub(crate) struct Pipeline {
-    pub handle: Owned<vk::Pipeline>,
+    handle: OnceLock<Owned<vk::Pipeline>>,
     pub layout: Owned<vk::PipelineLayout>,
     pub set_layout: Owned<vk::DescriptorSetLayout>,
     pub bindings: Vec<PipelineBinding>,
@@ -90,12 +47,30 @@ pub(crate) struct Pipeline {
     pub has_vertex_input: bool,
 }
 
+impl Pipeline {
+    pub fn handle(&self) -> Result<vk::Pipeline> {
+        self.handle.get().map(|it| **it).ok_or_else(|| Error::Pass("a pipeline has not been compiled".into()))
+    }
+}
+
+/// A pipeline that the driver has yet to compile.
+struct Order {
+    key: PipelineKey,
+    shaders: Vec<Arc<Shader>>,
+    pipeline: Arc<Pipeline>,
+}
+
 pub(crate) struct Pipelines {
     gpu: Arc<Gpu>,
     pub shaders: Shaders,
     pub texture_layout: Owned<vk::DescriptorSetLayout>,
-    cache: Owned<vk::PipelineCache>,
-    built: HashMap<PipelineKey, Arc<Pipeline>>,
+    cache: PipelineCache,
+    /// By each key that was asked for, and by the part of that which matters.
+    known: HashMap<PipelineKey, Arc<Pipeline>>,
+    orders: Vec<Order>,
+    pub(super) flags: vk::PipelineCreateFlags,
+    /// How many have ever been compiled.
+    pub compiled: u32,
 }
 
 impl Pipelines {
@@ -108,54 +83,75 @@ impl Pipelines {
             gpu: gpu.clone(),
             shaders: Shaders::default(),
             texture_layout: set_layout(gpu, "material textures", &[textures])?,
-            cache: create_cache(gpu, &[])?,
-            built: HashMap::new(),
+            cache: PipelineCache::new(gpu, &[])?,
+            known: HashMap::new(),
+            orders: Vec::new(),
+            flags: vk::PipelineCreateFlags::empty(),
+            compiled: 0,
         })
     }
 
-    pub fn get(&mut self, key: PipelineKey) -> Result<Arc<Pipeline>> {
-        if let Some(pipeline) = self.built.get(&key) {
+    /// The pipeline, which can be bound after the next [`Self::compile`].
+    pub fn get(&mut self, asked: PipelineKey) -> Result<Arc<Pipeline>> {
+        if let Some(pipeline) = self.known.get(&asked) {
             return Ok(pipeline.clone());
         }
-        let pipeline = Arc::new(self.build(&key, vk::PipelineCreateFlags::empty())?);
-        self.built.insert(key, pipeline.clone());
+        let find = |name: &String| match &asked.surface {
+            Some(surface) if name.ends_with(".frag") => self.shaders.with_surface(name, surface),
+            _ => self.shaders.get(name),
+        };
+        let shaders = asked.shaders.iter().map(find).collect::<Result<Vec<_>>>()?;
+        let latest: BTreeMap<_, _> = asked.constants.iter().cloned().collect();
+        let constants =
+            latest.into_iter().filter(|(name, value)| shaders.iter().any(|it| it.is_changed_by(name, *value)));
+        let key = PipelineKey { constants: constants.collect(), ..asked.clone() };
+        let pipeline = match self.known.get(&key) {
+            Some(pipeline) => pipeline.clone(),
+            None => {
+                let pipeline = Arc::new(self.lay_out(&key, &shaders)?);
+                self.known.insert(key.clone(), pipeline.clone());
+                self.orders.push(Order { key, shaders, pipeline: pipeline.clone() });
+                pipeline
+            }
+        };
+        self.known.insert(asked, pipeline.clone());
         Ok(pipeline)
+    }
+
+    /// Has the driver compile all that are new.
+    pub fn compile(&mut self) -> Result<()> {
+        let orders = std::mem::take(&mut self.orders);
+        let (gpu, cache, flags) = (&self.gpu, *self.cache.0, self.flags);
+        let outcome = orders.par_iter().with_max_len(1).try_for_each(|order| order.compile(gpu, cache, flags));
+        self.compiled += orders.len() as u32;
+        outcome.inspect_err(|_| self.known.retain(|_, pipeline| pipeline.handle.get().is_some()))
     }
 
     /// Adds or replaces a shader. Frames in flight keep the pipelines that they hold.
     pub fn set_shader(&mut self, name: &str, code: Vec<u32>) -> Result<()> {
         self.shaders.insert(name, code)?;
-        self.built.retain(|key, _| !key.shaders.iter().any(|shader| shader == name));
+        self.known.retain(|key, _| !key.shaders.iter().any(|shader| shader == name));
         Ok(())
     }
 
     /// Forgets all that was built from surface shaders that are no longer wanted.
     pub fn keep_surfaces(&mut self, wanted: impl Fn(&SurfaceShader) -> bool) {
         self.shaders.surfaces.retain(|(_, surface), _| wanted(surface));
-        self.built.retain(|key, _| key.surface.as_deref().is_none_or(&wanted));
+        self.known.retain(|key, _| key.surface.as_deref().is_none_or(&wanted));
     }
 
     pub fn save_cache(&self) -> Result<Vec<u8>> {
-        // SAFETY: the cache is ours.
-        unsafe { self.gpu.device.get_pipeline_cache_data(*self.cache) }.while_doing("reading the pipeline cache")
+        self.cache.save(&self.gpu)
     }
 
-    pub fn load_cache(&mut self, data: &[u8]) -> Result<()> {
-        // SAFETY: a plain query.
-        let device = unsafe { self.gpu.instance.get_physical_device_properties(self.gpu.physical) };
-        // Drivers should ignore another device's data, but not all do.
-        if data.get(16..32) == Some(&device.pipeline_cache_uuid) {
-            self.cache = create_cache(&self.gpu, data)?;
+    pub fn load_cache(&mut self, saved: &[u8]) -> Result<()> {
+        if PipelineCache::usable_part(&self.gpu, saved).is_some() {
+            self.cache = PipelineCache::new(&self.gpu, saved)?;
         }
         Ok(())
     }
 
-    pub(super) fn build(&mut self, key: &PipelineKey, flags: vk::PipelineCreateFlags) -> Result<Pipeline> {
-        let find = |name: &String| match &key.surface {
-            Some(surface) if name.ends_with(".frag") => self.shaders.with_surface(name, surface),
-            _ => self.shaders.get(name),
-        };
-        let shaders = key.shaders.iter().map(find).collect::<Result<Vec<_>>>()?;
+    fn lay_out(&self, key: &PipelineKey, shaders: &[Arc<Shader>]) -> Result<Pipeline> {
         let (gpu, name) = (&self.gpu, key.shaders.join(" + "));
         let found: Vec<_> = shaders.iter().map(|shader| shader.stage).collect();
         let wanted: &[_] = match key.raster {
@@ -165,7 +161,7 @@ impl Pipelines {
         ensure!(wanted.starts_with(&found), Pass, "{name}: this pass needs {wanted:?} shaders, not {found:?}");
         let stages = found.into_iter().fold(vk::ShaderStageFlags::empty(), |all, stage| all | stage);
 
-        let bindings = list_bindings(&shaders)?;
+        let bindings = list_bindings(shaders)?;
         let describe = |it: &PipelineBinding| {
             let binding = vk::DescriptorSetLayoutBinding::default().binding(it.number).descriptor_count(1);
             binding.descriptor_type(it.kind.descriptor_type()).stage_flags(it.stages)
@@ -183,6 +179,16 @@ impl Pipelines {
         // SAFETY: the set layouts are alive.
         let layout = gpu.own(&name, unsafe { gpu.device.create_pipeline_layout(&info, None) })?;
 
+        let inputs = if key.raster.is_some() { shaders[0].input_locations.as_slice() } else { &[] };
+        let (handle, has_vertex_input) = (OnceLock::new(), !raster::vertex_attributes(&name, inputs)?.is_empty());
+        Ok(Pipeline { handle, layout, set_layout, bindings, stages, push_bytes, uses_texture_set, has_vertex_input })
+    }
+}
+
+impl Order {
+    fn compile(&self, gpu: &Arc<Gpu>, cache: vk::PipelineCache, flags: vk::PipelineCreateFlags) -> Result<()> {
+        let (Self { key, shaders, pipeline }, name) = (self, self.key.shaders.join(" + "));
+        tracing::debug!("compiling {name} with {:?}", key.constants);
         let implied = [
             ("TEXTURE_COUNT", gpu.texture_set_capacity()),
             ("BINDLESS", gpu.features.bindless_textures.into()),
@@ -197,82 +203,20 @@ impl Pipelines {
                 stage.module(*module.handle).specialization_info(specialization)
             })
             .collect();
-        let inputs = if key.raster.is_some() { shaders[0].input_locations.as_slice() } else { &[] };
         let created = match &key.raster {
-            Some(raster) => self.create_raster(raster, &stage_infos, *layout, vertex_attributes(&name, inputs)?),
+            Some(state) => {
+                let attributes = raster::vertex_attributes(&name, &shaders[0].input_locations)?;
+                raster::create(gpu, cache, state, &stage_infos, *pipeline.layout, attributes)
+            }
             None => {
-                let info = vk::ComputePipelineCreateInfo::default().stage(stage_infos[0]).layout(*layout).flags(flags);
-                // SAFETY: everything that the create info refers to is alive.
-                unsafe { gpu.device.create_compute_pipelines(*self.cache, &[info], None) }
+                let info = vk::ComputePipelineCreateInfo::default().stage(stage_infos[0]).layout(*pipeline.layout);
+                // SAFETY: everything that the create info refers to is alive, and a cache synchronises itself.
+                unsafe { gpu.device.create_compute_pipelines(cache, &[info.flags(flags)], None) }
             }
         };
         let handle = gpu.own(&name, created.map(|pipelines| pipelines[0]).map_err(|(_, code)| code))?;
-        let has_vertex_input = !inputs.is_empty();
-        Ok(Pipeline { handle, layout, set_layout, bindings, stages, push_bytes, uses_texture_set, has_vertex_input })
-    }
-
-    fn create_raster(
-        &self,
-        key: &RasterKey,
-        stages: &[vk::PipelineShaderStageCreateInfo],
-        layout: vk::PipelineLayout,
-        attributes: Vec<vk::VertexInputAttributeDescription>,
-    ) -> Result<Vec<vk::Pipeline>, (Vec<vk::Pipeline>, vk::Result)> {
-        let streams: Vec<_> = (0..)
-            .zip([size_of::<glam::Vec3>(), size_of::<VertexAttributes>()])
-            .filter(|(binding, _)| attributes.iter().any(|attribute| attribute.binding == *binding))
-            .map(|(binding, stride)| {
-                vk::VertexInputBindingDescription::default().binding(binding).stride(stride as u32)
-            })
-            .collect();
-        let input = vk::PipelineVertexInputStateCreateInfo::default()
-            .vertex_binding_descriptions(&streams)
-            .vertex_attribute_descriptions(&attributes);
-        let topology = match key.topology {
-            Topology::Triangles => vk::PrimitiveTopology::TRIANGLE_LIST,
-            Topology::Lines => vk::PrimitiveTopology::LINE_LIST,
-            Topology::Points => vk::PrimitiveTopology::POINT_LIST,
-        };
-        let assembly = vk::PipelineInputAssemblyStateCreateInfo::default().topology(topology);
-        let viewport = vk::PipelineViewportStateCreateInfo::default().viewport_count(1).scissor_count(1);
-        let rasterization = vk::PipelineRasterizationStateCreateInfo::default().line_width(1.0);
-        let multisample = vk::PipelineMultisampleStateCreateInfo::default()
-            .rasterization_samples(vk::SampleCountFlags::from_raw(key.samples));
-        let depth = vk::PipelineDepthStencilStateCreateInfo::default()
-            .depth_test_enable(key.depth_format != vk::Format::UNDEFINED)
-            .depth_write_enable(key.depth_write)
-            .depth_compare_op(match key.depth_test {
-                DepthTest::Always => vk::CompareOp::ALWAYS,
-                DepthTest::Nearer => vk::CompareOp::GREATER_OR_EQUAL,
-                DepthTest::Equal => vk::CompareOp::EQUAL,
-                DepthTest::Farther => vk::CompareOp::LESS,
-            });
-        let blends = vec![blend_state(key.blend); key.color_formats.len()];
-        let blend = vk::PipelineColorBlendStateCreateInfo::default().attachments(&blends);
-        let dynamic = [
-            vk::DynamicState::VIEWPORT,
-            vk::DynamicState::SCISSOR,
-            vk::DynamicState::CULL_MODE,
-            vk::DynamicState::FRONT_FACE,
-        ];
-        let dynamic = vk::PipelineDynamicStateCreateInfo::default().dynamic_states(&dynamic);
-        let mut formats = vk::PipelineRenderingCreateInfo::default()
-            .color_attachment_formats(&key.color_formats)
-            .depth_attachment_format(key.depth_format);
-        let info = vk::GraphicsPipelineCreateInfo::default()
-            .stages(stages)
-            .vertex_input_state(&input)
-            .input_assembly_state(&assembly)
-            .viewport_state(&viewport)
-            .rasterization_state(&rasterization)
-            .multisample_state(&multisample)
-            .depth_stencil_state(&depth)
-            .color_blend_state(&blend)
-            .dynamic_state(&dynamic)
-            .layout(layout)
-            .push_next(&mut formats);
-        // SAFETY: everything that the create info refers to is alive.
-        unsafe { self.gpu.device.create_graphics_pipelines(*self.cache, &[info], None) }
+        pipeline.handle.get_or_init(|| handle);
+        Ok(())
     }
 }
 
@@ -331,12 +275,6 @@ impl Module {
     }
 }
 
-fn create_cache(gpu: &Arc<Gpu>, data: &[u8]) -> Result<Owned<vk::PipelineCache>> {
-    let info = vk::PipelineCacheCreateInfo::default().initial_data(data);
-    // SAFETY: the data is empty or has this device's header.
-    gpu.own("pipeline cache", unsafe { gpu.device.create_pipeline_cache(&info, None) })
-}
-
 fn list_bindings(shaders: &[Arc<Shader>]) -> Result<Vec<PipelineBinding>> {
     let mut all: Vec<PipelineBinding> = Vec::new();
     for (shader, binding) in shaders.iter().flat_map(|shader| shader.bindings.iter().map(move |it| (shader, it))) {
@@ -345,37 +283,4 @@ fn list_bindings(shaders: &[Arc<Shader>]) -> Result<Vec<PipelineBinding>> {
         all.push(PipelineBinding { name, number, kind, stages: shader.stage });
     }
     Ok(all)
-}
-
-/// The mesh attributes at the locations that a vertex shader reads.
-fn vertex_attributes(name: &str, locations: &[u32]) -> Result<Vec<vk::VertexInputAttributeDescription>> {
-    let mesh = [
-        (0, 0, vk::Format::R32G32B32_SFLOAT),
-        (1, offset_of!(VertexAttributes, normal), vk::Format::R32G32B32_SFLOAT),
-        (1, offset_of!(VertexAttributes, tangent), vk::Format::R16G16B16A16_SNORM),
-        (1, offset_of!(VertexAttributes, uvs), vk::Format::R32G32B32A32_SFLOAT),
-        (1, offset_of!(VertexAttributes, color), vk::Format::R16G16B16A16_UNORM),
-    ];
-    let describe = |&location: &u32| {
-        ensure!((location as usize) < mesh.len(), Pass, "{name}: meshes have no attribute at location {location}");
-        let (binding, offset, format) = mesh[location as usize];
-        Ok(vk::VertexInputAttributeDescription { location, binding, format, offset: offset as u32 })
-    };
-    locations.iter().map(describe).collect()
-}
-
-fn blend_state(blend: Blend) -> vk::PipelineColorBlendAttachmentState {
-    use vk::BlendFactor as Factor;
-    let (kept_color, new_alpha, kept_alpha) = match blend {
-        Blend::Replace | Blend::Nothing => (Factor::ZERO, Factor::ONE, Factor::ZERO),
-        Blend::Premultiplied => (Factor::ONE_MINUS_SRC_ALPHA, Factor::ONE, Factor::ONE_MINUS_SRC_ALPHA),
-        Blend::Add => (Factor::ONE, Factor::ZERO, Factor::ONE),
-    };
-    vk::PipelineColorBlendAttachmentState::default()
-        .blend_enable(!matches!(blend, Blend::Replace | Blend::Nothing))
-        .src_color_blend_factor(Factor::ONE)
-        .dst_color_blend_factor(kept_color)
-        .src_alpha_blend_factor(new_alpha)
-        .dst_alpha_blend_factor(kept_alpha)
-        .color_write_mask(if blend == Blend::Nothing { Default::default() } else { vk::ColorComponentFlags::RGBA })
 }

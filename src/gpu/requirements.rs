@@ -21,6 +21,9 @@ pub struct Features {
     pub fragment_stores: bool,
     /// The instance extension `VK_EXT_debug_utils`, for object names and pass labels.
     pub debug_names: bool,
+    /// `VK_EXT_calibrated_timestamps`, which a host must add to its extensions to set this. Without it, Vulkan does not
+    /// promise that two queues' times can be compared.
+    pub calibrated_timestamps: bool,
 }
 
 /// What a host that creates the device must enable for the renderer.
@@ -97,7 +100,7 @@ impl Requirements {
                 anisotropy: has.sampler_anisotropy == vk::TRUE,
                 bindless_textures: has.shader_sampled_image_array_dynamic_indexing == vk::TRUE,
                 fragment_stores: has.fragment_stores_and_atomics == vk::TRUE,
-                debug_names: false,
+                ..Features::default()
             },
         };
         let required = [

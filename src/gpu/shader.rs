@@ -10,7 +10,7 @@ use spirq::{
     var::Variable,
 };
 
-use super::words::Words;
+use super::{fold::used_constants, words::Words};
 use crate::{Error, Result, scene::SurfaceShader};
 
 /// The built-in shaders, as (path under `shaders/`, SPIR-V).
@@ -105,6 +105,8 @@ pub(crate) struct Shader {
     pub constants: Vec<(String, u32)>,
     /// The names of the constants that are booleans.
     pub switches: Vec<String>,
+    /// By id, the defaults of the constants that any code depends on.
+    used_constants: HashMap<u32, u32>,
     pub push_bytes: usize,
     pub input_locations: Vec<u32>,
     pub uses_texture_set: bool,
@@ -125,6 +127,7 @@ impl Shader {
         };
         let mut shader = Self {
             name: name.into(),
+            used_constants: used_constants(&code),
             code: words.assemble(),
             stage,
             bindings: Vec::new(),
@@ -136,6 +139,12 @@ impl Shader {
         };
         entry.vars.into_iter().try_for_each(|variable| shader.note(variable)).map_err(|cause| fault(&cause))?;
         Ok(shader)
+    }
+
+    /// Whether giving a constant this value makes any difference.
+    pub fn is_changed_by(&self, name: &str, value: u32) -> bool {
+        let mut named = self.constants.iter().filter(|(own, _)| own == name);
+        named.any(|(_, id)| self.used_constants.get(id).is_some_and(|&default| default != value))
     }
 
     fn note(&mut self, variable: Variable) -> Result<(), &'static str> {

@@ -84,6 +84,11 @@ shared! {
     /// Wide enough that the tiles of the largest image take under 65,535 rows.
     const CLASS_ROW_GROUPS = 128;
 
+    /// Where the bounds pass finds its slots: counting on from one, in a list, or in a block's part of a list.
+    const SLOTS_IN_ORDER = 0;
+    const SLOTS_LISTED = 1;
+    const SLOTS_BY_BLOCK = 2;
+
     /// Tile sizes as powers of two: 64 px big tiles, 32 px clusters, 16 px FPTL tiles, and their 8 px quarters.
     const BIG_TILE_SHIFT = 6;
     const CLUSTER_SHIFT = 5;
@@ -595,6 +600,21 @@ shared! {
         loop_budget: uint,
     }
 
+    /// Points or spots that are near each other: the box round all that they reach, and where their slots are listed.
+    struct LightGroup {
+        center: vec3,
+        half_size: vec3,
+        members: Range,
+    }
+    /// Some items of one kind for the bounds pass.
+    struct BoundsJob {
+        kind: uint,
+        source: uint,
+        first_slot: uint,
+        count: uint,
+        /// Among its kind, if every item is kept.
+        first_place: uint,
+    }
     /// What the list passes count as they go.
     struct ListCounters {
         /// Workgroups for binning the items that cover few big tiles, and those that cover many.

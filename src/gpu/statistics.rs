@@ -38,6 +38,7 @@ impl Device {
         ensure!(supported, NoDevice, "{} lacks VK_KHR_pipeline_executable_properties", gpu.info.name);
         let extension = executables::Device::new(&gpu.instance, &gpu.device);
         let mut pipelines = Pipelines::new(gpu)?;
+        pipelines.flags = vk::PipelineCreateFlags::CAPTURE_STATISTICS_KHR;
         let mut all = Vec::new();
         only.iter().try_for_each(|(name, code)| pipelines.set_shader(name, code.0.clone()))?;
         let is_wanted = |name: &str| name.ends_with(".comp") && (only.is_empty() || only.iter().any(|it| it.0 == name));
@@ -57,8 +58,9 @@ impl Device {
                 let constants =
                     declared.iter().map(|name| (name.clone().into(), switches.contains(name).into())).collect();
                 let key = PipelineKey { shaders: vec![shader.into()], constants, surface: None, raster: None };
-                let pipeline = pipelines.build(&key, vk::PipelineCreateFlags::CAPTURE_STATISTICS_KHR)?;
-                let info = vk::PipelineExecutableInfoKHR::default().pipeline(*pipeline.handle);
+                let pipeline = pipelines.get(key)?;
+                pipelines.compile()?;
+                let info = vk::PipelineExecutableInfoKHR::default().pipeline(pipeline.handle()?);
                 // SAFETY: the extension is enabled, and a compute pipeline has one executable.
                 let found = unsafe { extension.get_pipeline_executable_statistics(&info) };
                 let figures = found.while_doing("reading shader statistics")?.iter().filter_map(figure).collect();

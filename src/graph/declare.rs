@@ -14,7 +14,7 @@ use super::{
 use crate::{
     Error, Result,
     error::ensure,
-    gpu::{BindingKind, ImageDesc, PipelineKey, RasterKey, is_depth},
+    gpu::{BindingKind, ImageDesc, RasterKey, has_stencil, is_depth},
     scene::{Filter, Sampler, Topology, Wrap},
 };
 
@@ -46,12 +46,41 @@ impl Graph {
 
     /// Adds a raster pass. With no draws it only clears or resolves.
     pub fn draw(&mut self, name: &str, attachments: Attachments, draws: impl IntoIterator<Item = Draw>) {
+        self.add_raster_pass(name, attachments, draws, None);
+    }
+
+    /// Adds a raster pass that goes through its draws `turns` times. In each turn, the instances of triangles and lines
+    /// count on from those of the last.
+    pub fn draw_in_turn(
+        &mut self,
+        name: &str,
+        attachments: Attachments,
+        draws: impl IntoIterator<Item = Draw>,
+        turns: u32,
+    ) {
+        self.add_raster_pass(name, attachments, draws, Some(turns));
+    }
+
+    /// Has a compute program's pipeline built with this frame's, though no pass uses it yet.
+    pub(crate) fn prepare(&mut self, program: &Program) {
+        if let Err(error) = self.pipelines.get(program.key(None)) {
+            self.fail(error);
+        }
+    }
+
+    fn add_raster_pass(
+        &mut self,
+        name: &str,
+        attachments: Attachments,
+        draws: impl IntoIterator<Item = Draw>,
+        turns: Option<u32>,
+    ) {
         self.add_pass(name, Lane::Graphics, |pass| {
             ensure!(attachments.images().next().is_some(), Pass, "it has no attachments");
             let formats = pass.attach(&attachments)?;
             let bound = draws.into_iter().map(|draw| Ok((pass.bind_draw(&draw, &attachments, &formats)?, draw)));
             let bound = bound.collect::<Result<_>>()?;
-            Ok(Command::Raster(attachments, bound))
+            Ok(Command::Raster(attachments, bound, turns))
         });
     }
 
@@ -115,6 +144,8 @@ impl Accesses<'_> {
     pub fn image(&mut self, image: ImageId, scope: Scope, layout: Layout, usage: Usage) -> Result<usize> {
         let index = self.add(image.key, scope, layout)?;
         let entry = &mut self.graph.entries[index];
+        let is_allowed = usage == Usage::DEPTH_STENCIL_ATTACHMENT || !has_stencil(image.desc.format);
+        ensure!(is_allowed, Pass, "{} has a stencil, and so can only be an attachment", entry.name);
         match &mut entry.backing {
             Backing::Wanted(_, all) => *all |= usage,
             Backing::Image(image) => {
@@ -184,21 +215,27 @@ impl Accesses<'_> {
     fn bind_draw(&mut self, draw: &Draw, attachments: &Attachments, formats: &RasterKey) -> Result<Bound> {
         let writable = attachments.depth.is_some_and(|(_, load)| load.is_some());
         ensure!(writable || !draw.depth_write, Pass, "a draw writes depth, but there is no writable depth attachment");
-        if let (Some(vk::Rect2D { offset, extent }), Some(image)) = (draw.viewport, attachments.images().next()) {
+        let has_room = writable && has_stencil(formats.depth_format);
+        ensure!(has_room || draw.stencil.is_none(), Pass, "a draw uses the stencil, but none is attached for writing");
+        for (vk::Rect2D { offset, extent }, image) in
+            draw.viewport.into_iter().chain(draw.scissor).filter_map(|it| Some((it, attachments.images().next()?)))
+        {
             let fits =
                 |at: i32, length: u32, most: u32| at >= 0 && length > 0 && u64::from(length) + at as u64 <= most.into();
             let inside =
                 fits(offset.x, extent.width, image.desc.size[0]) && fits(offset.y, extent.height, image.desc.size[1]);
-            ensure!(inside, Pass, "a draw's viewport is empty or leaves the attachments");
+            ensure!(inside, Pass, "a draw's viewport or scissor is empty or leaves the attachments");
         }
         let topology = match &draw.geometry {
             Geometry::Triangles { .. } => Topology::Triangles,
             Geometry::Lines { .. } => Topology::Lines,
             Geometry::Meshes(meshes) => meshes.topology,
         };
-        let (depth_test, depth_write, blend) = (draw.depth_test, draw.depth_write, draw.blend);
-        let bound =
-            self.bind(&draw.program, Some(RasterKey { depth_test, depth_write, blend, topology, ..formats.clone() }))?;
+        let &Draw { depth_test, depth_write, blend, stencil, .. } = draw;
+        let bound = self.bind(
+            &draw.program,
+            Some(RasterKey { depth_test, depth_write, blend, stencil, topology, ..formats.clone() }),
+        )?;
         let Geometry::Meshes(meshes) = &draw.geometry else {
             let needs_meshes = bound.pipeline.has_vertex_input || bound.pipeline.uses_texture_set;
             ensure!(
@@ -222,10 +259,7 @@ impl Accesses<'_> {
     fn bind(&mut self, program: &Program, raster: Option<RasterKey>) -> Result<Bound> {
         ensure!(!program.shaders.is_empty(), Pass, "it has no shader");
         let is_compute = raster.is_none();
-        let Program { shaders, constants, surface, .. } = program;
-        let key =
-            PipelineKey { shaders: shaders.clone(), constants: constants.clone(), surface: surface.clone(), raster };
-        let pipeline = self.graph.pipelines.get(key)?;
+        let pipeline = self.graph.pipelines.get(program.key(raster))?;
         ensure!(!(is_compute && pipeline.uses_texture_set), Pass, "compute shaders cannot read material textures");
         let (given, needed) = (program.push.len(), pipeline.push_bytes);
         ensure!(given >= needed, Pass, "its shaders need {needed} bytes of push constants, not {given}");

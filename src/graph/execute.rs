@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 use ash::vk::{self, AccessFlags2 as Access, PipelineStageFlags2 as Stages};
 
 use super::{
-    Graph, PassTime, Resource,
+    Graph, Resource, Timings,
     pass::Command,
     plan::{Batch, Lane, Planner, Scope, State, Topology, Use},
     record::Recorder,
@@ -69,17 +69,24 @@ impl Graph {
     pub(crate) fn begin(&mut self, split: Option<bool>, frames_in_flight: u32) -> Result<u64> {
         self.slot = self.slots.take(frames_in_flight as usize)?;
         self.topology = Topology::new(self.gpu.graphics.family, self.gpu.compute.map(|queue| queue.family), split);
-        self.frame += 1;
+        (self.frame, self.forks_if_useful) = (self.frame + 1, split.is_none());
         Ok(self.frame)
     }
 
     pub(crate) fn deliver(&mut self, delivery: Delivery) -> Result<Submitted> {
         let leased = self.declare_exits();
         self.error.take().map_or(Ok(()), Err)?;
+        self.pipelines.compile()?;
         self.place_images()?;
-        let (batches, states) = self.plan();
+        let (mut batches, states) = self.plan();
+        if self.reads_host_buffer {
+            // A wait holds for all that is later on its queue, and a binary semaphore can be waited for only once.
+            let graphics = batches.iter_mut().filter(|batch| batch.lane == Lane::Graphics);
+            graphics.enumerate().for_each(|(place, batch)| batch.waits_for_host = place == 0);
+        }
+        self.slot.clock.start(&self.gpu, self.times_passes.then_some(self.passes.len() + batches.len()))?;
         let passes = std::mem::take(&mut self.passes);
-        let mut recorder = Recorder::new(&self.gpu, &self.entries, &mut self.slot, passes)?;
+        let mut recorder = Recorder::new(&self.gpu, &self.entries, &mut self.slot, passes);
         let (done_at, submissions) = match delivery {
             Delivery::Record(HostCommands(commands)) => {
                 // SAFETY: the promise made to `HostCommands::new`. With no async lane, batches simply follow on.
@@ -92,6 +99,7 @@ impl Graph {
         let recorded = recorded.collect::<Result<Vec<_>>>()?;
         let draw_calls = recorder.draw_calls;
         if let Delivery::Submit(sync) = delivery {
+            self.slot.clock.note_submission(&self.gpu);
             let submitted = (batches.iter().zip(recorded)).try_for_each(|(batch, commands)| {
                 self.submit(batch, commands, sync, Some(batch.signal) == done_at && batch.lane == Lane::Graphics)
             });
@@ -121,6 +129,14 @@ impl Graph {
         matches!(delivery, Delivery::Record(_)) && std::mem::take(&mut self.compute_family_owns_images)
     }
 
+    /// Drops a frame that was declared only to find its pipelines. The last such must be followed by `abandon`.
+    pub(crate) fn discard(&mut self) -> Result<()> {
+        let error = self.error.take();
+        self.forget_declarations();
+        self.slot = Default::default();
+        error.map_or(Ok(()), Err)
+    }
+
     /// Drops a frame that failed, and the pools too: their history is unknown, and memory may be what ran out.
     pub(crate) fn abandon(&mut self) {
         self.forget_declarations();
@@ -138,7 +154,7 @@ impl Graph {
     }
 
     /// The frames that have finished since the last call, with their pass times.
-    pub(crate) fn take_finished(&mut self) -> Vec<(u64, Vec<PassTime>)> {
+    pub(crate) fn take_finished(&mut self) -> Vec<(u64, Timings)> {
         std::mem::take(&mut self.slots.finished)
     }
 
@@ -149,6 +165,7 @@ impl Graph {
         self.groups.clear();
         self.leases.clear();
         self.host_reads.clear();
+        self.reads_host_buffer = false;
         (self.lane, self.placeholders, self.error) = (Lane::Graphics, Default::default(), None);
     }
 

@@ -5,6 +5,7 @@
 //! Declaring never fails on the spot: the first mistake is kept, and the frame returns it.
 
 mod arena;
+mod clock;
 mod declare;
 mod execute;
 mod pass;
@@ -29,16 +30,17 @@ use self::{
     slot::{Slot, Slots},
 };
 pub(crate) use self::{
+    clock::Timings,
     execute::Delivery,
-    program::{Faces, MeshDraws, Run},
+    program::{MeshDraws, Run},
     resources::Tracked,
 };
 pub use self::{
+    clock::{PassTime, QueueKind},
     execute::Lease,
-    program::{Attachments, Draw, Groups, Load, Program},
+    program::{Attachments, Draw, Faces, Groups, Load, Program},
     recording::Recording,
     resources::{BufferId, ImageId, Readback, Resource},
-    slot::{PassTime, QueueKind},
 };
 use crate::{
     Error, Result,
@@ -71,6 +73,10 @@ pub struct Graph {
     derived: Option<(ImageId, Option<usize>, ImageId)>,
     leases: Vec<(Lease, Resource)>,
     host_reads: Vec<BufferId>,
+    reads_host_buffer: bool,
+    /// Whether the compute lane is used only where there is something to overlap with.
+    forks_if_useful: bool,
+    pub(crate) times_passes: bool,
     error: Option<Error>,
 }
 
@@ -96,6 +102,9 @@ impl Graph {
             derived: None,
             leases: Vec::new(),
             host_reads: Vec::new(),
+            reads_host_buffer: false,
+            forks_if_useful: false,
+            times_passes: true,
             error: None,
         })
     }
@@ -104,6 +113,13 @@ impl Graph {
     pub fn image(&mut self, name: &str, desc: ImageDesc) -> ImageId {
         let backing = Backing::Wanted(desc, vk::ImageUsageFlags::empty());
         ImageId { key: self.add(Entry { name: name.into(), backing, state: None, transient: true }), desc }
+    }
+
+    /// The finest format with both depth and stencil that this device can draw to. Such an image is only an attachment.
+    pub fn stencil_format(&self) -> vk::Format {
+        let (fine, usage) = (vk::Format::D32_SFLOAT_S8_UINT, vk::ImageUsageFlags::DEPTH_STENCIL_ATTACHMENT);
+        let is_offered = Image::check_support(&self.gpu, "stencil", ImageDesc::new([1, 1], fine), usage).is_ok();
+        if is_offered { fine } else { vk::Format::D24_UNORM_S8_UINT }
     }
 
     /// As [`Self::image`], but refuses an impossible size now, before anything is sized from it.
@@ -199,9 +215,14 @@ impl Graph {
         self.frame
     }
 
-    /// Whether this frame has a separate compute lane.
-    pub(crate) fn is_async(&self) -> bool {
-        self.topology.async_lane == Lane::Compute
+    /// Whether work should go to the compute lane, given whether graphics has anything to do meanwhile.
+    pub(crate) fn forks(&self, can_overlap: bool) -> bool {
+        self.topology.async_lane == Lane::Compute && (can_overlap || !self.forks_if_useful)
+    }
+
+    /// As [`Self::on_async_queue`] if it [forks](Self::forks), and otherwise on the lane that it is on.
+    pub(crate) fn beside_graphics<R>(&mut self, can_overlap: bool, declare: impl FnOnce(&mut Self) -> R) -> R {
+        if self.forks(can_overlap) { self.on_async_queue(declare) } else { declare(self) }
     }
 
     /// Whether both lanes can use an image without handing it over.

@@ -23,7 +23,8 @@ pub(super) enum Command {
     /// Only leaves resources in a state.
     None,
     Dispatch(Bound, Groups),
-    Raster(Attachments, Vec<(Bound, Draw)>),
+    /// With the turns, if the draws take them.
+    Raster(Attachments, Vec<(Bound, Draw)>, Option<u32>),
     Transfer(Transfer),
     Raw(Attachments, Box<dyn FnOnce(&Recording) + Send>),
 }
@@ -38,10 +39,20 @@ pub(super) struct Bound {
     pub push: Vec<u8>,
 }
 
+impl Bound {
+    /// Whether one descriptor set serves both.
+    pub fn binds_as(&self, other: &Self) -> bool {
+        let key = |(entry, sampler): &BoundResource| (*entry, sampler.as_ref().map(Arc::as_ptr));
+        Arc::ptr_eq(&self.pipeline, &other.pipeline)
+            && self.resources.iter().map(key).eq(other.resources.iter().map(key))
+    }
+}
+
 /// A transfer between entries of the frame's table.
 pub(super) enum Transfer {
     Fill { buffer: usize, word: u32 },
     Buffers { from: usize, to: usize, regions: Vec<vk::BufferCopy> },
+    FromHost { from: vk::Buffer, offset: u64, to: usize },
     Images { from: usize, to: usize, level: u32 },
     BufferToImage { from: usize, to: usize, level: u32 },
     ImageToBuffer { from: usize, to: usize },

@@ -6,7 +6,7 @@ use ash::vk;
 
 use super::{BufferId, ImageId, Resource};
 use crate::{
-    gpu::{Blend, DepthTest, TextureSet},
+    gpu::{Blend, DepthTest, PipelineKey, RasterKey, Stencil, TextureSet},
     scene::{SurfaceShader, Topology},
 };
 
@@ -60,6 +60,11 @@ impl Program {
     pub fn push(mut self, value: &impl bytemuck::NoUninit) -> Self {
         self.push = bytemuck::bytes_of(value).to_vec();
         self
+    }
+
+    pub(super) fn key(&self, raster: Option<RasterKey>) -> PipelineKey {
+        let Self { shaders, constants, surface, .. } = self;
+        PipelineKey { shaders: shaders.clone(), constants: constants.clone(), surface: surface.clone(), raster }
     }
 
     /// Applies a function that binds a bundle of resources.
@@ -159,6 +164,9 @@ pub struct Draw {
     pub(super) depth_write: bool,
     pub(super) blend: Blend,
     pub(super) viewport: Option<vk::Rect2D>,
+    pub(super) scissor: Option<vk::Rect2D>,
+    pub(super) stencil: Option<Stencil>,
+    pub(super) faces: Option<Faces>,
 }
 
 #[derive(Clone)]
@@ -183,11 +191,25 @@ pub(crate) struct MeshDraws {
 
 /// The sides of triangles that are drawn.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Faces {
+#[non_exhaustive]
+pub enum Faces {
+    /// Those whose corners run anticlockwise in the picture.
     #[default]
     Front,
+    /// The others.
     Back,
+    /// All.
     Both,
+}
+
+impl Faces {
+    pub(super) fn culled(self) -> vk::CullModeFlags {
+        match self {
+            Self::Front => vk::CullModeFlags::BACK,
+            Self::Back => vk::CullModeFlags::FRONT,
+            Self::Both => vk::CullModeFlags::NONE,
+        }
+    }
 }
 
 /// Commands that one call draws.
@@ -234,12 +256,40 @@ impl Draw {
 
     /// Draws to a rectangle of the attachments, in pixels, rather than all of them.
     pub fn viewport(self, corner: [u32; 2], size: [u32; 2]) -> Self {
-        let offset = vk::Offset2D { x: corner[0] as i32, y: corner[1] as i32 };
-        Self { viewport: Some(vk::Rect2D { offset, extent: vk::Extent2D { width: size[0], height: size[1] } }), ..self }
+        Self { viewport: Some(rectangle(corner, size)), ..self }
+    }
+
+    /// Draws only within a rectangle of the attachments. Unlike a viewport, it does not move or scale anything.
+    pub fn scissor(self, corner: [u32; 2], size: [u32; 2]) -> Self {
+        Self { scissor: Some(rectangle(corner, size)), ..self }
+    }
+
+    /// Tests and changes the stencil. The depth attachment must have [`Graph::stencil_format`](super::Graph::stencil_format).
+    pub fn stencil(self, stencil: Stencil) -> Self {
+        Self { stencil: Some(stencil), ..self }
+    }
+
+    /// Draws these sides, whatever a material says.
+    pub fn faces(self, faces: Faces) -> Self {
+        Self { faces: Some(faces), ..self }
     }
 
     fn new(program: Program, geometry: Geometry) -> Self {
         let (depth_test, blend) = (DepthTest::Always, Blend::Replace);
-        Self { program, geometry, depth_test, depth_write: false, blend, viewport: None }
+        Self {
+            program,
+            geometry,
+            depth_test,
+            depth_write: false,
+            blend,
+            viewport: None,
+            scissor: None,
+            stencil: None,
+            faces: None,
+        }
     }
+}
+
+fn rectangle([x, y]: [u32; 2], [width, height]: [u32; 2]) -> vk::Rect2D {
+    vk::Rect2D { offset: vk::Offset2D { x: x as i32, y: y as i32 }, extent: vk::Extent2D { width, height } }
 }

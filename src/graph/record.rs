@@ -5,7 +5,7 @@ use std::sync::Arc;
 use ash::vk;
 
 use super::{
-    Attachments, Draw, Groups, ImageId, Load,
+    Attachments, Draw, Faces, Groups, ImageId, Load,
     declare::depth_layout,
     pass::{Bound, BoundResource, Command, Pass},
     plan::{Barrier, Batch, Lane, Step},
@@ -16,7 +16,7 @@ use super::{
 };
 use crate::{
     Result,
-    gpu::{BindingKind, Context, Descriptor, Gpu, Pipeline, shared::DrawCommand},
+    gpu::{BindingKind, Context, Descriptor, Gpu, Pipeline, has_stencil, is_depth, shared::DrawCommand},
 };
 
 pub(super) struct Recorder<'a> {
@@ -24,29 +24,15 @@ pub(super) struct Recorder<'a> {
     entries: &'a [Entry],
     slot: &'a mut Slot,
     passes: Vec<Pass>,
-    queries: vk::QueryPool,
     commands: vk::CommandBuffer,
-    /// The labels that are open, outermost first. The innermost is a pass, which may be being timed.
+    /// The labels that are open, outermost first. The innermost is a pass.
     labels: Vec<String>,
-    closing_query: Option<u32>,
     pub draw_calls: u32,
 }
 
 impl<'a> Recorder<'a> {
-    pub fn new(gpu: &'a Arc<Gpu>, entries: &'a [Entry], slot: &'a mut Slot, passes: Vec<Pass>) -> Result<Self> {
-        let queries = slot.query_pool(gpu, passes.len() as u32 * 2)?;
-        let commands = vk::CommandBuffer::null();
-        Ok(Self {
-            gpu,
-            entries,
-            slot,
-            passes,
-            queries,
-            commands,
-            labels: Vec::new(),
-            closing_query: None,
-            draw_calls: 0,
-        })
+    pub fn new(gpu: &'a Arc<Gpu>, entries: &'a [Entry], slot: &'a mut Slot, passes: Vec<Pass>) -> Self {
+        Self { gpu, entries, slot, passes, commands: vk::CommandBuffer::null(), labels: Vec::new(), draw_calls: 0 }
     }
 
     /// Records a batch into a command buffer of the slot's.
@@ -64,6 +50,14 @@ impl<'a> Recorder<'a> {
     /// `commands` is being recorded for the batch's lane, outside a render pass. The other functions here rely on that.
     pub unsafe fn record(&mut self, commands: vk::CommandBuffer, batch: &Batch) -> Result<()> {
         self.commands = commands;
+        let passes = batch
+            .steps
+            .iter()
+            .filter_map(|step| if let Step::Pass(at) = step { Some(&self.passes[*at]) } else { None });
+        let mut paths: Vec<_> = passes.filter(|it| !matches!(it.command, Command::None)).map(|it| &it.path).collect();
+        paths.dedup();
+        // SAFETY: the caller's promise. `move_to` marks each of those, and the end.
+        unsafe { self.slot.clock.reset(self.gpu, commands, batch.lane, (paths.len() + paths.len().min(1)) as u32) };
         let mut pending: Vec<&[Barrier]> = Vec::new();
         for step in &batch.steps {
             match step {
@@ -89,25 +83,15 @@ impl<'a> Recorder<'a> {
         if self.labels == path {
             return;
         }
-        let (gpu, commands, stage) = (self.gpu, self.commands, vk::PipelineStageFlags2::ALL_COMMANDS);
+        let (gpu, commands) = (self.gpu, self.commands);
         let shared = self.labels.iter().zip(path).take_while(|(open, wanted)| open == wanted).count();
-        // SAFETY: see `record`. The pool has two queries for every pass.
+        // SAFETY: see `record`.
         unsafe {
-            if let Some(query) = self.closing_query.take() {
-                gpu.device.cmd_write_timestamp2(commands, stage, self.queries, query);
-            }
+            self.slot.clock.mark(gpu, commands, lane, path.last());
             self.labels.drain(shared..).for_each(|_| gpu.label(commands, None));
             path[shared..].iter().for_each(|name| gpu.label(commands, Some(name)));
-            self.labels = path.to_vec();
-            let has_clock = gpu.families[gpu.queue(lane).family as usize].timestamp_valid_bits > 0;
-            if let Some(name) = path.last().filter(|_| has_clock) {
-                let query = self.slot.timed.len() as u32 * 2;
-                gpu.device.cmd_reset_query_pool(commands, self.queries, query, 2);
-                gpu.device.cmd_write_timestamp2(commands, stage, self.queries, query);
-                self.slot.timed.push((name.clone(), lane));
-                self.closing_query = Some(query + 1);
-            }
         }
+        self.labels = path.to_vec();
     }
 
     fn barriers(&self, barriers: &[Barrier]) {
@@ -148,7 +132,8 @@ impl<'a> Recorder<'a> {
                 Command::None => {}
                 Command::Transfer(transfer) => transfer.record(device, commands, self.entries)?,
                 Command::Dispatch(bound, groups) => {
-                    self.bind(name, &bound, vk::PipelineBindPoint::COMPUTE)?;
+                    let set = self.write_set(name, &bound)?;
+                    self.bind(&bound, set, vk::PipelineBindPoint::COMPUTE)?;
                     match groups {
                         Groups::Direct([x, y, z]) => device.cmd_dispatch(commands, x, y, z),
                         Groups::Indirect(buffer, offset) => {
@@ -157,9 +142,9 @@ impl<'a> Recorder<'a> {
                         }
                     }
                 }
-                Command::Raster(attachments, draws) => {
+                Command::Raster(attachments, draws, turns) => {
                     let area = self.begin_rendering(&attachments)?;
-                    draws.iter().try_for_each(|(bound, draw)| self.draw(name, bound, draw, area))?;
+                    self.draw_all(name, &draws, turns, area)?;
                     device.cmd_end_rendering(commands);
                 }
                 Command::Raw(attachments, record) => {
@@ -182,7 +167,8 @@ impl<'a> Recorder<'a> {
                 Some(Load::Keep) | None => (vk::AttachmentLoadOp::LOAD, [0.0; 4]),
             };
             let store_op = if load.is_some() { vk::AttachmentStoreOp::STORE } else { vk::AttachmentStoreOp::NONE };
-            // The union's first float is also its depth.
+            // The union's first float is also its depth, and its second word its stencil.
+            let color = if is_depth(image.desc.format) { [color[0], 0.0, 0.0, 0.0] } else { color };
             let clear = vk::ClearValue { color: vk::ClearColorValue { float32: color } };
             let info = vk::RenderingAttachmentInfo::default().image_view(view(image)?).image_layout(layout);
             Ok(info.load_op(load_op).store_op(store_op).clear_value(clear))
@@ -200,13 +186,16 @@ impl<'a> Recorder<'a> {
         let mut info = vk::RenderingInfo::default().render_area(area).layer_count(1).color_attachments(&colors);
         if let Some(depth) = &depth {
             info = info.depth_attachment(depth);
+            if attachments.depth.is_some_and(|(image, _)| has_stencil(image.desc.format)) {
+                info = info.stencil_attachment(depth);
+            }
         }
         // SAFETY: see `record`.
         unsafe { self.gpu.device.cmd_begin_rendering(self.commands, &info) };
         Ok(area)
     }
 
-    fn bind(&mut self, name: &str, bound: &Bound, point: vk::PipelineBindPoint) -> Result<()> {
+    fn write_set(&mut self, name: &str, bound: &Bound) -> Result<vk::DescriptorSet> {
         let pipeline = &bound.pipeline;
         let describe = |(kind, (index, sampler)): (BindingKind, &BoundResource)| {
             let Some(image) = self.entries[*index].image() else {
@@ -229,12 +218,15 @@ impl<'a> Recorder<'a> {
         };
         let descriptors: Vec<_> =
             pipeline.bindings.iter().map(|it| it.kind).zip(&bound.resources).map(describe).collect::<Result<_>>()?;
-        let set = self.slot.descriptors.write(self.gpu, name, pipeline, &descriptors)?;
         self.slot.held.push(pipeline.clone());
-        let (device, commands) = (&self.gpu.device, self.commands);
+        self.slot.descriptors.write(self.gpu, name, pipeline, &descriptors)
+    }
+
+    fn bind(&mut self, bound: &Bound, set: vk::DescriptorSet, point: vk::PipelineBindPoint) -> Result<()> {
+        let (device, commands, pipeline) = (&self.gpu.device, self.commands, &bound.pipeline);
         // SAFETY: see `record`. The set and push constants were made for this pipeline.
         unsafe {
-            device.cmd_bind_pipeline(commands, point, *pipeline.handle);
+            device.cmd_bind_pipeline(commands, point, pipeline.handle()?);
             device.cmd_bind_descriptor_sets(commands, point, *pipeline.layout, 0, &[set], &[]);
             if !bound.push.is_empty() {
                 device.cmd_push_constants(commands, *pipeline.layout, pipeline.stages, 0, &bound.push);
@@ -243,29 +235,41 @@ impl<'a> Recorder<'a> {
         Ok(())
     }
 
-    fn draw(&mut self, name: &str, bound: &Bound, draw: &Draw, area: vk::Rect2D) -> Result<()> {
-        self.bind(name, bound, vk::PipelineBindPoint::GRAPHICS)?;
-        let (device, commands) = (&self.gpu.device, self.commands);
-        let scissor @ vk::Rect2D { offset, extent } = draw.viewport.unwrap_or(area);
-        let viewport = vk::Viewport::default().x(offset.x as f32).y(offset.y as f32).max_depth(1.0);
-        // SAFETY: see `record`. Rendering has begun.
-        unsafe {
-            device.cmd_set_viewport(commands, 0, &[viewport.width(extent.width as f32).height(extent.height as f32)]);
-            device.cmd_set_scissor(commands, 0, &[scissor]);
-            match &draw.geometry {
-                &Geometry::Triangles { vertices, instances } | &Geometry::Lines { vertices, instances } => {
-                    device.cmd_set_cull_mode(commands, vk::CullModeFlags::NONE);
-                    device.cmd_set_front_face(commands, vk::FrontFace::COUNTER_CLOCKWISE);
-                    device.cmd_draw(commands, vertices, instances, 0, 0);
-                    self.draw_calls += 1;
-                }
-                Geometry::Meshes(meshes) => self.draw_meshes(&bound.pipeline, meshes),
+    fn draw_all(&mut self, name: &str, draws: &[(Bound, Draw)], turns: Option<u32>, area: vk::Rect2D) -> Result<()> {
+        let mut sets = Vec::with_capacity(draws.len());
+        for alike in draws.chunk_by(|(a, _), (b, _)| a.binds_as(b)) {
+            sets.extend(std::iter::repeat_n(self.write_set(name, &alike[0].0)?, alike.len()));
+        }
+        for turn in 0..turns.unwrap_or(1) {
+            for ((bound, draw), &set) in draws.iter().zip(&sets) {
+                self.bind(bound, set, vk::PipelineBindPoint::GRAPHICS)?;
+                self.draw(&bound.pipeline, draw, turn, area);
             }
         }
         Ok(())
     }
 
-    fn draw_meshes(&mut self, pipeline: &Pipeline, meshes: &MeshDraws) {
+    fn draw(&mut self, pipeline: &Pipeline, draw: &Draw, turn: u32, area: vk::Rect2D) {
+        let (device, commands) = (&self.gpu.device, self.commands);
+        let whole @ vk::Rect2D { offset, extent } = draw.viewport.unwrap_or(area);
+        let viewport = vk::Viewport::default().x(offset.x as f32).y(offset.y as f32).max_depth(1.0);
+        // SAFETY: see `record`. Rendering has begun.
+        unsafe {
+            device.cmd_set_viewport(commands, 0, &[viewport.width(extent.width as f32).height(extent.height as f32)]);
+            device.cmd_set_scissor(commands, 0, &[draw.scissor.unwrap_or(whole)]);
+            match &draw.geometry {
+                &Geometry::Triangles { vertices, instances } | &Geometry::Lines { vertices, instances } => {
+                    device.cmd_set_cull_mode(commands, draw.faces.unwrap_or(Faces::Both).culled());
+                    device.cmd_set_front_face(commands, vk::FrontFace::COUNTER_CLOCKWISE);
+                    device.cmd_draw(commands, vertices, instances, 0, turn * instances);
+                    self.draw_calls += 1;
+                }
+                Geometry::Meshes(meshes) => self.draw_meshes(pipeline, meshes, draw.faces),
+            }
+        }
+    }
+
+    fn draw_meshes(&mut self, pipeline: &Pipeline, meshes: &MeshDraws, faces: Option<Faces>) {
         const STRIDE: u32 = size_of::<DrawCommand>() as u32;
         let (device, commands) = (&self.gpu.device, self.commands);
         let [positions, attributes, indices, indirect] =
@@ -282,13 +286,8 @@ impl<'a> Recorder<'a> {
                     device.cmd_bind_descriptor_sets(commands, point, *pipeline.layout, 1, &[run.textures.handle], &[]);
                     self.slot.held.push(run.textures.clone());
                 }
-                let cull = match run.faces {
-                    super::Faces::Front => vk::CullModeFlags::BACK,
-                    super::Faces::Back => vk::CullModeFlags::FRONT,
-                    super::Faces::Both => vk::CullModeFlags::NONE,
-                };
                 let front = if run.mirrored { vk::FrontFace::CLOCKWISE } else { vk::FrontFace::COUNTER_CLOCKWISE };
-                device.cmd_set_cull_mode(commands, cull);
+                device.cmd_set_cull_mode(commands, faces.unwrap_or(run.faces).culled());
                 device.cmd_set_front_face(commands, front);
                 let offset = indirect.offset + u64::from(run.commands.start) * u64::from(STRIDE);
                 device.cmd_draw_indexed_indirect(commands, indirect.buffer, offset, run.commands.len() as u32, STRIDE);

@@ -3,41 +3,20 @@
 use std::{collections::VecDeque, ops::Range, sync::Arc};
 
 use ash::vk;
-use serde::{Deserialize, Serialize};
 
-use super::{Readback, arena::Arena, plan::Lane};
+use super::{
+    Readback,
+    arena::Arena,
+    clock::{Clock, Timings},
+    plan::Lane,
+};
 use crate::{
     Error, Result,
-    gpu::{Buffer, Context, DescriptorPools, Gpu, MemoryUse, Owned, Queue},
+    gpu::{Buffer, Context, DescriptorPools, Gpu, MemoryUse, Owned},
 };
 
 /// Recorded frames that a host may leave unretired.
 const MAX_UNRETIRED: usize = 16;
-
-/// When a pass ran on the GPU.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct PassTime {
-    /// The pass. Several can share a name.
-    pub name: String,
-    /// Where it ran.
-    pub queue: QueueKind,
-    /// Milliseconds from the start of the frame's first pass.
-    pub start_ms: f64,
-    /// How long it took, in milliseconds.
-    pub duration_ms: f64,
-}
-
-/// One of the renderer's two streams of submissions.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-#[non_exhaustive]
-pub enum QueueKind {
-    /// The graphics queue.
-    Graphics,
-    /// Async compute. On a device with one queue it shares that.
-    Compute,
-}
 
 /// What one frame needs to itself. It is reused once that frame has finished.
 pub(super) struct Slot {
@@ -47,9 +26,7 @@ pub(super) struct Slot {
     pub descriptors: DescriptorPools,
     pub held: Vec<Arc<dyn Send + Sync>>,
     pub readbacks: Vec<(Readback, Arc<Buffer>, Range<usize>)>,
-    /// The timed passes. Number `n` owns queries `2n` and `2n + 1`.
-    pub timed: Vec<(String, Lane)>,
-    queries: Option<(Owned<vk::QueryPool>, u32)>,
+    pub clock: Clock,
     commands: [Option<Commands>; 2],
 }
 
@@ -68,25 +45,13 @@ impl Default for Slot {
             descriptors: DescriptorPools::default(),
             held: Vec::new(),
             readbacks: Vec::new(),
-            timed: Vec::new(),
-            queries: None,
+            clock: Clock::default(),
             commands: [None, None],
         }
     }
 }
 
 impl Slot {
-    pub fn query_pool(&mut self, gpu: &Arc<Gpu>, needed: u32) -> Result<vk::QueryPool> {
-        if let Some((pool, _)) = self.queries.as_ref().filter(|(_, count)| *count >= needed) {
-            return Ok(**pool);
-        }
-        let count = needed.max(64).next_power_of_two();
-        let info = vk::QueryPoolCreateInfo::default().query_type(vk::QueryType::TIMESTAMP).query_count(count);
-        // SAFETY: the create info is complete.
-        let pool = gpu.own("pass timestamps", unsafe { gpu.device.create_query_pool(&info, None) })?;
-        Ok(*self.queries.insert((pool, count)).0)
-    }
-
     /// A command buffer for `lane`, already begun.
     pub fn begin_commands(&mut self, gpu: &Arc<Gpu>, lane: Lane) -> Result<vk::CommandBuffer> {
         let name = format!("{lane:?} commands").to_lowercase();
@@ -119,19 +84,12 @@ impl Slot {
     ///
     /// # Safety
     /// The GPU has finished the frame.
-    unsafe fn recycle(&mut self, gpu: &Gpu) -> Result<Vec<PassTime>> {
-        let mut ticks = vec![0u64; self.timed.len() * 2];
+    unsafe fn recycle(&mut self, gpu: &Gpu) -> Result<Timings> {
         // SAFETY: the caller's promise. Each readback's range lies in its buffer.
         unsafe {
             for (readback, buffer, range) in self.readbacks.drain(..) {
                 let bytes = std::slice::from_raw_parts(buffer.mapped()?.as_ptr().add(range.start), range.len());
                 readback.0.get_or_init(|| bytes.to_vec());
-            }
-            if let Some((pool, _)) = self.queries.as_ref().filter(|_| !ticks.is_empty()) {
-                match gpu.device.get_query_pool_results(**pool, 0, &mut ticks, vk::QueryResultFlags::TYPE_64) {
-                    Err(vk::Result::NOT_READY) => ticks.clear(),
-                    read => read.while_doing("reading timestamps")?,
-                }
             }
             for commands in self.commands.iter_mut().flatten() {
                 gpu.device.reset_command_pool(*commands.pool, Default::default()).while_doing("resetting commands")?;
@@ -143,27 +101,9 @@ impl Slot {
         self.uploads.reset();
         self.staging.reset();
         self.downloads.reset();
-
-        let bits =
-            self.timed.iter().map(|(_, lane)| gpu.families[gpu.queue(*lane).family as usize].timestamp_valid_bits);
-        let ticks = from_earliest(&ticks, bits.min().unwrap_or(u64::BITS));
-        let ms = |ticks: u64| ticks as f64 * f64::from(gpu.limits.timestamp_period) * 1e-6;
-        let time = |((name, lane), pair): ((String, Lane), &[u64])| PassTime {
-            name,
-            queue: if lane == Lane::Graphics { QueueKind::Graphics } else { QueueKind::Compute },
-            start_ms: ms(pair[0]),
-            duration_ms: ms(pair[1].saturating_sub(pair[0])),
-        };
-        Ok(self.timed.drain(..).zip(ticks.chunks_exact(2)).map(time).collect())
+        // SAFETY: as above.
+        unsafe { self.clock.read(gpu) }
     }
-}
-
-/// Each reading of a clock of so many `bits` as ticks since the earliest, even if the clock wrapped round among them.
-fn from_earliest(ticks: &[u64], bits: u32) -> Vec<u64> {
-    let unused = u64::BITS.saturating_sub(bits);
-    let offsets = ticks.iter().map(|tick| (tick.wrapping_sub(ticks[0]) << unused) as i64 >> unused);
-    let earliest = offsets.clone().min().unwrap_or(0);
-    offsets.map(|offset| offset.abs_diff(earliest)).collect()
 }
 
 struct InFlight {
@@ -182,7 +122,7 @@ pub(super) struct Slots {
     in_flight: VecDeque<InFlight>,
     spare: Vec<Slot>,
     /// Frames that have finished since the renderer last asked, with their pass times.
-    pub finished: Vec<(u64, Vec<PassTime>)>,
+    pub finished: Vec<(u64, Timings)>,
 }
 
 impl Slots {
@@ -251,7 +191,7 @@ impl Slots {
     fn running_frame(&self) -> impl std::fmt::Display {
         std::fmt::from_fn(|f| match self.in_flight.front() {
             Some(oldest) => {
-                let passes: Vec<&str> = oldest.slot.timed.iter().map(|(name, _)| name.as_str()).collect();
+                let passes: Vec<&str> = oldest.slot.clock.passes.iter().map(|(name, ..)| name.as_str()).collect();
                 write!(f, "running frame {} ({})", oldest.frame, passes.join(", "))
             }
             None => write!(f, "between frames"),
@@ -263,22 +203,5 @@ impl Drop for Slots {
     fn drop(&mut self) {
         // If the device is lost, everything counts as finished.
         let _ = self.wait(self.submitted);
-    }
-}
-
-impl Gpu {
-    pub(super) fn queue(&self, lane: Lane) -> Queue {
-        self.compute.filter(|_| lane == Lane::Compute).unwrap_or(self.graphics)
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_clock_may_wrap_round_within_a_frame() {
-        assert_eq!(from_earliest(&[(1 << 36) - 5, 3, (1 << 36) - 9, 20], 36), [4, 12, 0, 29]);
-        assert_eq!(from_earliest(&[u64::MAX, 1], 64), [0, 2]);
     }
 }

@@ -10,7 +10,11 @@ use super::{
     plan::{Lane, Scope},
     resources::{Backing, Entry},
 };
-use crate::{Result, error::ensure, gpu::ImageDesc};
+use crate::{
+    Result,
+    error::ensure,
+    gpu::{HostLights, ImageDesc},
+};
 
 const READ: Scope = Scope::new(Stages::ALL_TRANSFER, Access::TRANSFER_READ);
 const WRITE: Scope = Scope::new(Stages::ALL_TRANSFER, Access::TRANSFER_WRITE);
@@ -69,6 +73,14 @@ impl Graph {
             let (from, to) =
                 (pass.buffer(from, READ.stages, READ.access)?, pass.buffer(to, WRITE.stages, WRITE.access)?);
             Ok(Command::Transfer(Transfer::Buffers { from, to, regions }))
+        });
+    }
+
+    pub(crate) fn copy_from_host(&mut self, name: &str, from: &HostLights, to: BufferId) {
+        self.reads_host_buffer = true;
+        self.add_pass(name, Lane::Graphics, |pass| {
+            let to = pass.buffer(to, WRITE.stages, WRITE.access)?;
+            Ok(Command::Transfer(Transfer::FromHost { from: from.buffer, offset: from.offset, to }))
         });
     }
 
@@ -135,6 +147,26 @@ impl Transfer {
                         region.dst_offset += to.offset;
                     }
                     device.cmd_copy_buffer(commands, from.buffer, to.buffer, &regions);
+                }
+                Self::FromHost { from, offset, to } => {
+                    // The graph cannot see the host's accesses, so this keeps apart from all of them.
+                    let (any, to) = (Scope::new(Stages::ALL_COMMANDS, Access::MEMORY_WRITE), entries[to].buffer());
+                    let order = |before: Scope, after: Scope| {
+                        let barrier = (vk::BufferMemoryBarrier2::default().buffer(from).offset(offset).size(to.range))
+                            .src_stage_mask(before.stages)
+                            .src_access_mask(before.access)
+                            .dst_stage_mask(after.stages)
+                            .dst_access_mask(after.access);
+                        let barriers = [barrier];
+                        device.cmd_pipeline_barrier2(
+                            commands,
+                            &vk::DependencyInfo::default().buffer_memory_barriers(&barriers),
+                        );
+                    };
+                    order(any, READ);
+                    let region = vk::BufferCopy { src_offset: offset, dst_offset: to.offset, size: to.range };
+                    device.cmd_copy_buffer(commands, from, to.buffer, &[region]);
+                    order(READ, any);
                 }
                 Self::Images { from, to, level } => {
                     let (from, to) = (image(from)?, image(to)?);

@@ -4,14 +4,14 @@ use ash::vk;
 use glam::Vec2;
 
 use super::{
-    Cache, GBuffer, LightLists, Past, Promised, Reports, ViewMemory,
+    Cache, GBuffer, LightLists, Past, Promised, Rehearsal, Reports, ViewMemory,
     indirect::lifted_sun,
     post::copy_of,
     view_record::{jittered, view_record},
 };
 use crate::{
     Result,
-    cull::{Frustum, LightQuery, VisibleInstance, VisibleLights, cull_instances, cull_lights},
+    cull::{Frustum, Grouping, LightQuery, VisibleInstances, VisibleLights, cull_instances, cull_lights},
     gpu::{ImageDesc, shared},
     graph::{BufferId, Graph, ImageId, Program},
     resident::{Resident, SceneBuffers, Summary},
@@ -53,7 +53,7 @@ pub struct Frame<'a> {
     pub(crate) settings: Settings,
     pub(crate) frustum: Frustum,
     pub(crate) uniform: BufferId,
-    pub(crate) instances: Vec<VisibleInstance>,
+    pub(crate) instances: VisibleInstances,
     pub(crate) lights: VisibleLights,
     pub(crate) exposing: Exposing,
     pub(crate) memory: ViewMemory,
@@ -126,6 +126,7 @@ pub(crate) struct World<'a> {
     pub scene: &'a Scene,
     pub resident: &'a Resident,
     pub buffers: SceneBuffers,
+    pub rehearsal: Option<Rehearsal>,
 }
 
 /// The images that a view draws into, and the aspect of the viewport that they will fill.
@@ -145,6 +146,22 @@ pub(crate) struct Exposing {
     pub is_metered: bool,
     /// Whether several views draw into it.
     pub is_shared: bool,
+}
+
+impl World<'_> {
+    /// With `singly`, none of the scene's is left untested.
+    fn find_lights(&self, frustum: &Frustum, settings: &Settings, singly: bool) -> VisibleLights {
+        let (keeps_all, resident) = (settings.light_lists.mode == ListMode::None, &self.resident.lights);
+        let query = LightQuery {
+            keeps_all,
+            shadows: settings.shadows.enabled,
+            breadth: settings.lighting.sampling == Sampling::Auto,
+        };
+        let grouping = if singly || keeps_all { Grouping::Singly } else { resident.grouping() };
+        let mut lights = cull_lights(self.scene, frustum, query, grouping);
+        lights.add_unknown(&resident.lent, resident.lent_cast && query.shadows);
+        lights
+    }
 }
 
 impl Tools<'_> {
@@ -174,18 +191,21 @@ impl<'a> Frame<'a> {
     pub(crate) fn new(tools: Tools<'a>, world: &'a World<'a>, setup: Setup<'a>) -> Self {
         let (Tools { graph, cache, custom_passes }, Setup { view, settings, surfaces, memory, past }) = (tools, setup);
         let (frustum, started) = (Frustum::new(&view.camera, surfaces.aspect), Instant::now());
-        let instances = cull_instances(world.scene, &frustum, view.culling_mask);
-        let query = LightQuery {
-            keeps_all: settings.light_lists.mode == ListMode::None,
-            shadows: settings.shadows.enabled,
-            breadth: settings.lighting.sampling == Sampling::Auto,
-        };
-        let mut lights = cull_lights(world.scene, &frustum, query);
+        let mut instances = cull_instances(world.scene, &frustum, view.culling_mask, world.resident.instance_blocks());
+        if let Some(rehearsal) = &world.rehearsal {
+            let singles =
+                instances.such_that(world.scene, |it| rehearsal.shows(&world.resident.materials, it.material));
+            instances = VisibleInstances { singles, ..Default::default() };
+        }
+        let mut lights = world.find_lights(&frustum, &settings, settings.debug.light_gizmos);
         lights.sky_sun = lifted_sun(cache, world.scene, &settings);
         let reports = Reports {
             cull_time: started.elapsed(),
-            visible_instances: instances.len(),
-            visible_lights: lights.total(),
+            visible_instances: instances.count(),
+            visible_lights: match settings.debug.count_lights {
+                true => world.find_lights(&frustum, &settings, true).in_sight() + lights.sky_sun.iter().count(),
+                false => lights.in_sight(),
+            },
             size: surfaces.color.desc().size,
             settling_frames: settings.settling_frames(),
             ..Reports::default()
@@ -222,6 +242,16 @@ impl<'a> Frame<'a> {
             custom_passes,
             cache,
             reports,
+        }
+    }
+
+    /// For passes that need to know each of the scene's lights that is in sight.
+    pub(crate) fn cull_lights_singly(&mut self) {
+        if !self.lights.are_single {
+            let (started, sky_sun) = (Instant::now(), self.lights.sky_sun);
+            self.lights = self.world.find_lights(&self.frustum, &self.settings, true);
+            self.lights.sky_sun = sky_sun;
+            self.reports.cull_time += started.elapsed();
         }
     }
 

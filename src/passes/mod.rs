@@ -15,6 +15,7 @@ pub mod light_list;
 pub mod post;
 mod previous;
 pub(crate) mod promised;
+mod rehearsal;
 mod released;
 mod reports;
 pub mod sampling;
@@ -23,6 +24,7 @@ pub mod shading;
 pub mod shadow;
 pub mod transparent;
 mod view_record;
+mod visible;
 
 pub(crate) use self::{
     cache::Cache,
@@ -30,6 +32,7 @@ pub(crate) use self::{
     history::{Continuity, Moment, Past},
     post::{Output, clear, single_sampled_depth},
     promised::Promised,
+    rehearsal::{Rehearsal, Shown},
     reports::{RayReport, Reports, ViewMemory},
 };
 pub use self::{

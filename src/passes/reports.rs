@@ -51,6 +51,7 @@ pub(crate) struct Reports {
     pub settling_frames: u32,
     pub visible_instances: usize,
     pub visible_lights: usize,
+    pub dropped_lights: u64,
     /// The pool's entries: those of the root list, and the rest.
     pub root_entries: u32,
     pub pool_entries: u32,

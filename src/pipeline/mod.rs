@@ -3,6 +3,7 @@
 mod after_opaques;
 pub(crate) mod canvas;
 pub(crate) mod capture;
+pub mod classic;
 mod deferred;
 pub(crate) mod export;
 mod forward;

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use super::{
     canvas::Canvas,
     capture::capture_probes,
-    deferred,
+    classic, deferred,
     export::{Exports, export},
     forward,
     inspect::inspect,
@@ -132,7 +132,7 @@ impl Stacks<'_> {
             ensure!(
                 depth.desc().samples == 1 || settings.path == RenderPath::Forward,
                 Settings,
-                "invalid camera stack: overlay {:?} is deferred, so it cannot draw into a base with MSAA",
+                "invalid camera stack: overlay {:?} is not forward, so it cannot draw into a base with MSAA",
                 overlay.camera.name
             );
             tone_mapping = settings.tone_mapping;
@@ -180,6 +180,9 @@ impl Stacks<'_> {
             }
             (None, RenderPath::Deferred) => deferred(frame)?,
             (None, RenderPath::Forward) => forward(frame)?,
+            (None, RenderPath::MultiPass) => classic::multi_pass(frame)?,
+            (None, RenderPath::LightVolumes) => classic::light_volumes(frame)?,
+            (None, RenderPath::PerObject) => classic::per_object(frame)?,
         }
         // A pipeline returns nothing, and a custom one may leave anything out, even the light that waits to be scattered.
         let made = SoFar(frame);

@@ -37,6 +37,7 @@ pub(super) fn conclude(
         unoccluded_instances: read::<DrawCommand>(&reports.draw_commands)
             .map(|commands| commands.iter().map(|command| command.instance_count as usize).sum()),
         visible_lights: reports.visible_lights,
+        dropped_lights: reports.dropped_lights,
         shadowed_lights: reports.shadowed_lights,
         unshadowed_lights: reports.unshadowed_lights,
         unshadowed_suns: reports.unshadowed_suns,

@@ -5,6 +5,7 @@ mod conclude;
 mod pictures;
 mod resolution;
 mod stats;
+mod warm_up;
 
 use std::{
     collections::VecDeque,
@@ -24,8 +25,8 @@ pub use self::{
 use crate::{
     Error, Exports, Result,
     error::ensure,
-    gpu::{Device, HostCommands, HostImage, HostSync, ImageDesc, Spirv},
-    graph::{Delivery, Graph, ImageId},
+    gpu::{Device, HostCommands, HostImage, HostLights, HostSync, ImageDesc, Spirv},
+    graph::{Delivery, Graph, ImageId, Timings},
     passes::{Cache, Continuity, CustomPass, Frame, Output, Point, Tools, ViewMemory, World},
     pipeline::{
         canvas::Canvas,
@@ -52,6 +53,7 @@ pub struct Renderer {
     unfinished: VecDeque<(FrameStats, Vec<DeclaredView>)>,
     stats: Option<FrameStats>,
     resolution: Resolution,
+    host_lights: Option<HostLights>,
     /// Of the frame being declared.
     continuity: Continuity,
     device: Device,
@@ -87,6 +89,7 @@ impl Renderer {
             unfinished: VecDeque::new(),
             stats: None,
             resolution: Resolution::default(),
+            host_lights: None,
             continuity: Continuity::Moving,
             device,
         })
@@ -113,6 +116,11 @@ impl Renderer {
         }
         self.settings = settings;
         Ok(())
+    }
+
+    /// From the next frame on, adds the lights in a host's buffer to those of whatever scene is drawn.
+    pub fn set_host_lights(&mut self, lights: Option<HostLights>) {
+        self.host_lights = lights;
     }
 
     /// Submits a frame to an image of the renderer's own and does not wait: for benchmarks, captures and exports.
@@ -214,7 +222,8 @@ impl Renderer {
         self.graph.pipelines.save_cache()
     }
 
-    /// Starts the pipeline cache from saved contents. Those from another device or driver are ignored.
+    /// Starts the pipeline cache from saved contents. Those that are damaged, or from another device or driver, are
+    /// ignored.
     pub fn load_pipeline_cache(&mut self, data: &[u8]) -> Result<()> {
         self.graph.pipelines.load_cache(data)
     }
@@ -249,12 +258,7 @@ impl Renderer {
         ensure!(scene.time.is_finite(), Scene, "the scene's time is {}", scene.time);
         scene.lines.iter().try_for_each(Line::validate)?;
         let views = Stack::in_order(views, &self.settings)?;
-        let split = match (&delivery, self.settings.async_compute) {
-            (Delivery::Record(_), _) | (_, AsyncCompute::Off) => Some(false),
-            (_, AsyncCompute::On) => Some(true),
-            (_, AsyncCompute::Auto) => None,
-        };
-        let frame = self.graph.begin(split, self.settings.limits.frames_in_flight)?;
+        let frame = self.begin(matches!(delivery, Delivery::Record(_)))?;
         let outcome =
             self.conclude_finished().and_then(|()| self.build(frame, scene, views, destination, delivery, last_passes));
         if outcome.is_err() {
@@ -268,6 +272,15 @@ impl Renderer {
         outcome
     }
 
+    fn begin(&mut self, is_on_one_queue: bool) -> Result<u64> {
+        let split = match self.settings.async_compute {
+            AsyncCompute::Auto if !is_on_one_queue => None,
+            mode => Some(mode == AsyncCompute::On && !is_on_one_queue),
+        };
+        self.graph.times_passes = self.settings.debug.time_passes || self.settings.dynamic_resolution.enabled;
+        self.graph.begin(split, self.settings.limits.frames_in_flight)
+    }
+
     fn build(
         &mut self,
         frame: u64,
@@ -277,7 +290,7 @@ impl Renderer {
         delivery: Delivery,
         last_passes: impl FnOnce(&mut Graph, ImageId),
     ) -> Result<Rendered> {
-        let (graph, started) = (&mut self.graph, Instant::now());
+        let (compiled, graph, started) = (self.graph.pipelines.compiled, &mut self.graph, Instant::now());
         let (image, output, has_contents) = match destination {
             Destination::Own(desc, output) => (graph.checked_image("target", desc)?, output, false),
             Destination::Host(host) => {
@@ -288,8 +301,8 @@ impl Renderer {
         if self.resident.switch_to(scene) | graph.must_forget_images(&delivery) {
             self.cache = Cache::default();
         }
-        let buffers = self.resident.update(graph, scene, self.settings.anisotropy)?;
-        let (uploaded, world) = (Instant::now(), World { scene, resident: &self.resident, buffers });
+        let buffers = self.resident.update(graph, scene, self.host_lights.as_ref(), self.settings.anisotropy)?;
+        let (uploaded, world) = (Instant::now(), World { scene, resident: &self.resident, buffers, rehearsal: None });
 
         let resolution_scale = if self.continuity == Continuity::Moving {
             self.resolution.scale(&self.settings.dynamic_resolution)
@@ -314,6 +327,7 @@ impl Renderer {
         )?;
         self.cache.end_frame();
         last_passes(graph, image);
+        graph.pipelines.compile()?;
         let (declared_at, Stacks { declared, exports, .. }) = (Instant::now(), stacks);
         let submitted = graph.deliver(delivery)?;
 
@@ -332,6 +346,7 @@ impl Renderer {
                 .fold(world.buffers.uploaded_bytes, |sum, it| sum + it.reports.uploaded_bytes),
             warnings: world.resident.materials.summary.warnings.clone(),
             resolution_scale,
+            pipelines_built: graph.pipelines.compiled - compiled,
             draw_calls: submitted.draw_calls,
             submissions: submitted.submissions,
             ..FrameStats::default()
@@ -342,7 +357,7 @@ impl Renderer {
 
     /// Takes in the results of finished frames, and reports what the validation layer has found.
     fn conclude_finished(&mut self) -> Result<()> {
-        for (frame, passes) in self.graph.take_finished() {
+        for (frame, Timings { passes, delay_ms }) in self.graph.take_finished() {
             let found = self.unfinished.iter().position(|(stats, _)| stats.frame == frame);
             if let Some((mut stats, declared)) = found.and_then(|at| self.unfinished.remove(at)) {
                 let memories = self.memories.iter().copied().chain(repeat(ViewMemory::default()));
@@ -352,7 +367,7 @@ impl Renderer {
                     .map(|(view, now)| conclude(view, now, &mut stats.warnings))
                     .unzip();
                 let gpu_memory_bytes = self.device.0.allocated_bytes.load(Ordering::Relaxed);
-                let stats = FrameStats { passes, views, gpu_memory_bytes, ..stats };
+                let stats = FrameStats { passes, gpu_delay_ms: delay_ms, views, gpu_memory_bytes, ..stats };
                 self.resolution.observe(
                     &self.settings.dynamic_resolution,
                     stats.resolution_scale,

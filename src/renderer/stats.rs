@@ -13,8 +13,12 @@ pub struct FrameStats {
     pub frame: u64,
     /// Time on the CPU. Waiting for the GPU is not included.
     pub cpu: CpuTimes,
-    /// Time on the GPU, in order of submission.
+    /// Time on the GPU, in order of submission, unless `debug.time_passes` is off.
     pub passes: Vec<PassTime>,
+    /// From the frame's submission to its first pass, if the device has calibrated timestamps.
+    pub gpu_delay_ms: Option<f64>,
+    /// Pipelines that the frame had to wait for the driver to compile. See [`Renderer::warm_up`](crate::Renderer::warm_up).
+    pub pipelines_built: u32,
     /// Each view, in the order drawn.
     pub views: Vec<ViewStats>,
     /// Bytes of scene data sent to the GPU: 0 if the scene did not change.
@@ -60,9 +64,11 @@ pub struct ViewStats {
     pub visible_instances: usize,
     /// Instances that survived occlusion culling, if it ran.
     pub unoccluded_instances: Option<usize>,
-    /// Lights in the frustum.
+    /// Lights in the frustum. Where a scene has 8,192 or more this is an estimate, unless `debug.count_lights` is set.
     pub visible_lights: usize,
-    /// Lights that have shadows.
+    /// Each time that a light touches an object and is left out. Only the `per-object` path leaves any out.
+    pub dropped_lights: u64,
+    /// Lights in sight that have shadows. Among 8,192 or more, some that are not in sight may be counted.
     pub shadowed_lights: usize,
     /// Lights in sight that want shadows and shine without. That happens only with maps alone, where more important ones
     /// filled the atlas or the count, and only one directional light has shadows.

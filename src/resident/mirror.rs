@@ -11,13 +11,12 @@ use super::Upload;
 use crate::{
     Result,
     error::ensure,
-    gpu::{Buffer, MemoryUse},
-    graph::{BufferId, Tracked},
+    gpu::{Buffer, MemoryUse, shared::MAX_GROUPS},
+    graph::{BufferId, Groups, Program, Tracked},
 };
 
-/// Past this many separate copies, sending the unchanged slots in short gaps is cheaper than skipping them.
-const MANY_RUNS: usize = 1024;
-const SHORT_GAP: usize = 16;
+/// Past this many runs, a shader scatters them: drivers take each copy's regions one at a time.
+const MANY_RUNS: usize = 64;
 
 pub(super) struct Mirror<T> {
     buffer: Option<Tracked<Buffer>>,
@@ -87,20 +86,31 @@ impl Upload<'_> {
     pub(super) fn slots<T: Pod + Send>(
         &mut self,
         to: BufferId,
-        mut runs: Vec<Range<usize>>,
+        runs: Vec<Range<usize>>,
         record: impl Fn(usize) -> Option<T> + Sync,
     ) {
-        if runs.len() > MANY_RUNS {
-            runs.dedup_by(|next, run| {
-                let joins = next.start - run.end <= SHORT_GAP;
-                run.end = if joins { next.end } else { run.end };
-                joins
-            });
+        if runs.len() > MANY_RUNS && to.size() <= self.graph.gpu.limits.max_storage_buffer_range.into() {
+            return self.scatter(to, &runs.into_iter().flatten().map(|slot| slot as u32).collect::<Vec<_>>(), record);
         }
         self.ranges(to, &runs, |run, staged: &mut [T]| {
             let slots = staged.par_iter_mut().zip(runs[run].clone()).with_min_len(4096);
             slots.for_each(|(staged, slot)| *staged = record(slot).unwrap_or_else(T::zeroed));
         });
+    }
+
+    fn scatter<T: Pod + Send>(&mut self, to: BufferId, slots: &[u32], record: impl Fn(usize) -> Option<T> + Sync) {
+        let record_words = size_of::<T>() / 4;
+        for slots in slots.chunks(MAX_GROUPS as usize * 64 / record_words) {
+            let records = self.graph.upload_with("scattered records", slots.len(), |staged: &mut [T]| {
+                let pairs = staged.par_iter_mut().zip(slots).with_min_len(4096);
+                pairs.for_each(|(staged, &slot)| *staged = record(slot as usize).unwrap_or_else(T::zeroed));
+            });
+            let (words, slots) = (slots.len() * record_words, self.graph.upload("scattered slots", slots));
+            self.bytes += records.size() + slots.size();
+            let program = Program::new(&["upload/scatter.comp"]).bind("slots", slots).bind("records", records);
+            let program = program.bind("target", to).push(&[words as u32, record_words as u32]);
+            self.graph.dispatch(Self::PASS, program, Groups::for_items(words, 64));
+        }
     }
 
     /// Writes from the start, unless there is nothing to write.

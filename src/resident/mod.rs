@@ -5,7 +5,9 @@ mod background;
 mod casters;
 mod deform;
 mod geometry;
+mod grouping;
 mod light_tree;
+mod lights;
 mod map_copies;
 mod material_state;
 mod materials;
@@ -23,16 +25,18 @@ pub(crate) use self::{
     alpha_mips::AlphaUse,
     casters::{CasterBuffers, Casters},
     light_tree::{LightTree, Sources, TreeBuffers},
+    lights::{BlockBuffers, Lights},
     material_state::{Features, MaterialState, Variant},
-    materials::Summary,
+    materials::{Materials, Summary},
     patterns::Patterns,
     records::{casting_record, effect_record, light_record},
     textures::Textures,
 };
-use self::{geometry::Geometry, materials::Materials, mirror::Mirror};
+use self::{geometry::Geometry, grouping::Grouping, mirror::Mirror};
 use crate::{
     Result,
-    gpu::shared,
+    cull::{Blocks, InstanceKey, instance_standing},
+    gpu::{HostLights, shared},
     graph::{BufferId, Graph, ImageId},
     scene::{ProbeVolume, Scene},
 };
@@ -50,9 +54,9 @@ pub(crate) struct Resident {
     /// The probe volume that was last uploaded, and its radiance.
     volume: Option<(Arc<ProbeVolume>, Mirror<[Vec3; 6]>)>,
     instances: Mirror<shared::Instance>,
-    lights: Mirror<shared::Light>,
     instances_seen: u64,
-    lights_seen: u64,
+    instance_grouping: Grouping<InstanceKey>,
+    pub lights: Lights,
 }
 
 /// The resident scene, as one frame's passes refer to it.
@@ -66,6 +70,7 @@ pub(crate) struct SceneBuffers {
     pub maps: BufferId,
     pub instances: BufferId,
     pub lights: BufferId,
+    pub light_blocks: Option<BlockBuffers>,
     pub patterns: Option<BufferId>,
     pub volume: Option<BufferId>,
     pub rendered_textures: Vec<ImageId>,
@@ -82,8 +87,18 @@ impl Resident {
         is_other
     }
 
+    pub fn instance_blocks(&self) -> Option<&Blocks<InstanceKey>> {
+        self.instance_grouping.blocks.as_ref()
+    }
+
     /// Adds the passes that bring the copy up to date. If the frame then fails, start again from a new `Resident`.
-    pub fn update(&mut self, graph: &mut Graph, scene: &Scene, anisotropy: u32) -> Result<SceneBuffers> {
+    pub fn update(
+        &mut self,
+        graph: &mut Graph,
+        scene: &Scene,
+        lent: Option<&HostLights>,
+        anisotropy: u32,
+    ) -> Result<SceneBuffers> {
         let mut upload = Upload { graph, bytes: 0 };
         let [positions, attributes, indices] = self.geometry.update(&mut upload, scene)?;
         let previous_positions = self.deformer.update(&mut upload, scene, &self.geometry, [positions, attributes])?;
@@ -93,14 +108,15 @@ impl Resident {
         let instances = self.instances.reserve(&mut upload, "instances", scene.instances.slot_count())?;
         let changed = scene.instances.changed_since(self.instances_seen);
         self.moved.update(scene, &changed);
+        self.instance_grouping.follow(scene.instances.slot_count(), changed.iter().cloned(), || {
+            let all: Vec<_> = (0..scene.instances.slot_count()).map(|slot| instance_standing(scene, slot)).collect();
+            move || Blocks::new(all.len(), |slot| all[slot])
+        });
         upload.slots(instances, changed, |slot| {
             scene.instances.at(slot).map(|instance| records::instance_record(instance, &scene.instance_bounds[slot]))
         });
-        let lights = self.lights.reserve(&mut upload, "scene lights", scene.lights.slot_count())?;
-        upload.slots(lights, scene.lights.changed_since(self.lights_seen), |slot| {
-            scene.lights.at(slot).map(records::scene_light_record)
-        });
-        (self.instances_seen, self.lights_seen) = (scene.instances.revision(), scene.lights.revision());
+        self.instances_seen = scene.instances.revision();
+        let (lights, light_blocks) = self.lights.update(&mut upload, scene, lent)?;
 
         let (patterns, volume) = (self.patterns.update(&mut upload, scene)?, self.update_volume(&mut upload, scene)?);
 
@@ -115,6 +131,7 @@ impl Resident {
             maps,
             instances,
             lights,
+            light_blocks,
             patterns,
             volume,
             rendered_textures,

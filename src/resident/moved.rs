@@ -11,6 +11,8 @@ pub(crate) struct Moved {
     /// By slot.
     placements: Vec<Option<Placement>>,
     frame: u64,
+    /// Whether any instance changed in this frame.
+    pub any: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -23,7 +25,7 @@ struct Placement {
 
 impl Moved {
     pub(super) fn update(&mut self, scene: &Scene, changed: &[Range<usize>]) {
-        self.frame += 1;
+        (self.frame, self.any) = (self.frame + 1, !changed.is_empty());
         self.placements.resize(scene.instances.slot_count(), None);
         for slot in changed.iter().cloned().flatten() {
             let old = self.placements[slot].take();

@@ -10,6 +10,7 @@ mod demos;
 mod geometry;
 mod lighting;
 mod materials;
+pub(crate) mod stamps;
 pub(crate) mod table;
 mod viewing;
 
@@ -57,7 +58,7 @@ pub use self::{
         color_table::{ColorTable, Lookup},
     },
 };
-use self::{geometry::pose::Posed, materials::decal, spheres::SphereBlock, table::Table};
+use self::{geometry::pose::Posed, materials::decal, spheres::LightChunk, table::Table};
 use crate::{Error, Result, error::ensure};
 
 /// Everything that can be drawn, and the lights on it.
@@ -90,7 +91,7 @@ pub struct Scene {
     pub(crate) probe_volume: Option<Arc<ProbeVolume>>,
     /// World bounds by instance slot.
     pub(crate) instance_bounds: Vec<Bounds>,
-    pub(crate) light_spheres: Vec<SphereBlock>,
+    pub(crate) light_chunks: Vec<LightChunk>,
     mesh_bounds: Vec<Bounds>,
     mesh_users: Vec<u32>,
     material_users: Vec<u32>,
@@ -158,7 +159,7 @@ impl Scene {
             environment: None,
             probe_volume: None,
             instance_bounds: Vec::new(),
-            light_spheres: Vec::new(),
+            light_chunks: Vec::new(),
             mesh_bounds: Vec::new(),
             mesh_users: Vec::new(),
             material_users: Vec::new(),

@@ -9,10 +9,8 @@ use std::{
 
 use rayon::prelude::*;
 
+use super::stamps::{CHUNK, Stamps, runs_since};
 use crate::{Error, Result, error::ensure};
-
-/// Slots under one summary stamp. Finding changes among a million slots reads 4,096 stamps.
-pub(crate) const CHUNK: usize = 256;
 
 /// The most meshes, materials, textures, instances or lights (of each) in one scene.
 pub const MAX_ITEMS: usize = 4_000_000;
@@ -62,49 +60,53 @@ impl<T> fmt::Debug for Handle<T> {
 }
 
 #[derive(Clone)]
-struct Slot<T> {
-    value: Option<T>,
-    generation: u32,
-    changed_at: u64,
-}
-
-impl<T> Slot<T> {
-    fn handle(&self, index: usize) -> Handle<T> {
-        Handle { slot: index as u32, generation: self.generation, kind: PhantomData }
-    }
-}
-
-#[derive(Clone)]
 pub(crate) struct Table<T> {
     noun: &'static str,
     /// Random, so that another table's handles do not fit.
     first_generation: u32,
-    slots: Vec<Slot<T>>,
+    values: Vec<Option<T>>,
+    generations: Vec<u32>,
     vacant: Vec<u32>,
-    chunk_changed_at: Vec<u64>,
+    changed: Vec<Stamps>,
     revision: u64,
+}
+
+/// One chunk of a table, lent for editing.
+pub(crate) struct ChunkMut<'a, T> {
+    pub first_slot: usize,
+    pub values: &'a mut [Option<T>],
+    generations: &'a [u32],
+    /// Touch a value's stamp with `revision` to have readers take it up.
+    pub changed: &'a mut Stamps,
+    pub revision: u64,
+}
+
+impl<T> ChunkMut<'_, T> {
+    pub fn handle(&self, offset: usize) -> Handle<T> {
+        Handle { slot: (self.first_slot + offset) as u32, generation: self.generations[offset], kind: PhantomData }
+    }
 }
 
 impl<T> Table<T> {
     pub fn new(noun: &'static str) -> Self {
-        let first_generation = RandomState::new().hash_one(noun) as u32;
         Self {
             noun,
-            first_generation,
-            slots: Vec::new(),
+            first_generation: RandomState::new().hash_one(noun) as u32,
+            values: Vec::new(),
+            generations: Vec::new(),
             vacant: Vec::new(),
-            chunk_changed_at: Vec::new(),
+            changed: Vec::new(),
             revision: 0,
         }
     }
 
     pub fn len(&self) -> usize {
-        self.slots.len() - self.vacant.len()
+        self.values.len() - self.vacant.len()
     }
 
     /// One more than the highest slot ever used.
     pub fn slot_count(&self) -> usize {
-        self.slots.len()
+        self.values.len()
     }
 
     /// Grows with every change.
@@ -114,19 +116,24 @@ impl<T> Table<T> {
 
     pub fn insert(&mut self, value: T) -> Result<Handle<T>> {
         ensure!(self.len() < MAX_ITEMS, Limit, "a scene holds at most {MAX_ITEMS} {} items", self.noun);
-        let index = self.vacant.pop().map_or(self.slots.len(), |slot| slot as usize);
-        if index == self.slots.len() {
-            self.slots.push(Slot { value: None, generation: self.first_generation, changed_at: 0 });
-            self.chunk_changed_at.resize(self.slots.len().div_ceil(CHUNK), 0);
+        let index = self.vacant.pop().map_or(self.values.len(), |slot| slot as usize);
+        if index == self.values.len() {
+            self.values.push(None);
+            self.generations.push(self.first_generation);
+            self.changed.resize_with(self.values.len().div_ceil(CHUNK), Stamps::default);
         }
-        self.slots[index].value = Some(value);
+        self.values[index] = Some(value);
         self.touch(index);
-        Ok(self.slots[index].handle(index))
+        Ok(self.handle(index))
     }
 
     pub fn get(&self, handle: Handle<T>) -> Result<&T> {
-        let slot = self.slots.get(handle.index()).filter(|slot| slot.generation == handle.generation);
-        slot.and_then(|slot| slot.value.as_ref()).ok_or_else(|| self.stale(handle))
+        self.at(handle.index()).filter(|_| self.is_current(handle)).ok_or_else(|| self.stale(handle))
+    }
+
+    /// As [`Self::get`], but where no slot is vacant it need not read the value.
+    pub fn check(&self, handle: Handle<T>) -> Result<()> {
+        if self.vacant.is_empty() && self.is_current(handle) { Ok(()) } else { self.get(handle).map(drop) }
     }
 
     pub fn replace(&mut self, handle: Handle<T>, value: T) -> Result<T> {
@@ -135,74 +142,67 @@ impl<T> Table<T> {
 
     pub fn remove(&mut self, handle: Handle<T>) -> Result<T> {
         let old = self.exchange(handle, None)?;
-        self.slots[handle.index()].generation = handle.generation.wrapping_add(1);
+        self.generations[handle.index()] = handle.generation.wrapping_add(1);
         self.vacant.push(handle.slot);
         Ok(old)
     }
 
     /// The revision at which a slot last changed.
     pub fn changed_at(&self, index: usize) -> u64 {
-        self.slots.get(index).map_or(0, |slot| slot.changed_at)
+        self.changed.get(index / CHUNK).map_or(0, |stamps| stamps.at(index % CHUNK))
     }
 
     pub fn at(&self, index: usize) -> Option<&T> {
-        self.slots.get(index)?.value.as_ref()
+        self.values.get(index)?.as_ref()
     }
 
     pub fn entry_at(&self, index: usize) -> Option<(Handle<T>, &T)> {
-        Some((self.slots.get(index)?.handle(index), self.at(index)?))
+        self.at(index).map(|value| (self.handle(index), value))
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (Handle<T>, &T)> {
-        self.slots.iter().enumerate().filter_map(|(index, slot)| Some((slot.handle(index), slot.value.as_ref()?)))
+        (0..self.values.len()).filter_map(|index| self.entry_at(index))
     }
 
     pub fn touch(&mut self, index: usize) {
         self.revision += 1;
-        self.slots[index].changed_at = self.revision;
-        self.chunk_changed_at[index / CHUNK] = self.revision;
+        self.changed[index / CHUNK].touch(index % CHUNK, self.revision);
     }
 
     /// The runs of slots added, changed or removed after `revision`.
     pub fn changed_since(&self, revision: u64) -> Vec<Range<usize>> {
-        let mut runs: Vec<Range<usize>> = Vec::new();
-        let chunks = self.chunk_changed_at.iter().enumerate().filter(|(_, at)| **at > revision);
-        let slots = chunks.flat_map(|(chunk, _)| chunk * CHUNK..self.slots.len().min((chunk + 1) * CHUNK));
-        for index in slots.filter(|&index| self.slots[index].changed_at > revision) {
-            match runs.last_mut() {
-                Some(run) if run.end == index => run.end += 1,
-                _ => runs.push(index..index + 1),
-            }
-        }
-        runs
+        if revision == self.revision { Vec::new() } else { runs_since(self.changed.iter(), revision) }
     }
 
-    /// Offers every value to `edit`, which returns whether it changed it. Chunks run in parallel, each with its own
-    /// element of `companions`.
-    pub fn edit_all<C: Send>(
-        &mut self,
-        companions: impl IndexedParallelIterator<Item = C>,
-        edit: impl Fn(&mut C, Handle<T>, &mut T) -> bool + Sync,
-    ) where
+    /// Begins a revision, and lends every chunk.
+    pub fn chunks_mut(&mut self) -> impl IndexedParallelIterator<Item = ChunkMut<'_, T>>
+    where
         T: Send,
     {
         self.revision += 1;
         let revision = self.revision;
-        let chunks = self.slots.par_chunks_mut(CHUNK).zip(&mut self.chunk_changed_at).zip(companions).enumerate();
-        chunks.for_each(|(chunk, ((slots, chunk_changed_at), mut companion))| {
-            for (offset, slot) in slots.iter_mut().enumerate() {
-                let handle = slot.handle(chunk * CHUNK + offset);
-                if slot.value.as_mut().is_some_and(|value| edit(&mut companion, handle, value)) {
-                    (slot.changed_at, *chunk_changed_at) = (revision, revision);
-                }
-            }
-        });
+        let chunks = self.values.par_chunks_mut(CHUNK).zip(self.generations.par_chunks(CHUNK)).zip(&mut self.changed);
+        chunks.enumerate().map(move |(chunk, ((values, generations), changed))| ChunkMut {
+            first_slot: chunk * CHUNK,
+            values,
+            generations,
+            changed,
+            revision,
+        })
+    }
+
+    fn handle(&self, index: usize) -> Handle<T> {
+        Handle { slot: index as u32, generation: self.generations[index], kind: PhantomData }
+    }
+
+    fn is_current(&self, handle: Handle<T>) -> bool {
+        self.generations.get(handle.index()) == Some(&handle.generation)
     }
 
     fn exchange(&mut self, handle: Handle<T>, value: Option<T>) -> Result<T> {
         self.get(handle)?;
         self.touch(handle.index());
-        std::mem::replace(&mut self.slots[handle.index()].value, value).ok_or_else(|| self.stale(handle))
+        std::mem::replace(&mut self.values[handle.index()], value).ok_or_else(|| self.stale(handle))
     }
 
     fn stale(&self, handle: Handle<T>) -> Error {

@@ -57,13 +57,19 @@ choice! {
         Deferred = "deferred",
         /// Shades as it draws.
         Forward = "forward",
+        /// A classic method: forward, with an additive pass for each light over the objects that it touches.
+        MultiPass = "multi-pass",
+        /// A classic method: deferred, with a stencilled sphere or cone for each light.
+        LightVolumes = "light-volumes",
+        /// A classic method: one forward pass, with a main light and a few more for each object. It drops the rest.
+        PerObject = "per-object",
     }
 }
 
 choice! {
     /// Whether light lists are built on their own queue.
     AsyncCompute {
-        /// Where the device has a second queue.
+        /// Where the device has a second queue, and graphics has something to do meanwhile.
         Auto = "auto",
         /// Always. On one queue the work still goes in separate submissions, joined by semaphores.
         On = "on",
@@ -177,6 +183,13 @@ choice! {
         ShadowRaw = "shadow-raw",
         /// The same once it is filtered.
         ShadowFiltered = "shadow-filtered",
+    }
+}
+
+impl RenderPath {
+    /// Whether it is one of the methods that are there to be measured against, and use no light lists.
+    pub fn is_classic(self) -> bool {
+        !matches!(self, Self::Deferred | Self::Forward)
     }
 }
 

@@ -10,7 +10,7 @@ use super::{Overrides, Volume, choices::*, effects::*};
 group! {
     /// Everything about how frames are rendered. The default is [`Preset::Default`].
     Settings {
-        /// Deferred or forward shading.
+        /// Deferred or forward shading, or a classic method.
         path: RenderPath = RenderPath::Deferred,
         /// Whether light lists are built on their own queue. It applies to whole frames, not single cameras.
         async_compute: AsyncCompute = AsyncCompute::Auto,
@@ -24,6 +24,8 @@ group! {
         culling: Culling = Culling::default(),
         /// Options of the forward path.
         forward: Forward = Forward::default(),
+        /// Options of the `per-object` path.
+        per_object: PerObject = PerObject::default(),
         /// Copies made for custom passes.
         copies: Copies = Copies::default(),
         /// Transparency, decals and subsurface scattering.
@@ -82,6 +84,20 @@ group! {
         initial_pool_entries: u32 = 0,
         /// The most entries of a list that one dispatch or draw shades; 0 leaves it to the device.
         lights_per_pass: u32 = 0,
+        /// Whether lights that are near a surface are first binned into 64 px tiles. If not, each tile goes through all.
+        big_tiles: bool = true,
+        /// Whether FPTL tests lights against each pixel. If not, a 16 px tile keeps all that meet its range of depths.
+        fine_pruning: bool = true,
+    }
+}
+
+group! {
+    /// Options of the `per-object` path.
+    PerObject {
+        /// The lights that an object has besides the main one, 0 to 64.
+        lights: u32 = 8,
+        /// Shades those at vertices, with no highlights.
+        at_vertices: bool = false,
     }
 }
 
@@ -166,6 +182,8 @@ group! {
         probe_volume: bool = true,
         /// Shades each deferred tile with a variant that holds only what it needs. It does not change the image.
         classify_tiles: bool = true,
+        /// Runs deferred lighting in one fragment shader, and not in compute. It does not change the image.
+        in_fragment_shader: bool = false,
         /// Where lights are sampled. A pixel then has `shadows.rays` samples in a frame. `light_lists.mode = none` never does.
         sampling: Sampling = Sampling::Auto,
         /// Whether emissive triangles light the scene. They are always sampled.
@@ -262,6 +280,8 @@ group! {
         bounds_gizmos: bool = false,
         /// Counts the lights evaluated at and reaching each pixel, for the frame's statistics. It costs a pass.
         count_lights: bool = false,
+        /// Times each pass on the GPU, for the frame's statistics. It applies to whole frames, not single cameras.
+        time_passes: bool = true,
     }
 }
 

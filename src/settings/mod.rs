@@ -79,6 +79,9 @@ impl Settings {
             settings.exposure = Exposure { mode: ExposureMode::Manual, ..Exposure::default() };
             settings.leave_out_effects();
         }
+        if settings.path.is_classic() {
+            settings.lighting.sampling = Sampling::Off;
+        }
         if settings.debug.show.is_of_gbuffer() {
             (settings.path, settings.fog.mode) = (RenderPath::Deferred, FogMode::Off);
         }
@@ -131,6 +134,7 @@ impl Settings {
         for (number, volume) in (1..).zip(&self.volumes) {
             volume.validate().map_err(|error| crate::Error::Settings(format!("volumes: entry {number}: {error}")))?;
         }
+        within("per_object.lights", self.per_object.lights, 0, 64)?;
         within("shadows.rays", shadows.rays, 1, 16)?;
         within("limits.bvh_mib", self.limits.bvh_mib, 1, 16_384)?;
         within("shadows.cascades", shadows.cascades, 1, 8)?;

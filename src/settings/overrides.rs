@@ -11,6 +11,7 @@ const FORMAT: i64 = 1;
 const FRAME_KEYS: &[&str] = &[
     "async_compute",
     "anisotropy",
+    "debug.time_passes",
     "limits",
     "cameras",
     "volumes",

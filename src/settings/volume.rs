@@ -52,6 +52,14 @@ group! {
 }
 
 impl Volume {
+    pub(crate) fn is_global(&self) -> bool {
+        self.size.is_none() && self.radius.is_none()
+    }
+
+    pub(crate) fn everywhere(&self) -> Self {
+        Self { size: None, radius: None, ..self.clone() }
+    }
+
     /// From 0 to 1, for a camera at `eye`.
     fn influence(&self, eye: Vec3) -> f32 {
         let local = Quat::inverse(rotation_from_degrees(self.rotation)) * (eye - self.position);

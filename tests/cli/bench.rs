@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use crate::{files::*, support::*};
 
-pub const QUICK: &str = "bench --preset bare --size 96x54 --frames 3 --warm-up 1";
+pub const QUICK: &str = "bench --preset bare --size 96x54 --frames 3 --warm-up 1 --warm-up-ms 0 --rounds 1";
 
 fn number(value: &Value) -> f64 {
     value.as_f64().unwrap()
@@ -52,7 +52,7 @@ fn a_sweep_runs_every_combination_and_writes_every_format() {
     );
 
     let (html, is_software) = (folder.read("a.html"), results["device"]["kind"] == "software");
-    assert_eq!((html.matches("<svg").count(), html.matches("data:image/png").count()), (2 + 8, 32));
+    assert_eq!((html.matches("<svg").count(), html.matches("data:image/png").count()), (3 + 8, 32));
     assert!(
         html.contains(results["device"]["driver"].as_str().unwrap())
             && !html.contains("<script")
@@ -105,6 +105,49 @@ fn a_run_is_labelled_with_what_it_used_and_idle_options_are_named() {
 }
 
 #[test]
+fn methods_are_swept_in_rounds_and_charted_together() {
+    let (folder, quick) = (Folder::new(), "bench --preset bare --size 96x54 --frames 5 --warm-up-ms 1 --lights 10,200");
+    let methods = "--path forward,per-object,light-volumes --pruning full,none";
+    let table = folder.run(&format!("{quick} --rounds 2 {methods} --budget-ms 1e6 --json a.json --svg a.svg"));
+    assert!(["throughput", "bound by", "lights dropped from objects"].iter().all(|it| table.contains(it)), "{table}");
+    let (results, chart) = (folder.json("a.json"), folder.read("a.svg"));
+    assert!(
+        ["Forward+", "light-volumes: At least 200 lights fit", "It drops lights"].iter().all(|it| chart.contains(it))
+    );
+    let runs = results["runs"].as_array().unwrap();
+    assert_eq!((runs.len(), runs[1]["frame_ms"]["samples"].as_array().unwrap().len()), (8, 5));
+    let of_round = |round: usize| {
+        number(&runs[1]["rounds"][round]["throughput_ms"]) / number(&runs[0]["rounds"][round]["throughput_ms"])
+    };
+    let (ratio, interval) = (number(&runs[1]["over_first"]["value"]), &runs[1]["over_first"]["interval"]);
+    assert!((ratio / (of_round(0) * of_round(1)).sqrt() - 1.0).abs() < 1e-6);
+    assert!(number(&interval[0]) <= ratio && ratio <= number(&interval[1]));
+
+    let table = folder.run(&format!("{quick} --path multi-pass --time-limit-ms 0.001 --json a.json"));
+    assert!(table.contains("skipped 200 lights, as fewer already took over 0.001 ms"), "{table}");
+    assert_eq!(
+        (folder.json("a.json")["runs"].as_array().unwrap().len(), &folder.json("a.json")["skipped"][0]["lights"]),
+        (1, &json!(200))
+    );
+}
+
+#[test]
+fn the_pipeline_cache_is_kept_and_a_damaged_one_is_replaced() {
+    let folder = Folder::new();
+    let run = || {
+        succeed(
+            folder.command("render --preset bare --size 16x16 -o a.png").env("LIGHTLOOP_CACHE", folder.path("cache")),
+        )
+    };
+    run();
+    let file = std::fs::read_dir(folder.path("cache")).unwrap().next().unwrap().unwrap().path();
+    let saved = std::fs::read(&file).unwrap();
+    std::fs::write(&file, &saved[..saved.len() - 9]).unwrap();
+    run();
+    assert!(std::fs::read(&file).unwrap().len() >= saved.len());
+}
+
+#[test]
 fn a_budget_that_nothing_meets_is_said_so() {
     let folder = Folder::new();
     assert!(
@@ -113,7 +156,6 @@ fn a_budget_that_nothing_meets_is_said_so() {
             .contains("misses 0.001 ms with no generated lights")
     );
     assert_eq!(folder.json("a.json")["budgets"][0]["lights"], Value::Null);
-    folder.refuses("bench --budget-ms 5 --lights 10", 2, "cannot be used with");
     folder.refuses("bench --frames 0", 2, "--frames");
     folder.refuses("bench --json nowhere/a.json", 1, "cannot write");
 }

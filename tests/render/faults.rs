@@ -185,7 +185,8 @@ fn a_pipeline_cache_survives_a_round_trip_and_ignores_rubbish() {
     let expected = rig.radiance(&scene, &camera, [32, 32]);
     let saved = rig.pipeline_cache().unwrap();
     assert!(saved.len() >= 32);
-    for data in [saved, vec![7; 100], Vec::new()] {
+    let (damaged, cut) = (with(saved.clone(), |it| *it.last_mut().unwrap() ^= 1), saved[..saved.len() - 1].to_vec());
+    for data in [saved, damaged, cut, vec![7; 100], Vec::new()] {
         let mut next = Rig::new();
         next.load_pipeline_cache(&data).unwrap();
         assert_same(&next.radiance(&scene, &camera, [32, 32]), &expected, "cached");

@@ -4,10 +4,10 @@ use lightloop::{
     Device,
     ash::{self, vk},
     glam::Vec3,
-    gpu::{Features, HostCommands, HostImage, HostSemaphore, HostSync, ImageState},
+    gpu::{Features, HostCommands, HostImage, HostLight, HostLights, HostSemaphore, HostSync, ImageState},
     gpu_allocator::{MemoryLocation, vulkan},
     graph::QueueKind::{Compute, Graphics},
-    scene::Mesh,
+    scene::{LightShape, Mesh},
     settings::{View, Viewport},
 };
 
@@ -51,7 +51,9 @@ impl Host {
                     | vk::ImageUsageFlags::TRANSFER_SRC
                     | vk::ImageUsageFlags::TRANSFER_DST,
             );
-        let usage = vk::BufferUsageFlags::TRANSFER_DST | vk::BufferUsageFlags::STORAGE_BUFFER;
+        let usage = vk::BufferUsageFlags::TRANSFER_DST
+            | vk::BufferUsageFlags::TRANSFER_SRC
+            | vk::BufferUsageFlags::STORAGE_BUFFER;
         let mut allocate = |requirements, location, linear| {
             let allocation_scheme = vulkan::AllocationScheme::GpuAllocatorManaged;
             allocator
@@ -468,4 +470,57 @@ fn a_hosts_own_shader_reads_depth_normals_and_lists() {
         device.destroy_pipeline_layout(layout, None);
         device.destroy_descriptor_set_layout(set_layouts[0], None);
     }
+}
+
+#[test]
+fn lights_in_a_hosts_buffer_give_the_picture_that_they_would_in_the_scene() {
+    let (mut rig, (mut lit, camera), (dark, _)) = (Rig::new(), scenes::lit_yard(1), scenes::yard(1, Vec3::ZERO));
+    lit.edit_lights(|_, light| {
+        *light = with(light.with_shadow(), |it| it.shadow.as_mut().unwrap().source_radius = 0.0)
+    })
+    .unwrap();
+    let record = |light: &lightloop::scene::Light| {
+        let angles = if let LightShape::Spot { inner_angle, outer_angle } = light.shape {
+            [inner_angle, outer_angle]
+        } else {
+            [0.0; 2]
+        };
+        let ([cos_inner, cos_outer], range) = (angles.map(f32::cos), light.range.unwrap_or(0.0));
+        let [position, color, direction] =
+            [light.position, light.color * light.intensity, light.direction].map(Into::into);
+        HostLight { position, range, color, cos_inner, direction, cos_outer }
+    };
+    let (points, spots): (Vec<_>, Vec<_>) = lit.lights().map(|it| it.1).partition(|it| it.shape == LightShape::Point);
+    let nonsense =
+        [HostLight { color: [f32::NAN; 3], ..record(points[0]) }, HostLight { range: -1.0, ..record(points[0]) }];
+    let records: Vec<_> = nonsense.into_iter().chain(points.iter().chain(&spots).map(|it| record(it))).collect();
+    let host = Host::new(rig.device(), vk::Format::R8G8B8A8_UNORM);
+    // SAFETY: the buffer has room, and outlives the frames, which are waited for.
+    let lent = unsafe {
+        let write = |commands| host.device.cmd_update_buffer(commands, host.buffer, 48, bytemuck::cast_slice(&records));
+        host.submit(&[], &[], write);
+        HostLights::new(host.buffer, 48, points.len() as u32 + 2, spots.len() as u32).with_shadows()
+    };
+    let modes =
+        [("", 0.002), ("light_lists.mode=none", 0.002), ("shadows.enabled=true", 0.03), ("lighting.sampling=on", 0.08)];
+    for (settings, tolerance) in modes {
+        rig.set(settings).set_host_lights(None);
+        let expected = rig.radiance(&lit, &camera, SIZE);
+        rig.set_host_lights(Some(lent));
+        let error = mean_error(&colors(&rig.radiance(&dark, &camera, SIZE)), &colors(&expected));
+        assert!(error < tolerance, "{settings}: {error}");
+    }
+    rig.set_host_lights(None);
+    assert_eq!(mean(&rig.set("").radiance(&dark, &camera, SIZE)), 0.0);
+}
+
+#[test]
+fn passes_go_untimed_on_request_and_compute_forks_only_beside_other_work() {
+    let (mut rig, (scene, camera)) = (Rig::new(), scenes::lit_yard(1));
+    assert!(rig.set("debug.time_passes=false").frame(&scene, &camera, SIZE).passes.is_empty());
+    let mut forks =
+        |settings| rig.set(settings).frame(&scene, &camera, SIZE).passes.iter().any(|it| it.queue == Compute);
+    let found = ["", "path=forward", "path=forward async_compute=on"].map(&mut forks);
+    assert_eq!(found, [rig.device().info().compute_queue, false, true]);
+    assert_eq!(rig.last().gpu_delay_ms.is_some(), rig.device().features().calibrated_timestamps);
 }

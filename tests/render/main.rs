@@ -2,6 +2,8 @@
 
 mod accuracy;
 mod casters;
+mod classic;
+mod crowds;
 #[cfg(feature = "glsl")]
 mod custom;
 mod decals;
@@ -33,3 +35,4 @@ mod temporal;
 mod traced;
 mod transparency;
 mod views;
+mod warm_up;

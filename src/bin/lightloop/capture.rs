@@ -9,12 +9,7 @@ use std::{
 use anyhow::{Context, Result, anyhow, bail};
 use lightloop::{Device, Renderer, gpu::RenderDoc, scene::Scene, settings::View};
 
-use crate::{
-    Usage,
-    files::OutputFile,
-    options::Options,
-    stage::{self, Stage},
-};
+use crate::{Usage, files::OutputFile, options::Options, session, stage::Stage};
 
 /// Frames before the captured one, so that it has no uploads, and pools and occlusion history have settled.
 const WARM_UP_FRAMES: u32 = 3;
@@ -39,10 +34,10 @@ pub fn run(Arguments { output, options }: &Arguments) -> Result<ExitCode> {
     let (mut stage, case) = Stage::for_picture(options)?;
     let device = Device::new(&options.device_options())?;
     let mut renderdoc = connect()?;
-    let mut renderer = stage::renderer(device, options)?;
+    let mut renderer = session::renderer(device, options)?;
     stage.prepare(&mut renderer, &case)?;
     save(&mut renderdoc, &mut renderer, (&stage.scene, &stage.views(), case.size), &file)?;
-    stage::shut_down(renderer).map(|()| ExitCode::SUCCESS)
+    session::shut_down(renderer).map(|()| ExitCode::SUCCESS)
 }
 
 /// Captures one warm frame of a scene's views at a size.

@@ -6,6 +6,7 @@ mod bench;
 mod capture;
 mod compare;
 mod devices;
+mod drift;
 mod files;
 mod film;
 mod glow;
@@ -16,6 +17,7 @@ mod load;
 mod options;
 mod output;
 mod render;
+mod session;
 mod stage;
 #[cfg(feature = "viewer")]
 mod view;

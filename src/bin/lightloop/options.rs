@@ -95,12 +95,18 @@ pub struct Options {
     /// Change one setting, such as exposure.stops=1; may be repeated
     #[arg(long, value_name = "KEY=VALUE", value_parser = assignment, help_heading = "Settings")]
     pub set: Vec<Overrides>,
-    /// The pipeline
+    /// The pipeline, or a classic method to measure it against
     #[arg(long, value_delimiter = ',', value_parser = words!(RenderPath), help_heading = "Settings")]
     pub path: Vec<RenderPath>,
     /// The lists that shading reads; `none` shades every light at every pixel
     #[arg(long, value_name = "MODE", value_delimiter = ',', value_parser = words!(ListMode), help_heading = "Settings")]
     pub light_lists: Vec<ListMode>,
+    /// The steps that make tile lists short; with `none`, deferred is plain tiled shading and forward is Forward+
+    #[arg(long, value_name = "STEPS", value_delimiter = ',', help_heading = "Settings")]
+    pub pruning: Vec<Pruning>,
+    /// The kind of shader that deferred lighting runs in
+    #[arg(long, value_name = "STAGE", value_delimiter = ',', help_heading = "Settings")]
+    pub lighting_stage: Vec<LightingStage>,
     /// Whether a pixel shades a few lights that stand for all that reach it
     #[arg(long, value_name = "MODE", value_delimiter = ',', value_parser = words!(Sampling), help_heading = "Settings")]
     pub sampling: Vec<Sampling>,
@@ -123,17 +129,61 @@ pub struct Options {
     pub shaders: Option<PathBuf>,
 }
 
+#[derive(clap::ValueEnum, Clone, Copy, Debug, PartialEq)]
+pub enum Pruning {
+    Full,
+    BigTiles,
+    Fine,
+    None,
+}
+
+#[derive(clap::ValueEnum, Clone, Copy, Debug, PartialEq)]
+pub enum LightingStage {
+    Compute,
+    Fragment,
+}
+
 /// One value of each option that can be swept.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Case {
     pub size: [u32; 2],
     pub path: Option<RenderPath>,
     pub light_lists: Option<ListMode>,
+    pub pruning: Option<Pruning>,
+    pub lighting_stage: Option<LightingStage>,
     pub sampling: Option<Sampling>,
     pub async_compute: Option<AsyncCompute>,
     /// The lights to generate; a count of 0 adds none.
     pub scatter: Scatter,
     pub moving: bool,
+}
+
+impl Case {
+    pub fn new(scatter: Scatter) -> Self {
+        let (path, light_lists, pruning, lighting_stage, sampling, async_compute) = Default::default();
+        Self {
+            size: [0; 2],
+            path,
+            light_lists,
+            pruning,
+            lighting_stage,
+            sampling,
+            async_compute,
+            scatter,
+            moving: false,
+        }
+    }
+
+    /// Without the options that mean nothing on its path.
+    fn simplified(self) -> Self {
+        match self.path {
+            Some(path) if path.is_classic() => {
+                Self { size: self.size, path: self.path, moving: self.moving, ..Self::new(self.scatter) }
+            }
+            Some(RenderPath::Forward) => Self { lighting_stage: None, ..self },
+            _ => self,
+        }
+    }
 }
 
 impl Options {
@@ -188,18 +238,12 @@ impl Options {
         }
         let mut scatter = Scatter::new(0, self.seed);
         scatter.shadow_share = (self.is_hotel() || self.is_city()).into();
-        let mut cases = vec![Case {
-            size: [0; 2],
-            path: None,
-            light_lists: None,
-            sampling: None,
-            async_compute: None,
-            scatter,
-            moving: false,
-        }];
+        let mut cases = vec![Case::new(scatter)];
         sweep(&mut cases, &self.size, |case, size| case.size = size);
         sweep(&mut cases, &self.path, |case, path| case.path = Some(path));
         sweep(&mut cases, &self.light_lists, |case, mode| case.light_lists = Some(mode));
+        sweep(&mut cases, &self.pruning, |case, pruning| case.pruning = Some(pruning));
+        sweep(&mut cases, &self.lighting_stage, |case, stage| case.lighting_stage = Some(stage));
         sweep(&mut cases, &self.sampling, |case, mode| case.sampling = Some(mode));
         sweep(&mut cases, &self.async_compute, |case, mode| case.async_compute = Some(mode));
         sweep(&mut cases, &self.spots, |case, share| case.scatter.spot_share = share);
@@ -207,6 +251,11 @@ impl Options {
         sweep(&mut cases, &self.clumps, |case, clumps| case.scatter.clumps = clumps);
         sweep(&mut cases, &self.shadowed, |case, share| case.scatter.shadow_share = share);
         sweep(&mut cases, motions, |case, moving| case.moving = moving);
+        let mut distinct = Vec::new();
+        for case in cases.into_iter().map(Case::simplified) {
+            distinct.extend((!distinct.contains(&case)).then_some(case));
+        }
+        let mut cases = distinct;
         let counts = if self.lights.is_empty() { default_counts } else { &self.lights };
         sweep(&mut cases, counts, |case, count| case.scatter.count = count);
         cases

@@ -15,7 +15,8 @@ use crate::{
     film::{Film, frame_range},
     options::{Options, number},
     output::note,
-    stage::{self, Stage},
+    session,
+    stage::Stage,
 };
 
 /// The frames a second of the film that a picture with motion is taken from.
@@ -70,8 +71,11 @@ fn render<T>(Arguments { output, film, fps, options }: &Arguments, format: Forma
         None => Product::Picture(OutputFile::apart_from_inputs(output, options)?),
     };
     let (mut stage, case) = Stage::for_picture(options)?;
-    let mut renderer = stage::renderer(Device::new(&options.device_options())?, options)?;
+    let mut renderer = session::renderer(Device::new(&options.device_options())?, options)?;
     stage.prepare(&mut renderer, &case)?;
+    let mut untimed = renderer.settings().clone();
+    untimed.debug.time_passes = false;
+    renderer.set_settings(untimed)?;
     match product {
         Product::Picture(file) => {
             let bytes = (format.encode)(&shoot(&mut renderer, &mut stage, case.size, &format)?)?;
@@ -98,7 +102,7 @@ fn conclude(mut renderer: Renderer) -> Result<()> {
             note(format_args!("lights a pixel: {evaluated:.2} evaluated, {reaching:.2} reaching"));
         }
     }
-    stage::shut_down(renderer)
+    session::shut_down(renderer)
 }
 
 fn warn_of_missing_shadows(view: &ViewStats, settings: &Settings) {

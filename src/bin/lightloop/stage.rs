@@ -3,17 +3,18 @@
 use anyhow::Result;
 use indicatif::{ProgressBar, ProgressStyle};
 use lightloop::{
-    Device, Renderer,
+    Renderer,
     glam::{Vec3, vec3},
     import::{Animator, Config, load_color_tables, load_environment},
-    scene::{Bounds, Camera, Handle, Light, LightShape, Projection, Scatter, Scene},
+    scene::{Bounds, Camera, Light, LightShape, Projection, Scatter, Scene},
     settings::{ExposureMode, FogMode, Overrides, Preset, RenderPath, Settings, SkyMode, View},
 };
 
 use crate::{
+    drift::Drift,
     glow::{any_glow, glow_is_enough},
     load::{Layout, choose_camera, load_scene, swept_bounds},
-    options::{Case, DEFAULT_SEED, Options},
+    options::{Case, DEFAULT_SEED, LightingStage, Options, Pruning},
     output::note,
 };
 
@@ -43,10 +44,7 @@ pub struct Stage {
     /// The settings file's views, if it has any.
     views: Vec<View>,
     scatter: Option<Scatter>,
-    generated: Vec<Handle<Light>>,
-    time: f32,
-    /// By light slot, where a generated light is at time 0.
-    homes: Vec<Option<Vec3>>,
+    generated: Drift,
     has_studio_lights: bool,
     has_daylight: bool,
     /// Roughly the lux that the scene's own lights bring to the whole of it.
@@ -90,9 +88,7 @@ impl Stage {
             animator,
             views,
             scatter: None,
-            generated: Vec::new(),
-            time: 0.0,
-            homes: Vec::new(),
+            generated: Drift::default(),
             has_studio_lights: false,
             has_daylight: false,
         })
@@ -172,6 +168,13 @@ impl Stage {
         settings.light_lists.mode = case.light_lists.unwrap_or(settings.light_lists.mode);
         settings.lighting.sampling = case.sampling.unwrap_or(settings.lighting.sampling);
         settings.async_compute = case.async_compute.unwrap_or(settings.async_compute);
+        if let Some(pruning) = case.pruning {
+            settings.light_lists.big_tiles = matches!(pruning, Pruning::Full | Pruning::BigTiles);
+            settings.light_lists.fine_pruning = matches!(pruning, Pruning::Full | Pruning::Fine);
+        }
+        if let Some(stage) = case.lighting_stage {
+            settings.lighting.in_fragment_shader = stage == LightingStage::Fragment;
+        }
         settings.debug.show = self.options.show.unwrap_or(settings.debug.show);
         Ok(settings)
     }
@@ -236,17 +239,14 @@ impl Stage {
         }
         self.scatter = None;
         // Last first, so that the new lights take the same slots in order.
-        self.generated.drain(..).rev().try_for_each(|handle| self.scene.remove_light(handle).map(drop))?;
-        self.generated = match &self.layout {
+        self.generated.lights.drain(..).rev().try_for_each(|handle| self.scene.remove_light(handle).map(drop))?;
+        let lights = match &self.layout {
             Layout::Hotel => self.scene.light_hotel(scatter)?,
             Layout::City(city) => city.light(&mut self.scene, scatter)?,
             Layout::Throughout | Layout::Slab(_) => self.scene.scatter_lights(&self.light_bounds, scatter)?,
         };
-        self.homes = vec![None; self.generated.iter().map(|handle| handle.index() + 1).max().unwrap_or(0)];
-        self.time = 0.0;
-        for &handle in &self.generated {
-            self.homes[handle.index()] = Some(self.scene.light(handle)?.position);
-        }
+        // The hotel's lights stay in their rooms.
+        self.generated = Drift::new(&self.scene, lights, if self.options.is_hotel() { 0.08 } else { f32::MAX })?;
         self.scatter = Some(scatter.clone());
         Ok(())
     }
@@ -257,7 +257,6 @@ impl Stage {
 
     /// Plays the animations, and moves each generated light along its own small loop, which starts at its home.
     pub fn set_time(&mut self, seconds: f32) -> Result<()> {
-        const PHASES: usize = 64;
         self.scene.time = seconds;
         if let Layout::City(city) = &self.layout {
             return Ok(city.drive(&mut self.scene, seconds)?);
@@ -270,24 +269,7 @@ impl Stage {
                 }
             }
         }
-        if std::mem::replace(&mut self.time, seconds) == seconds || self.generated.is_empty() {
-            return Ok(());
-        }
-        let drift = |phase: f32, seconds: f32| {
-            vec3((phase + seconds).cos(), 0.3 * (phase + 2.0 * seconds).sin(), (phase + seconds).sin())
-        };
-        let offsets: [Vec3; PHASES] = std::array::from_fn(|at| {
-            let (phase, speed) = (at as f32 * 2.4, 0.5 + at as f32 / PHASES as f32);
-            drift(phase, seconds * speed) - drift(phase, 0.0)
-        });
-        // The hotel's lights stay in their rooms.
-        let (homes, widest) = (&self.homes, if self.options.is_hotel() { 0.08 } else { f32::MAX });
-        Ok(self.scene.edit_lights(|handle: Handle<Light>, light| {
-            if let Some(Some(home)) = homes.get(handle.index()) {
-                light.position =
-                    home + offsets[handle.index() % PHASES] * (light.range.unwrap_or(0.0) * 0.5).min(widest);
-            }
-        })?)
+        self.generated.apply(&mut self.scene, seconds)
     }
 
     /// For a camera inside the scene, a high sun. For one outside, a key, a fill and a rim light placed round it.
@@ -321,25 +303,6 @@ fn suit_to_city(settings: &mut Settings) {
     (settings.reflections.max_roughness, settings.bloom.intensity) = (0.5, 0.07);
     // lavapipe's anisotropic filter takes minutes a frame here.
     settings.anisotropy = 1;
-}
-
-/// A renderer on a device, which it announces.
-#[cfg_attr(not(feature = "hot-reload"), expect(unused_variables, unused_mut))]
-pub fn renderer(device: Device, options: &Options) -> Result<Renderer> {
-    note(format_args!("device: {}", device.info()));
-    let mut renderer = Renderer::new(device)?;
-    #[cfg(feature = "hot-reload")]
-    if let Some(folder) = &options.shaders {
-        crate::hot_reload::ShaderFolder::new(folder).reload(&mut renderer)?;
-    }
-    Ok(renderer)
-}
-
-/// Drops the renderer, and fails if the validation layer saw anything left behind.
-pub fn shut_down(renderer: Renderer) -> Result<()> {
-    let log = renderer.device().validation_log();
-    drop(renderer);
-    Ok(log.check()?)
 }
 
 /// `swept` is the scene's bounds all through its animation, which serve unless they are mostly ground.

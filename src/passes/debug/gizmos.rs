@@ -44,7 +44,7 @@ pub(crate) fn gizmos(frame: &mut Frame, target: Target) {
         ));
     }
     if debug.bounds_gizmos {
-        let slots: Vec<u32> = frame.instances.iter().map(|instance| instance.slot).collect();
+        let slots: Vec<u32> = frame.instances.slots().collect();
         let program = program(frame, "debug/bounds_gizmo.vert").bind("instances", buffers.instances);
         draws.push(Draw::lines(
             program.bind("visible", frame.graph.upload("outlined instances", &slots)),

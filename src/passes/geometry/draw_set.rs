@@ -3,7 +3,7 @@
 use std::{sync::Arc, time::Instant};
 
 use crate::{
-    cull::{Batch, DrawFilter, DrawList, SortOrder, VisibleInstance},
+    cull::{Batch, Crowd, DrawFilter, DrawList, SortOrder, VisibleInstance},
     graph::{BufferId, Draw, Faces, MeshDraws, Program, Run},
     passes::{Frame, decal::bind_decal_buffer},
     resident::{Features, MaterialState, Variant},
@@ -91,7 +91,7 @@ impl Frame<'_> {
     /// Filters and sorts the visible instances. With `material`, they are all drawn with that in place of their own.
     pub fn draw_set(&mut self, filter: &DrawFilter, material: Option<Handle<Material>>) -> DrawSet {
         let instances = std::mem::take(&mut self.instances);
-        let set = self.draw_set_of(&instances, filter, material);
+        let set = self.draw_set_from((&instances.singles, &instances.crowd), filter, material);
         self.instances = instances;
         set
     }
@@ -99,6 +99,15 @@ impl Frame<'_> {
     pub(crate) fn draw_set_of(
         &mut self,
         instances: &[VisibleInstance],
+        filter: &DrawFilter,
+        material: Option<Handle<Material>>,
+    ) -> DrawSet {
+        self.draw_set_from((instances, &Crowd::default()), filter, material)
+    }
+
+    fn draw_set_from(
+        &mut self,
+        instances: (&[VisibleInstance], &Crowd),
         filter: &DrawFilter,
         material: Option<Handle<Material>>,
     ) -> DrawSet {

@@ -1,7 +1,7 @@
 use ash::vk::Format;
 
 use crate::{
-    cull::{DrawFilter, VisibleInstance},
+    cull::DrawFilter,
     gpu::{DepthTest, shared::PreviousInstance},
     graph::{Attachments, Draw, ImageId, Load},
     passes::{
@@ -26,10 +26,10 @@ pub fn motion(frame: &mut Frame, depths: &Depths) -> Option<ImageId> {
     let (moved, states) = (&frame.world.resident.moved, &frame.world.resident.materials.states);
     let (scene, shifts) = (frame.scene(), &frame.world.resident.deformer.shifts);
     let shift = |slot: u32| shifts.get(&scene.instances.at(slot as usize)?.mesh.index()).copied();
-    let has_moved = |slot: u32| moved.before(slot).is_some() || (!shifts.is_empty() && shift(slot).is_some());
-    let shows = |it: &&VisibleInstance| has_moved(it.slot) && is_in_depth(&states[it.material as usize]);
-    let instances: Vec<_> =
-        frame.instances.iter().filter(|_| frame.past.before.is_some()).filter(shows).copied().collect();
+    let is_rehearsal = frame.world.rehearsal.is_some();
+    let may_move = frame.past.before.is_some() && (moved.any || !shifts.is_empty() || is_rehearsal);
+    let mut instances = frame.instances.such_that(scene, |it| may_move && is_in_depth(&states[it.material as usize]));
+    instances.retain(|it| is_rehearsal || moved.before(it.slot).is_some() || shift(it.slot).is_some());
     if !instances.is_empty() {
         let set = frame.draw_set_of(
             &instances,

@@ -18,6 +18,9 @@ pub(super) fn bin(graph: &mut Graph, builder: &Builder) {
 
 /// A light over a few tiles gets one invocation; one over many gets a workgroup.
 fn scatter(graph: &mut Graph, builder: &Builder, fill: bool) {
+    if !builder.options.big_tiles {
+        return;
+    }
     for (wide, groups) in
         [(false, offset_of!(ListCounters, narrow_groups)), (true, offset_of!(ListCounters, wide_groups))]
     {

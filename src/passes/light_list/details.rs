@@ -10,7 +10,7 @@ use crate::{
     passes::{
         Frame,
         decal::BoxDecals,
-        fog::visible_density_volumes,
+        fog::{fog_depth, visible_density_volumes},
         indirect::ProbeMaps,
         sampling::Scope,
         shadow::{Placed, ShadowPlan},
@@ -40,6 +40,8 @@ pub(super) struct Details {
     pub decals: BoxDecals,
     /// Whether lights go in the lists. They do not if every pixel samples them.
     pub lists_lights: bool,
+    /// For each kind, the most that any view of the scene could have.
+    pub possible_kinds: [usize; ItemKind::COUNT],
     /// If any pixel does: the lights among `items`, in order of slot.
     pub described: Vec<DescribedLight>,
 }
@@ -54,8 +56,16 @@ struct Describer<'a> {
 }
 
 impl Details {
+    /// As `possible_kinds`, but for the lists.
+    pub fn listable(&self) -> [usize; ItemKind::COUNT] {
+        std::array::from_fn(
+            |kind| if self.lists_lights || kind >= ItemKind::LIGHTS { self.possible_kinds[kind] } else { 0 },
+        )
+    }
+
     pub fn new(frame: &Frame, shadows: &ShadowPlan, decals: BoxDecals, scope: Scope) -> Self {
         let (scene, frustum, patterns) = (frame.scene(), &frame.frustum, &frame.world.resident.patterns);
+        let (traces_listed, possible_kinds) = (shadows.traces_listed, possible_kinds(frame, shadows));
         let (is_traced, shadows) = (shadows.tracer.is_some(), shadows.maps.as_deref());
         let describer = Describer { scene, lights: &frame.lights, frustum, patterns, shadows, is_traced };
         let (mut details, mut castings) = (Vec::new(), Vec::new());
@@ -96,11 +106,12 @@ impl Details {
         let directional_castings: Vec<_> =
             frame.lights.directional().filter_map(|slot| describer.casting(slot)).collect();
         let lists_lights = scope != Scope::Everywhere;
-        let lists_traced = lists_lights && frame.reports.traced_lights > 0;
+        let lists_traced = lists_lights && (traces_listed || frame.reports.traced_lights > 0);
         let shadowed_sun = frame.lights.directional().position(|slot| sun == Some(slot)).map(|place| place as u32);
         Self {
             described: if scope == Scope::Nowhere { Vec::new() } else { described(frame, &items, &castings) },
             lists_lights,
+            possible_kinds,
             items,
             directional,
             is_traced: is_traced && (lists_traced || directional_castings.iter().any(|casting| casting.word != 0)),
@@ -114,7 +125,22 @@ impl Details {
     }
 }
 
-fn in_view_space(frame: &Frame, light: shared::Light) -> shared::Light {
+fn possible_kinds(frame: &Frame, shadows: &ShadowPlan) -> [usize; ItemKind::COUNT] {
+    let (scene, settings, lights) = (frame.scene(), &frame.settings, &frame.world.resident.lights);
+    let only_if = |is_used: bool, count: usize| if is_used { count } else { 0 };
+    ItemKind::ALL.map(|kind| match kind {
+        ItemKind::Point | ItemKind::Spot => lights.census.of(kind) + lights.lent[kind as usize].len(),
+        ItemKind::Detailed => {
+            lights.census.of(kind) + only_if(shadows.may_map_listed, settings.shadows.max_lights as usize)
+        }
+        ItemKind::Area => lights.census.of(kind),
+        ItemKind::Probe => only_if(settings.reflections.probes, scene.probes.len()),
+        ItemKind::Decal => only_if(settings.surfaces.decals && frame.materials().any_transparent, scene.decals.len()),
+        ItemKind::Density => only_if(fog_depth(frame).is_some(), scene.density_volumes.len()),
+    })
+}
+
+pub(crate) fn in_view_space(frame: &Frame, light: shared::Light) -> shared::Light {
     let frustum = &frame.frustum;
     shared::Light {
         position: frustum.view_from_world * (light.position - frustum.eye),

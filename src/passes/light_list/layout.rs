@@ -7,6 +7,7 @@ use super::Details;
 use crate::{
     gpu::shared::{
         BIG_TILE_SHIFT, CLUSTER_SHIFT, KIND_COUNT, ListCounters, ListLayout, QUARTER_SHIFT, Range, SLICE_COUNT,
+        TILE_SHIFT,
     },
     passes::Frame,
     scene::spheres::ItemKind,
@@ -19,7 +20,8 @@ pub(super) const WHOLE_VIEW_SHIFT: u32 = 16;
 /// Where a driver has no limit. It also keeps the sum of simultaneous allocations from the pool within 32 bits.
 const UNLIMITED_LOOPS: u32 = 1 << 20;
 
-pub(super) fn list_layout(frame: &Frame, details: &Details, mode: ListMode) -> ListLayout {
+/// Clusters that are `for_surfaces` alone are finer, and are fitted to the pixels in them.
+pub(super) fn list_layout(frame: &Frame, details: &Details, mode: ListMode, for_surfaces: bool) -> ListLayout {
     let (mut kind_first, mut item_count, mut kinds_present) = ([0; KIND_COUNT as usize], 0, 0);
     for kind in ItemKind::ALL {
         kind_first[kind as usize] = item_count;
@@ -30,7 +32,7 @@ pub(super) fn list_layout(frame: &Frame, details: &Details, mode: ListMode) -> L
     }
     let (tile_shift, slices) = match mode {
         ListMode::Fptl if item_count > 0 => (QUARTER_SHIFT, 1),
-        ListMode::Cluster if item_count > 0 => (CLUSTER_SHIFT, SLICE_COUNT),
+        ListMode::Cluster if item_count > 0 => (if for_surfaces { TILE_SHIFT } else { CLUSTER_SHIFT }, SLICE_COUNT),
         _ => (WHOLE_VIEW_SHIFT, 1),
     };
     let big_tiles = frame.size().map(|side| side.div_ceil(1 << BIG_TILE_SHIFT));

@@ -17,8 +17,8 @@ mod layout;
 mod occupancy;
 mod windows;
 
-pub(crate) use self::windows::Windows;
 use self::{bounds::PlainLights, details::Details};
+pub(crate) use self::{details::in_view_space, windows::Windows};
 use crate::{
     gpu::shared::{self, KIND_COUNT, ListCounters, ListLayout, Range},
     graph::{BufferId, Groups, ImageId, Program, Resource},
@@ -32,7 +32,7 @@ use crate::{
         single_sampled_depth,
     },
     scene::spheres::ItemKind,
-    settings::ListMode,
+    settings::{ListMode, ListOptions, RenderPath, Sampling},
 };
 
 /// A view's lights, and the lists that say which reach where.
@@ -60,7 +60,8 @@ pub struct LightLists {
     /// The layout and ranges of the clusters that were built beside FPTL lists, if any were.
     clusters: Option<[BufferId; 2]>,
     counters: BufferId,
-    kinds_present: u32,
+    /// Those that the scene has, in sight or not, so that turning needs no other pipelines.
+    kinds: [bool; ItemKind::COUNT],
     has_directional: bool,
     has_directional_details: bool,
     /// In the order that the lists number them.
@@ -79,6 +80,7 @@ struct Builder {
     /// Every buffer that list shaders share, by the name they give it.
     common: Vec<(&'static str, BufferId)>,
     depth: Option<ImageId>,
+    options: ListOptions,
 }
 
 /// Builds the light lists, on the async compute queue if there is one. They cover whatever the depth prepass drew; with
@@ -99,19 +101,21 @@ pub fn build(frame: &mut Frame, opaques: &Opaques, shadows: &ShadowPlan, boxes: 
             if cover.is_some() && frame.materials().any_transparent { boxes.clone() } else { BoxDecals::default() };
         let scope = Scope::of(frame);
         let details = Details::new(frame, shadows, boxes, scope);
-        let layout = layout::list_layout(frame, &details, mode);
+        let layout = layout::list_layout(frame, &details, mode, has_depth && cover.is_none());
         let listed = mode != ListMode::None && layout.item_count > 0;
-        let depth = (has_depth && listed).then(|| depth_for_lists(frame));
+        let can_overlap = listed && has_other_work(frame, shadows);
+        let depth = (has_depth && listed).then(|| depth_for_lists(frame, can_overlap));
         let mut builder = Builder::new(frame, mode, layout, &details, depth);
-        let kinds = [ItemKind::Detailed, ItemKind::Area].map(|kind| frame.lights.count(kind) > 0);
+        let kinds = [ItemKind::Detailed, ItemKind::Area].map(|kind| details.possible_kinds[kind as usize] > 0);
         builder.lists.sampler = Sampler::new(frame, scope, &details.described, kinds);
         if listed && mode == ListMode::Fptl && cover.is_some() {
             builder.add_clusters(frame, &details);
         }
 
         let castings = shadows.tracer.as_ref().filter(|_| details.is_traced).map(Tracer::scene_castings);
-        let plain = PlainLights { visible: &frame.lights, records: frame.world.buffers.lights, castings };
-        frame.reports.list_counters = frame.graph.on_async_queue(|graph| {
+        let (records, blocks) = (frame.world.buffers.lights, frame.world.buffers.light_blocks);
+        let plain = PlainLights { visible: &frame.lights, records, blocks, castings };
+        frame.reports.list_counters = frame.graph.beside_graphics(can_overlap, |graph| {
             let counters = graph.upload("initial list counters", &[layout::initial_counters(&layout, mode)]);
             graph.copy_buffer("reset lists", counters, builder.lists.counters);
             if listed {
@@ -128,15 +132,25 @@ pub fn build(frame: &mut Frame, opaques: &Opaques, shadows: &ShadowPlan, boxes: 
     })
 }
 
+/// Whether graphics has anything to do between the prepass and the first pass that reads the lists.
+fn has_other_work(frame: &Frame, shadows: &ShadowPlan) -> bool {
+    let (settings, is_sampled) =
+        (&frame.settings, frame.has_glows() || frame.settings.lighting.sampling == Sampling::On);
+    let is_plain_forward = settings.path == RenderPath::Forward && frame.view.pipeline.is_none();
+    let has_shadows = shadows.maps.is_some() || shadows.tracer.is_some();
+    let has_screen_work = frame.wants_ambient_occlusion() || frame.wants_decals() || settings.reflections.screen_space;
+    !is_plain_forward || has_shadows || is_sampled || has_screen_work
+}
+
 /// An image belongs to one queue family at a time, so the compute queue gets a copy and graphics goes on with depth.
-fn depth_for_lists(frame: &mut Frame) -> ImageId {
-    if frame.graph.is_async() { copy_of_depth(frame, "copy depth") } else { single_sampled_depth(frame) }
+fn depth_for_lists(frame: &mut Frame, can_overlap: bool) -> ImageId {
+    if frame.graph.forks(can_overlap) { copy_of_depth(frame, "copy depth") } else { single_sampled_depth(frame) }
 }
 
 impl Builder {
     fn new(frame: &mut Frame, mode: ListMode, layout: ListLayout, details: &Details, depth: Option<ImageId>) -> Self {
         let counters = frame.graph.buffer::<ListCounters>("list counters", 1);
-        let windows = Windows::new(frame, &layout, mode, counters);
+        let windows = Windows::new(frame, &layout, details.listable(), mode, counters);
         let (items, big_tiles) = (layout.item_count as usize, (layout.big_tiles[0] * layout.big_tiles[1]) as usize);
         let (graph, kinds) = (&mut *frame.graph, KIND_COUNT as usize);
         let is_listed = layout.tile_shift != layout::WHOLE_VIEW_SHIFT;
@@ -160,7 +174,7 @@ impl Builder {
             shadowed_sun: details.shadowed_sun,
             clusters: None,
             counters,
-            kinds_present: layout.kinds_present,
+            kinds: details.listable().map(|most| most > 0),
             has_directional: !details.directional.is_empty(),
             has_directional_details: details.any_directional_detail,
             decals: details.decals.clone(),
@@ -183,12 +197,12 @@ impl Builder {
         frame.reports.root_entries = layout.item_count;
         frame.reports.pool_entries = layout.pool_capacity - layout.item_count;
         let common = [("view", frame.uniform), ("counters", lists.counters)].into_iter().chain(scratch).collect();
-        Self { lists, layout, occupancy, big_cursors, common, depth }
+        Self { lists, layout, occupancy, big_cursors, common, depth, options: frame.settings.light_lists.clone() }
     }
 
     /// Makes room for clusters too. They share all but the last pass with the FPTL lists.
     fn add_clusters(&mut self, frame: &mut Frame, details: &Details) {
-        let layout = layout::list_layout(frame, details, ListMode::Cluster);
+        let layout = layout::list_layout(frame, details, ListMode::Cluster, false);
         let ranges = frame
             .graph
             .buffer::<Range>("cluster ranges", (layout.list_count * layout.kinds_present.count_ones()) as usize);
@@ -198,6 +212,7 @@ impl Builder {
 
     fn program(&self, shader: &str) -> Program {
         let program = self.lists.bind(Program::new(&[shader])).bind("depth", self.depth);
+        let program = program.constant("BIG_TILES", self.options.big_tiles);
         self.common.iter().fold(program, |program, &(name, buffer)| program.bind(name, buffer))
     }
 
@@ -255,7 +270,8 @@ impl LightLists {
         self.sampler.as_ref().is_some_and(|sampler| sampler.scope == Scope::Everywhere)
     }
 
+    /// Whether the lists may hold a kind.
     pub(crate) fn has(&self, kind: ItemKind) -> bool {
-        self.kinds_present >> kind as u32 & 1 == 1
+        self.kinds[kind as usize]
     }
 }

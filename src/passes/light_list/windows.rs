@@ -35,16 +35,27 @@ pub(crate) struct Windows {
     count: u32,
     /// The same for passes that trace in place, which walk a list three times and need loops to spare for rays.
     for_tracing: [u32; 2],
+    /// The longest range that any view of the scene could have.
+    possible: u32,
     /// The lists' counters, which say how long the longest range turned out.
     counters: BufferId,
 }
 
 impl Windows {
-    pub(super) fn new(frame: &Frame, layout: &ListLayout, mode: ListMode, counters: BufferId) -> Self {
+    pub(super) fn new(
+        frame: &Frame,
+        layout: &ListLayout,
+        possible: [usize; ItemKind::COUNT],
+        mode: ListMode,
+        counters: BufferId,
+    ) -> Self {
         let lengths = root_ranges(layout).map(|range| range.count);
-        let longest = lengths[..ItemKind::LIGHTS].iter().copied().fold(layout.directional_count.max(1), u32::max);
+        let [longest, possible] = [lengths, possible.map(|count| count as u32)]
+            .map(|all| all[..ItemKind::LIGHTS].iter().copied().fold(layout.directional_count.max(1), u32::max));
         // Loop iterations for one light of each kind: a detailed one has a few small loops inside.
-        let costs = lengths.into_iter().zip([1, 1, 8, 8]).filter(|(length, _)| *length > 0);
+        // Lanes that share a cluster's lights may go through as many lists as there are lanes.
+        let plain = if mode == ListMode::Cluster { 8 } else { 1 };
+        let costs = lengths.into_iter().zip([plain, plain, 8, 8]).filter(|(length, _)| *length > 0);
         let loops = costs.map(|(_, cost)| cost).sum::<u32>() + 8 * layout.directional_count.min(1);
         // A quarter of the budget is left for the loops over batches of lights, and for shadow filters.
         let affordable = frame.graph.gpu.loop_budget.map_or(u32::MAX, |budget| budget / 4 * 3 / loops.max(1));
@@ -54,7 +65,13 @@ impl Windows {
             wanted => wanted.max(longest.div_ceil(MOST_WINDOWS)).min(most),
         };
         let shorter = length.min(affordable / 8).max(1);
-        Self { length, count: longest.div_ceil(length), for_tracing: [shorter, longest.div_ceil(shorter)], counters }
+        Self {
+            length,
+            count: longest.div_ceil(length),
+            for_tracing: [shorter, longest.div_ceil(shorter)],
+            possible,
+            counters,
+        }
     }
 
     pub fn for_tracing(self) -> Self {
@@ -148,8 +165,13 @@ impl Windows {
         }
     }
 
+    /// The program for each window, for draws that are cheap where their lists are short.
+    pub fn programs(&self, graph: &mut Graph, program: &Program) -> Vec<Program> {
+        (0..self.count).map(|index| self.program(graph, program, index)).collect()
+    }
+
     fn program(&self, graph: &mut Graph, program: &Program, index: u32) -> Program {
-        if self.count == 1 {
+        if self.count == 1 && self.possible <= self.length {
             return program.clone();
         }
         let window = graph.upload("light window", &[LightWindow { first: index * self.length, count: self.length }]);

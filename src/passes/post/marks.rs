@@ -30,11 +30,11 @@ pub(crate) fn marks(frame: &mut Frame, fog: &FogVolume, depths: &Depths, under: 
     let kind = |it: &VisibleInstance| materials.states[it.material as usize].kind;
     let is_unlit = |it: &VisibleInstance| may_be_unlit && materials.is_unlit(it.material as usize);
     // An overlay must also cover the marks that are under it.
-    let is_marked = |it: &&VisibleInstance| {
+    let is_marked = |it: &VisibleInstance| {
         let matters = under.is_some() || is_unlit(it) || kind(it) == SurfaceKind::Transparent;
         matters && it.layers & frame.view.builtin_mask != 0 && kind(it) != SurfaceKind::Decal
     };
-    let instances: Vec<_> = frame.instances.iter().filter(is_marked).copied().collect();
+    let instances = frame.instances.such_that(frame.scene(), is_marked);
     let has_unlit = instances.iter().any(is_unlit) || under.is_some_and(|marks| marks.has_unlit);
     if instances.is_empty() || !(has_unlit || exposing.is_metered) {
         return under;

@@ -50,6 +50,7 @@ impl Scope {
         match settings.lighting.sampling {
             Sampling::Off => Self::Nowhere,
             Sampling::On => Self::Everywhere,
+            Sampling::Auto if let Some(rehearsal) = frame.world.rehearsal => rehearsal.scope,
             Sampling::Auto if is_crowded && !lends_lists => Self::Everywhere,
             Sampling::Auto if is_crowded || (frame.memory.has_long_lists && !is_alone) => Self::LongLists,
             Sampling::Auto => Self::Nowhere,
@@ -67,7 +68,8 @@ impl Sampler {
             kept.get_or_insert_default().update(frame.graph, world.scene, world.resident, &world.buffers, wanted);
         let tree = updated.inspect_err(|_| *kept = None).map_err(|error| frame.graph.fail(error)).ok()?;
 
-        let (reports, local_lights) = (&mut frame.reports, frame.lights.total() - frame.lights.directional().count());
+        let (reports, local_lights) =
+            (&mut frame.reports, frame.lights.in_sight() - frame.lights.directional().count());
         reports.uploaded_bytes += tree.uploaded_bytes;
         (reports.sampled_lights, reports.emissive_triangles) =
             (if lights { local_lights } else { 0 }, tree.triangle_count as usize);

@@ -1,5 +1,7 @@
 use super::{Lighting, SplitDiffuse, classify_tiles};
 use crate::{
+    gpu::Blend,
+    graph::{Attachments, Draw, Load},
     passes::{Frame, GBuffer},
     resident::Features,
     settings::ListMode,
@@ -16,6 +18,10 @@ pub(crate) fn deferred_onto(
     lighting: &Lighting,
     earlier: SplitDiffuse,
 ) -> SplitDiffuse {
+    if frame.settings.lighting.in_fragment_shader {
+        let diffuse = earlier.with_room(frame);
+        return in_fragment_shader(frame, gbuffer, lighting, diffuse);
+    }
     let lists = &lighting.lists;
     let (classes, diffuse) = (classify_tiles(frame, gbuffer, lists), earlier.with_room(frame));
     let split = diffuse.0.filter(|_| gbuffer.features.contains(Features::SUBSURFACE));
@@ -26,12 +32,40 @@ pub(crate) fn deferred_onto(
         .bind("subsurface_light", split.map_or(frame.color, |split| split.light))
         .bind("subsurface_tint", split.map_or(frame.color, |split| split.tint))
         .constant("SPLIT_DIFFUSE", split.is_some())
-        .constant("SHARED_LISTS", lists.mode != ListMode::Cluster)
+        // Subsurface light is summed on the side, so those lanes can go through no list but their own.
+        .constant("SHARED_LISTS", lists.mode != ListMode::Cluster || split.is_none())
+        .constant("SEVERAL_LISTS", lists.mode == ListMode::Cluster)
         .constant("HAS_EMISSION", gbuffer.has_emission);
     let (program, size) = (lighting.bind(frame, program), frame.size());
     for &class in &classes.possible {
         let program = classes.specialize(program.clone(), class, lists);
         lighting.windows().dispatch(frame.graph, "deferred lighting", &program, classes.groups(class, size));
     }
+    diffuse
+}
+
+fn in_fragment_shader(
+    frame: &mut Frame,
+    gbuffer: &GBuffer,
+    lighting: &Lighting,
+    diffuse: SplitDiffuse,
+) -> SplitDiffuse {
+    let split = diffuse.0.filter(|_| gbuffer.features.contains(Features::SUBSURFACE));
+    let program = gbuffer.bind(frame.program(&["shading/deferred.frag"])).bind("depth", frame.depth);
+    let program = lighting.bind(frame, program).constant("SPLIT_DIFFUSE", split.is_some());
+    let images = [frame.color].into_iter().chain(split.into_iter().flat_map(|split| [split.light, split.tint]));
+    let colors = images.fold(Attachments::new(), |all, image| all.color(image, Load::Keep));
+    let draw = |(index, program)| {
+        let blend = if index > 0 {
+            Blend::Add
+        } else if gbuffer.has_emission {
+            Blend::Sum
+        } else {
+            Blend::Replace
+        };
+        Draw::fullscreen(program).blend(blend)
+    };
+    let draws: Vec<_> = lighting.windows().programs(frame.graph, &program).into_iter().enumerate().map(draw).collect();
+    frame.graph.draw("deferred lighting", colors, draws);
     diffuse
 }

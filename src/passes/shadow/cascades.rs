@@ -50,7 +50,7 @@ impl Cascade {
 /// Finest first.
 pub(super) fn cascades(frame: &Frame, sun: &Light, scene: &SceneBounds) -> Vec<Map> {
     let (settings, sight) = (&frame.settings.shadows, frame.frustum.sight());
-    let visible = || frame.instances.iter().map(|it| frame.scene().instance_bounds[it.slot as usize]);
+    let visible = || frame.instances.slots().map(|slot| frame.scene().instance_bounds[slot as usize]);
     let span = |bounds: Bounds| {
         let [nearest, farthest] = sight.depths_of(&bounds);
         [(2.0 * nearest).max(ARMS_LENGTH.min(bounds.size().length() / 16.0)), farthest]

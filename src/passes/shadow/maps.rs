@@ -69,7 +69,7 @@ fn refresh(frame: &mut Frame, map: &Map, key: u64) -> Vec<Draw> {
     if tile.drawn.is_some_and(|(checked_at, _)| checked_at == revisions) {
         return Vec::new();
     }
-    let mut casters = cull_instances(scene, &map.frustum, frame.view.culling_mask);
+    let mut casters = cull_instances(scene, &map.frustum, frame.view.culling_mask, None).singles;
     casters.retain(|caster| {
         scene.instances.at(caster.slot as usize).is_some_and(|instance| instance.casts_shadows)
             && scene.materials.at(caster.material as usize).is_some_and(Material::casts_shadows)

@@ -32,6 +32,9 @@ pub struct ShadowPlan {
     pub(crate) maps: Option<Arc<Placed>>,
     /// If there is one, every light that casts and has no map is traced.
     pub(crate) tracer: Option<Tracer>,
+    /// Whether the scene has lights besides directional ones that are traced, and that may get maps.
+    pub(crate) traces_listed: bool,
+    pub(crate) may_map_listed: bool,
 }
 
 #[derive(Debug)]
@@ -80,7 +83,7 @@ fn choose(frame: &mut Frame) -> Option<ShadowPlan> {
     let suns = frame.lights.directional().filter_map(|slot| Some((slot, *frame.lights.light(scene, slot)?)));
     let suns: Vec<(usize, Light)> = suns.filter(|(_, light)| settings.enabled && light.shadow.is_some()).collect();
     let has_glows = settings.enabled && frame.has_glows();
-    let any_local = frame.lights.scene_has_shadow_casters() || has_glows;
+    let any_local = (settings.enabled && frame.world.resident.lights.any_cast()) || has_glows;
     let bounds = (any_local || !suns.is_empty()).then(|| SceneBounds::of(scene, frame.cache))??;
 
     let brightest = suns.iter().copied().min_by(|(_, a), (_, b)| b.brightness().total_cmp(&a.brightness()));
@@ -91,6 +94,9 @@ fn choose(frame: &mut Frame) -> Option<ShadowPlan> {
     let sun = if tracer.is_some() { suited } else { brightest };
     let maps_lights =
         tracer.is_none() || (settings.method == ShadowMethod::Auto && frame.materials().rays.any_untraceable);
+    if maps_lights && any_local {
+        frame.cull_lights_singly();
+    }
     let casting = if maps_lights { frame.lights.shadow_casters() } else { Vec::new() };
     let maps = plan_maps(frame, sun, &casting, &bounds).map(Arc::new);
 
@@ -107,7 +113,10 @@ fn choose(frame: &mut Frame) -> Option<ShadowPlan> {
         let refused = casting.len() + usize::from(sun.is_some()) - with_maps;
         (reports.shadowed_lights, reports.unshadowed_lights) = (with_maps, refused + reports.unshadowed_suns);
     }
-    Some(ShadowPlan { maps, tracer: tracer.filter(|_| reports.traced_lights > 0 || has_glows) })
+    // What is in sight does not decide this, so that turning needs no other pipelines.
+    let traces_listed = tracer.is_some() && !maps_lights && frame.world.resident.lights.any_cast();
+    let tracer = tracer.filter(|_| reports.traced_lights > 0 || has_glows || traces_listed);
+    Some(ShadowPlan { maps, tracer, traces_listed, may_map_listed: maps_lights && any_local })
 }
 
 /// Cascades cannot tint, and only one filter gives a wide sun its penumbra.

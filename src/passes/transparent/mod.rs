@@ -21,7 +21,7 @@ pub use self::depth::Depths;
 pub(super) use self::depth::is_seen_by_its_alpha;
 use self::{layer::Layer, order::Item};
 use crate::{
-    cull::{DrawFilter, Extent},
+    cull::{DrawFilter, Extent, VisibleInstance},
     gpu::shared::Cover,
     passes::{DrawSet, Frame, fog::FogVolume, shading::Lighting},
     resident::Features,
@@ -49,13 +49,20 @@ pub fn draw(frame: &mut Frame, lighting: &Lighting, fog: &FogVolume) -> Depths {
     })
 }
 
+fn in_sight(frame: &Frame) -> Vec<VisibleInstance> {
+    let states = &frame.world.resident.materials.states;
+    let is_transparent = |it: &VisibleInstance| states[it.material as usize].kind == SurfaceKind::Transparent;
+    if frame.materials().any_transparent {
+        frame.instances.such_that(frame.scene(), is_transparent)
+    } else {
+        Vec::new()
+    }
+}
+
 /// By stage and queue, and nearest first within those.
 fn items_in_order(frame: &mut Frame) -> Vec<Item> {
-    let (states, layers) = (&frame.world.resident.materials.states, frame.view.builtin_mask);
-    let candidates = if frame.materials().any_transparent { &frame.instances[..] } else { &[] };
-    let drawn = candidates.iter().filter(|it| it.layers & layers != 0);
-    let instances: Vec<_> =
-        drawn.filter(|it| states[it.material as usize].kind == SurfaceKind::Transparent).copied().collect();
+    let mut instances = in_sight(frame);
+    instances.retain(|it| it.layers & frame.view.builtin_mask != 0);
     // Of two at one depth, the later in the scene is in front.
     let mut items: Vec<Item> = instances.into_iter().rev().filter_map(|it| Item::new(frame, it)).collect();
 
@@ -78,13 +85,12 @@ fn batched(frame: &mut Frame, items: &[Item]) -> DrawSet {
 /// The part of the view that its transparent surfaces may be in, if it has any.
 pub(crate) fn transparent_cover(frame: &Frame) -> Option<Cover> {
     let (scene, states) = (frame.scene(), &frame.world.resident.materials.states);
-    let instances = if frame.materials().any_transparent { &frame.instances[..] } else { &[] };
-    let transparent = instances.iter().filter(|it| states[it.material as usize].kind == SurfaceKind::Transparent);
+    let transparent = in_sight(frame);
     let extent = |slot: u32| {
         let view_from_box = frame.frustum.view_from(scene.instance_bounds[slot as usize].world_from_box());
         frame.frustum.extent_of(&view_from_box, frame.size())
     };
-    let Extent { pixels, depths } = transparent.clone().map(|it| extent(it.slot)).reduce(Extent::union)?;
+    let Extent { pixels, depths } = transparent.iter().map(|it| extent(it.slot)).reduce(Extent::union)?;
     // At half resolution, a fragment can show through a pixel that is in front of it.
     let any_half = transparent.into_iter().any(|it| states[it.material as usize].has(Features::HALF_RESOLUTION));
     Some(Cover { rectangle: pixels.into(), depths, whole_depth: if any_half { depths.y } else { 0.0 } })

@@ -9,7 +9,7 @@ mod tree;
 
 use std::ops::Range;
 
-use glam::{DMat3, DVec3, Mat3, vec3};
+use glam::{DMat3, DVec3, Mat3, Vec3, vec3};
 
 use self::{
     looks::Looks,
@@ -18,7 +18,7 @@ use self::{
     tree::moved,
 };
 use super::{
-    Resident, SceneBuffers, Upload,
+    Lights, Resident, SceneBuffers, Upload,
     mirror::{Mirror, Space},
     records::casting_record,
 };
@@ -27,7 +27,7 @@ use crate::{
     error::ensure,
     gpu::shared::{BvhNode, BvhTriangle, Caster, Casting, NONE},
     graph::{BufferId, Graph, Program},
-    scene::{Alpha, Instance, Scene, Topology},
+    scene::{Alpha, Instance, Light, Scene, Topology},
 };
 
 #[derive(Default)]
@@ -47,6 +47,8 @@ pub(crate) struct Casters {
     castings: Mirror<Casting>,
     /// The revisions of instances, materials and lights.
     seen: [u64; 3],
+    /// The slots of the host's lights, and whether they cast.
+    lent: (Range<usize>, bool),
     /// What an earlier view was given, and in which frame.
     latest: Option<(u64, CasterBuffers)>,
 }
@@ -137,10 +139,7 @@ impl Casters {
         upload.slots(records, runs, |slot| {
             caster_record(scene, resident, scene.instances.at(slot)?, self.shapes.nodes_of(&self.keys[slot]?))
         });
-        let castings = self.castings.reserve(upload, "light castings", scene.lights.slot_count())?;
-        upload.slots(castings, scene.lights.changed_since(self.seen[2]), |slot| {
-            Some(casting_record(slot, scene.lights.at(slot)?, 1.0))
-        });
+        let castings = self.send_castings(upload, scene, &resident.lights)?;
         self.seen = [scene.instances.revision(), scene.materials.revision(), scene.lights.revision()];
 
         let mut made = CasterBuffers {
@@ -155,6 +154,22 @@ impl Casters {
         shapes::refit(upload.graph, &refit.bind("positions", buffers.positions), &refits);
         made.uploaded_bytes = upload.bytes;
         Ok(self.latest.insert((upload.graph.frame(), made)).1.clone())
+    }
+
+    fn send_castings(&mut self, upload: &mut Upload, scene: &Scene, lights: &Lights) -> Result<BufferId> {
+        let castings = self.castings.reserve(upload, "light castings", lights.end())?;
+        let (mut runs, lent) = (scene.lights.changed_since(self.seen[2]), scene.lights.slot_count()..lights.end());
+        let now = (lent.clone(), lights.lent_cast);
+        if std::mem::replace(&mut self.lent, now.clone()) != now && !lent.is_empty() {
+            runs.push(lent.clone());
+        }
+        let stand_in = Light::point(Vec3::ZERO, Vec3::ONE, 1.0, None).with_sharp_shadow();
+        upload.slots(castings, runs, |slot| {
+            let light =
+                if lent.contains(&slot) { lights.lent_cast.then_some(&stand_in) } else { scene.lights.at(slot) };
+            Some(casting_record(slot, light?, 1.0))
+        });
+        Ok(castings)
     }
 
     /// Notes the shape of each instance that has changed or whose material has, and returns their slots in order.

@@ -38,6 +38,11 @@ impl Branch {
         (self.shape, self.better) = Default::default();
     }
 
+    /// For sources whose places only the GPU knows.
+    pub fn fit_again(&mut self) {
+        self.needs_fitting = true;
+    }
+
     /// Keeps a good enough shape for `count` sources, and finds room for its nodes. `sources` gives at least that many.
     pub fn follow(
         &mut self,

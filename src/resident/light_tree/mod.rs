@@ -83,10 +83,13 @@ impl LightTree {
         let mut named = Vec::new();
         if wanted.lights {
             let has_moved = self.lights_seen.replace(scene.lights.revision()) != Some(scene.lights.revision());
-            let count = scene.lights.slot_count();
+            let count = resident.lights.end();
             // Spare leaves take the lights that are added, until the next shape.
             let sources = || (0..count + count / 16 + 16).map(|slot| source_of(scene.lights.at(slot))).collect();
             self.lights.follow(&mut self.space, count, has_moved, wanted.is_still, sources)?;
+            if resident.lights.any_lent() {
+                self.lights.fit_again();
+            }
             named.push(("scene_lights", buffers.lights));
         }
         if wanted.triangles {

@@ -1,16 +1,19 @@
 //! The scene's lights and all else that lights it.
 
-use std::sync::Arc;
+use std::{ops::Range, sync::Arc};
 
+use glam::Vec3;
 use parking_lot::Mutex;
 use rayon::prelude::*;
 
-use super::spheres::{BLOCKS_PER_CHUNK, LANES, SphereBlock};
+use super::spheres::{LANES, LightChunk, SphereBlock};
 use crate::{
     Result,
     error::ensure,
     scene::{
-        Cookie, Environment, Handle, Light, MAX_PROBES, ProbeVolume, Profile, ReflectionProbe, Scene, table::Table,
+        Cookie, Environment, Handle, Light, MAX_PROBES, ProbeVolume, Profile, ReflectionProbe, Scene,
+        stamps::{CHUNK, runs_since},
+        table::Table,
     },
 };
 
@@ -42,21 +45,59 @@ impl Scene {
     /// A light that `edit` makes invalid stays as it was, and one such error is returned.
     pub fn edit_lights(&mut self, edit: impl Fn(Handle<Light>, &mut Light) + Sync) -> Result<()> {
         let outcome = Mutex::new(Ok(()));
-        self.lights.edit_all(self.light_spheres.par_chunks_mut(BLOCKS_PER_CHUNK), |blocks, handle, light| {
-            let mut edited = *light;
-            edit(handle, &mut edited);
-            if edited == *light {
-                return false;
+        self.lights.chunks_mut().zip(&mut self.light_chunks).for_each(|(chunk, derived)| {
+            for offset in 0..chunk.values.len() {
+                let handle = chunk.handle(offset);
+                let Some(light) = &mut chunk.values[offset] else { continue };
+                let mut edited = *light;
+                edit(handle, &mut edited);
+                if edited.position.is_finite() && *light == (Light { position: light.position, ..edited }) {
+                    if std::mem::replace(&mut light.position, edited.position) != edited.position {
+                        derived.move_light(offset, light, chunk.revision);
+                    }
+                } else if let Err(error) = check_light(&edited, &self.cookies, &self.profiles) {
+                    *outcome.lock() = Err(error);
+                } else {
+                    *light = edited;
+                    derived.set_light(offset, Some(light));
+                    chunk.changed.touch(offset, chunk.revision);
+                }
             }
-            if let Err(error) = check_light(&edited, &self.cookies, &self.profiles) {
-                *outcome.lock() = Err(error);
-                return false;
-            }
-            *light = edited;
-            blocks[handle.index() / LANES % BLOCKS_PER_CHUNK].set_light(handle.index() % LANES, Some(light));
-            true
+            derived.moved.summarize();
+            chunk.changed.summarize();
         });
         outcome.into_inner()
+    }
+
+    /// Moves lights, in parallel. Only their positions are then uploaded. It is quickest with the handles in the order
+    /// that the lights were added; of two for one light, the later wins.
+    pub fn move_lights(&mut self, handles: &[Handle<Light>], positions: &[Vec3]) -> Result<()> {
+        let counts = [handles.len(), positions.len()];
+        ensure!(counts[0] == counts[1], Scene, "there are {} lights to move, and {} positions", counts[0], counts[1]);
+        handles.par_iter().zip(positions).with_min_len(4096).try_for_each(|(&handle, position)| {
+            ensure!(position.is_finite(), Scene, "a light's position is {position}");
+            self.lights.check(handle)
+        })?;
+        if !handles.is_sorted_by_key(|handle| handle.index()) {
+            let mut pairs: Vec<_> = handles.iter().copied().zip(positions.iter().copied()).collect();
+            radsort::sort_by_key(&mut pairs, |(handle, _)| handle.index() as u32);
+            let (handles, positions): (Vec<_>, Vec<_>) = pairs.into_iter().unzip();
+            return self.move_lights(&handles, &positions);
+        }
+        self.lights.chunks_mut().zip(&mut self.light_chunks).with_min_len(16).for_each(|(chunk, derived)| {
+            let [first, end] = [chunk.first_slot, chunk.first_slot + CHUNK]
+                .map(|slot| handles.partition_point(|handle| handle.index() < slot));
+            for (handle, &position) in handles[first..end].iter().zip(&positions[first..end]) {
+                if let Some(light) = &mut chunk.values[handle.index() % CHUNK] {
+                    light.position = position;
+                    derived.move_light(handle.index() % CHUNK, light, chunk.revision);
+                }
+            }
+            if end - first >= CHUNK {
+                derived.moved.summarize();
+            }
+        });
+        Ok(())
     }
 
     /// Adds a cookie for lights to project.
@@ -133,10 +174,20 @@ impl Scene {
 
     /// The slots of the directional lights.
     pub(crate) fn directional_lights(&self) -> impl Iterator<Item = usize> {
-        let blocks = self.light_spheres.iter().enumerate().filter(|(_, block)| block.directional != 0);
-        blocks.flat_map(|(at, block)| {
-            (0..LANES).filter(|lane| block.directional >> lane & 1 == 1).map(move |lane| at * LANES + lane)
-        })
+        let chunks = (0..).step_by(CHUNK).zip(&self.light_chunks).filter(|(_, it)| it.census.directional > 0);
+        let slots = chunks.flat_map(|(first, _)| first..first + CHUNK);
+        slots.filter(|slot| self.sphere_block(slot / LANES).directional >> (slot % LANES) & 1 == 1)
+    }
+
+    /// The one that starts at slot `index * LANES`.
+    pub(crate) fn sphere_block(&self, index: usize) -> &SphereBlock {
+        &self.light_chunks[index / (CHUNK / LANES)].spheres[index % (CHUNK / LANES)]
+    }
+
+    /// The runs of slots whose lights changed in nothing but position after `revision`.
+    pub(crate) fn lights_moved_since(&self, revision: u64) -> Vec<Range<usize>> {
+        let chunks = if revision == self.lights.revision() { &[] } else { &self.light_chunks[..] };
+        runs_since(chunks.iter().map(|chunk| &chunk.moved), revision)
     }
 
     /// The brightest of some lights, and its slot.
@@ -147,8 +198,8 @@ impl Scene {
 
     fn bound_light(&mut self, handle: Handle<Light>) {
         let index = handle.index();
-        self.light_spheres.resize(self.lights.slot_count().div_ceil(LANES), SphereBlock::default());
-        self.light_spheres[index / LANES].set_light(index % LANES, self.lights.at(index));
+        self.light_chunks.resize_with(self.lights.slot_count().div_ceil(CHUNK), LightChunk::default);
+        self.light_chunks[index / CHUNK].set_light(index % CHUNK, self.lights.at(index));
     }
 }
 

@@ -1,8 +1,12 @@
-//! Bounding spheres of list items, laid out eight to a block so that culling is SIMD.
+//! What culling and uploading read of each light, kept apart from the lights themselves. Bounding spheres are laid out
+//! eight to a block, so that culling is SIMD.
 
 use glam::Vec3;
 
-use crate::scene::{Light, table::CHUNK};
+use crate::scene::{
+    Light,
+    stamps::{CHUNK, Stamps},
+};
 
 pub(crate) const LANES: usize = 8;
 
@@ -61,7 +65,7 @@ impl Default for SphereBlock {
 }
 
 impl SphereBlock {
-    pub fn set_light(&mut self, lane: usize, light: Option<&Light>) {
+    fn set_light(&mut self, lane: usize, light: Option<&Light>) {
         let bit = 1 << lane;
         self.kinds.iter_mut().chain([&mut self.directional, &mut self.shadowed]).for_each(|lanes| *lanes &= !bit);
         let Some(light) = light else { return self.set_sphere(lane, Vec3::ZERO, VACANT) };
@@ -71,10 +75,88 @@ impl SphereBlock {
         self.shadowed |= if light.shadow.is_some() { bit & !self.directional } else { 0 };
     }
 
+    pub fn sphere(&self, lane: usize) -> (Vec3, f32) {
+        (Vec3::new(self.x[lane], self.y[lane], self.z[lane]), self.radius[lane])
+    }
+
+    /// A bit for each lane that holds a plain point or spot, and for each that holds any other light.
+    pub fn plain_and_other(&self) -> [u8; 2] {
+        let [points, spots, detailed, areas] = self.kinds;
+        [points | spots, detailed | areas | self.directional]
+    }
+
+    fn census(&self) -> Census {
+        let count = |lanes: u8| lanes.count_ones() as usize;
+        Census { kinds: self.kinds.map(count), directional: count(self.directional), shadowed: count(self.shadowed) }
+    }
+
     fn set_sphere(&mut self, lane: usize, center: Vec3, radius: f32) {
         (self.x[lane], self.y[lane], self.z[lane], self.radius[lane]) = (center.x, center.y, center.z, radius);
     }
 }
 
-/// Blocks that cover one chunk of a table.
-pub(in crate::scene) const BLOCKS_PER_CHUNK: usize = CHUNK / LANES;
+/// How many lights there are of each sort.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Census {
+    pub kinds: [usize; ItemKind::LIGHTS],
+    pub directional: usize,
+    /// Listed lights that want shadows.
+    pub shadowed: usize,
+}
+
+impl Census {
+    pub fn combine(self, other: Self, with: impl Fn(usize, usize) -> usize) -> Self {
+        Self {
+            kinds: std::array::from_fn(|kind| with(self.kinds[kind], other.kinds[kind])),
+            directional: with(self.directional, other.directional),
+            shadowed: with(self.shadowed, other.shadowed),
+        }
+    }
+
+    pub fn of(&self, kind: ItemKind) -> usize {
+        self.kinds[kind as usize]
+    }
+
+    /// Those that are not plain points or spots.
+    pub fn others(&self) -> usize {
+        self.of(ItemKind::Detailed) + self.of(ItemKind::Area) + self.directional
+    }
+}
+
+/// For one chunk of the table of lights.
+#[derive(Clone)]
+pub(crate) struct LightChunk {
+    pub census: Census,
+    /// When a light last changed in nothing but its position. The table's own stamps leave that out.
+    pub moved: Stamps,
+    pub spheres: [SphereBlock; CHUNK / LANES],
+    pub positions: [Vec3; CHUNK],
+}
+
+impl Default for LightChunk {
+    fn default() -> Self {
+        Self {
+            census: Census::default(),
+            moved: Stamps::default(),
+            spheres: Default::default(),
+            positions: [Vec3::ZERO; CHUNK],
+        }
+    }
+}
+
+impl LightChunk {
+    pub fn set_light(&mut self, offset: usize, light: Option<&Light>) {
+        let block = &mut self.spheres[offset / LANES];
+        let rest = self.census.combine(block.census(), |all, here| all - here);
+        block.set_light(offset % LANES, light);
+        self.census = rest.combine(block.census(), |rest, here| rest + here);
+        self.positions[offset] = light.map_or(Vec3::ZERO, |light| light.position);
+    }
+
+    pub fn move_light(&mut self, offset: usize, light: &Light, revision: u64) {
+        let (center, radius) = light.bounding_sphere();
+        self.spheres[offset / LANES].set_sphere(offset % LANES, center, radius);
+        self.positions[offset] = light.position;
+        self.moved.touch(offset, revision);
+    }
+}

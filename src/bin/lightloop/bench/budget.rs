@@ -49,6 +49,22 @@ pub fn search(case: &Case, budget_ms: f64, mut measure: impl FnMut(&Case) -> Res
     }
 }
 
+/// Where a series of (lights, milliseconds) crosses the budget, by straight lines on logarithmic axes.
+pub fn estimate(mut points: Vec<(f64, f64)>, budget_ms: f64) -> Found {
+    points.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let over = points.iter().position(|point| point.1 > budget_ms);
+    let lights = match over {
+        None => points.last().map(|point| point.0),
+        Some(0) => None,
+        Some(over) => {
+            let (below, above) = (points[over - 1], points[over]);
+            let share = (budget_ms / below.1).ln() / (above.1 / below.1).ln();
+            Some(below.0.max(1.0) * (above.0 / below.0.max(1.0)).powf(share))
+        }
+    };
+    Found { generated_lights: lights.map(|lights| lights.round() as usize), at_limit: over.is_none() }
+}
+
 #[cfg(test)]
 mod tests {
     use lightloop::scene::Scatter;
@@ -56,20 +72,20 @@ mod tests {
     use super::*;
 
     fn find(budget_ms: f64, device_limit: usize) -> Found {
-        let case = Case {
-            size: [1, 1],
-            path: None,
-            light_lists: None,
-            sampling: None,
-            async_compute: None,
-            scatter: Scatter::new(0, 1),
-            moving: false,
-        };
+        let case = Case::new(Scatter::new(0, 1));
         let model = |case: &Case| match case.scatter.count {
             count if count > device_limit => Err(Error::Limit("too many".into()).into()),
             count => Ok(2.0 + count as f64 / 1000.0),
         };
         search(&case, budget_ms, model).unwrap()
+    }
+
+    #[test]
+    fn a_power_law_is_estimated_exactly() {
+        let points = || vec![(10_000.0, 100.0), (100.0, 10.0), (1e6, 1000.0)];
+        assert_eq!(estimate(points(), 20.0), Found { generated_lights: Some(400), at_limit: false });
+        assert_eq!(estimate(points(), 5.0).generated_lights, None);
+        assert_eq!(estimate(points(), 5000.0), Found { generated_lights: Some(1_000_000), at_limit: true });
     }
 
     #[test]

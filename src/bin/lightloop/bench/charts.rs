@@ -1,9 +1,9 @@
-//! The report's charts, as SVG. Their legends are HTML, so no name from a file is ever drawn here.
+//! The report's charts, as SVG. No name from a file is ever drawn here.
 
 use anyhow::Result;
 use plotters::prelude::*;
 
-use super::results::{Results, Run};
+use super::results::{Budget, Results, Run};
 use crate::output::grouped;
 
 const SIZE: (u32, u32) = (560, 340);
@@ -40,6 +40,52 @@ pub fn scaling(results: &Results, axis: &str, value: fn(&Run) -> f64) -> Result<
             let mut line: Vec<_> = runs.iter().map(point).collect();
             line.sort_by(|a, b| a.0.total_cmp(&b.0));
             chart.draw_series(LineSeries::new(line, color(index).filled().stroke_width(2)).point_size(3))?;
+        }
+    }
+    Ok(svg)
+}
+
+/// Throughput against the light count on logarithmic axes, with a line for each series, the budget, and a legend.
+pub fn methods(results: &Results) -> Result<String> {
+    let point = |run: &Run| (run.lights.max(1) as f64, run.throughput_ms.max(1e-3));
+    let budget = results.estimates.iter().chain(&results.budgets).next().map(|it| it.budget_ms);
+    let span = |values: Vec<f64>| {
+        values.iter().copied().fold(f64::MAX, f64::min) / 1.3..values.iter().copied().fold(1e-3, f64::max) * 1.3
+    };
+    let counts = span(results.runs.iter().map(|run| point(run).0).collect());
+    let times = span(results.runs.iter().map(|run| point(run).1).chain(budget).collect());
+    let (mut svg, chart_height) = (String::new(), 420);
+    {
+        let height = chart_height + 22 * results.series().count() as u32 + 10;
+        let area = SVGBackend::with_string(&mut svg, (900, height)).into_drawing_area();
+        area.fill(&WHITE)?;
+        let (above, legend) = area.split_vertically(chart_height);
+        let mut builder = ChartBuilder::on(&above);
+        builder.margin(12).margin_right(36).x_label_area_size(44).y_label_area_size(76);
+        let mut chart = builder.build_cartesian_2d(counts.clone().log_scale(), times.log_scale())?;
+        let number = |value: &f64| if *value >= 1.0 { grouped(value.round() as u64) } else { format!("{value:.3}") };
+        let mut mesh = chart.configure_mesh();
+        mesh.x_desc("lights")
+            .y_desc("ms a frame")
+            .x_label_formatter(&number)
+            .y_label_formatter(&number)
+            .label_style(FONT);
+        mesh.light_line_style(TRANSPARENT).bold_line_style(BLACK.mix(0.1)).draw()?;
+        if let Some(budget) = budget {
+            chart.draw_series(LineSeries::new([(counts.start, budget), (counts.end, budget)], BLACK.mix(0.6)))?;
+        }
+        for (index, runs) in results.series().enumerate() {
+            let mut line: Vec<_> = runs.iter().map(point).collect();
+            line.sort_by(|a, b| a.0.total_cmp(&b.0));
+            chart.draw_series(LineSeries::new(line, color(index).filled().stroke_width(2)).point_size(3))?;
+            let (variant, top) = (&runs[0].variant, 22 * index as i32);
+            let found = results.budgets.iter().find(|it| it.variant == *variant).map(Budget::sentence);
+            let fits =
+                found.or(results.estimates.iter().find(|it| it.variant == *variant).map(Budget::estimate_sentence));
+            let drops = if runs.iter().any(|run| run.dropped_lights > 0) { " It drops lights." } else { "" };
+            let label = format!("{}: {}{drops}", results.distinction(variant), fits.unwrap_or_default());
+            legend.draw(&Rectangle::new([(88, top + 4), (108, top + 10)], color(index).filled()))?;
+            legend.draw_text(label.trim_matches([':', ' ']), &FONT.into_text_style(&legend), (116, top))?;
         }
     }
     Ok(svg)

@@ -57,6 +57,17 @@ fn cells(results: &Results, run: &Run) -> Vec<(&'static str, String)> {
         ("samples_per_pixel", run.samples_per_pixel.to_string()),
         ("error", run.quality.map_or(String::new(), |quality| number(quality.error))),
         ("bias", run.quality.map_or(String::new(), |quality| number(quality.bias))),
+        ("throughput_ms", number(run.throughput_ms)),
+        ("gpu_ms", number(run.gpu_ms)),
+        ("edit_ms", number(run.edit_ms)),
+        ("bound_by", run.bound_by.clone()),
+        ("over_first", number(run.over_first.value)),
+        ("over_first_low", run.over_first.interval.map_or(String::new(), |[low, _]| number(low))),
+        ("over_first_high", run.over_first.interval.map_or(String::new(), |[_, high]| number(high))),
+        ("dropped_lights", run.dropped_lights.to_string()),
+        ("no_big_tiles", variant.no_big_tiles.to_string()),
+        ("no_fine_pruning", variant.no_fine_pruning.to_string()),
+        ("in_fragment_shader", variant.in_fragment_shader.to_string()),
     ]
 }
 

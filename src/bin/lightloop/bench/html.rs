@@ -32,16 +32,11 @@ pub fn write(results: &Results) -> Result<Vec<u8>> {
     if results.is_software() {
         writeln!(page, "<p class=\"notice\">{SOFTWARE_NOTICE}</p>")?;
     }
-    for budget in &results.budgets {
-        writeln!(
-            page,
-            "<p class=\"result\">{} {}</p>",
-            budget.sentence(),
-            escape(&results.distinction(&budget.variant))
-        )?;
-    }
+    results.remarks().iter().try_for_each(|remark| writeln!(page, "<p class=\"result\">{}</p>", escape(remark)))?;
 
-    page += "<h2>Scaling</h2>\n<div class=\"pair\">\n";
+    page += "<h2>Scaling</h2>\n";
+    page += &charts::methods(results)?;
+    page += "<div class=\"pair\">\n";
     page += &charts::scaling(results, "median frame, ms", |run| run.frame_ms.median)?;
     page += &charts::scaling(results, "lights evaluated a pixel", |run| run.lights_evaluated_per_pixel)?;
     page += "</div>\n";

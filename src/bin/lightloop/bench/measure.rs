@@ -11,25 +11,32 @@ use std::{
 use anyhow::Result;
 use indicatif::ProgressBar;
 use lightloop::{
-    CpuTimes, FrameStats, Renderer, ViewStats,
-    graph::{PassTime, QueueKind},
-    settings::{ListMode, Settings, Show, View},
+    Renderer, ViewStats,
+    scene::Scatter,
+    settings::{ListMode, RenderPath, Settings, Show, View},
 };
 
 use super::{
     Arguments,
     quality::Quality,
-    results::{Lists, QueueTimes, Run, Times, Variant, median},
+    results::{Run, Variant, median},
+    tally::{Tally, Timed, total},
 };
 use crate::{files::encode_png, options::Case, output::grouped, stage::Stage};
 
 /// Extra warm-up frames allowed for the list pool to grow.
 const MAX_GROWING_FRAMES: u32 = 12;
 
+/// Frames in flight are timed for at least this long, so that filling and draining the queue count for little.
+const LEAST_BURST_MS: f64 = 100.0;
+
 pub struct Bench<'a> {
     /// Each run starts from a copy of this, so none pays for the slots or memory of a larger one.
     pub loaded: Stage,
     pub stage: Stage,
+    /// The lights that it has been given, and the moving frames that it has been through.
+    pub staged: Option<Scatter>,
+    pub number: u32,
     pub renderer: Renderer,
     pub arguments: &'a Arguments,
     pub progress: ProgressBar,
@@ -37,30 +44,60 @@ pub struct Bench<'a> {
 }
 
 impl Bench<'_> {
-    pub fn measure(&mut self, case: &Case) -> Result<Run> {
-        let (settings, frames) = (self.stage.settings(case)?, self.arguments.frames);
+    /// One round of a case: some frames that are each waited for, and then some with frames in flight.
+    pub fn visit(&mut self, case: &Case, frames: u32, tally: &mut Tally) -> Result<()> {
+        let is_first = tally.run.rounds.is_empty();
         self.progress.set_message(format!("{} lights", grouped(case.scatter.count)));
         self.progress.set_length(self.progress.length().unwrap_or(0).max(self.progress.position() + u64::from(frames)));
-        self.stage = self.loaded.clone();
-        self.stage.generate(&case.scatter)?;
+        if self.staged.as_ref() != Some(&case.scatter) {
+            (self.stage, self.staged) = (self.loaded.clone(), None);
+            self.stage.generate(&case.scatter)?;
+            self.staged = Some(case.scatter.clone());
+        }
+        self.number = 0;
         self.stage.set_time(self.arguments.options.time)?;
         self.stage.prepare(&mut self.renderer, case)?;
+        self.warm_up(case, if is_first { self.arguments.warm_up } else { 1 })?;
 
-        (1..self.arguments.warm_up).try_for_each(|_| self.frame(case, 0).map(drop))?;
-        let mut pool_entries = 0;
-        for _ in 0..MAX_GROWING_FRAMES {
-            let stats = self.frame(case, 0)?.1;
+        let timed =
+            (0..frames).map(|_| self.frame(case).inspect(|_| self.progress.inc(1))).collect::<Result<Vec<_>>>()?;
+        let in_flight = frames.max((LEAST_BURST_MS / median(timed.iter().map(|it| it.frame_ms))).min(1000.0) as u32);
+        let started = Instant::now();
+        (0..in_flight).try_for_each(|_| self.submit(case).map(drop))?;
+        self.renderer.finish()?;
+        let throughput_ms = ms_since(started) / f64::from(in_flight);
+        if is_first {
+            self.describe(case, &mut tally.run)?;
+        }
+        tally.add_round(timed, throughput_ms);
+        Ok(())
+    }
+
+    /// Until the pipelines are built, the pool has grown, and the device has been busy for long enough to speed up.
+    fn warm_up(&mut self, case: &Case, frames: u32) -> Result<()> {
+        let (mut pool_entries, mut started) = (0, Instant::now());
+        for done in 1.. {
+            let stats = self.frame(case)?.stats;
             let before = std::mem::replace(&mut pool_entries, total(&stats, |view| view.pool_entries));
-            if total(&stats, |view| view.overflowed_lists) == 0 || before == pool_entries {
+            let is_growing = total(&stats, |view| view.overflowed_lists) > 0 && before != pool_entries;
+            let is_unsettled = (is_growing || stats.pipelines_built > 0) && done < frames + MAX_GROWING_FRAMES;
+            if is_unsettled || done == 1 {
+                started = Instant::now();
+            } else if done >= frames {
                 break;
             }
         }
-        let timed = (1..=frames).map(|number| self.frame(case, number).inspect(|_| self.progress.inc(1)));
-        let (times, stats): (Vec<f64>, Vec<FrameStats>) = timed.collect::<Result<_>>()?;
-        let mut run = summarize(Times::of(times), &stats);
+        while ms_since(started) < f64::from(self.arguments.warm_up_ms) {
+            self.submit(case)?;
+        }
+        Ok(self.renderer.finish().map(drop)?)
+    }
+
+    /// Fills in all that is not a time.
+    fn describe(&mut self, case: &Case, run: &mut Run) -> Result<()> {
+        let settings = self.stage.settings(case)?;
         let used = as_used(&settings, &self.stage.views())?;
         (run.lights, run.variant) = (self.stage.scene.light_count() as u64, variant(case, &used));
-
         if self.arguments.quality {
             run.quality = Some(self.quality(case)?);
         }
@@ -68,7 +105,8 @@ impl Bench<'_> {
         let mut counting = settings.clone();
         counting.debug.count_lights = true;
         self.renderer.set_settings(counting)?;
-        let counted = self.frame(case, frames)?.1;
+        let counted = self.frame(case)?.stats;
+        run.lists.lights_in_frustum = total(&counted, |view| view.visible_lights as u32);
         for warning in &counted.warnings {
             self.progress.suspend(|| crate::output::note(format_args!("warning: {warning}")));
         }
@@ -78,29 +116,45 @@ impl Bench<'_> {
         run.lights_evaluated_per_pixel = mean(|view| view.lights_evaluated_per_pixel);
         run.lights_reaching_per_pixel = mean(|view| view.lights_reaching_per_pixel);
         if self.arguments.html.is_some() {
-            run.pictures = self.pictures(case, settings, used.light_lists.mode)?;
+            run.pictures = self.pictures(
+                case,
+                settings,
+                if used.path.is_classic() { ListMode::None } else { used.light_lists.mode },
+            )?;
         }
-        Ok(run)
+        Ok(())
     }
 
-    /// One whole frame, from moving the lights to the finished target, in milliseconds.
-    fn frame(&mut self, case: &Case, number: u32) -> Result<(f64, FrameStats)> {
+    /// Returns the milliseconds that moving the scene took.
+    fn submit(&mut self, case: &Case) -> Result<f64> {
         anyhow::ensure!(!self.interrupted.load(Ordering::Relaxed), "interrupted; the runs that had finished are kept");
         let started = Instant::now();
         if case.moving {
-            self.stage.set_time(self.arguments.options.time + number as f32 / 60.0)?;
+            self.number += 1;
+            self.stage.set_time(self.arguments.options.time + self.number as f32 / 60.0)?;
         }
+        let edit_ms = ms_since(started);
         self.renderer.render_offscreen(&self.stage.scene, &self.stage.views(), case.size)?;
-        let stats = self.renderer.finish()?;
-        Ok((started.elapsed().as_secs_f64() * 1e3, stats))
+        Ok(edit_ms)
+    }
+
+    /// One whole frame, from moving the lights to the finished target.
+    fn frame(&mut self, case: &Case) -> Result<Timed> {
+        let started = Instant::now();
+        let (edit_ms, stats) = (self.submit(case)?, self.renderer.finish()?);
+        Ok(Timed { frame_ms: ms_since(started), edit_ms, stats })
     }
 
     /// One more frame, against a still with every light shaded and the most rays.
     fn quality(&mut self, case: &Case) -> Result<Quality> {
         let (scene, mut views) = (&self.stage.scene, self.stage.views());
         let found = self.renderer.render_next_radiance(scene, &views, case.size)?;
-        let exactly =
-            |view: &mut View| view.overrides.set("lighting.sampling", "off")?.set("shadows.rays", "16").map(drop);
+        let exactly = |view: &mut View| {
+            if case.path.is_some_and(RenderPath::is_classic) {
+                view.overrides.set("path", "deferred")?;
+            }
+            view.overrides.set("lighting.sampling", "off")?.set("shadows.rays", "16").map(drop)
+        };
         for view in &mut views {
             exactly(view)?;
             view.overlays.iter_mut().try_for_each(exactly)?;
@@ -131,6 +185,10 @@ impl Bench<'_> {
     }
 }
 
+fn ms_since(start: Instant) -> f64 {
+    start.elapsed().as_secs_f64() * 1e3
+}
+
 /// The settings with the path, lists and sampling that every view uses, since a camera or debug view can overrule the options.
 fn as_used(settings: &Settings, views: &[View]) -> Result<Settings> {
     let own = views.iter().map(|view| settings.for_view(view)).collect::<Result<Vec<_>, _>>()?;
@@ -152,6 +210,9 @@ fn variant(case: &Case, settings: &Settings) -> Variant {
         size: case.size,
         path: settings.path.name().into(),
         light_lists: settings.light_lists.mode.name().into(),
+        no_big_tiles: !settings.light_lists.big_tiles,
+        no_fine_pruning: !settings.light_lists.fine_pruning,
+        in_fragment_shader: settings.lighting.in_fragment_shader,
         sampling: settings.lighting.sampling.name().into(),
         async_compute: settings.async_compute.name().into(),
         spots: case.scatter.spot_share,
@@ -159,81 +220,5 @@ fn variant(case: &Case, settings: &Settings) -> Variant {
         clumps: case.scatter.clumps,
         shadowed: case.scatter.shadow_share,
         moving: case.moving,
-    }
-}
-
-/// Each figure is its own median over the frames. Counts come from the frame nearest the median time.
-fn summarize(frame_ms: Times, frames: &[FrameStats]) -> Run {
-    let middle = |pick: &dyn Fn(&FrameStats) -> f64| median(frames.iter().map(pick));
-    let busy = |frame: &FrameStats, keep: &dyn Fn(&PassTime) -> bool| -> f64 {
-        frame.passes.iter().filter(|pass| keep(pass)).fold(0.0, |sum, pass| sum + pass.duration_ms)
-    };
-    let distance = |at: &usize| (frame_ms.samples[*at] - frame_ms.median).abs();
-    let typical = &frames[(0..frames.len()).min_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap_or(0)];
-    let mut cpu_stages_ms = CpuTimes::default();
-    cpu_stages_ms.upload_ms = middle(&|frame| frame.cpu.upload_ms);
-    cpu_stages_ms.cull_ms = middle(&|frame| frame.cpu.cull_ms);
-    cpu_stages_ms.declare_ms = middle(&|frame| frame.cpu.declare_ms);
-    cpu_stages_ms.record_ms = middle(&|frame| frame.cpu.record_ms);
-    let names = typical.passes.iter().map(|pass| &pass.name);
-    Run {
-        cpu_ms: middle(&|frame| frame.cpu.total_ms()),
-        cpu_stages_ms,
-        passes_ms: names.map(|name| (name.clone(), middle(&|frame| busy(frame, &|pass| pass.name == *name)))).collect(),
-        queues_ms: QueueTimes {
-            graphics: middle(&|frame| busy(frame, &|pass| pass.queue == QueueKind::Graphics)),
-            compute: middle(&|frame| busy(frame, &|pass| pass.queue == QueueKind::Compute)),
-            overlap: middle(&|frame| overlap(&frame.passes)),
-        },
-        lists: Lists {
-            lights_in_frustum: total(typical, |view| view.visible_lights as u32),
-            lights_binned: total(typical, |view| view.listed_lights),
-            entries: total(typical, |view| view.list_entries),
-            longest: typical.views.iter().map(|view| view.longest_list.into()).max().unwrap_or(0),
-            overflowed: total(typical, |view| view.overflowed_lists),
-            bytes: typical.views.iter().map(|view| view.list_bytes).sum(),
-        },
-        samples_per_pixel: typical.views.iter().map(|view| view.samples_per_pixel).max().unwrap_or(0),
-        draw_calls: typical.draw_calls,
-        gpu_memory_bytes: typical.gpu_memory_bytes,
-        typical_frame: typical.clone(),
-        frame_ms,
-        ..Run::default()
-    }
-}
-
-fn total(frame: &FrameStats, pick: impl Fn(&ViewStats) -> u32) -> u64 {
-    frame.views.iter().map(|view| u64::from(pick(view))).sum()
-}
-
-/// The time during which a pass was running on each queue.
-fn overlap(passes: &[PassTime]) -> f64 {
-    let on = |queue| {
-        passes
-            .iter()
-            .filter(move |pass| pass.queue == queue)
-            .map(|pass| (pass.start_ms, pass.start_ms + pass.duration_ms))
-    };
-    let shared = |a: (f64, f64)| on(QueueKind::Compute).map(move |b| (a.1.min(b.1) - a.0.max(b.0)).max(0.0));
-    on(QueueKind::Graphics).flat_map(shared).fold(0.0, |sum, time| sum + time)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn overlap_counts_only_time_that_both_queues_were_busy() {
-        let pass = |queue: &str, start: f64, duration: f64| {
-            let json = serde_json::json!({"name": "", "queue": queue, "start_ms": start, "duration_ms": duration});
-            serde_json::from_value(json).unwrap()
-        };
-        let passes = [
-            pass("graphics", 0.0, 2.0),
-            pass("compute", 1.5, 3.0),
-            pass("graphics", 3.0, 1.0),
-            pass("graphics", 5.0, 4.0),
-        ];
-        assert_eq!(overlap(&passes), 1.5);
     }
 }

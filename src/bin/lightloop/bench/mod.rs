@@ -7,6 +7,9 @@ mod html;
 mod measure;
 mod quality;
 pub mod results;
+mod rounds;
+mod sweep;
+mod tally;
 mod text;
 mod trace;
 
@@ -23,26 +26,34 @@ use crate::{
     interrupt::catch_interrupt,
     options::{Options, number},
     output::say,
-    stage::{self, Stage},
+    session,
+    stage::Stage,
 };
 
 #[derive(clap::Args)]
-#[command(
-    after_help = "Options such as --lights, --size, --path, --light-lists, --sampling, --async-compute, --spots, \
-    --overlap, --clumps, --shadowed and --motion take lists, as in --lights 1000,10000. Every combination is run."
-)]
+#[command(after_help = "Options such as --lights, --size, --path, --light-lists, --pruning, --sampling, --spots, \
+    --overlap, --clumps, --shadowed and --motion take lists, as in --lights 1000,10000. Every combination is run.")]
 pub struct Arguments {
-    /// Timed frames in each run
+    /// Timed frames in each run, shared among its rounds
     #[arg(long, value_name = "N", default_value_t = 20, value_parser = clap::value_parser!(u32).range(1..=1_000_000))]
     frames: u32,
     /// Untimed frames first; more are added while the list pool is still growing
     #[arg(long, value_name = "N", default_value_t = 3, value_parser = clap::value_parser!(u32).range(1..=1_000_000))]
     warm_up: u32,
+    /// Milliseconds for which the device is kept busy before each round, so that its clocks are up
+    #[arg(long, value_name = "MS", default_value_t = 200.0, value_parser = number(0.0, 1e6))]
+    warm_up_ms: f32,
+    /// Times that a sweep goes through its runs, so that drift falls on all alike and ratios have intervals
+    #[arg(long, value_name = "N", default_value_t = 5, value_parser = clap::value_parser!(u32).range(1..=1000))]
+    rounds: u32,
+    /// Skip a method's higher counts once its frames take this long [default: 2000 for the classic methods, or no limit]
+    #[arg(long, value_name = "MS", value_parser = number(0.001, 1e9))]
+    time_limit_ms: Option<f32>,
     /// Whether animations play and generated lights move, and so are uploaded, every frame
     #[arg(long, default_value = "still", value_delimiter = ',', value_parser = ["still", "moving"])]
     motion: Vec<String>,
-    /// Find the most lights whose median frame fits this many milliseconds
-    #[arg(long, value_name = "MS", conflicts_with = "lights", value_parser = number(0.001, 1e6))]
+    /// Find the most lights whose median frame fits this many milliseconds; with --lights, estimate that from the sweep [default for estimates: 16.7]
+    #[arg(long, value_name = "MS", value_parser = number(0.001, 1e6))]
     budget_ms: Option<f32>,
     /// Also measure each run's last frame against the exact picture, which takes as long as shading every light does
     #[arg(long)]
@@ -56,6 +67,9 @@ pub struct Arguments {
     /// Write a self-contained report with charts and heat maps
     #[arg(long, value_name = "FILE")]
     html: Option<PathBuf>,
+    /// Write the chart of every method's time against the light count
+    #[arg(long, value_name = "FILE")]
+    svg: Option<PathBuf>,
     /// Write each run's median frame as a Chrome trace, for Perfetto or chrome://tracing
     #[arg(long, value_name = "FILE")]
     trace: Option<PathBuf>,
@@ -67,10 +81,11 @@ type Format = fn(&Results) -> Result<Vec<u8>>;
 
 impl Arguments {
     fn outputs(&self) -> Result<Vec<(OutputFile, Format)>> {
-        let formats: [(_, Format); 4] = [
+        let formats: [(_, Format); 5] = [
             (&self.json, Results::to_json),
             (&self.csv, csv_file::write),
             (&self.html, html::write),
+            (&self.svg, |results| Ok(charts::methods(results)?.into_bytes())),
             (&self.trace, trace::write),
         ];
         let mut outputs = Vec::new();
@@ -93,41 +108,38 @@ impl Arguments {
 pub fn run(arguments: &Arguments) -> Result<()> {
     let (options, files) = (&arguments.options, arguments.outputs()?);
     let motions: Vec<bool> = arguments.motion.iter().map(|motion| motion == "moving").collect();
-    let cases = options.cases(if arguments.budget_ms.is_some() { &[] } else { options.usual_counts().1 }, &motions);
+    let searched = arguments.budget_ms.filter(|_| options.lights.is_empty());
+    let cases = options.cases(if searched.is_some() { &[] } else { options.usual_counts().1 }, &motions);
     let stage = Stage::load(options)?;
-    let has_lights = arguments.budget_ms.is_some() || cases.iter().any(|case| case.scatter.count > 0);
+    let has_lights = searched.is_some() || cases.iter().any(|case| case.scatter.count > 0);
     if motions.contains(&true) && !has_lights && !stage.is_animated() {
         bail!(Usage("--motion moving needs --lights, or a file with animations".into()));
     }
     stage.warn_of_idle_options(&cases, has_lights)?;
-    let renderer = stage::renderer(Device::new(&options.device_options())?, options)?;
+    let renderer = session::renderer(Device::new(&options.device_options())?, options)?;
     let mut results = Results::new(options, renderer.device().info(), &stage.settings(&cases[0])?)?;
     let progress = ProgressBar::new(cases.len() as u64 * u64::from(arguments.frames));
     progress.set_style(ProgressStyle::with_template("{bar:30} {pos}/{len} frames, {msg}")?);
-    let mut bench =
-        Bench { loaded: stage.clone(), stage, renderer, arguments, progress, interrupted: catch_interrupt()? };
+    let mut bench = Bench {
+        loaded: stage.clone(),
+        stage,
+        staged: None,
+        number: 0,
+        renderer,
+        arguments,
+        progress,
+        interrupted: catch_interrupt()?,
+    };
 
-    // Files are rewritten after every run, so an interrupted sweep keeps what it finished.
+    // Files are rewritten after every round of a run, so an interrupted sweep keeps what it finished.
     let save = |results: &Results, streams: bool| {
         let mut due = files.iter().filter(|(file, _)| file.is_stream() == streams);
         due.try_for_each(|(file, format)| file.write(&format(results)?))
     };
-    let outcome = cases.iter().try_for_each(|case| {
-        let mut measure = |case: &_| {
-            let run = bench.measure(case)?;
-            let median = run.frame_ms.median;
-            results.runs.push(run);
-            save(&results, false).map(|()| median)
-        };
-        match arguments.budget_ms {
-            None => measure(case).map(drop),
-            Some(budget_ms) => {
-                let found = budget::search(case, budget_ms.into(), measure)?;
-                results.add_budget(budget_ms.into(), found);
-                save(&results, false)
-            }
-        }
-    });
+    let outcome = match searched {
+        Some(budget_ms) => sweep::search(&mut bench, &cases, budget_ms.into(), &mut results, |it| save(it, false)),
+        None => sweep::in_rounds(&mut bench, &cases, &mut results, |it| save(it, false)),
+    };
     bench.progress.finish_and_clear();
     if !results.runs.is_empty() {
         save(&results, true)?;
@@ -137,5 +149,5 @@ pub fn run(arguments: &Arguments) -> Result<()> {
             say(text::report(&results))?;
         }
     }
-    outcome.and_then(|()| stage::shut_down(bench.renderer))
+    outcome.and_then(|()| session::shut_down(bench.renderer))
 }

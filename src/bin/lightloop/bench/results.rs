@@ -13,7 +13,11 @@ use lightloop::{
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::{budget::Found, quality::Quality};
+use super::{
+    budget::{Found, estimate},
+    quality::Quality,
+    rounds::{Ratio, Round},
+};
 use crate::{options::Options, output::grouped};
 
 const FORMAT: u64 = 1;
@@ -35,15 +39,41 @@ pub struct Results {
     pub runs: Vec<Run>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub budgets: Vec<Budget>,
+    /// The same, read off a sweep's curves.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub estimates: Vec<Budget>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub skipped: Vec<Skipped>,
 }
 
-#[derive(Default, Serialize, Deserialize)]
+/// A case that was not run, as fewer lights had already taken longer than the time limit.
+#[derive(Clone, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Skipped {
+    /// Generated lights.
+    pub lights: u64,
+    #[serde(flatten)]
+    pub variant: Variant,
+    pub time_limit_ms: f64,
+}
+
+#[derive(Clone, Default, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Run {
     /// Every light in the scene, generated or not.
     pub lights: u64,
     #[serde(flatten)]
     pub variant: Variant,
+    /// A frame's share of the time, with frames in flight. 0 in a result from release 0.1.0, as are the next few.
+    pub throughput_ms: f64,
+    pub gpu_ms: f64,
+    /// Moving the scene's lights and animations, which is not the renderer's time.
+    pub edit_ms: f64,
+    pub bound_by: String,
+    pub rounds: Vec<Round>,
+    /// Its throughput's time over that of the first run with its options.
+    pub over_first: Ratio,
+    pub dropped_lights: u64,
     pub frame_ms: Times,
     pub cpu_ms: f64,
     pub cpu_stages_ms: CpuTimes,
@@ -73,6 +103,9 @@ pub struct Variant {
     pub size: [u32; 2],
     pub path: String,
     pub light_lists: String,
+    pub no_big_tiles: bool,
+    pub no_fine_pruning: bool,
+    pub in_fragment_shader: bool,
     /// Empty in a result from before there was any.
     pub sampling: String,
     pub async_compute: String,
@@ -83,7 +116,7 @@ pub struct Variant {
     pub moving: bool,
 }
 
-#[derive(Default, Serialize, Deserialize)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Times {
     pub median: f64,
@@ -93,15 +126,17 @@ pub struct Times {
 }
 
 /// How long each queue was busy, and both at once.
-#[derive(Default, Serialize, Deserialize)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 #[serde(default)]
 pub struct QueueTimes {
     pub graphics: f64,
     pub compute: f64,
     pub overlap: f64,
+    /// Whether Vulkan promises that the two queues' clocks agree.
+    pub calibrated: bool,
 }
 
-#[derive(Default, Serialize, Deserialize)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Lists {
     pub lights_in_frustum: u64,
@@ -170,6 +205,39 @@ impl Results {
         self.budgets.push(Budget { variant, budget_ms, lights, at_limit: found.at_limit });
     }
 
+    /// Takes a sweep's runs as they now stand, and works out what follows from them.
+    pub fn set_runs(&mut self, mut runs: Vec<Run>, budget_ms: f64) {
+        self.estimates.clear();
+        for series in runs.chunk_by_mut(|a, b| a.variant == b.variant) {
+            let first = series[0].rounds.clone();
+            series.iter_mut().for_each(|run| run.over_first = Ratio::of(&run.rounds, &first, |it| it.throughput_ms));
+            let found = estimate(series.iter().map(|run| (run.lights as f64, run.throughput_ms)).collect(), budget_ms);
+            let (variant, lights) = (series[0].variant.clone(), found.generated_lights.map(|count| count as u64));
+            self.estimates.extend((series.len() > 1).then_some(Budget {
+                variant,
+                budget_ms,
+                lights,
+                at_limit: found.at_limit,
+            }));
+        }
+        self.runs = runs;
+    }
+
+    /// What is to be said besides the table: how many lights fit, and what was skipped.
+    pub fn remarks(&self) -> Vec<String> {
+        let about = |variant: &Variant, remark: String| {
+            format!("{}: {remark}", self.distinction(variant)).trim_start_matches(": ").to_owned()
+        };
+        let skipped = |it: &Skipped| {
+            let (lights, limit) = (grouped(it.lights), it.time_limit_ms);
+            about(&it.variant, format!("skipped {lights} lights, as fewer already took over {limit} ms."))
+        };
+        (self.budgets.iter().map(|it| about(&it.variant, it.sentence())))
+            .chain(self.estimates.iter().map(|it| about(&it.variant, it.estimate_sentence())))
+            .chain(self.skipped.iter().map(skipped))
+            .collect()
+    }
+
     pub fn is_software(&self) -> bool {
         self.device.kind == DeviceKind::Software
     }
@@ -211,11 +279,26 @@ impl Results {
 }
 
 impl Variant {
-    pub fn parts(&self) -> [String; 10] {
+    /// The path, and for the paths that have them, its lists.
+    fn method(&self) -> String {
+        if !["deferred", "forward"].contains(&self.path.as_str()) {
+            return self.path.clone();
+        }
+        let pruning = match (self.no_big_tiles, self.no_fine_pruning) {
+            (false, false) => "",
+            (true, false) => ", no big tiles",
+            (false, true) => ", no fine pruning",
+            (true, true) if self.path == "forward" => ", unpruned (Forward+)",
+            (true, true) => ", unpruned (plain tiled)",
+        };
+        let stage = if self.in_fragment_shader { ", in a fragment shader" } else { "" };
+        format!("{}, {} lists{pruning}{stage}", self.path, self.light_lists)
+    }
+
+    pub fn parts(&self) -> [String; 9] {
         [
             format!("{}x{}", self.size[0], self.size[1]),
-            self.path.clone(),
-            format!("{} lists", self.light_lists),
+            self.method(),
             format!("sampling {}", if self.sampling.is_empty() { "off" } else { &self.sampling }),
             format!("async {}", self.async_compute),
             format!("{:.0}% spots", self.spots * 100.0),
@@ -246,6 +329,15 @@ impl Run {
 }
 
 impl Budget {
+    pub fn estimate_sentence(&self) -> String {
+        let budget = self.budget_ms;
+        match (self.lights, self.at_limit) {
+            (None, _) => format!("Even the fewest lights miss {budget} ms."),
+            (Some(lights), false) => format!("About {} lights fit in {budget} ms.", grouped(lights)),
+            (Some(lights), true) => format!("At least {} lights fit in {budget} ms.", grouped(lights)),
+        }
+    }
+
     pub fn sentence(&self) -> String {
         let budget = self.budget_ms;
         match (self.lights, self.at_limit) {

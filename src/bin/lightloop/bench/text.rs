@@ -1,6 +1,11 @@
 //! Results as a table for the terminal.
 
-use super::results::{Results, Run, SOFTWARE_NOTICE};
+use lightloop::settings::RenderPath;
+
+use super::{
+    results::{Results, Run, SOFTWARE_NOTICE},
+    rounds::Ratio,
+};
 use crate::output::{grouped, table};
 
 pub fn report(results: &Results) -> String {
@@ -10,10 +15,7 @@ pub fn report(results: &Results) -> String {
             format!("{}\n\n{}", title.replace(char::is_control, " "), table(&rows(runs)))
         })
         .collect();
-    for budget in &results.budgets {
-        let distinction = results.distinction(&budget.variant);
-        sections.push(format!("{distinction}: {}", budget.sentence()).trim_start_matches(": ").to_owned());
-    }
+    sections.extend(Some(results.remarks().join("\n")).filter(|remarks| !remarks.is_empty()));
     sections.extend(results.is_software().then(|| SOFTWARE_NOTICE.to_owned()));
     sections.join("\n\n")
 }
@@ -28,20 +30,30 @@ pub fn rows(runs: &[Run]) -> Vec<Vec<String>> {
         |name: &str, bytes: &dyn Fn(&Run) -> u64| row(name, &|run| format!("{:.1}", bytes(run) as f64 / 1e6));
     let mut rows = vec![
         row("lights", &|run| grouped(run.lights)),
-        number("frame, median ms", &|run| run.frame_ms.median),
-        number("  p95", &|run| run.frame_ms.p95),
-        number("  p99", &|run| run.frame_ms.p99),
-        number("  over the first run", &|run| run.frame_ms.median / runs[0].frame_ms.median),
-        number("CPU, ms", &|run| run.cpu_ms),
-        number("GPU, ms", &|run| run.queues_ms.graphics + run.queues_ms.compute - run.queues_ms.overlap),
+        number("throughput, ms a frame", &|run| run.throughput_ms),
+        row("  over the first run", &|run| Ratio::of(&run.rounds, &runs[0].rounds, |it| it.throughput_ms).to_string()),
+        row("  bound by", &|run| run.bound_by.clone()),
+        number("GPU, ms", &|run| run.gpu_ms),
     ];
     rows.extend(
         Results::pass_names(runs).into_iter().map(|name| number(&format!("  {name}"), &|run| run.pass_ms(name))),
     );
+    rows.push(number("CPU, ms", &|run| run.cpu_ms));
+    if runs[0].variant.moving {
+        rows.push(number("moving the scene, ms", &|run| run.edit_ms));
+    }
+    rows.extend([
+        number("frame, median ms", &|run| run.frame_ms.median),
+        number("  p95", &|run| run.frame_ms.p95),
+        number("  p99", &|run| run.frame_ms.p99),
+    ]);
     if runs.iter().any(|run| run.queues_ms.compute > 0.0) {
         rows.push(number("graphics queue, ms", &|run| run.queues_ms.graphics));
         rows.push(number("compute queue, ms", &|run| run.queues_ms.compute));
-        rows.push(number("both at once, ms", &|run| run.queues_ms.overlap));
+        rows.push(number(
+            if runs[0].queues_ms.calibrated { "both at once, ms" } else { "both at once, ms (uncalibrated)" },
+            &|run| run.queues_ms.overlap,
+        ));
     }
     if runs.iter().any(|run| run.samples_per_pixel > 0) {
         rows.push(row("samples a pixel", &|run| run.samples_per_pixel.to_string()));
@@ -49,6 +61,14 @@ pub fn rows(runs: &[Run]) -> Vec<Vec<String>> {
     if runs.iter().all(|run| run.quality.is_some()) {
         rows.push(number("error against exact, %", &|run| run.quality.unwrap_or_default().error * 100.0));
         rows.push(number("  bias of the mean, %", &|run| run.quality.unwrap_or_default().bias * 100.0));
+    }
+    if runs[0].variant.path == RenderPath::PerObject.name() {
+        rows.push(row("lights dropped from objects", &|run| grouped(run.dropped_lights)));
+    }
+    if RenderPath::ALL.iter().any(|path| path.is_classic() && path.name() == runs[0].variant.path) {
+        rows.push(row("lights in the frustum", &|run| grouped(run.lists.lights_in_frustum)));
+        rows.push(megabytes("GPU memory, MB", &|run| run.gpu_memory_bytes));
+        return rows;
     }
     // With no lights in the lists, nothing counts those that reach a pixel.
     let listed = |name: &str, value: &dyn Fn(&Run) -> f64| {

@@ -26,7 +26,8 @@ pub fn write(results: &Results) -> Result<Vec<u8>> {
             span(0, name, elapsed, duration);
             elapsed += duration;
         }
-        // The two clocks are not calibrated against each other, so the GPU's is placed where the CPU's work ends.
+        // Without calibrated timestamps, the GPU's work is placed where the CPU's ends.
+        elapsed += run.typical_frame.gpu_delay_ms.unwrap_or(0.0);
         for pass in &run.typical_frame.passes {
             span(
                 if pass.queue == QueueKind::Graphics { 1 } else { 2 },

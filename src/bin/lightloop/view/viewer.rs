@@ -28,7 +28,8 @@ use crate::{
     files::{OutputFile, encode_png},
     options::Case,
     output::note,
-    stage::{self, Stage},
+    session,
+    stage::Stage,
 };
 
 pub struct Viewer {
@@ -68,8 +69,9 @@ impl Viewer {
         if arguments.renderdoc {
             capture::connect()?;
         }
-        let mut renderer = stage::renderer(device, options)?;
+        let mut renderer = session::renderer(device, options)?;
         stage.prepare(&mut renderer, case)?;
+        renderer.warm_up(&stage.scene, &stage.views(), case.size, surface.format())?;
         // Here the camera is the user's to move.
         stage.release_camera();
         let controls = Controls::new(stage.camera.clone(), &stage.light_bounds);
@@ -111,7 +113,7 @@ impl Viewer {
         let finished = renderer.finish();
         Overlay::detach(&mut renderer);
         drop((overlay, surface));
-        finished.map_err(Into::into).and(stage::shut_down(renderer))
+        finished.map_err(Into::into).and(session::shut_down(renderer))
     }
 
     /// Returns whether to keep running.

@@ -1,0 +1,9 @@
+// The lights of a classic method: those with a range, those with none, and the directional ones.
+#ifndef CLASSIC_LIGHTS
+#define CLASSIC_LIGHTS
+#include "lib/shared.glsl"
+
+layout(scalar) readonly buffer Lights { Light lights[]; };
+layout(scalar) uniform Firsts { uint first_endless, first_directional; };
+
+#endif

@@ -1,0 +1,38 @@
+use super::{
+    scope::{Lights, finish, opaque_filter},
+    touching::{Objects, reach_of},
+};
+use crate::{
+    Result,
+    gpu::{Blend, DepthTest},
+    graph::{Attachments, Load},
+    passes::{Frame, Point},
+};
+
+/// Multi-pass forward shading. A base pass draws depth and emitted light. Then each light is added to the objects that
+/// it touches, within its rectangle on screen.
+pub fn multi_pass(frame: &mut Frame) -> Result<()> {
+    frame.run_custom_passes(Point::BeforeRendering)?;
+    let (lights, objects, filter) = (Lights::of(frame, "multi-pass"), Objects::in_sight(frame), opaque_filter(frame));
+    let program = frame.program(&["geometry/mesh.vert", "classic/multi_pass.frag"]);
+    let (program, all) = (lights.bind(frame, program), frame.draw_set(&filter, None));
+    let base = frame.draws(&all, &program.clone().constant("EMISSION", true).constant("IS_BASE", true).push(&0u32));
+    let color = Attachments::new().color(frame.color, Load::Keep);
+    let base = base.into_iter().map(|draw| draw.depth(DepthTest::Nearer, true));
+    frame.graph.draw("base pass", color.clone().depth(frame.depth, Load::Keep), base);
+    frame.run_custom_passes(Point::AfterDepth)?;
+
+    let (mut draws, mut touched) = (Vec::new(), Vec::new());
+    for (number, light) in (0u32..).zip(&lights.all) {
+        let pixels = reach_of(light).map_or(Some(([0; 2], frame.size())), |reach| frame.pixels_under(&reach));
+        touched.clear();
+        objects.touched_by(light, |place| touched.push(objects.all[place].0));
+        if let Some((corner, size)) = pixels.filter(|_| !touched.is_empty()) {
+            let set = frame.draw_set_with(&touched, &filter);
+            let added = frame.draws(&set, &program.clone().push(&number)).into_iter();
+            draws.extend(added.map(|draw| draw.depth(DepthTest::Equal, false).blend(Blend::Add).scissor(corner, size)));
+        }
+    }
+    frame.graph.draw("light passes", color.read_only_depth(frame.depth), draws);
+    finish(frame)
+}

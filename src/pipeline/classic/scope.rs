@@ -1,0 +1,87 @@
+//! What the classic methods draw, and how they all end.
+
+use crate::{
+    Result,
+    graph::{BufferId, Program},
+    passes::{Frame, Point, geometry, post, shading, transparent::Depths},
+    pipeline::DrawFilter,
+    scene::{Light, LightShape, Material, SurfaceKind},
+    settings::{FogMode, SkyMode},
+};
+
+/// The lights in sight that they can draw: those with a range, those with none, and the directional ones.
+pub struct Lights {
+    pub all: Vec<Light>,
+    pub first_endless: usize,
+    pub first_directional: usize,
+    records: BufferId,
+}
+
+impl Lights {
+    /// It also warns of all in the view that `method` cannot draw.
+    pub fn of(frame: &mut Frame, method: &str) -> Self {
+        let mut all = frame.lights_in_sight();
+        let is_simple = |light: &Light| {
+            matches!(light.shape, LightShape::Point | LightShape::Spot { .. } | LightShape::Directional)
+        };
+        let lacking = lacking(frame, &all, all.iter().all(is_simple));
+        if !lacking.is_empty() {
+            frame.warn(format!("the {method} path leaves out {}", lacking.join(", ")));
+        }
+        all.retain(is_simple);
+        let group =
+            |light: &Light| if light.shape == LightShape::Directional { 2 } else { u8::from(light.range.is_none()) };
+        all.sort_by_key(group);
+        let [first_endless, first_directional] = [1, 2].map(|first| all.partition_point(|light| group(light) < first));
+        Self { records: frame.upload_lights(&all), all, first_endless, first_directional }
+    }
+
+    /// Binds what `classic/one_light.glsl` declares.
+    pub fn bind(&self, frame: &mut Frame, program: Program) -> Program {
+        let firsts = frame.graph.upload("first lights", &[self.first_endless as u32, self.first_directional as u32]);
+        frame.bind_bsdf(program).bind("lights", self.records).bind("first_endless", firsts)
+    }
+}
+
+fn lacking(frame: &Frame, lights: &[Light], are_simple: bool) -> Vec<&'static str> {
+    let (scene, settings) = (frame.scene(), frame.settings());
+    let any_material = |test: &dyn Fn(&Material) -> bool| scene.materials().any(|(_, material)| test(material));
+    let is_shaped = |light: &Light| light.cookie.is_some() || light.profile.is_some() || light.layers != u8::MAX;
+    let has_decals = scene.decals().next().is_some() || any_material(&|it| it.kind() == SurfaceKind::Decal);
+    let has_probes = (settings.reflections.probes && scene.probes().next().is_some())
+        || (settings.lighting.probe_volume && scene.probe_volume().is_some());
+    let all = [
+        (settings.shadows.enabled && lights.iter().any(|light| light.shadow.is_some()), "shadows"),
+        (!are_simple, "area lights and projectors"),
+        (lights.iter().any(is_shaped), "cookies, profiles and light layers"),
+        (frame.host_light_count() > 0, "the host's lights"),
+        (settings.sky.mode != SkyMode::Off && settings.sky.ambient > 0.0, "the sky's light"),
+        (has_probes, "probes"),
+        (settings.reflections.screen_space, "screen-space reflections"),
+        (
+            settings.lighting.emissive && any_material(&|it| it.emissive.max_element() > 0.0),
+            "the light of emissive surfaces",
+        ),
+        (any_material(&|it| it.kind() == SurfaceKind::Transparent), "transparent surfaces"),
+        (any_material(&|it| it.subsurface.is_some()), "subsurface scattering"),
+        (settings.surfaces.decals && has_decals, "decals"),
+        (settings.fog.mode != FogMode::Off, "fog"),
+    ];
+    all.into_iter().filter_map(|(is_there, what)| is_there.then_some(what)).collect()
+}
+
+/// The surfaces that the view's built-in passes would draw as opaque.
+pub fn opaque_filter(frame: &Frame) -> DrawFilter {
+    let mut filter = DrawFilter::default();
+    (filter.kind, filter.layers) = (Some(SurfaceKind::Opaque), frame.view().builtin_mask);
+    filter
+}
+
+pub fn finish(frame: &mut Frame) -> Result<()> {
+    frame.run_custom_passes(Point::AfterOpaques)?;
+    shading::sky(frame);
+    post::copies(frame);
+    frame.run_custom_passes(Point::AfterSky)?;
+    geometry::motion(frame, &Depths::default());
+    frame.run_custom_passes(Point::AfterTransparents)
+}

@@ -1,0 +1,138 @@
+//! Builds the pipelines that a scene can need before any frame has to wait for them.
+//!
+//! Passes choose their own pipelines, so the only sure way to find those is to declare frames. These are *rehearsals*,
+//! from several cameras and under several suppositions, and are never run.
+
+use ash::vk;
+use glam::Quat;
+
+use super::Renderer;
+use crate::{
+    Result,
+    gpu::{ImageDesc, shared::LONGEST_EXACT},
+    passes::{Cache, Continuity, Output, Rehearsal, Shown, Tools, ViewMemory, World, sampling::Scope},
+    pipeline::{
+        canvas::Canvas,
+        stack::{Stack, Stacks},
+    },
+    resident::Lights,
+    scene::{Camera, Scene},
+    settings::{Settings, TransparencyMode, View},
+};
+
+impl Renderer {
+    /// Uploads a scene, and builds in parallel the pipelines that moving frames of it can need with the settings in force,
+    /// wherever these views' cameras go. `format` is the target's.
+    ///
+    /// Call it again if the settings change, or the scene gains new kinds of light or material. Custom passes are called
+    /// for frames that never run. The next frame starts from a cut.
+    pub fn warm_up(&mut self, scene: &Scene, views: &[View], size: [u32; 2], format: vk::Format) -> Result<()> {
+        self.render_offscreen(scene, &[], [1, 1])?;
+        self.finish()?;
+        let outcome = self.rehearse_all(scene, views, ImageDesc::new(size, format));
+        // What the rehearsals meant to draw into these was never drawn.
+        self.graph.abandon();
+        self.cache = Cache::default();
+        outcome.and_then(|()| self.graph.pipelines.compile())
+    }
+
+    fn rehearse_all(&mut self, scene: &Scene, views: &[View], target: ImageDesc) -> Result<()> {
+        let materials = &self.resident.materials;
+        let mut shown = vec![Shown::All, Shown::NoOthers];
+        for only in scene.materials().filter_map(|(handle, _)| Shown::only(materials, handle.index())) {
+            shown.extend((!shown.contains(&only)).then_some(only));
+        }
+        let may_sample = self.resident.lights.end() > LONGEST_EXACT as usize;
+        let scopes = &[Scope::Nowhere, Scope::LongLists, Scope::Everywhere][..if may_sample { 3 } else { 1 }];
+        for settings in self.settings_on_the_way() {
+            for views in from_all_sides(scene, views.to_vec(), target.size) {
+                for (&shown, &scope) in shown.iter().flat_map(|shown| scopes.iter().map(move |scope| (shown, scope))) {
+                    self.rehearse(scene, &views, &settings, target, Rehearsal { shown, scope })?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// In each volume and in none, and with each way to order transparent surfaces.
+    fn settings_on_the_way(&self) -> Vec<Settings> {
+        let own = &self.settings;
+        let outside =
+            Settings { volumes: own.volumes.iter().filter(|it| it.is_global()).cloned().collect(), ..own.clone() };
+        let mut all = vec![own.clone(), outside.clone()];
+        for volume in own.volumes.iter().filter(|it| !it.is_global()) {
+            let mut inside = outside.clone();
+            inside.volumes.push(volume.everywhere());
+            all.push(inside);
+        }
+        all.dedup();
+        if own.surfaces.transparency == TransparencyMode::Auto && self.resident.materials.summary.any_transparent {
+            let mut listed = all.clone();
+            all.iter_mut().for_each(|it| it.surfaces.transparency = TransparencyMode::Sorted);
+            listed.iter_mut().for_each(|it| it.surfaces.transparency = TransparencyMode::OrderIndependent);
+            all.extend(listed);
+        }
+        all
+    }
+
+    /// Declares a frame after a cut and one that follows on, which between them have every state of a view's memory.
+    fn rehearse(
+        &mut self,
+        scene: &Scene,
+        views: &[View],
+        settings: &Settings,
+        target: ImageDesc,
+        rehearsal: Rehearsal,
+    ) -> Result<()> {
+        let has_loop_limit = self.graph.gpu.loop_budget.is_some();
+        let least_scale = if settings.dynamic_resolution.enabled { 0.9 } else { 1.0 };
+        for (cut, resolution_scale, trace_passes) in [(true, 1.0, 1), (false, 1.0, 1), (false, least_scale, 4)] {
+            let views: Vec<_> = views.iter().map(|view| View { cut, ..view.clone() }).collect();
+            let stacks = Stack::in_order(&views, settings)?;
+            let memory =
+                ViewMemory { trace_passes: if has_loop_limit { trace_passes } else { 1 }, ..ViewMemory::default() };
+            let memories = vec![memory; views.iter().map(|view| 1 + view.overlays.len()).sum()];
+            self.begin(false)?;
+            let graph = &mut self.graph;
+            let image = graph.checked_image("target", target)?;
+            let buffers = self.resident.update(graph, scene, self.host_lights.as_ref(), settings.anisotropy)?;
+            Lights::prepare(graph);
+            let mut stacks_so_far = Stacks {
+                continuity: Continuity::Moving,
+                resolution_scale,
+                base_views: 0,
+                world: &World { scene, resident: &self.resident, buffers, rehearsal: Some(rehearsal) },
+                settings,
+                pipelines: &mut self.pipelines,
+                memories: &memories,
+                declared: Vec::new(),
+                exports: Vec::new(),
+            };
+            let tools = Tools { graph, cache: &mut self.cache, custom_passes: &mut self.custom_passes };
+            stacks_so_far.declare(
+                tools,
+                stacks,
+                Canvas { image, output: Output::Display, has_contents: false, depths: Vec::new() },
+            )?;
+            self.graph.discard()?;
+        }
+        Ok(())
+    }
+}
+
+/// The views as they are, seeing all of the scene, and seeing none of it.
+fn from_all_sides(scene: &Scene, views: Vec<View>, [width, height]: [u32; 2]) -> Vec<Vec<View>> {
+    let Some(bounds) = scene.bounds() else { return vec![views] };
+    let whole = Camera::framing(&bounds, 1.0, width as f32 / height as f32);
+    let rotation = whole.rotation * Quat::from_rotation_y(std::f32::consts::PI);
+    let away = Camera { rotation, position: whole.position.lerp(bounds.center(), -3.0), ..whole.clone() };
+    let through = |camera: &Camera| {
+        let mut views = views.clone();
+        for view in &mut views {
+            let cameras = view.overlays.iter_mut().map(|it| &mut it.camera).chain([&mut view.camera]);
+            cameras.for_each(|own| *own = Camera { name: std::mem::take(&mut own.name), ..camera.clone() });
+        }
+        views
+    };
+    vec![through(&whole), through(&away), views]
+}
