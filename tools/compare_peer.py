@@ -25,10 +25,10 @@ CACHE = Path(os.environ.get("XDG_CACHE_HOME", Path.home() / ".cache")) / "lightl
 
 # By light count: frame time over that of 1,000 lights, evaluated over reaching, and times faster than Bevy.
 TARGETS: dict[int, tuple[float, float, float | None]] = {
-    1000: (1.0, 1.4, 4.0),
-    10_000: (1.4, 1.7, 6.0),
-    100_000: (2.0, 2.1, 8.0),
-    1_000_000: (4.0, 3.0, None),
+    1000: (1.0, 1.4, 12.0),
+    10_000: (1.1, 1.7, 12.0),
+    100_000: (1.35, 2.1, 18.0),
+    1_000_000: (2.0, 3.0, None),
 }
 # A set-up below this has dropped lights. Bevy's range window and diffuse term keep even a right picture below 1.
 LEAST_CORRELATION = 0.95
@@ -117,7 +117,7 @@ def run_lightloop(program: Path, scene: Path, frames: int) -> Json:
     common: list[str | Path] = [scene, "--preset", "bare"]
     subprocess.run([program, "render", *common, "-o", scene.with_suffix(".exr")], check=True, stderr=subprocess.DEVNULL)
     subprocess.run(
-        [program, "bench", *common, "--frames", str(frames), "--json", result], check=True, capture_output=True
+        [program, "bench", *common, "--frames", str(frames), "--rounds", "1", "--json", result], check=True, capture_output=True
     )
     results: Json = json.loads(result.read_text(encoding="utf-8"))
     return results

@@ -3,6 +3,7 @@
 // once to count, and again to fill. A slice that is not occupied gets its parent's list, so a pixel that rounds into
 // it still finds its lights.
 #include "light_list/allocate.glsl"
+#include "light_list/fine_depths.glsl"
 
 const uint LANES = 64;
 layout(local_size_x = LANES) in;
@@ -56,7 +57,15 @@ void fit_boxes() {
     for (uint i = 0; i < 6; ++i) {
         fitted[gl_LocalInvocationIndex][i] = NONE;
     }
+    if (gl_LocalInvocationIndex < DEPTH_WORDS) {
+        clear_fine_depths();
+    }
     barrier();
+    for (uint i = 0; i < 4; ++i) {
+        if (firsts[i] != NONE) {
+            mark_fine_depth(-positions[i].z);
+        }
+    }
     for (uint slice; (slice = min(min(firsts.x, firsts.y), min(firsts.z, firsts.w))) != NONE;) {
         vec3 low = vec3(3e38), high = -low;
         for (uint i = 0; i < 4; ++i) {
@@ -110,8 +119,9 @@ uvec2 slices_to_test(ItemBounds bounds, uvec2 occupied) {
 void gather(Range parent, uvec2 occupied) {
     for (uint i = gl_LocalInvocationIndex; i < parent.count; i += LANES) {
         uint item = pool[parent.first + i];
-        ivec2 slices = bitCount(slices_to_test(item_bounds[item], occupied));
-        if (slices != ivec2(0)) {
+        ItemBounds bounds = item_bounds[item];
+        ivec2 slices = bitCount(slices_to_test(bounds, occupied));
+        if (slices != ivec2(0) && (!FITTED || meets_fine_depths(bounds))) {
             candidates[min(atomicAdd(candidate_count, 1), CAPACITY - 1)] = item;
             if (parent.count > CAPACITY) {
                 atomicMax(deepest, slices.x + slices.y);
@@ -168,7 +178,8 @@ void build_lists(uint kind, uint shape_kind) {
     bool is_occupied = intersects(occupied, slice_mask(slice, slice));
     Range range = is_occupied ? allocate(cursors[slice], parent, must_fill) : parent;
     ranges[index] = range;
-    note_length(range);
+    // No pixel is in a fitted cluster that has no box.
+    note_length(FITTED && fitted[slice][0] == NONE ? Range(0, 0) : range);
     note_work(is_occupied ? range : Range(0, 0));
     cursors[slice] = must_fill ? range.first : lists.pool_capacity;
     barrier();

@@ -8,6 +8,7 @@
 // takes the parent's list in parts, twice: to count and to fill.
 #include "lib/lanes.glsl"
 #include "light_list/allocate.glsl"
+#include "light_list/fine_depths.glsl"
 
 const uint LANES = 32;
 const uint CAPACITY = 512;
@@ -43,6 +44,7 @@ float depths[8];
 vec2 first_ray;
 // The tile's depths, as `ItemBounds` has them.
 uvec2 depth_steps;
+bool are_depths_marked = false;
 
 uvec2 quarter_tile() {
     return tile * 2 + uvec2(quarter & 1u, quarter >> 1);
@@ -53,6 +55,7 @@ void load_pixels() {
         nearest_bits = floatBitsToUint(NOWHERE);
         farthest_bits = 0;
     }
+    clear_fine_depths();
     barrier();
     uvec2 first = quarter_tile() * 8 + uvec2(0, row);
     first_ray = pixel_ray(vec2(first) + 0.5);
@@ -70,6 +73,21 @@ void load_pixels() {
     depth_steps = pack_bounds(uvec2(0), uvec2(0), uintBitsToFloat(uvec2(nearest_bits, farthest_bits))) >> 20;
 }
 
+// Call it before `gather`, whose barriers it needs.
+void mark_depths_for(Range parent) {
+    bool is_wanted = FINE && !are_depths_marked && parent.count >= WORTH_MARKING;
+    vec4 first = vec4(depths[0], depths[1], depths[2], depths[3]), second = vec4(depths[4], depths[5], depths[6], depths[7]);
+    for (uint left = is_wanted ? 8 : 0; left > 0; --left) {
+        // A wall that faces the eye has one depth all along a row.
+        if (first.x < NOWHERE && (left == 1 || first.x != first.y)) {
+            mark_fine_depth(first.x);
+        }
+        first = vec4(first.yzw, second.x);
+        second = second.yzwx;
+    }
+    are_depths_marked = are_depths_marked || is_wanted;
+}
+
 // Returns how many candidates there are, which may be more than were stored.
 uint gather(Range entries) {
     barrier();
@@ -84,7 +102,8 @@ uint gather(Range entries) {
     for (uint i = gl_LocalInvocationIndex; i < entries.count; i += LANES) {
         uint item = pool[entries.first + i];
         ItemBounds bounds = item_bounds[item];
-        if (covers_tile(bounds, tile, TILE_SHIFT) && meets_steps(bounds, depth_steps) && intersects(slice_mask(bounds), occupied)) {
+        if (covers_tile(bounds, tile, TILE_SHIFT) && meets_steps(bounds, depth_steps) && intersects(slice_mask(bounds), occupied)
+            && (!are_depths_marked || meets_fine_depths(bounds))) {
             candidates[min(atomicAdd(candidate_count, 1), CAPACITY - 1)] = item;
         }
     }
@@ -210,6 +229,7 @@ void build_list(uint kind) {
         return;
     }
     Range parent = parent_range(kind);
+    mark_depths_for(parent);
     bool affordable = parent.count / LANES + 3 * CAPACITY < lists.loop_budget / bitCount(lists.kinds_present);
     uint count = gather(Range(parent.first, affordable ? parent.count : 0));
     if (!affordable || count > CAPACITY) {
@@ -221,6 +241,7 @@ void build_list(uint kind) {
 
 void build_crowded_list(uint kind) {
     Range parent = parent_range(kind);
+    mark_depths_for(parent);
     uint reaching = 0;
     for (uint done = 0; done < parent.count; done += CAPACITY) {
         reaching += prune(gather(Range(parent.first + done, min(parent.count - done, CAPACITY))), kind);

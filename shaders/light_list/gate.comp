@@ -3,15 +3,15 @@
 #include "lib/shared.glsl"
 
 layout(local_size_x = 64) in;
-layout(push_constant) uniform Push { uint first_entry; uint word_count; };
+layout(push_constant) uniform Push { uint first_window; uint window_length; uint word_count; };
 
 layout(scalar) readonly buffer Counters { ListCounters counters; };
 layout(scalar) readonly buffer Arguments { uint arguments[]; };
 layout(scalar) writeonly buffer Gated { uint gated[]; };
 
 void main() {
-    uint word = gl_GlobalInvocationID.x;
+    uint word = gl_GlobalInvocationID.x, copy = gl_GlobalInvocationID.y;
     if (word < word_count) {
-        gated[word] = counters.longest > first_entry ? arguments[word] : 0;
+        gated[copy * word_count + word] = counters.longest > (first_window + copy) * window_length ? arguments[word] : 0;
     }
 }

@@ -6,6 +6,8 @@
 //! The first pass shades as usual. The rest set `LIGHTS_ONLY` and add their lights to it; they are indirect, and do nothing
 //! unless some list reaches them. `lib/windows.glsl` is the shader's side.
 
+use std::ops::Range;
+
 use super::layout::root_ranges;
 use crate::{
     gpu::{
@@ -80,19 +82,22 @@ impl Windows {
 
     /// Lights in compute. The shader must add to what is there if `LIGHTS_ONLY` is set.
     pub fn dispatch(&self, graph: &mut Graph, pass: &str, program: &Program, groups: Groups) {
-        for index in 0..self.count {
-            let groups = match groups {
-                _ if index == 0 => groups,
-                Groups::Direct(counts) => {
-                    let arguments = graph.upload("workgroup counts", &counts);
-                    Groups::Indirect(self.gate(graph, pass, arguments, index), 0)
-                }
-                Groups::Indirect(arguments, offset) => {
-                    Groups::Indirect(self.gate(graph, pass, arguments, index), offset)
-                }
+        let first = self.program(graph, program, 0);
+        graph.dispatch(pass, first, groups);
+        if self.count > 1 {
+            let (arguments, offset) = match groups {
+                Groups::Direct(counts) => (graph.upload("workgroup counts", &counts), 0),
+                Groups::Indirect(arguments, offset) => (arguments, offset),
             };
-            let program = self.program(graph, program, index);
-            graph.dispatch(pass, program, groups);
+            let gated = self.gate(graph, pass, arguments, 1..self.count);
+            for index in 1..self.count {
+                let program = self.program(graph, program, index);
+                graph.dispatch(
+                    pass,
+                    program,
+                    Groups::Indirect(gated, offset + u64::from(index - 1) * arguments.size()),
+                );
+            }
         }
     }
 
@@ -159,7 +164,8 @@ impl Windows {
         mut declare: impl FnMut(&mut Frame, &DrawSet, &Program, bool),
     ) {
         for index in 0..self.count {
-            let commands = if index == 0 { set.commands } else { self.gate(frame.graph, pass, set.commands, index) };
+            let commands =
+                if index == 0 { set.commands } else { self.gate(frame.graph, pass, set.commands, index..index + 1) };
             let program = self.program(frame.graph, program, index);
             declare(frame, &set.rewritten(set.slots, commands), &program, index == 0);
         }
@@ -183,14 +189,14 @@ impl Windows {
         }
     }
 
-    /// A copy of some indirect arguments, which does nothing if no range reaches as far as a window.
-    fn gate(&self, graph: &mut Graph, pass: &str, arguments: BufferId, index: u32) -> BufferId {
+    /// For each of some windows, a copy of indirect arguments that does nothing if no range reaches as far.
+    fn gate(&self, graph: &mut Graph, pass: &str, arguments: BufferId, windows: Range<u32>) -> BufferId {
         let words = arguments.size() as usize / 4;
-        let gated = graph.buffer::<u32>("gated arguments", words);
+        let gated = graph.buffer::<u32>("gated arguments", words * windows.len());
         let program = Program::new(&["light_list/gate.comp"]).bind("counters", self.counters);
         let program =
-            program.bind("arguments", arguments).bind("gated", gated).push(&[index * self.length, words as u32]);
-        graph.dispatch(pass, program, Groups::for_items(words, 64));
+            program.bind("arguments", arguments).bind("gated", gated).push(&[windows.start, self.length, words as u32]);
+        graph.dispatch(pass, program, Groups::Direct([words.div_ceil(64) as u32, windows.len() as u32, 1]));
         gated
     }
 }
