@@ -1,4 +1,7 @@
-//! Compiles `shaders/` to SPIR-V, and writes the GLSL side of the shared structs.
+//! Provides the SPIR-V of `shaders/`, and writes the GLSL side of the shared structs.
+//!
+//! The SPIR-V is shipped in one compressed file, with a hash of its sources. A compiler is needed only if those have
+//! changed, and `tools/ship_shaders.sh` then writes the file again.
 
 use std::{
     collections::BTreeMap,
@@ -6,9 +9,11 @@ use std::{
     error::Error,
     fmt::Write,
     fs,
+    io::{Read, Write as _},
     path::{Path, PathBuf},
 };
 
+use lzma_rust2::{XzOptions, XzReader, XzWriter};
 use rayon::prelude::*;
 
 #[path = "src/gpu/glsl.rs"]
@@ -26,6 +31,7 @@ macro_rules! shared {
         const SHARED_GLSL: &str = concat!(
             "// Generated from Lightloop's shared definitions.\n#ifndef LIB_SHARED\n#define LIB_SHARED\n",
             "#extension GL_EXT_scalar_block_layout : require\n",
+            "#extension GL_EXT_samplerless_texture_functions : require\n",
             $($("//", $constant_doc, "\n",)* "const uint ", stringify!($constant), " = ", $value, ";\n",)*
             $("\n", $("//", $doc, "\n",)* "struct ", stringify!($name), " {\n",
                 $($("    //", $field_doc, "\n",)*
@@ -38,7 +44,18 @@ macro_rules! shared {
 
 include!("src/gpu/shared_definitions.rs");
 
-fn main() -> Result<(), Box<dyn Error>> {
+/// The hash, and then in XZ each shader's length in bytes and its code, in order of name.
+const SHIPPED: &str = "shaders/compiled.bin";
+
+fn main() {
+    if let Err(error) = build() {
+        eprintln!("{error}");
+        std::process::exit(1)
+    }
+}
+
+fn build() -> Result<(), Box<dyn Error>> {
+    println!("cargo::rerun-if-env-changed=LIGHTLOOP_SHIP_SHADERS");
     println!("cargo::rerun-if-changed=shaders");
     let out = PathBuf::from(env::var("OUT_DIR")?);
     let keep_source = env::var_os("CARGO_FEATURE_SHADER_SOURCE").is_some();
@@ -56,19 +73,54 @@ fn main() -> Result<(), Box<dyn Error>> {
         }
         writeln!(spirv, "({name:?}, include_bytes!({:?})),", file_of(name))?;
     }
-    let compile = |(name, source): (&String, &String)| {
+    let shaders: Vec<_> = sources.iter().filter(|(name, _)| !name.ends_with(".glsl")).collect();
+    let (hash, ships) = (hash_of(&sources), env::var_os("LIGHTLOOP_SHIP_SHADERS").is_some());
+    let shipped = fs::read(SHIPPED).unwrap_or_default();
+    let current = shipped.strip_prefix(&hash);
+    println!("cargo::rustc-env=SHIPPED_SHADERS={}", if current.is_some() { "current" } else { "stale" });
+    let compile = |&(name, source): &(&String, &String)| {
         let code = glsl::compile(name, source, keep_source, |name| sources.get(name).cloned())?;
-        let bytes: Vec<u8> = code.iter().flat_map(|word| word.to_le_bytes()).collect();
-        fs::write(out.join(file_of(name)), bytes).map_err(|error| format!("{name}: {error}"))
+        Ok::<Vec<u8>, String>(code.iter().flat_map(|word| word.to_le_bytes()).collect())
     };
-    if let Err(message) = sources.par_iter().filter(|(name, _)| !name.ends_with(".glsl")).try_for_each(compile) {
-        eprintln!("{message}");
-        std::process::exit(1)
+    let codes = match current.filter(|_| !keep_source) {
+        Some(packed) => unpack(packed)?,
+        None => shaders.par_iter().map(compile).collect::<Result<_, _>>()?,
+    };
+    if ships && current.is_none() && !keep_source {
+        fs::write(SHIPPED, [&hash[..], &pack(&codes)?].concat())?;
     }
+    shaders.iter().zip(codes).try_for_each(|((name, _), code)| fs::write(out.join(file_of(name)), code))?;
     fs::write(out.join("spirv.rs"), format!("&[{spirv}]"))?;
     fs::write(out.join("fragments.rs"), format!("&[{fragments}]"))?;
     fs::write(out.join("includes.rs"), format!("&[{includes}]"))?;
     Ok(())
+}
+
+/// FNV-1a.
+fn hash_of(sources: &BTreeMap<String, String>) -> [u8; 8] {
+    let bytes = sources.iter().flat_map(|(name, source)| name.bytes().chain([0]).chain(source.bytes()).chain([0]));
+    bytes
+        .fold(0xcbf2_9ce4_8422_2325_u64, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3))
+        .to_le_bytes()
+}
+
+fn pack(codes: &[Vec<u8>]) -> std::io::Result<Vec<u8>> {
+    let mut writer = XzWriter::new(Vec::new(), XzOptions::with_preset(6))?;
+    codes.iter().try_for_each(|code| writer.write_all(&[&(code.len() as u32).to_le_bytes(), &code[..]].concat()))?;
+    writer.finish()
+}
+
+fn unpack(packed: &[u8]) -> Result<Vec<Vec<u8>>, Box<dyn Error>> {
+    let (mut bytes, mut codes) = (Vec::new(), Vec::new());
+    XzReader::new(packed, false).read_to_end(&mut bytes).map_err(|error| format!("{SHIPPED} is damaged: {error}"))?;
+    let mut rest = &bytes[..];
+    while let Some((length, after)) = rest.split_first_chunk() {
+        let code;
+        (code, rest) =
+            after.split_at_checked(u32::from_le_bytes(*length) as usize).ok_or("a shipped shader is cut short")?;
+        codes.push(code.to_vec());
+    }
+    Ok(codes)
 }
 
 fn file_of(shader: &str) -> String {
@@ -82,7 +134,7 @@ fn read_sources(folder: &Path, prefix: &str, sources: &mut BTreeMap<String, Stri
         if entry.file_type()?.is_dir() {
             read_sources(&entry.path(), &format!("{name}/"), sources)?;
         } else if [".glsl", ".comp", ".vert", ".frag"].iter().any(|ending| name.ends_with(ending)) {
-            sources.insert(name, fs::read_to_string(entry.path())?);
+            sources.insert(name, fs::read_to_string(entry.path())?.replace("\r\n", "\n"));
         }
     }
     Ok(())

@@ -1,13 +1,23 @@
 #!/usr/bin/env bash
 # Checks the last commit as users get it: as a git dependency, and installed from git and from its package.
+# No shader compiler, CMake or Python is on the path.
 # It builds Lightloop three times, so it is a check before a release and not part of tools/test.sh.
 set -euo pipefail
 root=$(cd "$(dirname "$0")/.." && pwd)
 "$root/tools/setup.sh"
-SHADERC_LIB_DIR=$(sed -n 's/^SHADERC_LIB_DIR = "\(.*\)"$/\1/p' "$root/.cargo/config.toml")
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
-export SHADERC_LIB_DIR CARGO_TARGET_DIR=${CARGO_TARGET_DIR:-$work/target}
+export CARGO_TARGET_DIR=${CARGO_TARGET_DIR:-$work/target}
+
+# A path with every program but those that nobody should need.
+mkdir "$work/path"
+IFS=: read -ra folders <<<"$PATH"
+for folder in "${folders[@]}"; do
+    [[ ! -d $folder ]] || find "$folder/" -maxdepth 1 ! -type d -exec ln -s -t "$work/path" {} + 2>/dev/null || true
+done
+rm -f "$work"/path/{glslc,glslang*,cmake,ninja,python*}
+export PATH=$work/path
+unset SHADERC_LIB_DIR VULKAN_SDK LIGHTLOOP_GLSLC
 cd "$work"
 
 echo "== A crate that depends on the library alone"

@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
-# Installs what Lightloop needs on Debian or Ubuntu, and builds shaderc once. It says what it installs.
+# Installs what Lightloop needs on Debian or Ubuntu. It says what it installs. For the tests, it also builds shaderc
+# and unpacks a current Mesa, once.
 # Usage: tools/setup.sh [--tests]
 set -euo pipefail
 cd "$(dirname "$0")/.."
@@ -7,7 +8,7 @@ cd "$(dirname "$0")/.."
 cache=${XDG_CACHE_HOME:-$HOME/.cache}/lightloop
 packages=(build-essential libvulkan1 mesa-vulkan-drivers)
 # Not every release has these. Tests that need a missing one are reported as not run.
-optional=()
+optional=(glslc)
 if [[ ${1:-} == --tests ]]; then
     packages+=(vulkan-validationlayers shellcheck python3 python3-venv xvfb xdotool x11-apps libxkbcommon-x11-0 libxcursor1 libxi6)
     optional+=(chromium-common renderdoccmd python3-renderdoc)
@@ -16,7 +17,7 @@ fi
 shaderc_version=$(sed -n '/^name = "shaderc-sys"$/{n;s/version = "\(.*\)"/\1/p}' Cargo.lock)
 shaderc=${SHADERC_LIB_DIR:-${VULKAN_SDK:+$VULKAN_SDK/lib}}
 must_build_shaderc=false
-if [[ -z $shaderc ]]; then
+if [[ -z $shaderc && ${1:-} == --tests ]]; then
     shaderc=$cache/shaderc-$shaderc_version
     if [[ ! -f $shaderc/libshaderc_combined.a ]]; then
         must_build_shaderc=true
@@ -110,12 +111,16 @@ fi
 if $must_build_shaderc; then
     build_shaderc
 fi
+if [[ ${1:-} == --tests && ! -f $cache/mesa/lavapipe.json ]]; then
+    tools/fetch_mesa.sh "$cache/mesa" || echo "A current Mesa cannot be had on this system."
+fi
+[[ ${1:-} == --tests || ! -f .cargo/config.toml ]] || exit 0
 
 # From here on, plain cargo commands in this folder find both.
 mkdir -p .cargo
 {
     echo "# Written by tools/setup.sh."
     echo "[env]"
-    echo "SHADERC_LIB_DIR = \"$shaderc\""
+    [[ -z $shaderc ]] || echo "SHADERC_LIB_DIR = \"$shaderc\""
     write_layer_manifest
 } >.cargo/config.toml

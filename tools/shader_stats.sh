@@ -11,4 +11,4 @@ if [[ ! -f ${drivers[0]} ]]; then
 fi
 VK_ICD_FILENAMES=$(IFS=: && echo "${drivers[*]}")
 export VK_ICD_FILENAMES RADV_FORCE_FAMILY=${1:-navi21}
-exec cargo run --quiet --locked --features glsl --example shader_stats "${@:2}"
+exec cargo run --quiet --locked --example shader_stats "${@:2}"

@@ -44,7 +44,7 @@ shellcheck tools/*.sh .ci/run
 step "Format, lints and documentation"
 cargo fmt --all --check
 rustfmt --check --edition 2024 tools/peer/src/main.rs src/gpu/shared_definitions.rs
-cargo check --locked --no-default-features
+LIGHTLOOP_GLSLC=none cargo check --locked --no-default-features
 cargo clippy --locked --workspace --no-default-features -- -D warnings
 cargo clippy --locked --all-targets -- -D warnings
 cargo clippy --locked --all-targets --all-features -- -D warnings
@@ -82,6 +82,9 @@ for example in headless custom_pass host_device; do
     echo "$example: $output"
     [[ $output != *"Validation Error"* ]]
 done
+
+step "The self-check"
+"$target/debug/lightloop" check --validate | tail -n 1
 
 step "Other drivers"
 status=0

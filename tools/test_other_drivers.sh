@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# The part of tools/test.sh that runs on SwiftShader and on AMD's compiler.
+# The part of tools/test.sh that runs on SwiftShader, a current lavapipe and AMD's compiler.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
@@ -14,6 +14,15 @@ if swiftshader=$(dpkg -L chromium-common 2>/dev/null | grep 'vk_swiftshader_icd.
 else
     echo "Not run: SwiftShader comes with Debian's chromium-common."
     [[ -z ${CI:-} ]]
+fi
+
+echo "Image tests on a current lavapipe, with ray queries"
+if tools/with_current_mesa.sh true 2>/dev/null; then
+    tools/with_current_mesa.sh cargo test --locked --all-features --test render -- \
+        accuracy:: lists:: crowds:: classic::each traced:: casters:: tracers:: sampled::one_dim glows::maps_masks \
+        transparency:: --skip a_million --skip the_standard_load
+else
+    echo "Not run: it comes from Debian 12's backports."
 fi
 
 echo "Shader budget"

@@ -10,7 +10,7 @@ layout(scalar) buffer Sums { uint sums[][3]; };
 void main() {
     uvec2 pixel = gl_GlobalInvocationID.xy;
     float raw = texelFetch(depth, ivec2(min(pixel, view.size - 1)), 0).x;
-    if (any(greaterThanEqual(pixel, view.size)) || raw == 0.0) {
+    if (any(greaterThanEqual(pixel, view.size)) || raw == 0.0 || is_for_another_part()) {
         return;
     }
     vec3 position = view_position(vec2(pixel) + 0.5, linear_depth(raw));

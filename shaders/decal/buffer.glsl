@@ -6,10 +6,10 @@
 layout(constant_id = 120) const bool BUFFERED_DECALS = false;
 layout(constant_id = 121) const bool DECAL_EMISSION = false;
 
-uniform sampler2D decal_color;
-uniform sampler2D decal_tilt;
-uniform sampler2D decal_finish;
-uniform sampler2D decal_emission;
+uniform texture2D decal_color;
+uniform texture2D decal_tilt;
+uniform texture2D decal_finish;
+uniform texture2D decal_emission;
 
 DecalLayer read_decals(ivec2 pixel) {
     vec4 emission = DECAL_EMISSION ? texelFetch(decal_emission, pixel, 0) : vec4(0.0);

@@ -48,7 +48,7 @@ vec3 scattered_ambience(vec3 position, vec3 to_eye) {
 
 void main() {
     ivec3 cell = ivec3(gl_GlobalInvocationID);
-    if (any(greaterThanEqual(cell.xy, fog.cells.xy))) {
+    if (any(greaterThanEqual(cell.xy, fog.cells.xy)) || is_for_another_part()) {
         return;
     }
     vec2 cell_pixels = vec2(view.size) / vec2(fog.cells.xy), pixel = (vec2(cell.xy) + jitter.xy) * cell_pixels;

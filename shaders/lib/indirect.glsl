@@ -12,7 +12,7 @@ layout(scalar) uniform IndirectBlock { Indirect indirect; };
 layout(scalar) readonly buffer VolumeBlock { vec3 volume_radiance[]; };
 uniform sampler2D sky_maps;
 uniform sampler2D probe_maps;
-uniform sampler2D screen_occlusion;
+uniform texture2D screen_occlusion;
 
 // Whether there is any indirect light, and which sources.
 layout(constant_id = 30) const bool AMBIENT = false;

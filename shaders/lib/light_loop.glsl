@@ -29,7 +29,7 @@ vec3 shade_shared_range(Bsdf bsdf, vec3 position, Range range, bool is_spot) {
     uint lanes = lane_count(), done = 0;
     if (range.count > 0) do {
         uint batch = min(lanes, range.count - done), lane = 0;
-        uint item = pool[range.first + done + min(gl_SubgroupInvocationID, batch - 1)], casting = casting_of(item);
+        uint item = pool[range.first + done + min(LANE, batch - 1)], casting = casting_of(item);
         Light loaded = lights[item];
         do {
             sum += shade_punctual(bsdf, position, shadowed(light_from_lane(loaded, lane), FROM_LANE(casting, lane)), is_spot);
@@ -43,8 +43,8 @@ vec3 shade_range(Bsdf bsdf, vec3 position, Range range, bool is_spot) {
 #ifdef FROM_LANE
     if (SHARED_LISTS && SEVERAL_LISTS) {
         vec3 own = vec3(0.0);
-        for (uvec4 waiting; (waiting = subgroupBallot(range.count > 0)) != uvec4(0);) {
-            uint lane = subgroupBallotFindLSB(waiting);
+        for (uvec4 waiting; (waiting = lanes_where(range.count > 0)) != uvec4(0);) {
+            uint lane = first_of(waiting);
             Range taken = Range(FROM_LANE(range.first, lane), FROM_LANE(range.count, lane));
             vec3 sum = shade_shared_range(bsdf, position, taken, is_spot);
             own = range == taken ? sum : own;

@@ -8,7 +8,7 @@
 #include "lib/receiver.glsl"
 #include "lib/shadows.glsl"
 
-uniform sampler2D sun_mask;
+uniform texture2D sun_mask;
 
 // Whether any directional light has a shadow, cookie or layers; and where the sun's shadow is to be found.
 layout(constant_id = 26) const bool DIRECTIONAL_DETAILS = false;

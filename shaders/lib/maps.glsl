@@ -21,7 +21,7 @@ bool has_map(uint map) {
 
 // A map's place among those that the material has.
 uint map_rank(uint map) {
-    return min(bitCount(MAPS & (1u << map) - 1), MAX_MAPS - 1);
+    return min(bitCount(MAPS & (1u << map) - 1), min(MAX_MAPS, TEXTURE_COUNT) - 1);
 }
 
 // A draw command has one material, so the index is uniform.

@@ -3,7 +3,6 @@
 // Define OFF_DEPTH first for points that are never among them, which leaves these images out.
 #ifndef LIB_ON_SCREEN
 #define LIB_ON_SCREEN
-#extension GL_EXT_samplerless_texture_functions : require
 #include "lib/receiver.glsl"
 #include "shadow/surface_key.glsl"
 

@@ -1,6 +1,6 @@
 // The one tracer: finds what share of light gets along a ray, through a tree of casters that each have a tree of triangles.
 //
-// It needs no stack. Nodes are in depth-first order with a link past their children, so two indices say where a ray is.
+// It is a ray query where the device has those. Ours needs no stack. Nodes are in depth-first order with a link past their children, so two indices say where a ray is.
 #ifndef LIB_TRACER
 #define LIB_TRACER
 #include "lib/bvh.glsl"
@@ -116,8 +116,62 @@ bool cross_caster(ShadowRay ray, uint slot, inout RayProgress progress) {
     return node >= end;
 }
 
+#if __VERSION__ >= 460
+#extension GL_EXT_ray_query : require
+
+layout(constant_id = 79) const bool RAY_QUERY = false;
+layout(binding = 63) uniform accelerationStructureEXT top_structure;
+
+// The share of light that gets past a triangle that a query has met.
+vec3 passed_by_hit(ShadowRay ray, uint slot, uint primitive, vec2 barycentrics, float distance) {
+    Caster caster = read_caster(slot);
+    BvhTriangle triangle = read_triangle(casters[slot].first_triangle + primitive);
+    vec3 face = cross(triangle.corners[1] - triangle.corners[0], triangle.corners[2] - triangle.corners[0]);
+    float height = abs(dot(face, triangle.corners[0] - caster.mesh_from_world * (ray.origin - (caster.position - view.eye))));
+    ++steps_taken;
+    if ((caster.layers & tracing.culling_mask) == 0 || is_own_surface(ray, caster, triangle, face, height, distance)) {
+        return vec3(1.0);
+    }
+    bool is_solid = !(HOLED_CASTERS || GLASS_CASTERS) || casters[slot].look == NONE;
+    return is_solid ? vec3(0.0) : passed_by_look(slot, triangle.label, vec3(1.0 - barycentrics.x - barycentrics.y, barycentrics));
+}
+
+// The hardware ends a ray at the first solid triangle. If that is one that does not count, the ray goes again, and every
+// triangle is looked at.
+vec3 query(ShadowRay ray) {
+    vec3 passed = vec3(1.0);
+    for (uint flags = gl_RayFlagsTerminateOnFirstHitEXT; ray.reach > 0.0; flags |= gl_RayFlagsNoOpaqueEXT) {
+        rayQueryEXT it;
+        rayQueryInitializeEXT(it, top_structure, flags, 255u, ray.origin + tracing.eye_in_structure, 0.0, ray.direction, ray.reach);
+        passed = vec3(1.0);
+        while (passed != vec3(0.0) && rayQueryProceedEXT(it)) {
+            passed *= passed_by_hit(
+                ray, rayQueryGetIntersectionInstanceCustomIndexEXT(it, false), rayQueryGetIntersectionPrimitiveIndexEXT(it, false),
+                rayQueryGetIntersectionBarycentricsEXT(it, false), rayQueryGetIntersectionTEXT(it, false));
+        }
+        if (passed == vec3(0.0) || rayQueryGetIntersectionTypeEXT(it, true) == gl_RayQueryCommittedIntersectionNoneEXT) {
+            break;
+        }
+        passed = passed_by_hit(
+            ray, rayQueryGetIntersectionInstanceCustomIndexEXT(it, true), rayQueryGetIntersectionPrimitiveIndexEXT(it, true),
+            vec2(0.0), rayQueryGetIntersectionTEXT(it, true));
+        if (passed == vec3(0.0) || (flags & gl_RayFlagsNoOpaqueEXT) != 0) {
+            break;
+        }
+    }
+    return passed;
+}
+#else
+const bool RAY_QUERY = false;
+#define query(ray) vec3(1.0)
+#endif
+
 // Takes a ray on from where it has got to. False if the steps run out first; it can then go on in another invocation.
 bool trace(ShadowRay ray, inout RayProgress progress) {
+    if (RAY_QUERY) {
+        progress.passed = query(ray);
+        return true;
+    }
     vec3 origin = ray.origin + view.eye, inverse_direction = finite_inverse(ray.direction);
     uint node = max(progress.nodes.x, tracing.first_node), leaf;
     while ((leaf = next_leaf(node, tracing.end_node, origin, inverse_direction, ray.reach)) != 0) {

@@ -19,8 +19,9 @@ layout(scalar) readonly buffer Occupancy { uvec2 occupancy[]; };
 layout(scalar) buffer Pool { uint pool[]; };
 layout(scalar) writeonly buffer Ranges { Range ranges[]; };
 
-// A count; then, when filling, a place in the pool, which starts past its end if the cluster has no list of its own.
-shared uint cursors[SLICE_COUNT];
+// A count; then, when filling, a place in the pool and the end of the cluster's own room there, if it has any. A compiler
+// may round the two rounds' tests differently, so filling trusts nothing of counting but that room.
+shared uint cursors[SLICE_COUNT], ends[SLICE_COUNT];
 // The most slices that any one item must be tested against.
 shared uint deepest;
 // The parent's items that may reach the tile, unless there are more than this holds.
@@ -143,7 +144,7 @@ void scatter(Range parent, uint kind, uvec2 occupied, bool fill) {
             left &= left - (left.x != 0 ? uvec2(1, 0) : uvec2(0, 1));
             if (reaches_cluster(light, kind, depths, slice)) {
                 uint place = atomicAdd(cursors[slice], 1);
-                if (fill && place < lists.pool_capacity) {
+                if (fill && place < ends[slice]) {
                     pool[place] = item;
                 }
             }
@@ -177,13 +178,14 @@ void build_lists(uint kind, uint shape_kind) {
     bool must_fill = false;
     bool is_occupied = intersects(occupied, slice_mask(slice, slice));
     Range range = is_occupied ? allocate(cursors[slice], parent, must_fill) : parent;
-    ranges[index] = range;
     // No pixel is in a fitted cluster that has no box.
     note_length(FITTED && fitted[slice][0] == NONE ? Range(0, 0) : range);
     note_work(is_occupied ? range : Range(0, 0));
-    cursors[slice] = must_fill ? range.first : lists.pool_capacity;
+    cursors[slice] = range.first;
+    ends[slice] = must_fill ? range.first + range.count : 0;
     barrier();
     scatter(parent, shape_kind, occupied, true);
+    ranges[index] = Range(range.first, must_fill ? min(cursors[slice] - range.first, range.count) : range.count);
 }
 
 void main() {

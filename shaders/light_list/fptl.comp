@@ -130,8 +130,7 @@ bool reaches_row(Light held, uint lane, bool is_spot) {
 
 void prune_detailed(uint count) {
     for (uint i = 0; i < count; ++i) {
-        // The same in every lane; saying so keeps the item's two dozen words out of vector registers.
-        Light light = lights[subgroupBroadcastFirst(candidates[i])];
+        Light light = lights[SAME_IN_ALL(candidates[i])];
         LightDetail detail = details[light.detail];
         bool reaches = false;
         for (uint pixel = 0; pixel < 8; ++pixel) {
@@ -146,7 +145,7 @@ void prune_plain(uint count, bool is_spot) {
     uint lanes = lane_count(), done = 0;
     if (count > 0) do {
         uint batch = min(lanes, count - done), lane = 0, bits = 0;
-        Light held = lights[candidates[done + min(gl_SubgroupInvocationID, batch - 1)]];
+        Light held = lights[candidates[done + min(LANE, batch - 1)]];
         do {
             bits |= uint(reaches_row(held, lane, is_spot)) << lane;
         } while (++lane < batch);
@@ -191,12 +190,13 @@ uint begin_list(uint kind, uint count, Range parent) {
     return list_first[quarter];
 }
 
-// A quarter's eight invocations each write every eighth candidate.
-void write_hits(uint count, uint first) {
+// A quarter's eight invocations each write every eighth candidate, up to the end of the list's room.
+void write_hits(uint count, uint first, uint end) {
     for (uint i = row; i < (first == NOT_FILLED ? 0 : count); i += 8) {
         uint bits = hits[quarter][i >> 5], bit = i & 31u;
-        if ((bits >> bit & 1u) != 0) {
-            pool[first + bitCount(bits & (1u << bit) - 1)] = candidates[i];
+        uint place = first + bitCount(bits & (1u << bit) - 1);
+        if ((bits >> bit & 1u) != 0 && place < end) {
+            pool[place] = candidates[i];
         }
         first += bit >= 24 ? bitCount(bits) : 0;
     }
@@ -235,7 +235,7 @@ void build_list(uint kind) {
     if (!affordable || count > CAPACITY) {
         defer(kind, parent, affordable ? count : lists.loop_budget);
     } else {
-        write_hits(count, begin_list(kind, prune(count, kind), parent));
+        write_hits(count, begin_list(kind, prune(count, kind), parent), NONE);
     }
 }
 
@@ -246,12 +246,15 @@ void build_crowded_list(uint kind) {
     for (uint done = 0; done < parent.count; done += CAPACITY) {
         reaching += prune(gather(Range(parent.first + done, min(parent.count - done, CAPACITY))), kind);
     }
-    uint first = begin_list(kind, reaching, parent);
+    // A compiler may round the two rounds' tests differently, so filling trusts nothing of counting but its room.
+    uint first = begin_list(kind, reaching, parent), written = 0;
     for (uint done = 0; done < parent.count; done += CAPACITY) {
-        uint count = gather(Range(parent.first + done, min(parent.count - done, CAPACITY)));
-        reaching = prune(count, kind);
-        write_hits(count, first);
-        first += first == NOT_FILLED ? 0 : reaching;
+        uint count = gather(Range(parent.first + done, min(parent.count - done, CAPACITY))), found = prune(count, kind);
+        write_hits(count, first == NOT_FILLED ? first : first + written, first + reaching);
+        written += found;
+    }
+    if (row == 0 && first != NOT_FILLED) {
+        publish(kind, Range(first, min(written, reaching)));
     }
 }
 

@@ -15,14 +15,14 @@ layout(rgba16f) writeonly uniform image2D subsurface_tint;
 
 void main() {
     uvec2 wanted;
-    if (!find_pixel(wanted)) {
+    if (!find_pixel(wanted) || is_for_another_part()) {
         return;
     }
     uvec2 pixel = min(wanted, view.size - 1);
     Surface surface = read_gbuffer(ivec2(pixel));
     bool is_lit = pixel == wanted && lights_class(surface.material_class);
     // With shared lists, a lane that has nothing to light still loads for the others.
-    if (SHARED_LISTS ? subgroupBallot(is_lit) == uvec4(0) : !is_lit) {
+    if (SHARED_LISTS ? lanes_where(is_lit) == uvec4(0) : !is_lit) {
         return;
     }
     Bsdf bsdf = bsdf_of(surface);

@@ -73,9 +73,9 @@ void offer_range(Bsdf bsdf, vec3 position, Range range, bool is_spot) {
         OFFER(shade_punctual(bsdf, position, lights[item], is_spot));
     }
     for (uint done = 0, lanes = min(lane_count(), 32); SHARED_LISTS && done < range.count; done += lanes) {
-        uint entry = done + gl_SubgroupInvocationID, item = pool[range.first + min(entry, range.count - 1)], casting = casting_of(item);
+        uint entry = done + LANE, item = pool[range.first + min(entry, range.count - 1)], casting = casting_of(item);
         Light loaded = lights[item];
-        for (uint left = subgroupBallot(entry < range.count && is_in_round(casting)).x; left != 0; left &= left - 1) {
+        for (uint left = lanes_where(LANE < lanes && entry < range.count && is_in_round(casting)).x; left != 0; left &= left - 1) {
             uint lane = findLSB(left);
             offer(FROM_LANE(item, lane), FROM_LANE(casting, lane), shade_punctual(bsdf, position, light_from_lane(loaded, lane), is_spot));
         }
@@ -145,8 +145,8 @@ uint power_of_two_from(uint least) {
 bool is_settled(bool is_in_view) {
     vec3 lit = is_in_view ? imageLoad(lits, band_texel(0)).rgb : vec3(0.0);
     vec3 unshadowed = is_in_view ? imageLoad(wholes, band_texel(0)).rgb : vec3(0.0);
-    bool is_all_lit = subgroupBallot(brightness_of(lit) < 0.999 * brightness_of(unshadowed)) == uvec4(0);
-    return is_all_lit || subgroupBallot(lit != vec3(0.0)) == uvec4(0);
+    bool is_all_lit = lanes_where(brightness_of(lit) < 0.999 * brightness_of(unshadowed)) == uvec4(0);
+    return is_all_lit || lanes_where(lit != vec3(0.0)) == uvec4(0);
 }
 
 void main() {
@@ -162,7 +162,7 @@ void main() {
         winners[place] = vec4(0.0);
         tags[place] = 0;
     }
-    if (SHARED_LISTS ? subgroupBallot(is_lit) != uvec4(0) : is_lit) {
+    if (SHARED_LISTS ? lanes_where(is_lit) != uvec4(0) : is_lit) {
         uint list = list_at(pixel, -surface.position.z);
         skips_list = samples_lights_of(list);
         windows = power_of_two_from(((skips_list ? lists.directional_count : list_length(list)) + LONGEST_WALK - 1) / LONGEST_WALK);

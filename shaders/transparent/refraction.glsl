@@ -4,7 +4,7 @@
 #include "lib/surface.glsl"
 #include "transparent/bend.glsl"
 
-uniform sampler2D opaque_depth;
+uniform texture2D opaque_depth;
 
 float opaque_distance(vec2 pixel) {
     return linear_depth(texelFetch(opaque_depth, clamp(ivec2(pixel), ivec2(0), ivec2(view.size) - 1), 0).x);

@@ -52,7 +52,6 @@ pub(crate) struct LightQuery {
     /// Counts every light as in sight.
     pub keeps_all: bool,
     pub shadows: bool,
-    pub breadth: bool,
 }
 
 /// Finds the lights whose bounding spheres may touch the frustum.
@@ -176,11 +175,9 @@ fn test_spheres(
         finds.farthest = finds.farthest.fast_max(bounded.select(back, -infinity));
         finds.smallest = finds.smallest.fast_min(bounded.select(radius, infinity));
 
-        if query.breadth {
-            let near = depth.fast_max(f32x8::ZERO);
-            let share = radius * radius / ((near * slope.x + offset.x) * (near * slope.y + offset.y) + 1e-30);
-            finds.breadth += inside.select((share * share * 0.5).fast_min(f32x8::ONE), f32x8::ZERO);
-        }
+        let near = depth.fast_max(f32x8::ZERO);
+        let share = radius * radius / ((near * slope.x + offset.x) * (near * slope.y + offset.y) + 1e-30);
+        finds.breadth += inside.select((share * share * 0.5).fast_min(f32x8::ONE), f32x8::ZERO);
 
         let visible = if query.keeps_all { wanted } else { inside.to_bitmask() as u8 };
         let first_slot = (index * LANES) as u32;

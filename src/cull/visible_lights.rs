@@ -141,7 +141,7 @@ impl VisibleLights {
         }
     }
 
-    /// About how many lights fill the view, if asked for. Each counts as the square of its share of it, so that small
+    /// About how many lights fill the view. Each counts as the square of its share of it, so that small
     /// ones, which depth will thin out, count for nothing.
     pub fn breadth(&self) -> f32 {
         self.jobs.iter().map(|job| job.breadth.reduce_add()).sum::<f32>() + self.estimate.breadth

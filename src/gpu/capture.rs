@@ -1,19 +1,37 @@
 //! Frame captures through RenderDoc's in-application API.
 
-use std::{
-    path::{Path, PathBuf},
-    ptr::null,
-};
+use std::path::{Path, PathBuf};
 
-use crate::{Error, Result, error::ensure};
+use crate::{Error, Result};
 
 /// A connection to the RenderDoc that is loaded in this process.
-pub struct RenderDoc(renderdoc::RenderDoc<renderdoc::V141>);
+pub struct RenderDoc(Api);
+
+#[cfg(any(target_os = "linux", windows))]
+type Api = renderdoc::RenderDoc<renderdoc::V141>;
+#[cfg(not(any(target_os = "linux", windows)))]
+type Api = std::convert::Infallible;
 
 impl RenderDoc {
     /// The variable that makes the Vulkan loader add RenderDoc's layer when it is `1`.
     pub const ENABLE_VARIABLE: &str = "ENABLE_VULKAN_RENDERDOC_CAPTURE";
+}
 
+#[cfg(not(any(target_os = "linux", windows)))]
+impl RenderDoc {
+    /// Fails: RenderDoc runs only on Linux and Windows.
+    pub fn connect() -> Result<Self> {
+        Err(Error::Capture("RenderDoc runs only on Linux and Windows".into()))
+    }
+
+    /// It cannot be called, as there is no connection to be had.
+    pub fn capture(&mut self, _: &Path, _: impl FnOnce() -> Result<()>) -> Result<PathBuf> {
+        match self.0 {}
+    }
+}
+
+#[cfg(any(target_os = "linux", windows))]
+impl RenderDoc {
     /// Connects. Call it after the device has been created.
     ///
     /// RenderDoc is loaded if it launched the program, or if [`Self::ENABLE_VARIABLE`] was set at the start.
@@ -29,8 +47,9 @@ impl RenderDoc {
 
     /// Captures all the Vulkan work that `frame` does into a new `.rdc` file in `folder`, and returns its path.
     pub fn capture(&mut self, folder: &Path, frame: impl FnOnce() -> Result<()>) -> Result<PathBuf> {
+        use std::ptr::null;
         let usable = folder.to_str().is_some_and(|text| !text.contains('\0'));
-        ensure!(usable, Capture, "RenderDoc cannot write to {}: the path is not UTF-8", folder.display());
+        crate::error::ensure!(usable, Capture, "RenderDoc cannot write to {}: the path is not UTF-8", folder.display());
         let index = self.0.get_num_captures();
         self.0.set_capture_file_path_template(folder.join("lightloop"));
         // Null handles stand for the only device and no window.

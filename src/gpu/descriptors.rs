@@ -16,6 +16,7 @@ pub(crate) enum Descriptor {
     Buffer(vk::DescriptorBufferInfo),
     Image(vk::DescriptorImageInfo),
     Texels(vk::BufferView),
+    Structure(vk::AccelerationStructureKHR),
 }
 
 pub(super) fn set_layout(
@@ -110,21 +111,32 @@ impl DescriptorPools {
                 Type::SAMPLED_IMAGE,
                 Type::STORAGE_IMAGE,
                 Type::UNIFORM_TEXEL_BUFFER,
+                Type::ACCELERATION_STRUCTURE_KHR,
             ];
             let sizes =
                 types.map(|ty| vk::DescriptorPoolSize { ty, descriptor_count: SETS_PER_POOL * Self::SLOT_DESCRIPTORS });
-            self.pools.push(create_pool(gpu, "frame descriptors", SETS_PER_POOL, &sizes)?);
+            self.pools.push(create_pool(
+                gpu,
+                "frame descriptors",
+                SETS_PER_POOL,
+                &sizes[..sizes.len() - usize::from(!gpu.features.ray_query)],
+            )?);
         }
         self.taken += slots;
         let set = allocate(gpu, name, *self.pools[pool], *pipeline.set_layout)?;
-        let writes: Vec<_> = (pipeline.bindings.iter().zip(descriptors))
-            .map(|(binding, descriptor)| {
+        let mut extensions = vec![vk::WriteDescriptorSetAccelerationStructureKHR::default(); descriptors.len()];
+        let writes: Vec<_> = (pipeline.bindings.iter().zip(descriptors).zip(&mut extensions))
+            .map(|((binding, descriptor), extension)| {
                 let write = vk::WriteDescriptorSet::default().dst_set(set).dst_binding(binding.number);
                 let write = write.descriptor_type(binding.kind.descriptor_type());
                 match descriptor {
                     Descriptor::Buffer(info) => write.buffer_info(std::slice::from_ref(info)),
                     Descriptor::Image(info) => write.image_info(std::slice::from_ref(info)),
                     Descriptor::Texels(view) => write.texel_buffer_view(std::slice::from_ref(view)),
+                    Descriptor::Structure(structure) => {
+                        *extension = extension.acceleration_structures(std::slice::from_ref(structure));
+                        write.descriptor_count(1).push_next(extension)
+                    }
                 }
             })
             .collect();

@@ -8,13 +8,10 @@ use std::{
 use ash::{ext, khr, vk};
 
 use super::{
-    Allocator, Context, DeviceInfo, Features, HostDevice, Requirements, ValidationLog, instance::Instance, memory,
-    requirements, select,
+    Allocator, Context, DeviceInfo, Features, HostDevice, Requirements, ValidationLog, extras::Extras,
+    instance::Instance, memory, quirks::Quirks, requirements, select,
 };
 use crate::{Error, Result, error::ensure};
-
-/// lavapipe ends a shader's loops after 65,535 iterations in all. Shaders keep their long loops under this.
-const LAVAPIPE_LOOP_BUDGET: u32 = 60_000;
 
 /// How to create a [`Device`].
 #[derive(Clone, Debug, Default)]
@@ -24,6 +21,10 @@ pub struct DeviceOptions {
     pub device: Option<String>,
     /// Turns on the Khronos layer with synchronisation checks. A frame in which it finds an error fails.
     pub validate: bool,
+    /// Leaves ray queries off, for tools that cannot follow them.
+    pub without_ray_query: bool,
+    /// Has compute shaders run with one of [`Device::subgroup_sizes`], and not the driver's choice.
+    pub subgroup_size: Option<u32>,
 }
 
 /// A queue and the family that it belongs to.
@@ -58,10 +59,11 @@ pub(crate) struct Gpu {
     pub limits: vk::PhysicalDeviceLimits,
     pub families: Vec<vk::QueueFamilyProperties>,
     pub info: DeviceInfo,
-    /// Loop iterations that one shader invocation may safely run, if the driver has such a limit.
-    pub loop_budget: Option<u32>,
-    /// Whether the driver needs `fold_constants` and `prune_calls`.
-    pub needs_folding: bool,
+    pub quirks: Quirks,
+    /// The functions of `VK_KHR_acceleration_structure`, if ray queries are enabled.
+    pub structures: Option<khr::acceleration_structure::Device>,
+    /// What compute shaders must run with.
+    pub subgroup_size: Option<u32>,
     pub allocated_bytes: AtomicU64,
     /// Held while using a queue, which a window may do from another thread as it closes.
     pub queue_turn: parking_lot::Mutex<()>,
@@ -73,6 +75,7 @@ pub(crate) struct Gpu {
 pub(super) struct OurDevice {
     device: ash::Device,
     pub extensions: Vec<&'static CStr>,
+    subgroup_size: Option<u32>,
     pub instance: Instance,
 }
 
@@ -109,6 +112,17 @@ impl Device {
         self.0.features
     }
 
+    /// Its limits.
+    pub fn limits(&self) -> &vk::PhysicalDeviceLimits {
+        &self.0.limits
+    }
+
+    /// The sizes that [`DeviceOptions::subgroup_size`] can ask for. There are none if the driver offers no choice.
+    pub fn subgroup_sizes(&self) -> Vec<u32> {
+        // SAFETY: the handles belong together.
+        unsafe { select::subgroup_sizes(&self.0.instance, self.0.physical) }
+    }
+
     /// The raw handles, for Vulkan work of your own on this device. They live as long as it does.
     pub fn handles(&self) -> HostDevice {
         let gpu = &self.0;
@@ -140,6 +154,17 @@ impl Device {
                 instance.raw.get_physical_device_queue_family_properties(physical),
             )
         };
+        let mut extras = Extras::find(&instance, physical, &mut needs.optional);
+        if !options.without_ray_query && !needs.uses_stand_ins {
+            // SAFETY: as above.
+            unsafe { needs.add_ray_query(&instance.raw, physical) };
+        }
+        if let Some(size) = options.subgroup_size {
+            // SAFETY: as above.
+            let sizes = unsafe { select::subgroup_sizes(&instance.raw, physical) };
+            ensure!(sizes.contains(&size), NoDevice, "the device has no subgroups of {size} to choose, only {sizes:?}");
+            needs.vulkan13.subgroup_size_control = vk::TRUE;
+        }
         let queues =
             select::choose_queues(&families).ok_or(Error::NoDevice("the device has no graphics queue".into()))?;
         let priorities = [1.0; 2];
@@ -164,15 +189,11 @@ impl Device {
             true => info.push_next(&mut rendering).push_next(&mut synchronization).push_next(&mut state),
             false => info.push_next(&mut needs.vulkan13),
         };
-        let mut extensions = [&needs.extensions, device_extensions].concat();
-        let mut statistics =
-            vk::PhysicalDevicePipelineExecutablePropertiesFeaturesKHR::default().pipeline_executable_info(true);
-        if has_extension(&instance, physical, khr::pipeline_executable_properties::NAME) {
-            extensions.push(khr::pipeline_executable_properties::NAME);
-            info = info.push_next(&mut statistics);
+        if needs.optional.ray_query {
+            info = info.push_next(&mut needs.acceleration_structure).push_next(&mut needs.ray_query);
         }
-        needs.optional.calibrated_timestamps = has_device_clock(&instance, physical);
-        extensions.extend(needs.optional.calibrated_timestamps.then_some(ext::calibrated_timestamps::NAME));
+        info.p_next = extras.chain(info.p_next.cast_mut());
+        let extensions = [&needs.extensions, device_extensions, &extras.extensions].concat();
         let names: Vec<_> = extensions.iter().map(|name| name.as_ptr()).collect();
         // SAFETY: the device offers all that is enabled, and the queues fetched are those asked for.
         unsafe {
@@ -186,7 +207,7 @@ impl Device {
                 enabled: Features { debug_names: instance.has_debug_utils, ..needs.optional },
                 ..HostDevice::new(&instance.raw, physical, &device, queue(queues.graphics))
             };
-            Self::assemble(host, Some(OurDevice { device, extensions, instance }))
+            Self::assemble(host, Some(OurDevice { device, extensions, subgroup_size: options.subgroup_size, instance }))
         }
     }
 
@@ -222,10 +243,11 @@ impl Device {
             debug: enabled.debug_names.then(|| ext::debug_utils::Device::new(&instance, &device)),
             calibration: (enabled.calibrated_timestamps)
                 .then(|| ext::calibrated_timestamps::Device::new(&instance, &device)),
-            allocator: allocator.map_or_else(|| memory::default_allocator(&instance, physical, &device), Ok)?,
-            loop_budget: (driver.driver_id == vk::DriverId::MESA_LLVMPIPE).then_some(LAVAPIPE_LOOP_BUDGET),
-            needs_folding: [vk::DriverId::GOOGLE_SWIFTSHADER, vk::DriverId::MESA_LLVMPIPE, vk::DriverId::MESA_RADV]
-                .contains(&driver.driver_id),
+            allocator: allocator
+                .map_or_else(|| memory::default_allocator(&instance, physical, &device, enabled.ray_query), Ok)?,
+            quirks: Quirks::of(driver.driver_id, &driver.driver_info_as_c_str().unwrap_or_default().to_string_lossy()),
+            structures: enabled.ray_query.then(|| khr::acceleration_structure::Device::new(&instance, &device)),
+            subgroup_size: ours.as_ref().and_then(|ours| ours.subgroup_size),
             allocated_bytes: AtomicU64::new(0),
             queue_turn: Default::default(),
             features: enabled,
@@ -247,18 +269,19 @@ impl Device {
     }
 }
 
+impl Gpu {
+    /// Whether lanes that branch alike are sure to be together, so that they can share a list's lights.
+    pub fn subgroups_rejoin(&self) -> bool {
+        self.features.maximal_reconvergence
+            || self.features.subgroup_uniform_control_flow
+            || self.quirks.runs_in_lockstep
+    }
+}
+
 impl std::fmt::Debug for Device {
     fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
         write!(f, "Device({})", self.info())
     }
-}
-
-fn has_device_clock(instance: &Instance, physical: vk::PhysicalDevice) -> bool {
-    let calibration = ext::calibrated_timestamps::Instance::new(&instance.entry, &instance.raw);
-    // SAFETY: a plain query, made only if the device has the extension.
-    let domains = || unsafe { calibration.get_physical_device_calibrateable_time_domains(physical) };
-    has_extension(instance, physical, ext::calibrated_timestamps::NAME)
-        && domains().is_ok_and(|all| all.contains(&vk::TimeDomainEXT::DEVICE))
 }
 
 fn has_extension(instance: &Instance, physical: vk::PhysicalDevice, name: &CStr) -> bool {

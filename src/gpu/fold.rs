@@ -1,7 +1,4 @@
-//! Turns a shader's specialisation constants into plain ones, for software drivers.
-//!
-//! SwiftShader does not work out expressions of them such as `A || B`, so it would compile every feature that is switched off,
-//! which takes it minutes and gigabytes.
+//! Turns a shader's specialisation constants into plain ones, so that `prune` can tell what they switch off.
 
 use std::collections::{HashMap, HashSet};
 

@@ -5,13 +5,20 @@ use std::{
     sync::Arc,
 };
 
-use ash::{ext, vk};
+use ash::{ext, khr, vk};
 use parking_lot::Mutex;
 
 use super::Context;
 use crate::{Error, Result, error::ensure};
 
 const VALIDATION_LAYER: &CStr = c"VK_LAYER_KHRONOS_validation";
+
+/// Where macOS has the loader, which it does not look in by itself.
+const ELSEWHERE: &[&str] = if cfg!(target_os = "macos") {
+    &["/usr/local/lib/libvulkan.1.dylib", "/opt/homebrew/lib/libvulkan.1.dylib"]
+} else {
+    &[]
+};
 
 pub(super) const DRIVER_ADVICE: &str = "install your GPU's Vulkan driver, or a software one \
     (Debian and Ubuntu: apt install libvulkan1 mesa-vulkan-drivers)";
@@ -42,14 +49,22 @@ pub(super) struct Instance {
 impl Instance {
     pub fn new(validate: bool, extra_extensions: &[*const c_char]) -> Result<Self> {
         // SAFETY: loading the system's Vulkan library runs only its own initialisers.
-        let entry = unsafe { ash::Entry::load() }
-            .map_err(|_| Error::NoDevice(format!("the Vulkan loader is missing: {DRIVER_ADVICE}")))?;
+        let entry = unsafe {
+            ash::Entry::load()
+                .or_else(|error| ELSEWHERE.iter().find_map(|path| ash::Entry::load_from(path).ok()).ok_or(error))
+        }
+        .map_err(|_| Error::NoDevice(format!("the Vulkan loader is missing: {DRIVER_ADVICE}")))?;
         let has_debug_utils = has_extension(&entry, None, ext::debug_utils::NAME);
         let mut extensions = extra_extensions.to_vec();
         extensions.extend(has_debug_utils.then_some(ext::debug_utils::NAME.as_ptr()));
 
         let application = vk::ApplicationInfo::default().engine_name(c"Lightloop").api_version(vk::API_VERSION_1_3);
         let mut info = vk::InstanceCreateInfo::default().application_info(&application);
+        // Without this, the loader hides MoltenVK.
+        if has_extension(&entry, None, khr::portability_enumeration::NAME) {
+            extensions.push(khr::portability_enumeration::NAME.as_ptr());
+            info = info.flags(vk::InstanceCreateFlags::ENUMERATE_PORTABILITY_KHR);
+        }
         let layers = [VALIDATION_LAYER.as_ptr()];
         let enabled = [vk::ValidationFeatureEnableEXT::SYNCHRONIZATION_VALIDATION];
         let mut features = vk::ValidationFeaturesEXT::default().enabled_validation_features(&enabled);
@@ -92,8 +107,12 @@ impl Instance {
 
     fn listen(&mut self) -> Result<()> {
         let info = vk::DebugUtilsMessengerCreateInfoEXT::default()
-            .message_severity(vk::DebugUtilsMessageSeverityFlagsEXT::ERROR)
-            .message_type(vk::DebugUtilsMessageTypeFlagsEXT::VALIDATION)
+            .message_severity(
+                vk::DebugUtilsMessageSeverityFlagsEXT::ERROR | vk::DebugUtilsMessageSeverityFlagsEXT::WARNING,
+            )
+            .message_type(
+                vk::DebugUtilsMessageTypeFlagsEXT::VALIDATION | vk::DebugUtilsMessageTypeFlagsEXT::PERFORMANCE,
+            )
             .pfn_user_callback(Some(record_error))
             .user_data(Arc::as_ptr(&self.log.0).cast_mut().cast());
         let debug = ext::debug_utils::Instance::new(&self.entry, &self.raw);
@@ -135,7 +154,7 @@ fn has_extension(entry: &ash::Entry, layer: Option<&CStr>, name: &CStr) -> bool 
 }
 
 unsafe extern "system" fn record_error(
-    _: vk::DebugUtilsMessageSeverityFlagsEXT,
+    severity: vk::DebugUtilsMessageSeverityFlagsEXT,
     _: vk::DebugUtilsMessageTypeFlagsEXT,
     data: *const vk::DebugUtilsMessengerCallbackDataEXT,
     log: *mut c_void,
@@ -144,6 +163,11 @@ unsafe extern "system" fn record_error(
     let (id, message, log) =
         unsafe { ((*data).message_id_name_as_c_str(), (*data).message_as_c_str(), &*log.cast::<Mutex<Vec<String>>>()) };
     let [id, message] = [id, message].map(|text| text.unwrap_or_default().to_string_lossy());
-    log.lock().push(format!("[{id}] {message}"));
+    // Pipelines are pruned so as not to draw these warnings, which would fill a host's own log.
+    if severity == vk::DebugUtilsMessageSeverityFlagsEXT::ERROR
+        || ["OutputNotConsumed", "InputNotProduced"].iter().any(|it| id.contains(it))
+    {
+        log.lock().push(format!("[{id}] {message}"));
+    }
     vk::FALSE
 }

@@ -19,7 +19,8 @@ const BLOCK_BYTES: u64 = 32 << 20;
 ///
 /// # Safety
 /// The memory returned meets the request, overlaps no other, and stays valid until it is freed. Unless the use is
-/// [`MemoryUse::Device`], it is host-coherent and mapped.
+/// [`MemoryUse::Device`], it is host-coherent and mapped. If [`Features::ray_query`](super::Features) is on, it was
+/// allocated with `VK_MEMORY_ALLOCATE_DEVICE_ADDRESS_BIT`.
 pub unsafe trait Allocator: Send + Sync {
     /// Finds memory, or fails with `ERROR_OUT_OF_DEVICE_MEMORY`.
     fn allocate(&self, request: &MemoryRequest) -> VkResult<Memory>;
@@ -125,13 +126,14 @@ pub(super) fn default_allocator(
     instance: &ash::Instance,
     physical_device: vk::PhysicalDevice,
     device: &ash::Device,
+    buffer_device_address: bool,
 ) -> Result<Arc<dyn Allocator>> {
     let allocator = vulkan::Allocator::new(&vulkan::AllocatorCreateDesc {
         instance: instance.clone(),
         device: device.clone(),
         physical_device,
         debug_settings: Default::default(),
-        buffer_device_address: false,
+        buffer_device_address,
         allocation_sizes: AllocationSizes::new(BLOCK_BYTES, BLOCK_BYTES),
     });
     Ok(Arc::new(Mutex::new(allocator.map_err(|cause| Error::Vulkan(format!("creating the allocator: {cause}")))?)))

@@ -7,8 +7,9 @@ mod buffer;
 mod capture;
 mod descriptors;
 mod device;
+mod extras;
+mod flow;
 mod fold;
-#[cfg(feature = "glsl")]
 mod glsl;
 mod host;
 mod image;
@@ -18,6 +19,7 @@ mod object;
 mod pipeline;
 mod pipeline_cache;
 mod prune;
+mod quirks;
 mod raster;
 mod requirements;
 mod select;
@@ -26,8 +28,10 @@ mod shader;
 mod shared_macros;
 pub(crate) mod shared;
 mod statistics;
+mod structure;
 #[cfg(feature = "present")]
 mod swapchain;
+mod variant;
 mod words;
 
 #[cfg(feature = "present")]
@@ -41,6 +45,7 @@ pub(crate) use self::{
     pipeline::{Pipeline, PipelineKey, Pipelines},
     raster::RasterKey,
     shader::{BindingKind, Shaders},
+    structure::Contents,
 };
 pub use self::{
     capture::RenderDoc,

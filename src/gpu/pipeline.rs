@@ -11,8 +11,8 @@ use ash::vk;
 use rayon::prelude::*;
 
 use super::{
-    BindingKind, Gpu, Owned, RasterKey, Shaders, descriptors::set_layout, fold::fold_constants,
-    pipeline_cache::PipelineCache, prune::prune_calls, raster, shader::Shader, shared::MAX_MAPS,
+    BindingKind, Gpu, Owned, RasterKey, Shaders, descriptors::set_layout, pipeline_cache::PipelineCache, raster,
+    shader::Shader, shared::MAX_MAPS, variant::Variant,
 };
 use crate::{Error, Result, error::ensure, scene::SurfaceShader};
 
@@ -56,7 +56,7 @@ impl Pipeline {
 /// A pipeline that the driver has yet to compile.
 struct Order {
     key: PipelineKey,
-    shaders: Vec<Arc<Shader>>,
+    variants: Vec<Variant>,
     pipeline: Arc<Pipeline>,
 }
 
@@ -108,9 +108,10 @@ impl Pipelines {
         let pipeline = match self.known.get(&key) {
             Some(pipeline) => pipeline.clone(),
             None => {
-                let pipeline = Arc::new(self.lay_out(&key, &shaders)?);
+                let variants = self.variants(&key, &shaders)?;
+                let pipeline = Arc::new(self.lay_out(&key, &variants)?);
                 self.known.insert(key.clone(), pipeline.clone());
-                self.orders.push(Order { key, shaders, pipeline: pipeline.clone() });
+                self.orders.push(Order { key, variants, pipeline: pipeline.clone() });
                 pipeline
             }
         };
@@ -151,7 +152,26 @@ impl Pipelines {
         Ok(())
     }
 
-    fn lay_out(&self, key: &PipelineKey, shaders: &[Arc<Shader>]) -> Result<Pipeline> {
+    fn variants(&self, key: &PipelineKey, shaders: &[Arc<Shader>]) -> Result<Vec<Variant>> {
+        let implied = [
+            ("TEXTURE_COUNT", self.gpu.texture_set_capacity()),
+            ("BINDLESS", self.gpu.features.bindless_textures.into()),
+            ("SEVERAL_SAMPLES", key.raster.as_ref().is_some_and(|raster| raster.samples > 1).into()),
+        ];
+        let constants: Vec<_> = key.constants.iter().map(|(name, value)| (&**name, *value)).chain(implied).collect();
+        let attachments = key.raster.as_ref().map_or(0, |raster| raster.color_formats.len() as u32);
+        let variant = |(place, shader): (usize, &Arc<Shader>)| {
+            let is_read = |location: u32| match shaders.get(place + 1) {
+                Some(next) => next.input_locations.contains(&location),
+                None => shader.stage == vk::ShaderStageFlags::FRAGMENT && location < attachments,
+            };
+            Variant::new(&self.gpu, shader, &constants, is_read)
+        };
+        shaders.iter().enumerate().map(variant).collect()
+    }
+
+    fn lay_out(&self, key: &PipelineKey, variants: &[Variant]) -> Result<Pipeline> {
+        let shaders: Vec<_> = variants.iter().map(|variant| &variant.shader).collect();
         let (gpu, name) = (&self.gpu, key.shaders.join(" + "));
         let found: Vec<_> = shaders.iter().map(|shader| shader.stage).collect();
         let wanted: &[_] = match key.raster {
@@ -161,14 +181,14 @@ impl Pipelines {
         ensure!(wanted.starts_with(&found), Pass, "{name}: this pass needs {wanted:?} shaders, not {found:?}");
         let stages = found.into_iter().fold(vk::ShaderStageFlags::empty(), |all, stage| all | stage);
 
-        let bindings = list_bindings(shaders)?;
+        let bindings = list_bindings(variants)?;
         let describe = |it: &PipelineBinding| {
             let binding = vk::DescriptorSetLayoutBinding::default().binding(it.number).descriptor_count(1);
             binding.descriptor_type(it.kind.descriptor_type()).stage_flags(it.stages)
         };
         let set_layout = set_layout(gpu, &name, &bindings.iter().map(describe).collect::<Vec<_>>())?;
         let uses_texture_set = shaders.iter().any(|shader| shader.uses_texture_set);
-        check_fragment_images(gpu, &name, &bindings, uses_texture_set)?;
+        check_images(gpu, &name, &bindings, uses_texture_set)?;
         let sets = [*set_layout, *self.texture_layout];
         let push = [vk::PushConstantRange { stage_flags: stages, offset: 0, size: PUSH_BYTES }];
         let push_bytes = shaders.iter().map(|shader| shader.push_bytes).max().unwrap_or(0);
@@ -187,29 +207,32 @@ impl Pipelines {
 
 impl Order {
     fn compile(&self, gpu: &Arc<Gpu>, cache: vk::PipelineCache, flags: vk::PipelineCreateFlags) -> Result<()> {
-        let (Self { key, shaders, pipeline }, name) = (self, self.key.shaders.join(" + "));
+        let (Self { key, variants, pipeline }, name) = (self, self.key.shaders.join(" + "));
         tracing::debug!("compiling {name} with {:?}", key.constants);
-        let implied = [
-            ("TEXTURE_COUNT", gpu.texture_set_capacity()),
-            ("BINDLESS", gpu.features.bindless_textures.into()),
-            ("SEVERAL_SAMPLES", key.raster.as_ref().is_some_and(|raster| raster.samples > 1).into()),
-        ];
-        let constants: Vec<_> = key.constants.iter().map(|(name, value)| (&**name, *value)).chain(implied).collect();
-        let modules = shaders.iter().map(|it| Module::new(gpu, it, &constants)).collect::<Result<Vec<_>>>()?;
-        let specializations: Vec<_> = modules.iter().map(Module::specialization).collect();
-        let stage_infos: Vec<_> = (shaders.iter().zip(&modules).zip(&specializations))
-            .map(|((shader, module), specialization)| {
-                let stage = vk::PipelineShaderStageCreateInfo::default().stage(shader.stage).name(c"main");
-                stage.module(*module.handle).specialization_info(specialization)
+        let module = |Variant { shader, code }: &Variant| {
+            // SAFETY: built-in code comes from shaderc, and added code from `Spirv`, whose maker vouches for it.
+            gpu.own(&shader.name, unsafe {
+                gpu.device.create_shader_module(&vk::ShaderModuleCreateInfo::default().code(code), None)
+            })
+        };
+        let modules = variants.iter().map(module).collect::<Result<Vec<_>>>()?;
+        let stage_infos: Vec<_> = (variants.iter().zip(&modules))
+            .map(|(it, module)| {
+                vk::PipelineShaderStageCreateInfo::default().stage(it.shader.stage).name(c"main").module(**module)
             })
             .collect();
         let created = match &key.raster {
             Some(state) => {
-                let attributes = raster::vertex_attributes(&name, &shaders[0].input_locations)?;
-                raster::create(gpu, cache, state, &stage_infos, *pipeline.layout, attributes)
+                let attributes = raster::vertex_attributes(&name, &variants[0].shader.input_locations)?;
+                let written = variants.get(1).map_or(Vec::new(), Variant::output_locations);
+                raster::create(gpu, cache, state, &stage_infos, *pipeline.layout, (attributes, written))
             }
             None => {
-                let info = vk::ComputePipelineCreateInfo::default().stage(stage_infos[0]).layout(*pipeline.layout);
+                let mut size = vk::PipelineShaderStageRequiredSubgroupSizeCreateInfo::default();
+                size.required_subgroup_size = gpu.subgroup_size.unwrap_or(0);
+                let stage =
+                    if gpu.subgroup_size.is_some() { stage_infos[0].push_next(&mut size) } else { stage_infos[0] };
+                let info = vk::ComputePipelineCreateInfo::default().stage(stage).layout(*pipeline.layout);
                 // SAFETY: everything that the create info refers to is alive, and a cache synchronises itself.
                 unsafe { gpu.device.create_compute_pipelines(cache, &[info.flags(flags)], None) }
             }
@@ -220,15 +243,19 @@ impl Order {
     }
 }
 
-/// A lavapipe too old to index textures claims room for 128 images, and writes past its own arrays after 32.
-fn check_fragment_images(gpu: &Gpu, name: &str, bindings: &[PipelineBinding], uses_texture_set: bool) -> Result<()> {
-    const MOST: usize = 32;
-    let is_image =
-        |it: &&PipelineBinding| matches!(it.kind, BindingKind::Sampled | BindingKind::Fetched | BindingKind::Texels);
-    let own = bindings.iter().filter(is_image).filter(|it| it.stages.contains(vk::ShaderStageFlags::FRAGMENT)).count();
-    let count = own + if uses_texture_set { MAX_MAPS as usize } else { 0 };
-    let is_limited = gpu.loop_budget.is_some() && !gpu.features.bindless_textures;
-    ensure!(count <= MOST || !is_limited, Limit, "{name} reads {count} images, and this driver allows {MOST}");
+fn check_images(gpu: &Gpu, name: &str, bindings: &[PipelineBinding], uses_texture_set: bool) -> Result<()> {
+    let count = |stage: vk::ShaderStageFlags, kinds: &[BindingKind]| {
+        let own = bindings.iter().filter(|it| it.stages.contains(stage) && kinds.contains(&it.kind)).count() as u32;
+        own + if uses_texture_set { gpu.texture_set_capacity() } else { 0 }
+    };
+    let images =
+        count(vk::ShaderStageFlags::FRAGMENT, &[BindingKind::Sampled, BindingKind::Fetched, BindingKind::Texels]);
+    let most = gpu.quirks.fragment_images.unwrap_or(u32::MAX);
+    ensure!(images <= most, Limit, "{name} reads {images} images, and this driver allows {most}");
+    for stage in [vk::ShaderStageFlags::VERTEX, vk::ShaderStageFlags::FRAGMENT, vk::ShaderStageFlags::COMPUTE] {
+        let (samplers, most) = (count(stage, &[BindingKind::Sampled]), gpu.limits.max_per_stage_descriptor_samplers);
+        ensure!(samplers <= most, Limit, "{name} has {samplers} samplers, and this device allows {most}");
+    }
     Ok(())
 }
 
@@ -241,43 +268,15 @@ impl Gpu {
         let images = limits.max_per_stage_descriptor_sampled_images.saturating_sub(RESERVED);
         let most = limits.max_per_stage_descriptor_samplers.min(images);
         let shared = most.min(limits.max_per_stage_resources / 2).saturating_sub(RESERVED).min(1024);
-        if self.features.bindless_textures { shared.max(MAX_MAPS) } else { MAX_MAPS }
+        // Built-in passes need only half of that.
+        let one_material = MAX_MAPS.min(limits.max_per_stage_descriptor_samplers.saturating_sub(RESERVED / 2));
+        if self.features.bindless_textures { shared.max(one_material) } else { one_material }
     }
 }
 
-/// A shader module and its share of the specialisation constants.
-struct Module {
-    handle: Owned<vk::ShaderModule>,
-    entries: Vec<vk::SpecializationMapEntry>,
-    values: Vec<u32>,
-}
-
-impl Module {
-    fn new(gpu: &Arc<Gpu>, shader: &Shader, constants: &[(&str, u32)]) -> Result<Self> {
-        let value_of = |name: &str| constants.iter().rfind(|(given, _)| *given == name).map(|it| it.1);
-        let given = shader.constants.iter().filter_map(|(name, id)| Some((*id, value_of(name)?)));
-        let folded = gpu.needs_folding.then(|| fold_constants(&shader.code, &given.clone().collect()));
-        let folded = folded.map(|code| prune_calls(&code).unwrap_or(code));
-        let info = vk::ShaderModuleCreateInfo::default().code(folded.as_deref().unwrap_or(&shader.code));
-        // SAFETY: built-in code comes from shaderc, and added code from `Spirv`, whose maker vouches for it.
-        let handle = gpu.own(&shader.name, unsafe { gpu.device.create_shader_module(&info, None) })?;
-        let mut module = Self { handle, entries: Vec::new(), values: Vec::new() };
-        for (constant_id, value) in given.filter(|_| folded.is_none()) {
-            let offset = 4 * module.values.len() as u32;
-            module.entries.push(vk::SpecializationMapEntry { constant_id, offset, size: 4 });
-            module.values.push(value);
-        }
-        Ok(module)
-    }
-
-    fn specialization(&self) -> vk::SpecializationInfo<'_> {
-        vk::SpecializationInfo::default().map_entries(&self.entries).data(bytemuck::cast_slice(&self.values))
-    }
-}
-
-fn list_bindings(shaders: &[Arc<Shader>]) -> Result<Vec<PipelineBinding>> {
+fn list_bindings(variants: &[Variant]) -> Result<Vec<PipelineBinding>> {
     let mut all: Vec<PipelineBinding> = Vec::new();
-    for (shader, binding) in shaders.iter().flat_map(|shader| shader.bindings.iter().map(move |it| (shader, it))) {
+    for (shader, binding) in variants.iter().flat_map(|variant| variant.bindings().map(|it| (&variant.shader, it))) {
         let (name, number, kind) = (binding.name.clone(), binding.number, binding.kind);
         ensure!(all.iter().all(|it| it.number != number), Pass, "{}: `{name}` shares its binding", shader.name);
         all.push(PipelineBinding { name, number, kind, stages: shader.stage });

@@ -1,101 +1,117 @@
-//! Removes the calls that a shader's constants rule out, and the functions that nothing then calls.
+//! Removes the code that a shader's constants rule out, and the functions and resources that nothing then uses.
 //!
-//! SwiftShader and Mesa's drivers inline everything before they drop what is switched off, which is most of the light loop
-//! and much of their time to build a pipeline. Blocks and branches stay as they are, so the structure remains valid.
+//! Drivers inline everything before they drop what is switched off, which is most of the light loop and much of their time
+//! to build a pipeline; and a resource counts against their limits whether it is used or not. Blocks and branches stay as
+//! they are, so the structure remains valid.
 
 use std::collections::{HashMap, HashSet};
 
-use spirq::spirv::Op;
+use spirq::spirv::{Capability, Decoration, ExecutionModel, Op, StorageClass};
 
-use super::fold::{HEADER_WORDS, instructions};
+use super::{
+    flow::Flow,
+    fold::{HEADER_WORDS, instructions},
+};
 
-/// Follows a function's blocks in order, to find those that can run.
-#[derive(Default)]
-struct Flow {
-    truths: HashMap<u32, bool>,
-    /// The branches that can be taken, from and to.
-    edges: HashSet<(u32, u32)>,
-    reached: HashSet<u32>,
-    passed: HashSet<u32>,
-    block: u32,
+/// One instruction, and the function that it is in or 0.
+struct Line {
+    function: u32,
+    op: Op,
+    words: Vec<u32>,
 }
 
-impl Flow {
-    /// Takes in an instruction. `None` if it reaches a block that was passed as dead, which no GLSL compiler's order does.
-    fn step(&mut self, op: Op, operands: &[u32]) -> Option<()> {
-        let truth = |id: &u32| self.truths.get(id).copied();
-        let either = |ids: [u32; 2], value: bool| match ids.each_ref().map(truth) {
-            pair if pair.contains(&Some(value)) => Some(value),
-            pair => pair[0].and(pair[1]),
-        };
-        let found = match (op, operands) {
-            (Op::ConstantTrue | Op::ConstantFalse, _) => Some(op == Op::ConstantTrue),
-            (Op::LogicalNot, [_, _, a]) => truth(a).map(|it| !it),
-            (Op::LogicalAnd | Op::LogicalOr, &[_, _, a, b]) => either([a, b], op == Op::LogicalOr),
-            (Op::Phi, [_, _, pairs @ ..]) => {
-                let may_arrive = |[_, from]: &&[u32; 2]| {
-                    *from == self.block || !self.passed.contains(from) || self.edges.contains(&(*from, self.block))
-                };
-                let values = pairs.as_chunks().0.iter().filter(may_arrive).map(|[value, _]| truth(value));
-                values.reduce(|a, b| a.filter(|_| a == b)).flatten()
-            }
-            (Op::Function, _) => {
-                self.block = 0;
-                None
-            }
-            (Op::Label, &[label]) => {
-                self.reached.extend((self.block == 0).then_some(label));
-                self.passed.insert(label);
-                self.block = label;
-                None
-            }
-            (Op::Branch | Op::Switch, targets) => return self.branch(targets),
-            (Op::BranchConditional, &[condition, yes, no, ..]) => {
-                return self.branch(&truth(&condition).map_or([yes, no], |it| [if it { yes } else { no }; 2]));
-            }
-            _ => None,
-        };
-        self.truths.extend(operands.get(1).copied().zip(found));
-        Some(())
+/// `None` if the code is best left as it is. `is_read` says which of its output locations anything reads.
+pub(super) fn prune(code: &[u32], is_read: impl Fn(u32) -> bool) -> Option<Vec<u32>> {
+    let (mut lines, mut gone) = without_dead_code(code)?;
+    let (unread, outputs) = (unread_outputs(&lines, is_read), variables(&lines, &[StorageClass::Output]));
+    lines.retain(|line| !(line.op == Op::Store && line.words.get(1).is_some_and(|it| unread.contains(it))));
+    let used: HashSet<u32> =
+        lines.iter().filter(|line| line.function != 0).flat_map(possible_variables).copied().collect();
+    // The next stage may declare an output that it does not read, but nothing follows a fragment shader.
+    let is_fragment =
+        lines.iter().any(|it| it.op == Op::EntryPoint && it.words.get(1) == Some(&(ExecutionModel::Fragment as u32)));
+    let resources = [
+        StorageClass::UniformConstant,
+        StorageClass::Uniform,
+        StorageClass::StorageBuffer,
+        StorageClass::Private,
+        StorageClass::Workgroup,
+    ];
+    let idle = variables(&lines, &resources)
+        .into_iter()
+        .chain(outputs.into_iter().filter(|it| is_fragment || unread.contains(it)));
+    let mut undefined: HashSet<u32> = idle.filter(|it| !used.contains(it)).collect();
+    if !lines.iter().any(|line| line.op == Op::RayQueryInitializeKHR) {
+        drop_ray_queries(&mut lines, &mut undefined);
     }
+    gone.extend(&undefined);
 
-    fn branch(&mut self, targets: &[u32]) -> Option<()> {
-        for &target in if self.is_live() { targets } else { &[] } {
-            self.edges.insert((self.block, target));
-            if self.reached.insert(target) && self.passed.contains(&target) {
-                return None;
+    let mut pruned = code.get(..HEADER_WORDS)?.to_vec();
+    for Line { op, mut words, .. } in lines {
+        match (op, &words[1..]) {
+            (Op::Name | Op::Decorate, [id, ..]) if gone.contains(id) => continue,
+            (Op::Variable, [_, id, ..]) if undefined.contains(id) => continue,
+            (Op::EntryPoint, [_, _, rest @ ..]) => {
+                let interface = words.split_off(4 + rest.iter().position(|word| word >> 24 == 0)?);
+                words.extend(interface.into_iter().filter(|it| !undefined.contains(it)));
+                words[0] = (words.len() as u32) << 16 | op as u32;
             }
+            _ => {}
         }
-        Some(())
+        pruned.extend(words);
     }
-
-    fn is_live(&self) -> bool {
-        self.reached.contains(&self.block)
-    }
+    Some(pruned)
 }
 
-/// `None` if the code is best left as it is.
-pub(super) fn prune_calls(code: &[u32]) -> Option<Vec<u32>> {
-    let (mut flow, mut void, mut function) = (Flow::default(), 0, 0);
-    // Each instruction and its function, or 0; and what each function calls, with the entry points under 0.
-    let (mut kept, mut calls) = (Vec::new(), HashMap::<u32, Vec<u32>>::new());
+/// What is left, and the results that are no longer what they were.
+fn without_dead_code(code: &[u32]) -> Option<(Vec<Line>, HashSet<u32>)> {
+    let (mut flow, mut function, mut lines, mut gone) = (Flow::default(), 0, Vec::new(), HashSet::new());
+    // Whether each type has an undefined value; and what each function calls, with the entry points under 0.
+    let (mut types, mut calls) = (HashMap::new(), HashMap::<u32, Vec<u32>>::new());
+    let result = |types: &HashMap<u32, bool>, words: &[u32]| Some((*types.get(words.get(1)?)?, *words.get(2)?));
     for instruction in instructions(code) {
         let (op, mut words) = (Op::from_u32(instruction[0] & 0xffff)?, instruction.to_vec());
         flow.step(op, &instruction[1..])?;
         match (op, &instruction[1..]) {
-            (Op::TypeVoid, &[id]) => void = id,
+            (
+                Op::TypeBool
+                | Op::TypeInt
+                | Op::TypeFloat
+                | Op::TypeVector
+                | Op::TypeMatrix
+                | Op::TypeArray
+                | Op::TypeStruct,
+                &[id, ..],
+            ) => {
+                types.insert(id, true);
+            }
+            (
+                Op::TypeVoid
+                | Op::TypePointer
+                | Op::TypeImage
+                | Op::TypeSampler
+                | Op::TypeSampledImage
+                | Op::TypeAccelerationStructureKHR,
+                &[id, ..],
+            ) => {
+                types.insert(id, false);
+            }
             (Op::Function, &[_, id, ..]) => function = id,
             (Op::EntryPoint, &[_, callee, ..]) => calls.entry(0).or_default().push(callee),
             (Op::FunctionCall, &[_, _, callee, ..]) if flow.is_live() => {
                 calls.entry(function).or_default().push(callee)
             }
-            (Op::FunctionCall, &[kind, ..]) if kind == void => continue,
-            (Op::FunctionCall, &[kind, id, ..]) => words = vec![3 << 16 | Op::Undef as u32, kind, id],
             // Debug information of this kind names functions in ways that are not followed here.
             (Op::ExtInst, _) if function == 0 => return None,
-            _ => {}
+            _ if function == 0 || flow.is_live() || gives_structure(op) => {}
+            _ => {
+                let result = result(&types, instruction);
+                gone.extend(result.map(|(_, id)| id));
+                let Some((true, id)) = result else { continue };
+                words = vec![3 << 16 | Op::Undef as u32, instruction[1], id];
+            }
         }
-        kept.push((function, op, words));
+        lines.push(Line { function, op: Op::from_u32(words[0] & 0xffff)?, words });
     }
 
     let (mut called, mut waiting) = (HashSet::new(), vec![0]);
@@ -103,19 +119,72 @@ pub(super) fn prune_calls(code: &[u32]) -> Option<Vec<u32>> {
         called.insert(function);
         waiting.extend(calls.remove(&function).unwrap_or_default());
     }
-    // An instruction's result is among its first two operands, and nothing else of a function's can be named.
-    let is_naming = |op: Op| matches!(op, Op::Name | Op::Decorate);
-    let (kept, dropped): (Vec<_>, Vec<_>) = kept.into_iter().partition(|(function, ..)| called.contains(function));
-    let results = |(_, op, words): &(u32, Op, Vec<u32>)| match op {
-        Op::Label => words.get(1).copied(),
-        Op::Store | Op::Line | Op::LoopMerge | Op::SelectionMerge | Op::ImageWrite | Op::CopyMemory => None,
-        Op::ControlBarrier | Op::MemoryBarrier | Op::AtomicStore => None,
-        _ => words.get(2).copied(),
+    for Line { op, words, .. } in lines.extract_if(.., |line| !called.contains(&line.function)) {
+        gone.extend(if op == Op::Label { words.get(1).copied() } else { result(&types, &words).map(|(_, id)| id) });
+    }
+    Some((lines, gone))
+}
+
+fn gives_structure(op: Op) -> bool {
+    let ends = [
+        Op::Branch,
+        Op::BranchConditional,
+        Op::Switch,
+        Op::Return,
+        Op::ReturnValue,
+        Op::Kill,
+        Op::TerminateInvocation,
+        Op::Unreachable,
+    ];
+    ends.contains(&op)
+        || [Op::Label, Op::LoopMerge, Op::SelectionMerge, Op::Phi, Op::FunctionParameter, Op::FunctionEnd].contains(&op)
+}
+
+/// The operands that may name a variable, which leaves out the literals that could be taken for one.
+fn possible_variables(line: &Line) -> &[u32] {
+    let first = match line.op {
+        Op::ExtInst => 5,
+        Op::Line | Op::CompositeExtract | Op::CompositeInsert | Op::VectorShuffle | Op::Variable | Op::Function => {
+            usize::MAX
+        }
+        Op::Switch | Op::LoopMerge | Op::SelectionMerge => usize::MAX,
+        op if (Op::ImageSampleImplicitLod as u32..=Op::ImageQuerySamples as u32).contains(&(op as u32)) => usize::MAX,
+        _ => 1,
     };
-    let gone: HashSet<u32> = dropped.iter().filter_map(results).collect();
-    let stays =
-        |(_, op, words): &(u32, Op, Vec<u32>)| !(is_naming(*op) && words.get(1).is_some_and(|it| gone.contains(it)));
-    Some(code.get(..HEADER_WORDS)?.iter().copied().chain(kept.into_iter().filter(stays).flat_map(|it| it.2)).collect())
+    line.words.get(first..).unwrap_or_default()
+}
+
+fn variables(lines: &[Line], classes: &[StorageClass]) -> Vec<u32> {
+    let global = |line: &Line| match (line.op, &line.words[1..]) {
+        (Op::Variable, &[_, id, class, ..]) => classes.iter().any(|it| *it as u32 == class).then_some(id),
+        _ => None,
+    };
+    lines.iter().filter_map(global).collect()
+}
+
+/// Leaves out any that the shader itself reads back, or writes in parts.
+fn unread_outputs(lines: &[Line], is_read: impl Fn(u32) -> bool) -> HashSet<u32> {
+    let outputs = variables(lines, &[StorageClass::Output]);
+    let unread = |line: &Line| match (line.op, &line.words[1..]) {
+        (Op::Decorate, &[id, what, location]) if what == Decoration::Location as u32 => {
+            (outputs.contains(&id) && !is_read(location)).then_some(id)
+        }
+        _ => None,
+    };
+    let is_used =
+        |id: &u32| lines.iter().any(|it| it.function != 0 && it.op != Op::Store && possible_variables(it).contains(id));
+    lines.iter().filter_map(unread).filter(|id| !is_used(id)).collect()
+}
+
+/// A device that lacks them must not see even their types.
+fn drop_ray_queries(lines: &mut Vec<Line>, undefined: &mut HashSet<u32>) {
+    lines.retain(|line| match (line.op, &line.words[1..]) {
+        (Op::Capability, &[capability]) => capability != Capability::RayQueryKHR as u32,
+        (Op::Extension, name) => !bytemuck::cast_slice(name).starts_with(b"SPV_KHR_ray_query"),
+        (Op::TypeRayQueryKHR | Op::TypeAccelerationStructureKHR, &[id]) => !undefined.insert(id),
+        (Op::TypePointer, &[id, _, target]) if undefined.contains(&target) => !undefined.insert(id),
+        _ => true,
+    });
 }
 
 #[cfg(test)]
@@ -130,7 +199,7 @@ mod tests {
         let shader = Shaders::default().get("shading/deferred.comp").unwrap();
         let areas = shader.constants.iter().find(|(name, _)| name == "AREAS").unwrap().1;
         let has_area_lights = [0, 1].map(|is_on| {
-            let code = prune_calls(&fold_constants(&shader.code, &[(areas, is_on)].into())).unwrap();
+            let code = prune(&fold_constants(&shader.code, &[(areas, is_on)].into()), |_| true).unwrap();
             let names = instructions(&code).filter(|it| it[0] & 0xffff == Op::Name as u32);
             names.map(|it| bytemuck::cast_slice::<u32, u8>(&it[2..])).any(|name| name.starts_with(b"reflect_area("))
         });

@@ -124,7 +124,7 @@ pub(super) fn create(
     key: &RasterKey,
     stages: &[vk::PipelineShaderStageCreateInfo],
     layout: vk::PipelineLayout,
-    attributes: Vec<vk::VertexInputAttributeDescription>,
+    (attributes, written): (Vec<vk::VertexInputAttributeDescription>, Vec<u32>),
 ) -> Result<Vec<vk::Pipeline>, (Vec<vk::Pipeline>, vk::Result)> {
     let streams: Vec<_> = (0..)
         .zip([size_of::<glam::Vec3>(), size_of::<VertexAttributes>()])
@@ -157,7 +157,9 @@ pub(super) fn create(
             DepthTest::Equal => vk::CompareOp::EQUAL,
             DepthTest::Farther => vk::CompareOp::LESS,
         });
-    let blends = vec![blend_state(key.blend); key.color_formats.len()];
+    let blends = (0..key.color_formats.len() as u32)
+        .map(|at| blend_state(if written.contains(&at) { key.blend } else { Blend::Nothing }))
+        .collect::<Vec<_>>();
     let blend = vk::PipelineColorBlendStateCreateInfo::default().attachments(&blends);
     let dynamic = [
         vk::DynamicState::VIEWPORT,

@@ -24,6 +24,17 @@ pub struct Features {
     /// `VK_EXT_calibrated_timestamps`, which a host must add to its extensions to set this. Without it, Vulkan does not
     /// promise that two queues' times can be compared.
     pub calibrated_timestamps: bool,
+    /// `VK_KHR_shader_maximal_reconvergence` and its feature, likewise. With this or the next, a subgroup loads its lights
+    /// together.
+    pub maximal_reconvergence: bool,
+    /// `VK_KHR_shader_subgroup_uniform_control_flow` and its feature, likewise.
+    pub subgroup_uniform_control_flow: bool,
+    /// `textureCompressionBC`. KTX2 textures become BC7 with it, else ASTC with the next, else RGBA8.
+    pub bc_textures: bool,
+    /// `textureCompressionASTC_LDR`.
+    pub astc_textures: bool,
+    /// All that [`Requirements::add_ray_query`] adds. Without it, rays are traced in compute.
+    pub ray_query: bool,
 }
 
 /// What a host that creates the device must enable for the renderer.
@@ -38,7 +49,11 @@ pub struct Requirements {
     pub vulkan12: vk::PhysicalDeviceVulkan12Features<'static>,
     /// Vulkan 1.3 features.
     pub vulkan13: vk::PhysicalDeviceVulkan13Features<'static>,
-    /// Device extensions to enable. There are none today; pass the list on so that later releases can add some.
+    /// To be chained too, after [`Self::add_ray_query`] has returned true.
+    pub acceleration_structure: vk::PhysicalDeviceAccelerationStructureFeaturesKHR<'static>,
+    /// Likewise.
+    pub ray_query: vk::PhysicalDeviceRayQueryFeaturesKHR<'static>,
+    /// Device extensions to enable. There are none but those of ray queries; pass the list on even so.
     pub extensions: Vec<&'static CStr>,
     /// The optional features switched on in `core`. Pass it to [`HostDevice`](super::HostDevice) if you keep them.
     pub optional: Features,
@@ -61,6 +76,33 @@ impl Requirements {
         let needs = unsafe { Self::allowing_stand_ins(instance, physical) }?;
         ensure!(!needs.uses_stand_ins, NoDevice, "needs Vulkan 1.3 but has 1.2");
         Ok(needs)
+    }
+
+    /// Asks for hardware rays too, and returns whether the device has them. An [`Allocator`](super::Allocator) of the
+    /// host's must then give memory that has device addresses.
+    ///
+    /// # Safety
+    /// As for [`Self::of`], with the same device.
+    pub unsafe fn add_ray_query(&mut self, instance: &ash::Instance, physical: vk::PhysicalDevice) -> bool {
+        let names = [khr::ray_query::NAME, khr::acceleration_structure::NAME, khr::deferred_host_operations::NAME];
+        let (mut structures, mut queries) = (self.acceleration_structure, self.ray_query);
+        let mut has12 = vk::PhysicalDeviceVulkan12Features::default();
+        // SAFETY: the caller's promise, and the device knows these structures if it has the extensions.
+        unsafe {
+            if self.optional.ray_query || !names.iter().all(|name| has_extension(instance, physical, name)) {
+                return self.optional.ray_query;
+            }
+            let all = vk::PhysicalDeviceFeatures2::default().push_next(&mut structures).push_next(&mut queries);
+            instance.get_physical_device_features2(physical, &mut all.push_next(&mut has12));
+        }
+        self.optional.ray_query =
+            [structures.acceleration_structure, queries.ray_query, has12.buffer_device_address] == [vk::TRUE; 3];
+        if self.optional.ray_query {
+            self.extensions.extend(names);
+            self.acceleration_structure.acceleration_structure = vk::TRUE;
+            (self.ray_query.ray_query, self.vulkan12.buffer_device_address) = (vk::TRUE, vk::TRUE);
+        }
+        self.optional.ray_query
     }
 
     /// As [`Self::of`], but also accepts Vulkan 1.2 with the extensions that 1.3 absorbed. RenderDoc shows a 1.3 device
@@ -87,6 +129,8 @@ impl Requirements {
         let mut wanted = Self {
             core: vk::PhysicalDeviceFeatures {
                 sampler_anisotropy: has.sampler_anisotropy,
+                texture_compression_bc: has.texture_compression_bc,
+                texture_compression_astc_ldr: has.texture_compression_astc_ldr,
                 shader_sampled_image_array_dynamic_indexing: has.shader_sampled_image_array_dynamic_indexing,
                 fragment_stores_and_atomics: has.fragment_stores_and_atomics,
                 ..Default::default()
@@ -96,10 +140,14 @@ impl Requirements {
             vulkan13: vk::PhysicalDeviceVulkan13Features::default().dynamic_rendering(true).synchronization2(true),
             extensions: if uses_stand_ins { STAND_INS.into() } else { Vec::new() },
             uses_stand_ins,
+            acceleration_structure: Default::default(),
+            ray_query: Default::default(),
             optional: Features {
                 anisotropy: has.sampler_anisotropy == vk::TRUE,
                 bindless_textures: has.shader_sampled_image_array_dynamic_indexing == vk::TRUE,
                 fragment_stores: has.fragment_stores_and_atomics == vk::TRUE,
+                bc_textures: has.texture_compression_bc == vk::TRUE,
+                astc_textures: has.texture_compression_astc_ldr == vk::TRUE,
                 ..Features::default()
             },
         };

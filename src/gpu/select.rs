@@ -164,6 +164,29 @@ pub(super) unsafe fn driver_properties(
     driver
 }
 
+/// # Safety
+/// `physical` comes from `instance`.
+pub(super) unsafe fn subgroup_sizes(instance: &ash::Instance, physical: vk::PhysicalDevice) -> Vec<u32> {
+    let mut control = vk::PhysicalDeviceSubgroupSizeControlProperties::default();
+    // SAFETY: the caller's promise. The structure is core from 1.3.
+    unsafe {
+        if instance.get_physical_device_properties(physical).api_version >= vk::API_VERSION_1_3 {
+            instance.get_physical_device_properties2(
+                physical,
+                &mut vk::PhysicalDeviceProperties2::default().push_next(&mut control),
+            );
+        }
+    }
+    let is_offered = |size: &u32| {
+        /// The largest workgroup of any built-in shader.
+        const WIDEST_GROUP: u32 = 256;
+        control.required_subgroup_size_stages.contains(vk::ShaderStageFlags::COMPUTE)
+            && (control.min_subgroup_size..=control.max_subgroup_size).contains(size)
+            && control.max_compute_workgroup_subgroups.saturating_mul(*size) >= WIDEST_GROUP
+    };
+    [4, 8, 16, 32, 64].into_iter().filter(is_offered).collect()
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -40,14 +40,13 @@ impl Spirv {
 
     /// Compiles GLSL, which may include any of [`GLSL_INCLUDES`] and needs no binding numbers.
     ///
-    /// `name` ends in `.vert`, `.frag` or `.comp`. An error carries the compiler's message.
-    #[cfg(feature = "glsl")]
+    /// `name` ends in `.vert`, `.frag` or `.comp`. An error carries the compiler's message. Without the `glsl` feature, it
+    /// runs the program `glslc`.
     pub fn from_glsl(name: &str, source: &str) -> Result<Self> {
         Self::from_glsl_with(name, source, |_| None)
     }
 
     /// As [`Self::from_glsl`], but asks `include` for each included file first.
-    #[cfg(feature = "glsl")]
     pub fn from_glsl_with(name: &str, source: &str, include: impl Fn(&str) -> Option<String>) -> Result<Self> {
         let built_in = |wanted: &str| GLSL_INCLUDES.iter().find(|(name, _)| *name == wanted).map(|it| it.1.to_owned());
         let find = |wanted: &str| include(wanted).or_else(|| built_in(wanted));
@@ -70,6 +69,8 @@ pub(crate) enum BindingKind {
     Fetched,
     /// A `utextureBuffer` of four words a texel.
     Texels,
+    /// An `accelerationStructureEXT`.
+    Structure,
     StorageImage {
         read: bool,
         write: bool,
@@ -84,6 +85,7 @@ impl BindingKind {
             Self::Sampled => vk::DescriptorType::COMBINED_IMAGE_SAMPLER,
             Self::Fetched => vk::DescriptorType::SAMPLED_IMAGE,
             Self::Texels => vk::DescriptorType::UNIFORM_TEXEL_BUFFER,
+            Self::Structure => vk::DescriptorType::ACCELERATION_STRUCTURE_KHR,
             Self::StorageImage { .. } => vk::DescriptorType::STORAGE_IMAGE,
         }
     }
@@ -160,6 +162,7 @@ impl Shader {
                     DescriptorType::CombinedImageSampler() => BindingKind::Sampled,
                     DescriptorType::SampledImage() => BindingKind::Fetched,
                     DescriptorType::UniformTexelBuffer() => BindingKind::Texels,
+                    DescriptorType::AccelStruct() => BindingKind::Structure,
                     DescriptorType::StorageBuffer(it) => {
                         BindingKind::Storage { read: access(it).0, write: access(it).1 }
                     }
@@ -185,7 +188,6 @@ impl Shader {
     }
 }
 
-#[cfg(feature = "glsl")]
 fn compile_surface(name: &str, source: &str, surface: &SurfaceShader) -> Result<Shader> {
     const HOOK: &str = "lib/custom_surface.glsl";
     let code =
@@ -200,11 +202,6 @@ fn compile_surface(name: &str, source: &str, surface: &SurfaceShader) -> Result<
         }
         None => Ok(shader),
     }
-}
-
-#[cfg(not(feature = "glsl"))]
-fn compile_surface(_: &str, _: &str, _: &SurfaceShader) -> Result<Shader> {
-    Err(Error::Pass("Lightloop was built without its `glsl` feature".into()))
 }
 
 /// The built-in shaders, reflected on first use, and any added since.
@@ -287,6 +284,21 @@ mod tests {
         for (name, _) in BUILT_IN.iter().filter(|(name, _)| name.ends_with(".comp")) {
             let shader = Shaders::default().get(name).unwrap();
             assert!(shader.bindings.iter().filter(|it| it.kind == BindingKind::Uniform).count() <= 7, "{name}");
+        }
+    }
+
+    #[test]
+    fn the_shipped_shaders_are_current() {
+        assert!(env!("SHIPPED_SHADERS").starts_with("current"), "run tools/ship_shaders.sh");
+    }
+
+    /// MoltenVK may allow a stage only 16, of which a material's maps then get 8.
+    #[test]
+    fn no_shader_has_more_samplers_than_metal_allows() {
+        for (name, _) in BUILT_IN {
+            let shader = Shaders::default().get(name).unwrap();
+            let samplers = shader.bindings.iter().filter(|it| it.kind == BindingKind::Sampled).count();
+            assert!(samplers <= if shader.uses_texture_set { 8 } else { 16 }, "{name} has {samplers}");
         }
     }
 

@@ -426,7 +426,9 @@ shared! {
         cutoff: float,
         first_index: uint,
         first_vertex: uint,
-        unused: uvec3,
+        /// For ray queries: where its triangles start, and the address of their structure.
+        first_triangle: uint,
+        structure: uvec2,
     }
 
     struct LookMap {
@@ -483,6 +485,8 @@ shared! {
         sun_reach: float,
         /// The share of a pixel that the rasteriser snaps corners to.
         subpixel: float,
+        /// For ray queries: where the eye is from the top structure's origin.
+        eye_in_structure: vec3,
         sampling: Sampling,
     }
 

@@ -101,6 +101,11 @@ impl Graph {
         });
     }
 
+    /// Ends a submission after the last pass. Drivers reset a GPU whose submission takes two seconds.
+    pub(crate) fn submit_if(&mut self, is_long: bool) {
+        self.passes.last_mut().into_iter().for_each(|pass| pass.ends_batch |= is_long);
+    }
+
     /// Readies a texture for every later frame to sample without declaring it.
     pub(crate) fn settle(&mut self, name: &str, image: ImageId) {
         self.add_pass(name, Lane::Graphics, |pass| pass.read_anywhere(image.into()).map(|_| Command::None));
@@ -115,7 +120,7 @@ impl Graph {
         match declared {
             Ok(command) => {
                 let path = self.groups.iter().cloned().chain([name.to_owned()]).collect();
-                self.passes.push(Pass { path, lane, uses, command });
+                self.passes.push(Pass { path, lane, uses, command, ends_batch: false });
             }
             Err(Error::Pass(cause)) => self.fail(Error::Pass(format!("pass `{name}`: {cause}"))),
             Err(error) => self.fail(error),
@@ -298,6 +303,15 @@ impl Accesses<'_> {
                     "`{name}` needs {size} bytes, but this device binds at most {most}"
                 );
                 Ok((self.buffer(buffer, stages, access)?, None))
+            }
+            (BindingKind::Structure, Resource::Buffer(buffer)) => {
+                let index = self.buffer(buffer, stages, Access::ACCELERATION_STRUCTURE_READ_KHR)?;
+                ensure!(
+                    self.graph.entries[index].structure().is_some(),
+                    Pass,
+                    "`{name}` is not an acceleration structure"
+                );
+                Ok((index, None))
             }
             (BindingKind::StorageImage { read, write }, Resource::Image(image)) => Ok((
                 self.image(image, Scope::new(stages, storage(read, write)), Layout::GENERAL, Usage::STORAGE)?,

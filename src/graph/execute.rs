@@ -223,6 +223,9 @@ impl Graph {
                 }
             }
             planner.pass(index, pass.lane, &pass.uses);
+            if pass.ends_batch {
+                planner.end_batch(pass.lane);
+            }
         }
         taken.into_iter().for_each(|(resource, family)| planner.give_to_host(resource, family));
         (planner.finish(), states)

@@ -15,6 +15,7 @@ mod record;
 mod recording;
 mod resources;
 mod slot;
+mod structures;
 mod transfer;
 
 use std::{collections::HashMap, sync::Arc};
@@ -34,6 +35,7 @@ pub(crate) use self::{
     execute::Delivery,
     program::{MeshDraws, Run},
     resources::Tracked,
+    structures::{Build, StructureWork},
 };
 pub use self::{
     clock::{PassTime, QueueKind},
@@ -265,7 +267,6 @@ impl Graph {
     }
 
     /// Keeps something alive until the frame has finished.
-    #[cfg(feature = "present")]
     pub(crate) fn hold(&mut self, object: Arc<dyn Send + Sync>) {
         self.slot.held.push(object);
     }

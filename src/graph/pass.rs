@@ -8,6 +8,7 @@ use super::{
     plan::{Lane, Use},
     program::{Attachments, Draw, Groups},
     recording::Recording,
+    structures::Builds,
 };
 use crate::gpu::{Owned, Pipeline};
 
@@ -17,6 +18,8 @@ pub(super) struct Pass {
     pub lane: Lane,
     pub uses: Vec<Use>,
     pub command: Command,
+    /// Whether it is the last of a submission.
+    pub ends_batch: bool,
 }
 
 pub(super) enum Command {
@@ -26,6 +29,7 @@ pub(super) enum Command {
     /// With the turns, if the draws take them.
     Raster(Attachments, Vec<(Bound, Draw)>, Option<u32>),
     Transfer(Transfer),
+    Structures(Builds),
     Raw(Attachments, Box<dyn FnOnce(&Recording) + Send>),
 }
 

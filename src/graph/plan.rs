@@ -33,6 +33,7 @@ impl Scope {
             | AccessFlags::COLOR_ATTACHMENT_WRITE.as_raw()
             | AccessFlags::DEPTH_STENCIL_ATTACHMENT_WRITE.as_raw()
             | AccessFlags::TRANSFER_WRITE.as_raw()
+            | AccessFlags::ACCELERATION_STRUCTURE_WRITE_KHR.as_raw()
             | AccessFlags::MEMORY_WRITE.as_raw(),
     );
 
@@ -193,6 +194,10 @@ impl<'a> Planner<'a> {
         batch.steps.push(Step::Pass(index));
         let signal = batch.signal;
         uses.iter().for_each(|used| self.note(used, lane, signal));
+    }
+
+    pub fn end_batch(&mut self, lane: Lane) {
+        self.open[lane as usize] = None;
     }
 
     /// Takes over a host's image, in a new batch that waits for the host's semaphores.

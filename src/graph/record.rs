@@ -131,6 +131,7 @@ impl<'a> Recorder<'a> {
             match command {
                 Command::None => {}
                 Command::Transfer(transfer) => transfer.record(device, commands, self.entries)?,
+                Command::Structures(builds) => builds.record(self.gpu, commands, self.entries)?,
                 Command::Dispatch(bound, groups) => {
                     let set = self.write_set(name, &bound)?;
                     self.bind(&bound, set, vk::PipelineBindPoint::COMPUTE)?;
@@ -203,7 +204,7 @@ impl<'a> Recorder<'a> {
                 return if kind == BindingKind::Texels {
                     self.slot.descriptors.texels(self.gpu, part)
                 } else {
-                    Ok(Descriptor::Buffer(part))
+                    Ok(self.entries[*index].structure().map_or(Descriptor::Buffer(part), Descriptor::Structure))
                 };
             };
             Ok(Descriptor::Image(vk::DescriptorImageInfo {

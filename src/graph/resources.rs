@@ -150,6 +150,14 @@ impl Entry {
         self.image().ok_or_else(|| Error::Pass(format!("{} is not an image", self.name)))
     }
 
+    pub fn structure(&self) -> Option<vk::AccelerationStructureKHR> {
+        if let Backing::Buffer { buffer, .. } = &self.backing {
+            buffer.structure.as_ref().map(|it| it.handle)
+        } else {
+            None
+        }
+    }
+
     pub fn host(&self) -> Option<&HostImage> {
         if let Backing::Host(_, host) = &self.backing { Some(host) } else { None }
     }

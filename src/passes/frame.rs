@@ -16,7 +16,7 @@ use crate::{
     graph::{BufferId, Graph, ImageId, Program},
     resident::{Resident, SceneBuffers, Summary},
     scene::Scene,
-    settings::{Clear, FogMode, ListMode, Sampling, Settings, View},
+    settings::{Clear, FogMode, ListMode, Settings, View},
 };
 
 /// One view being declared: what is fixed for it, and what custom passes are promised.
@@ -152,11 +152,7 @@ impl World<'_> {
     /// With `singly`, none of the scene's is left untested.
     fn find_lights(&self, frustum: &Frustum, settings: &Settings, singly: bool) -> VisibleLights {
         let (keeps_all, resident) = (settings.light_lists.mode == ListMode::None, &self.resident.lights);
-        let query = LightQuery {
-            keeps_all,
-            shadows: settings.shadows.enabled,
-            breadth: settings.lighting.sampling == Sampling::Auto,
-        };
+        let query = LightQuery { keeps_all, shadows: settings.shadows.enabled };
         let grouping = if singly || keeps_all { Grouping::Singly } else { resident.grouping() };
         let mut lights = cull_lights(self.scene, frustum, query, grouping);
         lights.add_unknown(&resident.lent, resident.lent_cast && query.shadows);

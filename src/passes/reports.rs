@@ -25,6 +25,8 @@ pub(crate) struct ViewMemory {
     pub has_soft_shadows: bool,
     /// Whether enough of its lists are long for sampling them to pay.
     pub has_long_lists: bool,
+    /// Its longest range and how many items it had, unless it overflowed.
+    pub longest_list: Option<(u32, u32)>,
 }
 
 pub(crate) struct RayReport {
@@ -62,6 +64,7 @@ pub(crate) struct Reports {
     pub shadow_maps_drawn: usize,
     pub traced_lights: usize,
     pub bvh_bytes: u64,
+    pub uses_ray_query: bool,
     pub uploaded_bytes: u64,
     pub rays: Vec<RayReport>,
     pub sampled_lights: usize,
@@ -94,6 +97,7 @@ impl Default for ViewMemory {
             shadow_parts: 0,
             has_soft_shadows: false,
             has_long_lists: false,
+            longest_list: None,
         }
     }
 }

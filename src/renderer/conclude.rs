@@ -44,6 +44,7 @@ pub(super) fn conclude(
         shadow_maps_drawn: reports.shadow_maps_drawn,
         traced_lights: reports.traced_lights,
         bvh_bytes: reports.bvh_bytes,
+        uses_ray_query: reports.uses_ray_query,
         sampled_lights: reports.sampled_lights,
         emissive_triangles: reports.emissive_triangles,
         samples_per_pixel: reports.samples_per_pixel,
@@ -60,6 +61,7 @@ pub(super) fn conclude(
         stats.list_entries = counters.pool_used.saturating_sub(reports.root_entries).min(reports.pool_entries);
         (stats.overflowed_lists, stats.longest_list) = (counters.overflowed, counters.longest);
         memory.has_long_lists = has_long_lists(&counters, reports.size, memory.has_long_lists);
+        memory.longest_list = (counters.overflowed == 0).then_some((counters.longest, reports.root_entries));
         let needed = stats.list_entries.saturating_add(counters.shortfall.saturating_mul(16));
         if counters.overflowed > 0 {
             // Children of a big tile that overflowed could not say what they need, so at least double.

@@ -85,6 +85,8 @@ pub struct ViewStats {
     pub unfinished_pixels: u32,
     /// Bytes of the BVH and all else that only rays read: 0 if the scene has no traced light.
     pub bvh_bytes: u64,
+    /// Whether its rays are ray queries.
+    pub uses_ray_query: bool,
     /// The lights in sight that some pixel may sample: all but the directional ones, or 0 if every pixel is exact.
     pub sampled_lights: usize,
     /// The triangles that light the scene, with `lighting.emissive`.

@@ -84,7 +84,7 @@ impl Renderer {
         target: ImageDesc,
         rehearsal: Rehearsal,
     ) -> Result<()> {
-        let has_loop_limit = self.graph.gpu.loop_budget.is_some();
+        let has_loop_limit = self.graph.gpu.quirks.loop_budget.is_some();
         let least_scale = if settings.dynamic_resolution.enabled { 0.9 } else { 1.0 };
         for (cut, resolution_scale, trace_passes) in [(true, 1.0, 1), (false, 1.0, 1), (false, least_scale, 4)] {
             let views: Vec<_> = views.iter().map(|view| View { cut, ..view.clone() }).collect();

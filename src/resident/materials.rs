@@ -149,6 +149,8 @@ impl Materials {
         let old = std::mem::take(&mut self.set_contents).into_iter().zip(std::mem::take(&mut self.sets));
         let reusable: HashMap<_, _> = old.filter(|_| !textures_changed).collect();
         for contents in &packer.sets {
+            let (count, most) = (contents.len(), packer.capacity);
+            ensure!(count <= most, Limit, "a material has {count} maps, and this device allows {most}");
             let bindings = (0..packer.capacity).filter_map(|at| textures.binding(contents.get(at).copied()));
             self.sets.push(match reusable.get(contents) {
                 Some(set) => set.clone(),

@@ -16,6 +16,7 @@ mod moved;
 mod patterns;
 mod records;
 mod textures;
+mod transcode;
 
 use std::sync::Arc;
 
@@ -23,7 +24,7 @@ use glam::Vec3;
 
 pub(crate) use self::{
     alpha_mips::AlphaUse,
-    casters::{CasterBuffers, Casters},
+    casters::{Anchor, CasterBuffers, Casters},
     light_tree::{LightTree, Sources, TreeBuffers},
     lights::{BlockBuffers, Lights},
     material_state::{Features, MaterialState, Variant},

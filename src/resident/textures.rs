@@ -5,6 +5,7 @@ use ash::vk::{self, ImageUsageFlags as Usage};
 use super::{
     Upload,
     alpha_mips::{AlphaUse, alpha_mips},
+    transcode::transcoded,
 };
 use crate::{
     Error, Result,
@@ -132,6 +133,19 @@ fn create(upload: &mut Upload, name: &str, texture: &Texture, usage: AlphaUse) -
     let own_mips = bytes.filter(has_holes).map(|bytes| alpha_mips(texture.size, bytes, is_srgb, usage));
     let desc = own_mips.as_ref().map_or(desc, |levels| ImageDesc { mips: levels.len() as u32 + 1, ..desc });
     let graph = &mut *upload.graph;
+    let blocks = own_mips.is_none().then(|| transcoded(texture, graph.gpu.features)).flatten();
+    let (desc, bytes, own_mips) = match &blocks {
+        Some((format, levels)) => (
+            ImageDesc { format: *format, ..desc },
+            Some(&levels[0][..]),
+            Some(levels[1..].iter().map(|it| &it[..]).collect()),
+        ),
+        None => (
+            desc,
+            bytes.map(|it| &it[..]),
+            own_mips.as_ref().map(|all| all.iter().map(|it| bytemuck::cast_slice(it)).collect::<Vec<&[u8]>>()),
+        ),
+    };
     let image = Image::new(&graph.gpu, name.trim(), desc, Usage::TRANSFER_SRC | Usage::TRANSFER_DST)?.into();
     let id = graph.import_image(name, &image);
     let staging = match bytes {

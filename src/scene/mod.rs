@@ -27,7 +27,7 @@ pub(crate) use self::{
         photometry::{LUMINANCE, black_body},
         spheres,
     },
-    materials::maps::MAX_MAPS,
+    materials::{maps::MAX_MAPS, texture::Basis},
     viewing::subject::Sight,
 };
 pub use self::{

@@ -15,6 +15,18 @@ choice! {
 }
 
 choice! {
+    /// What traces rays.
+    ShadowTracer {
+        /// Ray queries where the device has them, and otherwise compute.
+        Auto = "auto",
+        /// Our own traversal, on any device.
+        Compute = "compute",
+        /// `VK_KHR_ray_query`, which GPUs have hardware for.
+        RayQuery = "ray-query",
+    }
+}
+
+choice! {
     /// Whether a pixel shades all the lights that reach it, or a few that stand for them.
     Sampling {
         /// All, but where so many reach it that sampling is much cheaper.

@@ -198,6 +198,8 @@ group! {
         enabled: bool = true,
         /// Which lights have shadow maps, and which are traced.
         method: ShadowMethod = ShadowMethod::Auto,
+        /// What traces rays. It applies to whole frames, not single cameras.
+        tracer: ShadowTracer = ShadowTracer::Auto,
         /// The rays that a pixel may trace in a frame, 1 to 16. Transparents, which are not filtered, get four times as many.
         rays: u32 = 2,
         /// How the edges in maps are softened.
@@ -296,6 +298,8 @@ group! {
         occlusion_culling: bool = true,
         /// The most entries that a camera's list pool grows to. Lists that do not fit cost time, never light.
         pool_entries: u32 = 1 << 25,
+        /// Millions of pixels times lights that one submission may shade, since drivers reset a GPU that takes 2 s over one.
+        work_per_submission: u32 = 4000,
         /// The most fragments that order-independent transparency holds, at 24 to 44 bytes each.
         transparent_fragments: u32 = 1 << 24,
         /// The most MiB that the BVH of traced shadows may take. It applies to whole frames.

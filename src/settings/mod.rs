@@ -136,6 +136,7 @@ impl Settings {
         }
         within("per_object.lights", self.per_object.lights, 0, 64)?;
         within("shadows.rays", shadows.rays, 1, 16)?;
+        within("limits.work_per_submission", self.limits.work_per_submission, 1, u32::MAX)?;
         within("limits.bvh_mib", self.limits.bvh_mib, 1, 16_384)?;
         within("shadows.cascades", shadows.cascades, 1, 8)?;
         within("shadows.max_lights", shadows.max_lights, 0, 256)?;

@@ -12,6 +12,7 @@ const FRAME_KEYS: &[&str] = &[
     "async_compute",
     "anisotropy",
     "debug.time_passes",
+    "shadows.tracer",
     "limits",
     "cameras",
     "volumes",

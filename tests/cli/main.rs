@@ -2,6 +2,7 @@
 
 mod animation;
 mod bench;
+mod check;
 mod config;
 mod files;
 mod film;

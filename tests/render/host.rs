@@ -344,7 +344,6 @@ fn optional_features_are_used_only_if_the_host_says_so() {
     assert_same(&owner.radiance(&scene, &camera, SIZE), &expected, "the owner, afterwards");
 }
 
-#[cfg(feature = "glsl")]
 #[test]
 fn a_hosts_own_shader_reads_depth_normals_and_lists() {
     const SHADER: &str = r#"#version 460

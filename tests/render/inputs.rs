@@ -176,7 +176,6 @@ fn specular_antialiasing_steadies_a_small_highlight() {
     assert!(filtered.x > expected * 0.8 && filtered.y < expected * 1.2, "{filtered} for {expected}");
 }
 
-#[cfg(feature = "glsl")]
 #[test]
 fn a_surface_shader_gets_all_lighting_and_a_broken_one_is_magenta() {
     let source = "void custom_surface(inout Surface surface, inout vec3 emission) {

@@ -4,7 +4,6 @@ mod accuracy;
 mod casters;
 mod classic;
 mod crowds;
-#[cfg(feature = "glsl")]
 mod custom;
 mod decals;
 mod display;
@@ -29,10 +28,12 @@ mod retained;
 mod sampled;
 mod scenes;
 mod shadows;
+mod subgroups;
 #[path = "../support/mod.rs"]
 mod support;
 mod temporal;
 mod traced;
+mod tracers;
 mod transparency;
 mod views;
 mod warm_up;

@@ -143,7 +143,6 @@ fn bounds_hold_every_posed_vertex_and_bad_poses_change_nothing() {
     assert_eq!(scene.pose(mesh).unwrap(), Some(&bent(9.0)));
 }
 
-#[cfg(feature = "glsl")]
 #[test]
 fn a_change_of_pose_gives_motion_for_one_frame() {
     use crate::temporal::{SIZE, watch_motion};

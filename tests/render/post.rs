@@ -206,7 +206,6 @@ fn a_sharp_thing_keeps_its_edge_against_a_blurred_background() {
     assert_same(&rig.set(settings).radiance(&scene, &camera, [64, 64]), &sharp, "in focus");
 }
 
-#[cfg(feature = "glsl")]
 #[test]
 fn a_nan_is_shown_by_its_view_and_kept_from_spreading_by_the_guard() {
     let source = "void custom_surface(inout Surface surface, inout vec3 emission) {

@@ -15,7 +15,6 @@ fn next(rig: &mut Rig, scene: &Scene, view: impl Into<View>, size: [u32; 2]) -> 
     rig.render_next_radiance(scene, &[view.into()], size).unwrap()
 }
 
-#[cfg(feature = "glsl")]
 #[test]
 fn motion_vectors_match_reprojected_positions() {
     use lightloop::glam::{DVec2, DVec3};
@@ -74,7 +73,6 @@ fn motion_vectors_match_reprojected_positions() {
 }
 
 /// Returns a function that gives the last frame's motion and jitter at each pixel.
-#[cfg(feature = "glsl")]
 pub fn watch_motion(rig: &mut Rig) -> impl Fn() -> Vec<[f32; 4]> + use<> {
     use lightloop::{gpu::Spirv, graph::Groups, passes::Point};
     let source = "#version 460

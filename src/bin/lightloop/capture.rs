@@ -7,7 +7,12 @@ use std::{
 };
 
 use anyhow::{Context, Result, anyhow, bail};
-use lightloop::{Device, Renderer, gpu::RenderDoc, scene::Scene, settings::View};
+use lightloop::{
+    Device, Renderer,
+    gpu::RenderDoc,
+    scene::Scene,
+    settings::{ShadowTracer, View},
+};
 
 use crate::{Usage, files::OutputFile, options::Options, session, stage::Stage};
 
@@ -32,7 +37,10 @@ pub fn run(Arguments { output, options }: &Arguments) -> Result<ExitCode> {
     }
     let file = OutputFile::apart_from_inputs(output, options)?;
     let (mut stage, case) = Stage::for_picture(options)?;
-    let device = Device::new(&options.device_options())?;
+    let mut device = options.device.options();
+    // Most versions of RenderDoc cannot replay ray queries, so a capture has them only if they are asked for by name.
+    device.without_ray_query = stage.settings(&case)?.shadows.tracer != ShadowTracer::RayQuery;
+    let device = Device::new(&device)?;
     let mut renderdoc = connect()?;
     let mut renderer = session::renderer(device, options)?;
     stage.prepare(&mut renderer, &case)?;

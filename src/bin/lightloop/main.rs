@@ -4,6 +4,7 @@
 
 mod bench;
 mod capture;
+mod check;
 mod compare;
 mod devices;
 mod drift;
@@ -48,6 +49,8 @@ enum Command {
     /// Fly through a scene in a window
     #[cfg(feature = "viewer")]
     View(view::Arguments),
+    /// Draw small scenes in every way, and check them against the CPU
+    Check(check::Arguments),
     /// List the Vulkan devices
     Devices,
 }
@@ -80,6 +83,7 @@ fn run(command: Command) -> anyhow::Result<ExitCode> {
         Command::Capture(arguments) => return capture::run(&arguments),
         #[cfg(feature = "viewer")]
         Command::View(arguments) => return view::run(&arguments),
+        Command::Check(arguments) => return check::run(&arguments),
         Command::Devices => devices::run()?,
     }
     Ok(ExitCode::SUCCESS)

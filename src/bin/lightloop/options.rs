@@ -8,7 +8,7 @@ use lightloop::{
     DeviceOptions,
     glam::Vec3,
     scene::{MAX_IMAGE_SIDE, MAX_ITEMS, Scatter},
-    settings::{AsyncCompute, ListMode, Overrides, Preset, RenderPath, Sampling, Show},
+    settings::{AsyncCompute, ListMode, Overrides, Preset, RenderPath, Sampling, ShadowTracer, Show},
 };
 
 use crate::Usage;
@@ -110,6 +110,9 @@ pub struct Options {
     /// Whether a pixel shades a few lights that stand for all that reach it
     #[arg(long, value_name = "MODE", value_delimiter = ',', value_parser = words!(Sampling), help_heading = "Settings")]
     pub sampling: Vec<Sampling>,
+    /// What traces shadow rays
+    #[arg(long, value_delimiter = ',', value_parser = words!(ShadowTracer), help_heading = "Settings")]
+    pub tracer: Vec<ShadowTracer>,
     /// Build the light lists on a separate queue
     #[arg(long, value_name = "MODE", value_delimiter = ',', value_parser = words!(AsyncCompute), help_heading = "Settings")]
     pub async_compute: Vec<AsyncCompute>,
@@ -117,6 +120,12 @@ pub struct Options {
     #[arg(long, value_name = "VIEW", value_parser = words!(Show), help_heading = "Settings")]
     pub show: Option<Show>,
 
+    #[command(flatten)]
+    pub device: DeviceArguments,
+}
+
+#[derive(clap::Args, Clone)]
+pub struct DeviceArguments {
     /// A device from `lightloop devices` [default: the best, preferring a discrete GPU]
     #[arg(long, value_name = "NAME|INDEX", help_heading = "Device")]
     pub device: Option<String>,
@@ -127,6 +136,14 @@ pub struct Options {
     #[cfg(feature = "hot-reload")]
     #[arg(long, value_name = "FOLDER", help_heading = "Device")]
     pub shaders: Option<PathBuf>,
+}
+
+impl DeviceArguments {
+    pub fn options(&self) -> DeviceOptions {
+        let mut options = DeviceOptions::default();
+        (options.device, options.validate) = (self.device.clone(), self.validate);
+        options
+    }
 }
 
 #[derive(clap::ValueEnum, Clone, Copy, Debug, PartialEq)]
@@ -152,6 +169,7 @@ pub struct Case {
     pub pruning: Option<Pruning>,
     pub lighting_stage: Option<LightingStage>,
     pub sampling: Option<Sampling>,
+    pub tracer: Option<ShadowTracer>,
     pub async_compute: Option<AsyncCompute>,
     /// The lights to generate; a count of 0 adds none.
     pub scatter: Scatter,
@@ -170,6 +188,7 @@ impl Case {
             sampling,
             async_compute,
             scatter,
+            tracer: None,
             moving: false,
         }
     }
@@ -218,12 +237,6 @@ impl Options {
         (!is_built_in).then_some(&self.scene).into_iter().chain(&self.env).chain(&self.config)
     }
 
-    pub fn device_options(&self) -> DeviceOptions {
-        let mut options = DeviceOptions::default();
-        (options.device, options.validate) = (self.device.clone(), self.validate);
-        options
-    }
-
     /// Every combination, with the light count changing fastest. It is `default_counts` if none are given.
     pub fn cases(&self, default_counts: &[usize], motions: &[bool]) -> Vec<Case> {
         fn sweep<T: Copy>(cases: &mut Vec<Case>, values: &[T], set: impl Fn(&mut Case, T)) {
@@ -245,6 +258,7 @@ impl Options {
         sweep(&mut cases, &self.pruning, |case, pruning| case.pruning = Some(pruning));
         sweep(&mut cases, &self.lighting_stage, |case, stage| case.lighting_stage = Some(stage));
         sweep(&mut cases, &self.sampling, |case, mode| case.sampling = Some(mode));
+        sweep(&mut cases, &self.tracer, |case, tracer| case.tracer = Some(tracer));
         sweep(&mut cases, &self.async_compute, |case, mode| case.async_compute = Some(mode));
         sweep(&mut cases, &self.spots, |case, share| case.scatter.spot_share = share);
         sweep(&mut cases, &self.overlap, |case, overlap| case.scatter.overlap = overlap);

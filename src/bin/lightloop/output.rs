@@ -43,3 +43,8 @@ pub fn table(rows: &[Vec<String>]) -> String {
 pub fn grouped(count: impl TryInto<u64>) -> String {
     indicatif::HumanCount(count.try_into().unwrap_or(u64::MAX)).to_string()
 }
+
+/// For HTML.
+pub fn escape(text: &str) -> String {
+    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
+}

@@ -71,7 +71,7 @@ fn render<T>(Arguments { output, film, fps, options }: &Arguments, format: Forma
         None => Product::Picture(OutputFile::apart_from_inputs(output, options)?),
     };
     let (mut stage, case) = Stage::for_picture(options)?;
-    let mut renderer = session::renderer(Device::new(&options.device_options())?, options)?;
+    let mut renderer = session::renderer(Device::new(&options.device.options())?, options)?;
     stage.prepare(&mut renderer, &case)?;
     let mut untimed = renderer.settings().clone();
     untimed.debug.time_passes = false;

@@ -6,12 +6,19 @@ use anyhow::Result;
 use etcetera::BaseStrategy;
 use lightloop::{Device, Renderer};
 
-use crate::{options::Options, output::note};
+use crate::{
+    options::{DeviceArguments, Options},
+    output::note,
+};
 
 /// A renderer on a device, which it announces.
-#[cfg_attr(not(feature = "hot-reload"), expect(unused_variables))]
 pub fn renderer(device: Device, options: &Options) -> Result<Renderer> {
     note(format_args!("device: {}", device.info()));
+    unannounced(device, &options.device)
+}
+
+#[cfg_attr(not(feature = "hot-reload"), expect(unused_variables))]
+pub fn unannounced(device: Device, options: &DeviceArguments) -> Result<Renderer> {
     let mut renderer = Renderer::new(device)?;
     if let Some(saved) = cache_file(&renderer).and_then(|path| fs::read(path).ok()) {
         renderer.load_pipeline_cache(&saved)?;

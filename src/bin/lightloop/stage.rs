@@ -167,6 +167,7 @@ impl Stage {
         settings.path = case.path.unwrap_or(settings.path);
         settings.light_lists.mode = case.light_lists.unwrap_or(settings.light_lists.mode);
         settings.lighting.sampling = case.sampling.unwrap_or(settings.lighting.sampling);
+        settings.shadows.tracer = case.tracer.unwrap_or(settings.shadows.tracer);
         settings.async_compute = case.async_compute.unwrap_or(settings.async_compute);
         if let Some(pruning) = case.pruning {
             settings.light_lists.big_tiles = matches!(pruning, Pruning::Full | Pruning::BigTiles);

@@ -82,7 +82,13 @@ impl<'a> Textures<'a> {
         let size = decoded.size;
         let bytes = decoded.rgba(srgb, |warning| self.document.warn(format!("image {image}: {warning}")));
         let texels = if srgb { Texels::Srgb(bytes) } else { Texels::Linear(bytes) };
-        let texture = scene.add_texture(Texture { name: name.unwrap_or_default(), size, texels, sampler })?;
+        let texture = scene.add_texture(Texture {
+            name: name.unwrap_or_default(),
+            size,
+            texels,
+            sampler,
+            basis: decoded.basis.clone(),
+        })?;
         self.added.insert((image, sampler, srgb), texture);
         Ok(Some(texture))
     }

@@ -51,7 +51,7 @@ pub(super) fn list_layout(frame: &Frame, details: &Details, mode: ListMode, for_
         kind_first,
         item_count,
         pool_capacity: item_count + spare,
-        loop_budget: frame.graph.gpu.loop_budget.unwrap_or(UNLIMITED_LOOPS),
+        loop_budget: frame.graph.gpu.quirks.loop_budget.unwrap_or(UNLIMITED_LOOPS),
     }
 }
 

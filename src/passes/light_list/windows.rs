@@ -1,7 +1,8 @@
 //! Splits the shading of very long lists over several passes, each of which takes one *window* of every list.
 //!
-//! There are two reasons: lavapipe ends a shader's loops after 65,535 iterations, and with no lists a GPU's watchdog
-//! would end the dispatch. Otherwise there is one window, and none of this is in the shader.
+//! There are two reasons: lavapipe ends a shader's loops after 65,535 iterations, and a GPU's watchdog ends a
+//! submission that takes two seconds. Where pixels times lights could, each window is also split into *parts* of the view,
+//! and each of those is submitted by itself. Otherwise there is one window, and none of this is in the shader.
 //!
 //! The first pass shades as usual. The rest set `LIGHTS_ONLY` and add their lights to it; they are indirect, and do nothing
 //! unless some list reaches them. `lib/windows.glsl` is the shader's side.
@@ -10,10 +11,7 @@ use std::ops::Range;
 
 use super::layout::root_ranges;
 use crate::{
-    gpu::{
-        Blend, DepthTest,
-        shared::{LightWindow, ListLayout},
-    },
+    gpu::{Blend, DepthTest, shared::ListLayout},
     graph::{Attachments, BufferId, Draw, Graph, Groups, ImageId, Load, Program},
     passes::{
         DrawSet, Frame,
@@ -24,11 +22,12 @@ use crate::{
     settings::ListMode,
 };
 
-/// Entries a pass with no lists, so that a million lights do not make one dispatch long enough to trip a watchdog.
-const UNLISTED_LENGTH: u32 = 16_384;
+/// The entries of a window that is submitted by itself. With fewer, sums in half floats would be rounded too often.
+const HEAVY_LENGTH: u32 = 16_384;
 
 /// More passes than this would cost more to record than a small window could ever be worth.
 const MOST_WINDOWS: u32 = 256;
+const MOST_PARTS: u32 = 256;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Windows {
@@ -37,8 +36,11 @@ pub(crate) struct Windows {
     count: u32,
     /// The same for passes that trace in place, which walk a list three times and need loops to spare for rays.
     for_tracing: [u32; 2],
-    /// The longest range that any view of the scene could have.
-    possible: u32,
+    /// Whether any view of the scene could need more than one pass.
+    may_be_split: bool,
+    /// The parts of each window, and how far into a range the work may be heavy.
+    parts: u32,
+    heavy_until: u32,
     /// The lists' counters, which say how long the longest range turned out.
     counters: BufferId,
 }
@@ -60,8 +62,19 @@ impl Windows {
         let costs = lengths.into_iter().zip([plain, plain, 8, 8]).filter(|(length, _)| *length > 0);
         let loops = costs.map(|(_, cost)| cost).sum::<u32>() + 8 * layout.directional_count.min(1);
         // A quarter of the budget is left for the loops over batches of lights, and for shadow filters.
-        let affordable = frame.graph.gpu.loop_budget.map_or(u32::MAX, |budget| budget / 4 * 3 / loops.max(1));
-        let most = if mode == ListMode::None { affordable.min(UNLISTED_LENGTH) } else { affordable };
+        let affordable = frame.graph.gpu.quirks.loop_budget.map_or(u32::MAX, |budget| budget / 4 * 3 / loops.max(1));
+        // A big tile that overflows has the whole root list.
+        let expected = match frame.memory.longest_list {
+            Some((last, items)) if mode != ListMode::None && layout.item_count <= 2 * items => {
+                (2 * last).max(frame.lights.breadth() as u32).min(longest)
+            }
+            _ => longest,
+        };
+        let pixels = frame.size().map(u64::from).iter().product::<u64>();
+        let lights_a_submission = (u64::from(frame.settings.limits.work_per_submission) * 1_000_000 / pixels)
+            .clamp(1, u32::MAX.into()) as u32;
+        let is_heavy = expected > lights_a_submission;
+        let most = if is_heavy || mode == ListMode::None { affordable.min(HEAVY_LENGTH) } else { affordable };
         let length = match frame.settings.light_lists.lights_per_pass {
             0 => most,
             wanted => wanted.max(longest.div_ceil(MOST_WINDOWS)).min(most),
@@ -71,7 +84,9 @@ impl Windows {
             length,
             count: longest.div_ceil(length),
             for_tracing: [shorter, longest.div_ceil(shorter)],
-            possible,
+            may_be_split: possible > length.min(lights_a_submission),
+            parts: if is_heavy { expected.min(length).div_ceil(lights_a_submission).min(MOST_PARTS) } else { 1 },
+            heavy_until: if is_heavy { expected } else { 0 },
             counters,
         }
     }
@@ -82,8 +97,14 @@ impl Windows {
 
     /// Lights in compute. The shader must add to what is there if `LIGHTS_ONLY` is set.
     pub fn dispatch(&self, graph: &mut Graph, pass: &str, program: &Program, groups: Groups) {
-        let first = self.program(graph, program, 0);
-        graph.dispatch(pass, first, groups);
+        let run = |graph: &mut Graph, index: u32, groups: Groups| {
+            for part in 0..self.parts_of(index) {
+                let program = self.program(graph, program, index, part);
+                graph.dispatch(pass, program, groups);
+                graph.submit_if(self.is_heavy(index));
+            }
+        };
+        run(graph, 0, groups);
         if self.count > 1 {
             let (arguments, offset) = match groups {
                 Groups::Direct(counts) => (graph.upload("workgroup counts", &counts), 0),
@@ -91,13 +112,34 @@ impl Windows {
             };
             let gated = self.gate(graph, pass, arguments, 1..self.count);
             for index in 1..self.count {
-                let program = self.program(graph, program, index);
-                graph.dispatch(
-                    pass,
-                    program,
-                    Groups::Indirect(gated, offset + u64::from(index - 1) * arguments.size()),
-                );
+                run(graph, index, Groups::Indirect(gated, offset + u64::from(index - 1) * arguments.size()));
             }
+        }
+    }
+
+    fn is_heavy(&self, index: u32) -> bool {
+        index.saturating_mul(self.length) < self.heavy_until
+    }
+
+    fn parts_of(&self, index: u32) -> u32 {
+        if self.is_heavy(index) { self.parts } else { 1 }
+    }
+
+    /// Adds a raster pass for each band of rows that a window is split into.
+    pub fn draw_in_bands(
+        &self,
+        graph: &mut Graph,
+        pass: &str,
+        index: u32,
+        [width, height]: [u32; 2],
+        attachments: &Attachments,
+        draws: &[Draw],
+    ) {
+        let rows = height.div_ceil(self.parts_of(index));
+        for top in (0..height).step_by(rows as usize) {
+            let band = draws.iter().map(|draw| draw.clone().scissor([0, top], [width, rows.min(height - top)]));
+            graph.draw(pass, attachments.clone(), band);
+            graph.submit_if(self.is_heavy(index));
         }
     }
 
@@ -110,14 +152,16 @@ impl Windows {
         program: &Program,
         colors: &Attachments,
     ) {
-        self.draw(frame, pass, &opaques.set, program, |frame, set, program, is_first| {
+        self.draw(frame, pass, &opaques.set, program, |frame, set, program, index| {
+            let is_first = index == 0;
             let (attachments, test, write) = match is_first {
                 true => opaques.attach_depth(colors.clone(), frame.depth),
                 false => (colors.clone().read_only_depth(frame.depth), DepthTest::Equal, false),
             };
             let blend = if is_first { Blend::Replace } else { Blend::Add };
             let draws = frame.draws(set, program).into_iter().map(|draw| draw.depth(test, write).blend(blend));
-            frame.graph.draw(pass, attachments, draws);
+            let (size, draws) = (frame.size(), draws.collect::<Vec<_>>());
+            self.draw_in_bands(frame.graph, pass, index, size, &attachments, &draws);
         });
     }
 
@@ -135,9 +179,9 @@ impl Windows {
     ) {
         let depth_before = (self.count > 1).then(|| copy_of(frame.graph, "depth before transparents", depth));
         let [spare_color, spare_depth] = [color, depth].map(|image| frame.graph.image("further lights", image.desc()));
-        self.draw(frame, pass, set, program, |frame, set, program, is_first| {
+        self.draw(frame, pass, set, program, |frame, set, program, index| {
             let draws = draws(frame, set, program);
-            let Some(depth_before) = depth_before.filter(|_| !is_first) else {
+            let Some(depth_before) = depth_before.filter(|_| index > 0) else {
                 return frame.graph.draw(
                     pass,
                     Attachments::new().color(color, Load::Keep).depth(depth, Load::Keep),
@@ -154,33 +198,34 @@ impl Windows {
         });
     }
 
-    /// Calls `declare` with each window's set and program, and whether it is the first.
+    /// Calls `declare` with each window's set and program, and its number.
     pub fn draw(
         &self,
         frame: &mut Frame,
         pass: &str,
         set: &DrawSet,
         program: &Program,
-        mut declare: impl FnMut(&mut Frame, &DrawSet, &Program, bool),
+        mut declare: impl FnMut(&mut Frame, &DrawSet, &Program, u32),
     ) {
         for index in 0..self.count {
             let commands =
                 if index == 0 { set.commands } else { self.gate(frame.graph, pass, set.commands, index..index + 1) };
-            let program = self.program(frame.graph, program, index);
-            declare(frame, &set.rewritten(set.slots, commands), &program, index == 0);
+            let program = self.program(frame.graph, program, index, 0);
+            declare(frame, &set.rewritten(set.slots, commands), &program, index);
+            frame.graph.submit_if(self.is_heavy(index));
         }
     }
 
     /// The program for each window, for draws that are cheap where their lists are short.
     pub fn programs(&self, graph: &mut Graph, program: &Program) -> Vec<Program> {
-        (0..self.count).map(|index| self.program(graph, program, index)).collect()
+        (0..self.count).map(|index| self.program(graph, program, index, 0)).collect()
     }
 
-    fn program(&self, graph: &mut Graph, program: &Program, index: u32) -> Program {
-        if self.count == 1 && self.possible <= self.length {
+    fn program(&self, graph: &mut Graph, program: &Program, index: u32, part: u32) -> Program {
+        if self.count == 1 && !self.may_be_split {
             return program.clone();
         }
-        let window = graph.upload("light window", &[LightWindow { first: index * self.length, count: self.length }]);
+        let window = graph.upload("light window", &[[index * self.length, self.length, part, self.parts_of(index)]]);
         let program = program.clone().bind("light_window", window).constant("WINDOWED", true);
         if index == 0 {
             program

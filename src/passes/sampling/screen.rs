@@ -154,6 +154,7 @@ impl Programs {
                     graph.dispatch("trace samples", trace.push(&round), Groups::Direct([across, down, rays]));
                 }
                 graph.dispatch("collect samples", collect.clone().push(&round), groups);
+                graph.submit_if(rounds > 1);
             }
             gathers.iter().for_each(|gather| graph.dispatch("gather samples", gather.clone().push(&band), groups));
         }

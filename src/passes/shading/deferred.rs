@@ -33,7 +33,10 @@ pub(crate) fn deferred_onto(
         .bind("subsurface_tint", split.map_or(frame.color, |split| split.tint))
         .constant("SPLIT_DIFFUSE", split.is_some())
         // Subsurface light is summed on the side, so those lanes can go through no list but their own.
-        .constant("SHARED_LISTS", lists.mode != ListMode::Cluster || split.is_none())
+        .constant(
+            "SHARED_LISTS",
+            frame.graph.gpu.subgroups_rejoin() && (lists.mode != ListMode::Cluster || split.is_none()),
+        )
         .constant("SEVERAL_LISTS", lists.mode == ListMode::Cluster)
         .constant("HAS_EMISSION", gbuffer.has_emission);
     let (program, size) = (lighting.bind(frame, program), frame.size());
@@ -55,17 +58,11 @@ fn in_fragment_shader(
     let program = lighting.bind(frame, program).constant("SPLIT_DIFFUSE", split.is_some());
     let images = [frame.color].into_iter().chain(split.into_iter().flat_map(|split| [split.light, split.tint]));
     let colors = images.fold(Attachments::new(), |all, image| all.color(image, Load::Keep));
-    let draw = |(index, program)| {
-        let blend = if index > 0 {
-            Blend::Add
-        } else if gbuffer.has_emission {
-            Blend::Sum
-        } else {
-            Blend::Replace
-        };
-        Draw::fullscreen(program).blend(blend)
-    };
-    let draws: Vec<_> = lighting.windows().programs(frame.graph, &program).into_iter().enumerate().map(draw).collect();
-    frame.graph.draw("deferred lighting", colors, draws);
+    let (windows, size) = (lighting.windows(), frame.size());
+    for (index, program) in (0..).zip(windows.programs(frame.graph, &program)) {
+        let first = if gbuffer.has_emission { Blend::Sum } else { Blend::Replace };
+        let draw = Draw::fullscreen(program).blend(if index > 0 { Blend::Add } else { first });
+        windows.draw_in_bands(frame.graph, "deferred lighting", index, size, &colors, &[draw]);
+    }
     diffuse
 }

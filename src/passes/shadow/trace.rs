@@ -84,7 +84,7 @@ fn declare(frame: &mut Frame, gbuffer: &GBuffer, lists: &LightLists, tracer: &Tr
     let choose = (Lighting::new(lists.clone(), Shadows::default(), None, None).bind(frame, choose))
         .with(|program| Tracer::bind(Some(tracer), frame, program, Tracers::Pass))
         .bind("seen_before", guide.unwrap_or(seen))
-        .constant("SHARED_LISTS", lists.mode != ListMode::Cluster)
+        .constant("SHARED_LISTS", frame.graph.gpu.subgroups_rejoin() && lists.mode != ListMode::Cluster)
         .constant("RAYS", effort.rays);
     let trace = Tracer::bind(Some(tracer), frame, lists.bind(trace), Tracers::Pass);
     let trace = trace.bind("seen", seen).constant("RAYS", effort.rays);
@@ -126,6 +126,7 @@ fn sample_in_bands(frame: &mut Frame, effort: &Effort, first: Round, programs: [
             for left in (0..frame.memory.trace_passes).rev() {
                 graph.dispatch("trace shadows", trace.clone().constant("IS_LAST", left == 0).push(&round), groups);
             }
+            graph.submit_if(effort.rounds > 1);
         }
         graph.dispatch("gather shadows", gather.clone().push(&band), groups);
     }

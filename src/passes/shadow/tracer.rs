@@ -1,7 +1,5 @@
 //! The casters that a view's rays are traced through.
 
-use std::ops::Range;
-
 use bytemuck::Zeroable;
 
 use crate::{
@@ -9,8 +7,8 @@ use crate::{
     gpu::shared::{Sampling, Tracing},
     graph::{BufferId, Program},
     passes::Frame,
-    resident::{CasterBuffers, Casters},
-    settings::{AntiAliasing, ShadowMethod},
+    resident::{Anchor, CasterBuffers, Casters},
+    settings::{AntiAliasing, ShadowMethod, ShadowTracer},
 };
 
 /// The frames after which random numbers repeat. History is no longer.
@@ -55,15 +53,24 @@ impl Tracer {
     /// `None` if the scene is too large. That is an error if rays were asked for by name, and otherwise a warning.
     pub(super) fn new(frame: &mut Frame) -> Option<Self> {
         let (world, most_bytes) = (frame.world, u64::from(frame.settings.limits.bvh_mib) << 20);
-        let scene = world.scene;
+        let (scene, has_queries) = (world.scene, frame.graph.gpu.features.ray_query);
+        if frame.settings.shadows.tracer == ShadowTracer::RayQuery && !has_queries {
+            let cause =
+                format!("ray queries are not enabled on {}; use shadows.tracer = auto", frame.graph.gpu.info.name);
+            frame.graph.fail(Error::Settings(cause));
+        }
+        // Rays start from where they are seen, so their origins may be rounded as much as at a few near planes.
+        let anchor = Anchor { eye: frame.frustum.eye, slack: 64.0 * frame.frustum.near };
+        let anchor = (has_queries && frame.settings.shadows.tracer != ShadowTracer::Compute).then_some(anchor);
         let state = [scene.meshes.revision(), scene.textures.revision(), scene.instances.len() as u64, most_bytes];
         let cause = match frame.cache.keep::<Refusal>().0.take().filter(|refusal| refusal.1 == state) {
             Some(Refusal(cause, _)) => cause,
             None => {
                 let casters = frame.cache.keep::<Casters>().0.get_or_insert_default();
-                match casters.update(frame.graph, scene, world.resident, &world.buffers, most_bytes) {
+                match casters.update(frame.graph, scene, world.resident, &world.buffers, most_bytes, anchor) {
                     Ok(buffers) => {
-                        frame.reports.bvh_bytes = buffers.bytes;
+                        (frame.reports.bvh_bytes, frame.reports.uses_ray_query) =
+                            (buffers.bytes, buffers.structure.is_some());
                         frame.reports.uploaded_bytes += buffers.uploaded_bytes;
                         return Some(Self(buffers));
                     }
@@ -102,15 +109,15 @@ impl Tracer {
         who: Tracers,
     ) -> Program {
         let (needs, is_used) = (tracer.map(|_| &frame.materials().rays), tracer.is_some() || sampling.is_some());
-        let top_nodes = tracer.map_or(0..0, |it| it.0.top_nodes.clone());
         CasterBuffers::bind(tracer.map(|it| &it.0), program)
-            .bind("tracing", is_used.then(|| Self::uniform(frame, top_nodes, sampling, who)))
+            .bind("tracing", is_used.then(|| Self::uniform(frame, tracer, sampling, who)))
             .constant("HAS_TRACER", tracer.is_some())
             .constant("HOLED_CASTERS", needs.is_some_and(|it| it.any_holes))
             .constant("GLASS_CASTERS", needs.is_some_and(|it| it.any_glass))
     }
 
-    fn uniform(frame: &mut Frame, top_nodes: Range<u32>, sampling: Option<Sampling>, who: Tracers) -> BufferId {
+    fn uniform(frame: &mut Frame, tracer: Option<&Self>, sampling: Option<Sampling>, who: Tracers) -> BufferId {
+        let (top_nodes, structure) = tracer.map_or((0..0, None), |it| (it.0.top_nodes.clone(), it.0.structure));
         // A driver's limit is on the loops that a subgroup runs, and each of its lanes may run different ones.
         let sharing = if who == Tracers::Pass { 15 } else { 6 };
         let record = Tracing {
@@ -119,9 +126,10 @@ impl Tracer {
             culling_mask: frame.view.culling_mask,
             seed: seed(frame),
             rays: who.budget(frame),
-            most_steps: frame.graph.gpu.loop_budget.map_or(u32::MAX, |budget| budget / sharing),
+            most_steps: frame.graph.gpu.quirks.loop_budget.map_or(u32::MAX, |budget| budget / sharing),
             sun_reach: frame.settings.shadows.distance,
             subpixel: 0.5f32.powi(frame.graph.gpu.limits.sub_pixel_precision_bits.min(8) as i32),
+            eye_in_structure: structure.map_or(glam::Vec3::ZERO, |(_, origin)| frame.frustum.eye - origin),
             sampling: sampling.unwrap_or(Sampling::zeroed()),
         };
         frame.graph.upload("tracing", &[record])

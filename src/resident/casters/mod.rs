@@ -4,6 +4,7 @@
 
 mod looks;
 mod shapes;
+mod structures;
 mod top;
 mod tree;
 
@@ -11,9 +12,11 @@ use std::ops::Range;
 
 use glam::{DMat3, DVec3, Mat3, Vec3, vec3};
 
+pub(crate) use self::structures::Anchor;
 use self::{
     looks::Looks,
     shapes::{ShapeKey, Shapes},
+    structures::Structures,
     top::Top,
     tree::moved,
 };
@@ -35,6 +38,8 @@ pub(crate) struct Casters {
     looks: Looks,
     shapes: Shapes,
     top: Top,
+    /// For ray queries, which use the triangles and records here but not the nodes.
+    structures: Option<Structures>,
     /// Both levels' nodes, and the part that is set aside for the top's.
     nodes: Mirror<BvhNode>,
     node_space: Space,
@@ -59,6 +64,8 @@ pub(crate) struct CasterBuffers {
     /// In the order of `NAMES`.
     named: Vec<Option<BufferId>>,
     pub top_nodes: Range<u32>,
+    /// For ray queries: the top structure, and its origin in the world.
+    pub structure: Option<(BufferId, Vec3)>,
     /// A `Casting` for each of the scene's light slots.
     pub castings: BufferId,
     /// Of the trees and all that only rays read, and of what this update sent.
@@ -69,8 +76,14 @@ pub(crate) struct CasterBuffers {
 impl CasterBuffers {
     /// Binds the buffers of `lib/tracer.glsl`, or placeholders.
     pub fn bind(buffers: Option<&Self>, program: Program) -> Program {
+        let structure = buffers.and_then(|it| it.structure).map(|(structure, _)| structure);
         let named = |place: usize| buffers.and_then(|it| it.named[place]);
-        NAMES.iter().enumerate().fold(program, |program, (place, name)| program.bind(name, named(place)))
+        NAMES
+            .iter()
+            .enumerate()
+            .fold(program, |program, (place, name)| program.bind(name, named(place)))
+            .bind("top_structure", structure)
+            .constant("RAY_QUERY", structure.is_some())
     }
 }
 
@@ -88,7 +101,8 @@ const NAMES: [&str; 8] = [
 
 impl Casters {
     /// Adds the passes that bring it up to date. [`Error::Limit`](crate::Error::Limit) means that it would take more
-    /// than `most_bytes`, or than the device can bind. After any error, start again from a new one.
+    /// than `most_bytes`, or than the device can bind. After any error, start again from a new one. An `anchor`
+    /// asks for ray queries.
     pub fn update(
         &mut self,
         graph: &mut Graph,
@@ -96,19 +110,24 @@ impl Casters {
         resident: &Resident,
         buffers: &SceneBuffers,
         most_bytes: u64,
+        anchor: Option<Anchor>,
     ) -> Result<CasterBuffers> {
         if let Some((_, latest)) = self.latest.as_ref().filter(|(frame, _)| *frame == graph.frame()) {
             return Ok(CasterBuffers { uploaded_bytes: 0, ..latest.clone() });
+        }
+        if anchor.is_some() != self.structures.is_some() {
+            *self = Self { structures: anchor.map(|_| Structures::default()), ..Self::default() };
         }
         let limits = &graph.gpu.limits;
         let in_one = limits.max_storage_buffer_range.min(limits.max_texel_buffer_elements.saturating_mul(16)).into();
         let room = Room { in_all: most_bytes, in_one };
         let upload = &mut Upload { graph, bytes: 0 };
         let mut changed = self.follow_instances(scene);
-        if let Some(triangles) = self.shapes.tidy(scene, &mut self.node_space) {
+        let tidied = self.shapes.tidy(scene, &mut self.node_space);
+        if let Some(triangles) = tidied {
             room.check(&[(triangles * size_of::<BvhTriangle>()) as u64], &[])?;
         }
-        let built = self.shapes.build(scene, &mut self.node_space)?;
+        let built = self.shapes.build(scene, &mut self.node_space, anchor.is_none())?;
         let bounds = |&slot: &usize| (slot, self.keys[slot].map(|_| scene.instance_bounds[slot]));
         let mut top_runs = self.top.update(self.keys.len(), &changed.iter().map(bounds).collect::<Vec<_>>());
         let top_count = self.top.nodes.len();
@@ -132,12 +151,17 @@ impl Casters {
         let first = self.top_room.start;
         let runs = top_runs.into_iter().map(|run| first + run.start..first + run.end).collect();
         upload.slots(nodes, runs, |place| Some(moved(self.top.nodes[place - first], first, 0)));
-        if !built.is_empty() {
+        let moves =
+            self.structures.as_mut().map(|it| it.follow(upload.graph, &self.shapes, tidied.is_some())).transpose()?;
+        if !built.is_empty() || moves == Some(true) {
             changed = (0..self.keys.len()).collect();
         }
         let runs = changed.chunk_by(|a, b| a + 1 == *b).map(|run| run[0]..run[0] + run.len()).collect();
         upload.slots(records, runs, |slot| {
-            caster_record(scene, resident, scene.instances.at(slot)?, self.shapes.nodes_of(&self.keys[slot]?))
+            let key = self.keys[slot]?;
+            let record = caster_record(scene, resident, scene.instances.at(slot)?, self.shapes.nodes_of(&key))?;
+            let structure = bytemuck::cast(self.structures.as_ref().map_or(0, |it| it.address_of(&key)));
+            Some(Caster { first_triangle: self.shapes.triangles_of(&key)?.start as u32, structure, ..record })
         });
         let castings = self.send_castings(upload, scene, &resident.lights)?;
         self.seen = [scene.instances.revision(), scene.materials.revision(), scene.lights.revision()];
@@ -145,13 +169,19 @@ impl Casters {
         let mut made = CasterBuffers {
             named: own.map(Some).into_iter().chain([Some(records), indices, vertices]).collect(),
             top_nodes: first as u32..(first + top_count) as u32,
+            structure: None,
             castings,
             bytes: own.iter().map(BufferId::size).sum(),
             uploaded_bytes: 0,
         };
         let refit = CasterBuffers::bind(Some(&made), Program::new(&["shadow/refit.comp"]));
-        let refits = self.shapes.refits(scene, &resident.geometry);
+        let (refitted, refits) = self.shapes.refits(scene, &resident.geometry);
         shapes::refit(upload.graph, &refit.bind("positions", buffers.positions), &refits);
+        if let Some((structures, anchor)) = self.structures.as_mut().zip(anchor) {
+            let has_changed = structures.build_bottoms(upload, triangles, &refitted)? || !changed.is_empty();
+            let top = structures.top(upload.graph, records, self.keys.len(), has_changed, anchor)?;
+            (made.structure, made.bytes) = (Some((top, structures.origin)), made.bytes + structures.bytes);
+        }
         made.uploaded_bytes = upload.bytes;
         Ok(self.latest.insert((upload.graph.frame(), made)).1.clone())
     }
@@ -247,7 +277,8 @@ fn caster_record(scene: &Scene, resident: &Resident, instance: &Instance, nodes:
         },
         first_index: place.first_index,
         first_vertex: place.vertex_offset as u32,
-        unused: [0; 3],
+        first_triangle: 0,
+        structure: [0; 2],
     })
 }
 

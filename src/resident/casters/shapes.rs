@@ -30,6 +30,10 @@ pub(super) struct ShapeKey {
 }
 
 impl ShapeKey {
+    pub fn deforms(&self) -> bool {
+        self.is_posed || self.displaced_by.is_some()
+    }
+
     pub fn of(scene: &Scene, instance: &Instance) -> Self {
         let (mesh, material) = (instance.mesh.index(), instance.material.index());
         let displaced_by = scene.materials.at(material).filter(|it| it.displacement() > 0.0).map(|_| material);
@@ -71,6 +75,14 @@ impl Shapes {
         self.all[key].nodes.clone()
     }
 
+    pub fn triangles_of(&self, key: &ShapeKey) -> Option<Range<usize>> {
+        self.all.get(key).map(|shape| shape.triangles.clone())
+    }
+
+    pub fn triangles(&self) -> impl Iterator<Item = (ShapeKey, Range<usize>)> {
+        self.all.iter().map(|(key, shape)| (*key, shape.triangles.clone()))
+    }
+
     pub fn any_deform(&self) -> bool {
         !self.deforming.is_empty()
     }
@@ -82,12 +94,13 @@ impl Shapes {
             node_space.give_back(shape.nodes);
             self.triangle_space.give_back(shape.triangles);
         }
-        self.deforming = self.all.keys().filter(|key| key.is_posed || key.displaced_by.is_some()).copied().collect();
+        self.deforming = self.all.keys().filter(|key| key.deforms()).copied().collect();
         Some(self.all.keys().filter_map(|key| scene.meshes.at(key.mesh)).map(|mesh| mesh.indices.len() / 3).sum())
     }
 
-    /// The trees that are new in this frame, which have been given places.
-    pub fn build(&mut self, scene: &Scene, node_space: &mut Space) -> Result<Vec<(ShapeKey, Tree)>> {
+    /// The trees that are new in this frame, which have been given places. With `improves`, quick ones are later
+    /// made again.
+    pub fn build(&mut self, scene: &Scene, node_space: &mut Space, improves: bool) -> Result<Vec<(ShapeKey, Tree)>> {
         if !self.needs_care {
             return Ok(Vec::new());
         }
@@ -111,7 +124,7 @@ impl Shapes {
             self.triangle_space.give_back(std::mem::take(&mut shape.triangles));
             (shape.nodes, shape.triangles) =
                 (node_space.take(tree.nodes.len())?, self.triangle_space.take(tree.items.len())?);
-            (shape.is_rough, shape.fitted) = (is_quick && place >= improved, None);
+            (shape.is_rough, shape.fitted) = (improves && is_quick && place >= improved, None);
         }
         self.needs_care = self.all.values().any(|shape| shape.is_rough);
         Ok(built)
@@ -148,8 +161,8 @@ impl Shapes {
     }
 
     /// What to fit in this frame: the trees whose meshes have been posed or displaced anew.
-    pub fn refits(&mut self, scene: &Scene, geometry: &Geometry) -> Vec<Refit> {
-        let refit = |key: &ShapeKey| {
+    pub fn refits(&mut self, scene: &Scene, geometry: &Geometry) -> (Vec<ShapeKey>, Vec<Refit>) {
+        let mut refit = |key: &ShapeKey| {
             let (shape, pose) = (self.all.get_mut(key)?, scene.poses.get(&key.mesh));
             let look = key.displaced_by.map(|slot| [scene.materials.changed_at(slot), scene.textures.revision()]);
             let [material, textures] = look.unwrap_or_default();
@@ -163,7 +176,7 @@ impl Shapes {
                 look: key.displaced_by.map_or(NONE, |slot| slot as u32),
             })
         };
-        self.deforming.iter().filter_map(refit).collect()
+        self.deforming.iter().filter_map(|key| Some((*key, refit(key)?))).unzip()
     }
 }
 

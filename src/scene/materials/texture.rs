@@ -17,6 +17,14 @@ pub struct Texture {
     pub texels: Texels,
     /// Filtering and wrapping.
     pub sampler: Sampler,
+    pub(crate) basis: Option<Basis>,
+}
+
+/// The KTX2 file that some texels were decoded from, which a GPU can have in a compressed format of its own.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Basis {
+    pub file: Arc<[u8]>,
+    pub decoded: Arc<[u8]>,
 }
 
 /// A texture's contents. Rows run from the top.
@@ -76,7 +84,7 @@ impl Default for Sampler {
 impl Texture {
     /// A texture that repeats and is filtered trilinearly.
     pub fn new(size: [u32; 2], texels: Texels) -> Self {
-        Self { name: String::new(), size, texels, sampler: Sampler::default() }
+        Self { name: String::new(), size, texels, sampler: Sampler::default(), basis: None }
     }
 
     pub(in crate::scene) fn validate(&self) -> Result<()> {

@@ -68,6 +68,7 @@ fn cells(results: &Results, run: &Run) -> Vec<(&'static str, String)> {
         ("no_big_tiles", variant.no_big_tiles.to_string()),
         ("no_fine_pruning", variant.no_fine_pruning.to_string()),
         ("in_fragment_shader", variant.in_fragment_shader.to_string()),
+        ("ray_query", variant.ray_query.to_string()),
     ]
 }
 

@@ -10,7 +10,7 @@ use super::{
     results::{Results, Run, SOFTWARE_NOTICE},
     text,
 };
-use crate::output::grouped;
+use crate::output::{escape, grouped};
 
 pub fn write(results: &Results) -> Result<Vec<u8>> {
     let (title, device) = (escape(&format!("Lightloop benchmark: {}", results.scene)), &results.device);
@@ -91,8 +91,4 @@ fn legend(names: impl Iterator<Item = String>) -> String {
         "<ul class=\"legend\">{}</ul>\n",
         names.enumerate().filter(|it| !it.1.is_empty()).map(item).collect::<String>()
     )
-}
-
-fn escape(text: &str) -> String {
-    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
 }

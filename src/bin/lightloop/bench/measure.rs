@@ -106,6 +106,7 @@ impl Bench<'_> {
         counting.debug.count_lights = true;
         self.renderer.set_settings(counting)?;
         let counted = self.frame(case)?.stats;
+        run.variant.ray_query = counted.views.iter().any(|view| view.uses_ray_query);
         run.lists.lights_in_frustum = total(&counted, |view| view.visible_lights as u32);
         for warning in &counted.warnings {
             self.progress.suspend(|| crate::output::note(format_args!("warning: {warning}")));
@@ -210,6 +211,7 @@ fn variant(case: &Case, settings: &Settings) -> Variant {
         size: case.size,
         path: settings.path.name().into(),
         light_lists: settings.light_lists.mode.name().into(),
+        ray_query: false,
         no_big_tiles: !settings.light_lists.big_tiles,
         no_fine_pruning: !settings.light_lists.fine_pruning,
         in_fragment_shader: settings.lighting.in_fragment_shader,

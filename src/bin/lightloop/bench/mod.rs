@@ -116,7 +116,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         bail!(Usage("--motion moving needs --lights, or a file with animations".into()));
     }
     stage.warn_of_idle_options(&cases, has_lights)?;
-    let renderer = session::renderer(Device::new(&options.device_options())?, options)?;
+    let renderer = session::renderer(Device::new(&options.device.options())?, options)?;
     let mut results = Results::new(options, renderer.device().info(), &stage.settings(&cases[0])?)?;
     let progress = ProgressBar::new(cases.len() as u64 * u64::from(arguments.frames));
     progress.set_style(ProgressStyle::with_template("{bar:30} {pos}/{len} frames, {msg}")?);

@@ -103,6 +103,8 @@ pub struct Variant {
     pub size: [u32; 2],
     pub path: String,
     pub light_lists: String,
+    /// Whether its rays were ray queries.
+    pub ray_query: bool,
     pub no_big_tiles: bool,
     pub no_fine_pruning: bool,
     pub in_fragment_shader: bool,
@@ -304,7 +306,7 @@ impl Variant {
             format!("{:.0}% spots", self.spots * 100.0),
             format!("overlap {}", self.overlap),
             if self.clumps == 0 { "even".into() } else { format!("{} clumps", self.clumps) },
-            format!("{:.0}% shadowed", self.shadowed * 100.0),
+            format!("{:.0}% shadowed{}", self.shadowed * 100.0, if self.ray_query { " by ray query" } else { "" }),
             if self.moving { "moving".into() } else { "still".into() },
         ]
     }

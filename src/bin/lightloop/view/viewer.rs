@@ -65,7 +65,7 @@ impl Viewer {
         let attributes =
             Window::default_attributes().with_title(title).with_inner_size(PhysicalSize::<u32>::from(case.size));
         let window = Arc::new(events.create_window(attributes).context("cannot open a window")?);
-        let (device, surface) = Device::with_window(&options.device_options(), window.clone())?;
+        let (device, surface) = Device::with_window(&options.device.options(), window.clone())?;
         if arguments.renderdoc {
             capture::connect()?;
         }
@@ -104,7 +104,7 @@ impl Viewer {
             message: String::new(),
             shader_error: None,
             #[cfg(feature = "hot-reload")]
-            shaders: options.shaders.as_deref().map(crate::hot_reload::ShaderFolder::new),
+            shaders: options.device.shaders.as_deref().map(crate::hot_reload::ShaderFolder::new),
         })
     }
 

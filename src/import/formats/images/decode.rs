@@ -13,7 +13,7 @@ use super::{
 };
 use crate::{
     import::base::{Fault, Parsed, guarded, kinds::foreign_format, require, source::Source},
-    scene::MAX_IMAGE_SIDE,
+    scene::{Basis, MAX_IMAGE_SIDE},
 };
 
 const KTX2_MAGIC: &[u8] = b"\xabKTX 20\xbb\r\n\x1a\n";
@@ -25,6 +25,7 @@ const HDR_PIXEL_BYTES: u64 = 48;
 pub(crate) struct Decoded {
     pub size: [u32; 2],
     pixels: Pixels,
+    pub basis: Option<Basis>,
 }
 
 enum Pixels {
@@ -86,7 +87,7 @@ pub(crate) fn decode(source: Source) -> Parsed<Decoded> {
     let bytes = source.bytes;
     if let Some(reader) = hdr_reader(bytes)? {
         let floats = guarded(|| (reader.read)(source, Purpose::Texture))?;
-        return Ok(Decoded { size: floats.size, pixels: Pixels::Floats(floats) });
+        return Ok(Decoded { size: floats.size, pixels: Pixels::Floats(floats), basis: None });
     }
     let size = measure(bytes)?;
     if bytes.starts_with(KTX2_MAGIC) {
@@ -96,10 +97,11 @@ pub(crate) fn decode(source: Source) -> Parsed<Decoded> {
         let texels = guarded(|| {
             transcode().map_err(|error| Fault(format!("it is not a whole Basis Universal texture ({error:?})")))
         })?;
-        return Ok(Decoded { size, pixels: Pixels::Bytes(texels.into()) });
+        let basis = Basis { file: bytes.into(), decoded: texels.into() };
+        return Ok(Decoded { size, pixels: Pixels::Bytes(basis.decoded.clone()), basis: Some(basis) });
     }
     let rgba = decode_plain(bytes)?.into_rgba8();
-    Ok(Decoded { size: rgba.dimensions().into(), pixels: Pixels::Bytes(rgba.into_raw().into()) })
+    Ok(Decoded { size: rgba.dimensions().into(), pixels: Pixels::Bytes(rgba.into_raw().into()), basis: None })
 }
 
 /// The transcoder allocates whatever the header asks for.
@@ -108,7 +110,8 @@ fn check_ktx2_claims(bytes: &[u8], size: [u32; 2]) -> Parsed<()> {
     let [depth, layers, faces, levels] = bytemuck::pod_read_unaligned::<[u32; 4]>(&header[28..44]).map(u32::from_le);
     require!(depth.max(layers).max(faces) <= 1, "it is a KTX2 volume, array or cube, not one 2D image");
     require!(levels <= 32, "its KTX2 header claims {levels} mip levels");
-    let unpacked = u64::from_le(bytemuck::pod_read_unaligned(&header[96..]));
+    let claims = bytes[80..].chunks_exact(24).take(levels.max(1) as usize);
+    let unpacked = claims.map(|level| u64::from_le(bytemuck::pod_read_unaligned(&level[16..]))).max().unwrap_or(0);
     let most = size.map(|side| u64::from(side.next_multiple_of(4))).into_iter().product::<u64>() * 4;
     require!(unpacked <= most, "its KTX2 header claims {unpacked} bytes for {}x{} texels", size[0], size[1]);
     Ok(())

@@ -5,7 +5,7 @@ use glam::{Affine2, Vec2, Vec3, vec2, vec3};
 
 use crate::{
     Result,
-    scene::{Map, Sampler, Scene, Texels, Texture},
+    scene::{Map, Scene, Texels, Texture},
 };
 
 /// The pictures along each side of the maps of rooms and of shops.
@@ -91,12 +91,7 @@ impl Textures {
             let texel = |at: u32| encoded(paint((vec2((at % side) as f32, (at / side) as f32) + 0.5) / side as f32));
             let bytes = (0..side * side).flat_map(|at| texel(at).to_array().map(|value| value as u8)).collect();
             let texels = if is_color { Texels::Srgb(bytes) } else { Texels::Linear(bytes) };
-            let texture = scene.add_texture(Texture {
-                name: name.into(),
-                size: [side; 2],
-                texels,
-                sampler: Sampler::default(),
-            })?;
+            let texture = scene.add_texture(Texture { name: name.into(), ..Texture::new([side; 2], texels) })?;
             Ok::<_, crate::Error>(Map { transform: Affine2::from_scale(Vec2::splat(1.0 / metres)), ..texture.into() })
         };
         let split = |uv: Vec2| ((uv * CELLS as f32).floor(), (uv * CELLS as f32).fract());
