@@ -125,7 +125,9 @@ bool reaches_row(Light held, uint lane, bool is_spot) {
         bool in_cone = !is_spot || along * abs(along) >= cosine * cosine * distance_squared;
         closest = in_cone ? min(closest, distance_squared) : closest;
     }
-    return closest < 3e38 && closest * FROM_LANE(held.inverse_range_squared, lane) < 1.0;
+    // Not after the `&&`, where the lane that holds it may have dropped out.
+    float inverse_range_squared = FROM_LANE(held.inverse_range_squared, lane);
+    return closest < 3e38 && closest * inverse_range_squared < 1.0;
 }
 
 void prune_detailed(uint count) {

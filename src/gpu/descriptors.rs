@@ -97,7 +97,8 @@ impl DescriptorPools {
         pipeline: &Pipeline,
         descriptors: &[Descriptor],
     ) -> Result<vk::DescriptorSet> {
-        let slots = (descriptors.len() as u32).div_ceil(Self::SLOT_DESCRIPTORS).max(1);
+        // Each stage may have one more, for `Quirks::skips_fourth_uniform`.
+        let slots = (descriptors.len() as u32 + 2).div_ceil(Self::SLOT_DESCRIPTORS);
         if self.taken % SETS_PER_POOL + slots > SETS_PER_POOL {
             self.taken = self.taken.next_multiple_of(SETS_PER_POOL);
         }

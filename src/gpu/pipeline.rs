@@ -11,8 +11,13 @@ use ash::vk;
 use rayon::prelude::*;
 
 use super::{
-    BindingKind, Gpu, Owned, RasterKey, Shaders, descriptors::set_layout, pipeline_cache::PipelineCache, raster,
-    shader::Shader, shared::MAX_MAPS, variant::Variant,
+    BindingKind, Gpu, Owned, RasterKey, Shaders,
+    descriptors::set_layout,
+    pipeline_cache::PipelineCache,
+    raster,
+    shader::Shader,
+    shared::MAX_MAPS,
+    variant::{Variant, declared_inputs},
 };
 use crate::{Error, Result, error::ensure, scene::SurfaceShader};
 
@@ -161,8 +166,10 @@ impl Pipelines {
         let constants: Vec<_> = key.constants.iter().map(|(name, value)| (&**name, *value)).chain(implied).collect();
         let attachments = key.raster.as_ref().map_or(0, |raster| raster.color_formats.len() as u32);
         let variant = |(place, shader): (usize, &Arc<Shader>)| {
+            // An input that is declared needs its output, even if it is never read.
+            let declared = shaders.get(place + 1).map_or(Vec::new(), |next| declared_inputs(&next.code));
             let is_read = |location: u32| match shaders.get(place + 1) {
-                Some(next) => next.input_locations.contains(&location),
+                Some(next) => next.input_locations.contains(&location) || declared.contains(&location),
                 None => shader.stage == vk::ShaderStageFlags::FRAGMENT && location < attachments,
             };
             Variant::new(&self.gpu, shader, &constants, is_read)
@@ -183,7 +190,8 @@ impl Pipelines {
 
         let bindings = list_bindings(variants)?;
         let describe = |it: &PipelineBinding| {
-            let binding = vk::DescriptorSetLayoutBinding::default().binding(it.number).descriptor_count(1);
+            let count = 1 + u32::from(gpu.quirks.skips_fourth_uniform && is_third_uniform(&bindings, it));
+            let binding = vk::DescriptorSetLayoutBinding::default().binding(it.number).descriptor_count(count);
             binding.descriptor_type(it.kind.descriptor_type()).stage_flags(it.stages)
         };
         let set_layout = set_layout(gpu, &name, &bindings.iter().map(describe).collect::<Vec<_>>())?;
@@ -241,6 +249,13 @@ impl Order {
         pipeline.handle.get_or_init(|| handle);
         Ok(())
     }
+}
+
+/// Of its stage. As an array of two, it keeps the fourth place empty.
+fn is_third_uniform(all: &[PipelineBinding], binding: &PipelineBinding) -> bool {
+    let is_uniform = |it: &PipelineBinding| it.kind.descriptor_type() == vk::DescriptorType::UNIFORM_BUFFER;
+    let before = all.iter().filter(|it| is_uniform(it) && it.stages == binding.stages && it.number < binding.number);
+    is_uniform(binding) && before.count() == 2
 }
 
 fn check_images(gpu: &Gpu, name: &str, bindings: &[PipelineBinding], uses_texture_set: bool) -> Result<()> {

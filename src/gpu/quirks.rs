@@ -8,6 +8,8 @@ pub(crate) struct Quirks {
     pub loop_budget: Option<u32>,
     /// The images and texel buffers past which a fragment shader corrupts the driver's memory.
     pub fragment_images: Option<u32>,
+    /// Whether a branch on what a stage's fourth uniform buffer holds can corrupt the driver's memory.
+    pub skips_fourth_uniform: bool,
     /// Whether a subgroup's lanes always rejoin, though the driver has no extension that says so.
     pub runs_in_lockstep: bool,
 }
@@ -24,6 +26,7 @@ impl Quirks {
             loop_budget: is_lavapipe_before([u32::MAX; 2]).then_some(60_000),
             // Descriptors were rewritten in 23.2.
             fragment_images: is_lavapipe_before([23, 2]).then_some(32),
+            skips_fourth_uniform: is_lavapipe_before([23, 2]),
             runs_in_lockstep: is_lavapipe_before([25, 0]) || driver == DriverId::GOOGLE_SWIFTSHADER,
         }
     }

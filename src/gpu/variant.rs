@@ -48,50 +48,58 @@ impl Variant {
     /// Those that it still uses.
     pub fn bindings(&self) -> impl Iterator<Item = &Binding> {
         let in_set_zero: Vec<u32> =
-            self.decorated(Decoration::DescriptorSet).filter(|it| it.1 == 0).map(|it| it.0).collect();
-        let numbers: Vec<u32> =
-            self.decorated(Decoration::Binding).filter(|it| in_set_zero.contains(&it.0)).map(|it| it.1).collect();
+            decorated(&self.code, Decoration::DescriptorSet).filter(|it| it.1 == 0).map(|it| it.0).collect();
+        let numbers: Vec<u32> = decorated(&self.code, Decoration::Binding)
+            .filter(|it| in_set_zero.contains(&it.0))
+            .map(|it| it.1)
+            .collect();
         self.shader.bindings.iter().filter(move |binding| numbers.contains(&binding.number))
     }
 
     pub fn output_locations(&self) -> Vec<u32> {
-        let is_output = |it: &&[u32]| it.get(2) == Some(&(StorageClass::Output as u32));
-        let outputs: Vec<u32> = self.operands(Op::Variable).filter(is_output).map(|it| it[1]).collect();
-        self.decorated(Decoration::Location).filter(|it| outputs.contains(&it.0)).map(|it| it.1).collect()
+        locations(&self.code, StorageClass::Output)
     }
 
     fn needs(&self, capability: Capability) -> bool {
-        self.operands(Op::Capability).any(|it| it == [capability as u32])
-    }
-
-    fn decorated(&self, decoration: Decoration) -> impl Iterator<Item = (u32, u32)> {
-        self.operands(Op::Decorate)
-            .filter(move |it| it.len() == 3 && it[1] == decoration as u32)
-            .map(|it| (it[0], it[2]))
-    }
-
-    fn operands(&self, op: Op) -> impl Iterator<Item = &[u32]> {
-        instructions(&self.code).filter(move |it| it[0] & 0xffff == op as u32).map(|it| &it[1..])
+        operands(&self.code, Op::Capability).any(|it| it == [capability as u32])
     }
 
     /// An extension goes after the capabilities, and a mode after the entry points.
     fn add_mode(&mut self, extension: &str, mode: u32) {
-        let Some(entry) = self.operands(Op::EntryPoint).find_map(|it| it.get(1).copied()) else { return };
+        let Some(entry) = operands(&self.code, Op::EntryPoint).find_map(|it| it.get(1).copied()) else { return };
         let mut name = extension.as_bytes().to_vec();
         name.resize((name.len() + 1).next_multiple_of(4), 0);
         let additions = [
             (Op::EntryPoint, Op::ExecutionMode, vec![entry, mode]),
             (Op::Capability, Op::Extension, bytemuck::pod_collect_to_vec(&name)),
         ];
-        for (after, op, operands) in additions {
+        for (after, op, words) in additions {
             let (mut end, mut place) = (HEADER_WORDS, HEADER_WORDS);
             for instruction in instructions(&self.code) {
                 end += instruction.len();
                 place = if instruction[0] & 0xffff == after as u32 { end } else { place };
             }
-            self.code.splice(place..place, [(operands.len() as u32 + 1) << 16 | op as u32].into_iter().chain(operands));
+            self.code.splice(place..place, [(words.len() as u32 + 1) << 16 | op as u32].into_iter().chain(words));
         }
     }
+}
+
+pub(super) fn declared_inputs(code: &[u32]) -> Vec<u32> {
+    locations(code, StorageClass::Input)
+}
+
+fn locations(code: &[u32], class: StorageClass) -> Vec<u32> {
+    let of_class = operands(code, Op::Variable).filter(|it| it.get(2) == Some(&(class as u32)));
+    let variables: Vec<u32> = of_class.map(|it| it[1]).collect();
+    decorated(code, Decoration::Location).filter(|it| variables.contains(&it.0)).map(|it| it.1).collect()
+}
+
+fn decorated(code: &[u32], decoration: Decoration) -> impl Iterator<Item = (u32, u32)> {
+    operands(code, Op::Decorate).filter(move |it| it.len() == 3 && it[1] == decoration as u32).map(|it| (it[0], it[2]))
+}
+
+fn operands(code: &[u32], op: Op) -> impl Iterator<Item = &[u32]> {
+    instructions(code).filter(move |it| it[0] & 0xffff == op as u32).map(|it| &it[1..])
 }
 
 /// `MaximallyReconvergesKHR`, which is newer than our SPIR-V headers.

@@ -5,6 +5,7 @@
 //! Declaring never fails on the spot: the first mistake is kept, and the frame returns it.
 
 mod arena;
+mod build_structures;
 mod clock;
 mod declare;
 mod execute;

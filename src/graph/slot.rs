@@ -110,6 +110,8 @@ struct InFlight {
     frame: u64,
     /// The graphics timeline's value when it has finished; `None` if the host submits it and will say.
     done_at: Option<u64>,
+    /// The compute timeline's last value by then. That wait is implied, but the validation layer can lose track of it.
+    compute_done_at: u64,
     slot: Slot,
 }
 
@@ -141,11 +143,11 @@ impl Slots {
 
     /// A free slot, once fewer than `frames_in_flight` of our own submissions are running.
     pub fn take(&mut self, frames_in_flight: usize) -> Result<Slot> {
-        let running: Vec<u64> = self.in_flight.iter().filter_map(|frame| frame.done_at).collect();
+        let running: Vec<_> = self.in_flight.iter().filter_map(|it| Some([it.done_at?, it.compute_done_at])).collect();
         if self.in_flight.len() - running.len() >= MAX_UNRETIRED {
             return Err(Error::Limit(format!("{MAX_UNRETIRED} recorded frames are waiting for `Renderer::retire`")));
         }
-        self.wait([running.iter().rev().nth(frames_in_flight - 1).copied().unwrap_or(0), 0])?;
+        self.wait(running.iter().rev().nth(frames_in_flight - 1).copied().unwrap_or_default())?;
         self.collect(0)?;
         self.spare.truncate(frames_in_flight);
         Ok(self.spare.pop().unwrap_or_default())
@@ -155,7 +157,7 @@ impl Slots {
         slot.uploads.trim();
         slot.staging.trim();
         slot.downloads.trim();
-        self.in_flight.push_back(InFlight { frame, done_at, slot });
+        self.in_flight.push_back(InFlight { frame, done_at, compute_done_at: self.submitted[1], slot });
     }
 
     /// Waits for all that we submitted, and for nothing that the host did.

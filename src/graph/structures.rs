@@ -1,4 +1,4 @@
-//! The pass that builds, refits and compacts acceleration structures.
+//! Records the building, refitting and compacting of acceleration structures.
 //!
 //! The graph tracks only the top structure. Those of meshes are ordered by barriers over all memory here, and reach shaders
 //! only through a top structure that is built after them.
@@ -7,21 +7,19 @@ use std::sync::Arc;
 
 use ash::vk::{self, AccessFlags2 as Access, PipelineStageFlags2 as Stages};
 
-use super::{BufferId, Graph, Readback, pass::Command, plan::Lane, resources::Entry};
+use super::resources::Entry;
 use crate::{
     Result,
     gpu::{Buffer, Contents, Gpu, Owned},
 };
 
-const BUILD: Stages = Stages::ACCELERATION_STRUCTURE_BUILD_KHR;
-const USE: Access = Access::from_raw(
+pub(super) const BUILD: Stages = Stages::ACCELERATION_STRUCTURE_BUILD_KHR;
+pub(super) const USE: Access = Access::from_raw(
     Access::ACCELERATION_STRUCTURE_READ_KHR.as_raw() | Access::ACCELERATION_STRUCTURE_WRITE_KHR.as_raw(),
 );
 
 /// No device needs more of scratch memory's address.
-const SCRATCH_ALIGNMENT: u64 = 256;
-/// Builds run together while their scratch memory fits in this.
-const SCRATCH_BYTES: u64 = 64 << 20;
+pub(super) const SCRATCH_ALIGNMENT: u64 = 256;
 
 pub(crate) struct Build {
     pub structure: Arc<Buffer>,
@@ -39,63 +37,12 @@ pub(crate) struct StructureWork {
 }
 
 pub(super) struct Builds {
-    work: Arc<StructureWork>,
+    pub work: Arc<StructureWork>,
     /// For each build. 0 starts a new batch.
-    scratch_offsets: Vec<u64>,
+    pub scratch_offsets: Vec<u64>,
     /// The entries of the items, corners and scratch memory.
-    buffers: [usize; 3],
-    sizes: Option<(Arc<Owned<vk::QueryPool>>, usize)>,
-}
-
-impl Graph {
-    /// `inputs` are as `Contents::geometry` takes them, and `top` is the top structure if that is what is built.
-    /// Returns a `u64` for each structure that is measured.
-    pub(crate) fn build_structures(
-        &mut self,
-        name: &str,
-        work: StructureWork,
-        inputs: [BufferId; 2],
-        top: Option<BufferId>,
-    ) -> Result<Option<Readback>> {
-        let (mut scratch_offsets, mut end, mut most) = (Vec::new(), 0, 0);
-        for build in &work.builds {
-            let sizes = build.contents.sizes(&self.gpu)?;
-            let needed = if build.is_refit { sizes.update_scratch_size } else { sizes.build_scratch_size };
-            let needed = needed.max(1).next_multiple_of(SCRATCH_ALIGNMENT);
-            let offset = if end + needed > SCRATCH_BYTES { 0 } else { end };
-            scratch_offsets.push(offset);
-            (end, most) = (offset + needed, most.max(offset + needed));
-        }
-        let (scratch, count) =
-            (self.buffer::<u8>("structure scratch", (most + SCRATCH_ALIGNMENT) as usize), work.measured.len());
-        let measure = || {
-            let info =
-                vk::QueryPoolCreateInfo::default().query_type(vk::QueryType::ACCELERATION_STRUCTURE_COMPACTED_SIZE_KHR);
-            // SAFETY: the create info is complete.
-            let pool = self.gpu.own("compact sizes", unsafe {
-                self.gpu.device.create_query_pool(&info.query_count(count as u32), None)
-            });
-            pool.map(|pool| (Arc::new(pool), self.buffer::<u64>("compact sizes", count)))
-        };
-        let (sizes, work) = ((count > 0).then(measure).transpose()?, Arc::new(work));
-        self.hold(Arc::new((work.clone(), sizes.as_ref().map(|(pool, _)| pool.clone()))));
-        let written = sizes.as_ref().map(|(_, buffer)| *buffer);
-        self.add_pass(name, Lane::Graphics, |pass| {
-            let [items, corners] = inputs.map(|input| pass.buffer(input, BUILD, Access::SHADER_READ));
-            top.map(|top| pass.buffer(top, BUILD, USE)).transpose()?;
-            let copied = |(pool, buffer)| {
-                pass.buffer(buffer, Stages::ALL_TRANSFER, Access::TRANSFER_WRITE).map(|entry| (pool, entry))
-            };
-            let sizes = sizes.map(copied).transpose()?;
-            Ok(Command::Structures(Builds {
-                work,
-                scratch_offsets,
-                buffers: [items?, corners?, pass.buffer(scratch, BUILD, USE)?],
-                sizes,
-            }))
-        });
-        Ok(written.map(|buffer| self.read_back(name, buffer)))
-    }
+    pub buffers: [usize; 3],
+    pub sizes: Option<(Arc<Owned<vk::QueryPool>>, usize)>,
 }
 
 impl Builds {

@@ -74,7 +74,7 @@ fn mistakes_get_one_line_and_the_right_status() {
         ("--time nan", "a number from"),
         ("--set exposure.stop=1", "the nearest is `exposure.stops`"),
         ("--set forward.msaa=3", "must be 1, 2, 4 or 8"),
-        ("--set path=sideways", "expected `deferred` or `forward`"),
+        ("--set path=sideways", "expected one of `deferred`, `forward`"),
         ("--sise 4x4", "--size"),
     ];
     usage.into_iter().for_each(|(words, cause)| folder.refuses(&format!("render -o out.png {words}"), 2, cause));

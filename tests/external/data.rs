@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 use libtest_mimic::Trial;
 use lightloop::{
     glam::{DVec3, Vec3, vec3},
-    import::{ImportOptions, Imported, load_environment, load_gltf, load_ies},
-    scene::{Camera, Light, Material, Mesh, Scatter, Scene},
+    import::{ImportOptions, Imported, load_environment, load_gltf, load_ies, load_texture},
+    scene::{Camera, Light, Material, Mesh, Scatter, Scene, Texels, Texture},
 };
 
 use crate::{needing, support::*};
@@ -24,6 +24,7 @@ pub fn trials() -> Vec<Trial> {
         ("khronos_models_match_the_reference", khronos_models),
         ("every_model_renders_under_validation", every_model),
         ("compressed_models_match_their_plain_twins", twins),
+        ("a_ktx2_texture_stays_compressed_and_looks_like_its_texels", ktx2),
     ];
     let folder = std::env::var_os("LIGHTLOOP_DATA").map(PathBuf::from);
     let trial = |&(name, test): &Test| {
@@ -222,4 +223,26 @@ fn hdr_files(data: &Path) {
             assert!((found - expected).abs().max_element() < allowed, "{name}: {found} for {expected} toward {normal}");
         }
     }
+}
+
+fn ktx2(data: &Path) {
+    let path = data.join("compressed/StainedGlassLamp-KTX2/StainedGlassLamp_glass_emissive.ktx2");
+    let packed = load_texture(path, true).unwrap();
+    let Texels::Srgb(bytes) = &packed.texels else { panic!("it was asked for as colour") };
+    let (plain, plain_bytes) = (Texture::new(packed.size, Texels::Srgb(bytes.to_vec().into())), bytes.len() as u64);
+    let camera = Camera::look_at(Vec3::Z, Vec3::ZERO, 0.8);
+    let [(found, small), (expected, large)] = [packed, plain].map(|texture| {
+        let (mut rig, mut scene) = (Rig::new(), Scene::new());
+        let map = scene.add_texture(texture).unwrap().into();
+        let material = with(Material::default(), |it| (it.emissive, it.maps.emissive) = (Vec3::ONE, Some(map)));
+        add(&mut scene, Mesh::quad(), material, placed(Vec3::ZERO, Vec3::ONE));
+        let pictures = [1024, 128].map(|side| colors(&rig.radiance(&scene, &camera, [side; 2])));
+        (pictures, rig.last().gpu_memory_bytes)
+    });
+    for (found, expected) in found.iter().zip(&expected) {
+        assert!(expected.iter().any(|it| it.max_element() > 0.1));
+        assert!(mean_error(found, expected) < 0.05, "{}", mean_error(found, expected));
+    }
+    // With mips, RGBA8 is 4/3 of the first level's bytes, and blocks are 1/3.
+    assert!(large - small > plain_bytes * 9 / 10, "{small} and {large} bytes");
 }

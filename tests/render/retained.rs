@@ -25,14 +25,14 @@ fn only_what_changed_is_uploaded() {
 
     let (light, instance) = (scene.lights().nth(5000).unwrap().0, scene.instances().nth(100).unwrap().0);
     scene.set_light(light, Light::point(Vec3::Y, Vec3::ONE, 1.0, Some(2.0))).unwrap();
-    let one_light = uploaded(&scene);
-    assert!((1..=128).contains(&one_light));
+    assert!((1..=128).contains(&uploaded(&scene)));
     edit(&mut scene, instance, |it| it.world_from_mesh.translation.y += 1.0);
     assert!((1..=128).contains(&uploaded(&scene)));
     scene.add_material(Material::default()).unwrap();
     assert!((1..=512).contains(&uploaded(&scene)));
     scene.edit_lights(|handle, light| light.position.x += f32::from(handle.index() < 10)).unwrap();
-    assert_eq!(uploaded(&scene), 10 * one_light);
+    // Each sends its position and its slot, and leaves its block.
+    assert_eq!(uploaded(&scene), 10 * (12 + 4 + 4));
 }
 
 #[test]

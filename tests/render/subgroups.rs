@@ -17,12 +17,7 @@ fn source(name: &str) -> String {
 
 #[test]
 fn subgroups_of_32_and_64_give_the_same_pictures() {
-    let (mut rig, mut wide, (mut scene, camera)) = (Rig::new(), Rig::new(), lit_yard(1));
-    for (name, width) in [("light_list/fptl.comp", 32), ("shading/deferred.comp", 64), ("shadow/choose.comp", 64)] {
-        let lanes = include_str!("wide_lanes.glsl").replace("WIDTH", &width.to_string());
-        let code = Spirv::from_glsl_with(name, &source(name), |file| (file == "lib/lanes.glsl").then(|| lanes.clone()));
-        wide.add_shader(name, code.unwrap()).unwrap();
-    }
+    let (mut rig, (mut scene, camera)) = (Rig::new(), lit_yard(1));
     // Lists of more than two batches, of both kinds.
     for number in 0..300 {
         let light = Light::point(Vec3::new(0.01 * number as f32, 3.0, 0.0), Vec3::ONE, 0.02, Some(5.0));
@@ -31,11 +26,19 @@ fn subgroups_of_32_and_64_give_the_same_pictures() {
             .add_light(if number % 50 < 2 { with(light.with_shadow(), |it| it.intensity = 2.0) } else { light })
             .unwrap();
     }
-    for settings in ["", "light_lists.mode=cluster", "shadows.enabled=true shadows.rays=12"] {
+    for (name, width, settings, tolerance) in [
+        ("light_list/fptl.comp", 32, "", 0.001),
+        ("shading/deferred.comp", 64, "", 0.001),
+        ("shading/deferred.comp", 64, "light_lists.mode=cluster", 0.001),
+        ("shadow/choose.comp", 64, "shadows.enabled=true shadows.rays=12", 0.01),
+    ] {
+        let (mut wide, lanes) = (Rig::new(), include_str!("wide_lanes.glsl").replace("WIDTH", &width.to_string()));
+        let code = Spirv::from_glsl_with(name, &source(name), |file| (file == "lib/lanes.glsl").then(|| lanes.clone()));
+        wide.add_shader(name, code.unwrap()).unwrap();
         let [found, expected] = [&mut wide, &mut rig].map(|rig| rig.set(settings).radiance(&scene, &camera, SIZE));
         assert!(wide.last().views[0].longest_list > 128);
         let error = mean_error(&colors(&found), &colors(&expected));
-        assert!(error < if settings.contains("shadows") { 0.01 } else { 0.001 }, "{settings}: {error}");
+        assert!(error < tolerance, "{name}, {settings}: {error}");
     }
 }
 

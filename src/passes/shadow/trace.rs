@@ -17,7 +17,7 @@ use crate::{
         ImageDesc,
         shared::{RayCounters, RayNotes, Round},
     },
-    graph::{BufferId, Groups, ImageId, Program},
+    graph::{Attachments, BufferId, Groups, ImageId, Load, Program},
     passes::{Frame, GBuffer, LightLists, RayReport, shading::Lighting},
     settings::{AntiAliasing, ListMode, Show},
 };
@@ -53,7 +53,17 @@ pub(crate) struct Effort {
 
 /// The share of its traced lights that reaches each pixel of a G-buffer, if the view has any.
 pub fn trace(frame: &mut Frame, gbuffer: &GBuffer, lists: &LightLists, shadows: &Shadows) -> Option<ImageId> {
+    if shadows.tracer.is_some() && lists.any_traced() && is_idle(frame) {
+        // Shading keeps its pipeline, so that a traced light can come into sight with no stutter.
+        let shares = frame.image("traced shares", Format::R16G16B16A16_SFLOAT);
+        frame.graph.draw("clear shares", Attachments::new().color(shares, Load::ZERO), []);
+        return Some(shares);
+    }
     trace_all(frame, gbuffer, lists, shadows).map(|traced| traced.shares)
+}
+
+fn is_idle(frame: &Frame) -> bool {
+    frame.reports.traced_lights == 0 && frame.world.rehearsal.is_none()
 }
 
 pub(crate) fn trace_all(frame: &mut Frame, gbuffer: &GBuffer, lists: &LightLists, shadows: &Shadows) -> Option<Traced> {

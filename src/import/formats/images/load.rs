@@ -30,16 +30,20 @@ pub fn load_environment(path: impl AsRef<Path>) -> Result<Environment> {
 
 /// Reads a cookie from a PNG, JPEG, WebP, KTX2, Radiance or OpenEXR file.
 pub fn load_cookie(path: impl AsRef<Path>) -> Result<Cookie> {
-    load_rgba(path.as_ref(), true).map(|(size, texels)| Cookie::new(size, texels))
+    source::load(path.as_ref(), Kind::Image, |source| read_rgba(source, true))
+        .map(|(size, texels)| Cookie::new(size, texels))
 }
 
 /// Reads a texture from an image file. `srgb` is for colours, as opposed to normals and other data.
 ///
 /// An HDR file's values above 1 are clipped, with a `tracing` warning.
 pub fn load_texture(path: impl AsRef<Path>, srgb: bool) -> Result<Texture> {
-    let (size, bytes) = load_rgba(path.as_ref(), srgb)?;
-    let texture = Texture::new(size, if srgb { Texels::Srgb(bytes) } else { Texels::Linear(bytes) });
-    Ok(Texture { name: path.as_ref().display().to_string(), ..texture })
+    source::load(path.as_ref(), Kind::Image, |source| {
+        let image = decode(source)?;
+        let bytes = image.rgba(srgb, source.report);
+        let texture = Texture::new(image.size, if srgb { Texels::Srgb(bytes) } else { Texels::Linear(bytes) });
+        Ok(Texture { name: path.as_ref().display().to_string(), basis: image.basis, ..texture })
+    })
 }
 
 /// Reads a density mask from the red of an image that holds its `slices` one under another, from the least Z.
@@ -55,10 +59,6 @@ pub fn load_density_mask(path: impl AsRef<Path>, slices: u32) -> Result<DensityM
             rows.flat_map(|row| row.iter().step_by(4).copied()).collect(),
         ))
     })
-}
-
-fn load_rgba(path: &Path, srgb: bool) -> Result<([u32; 2], Arc<[u8]>)> {
-    source::load(path, Kind::Image, |source| read_rgba(source, srgb))
 }
 
 fn read_rgba(source: Source, srgb: bool) -> Parsed<([u32; 2], Arc<[u8]>)> {
