@@ -9,7 +9,6 @@
 
 uniform sampler2D shadow_atlas;
 layout(scalar) readonly buffer ShadowTileBlock { ShadowTile shadow_tiles[]; };
-layout(scalar) uniform ShadowBiasBlock { ShadowBias shadow_bias; };
 
 #ifdef NO_SHADOW_MAPS
 const bool SHADOWS = false;
@@ -49,8 +48,8 @@ Receiver receive(uint index, vec3 position, vec3 normal) {
     receiver.texel = spread / min(tile.texels_per_unit.x, -tile.texels_per_unit.y);
     // The view's own depth buffer places the point only so precisely.
     float lift = receiver.texel * (0.3 + sqrt(1.0 - cosine * cosine)) + abs(position.z) * 4e-6;
-    point += facing * (lift * shadow_bias.normal);
-    receiver.slope = receiver.texel * shadow_bias.slope * min(length(facing.xy) / max(dot(facing, to_light), 1e-3), MAX_SLOPE);
+    point += facing * (lift * view.normal_bias);
+    receiver.slope = receiver.texel * view.slope_bias * min(length(facing.xy) / max(dot(facing, to_light), 1e-3), MAX_SLOPE);
     receiver.place = tile.center + point.xy * tile.texels_per_unit / max(mix(1.0, -point.z, tile.perspective), 1e-12);
     receiver.least = tile.center - tile.half_size + 1.0;
     receiver.most = tile.center + tile.half_size - 1.0;
@@ -68,7 +67,7 @@ vec4 test_four(Receiver receiver, vec2 corner, out vec4 depths) {
     depths = (p.x * raw + p.y) / max(p.z * raw + p.w, 1e-15);
     vec4 x = corner.x - receiver.place.x + vec4(-0.5, 0.5, -0.5, 0.5), y = corner.y - receiver.place.y + vec4(-0.5, -0.5, 0.5, 0.5);
     vec4 reach = sqrt(x * x + y * y), behind = receiver.depth - receiver.slope * reach - depths;
-    vec4 ramp = min(reach * CREASE_SLOPE, MAX_CREASE_TEXELS) * (receiver.texel * shadow_bias.slope);
+    vec4 ramp = min(reach * CREASE_SLOPE, MAX_CREASE_TEXELS) * (receiver.texel * view.slope_bias);
     return PCF || CONTACT_HARDENING ? clamp(1.0 - behind / max(ramp, 1e-20), 0.0, 1.0) : step(behind, vec4(0.0));
 }
 

@@ -126,7 +126,7 @@ impl DescriptorPools {
         self.taken += slots;
         let set = allocate(gpu, name, *self.pools[pool], *pipeline.set_layout)?;
         let mut extensions = vec![vk::WriteDescriptorSetAccelerationStructureKHR::default(); descriptors.len()];
-        let writes: Vec<_> = (pipeline.bindings.iter().zip(descriptors).zip(&mut extensions))
+        let mut writes: Vec<_> = (pipeline.bindings.iter().zip(descriptors).zip(&mut extensions))
             .map(|((binding, descriptor), extension)| {
                 let write = vk::WriteDescriptorSet::default().dst_set(set).dst_binding(binding.number);
                 let write = write.descriptor_type(binding.kind.descriptor_type());
@@ -141,6 +141,9 @@ impl DescriptorPools {
                 }
             })
             .collect();
+        for (at, _) in pipeline.bindings.iter().enumerate().filter(|(_, binding)| binding.is_doubled) {
+            writes.push(writes[at].dst_array_element(1));
+        }
         // SAFETY: the set is new, and the frame holds the resources.
         unsafe { gpu.device.update_descriptor_sets(&writes, &[]) };
         Ok(set)

@@ -39,6 +39,8 @@ pub(crate) struct PipelineBinding {
     pub number: u32,
     pub kind: BindingKind,
     pub stages: vk::ShaderStageFlags,
+    /// It is bound twice, as an array, to keep the next place from any other.
+    pub is_doubled: bool,
 }
 
 pub(crate) struct Pipeline {
@@ -188,9 +190,12 @@ impl Pipelines {
         ensure!(wanted.starts_with(&found), Pass, "{name}: this pass needs {wanted:?} shaders, not {found:?}");
         let stages = found.into_iter().fold(vk::ShaderStageFlags::empty(), |all, stage| all | stage);
 
-        let bindings = list_bindings(variants)?;
+        let mut bindings = list_bindings(variants)?;
+        if gpu.quirks.skips_fourth_uniform {
+            wanted.iter().for_each(|&stage| double_third_uniform(&mut bindings, stage));
+        }
         let describe = |it: &PipelineBinding| {
-            let count = 1 + u32::from(gpu.quirks.skips_fourth_uniform && is_third_uniform(&bindings, it));
+            let count = 1 + u32::from(it.is_doubled);
             let binding = vk::DescriptorSetLayoutBinding::default().binding(it.number).descriptor_count(count);
             binding.descriptor_type(it.kind.descriptor_type()).stage_flags(it.stages)
         };
@@ -236,8 +241,10 @@ impl Order {
                 raster::create(gpu, cache, state, &stage_infos, *pipeline.layout, (attributes, written))
             }
             None => {
-                let mut size = vk::PipelineShaderStageRequiredSubgroupSizeCreateInfo::default();
-                size.required_subgroup_size = gpu.subgroup_size.unwrap_or(0);
+                let mut size = vk::PipelineShaderStageRequiredSubgroupSizeCreateInfo {
+                    required_subgroup_size: gpu.subgroup_size.unwrap_or(0),
+                    ..Default::default()
+                };
                 let stage =
                     if gpu.subgroup_size.is_some() { stage_infos[0].push_next(&mut size) } else { stage_infos[0] };
                 let info = vk::ComputePipelineCreateInfo::default().stage(stage).layout(*pipeline.layout);
@@ -251,11 +258,13 @@ impl Order {
     }
 }
 
-/// Of its stage. As an array of two, it keeps the fourth place empty.
-fn is_third_uniform(all: &[PipelineBinding], binding: &PipelineBinding) -> bool {
+fn double_third_uniform(all: &mut [PipelineBinding], stage: vk::ShaderStageFlags) {
     let is_uniform = |it: &PipelineBinding| it.kind.descriptor_type() == vk::DescriptorType::UNIFORM_BUFFER;
-    let before = all.iter().filter(|it| is_uniform(it) && it.stages == binding.stages && it.number < binding.number);
-    is_uniform(binding) && before.count() == 2
+    let mut uniforms: Vec<_> = all.iter_mut().filter(|it| it.stages == stage && is_uniform(it)).collect();
+    uniforms.sort_by_key(|it| it.number);
+    if let [_, _, third, _, ..] = &mut uniforms[..] {
+        third.is_doubled = true;
+    }
 }
 
 fn check_images(gpu: &Gpu, name: &str, bindings: &[PipelineBinding], uses_texture_set: bool) -> Result<()> {
@@ -294,7 +303,7 @@ fn list_bindings(variants: &[Variant]) -> Result<Vec<PipelineBinding>> {
     for (shader, binding) in variants.iter().flat_map(|variant| variant.bindings().map(|it| (&variant.shader, it))) {
         let (name, number, kind) = (binding.name.clone(), binding.number, binding.kind);
         ensure!(all.iter().all(|it| it.number != number), Pass, "{}: `{name}` shares its binding", shader.name);
-        all.push(PipelineBinding { name, number, kind, stages: shader.stage });
+        all.push(PipelineBinding { name, number, kind, stages: shader.stage, is_doubled: false });
     }
     Ok(all)
 }

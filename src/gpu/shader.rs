@@ -278,12 +278,13 @@ mod tests {
         }
     }
 
-    /// Mesa 22's lavapipe writes past the end of a pipeline if a compute shader branches on an eighth.
+    /// Mesa 22's lavapipe writes past the end of a pipeline if a compute shader branches on an eighth, and
+    /// `Quirks::skips_fourth_uniform` takes a place.
     #[test]
-    fn no_compute_shader_has_over_seven_uniform_buffers() {
+    fn no_compute_shader_has_over_six_uniform_buffers() {
         for (name, _) in BUILT_IN.iter().filter(|(name, _)| name.ends_with(".comp")) {
             let shader = Shaders::default().get(name).unwrap();
-            assert!(shader.bindings.iter().filter(|it| it.kind == BindingKind::Uniform).count() <= 7, "{name}");
+            assert!(shader.bindings.iter().filter(|it| it.kind == BindingKind::Uniform).count() <= 6, "{name}");
         }
     }
 

@@ -212,6 +212,9 @@ shared! {
         jitter: vec2,
         /// Unlit colours are multiplied by this in place of `pre_exposure`, so that a display shows them as they are.
         unlit_scale: float,
+        /// The shadow maps' settings.
+        normal_bias: float,
+        slope_bias: float,
     }
 
     struct Instance {
@@ -380,11 +383,6 @@ shared! {
         perspective: float,
         /// For a cascade, the view depth up to which it serves.
         reach: float,
-    }
-
-    struct ShadowBias {
-        normal: float,
-        slope: float,
     }
 
     /// How a light's shadow is traced. The word is 0 if it is not.

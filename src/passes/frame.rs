@@ -208,7 +208,8 @@ impl<'a> Frame<'a> {
         };
         let record = view_record(&frustum, surfaces.color.desc().size, memory.pre_exposure, world.scene.time);
         let unlit_scale = surfaces.exposing.white.unwrap_or(memory.pre_exposure);
-        let record = jittered(shared::View { unlit_scale, ..record }, past.jitter);
+        let (normal_bias, slope_bias) = (settings.shadows.normal_bias, settings.shadows.slope_bias);
+        let record = jittered(shared::View { unlit_scale, normal_bias, slope_bias, ..record }, past.jitter);
         let uniform = graph.upload("view", &[record]);
         let is_fogged_over = settings.fog.mode != FogMode::Off && matches!(view.clear, Clear::Depth | Clear::Nothing);
         Self {
@@ -255,7 +256,9 @@ impl<'a> Frame<'a> {
     pub(crate) fn remove_jitter(&mut self) {
         if std::mem::take(&mut self.past.jitter) != Vec2::ZERO {
             let record = view_record(&self.frustum, self.size(), self.memory.pre_exposure, self.scene().time);
-            self.uniform = self.graph.upload("view", &[shared::View { unlit_scale: self.unlit_scale(), ..record }]);
+            let (normal_bias, slope_bias) = (self.settings.shadows.normal_bias, self.settings.shadows.slope_bias);
+            let record = shared::View { unlit_scale: self.unlit_scale(), normal_bias, slope_bias, ..record };
+            self.uniform = self.graph.upload("view", &[record]);
         }
     }
 

@@ -21,6 +21,8 @@ pub(super) fn view_record(frustum: &Frustum, size: [u32; 2], pre_exposure: f32, 
         time,
         jitter: Vec2::ZERO,
         unlit_scale: pre_exposure,
+        normal_bias: 0.0,
+        slope_bias: 0.0,
     }
 }
 

@@ -226,22 +226,23 @@ fn hdr_files(data: &Path) {
 }
 
 fn ktx2(data: &Path) {
-    let path = data.join("compressed/StainedGlassLamp-KTX2/StainedGlassLamp_glass_emissive.ktx2");
+    let path = data.join("compressed/StainedGlassLamp-KTX2/StainedGlassLamp_base_basecolor.ktx2");
     let packed = load_texture(path, true).unwrap();
     let Texels::Srgb(bytes) = &packed.texels else { panic!("it was asked for as colour") };
     let (plain, plain_bytes) = (Texture::new(packed.size, Texels::Srgb(bytes.to_vec().into())), bytes.len() as u64);
-    let camera = Camera::look_at(Vec3::Z, Vec3::ZERO, 0.8);
     let [(found, small), (expected, large)] = [packed, plain].map(|texture| {
         let (mut rig, mut scene) = (Rig::new(), Scene::new());
         let map = scene.add_texture(texture).unwrap().into();
         let material = with(Material::default(), |it| (it.emissive, it.maps.emissive) = (Vec3::ONE, Some(map)));
         add(&mut scene, Mesh::quad(), material, placed(Vec3::ZERO, Vec3::ONE));
-        let pictures = [1024, 128].map(|side| colors(&rig.radiance(&scene, &camera, [side; 2])));
+        let pictures =
+            [0.05, 0.8].map(|fov| colors(&rig.radiance(&scene, &Camera::look_at(Vec3::Z, Vec3::ZERO, fov), [256; 2])));
         (pictures, rig.last().gpu_memory_bytes)
     });
-    for (found, expected) in found.iter().zip(&expected) {
-        assert!(expected.iter().any(|it| it.max_element() > 0.1));
-        assert!(mean_error(found, expected) < 0.05, "{}", mean_error(found, expected));
+    // Magnified, and then minified, where the file's own mips stand against ours.
+    for ((found, expected), tolerance) in found.iter().zip(&expected).zip([0.02, 0.1]) {
+        assert!(expected.iter().any(|it| it.max_element() > 0.01));
+        assert!(mean_error(found, expected) < tolerance, "{}", mean_error(found, expected));
     }
     // With mips, RGBA8 is 4/3 of the first level's bytes, and blocks are 1/3.
     assert!(large - small > plain_bytes * 9 / 10, "{small} and {large} bytes");

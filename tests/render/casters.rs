@@ -225,6 +225,7 @@ fn no_ray_is_cut_short_however_much_it_must_go_through() {
 fn a_scene_that_traces_nothing_has_no_bvh_and_one_that_holds_still_sends_nothing() {
     let (mut rig, (mut scene, camera), size) = (Rig::new(), lit_yard(1), [64, 48]);
     scene.add_light(Light::directional(Vec3::NEG_Y, Vec3::ONE, 1.0).with_shadow()).unwrap();
+    let has_queries = rig.device().features().ray_query;
     let mut frame = |scene: &Scene, method: &str| {
         let stats = rig.set(&format!("{ON} shadows.method={method}")).frame(scene, &camera, size);
         (stats.views[0].bvh_bytes > 0, rig.ran("trace shadows"), stats.uploaded_bytes > 0)
@@ -232,7 +233,12 @@ fn a_scene_that_traces_nothing_has_no_bvh_and_one_that_holds_still_sends_nothing
     assert_eq!(frame(&scene, "auto"), (false, false, true));
     let lamp = scene.add_light(Light::point(Vec3::Y * 3.0, Vec3::ONE, 9.0, Some(9.0)).with_shadow()).unwrap();
     assert_eq!(frame(&scene, "maps"), (false, false, true));
-    assert_eq!([frame(&scene, "auto"), frame(&scene, "auto")], [(true, true, true), (true, true, false)]);
+    assert_eq!(frame(&scene, "auto"), (true, true, true));
+    if has_queries {
+        // This one compacts the structures.
+        frame(&scene, "auto");
+    }
+    assert_eq!(frame(&scene, "auto"), (true, true, false));
     scene.set_light(lamp, Light::point(Vec3::Z * 99.0, Vec3::ONE, 9.0, Some(1.0)).with_shadow()).unwrap();
     assert_eq!(frame(&scene, "auto"), (true, false, true));
 }

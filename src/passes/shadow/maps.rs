@@ -6,7 +6,7 @@ use std::{
 use super::{Atlas, Map, Placed, ShadowPlan, Tracer};
 use crate::{
     cull::{DrawFilter, VisibleInstance, cull_instances},
-    gpu::{DepthTest, shared::ShadowBias},
+    gpu::DepthTest,
     graph::{Attachments, Draw, Load, Program},
     passes::{Frame, view_record::view_record},
     scene::{Alpha, Material, Scene, Texels},
@@ -27,13 +27,11 @@ impl Shadows {
     }
 
     /// Binds what `lib/shadows.glsl` declares.
-    pub(crate) fn bind(&self, frame: &mut Frame, program: Program) -> Program {
+    pub(crate) fn bind(&self, frame: &Frame, program: Program) -> Program {
         let (settings, placed) = (&frame.settings.shadows, self.maps.as_ref());
-        let bias = ShadowBias { normal: settings.normal_bias, slope: settings.slope_bias };
         program
             .bind("shadow_atlas", placed.map(|placed| placed.atlas))
             .bind("shadow_tiles", placed.map(|placed| placed.tiles))
-            .bind("shadow_bias", placed.map(|_| frame.graph.upload("shadow bias", &[bias])))
             .constant("SHADOWS", placed.is_some())
             .constant("PCF", settings.filter == ShadowFilter::Pcf)
             .constant("CONTACT_HARDENING", settings.filter == ShadowFilter::ContactHardening)

@@ -8,7 +8,7 @@ use crate::{
     graph::{BufferId, Program},
     passes::Frame,
     resident::{Anchor, CasterBuffers, Casters},
-    settings::{AntiAliasing, ShadowMethod, ShadowTracer},
+    settings::{AntiAliasing, ShadowMethod, ShadowTracer, Show},
 };
 
 /// The frames after which random numbers repeat. History is no longer.
@@ -61,7 +61,10 @@ impl Tracer {
         }
         // Rays start from where they are seen, so their origins may be rounded as much as at a few near planes.
         let anchor = Anchor { eye: frame.frustum.eye, slack: 64.0 * frame.frustum.near };
-        let anchor = (has_queries && frame.settings.shadows.tracer != ShadowTracer::Compute).then_some(anchor);
+        // A ray query does not say what it tested.
+        let is_compute =
+            frame.settings.shadows.tracer == ShadowTracer::Compute || frame.settings.debug.show == Show::ShadowCost;
+        let anchor = (has_queries && !is_compute).then_some(anchor);
         let state = [scene.meshes.revision(), scene.textures.revision(), scene.instances.len() as u64, most_bytes];
         let cause = match frame.cache.keep::<Refusal>().0.take().filter(|refusal| refusal.1 == state) {
             Some(Refusal(cause, _)) => cause,

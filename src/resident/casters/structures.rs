@@ -33,14 +33,16 @@ struct Bottom {
     contents: Contents,
 }
 
+type Measured = Vec<(ShapeKey, Arc<Buffer>)>;
+
 #[derive(Default)]
 pub(super) struct Structures {
     bottoms: HashMap<ShapeKey, Bottom>,
     /// Those whose compact sizes are on their way.
-    measuring: Vec<(Readback, Vec<(ShapeKey, Arc<Buffer>)>)>,
+    measuring: Vec<(Readback, Measured)>,
     /// What this frame is to do.
     work: StructureWork,
-    measured: Vec<(ShapeKey, Arc<Buffer>)>,
+    measured: Measured,
     corners: Mirror<[u32; 3]>,
     corner_count: usize,
     top: Option<Tracked<Buffer>>,
