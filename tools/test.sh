@@ -52,25 +52,26 @@ RUSTDOCFLAGS="-D warnings" cargo doc --locked --no-deps --all-features
 
 step "Tests"
 cargo test --locked --all-features --no-run
+# `cargo run` would build the command again, as the tests' own dependencies change its crates' features.
+target=$(cargo metadata --locked --no-deps --format-version 1 |
+    python3 -c 'import json, sys; print(json.load(sys.stdin)["target_directory"])')
 # These take up the cores that the tests leave idle. Job control gives them a process group to stop them by.
 others_log=$(mktemp)
 set -m
-nice -n 19 tools/test_other_drivers.sh >"$others_log" 2>&1 </dev/null &
+nice -n 19 tools/test_other_drivers.sh "$target/debug/lightloop" >"$others_log" 2>&1 </dev/null &
 others=$!
 set +m
 trap 'kill -- -"$others" 2>/dev/null || true; rm "$others_log"' EXIT
 
-# `cargo run` would build the command again, as the tests' own dependencies change its crates' features.
-target=$(cargo metadata --locked --no-deps --format-version 1 |
-    python3 -c 'import json, sys; print(json.load(sys.stdin)["target_directory"])')
 devices=$("$target/debug/lightloop" devices)
 echo "$devices"
 # Lavapipe has one queue, where GPUs have a second family. SwiftShader and the examples cover one queue.
 if grep -q 'llvmpipe.*the default' <<<"$devices"; then
-    tools/with_two_families.sh cargo test --locked --all-features
+    on_device=(tools/with_two_families.sh)
 else
-    cargo test --locked --all-features
+    on_device=(env)
 fi
+"${on_device[@]}" cargo test --locked --all-features --no-fail-fast
 
 step "Examples, under validation"
 for example in headless custom_pass host_device; do
@@ -84,7 +85,7 @@ for example in headless custom_pass host_device; do
 done
 
 step "The self-check"
-"$target/debug/lightloop" check --validate | tail -n 1
+"${on_device[@]}" "$target/debug/lightloop" check --validate | grep -v ^ok
 
 step "Other drivers"
 status=0

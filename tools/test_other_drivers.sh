@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
 # The part of tools/test.sh that runs on SwiftShader, a current lavapipe and AMD's compiler.
+# Usage: tools/test_other_drivers.sh LIGHTLOOP, which is the built command.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
@@ -11,6 +12,7 @@ if swiftshader=$(dpkg -L chromium-common 2>/dev/null | grep 'vk_swiftshader_icd.
         lights::lists_agree shadows::the_suns traced::lights_that_fit traced::walls casters::glass \
         sampled::one_dim glows::maps_masks \
         --skip a_million --skip the_standard_load
+    VK_ICD_FILENAMES=$swiftshader "$1" check | grep -v ^ok
 else
     echo "Not run: SwiftShader comes with Debian's chromium-common."
     [[ -z ${CI:-} ]]
@@ -21,6 +23,7 @@ if tools/with_current_mesa.sh true 2>/dev/null; then
     tools/with_current_mesa.sh cargo test --locked --all-features --test render -- \
         accuracy:: lists:: crowds:: classic::each traced:: casters:: tracers:: sampled::one_dim glows::maps_masks \
         transparency:: --skip a_million --skip the_standard_load
+    tools/with_current_mesa.sh "$1" check --validate | grep -v ^ok
 else
     echo "Not run: it comes from Debian 12's backports."
 fi
