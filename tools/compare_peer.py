@@ -117,7 +117,9 @@ def run_lightloop(program: Path, scene: Path, frames: int) -> Json:
     common: list[str | Path] = [scene, "--preset", "bare"]
     subprocess.run([program, "render", *common, "-o", scene.with_suffix(".exr")], check=True, stderr=subprocess.DEVNULL)
     subprocess.run(
-        [program, "bench", *common, "--frames", str(frames), "--rounds", "1", "--json", result], check=True, capture_output=True
+        [program, "bench", *common, "--frames", str(frames), "--rounds", "1", "--json", result],
+        check=True,
+        capture_output=True,
     )
     results: Json = json.loads(result.read_text(encoding="utf-8"))
     return results
