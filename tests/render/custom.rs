@@ -320,14 +320,12 @@ fn a_built_in_shader_can_be_replaced_between_frames() {
 fn the_validation_layer_sees_a_planted_hazard() {
     let mut rig = Rig::new();
     let device = rig.device().handles().device;
-    let code = shaderc::Compiler::new().unwrap();
     let source = "#version 460\nlayout(binding = 0) writeonly buffer Out { uint word; };\nvoid main() { word = 1; }";
-    let code = code.compile_into_spirv(source, shaderc::ShaderKind::Compute, "store", "main", None).unwrap();
+    let code = compile_as_a_host(source);
     let kind = vk::DescriptorType::STORAGE_BUFFER;
     // SAFETY: plain object creation; everything is destroyed below, after the frame has finished.
     let (module, set_layout, layout, pipeline, pool, set) = unsafe {
-        let module =
-            device.create_shader_module(&vk::ShaderModuleCreateInfo::default().code(code.as_binary()), None).unwrap();
+        let module = device.create_shader_module(&vk::ShaderModuleCreateInfo::default().code(&code), None).unwrap();
         let bindings = [vk::DescriptorSetLayoutBinding::default()
             .descriptor_type(kind)
             .descriptor_count(1)

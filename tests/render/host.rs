@@ -369,15 +369,7 @@ fn a_hosts_own_shader_reads_depth_normals_and_lists() {
             }
             illuminance[pixel.y * view.size.x + pixel.x] = vec4(sum / view.pre_exposure, 0.0);
         }"#;
-    let mut options = shaderc::CompileOptions::new().unwrap();
-    options.set_include_callback(|name, _, _, _| {
-        let (_, source) = lightloop::gpu::GLSL_INCLUDES.iter().find(|(known, _)| *known == name).unwrap();
-        Ok(shaderc::ResolvedInclude { resolved_name: name.into(), content: source.to_string() })
-    });
-    let code = shaderc::Compiler::new()
-        .unwrap()
-        .compile_into_spirv(SHADER, shaderc::ShaderKind::Compute, "host", "main", Some(&options))
-        .unwrap();
+    let code = compile_as_a_host(SHADER);
 
     let (mut rig, (scene, camera)) = (Rig::new(), scenes::lit_yard(1));
     let tracer = reference::Reference::new(&scene);
@@ -409,8 +401,7 @@ fn a_hosts_own_shader_reads_depth_normals_and_lists() {
         let layout = device
             .create_pipeline_layout(&vk::PipelineLayoutCreateInfo::default().set_layouts(&set_layouts), None)
             .unwrap();
-        let module =
-            device.create_shader_module(&vk::ShaderModuleCreateInfo::default().code(code.as_binary()), None).unwrap();
+        let module = device.create_shader_module(&vk::ShaderModuleCreateInfo::default().code(&code), None).unwrap();
         let stage = vk::PipelineShaderStageCreateInfo::default()
             .stage(vk::ShaderStageFlags::COMPUTE)
             .module(module)

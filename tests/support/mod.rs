@@ -236,3 +236,14 @@ pub fn succeed(command: &mut Command) -> String {
     assert!(status.success(), "{command:?} failed: {}", String::from_utf8_lossy(&stderr));
     String::from_utf8(stdout).unwrap()
 }
+
+/// A compute shader, from `glslc` and our includes on disk.
+pub fn compile_as_a_host(source: &str) -> Vec<u32> {
+    let folder = tempfile::tempdir().unwrap();
+    for (name, text) in lightloop::gpu::GLSL_INCLUDES.iter().copied().chain([("host.comp", source)]) {
+        let path = folder.path().join(name);
+        std::fs::create_dir_all(path.parent().unwrap()).and_then(|()| std::fs::write(path, text)).unwrap();
+    }
+    succeed(Command::new("glslc").args(["-I.", "host.comp", "-o", "host.spv"]).current_dir(&folder));
+    bytemuck::pod_collect_to_vec(&std::fs::read(folder.path().join("host.spv")).unwrap())
+}
