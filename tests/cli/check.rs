@@ -19,7 +19,7 @@ fn a_planted_fault_is_caught_where_it_matters() {
     let folder = Folder::new();
     std::fs::create_dir_all(folder.path("broken/light_list")).unwrap();
     let shader = include_str!("../../shaders/light_list/fptl.comp");
-    let broken = shader.replace("inverse_range_squared, lane) < 1.0", "inverse_range_squared, lane) < 0.2");
+    let broken = shader.replace("inverse_range_squared < 1.0", "inverse_range_squared < 0.2");
     assert_ne!(shader, broken);
     folder.write("broken/light_list/fptl.comp", broken);
     let output = folder.command("check --only forward, --repeats 0 --shaders broken --report a.html").output().unwrap();
