@@ -79,6 +79,17 @@ pub(super) struct OurDevice {
     pub instance: Instance,
 }
 
+impl Gpu {
+    /// A host's queues are left alone, since they may hold work that waits for the host.
+    pub fn wait_to_destroy_semaphores(&self) {
+        if self.quirks.lingers_on_semaphores && self.ours.is_some() {
+            let _turn = self.queue_turn.lock();
+            // SAFETY: no other thread is using the queues. If the device is lost, it is idle.
+            let _ = unsafe { self.device.device_wait_idle() };
+        }
+    }
+}
+
 impl Drop for OurDevice {
     fn drop(&mut self) {
         // SAFETY: every child object holds the `Gpu` that holds this, so they are gone.

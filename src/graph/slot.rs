@@ -205,5 +205,6 @@ impl Drop for Slots {
     fn drop(&mut self) {
         // If the device is lost, everything counts as finished.
         let _ = self.wait(self.submitted);
+        self.gpu.wait_to_destroy_semaphores();
     }
 }

@@ -14,7 +14,8 @@ fn bench_records_sampling_and_its_error_and_compare_keeps_modes_apart() {
     assert_eq!([0, 1].map(|at| &runs[at]["sampling"]), [&json!("off"), &json!("on")]);
     assert_eq!([0, 1].map(|at| &runs[at]["samples_per_pixel"]), [&json!(0), &json!(2)]);
     let [exact, sampled] = [0, 1].map(|at| runs[at]["quality"]["error"].as_f64().unwrap());
-    assert!(exact == 0.0 && (0.001..0.2).contains(&sampled), "{exact} and {sampled}");
+    // A list's order varies, and with it how a sum is rounded.
+    assert!(exact < 1e-5 && (0.001..0.2).contains(&sampled), "{exact} and {sampled}");
     assert!(folder.read("both.csv").contains("sampling,samples_per_pixel,error,bias"));
 
     let only = |name: &str, run: usize, change: &dyn Fn(&mut serde_json::Value)| {

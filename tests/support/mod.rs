@@ -233,7 +233,7 @@ pub fn lightloop<S: AsRef<OsStr>>(arguments: impl IntoIterator<Item = S>) -> Com
 #[track_caller]
 pub fn succeed(command: &mut Command) -> String {
     let Output { status, stdout, stderr } = command.output().unwrap();
-    assert!(status.success(), "{command:?} failed: {}", String::from_utf8_lossy(&stderr));
+    assert!(status.success(), "{command:?} failed with {status}: {}", String::from_utf8_lossy(&stderr));
     String::from_utf8(stdout).unwrap()
 }
 
