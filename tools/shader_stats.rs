@@ -29,8 +29,8 @@ const COMMON_LIGHTING: &[&str] = &[
     "MULTIPLE_SCATTERING",
 ];
 
-/// Deferred lighting takes one class of material at a time.
-const MATERIAL_CLASSES: &[&[&str]] = &[
+/// Deferred lighting takes one class of material at a time. Ray queries are here so that the rest trace in compute.
+const ONE_AT_A_TIME: &[&[&str]] = &[
     &["BLINN_PHONG"],
     &["SPECULAR_COLOR"],
     &["ANISOTROPY"],
@@ -39,6 +39,7 @@ const MATERIAL_CLASSES: &[&[&str]] = &[
     &["SHEEN"],
     &["TRANSLUCENCY", "SUBSURFACE", "SPLIT_DIFFUSE"],
     &["BENT_NORMAL"],
+    &["RAY_QUERY"],
 ];
 
 const COLUMNS: [(&str, &str); 7] = [
@@ -59,7 +60,7 @@ fn main() -> Result<ExitCode, Box<dyn std::error::Error>> {
     let mut faults = Vec::new();
     let only = std::env::args().skip(1).map(compile).collect::<Result<Vec<_>, _>>()?;
     for variant in
-        device.shader_statistics(&[COMMON_LIGHTING, &["HAS_CASTINGS", "HAS_TRACER"]], MATERIAL_CLASSES, &only)?
+        device.shader_statistics(&[COMMON_LIGHTING, &["HAS_CASTINGS", "HAS_TRACER"]], ONE_AT_A_TIME, &only)?
     {
         let figure = |name: &str| {
             let found = variant.figures.iter().find(|(known, _)| known == name);
@@ -69,7 +70,9 @@ fn main() -> Result<ExitCode, Box<dyn std::error::Error>> {
             COLUMNS.iter().map(|(_, name)| Ok(figure(name)?.to_string())).collect::<Result<Vec<_>, String>>()?;
         let label = format!("{} | {}", variant.shader, variant.switches.join(" "));
         println!("| {label} | {} |", cells.join(" | "));
-        if figure("Spilled VGPRs")? + figure("Spilled SGPRs")? + figure("Scratch size")? > 0 {
+        // The driver keeps a ray query's stack in scratch memory.
+        let scratch = if variant.switches.iter().any(|it| it == "RAY_QUERY") { 0 } else { figure("Scratch size")? };
+        if figure("Spilled VGPRs")? + figure("Spilled SGPRs")? + scratch > 0 {
             faults.push(format!("{label}: spills, or uses scratch memory"));
         }
         if limits_registers && has_register_budget(&variant) && figure("VGPRs")? > MAX_VGPRS {
