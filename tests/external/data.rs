@@ -226,24 +226,26 @@ fn hdr_files(data: &Path) {
 }
 
 fn ktx2(data: &Path) {
-    let path = data.join("compressed/StainedGlassLamp-KTX2/StainedGlassLamp_base_basecolor.ktx2");
-    let packed = load_texture(path, true).unwrap();
-    let Texels::Srgb(bytes) = &packed.texels else { panic!("it was asked for as colour") };
-    let (plain, plain_bytes) = (Texture::new(packed.size, Texels::Srgb(bytes.to_vec().into())), bytes.len() as u64);
-    let [(found, small), (expected, large)] = [packed, plain].map(|texture| {
+    let path = data.join("compressed/StainedGlassLamp-KTX2/StainedGlassLamp_base_occlusion-rough-metal.ktx2");
+    let (packed, file) = (load_texture(&path, true).unwrap(), std::fs::read(&path).unwrap());
+    // The quad just fills the picture, so the picture's size picks one level.
+    let show = |texture: Texture, side: u32| {
         let (mut rig, mut scene) = (Rig::new(), Scene::new());
         let map = scene.add_texture(texture).unwrap().into();
         let material = with(Material::default(), |it| (it.emissive, it.maps.emissive) = (Vec3::ONE, Some(map)));
         add(&mut scene, Mesh::quad(), material, placed(Vec3::ZERO, Vec3::ONE));
-        let pictures =
-            [0.05, 0.8].map(|fov| colors(&rig.radiance(&scene, &Camera::look_at(Vec3::Z, Vec3::ZERO, fov), [256; 2])));
-        (pictures, rig.last().gpu_memory_bytes)
-    });
-    // Magnified, and then minified, where the file's own mips stand against ours.
-    for ((found, expected), tolerance) in found.iter().zip(&expected).zip([0.02, 0.1]) {
-        assert!(expected.iter().any(|it| it.max_element() > 0.01));
-        assert!(mean_error(found, expected) < tolerance, "{}", mean_error(found, expected));
+        let picture = rig.radiance(&scene, &Camera::look_at(Vec3::Z, Vec3::ZERO, 2.0 * 0.5f32.atan()), [side; 2]);
+        (colors(&picture), rig.last().gpu_memory_bytes)
+    };
+    for level in [0, 3] {
+        let (side, decoder) = (packed.size[0] >> level, basisu::Transcoder::new(&file).unwrap());
+        let texels = decoder.transcode(level, basisu::TargetFormat::Rgba32, basisu::DecodeFlags::NONE).unwrap();
+        let plain = Texture::new([side; 2], Texels::Srgb(texels.into()));
+        let [(found, packed_bytes), (expected, plain_bytes)] = [packed.clone(), plain].map(|it| show(it, side));
+        assert!(expected.iter().any(|it| it.max_element() > 0.1));
+        // That is about one step of sRGB.
+        assert!(mean_error(&found, &expected) < 0.04, "level {level}: {}", mean_error(&found, &expected));
+        // With mips, a texel is 16/3 bytes in RGBA8, and 4/3 in blocks.
+        assert!(level > 0 || plain_bytes - packed_bytes > u64::from(side * side) * 7 / 2, "{packed_bytes} bytes");
     }
-    // With mips, RGBA8 is 4/3 of the first level's bytes, and blocks are 1/3.
-    assert!(large - small > plain_bytes * 9 / 10, "{small} and {large} bytes");
 }
