@@ -17,6 +17,9 @@ Json = Any
 # Parts of a type that no caller depends on.
 UNSEEN = {"id", "is_synthetic"}
 
+# What was given up on purpose, and why no program stops compiling.
+GIVEN_UP = {"feature cli turns on glsl": "all that `glsl` added is now in every build, and runs glslc"}
+
 
 class Crate:
     """One file of rustdoc's JSON."""
@@ -202,10 +205,12 @@ def main(before: Path, now: Path) -> int:
         checked |= old_facts
         for fact in old_facts - new_facts:
             lost.setdefault(fact, set()).add(f"--{features}")
-    for fact, builds in sorted(lost.items()):
+    for fact in sorted(lost.keys() & GIVEN_UP.keys()):
+        print(f"given up: {fact}; {GIVEN_UP[fact]}")
+    for fact, builds in sorted(it for it in lost.items() if it[0] not in GIVEN_UP):
         print(f"no longer true{'' if len(builds) > 1 else ' with ' + min(builds)}: {fact}")
     print(f"{len(checked) - len(lost)} of {len(checked)} facts about the released API still hold")
-    return 1 if lost else 0
+    return 1 if lost.keys() - GIVEN_UP.keys() else 0
 
 
 if __name__ == "__main__":

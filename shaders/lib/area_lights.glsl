@@ -15,16 +15,17 @@ void add_edge(inout vec3 sum, vec3 from, vec3 to) {
     // Crossing with the edge itself keeps precision when it is short and far away.
     vec3 normal = cross(from, to - from);
     float sine = length(normal);
-    sum += sine > 1e-30 ? normal * (atan(sine, dot(from, to)) / sine) : vec3(0.0);
+    sum += normal * mix(0.0, atan(sine, dot(from, to)) / sine, sine > 1e-30);
 }
 
-// Adds the part of an edge that is above the horizon, and notes where it sets or rises.
+// Adds the part of an edge that is above the horizon, and notes where it sets or rises. With `?:` in place of `mix`,
+// SwiftShader runs out of memory compiling it.
 void add_clipped_edge(inout vec3 sum, inout vec2 setting, inout vec2 rising, vec3 from, vec3 to) {
-    bool crosses = (from.z > 0.0) != (to.z > 0.0);
-    vec3 crossing = crosses ? mix(from, to, from.z / (from.z - to.z)) : vec3(0.0);
-    setting = crosses && from.z > 0.0 ? crossing.xy : setting;
-    rising = crosses && to.z > 0.0 ? crossing.xy : rising;
-    add_edge(sum, from.z > 0.0 ? from : crossing, to.z > 0.0 ? to : crossing);
+    bool starts_above = from.z > 0.0, ends_above = to.z > 0.0, crosses = starts_above != ends_above;
+    vec3 crossing = mix(vec3(0.0), mix(from, to, from.z / (from.z - to.z)), bvec3(crosses));
+    setting = mix(setting, crossing.xy, bvec2(starts_above && crosses));
+    rising = mix(rising, crossing.xy, bvec2(ends_above && crosses));
+    add_edge(sum, mix(crossing, from, bvec3(starts_above)), mix(crossing, to, bvec3(ends_above)));
 }
 
 // For the parallelogram center +- right +- up: a vector toward its middle, whose z is its share of a cosine lobe on +Z.
