@@ -27,12 +27,29 @@ pub(super) struct Recorder<'a> {
     commands: vk::CommandBuffer,
     /// The labels that are open, outermost first. The innermost is a pass.
     labels: Vec<String>,
+    has_begun_compute: bool,
     pub draw_calls: u32,
+}
+
+/// Orders a frame's compute work after that of earlier frames. The semaphores imply this, through graphics, so it costs
+/// nothing; but the validation layer can lose that chain once graphics is known to have finished.
+///
+/// # Safety
+/// `commands` is being recorded, outside a render pass.
+unsafe fn follow_earlier_frames(device: &ash::Device, commands: vk::CommandBuffer) {
+    let barriers = [(vk::MemoryBarrier2::default())
+        .src_stage_mask(vk::PipelineStageFlags2::ALL_COMMANDS)
+        .src_access_mask(vk::AccessFlags2::MEMORY_WRITE)
+        .dst_stage_mask(vk::PipelineStageFlags2::ALL_COMMANDS)
+        .dst_access_mask(vk::AccessFlags2::MEMORY_READ | vk::AccessFlags2::MEMORY_WRITE)];
+    // SAFETY: the caller's promise.
+    unsafe { device.cmd_pipeline_barrier2(commands, &vk::DependencyInfo::default().memory_barriers(&barriers)) }
 }
 
 impl<'a> Recorder<'a> {
     pub fn new(gpu: &'a Arc<Gpu>, entries: &'a [Entry], slot: &'a mut Slot, passes: Vec<Pass>) -> Self {
-        Self { gpu, entries, slot, passes, commands: vk::CommandBuffer::null(), labels: Vec::new(), draw_calls: 0 }
+        let commands = vk::CommandBuffer::null();
+        Self { gpu, entries, slot, passes, commands, labels: Vec::new(), has_begun_compute: false, draw_calls: 0 }
     }
 
     /// Records a batch into a command buffer of the slot's.
@@ -40,6 +57,9 @@ impl<'a> Recorder<'a> {
         let commands = self.slot.begin_commands(self.gpu, batch.lane)?;
         // SAFETY: the command buffer was just begun, for the batch's lane.
         unsafe {
+            if batch.lane == Lane::Compute && !std::mem::replace(&mut self.has_begun_compute, true) {
+                follow_earlier_frames(&self.gpu.device, commands);
+            }
             self.record(commands, batch)?;
             self.gpu.device.end_command_buffer(commands).while_doing("ending commands")?;
         }

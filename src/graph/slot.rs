@@ -171,10 +171,14 @@ impl Slots {
 
     /// Recycles our finished submissions, and the frames up to `retired` that the host submitted.
     pub fn collect(&mut self, retired: u64) -> Result<()> {
-        // SAFETY: a plain query.
-        let reached = unsafe { self.gpu.device.get_semaphore_counter_value(*self.timelines[0]) };
-        let reached = reached.while_doing(self.running_frame())?;
-        let is_done = |frame: &InFlight| frame.done_at.map_or(frame.frame <= retired, |value| value <= reached);
+        // SAFETY: plain queries.
+        let [graphics, compute] =
+            self.timelines.each_ref().map(|it| unsafe { self.gpu.device.get_semaphore_counter_value(**it) });
+        let (graphics, compute) =
+            (graphics.while_doing(self.running_frame())?, compute.while_doing(self.running_frame())?);
+        let is_done = |frame: &InFlight| {
+            frame.done_at.map_or(frame.frame <= retired, |value| value <= graphics && frame.compute_done_at <= compute)
+        };
         while let Some(mut done) = self.in_flight.iter().position(is_done).and_then(|at| self.in_flight.remove(at)) {
             // SAFETY: the timeline or the host says that the frame has finished.
             self.finished.push((done.frame, unsafe { done.slot.recycle(&self.gpu) }?));
