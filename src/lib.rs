@@ -56,5 +56,5 @@ pub use self::{
     error::{Error, Result},
     gpu::{Device, DeviceOptions},
     pipeline::export::Exports,
-    renderer::{CpuTimes, FrameStats, Picture, PixelReport, Rendered, Renderer, SurfaceReport, ViewStats},
+    renderer::{BakeOptions, CpuTimes, FrameStats, Picture, PixelReport, Rendered, Renderer, SurfaceReport, ViewStats},
 };

@@ -68,7 +68,7 @@ void main() {
             light += reflect_light(medium, -directional_lights[entry].direction, directional_lights[entry].color);
         }
     } else {
-        vec4 found = medium_at(point.position, list_at(uvec2(pixel), -point.position.z));
+        vec4 found = CLIPPED && is_clipped(point.position) ? vec4(0.0) : medium_at(point.position, list_at(uvec2(pixel), -point.position.z));
         medium.extinction = found.a;
         albedo = found.rgb / max(found.a, 1e-30);
         light += found.a > 0.0 ? shade(point, medium, uvec2(pixel)) : vec3(0.0);

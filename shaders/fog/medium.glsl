@@ -1,6 +1,7 @@
 // The global fog, and the slices of its volume.
 #ifndef FOG_MEDIUM
 #define FOG_MEDIUM
+#include "lib/fog_length.glsl"
 #include "lib/view.glsl"
 
 layout(scalar) uniform FogBlock { Fog fog; };
@@ -18,12 +19,8 @@ float altitude(vec3 position) {
     return dot(fog.thinning, vec4(position, 1.0));
 }
 
-// The metres of fog at full density that a straight path amounts to.
 float fog_length(vec3 from, vec3 to) {
-    float low = min(altitude(from), altitude(to)), high = max(altitude(from), altitude(to));
-    float foot = max(low, 0.0), rise = max(high, 0.0) - foot;
-    float above = exp(-foot) * (rise > 1e-2 ? (1.0 - exp(-rise)) / rise : 1.0 - 0.5 * rise);
-    return distance(from, to) * mix(1.0, above, low < 0.0 ? rise / max(high - low, 1e-20) : 1.0);
+    return fog_length(fog.thinning, from, to);
 }
 
 // The point at another depth on the ray through a point.

@@ -31,7 +31,7 @@ vec4 fog_between(vec3 position) {
     if (FOG == FOG_VOLUMETRIC) {
         return volumetric_fog(position);
     }
-    float metres = fog_length(on_same_ray(position, 0.0), position), thickness = metres * fog.density;
+    float metres = fog_length(ray_start(position), position), thickness = metres * fog.density;
     float passed = FOG == FOG_LINEAR ? clamp((fog.end - metres) / max(fog.end - fog.start, 1e-9), 0.0, 1.0) : exp(FOG == FOG_SQUARED ? -thickness * thickness : -thickness);
     return vec4(fog.color * (1.0 - passed), passed);
 }

@@ -1,12 +1,18 @@
 #version 460
+#include "indirect/mirror_lobe.glsl"
 #include "lib/class_parameters.glsl"
 #include "lib/material.glsl"
+
+layout(constant_id = 96) const bool BEYOND_GBUFFER = false;
+// Attachments have no gaps, so without parameters what is baked takes their place.
+layout(constant_id = 150) const bool HAS_PARAMETERS = true;
 
 layout(location = 0) out vec2 out_normal;
 layout(location = 1) out vec4 out_base_color;
 layout(location = 2) out uint out_material;
 layout(location = 3) out vec4 out_radiance;
 layout(location = 4) out uvec2 out_parameters;
+layout(location = 5) out uvec2 out_baked;
 
 void main() {
     vec3 emission;
@@ -17,7 +23,14 @@ void main() {
     if (EMISSION) {
         out_radiance = vec4(emission, 1.0);
     }
-    if (ANY_PARAMETERS) {
+    if (FORWARD_LOBES && BEYOND_GBUFFER) {
+        out_parameters = pack_lobe(mirror_lobe(prepare_bsdf(surface, true)));
+    } else if (ANY_PARAMETERS) {
         out_parameters = encode_parameters(surface);
+    }
+    if (BAKED && HAS_PARAMETERS) {
+        out_baked = uvec2(pack_shared_exponent(surface.baked_light), surface.baked);
+    } else if (BAKED) {
+        out_parameters = uvec2(pack_shared_exponent(surface.baked_light), surface.baked);
     }
 }

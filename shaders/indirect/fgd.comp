@@ -1,5 +1,6 @@
 #version 460
-// Integrals over all directions: GGX's, as A and B such that its reflectance is f0 A + f90 B, and the sheen lobe's.
+// Integrals over all directions: GGX's, as A and B such that its reflectance is f0 A + f90 B, the sheen lobe's, and that of
+// Disney's diffuse.
 #include "indirect/ggx_sampling.glsl"
 #include "lib/lobes.glsl"
 
@@ -21,6 +22,16 @@ float sheen_albedo(float roughness, vec3 to_eye) {
     return sum * 4.0 * PI / float(SAMPLES);
 }
 
+float disney_albedo(float roughness, vec3 to_eye) {
+    float sum = 0.0;
+    for (uint i = 0; i < SAMPLES; ++i) {
+        vec2 point = sample_point(i, SAMPLES);
+        vec3 to_light = vec3(vec2(cos(PI * point.y), sin(PI * point.y)) * sqrt(point.x), sqrt(1.0 - point.x));
+        sum += disney_diffuse(roughness, to_light.z, to_eye.z, 0.5 * length(to_light + to_eye));
+    }
+    return min(sum / float(SAMPLES), 1.0);
+}
+
 void main() {
     vec2 place = vec2(gl_GlobalInvocationID.xy) / float(TABLE_SIZE - 1);
     float alpha = max(place.x * place.x, 1e-3), a2 = alpha * alpha, n_dot_v = max(1.0 - place.y * place.y, 1e-3);
@@ -34,5 +45,5 @@ void main() {
         float unshadowed = n_dot_l * (n_dot_v + smith_view) / (n_dot_v * sqrt(a2 + (1.0 - a2) * n_dot_l * n_dot_l) + n_dot_l * smith_view);
         sum += vec2(1.0 - w, w) * unshadowed;
     }
-    imageStore(table, ivec2(gl_GlobalInvocationID.xy), vec4(sum / float(SAMPLES), sheen_albedo(max(place.x, MIN_SHEEN_ROUGHNESS), to_eye), 0.0));
+    imageStore(table, ivec2(gl_GlobalInvocationID.xy), vec4(sum / float(SAMPLES), sheen_albedo(max(place.x, MIN_SHEEN_ROUGHNESS), to_eye), disney_albedo(place.x, to_eye)));
 }

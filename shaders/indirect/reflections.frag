@@ -4,6 +4,7 @@
 // On screen a ray is a straight line along which raw depth is linear. It skips every cell of the pyramid whose nearest
 // depth it stays in front of, rising to larger cells as it goes, and comes down to single pixels where it does not.
 #include "geometry/pyramid.glsl"
+#include "indirect/mirror_lobe.glsl"
 #include "lib/gbuffer_read.glsl"
 #include "lib/indirect.glsl"
 
@@ -63,12 +64,16 @@ void main() {
     out_change = vec4(0.0);
     Surface surface = read_gbuffer(ivec2(gl_FragCoord.xy));
     Bsdf bsdf = prepare_bsdf(surface, true);
-    // A pixel has one ray, which a clear coat takes.
-    bool on_coat = CLEAR_COAT && bsdf.coat > 0.0;
-    vec3 normal = on_coat ? bsdf.coat_normal : bsdf.normal;
-    float roughness = on_coat ? bsdf.coat_roughness : ANISOTROPY && surface.anisotropy > 0.0 ? sqrt(bsdf.alphas.x) : bsdf.roughness;
-    float trust = 1.0 - smoothstep(0.6 * max_roughness, max_roughness, roughness);
-    if (!is_deferred(surface.material_class) || trust == 0.0) {
+    MirrorLobe lobe = mirror_lobe(bsdf);
+    bool is_forward = FORWARD_LOBES && surface.material_class == CLASS_FORWARD;
+    if (is_forward) {
+        lobe = unpack_lobe(texelFetch(gbuffer_parameters, ivec2(gl_FragCoord.xy), 0).xy);
+        bsdf.normal = lobe.normal;
+        bsdf.roughness = lobe.roughness;
+    }
+    vec3 normal = lobe.normal;
+    float roughness = lobe.roughness, trust = 1.0 - smoothstep(0.6 * max_roughness, max_roughness, roughness);
+    if (!(is_deferred(surface.material_class) || is_forward) || trust == 0.0) {
         return;
     }
     float pixel_size = ray_spread(-surface.position.z) * view.ray_scale.x;
@@ -86,7 +91,7 @@ void main() {
     if (AMBIENT) {
         uvec2 pixel = uvec2(gl_FragCoord.xy);
         IndirectLight light = indirect_light(surface, bsdf, pixel, list_at(pixel, -surface.position.z));
-        assumed = on_coat ? light.on_coat : light.reflected;
+        assumed = is_on_coat(bsdf) ? light.on_coat : light.reflected;
     }
-    out_change = vec4((seen - assumed) * (on_coat ? vec3(bsdf.coat * bsdf.coat_albedo) : bsdf.reflectance * bsdf.beneath) * trust, 0.0);
+    out_change = vec4((seen - assumed) * lobe.share * trust, 0.0);
 }

@@ -8,8 +8,6 @@
 #include "lib/tables.glsl"
 #include "lib/volume.glsl"
 
-uniform sampler2D ltc_table;
-
 // Adds an edge's term of the vector whose z is the polygon's form factor, times 2 pi.
 void add_edge(inout vec3 sum, vec3 from, vec3 to) {
     // Crossing with the edge itself keeps precision when it is short and far away.
@@ -50,7 +48,7 @@ struct AreaFrame {
 
 AreaFrame area_frame(vec3 normal, float roughness, vec3 to_eye) {
     vec3 tangent = square_to(normal, to_eye);
-    return AreaFrame(mat3(tangent, cross(normal, tangent), normal), textureLod(ltc_table, table_uv(roughness, abs(dot(normal, to_eye))), 0.0), mat3(1.0));
+    return AreaFrame(mat3(tangent, cross(normal, tangent), normal), textureLod(fgd_table, ltc_uv(roughness, abs(dot(normal, to_eye))), 0.0), mat3(1.0));
 }
 
 // The table has only round lobes. An anisotropic one is taken as the round one of the same area, with the directions
@@ -109,8 +107,8 @@ vec3 lobe_shares(AreaFrame frame, mat3 outline, vec3 to_eye) {
 
 // The radiance toward the eye from a light whose own radiance is `nits`.
 vec3 reflect_area(Bsdf bsdf, AreaFrame frame, mat3 outline, vec3 nits) {
-    // A medium takes the light as all coming from its middle.
-    if (MEDIUM) {
+    // A medium, or hair, takes the light as all coming from its middle.
+    if (MEDIUM || HAIR) {
         vec3 to_light = unit_or(outline[0], bsdf.to_eye), across = square_to(to_light, bsdf.to_eye);
         outline = transpose(mat3(across, cross(to_light, across), to_light)) * outline;
         float share = min(form_factor(outline[0], outline[1], outline[2]).z, 1.0);
@@ -125,14 +123,17 @@ vec3 reflect_area(Bsdf bsdf, AreaFrame frame, mat3 outline, vec3 nits) {
         on_coat = is_above_horizon(seen) ? bsdf.coat * bsdf.coat_albedo * highlight_share(coat.to_cosine, seen) : 0.0;
     }
     vec3 front = lobe_shares(frame, outline, to_eye);
+    if (STACK_LIT && front.x > 0.0) {
+        front.y = mix(front.y, highlight_share(area_frame(bsdf.normal, bsdf.second_roughness, bsdf.to_eye).to_cosine, outline), bsdf.second_share);
+    }
     vec3 back = LIT_FROM_BEHIND ? lobe_shares(frame, matrixCompMult(outline, outerProduct(vec3(1.0, 1.0, -1.0), vec3(1.0))), to_eye) : vec3(0.0);
-    float entering = front.x * (bsdf.is_blinn_phong ? 1.0 : passed_share(bsdf, front.z));
+    float entering = front.x * (bsdf.is_blinn_phong ? 1.0 : passed_share(bsdf, front.z)) * bsdf.diffuse_albedo;
     entering_light += SPLIT_DIFFUSE ? nits * entering : vec3(0.0);
     vec3 sum = bsdf.diffuse * (PI * entering) + bsdf.reflectance * bsdf.gain * front.y;
     if (LIT_FROM_BEHIND) {
         sum += bsdf.translucent * (back.x * passed_share(bsdf, back.z)) + bsdf.transmitted * (back.y * bsdf.lobe_through);
     }
-    sum *= bsdf.beneath;
+    sum *= coat_passes(bsdf, unit_or(frame.axes * outline[0], bsdf.normal)) * bsdf.beneath;
     sum += SHEEN ? bsdf.sheen * (bsdf.sheen_albedo * front.x) : vec3(0.0);
     return (sum + on_coat) * nits;
 }

@@ -6,9 +6,11 @@
 //   highlight     (specular colour, iridescence, anisotropy) over, for a dielectric,
 //   the body      diffuse, subsurface, translucent or transmitted
 //
-// Light from behind is mirrored to the front, and then meets the same Fresnel term and lobe.
+// Light from behind is mirrored to the front, and then meets the same Fresnel term and lobe. StackLit splits the highlight
+// in two and has the coat tint what is under it. Hair replaces them all.
 #ifndef LIB_BSDF
 #define LIB_BSDF
+#include "lib/hair.glsl"
 #include "lib/lobes.glsl"
 #include "lib/tables.glsl"
 #include "lib/thin_film.glsl"
@@ -27,7 +29,7 @@ const bool MEDIUM = true;
 const bool MEDIUM = false;
 #endif
 
-const bool LIT_FROM_BEHIND = TRANSLUCENCY || TRANSMISSION;
+const bool LIT_FROM_BEHIND = TRANSLUCENCY || TRANSMISSION || HAIR;
 const bool OWN_FRESNEL = SPECULAR_COLOR || IRIDESCENCE;
 
 // Irradiance over pi.
@@ -66,6 +68,12 @@ struct Bsdf {
     float coat, coat_roughness, coat_albedo;
     // What the coat and sheen leave for the rest.
     float beneath;
+    float second_roughness, second_share;
+    // The coat's colour, and how much of the surface it tints.
+    vec4 coat_tint;
+    // The share of Lambert's diffuse light that is given.
+    float diffuse_albedo;
+    Fibre fibre;
 
     // A medium's anisotropy and extinction, and the squared size of the cell that one point stands for.
     float anisotropy, extinction, cell_squared;
@@ -73,6 +81,16 @@ struct Bsdf {
 
 vec3 table_entry(float roughness, float n_dot_v) {
     return textureLod(fgd_table, table_uv(roughness, n_dot_v), 0.0).xyz;
+}
+
+// What light keeps on its way down through a tinted coat and back up to the eye. Refraction steepens both paths.
+vec3 coat_passes(Bsdf bsdf, vec3 to_light) {
+    if (!STACK_LIT || !CLEAR_COAT) {
+        return vec3(1.0);
+    }
+    vec2 cosines = vec2(dot(bsdf.coat_normal, to_light), dot(bsdf.coat_normal, bsdf.to_eye));
+    float path = dot(inversesqrt(1.0 - (1.0 - cosines * cosines) / 2.25), vec2(0.5));
+    return mix(vec3(1.0), pow(max(bsdf.coat_tint.rgb, 1e-9), vec3(path)), bsdf.coat_tint.a);
 }
 
 // The share of even light that leaves after more than one bounce between microfacets (Fdez-Aguera, 2019).
@@ -112,6 +130,10 @@ void prepare_highlight(inout Bsdf bsdf, Surface surface, vec3 albedo, bool integ
     bsdf.f90 = OWN_FRESNEL ? mix(dielectric[1], metal[1], surface.metallic) : vec3(1.0);
 
     vec2 fgd = integrate || MULTIPLE_SCATTERING ? table_entry(bsdf.roughness, bsdf.n_dot_v).xy : vec2(1.0, 0.0);
+    if (STACK_LIT && (integrate || MULTIPLE_SCATTERING)) {
+        fgd = mix(fgd, table_entry(surface.second_roughness, bsdf.n_dot_v).xy, surface.second_share);
+    }
+    bsdf.diffuse_albedo = DISNEY_DIFFUSE && integrate ? textureLod(fgd_table, table_uv(bsdf.roughness, bsdf.n_dot_v), 0.0).w : 1.0;
     fgd = bsdf.is_blinn_phong ? vec2(1.0, 0.0) : fgd;
     bsdf.reflectance = bsdf.f0 * fgd.x + bsdf.f90 * fgd.y;
     // Rebounds are not linear in f0, so the dielectric's and the metal's are found apart and then mixed.
@@ -119,7 +141,7 @@ void prepare_highlight(inout Bsdf bsdf, Surface surface, vec3 albedo, bool integ
     vec3 again = rebounds(dielectric[0], dielectric[1], fgd, lost);
     bsdf.through = max(1.0 - largest(dielectric * fgd + again), 0.0);
     bsdf.lobe_through = dot(bsdf.passed, fgd);
-    bsdf.scattered = mix(again + albedo * bsdf.through, rebounds(metal[0], metal[1], fgd, lost), surface.metallic);
+    bsdf.scattered = mix(again + albedo * (bsdf.through * bsdf.diffuse_albedo), rebounds(metal[0], metal[1], fgd, lost), surface.metallic);
     vec3 twice = mix(dielectric[0] * dielectric[0], metal[0] * metal[0], surface.metallic) / max(bsdf.f0, 1e-6);
     bsdf.gain = MULTIPLE_SCATTERING ? 1.0 + twice * (lost / (1.0 - lost)) : vec3(1.0);
 }
@@ -132,7 +154,11 @@ void prepare_layers(inout Bsdf bsdf, Surface surface, bool integrate) {
         bsdf.coat_roughness = surface.coat_roughness;
         vec3 fgd = integrate ? table_entry(surface.coat_roughness, abs(dot(surface.coat_normal, bsdf.to_eye))) : vec3(0.0);
         bsdf.coat_albedo = fgd.x + fgd.y;
+        bsdf.coat_tint = vec4(surface.coat_color, surface.coat);
+        bsdf.diffused *= coat_passes(bsdf, bsdf.to_eye);
     }
+    bsdf.second_roughness = surface.second_roughness;
+    bsdf.second_share = surface.second_share;
     if (SHEEN) {
         float roughness = max(surface.sheen_roughness, MIN_SHEEN_ROUGHNESS);
         bsdf.sheen_alpha = roughness * roughness;
@@ -142,6 +168,16 @@ void prepare_layers(inout Bsdf bsdf, Surface surface, bool integrate) {
         bsdf.sheen = surface.sheen * (bsdf.beneath / max(bsdf.sheen_albedo, 1.0));
         bsdf.beneath -= largest(bsdf.sheen) * bsdf.sheen_albedo;
     }
+}
+
+// For even light, its highlights count as one that is wide.
+void prepare_hair(inout Bsdf bsdf, Surface surface) {
+    bsdf.fibre = prepare_fibre(surface, bsdf.to_eye);
+    bsdf.roughness = max(surface.roughness, 0.7);
+    bsdf.reflectance = bsdf.fibre.reflected + bsdf.fibre.returned;
+    bsdf.scattered = bsdf.fibre.scattered;
+    bsdf.translucent = bsdf.fibre.passed;
+    bsdf.through = 1.0;
 }
 
 // `integrate` asks for what comes from the FGD table, which costs a fetch.
@@ -163,6 +199,9 @@ Bsdf prepare_bsdf(Surface surface, bool integrate) {
     }
     prepare_highlight(bsdf, surface, prepare_body(bsdf, surface), integrate);
     prepare_layers(bsdf, surface, integrate);
+    if (HAIR) {
+        prepare_hair(bsdf, surface);
+    }
     return bsdf;
 }
 
@@ -182,6 +221,9 @@ vec3 reflect_light(Bsdf bsdf, vec3 to_light, vec3 lux) {
     if (MEDIUM) {
         return lux * henyey_greenstein(bsdf.anisotropy, -dot(to_light, bsdf.to_eye));
     }
+    if (HAIR) {
+        return (fibre_lobes(bsdf.fibre, bsdf.to_eye, to_light) + bsdf.fibre.scattered * (max(dot(bsdf.normal, to_light), 0.0) / PI)) * lux;
+    }
     float facing = dot(bsdf.normal, to_light), n_dot_l = LIT_FROM_BEHIND ? abs(facing) : max(facing, 0.0);
     bool is_behind = LIT_FROM_BEHIND && facing < 0.0;
     vec3 in_front = is_behind ? to_light - 2.0 * facing * bsdf.normal : to_light, halfway = in_front + bsdf.to_eye;
@@ -198,16 +240,21 @@ vec3 reflect_light(Bsdf bsdf, vec3 to_light, vec3 lux) {
         mat3 axes = mat3(bsdf.tangent, cross(bsdf.normal, bsdf.tangent), bsdf.normal);
         specular = anisotropic_ggx(bsdf.alphas, halfway * axes * inverse_length, vec3((in_front * axes).xy, n_dot_l), bsdf.n_dot_v, bsdf.smith_view);
     }
+    if (STACK_LIT) {
+        float a2 = alpha_of(bsdf.second_roughness) * alpha_of(bsdf.second_roughness);
+        specular = mix(specular, ggx(a2, n_dot_h, n_dot_l, bsdf.n_dot_v, smith_factor(a2, bsdf.n_dot_v)), bsdf.second_share);
+    }
     // V.H is half the length of L + V. Both Fresnel terms are linear in w, so mixing them mixes their ends.
     float w = fifth_power(1.0 - 0.5 * length_squared * inverse_length), passed = passed_share(bsdf, w);
     vec3 highlight = (bsdf.f0 * ((1.0 - w) * specular) + bsdf.f90 * (w * specular)) * bsdf.gain;
-    vec3 sum = bsdf.diffuse * (passed * n_dot_l) + highlight;
+    float entering = passed * n_dot_l * (DISNEY_DIFFUSE ? disney_diffuse(bsdf.roughness, n_dot_l, bsdf.n_dot_v, 0.5 * length_squared * inverse_length) : 1.0);
+    vec3 sum = bsdf.diffuse * entering + highlight;
     if (is_behind) {
         sum = (bsdf.translucent * (n_dot_l / PI) + bsdf.transmitted * specular) * passed;
     } else if (SPLIT_DIFFUSE) {
-        entering_light += lux * (passed * n_dot_l / PI);
+        entering_light += lux * (entering / PI);
     }
-    sum *= bsdf.beneath;
+    sum *= coat_passes(bsdf, to_light) * bsdf.beneath;
     if (SHEEN && !is_behind) {
         sum += bsdf.sheen * sheen_lobe(bsdf.sheen_alpha, n_dot_h, n_dot_l, bsdf.n_dot_v, bsdf.sheen_lambda);
     }

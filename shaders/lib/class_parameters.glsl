@@ -7,6 +7,7 @@
 //   sheen                          colour, roughness
 //   translucent, subsurface        the square root of the colour:24, profile:8, translucency:8, subsurface:8, thickness
 //   bent                           bent normal
+//   forward                        as indirect/mirror_lobe.glsl has them, if there are screen-space reflections
 #ifndef LIB_CLASS_PARAMETERS
 #define LIB_CLASS_PARAMETERS
 #include "lib/gbuffer.glsl"

@@ -4,6 +4,7 @@
 //   base colour RGBA8 sRGB   colour, and occlusion in alpha
 //   material    R32 uint     roughness:12 | metallic:8 | class:4 | light layers:8, from the low bit
 //   parameters  RG32 uint    by class, as lib/class_parameters.glsl has them; present only if a material needs it
+//   baked       RG32 uint    baked light in RGB9E5, and a surface's `baked` word; present only if an instance needs it
 #ifndef LIB_GBUFFER
 #define LIB_GBUFFER
 #include "lib/shared.glsl"

@@ -9,6 +9,7 @@ uniform sampler2D gbuffer_normal;
 uniform sampler2D gbuffer_base_color;
 uniform usampler2D gbuffer_material;
 uniform usampler2D gbuffer_parameters;
+uniform utexture2D gbuffer_baked;
 
 // Where this view drew nothing, the class is CLASS_EMPTY and the rest is undefined.
 Surface read_gbuffer(ivec2 pixel) {
@@ -24,6 +25,11 @@ Surface read_gbuffer(ivec2 pixel) {
     make_plain(surface);
     if (ANY_PARAMETERS) {
         decode_parameters(texelFetch(gbuffer_parameters, pixel, 0).xy, surface);
+    }
+    if (BAKED) {
+        uvec2 words = texelFetch(gbuffer_baked, pixel, 0).xy;
+        surface.baked_light = unpack_shared_exponent(words.x);
+        surface.baked = words.y;
     }
     return surface;
 }

@@ -1,4 +1,4 @@
-// Indirect light: the sky, reflection probes and the probe volume, dimmed by occlusion.
+// Indirect light: the sky, reflection probes, the probe volume and what is baked for a surface, dimmed by occlusion.
 //
 // Reflections use the split sum (Karis, 2013), with the light that bounces more than once between microfacets added
 // back, so that a white surface in an even sky vanishes at every roughness.
@@ -7,9 +7,9 @@
 #include "lib/bsdf.glsl"
 #include "lib/environment.glsl"
 #include "lib/light_lists.glsl"
+#include "lib/planar_probes.glsl"
+#include "lib/probe_volume.glsl"
 
-layout(scalar) uniform IndirectBlock { Indirect indirect; };
-layout(scalar) readonly buffer VolumeBlock { vec3 volume_radiance[]; };
 uniform sampler2D sky_maps;
 uniform sampler2D probe_maps;
 uniform texture2D screen_occlusion;
@@ -40,28 +40,6 @@ vec3 sky_mean(vec3 normal) {
 }
 #endif
 
-// The same from the probe volume, with in alpha how far it applies: it fades out over half a cell beyond its box.
-vec4 volume_mean(vec3 position, vec3 normal) {
-    normal = world_direction(normal);
-    vec3 cells = vec3(indirect.cells), place = (world_direction(position) - indirect.volume_from_eye) / indirect.cell_size;
-    vec3 outside = max(-place, place - cells);
-    float presence = clamp(1.0 - 2.0 * max(outside.x, max(outside.y, outside.z)), 0.0, 1.0);
-    // Looking a little in front of the surface, and favouring the probes that it faces, keeps light behind a wall there.
-    vec3 between = clamp(place + normal * 0.3 - 0.5, vec3(0.0), cells - 1.0), part = fract(between);
-    uvec3 sides = uvec3(0, 2, 4) + uvec3(lessThan(normal, vec3(0.0)));
-    vec4 sum = vec4(0.0);
-    for (uint corner = 0; corner < 8; ++corner) {
-        uvec3 step = uvec3(corner, corner >> 1, corner >> 2) & 1u, cell = min(uvec3(between) + step, indirect.cells - 1);
-        vec3 shares = mix(1.0 - part, part, vec3(step));
-        float ahead = dot((vec3(cell) + 0.5 - place) * indirect.cell_size, normal) / dot(indirect.cell_size, abs(normal));
-        float weight = shares.x * shares.y * shares.z * (smoothstep(-0.15, 0.15, ahead) + 1e-3);
-        uint first = 6 * ((cell.z * indirect.cells.y + cell.y) * indirect.cells.x + cell.x);
-        mat3 faces = mat3(volume_radiance[first + sides.x], volume_radiance[first + sides.y], volume_radiance[first + sides.z]);
-        sum += vec4(faces * (normal * normal), 1.0) * weight;
-    }
-    return vec4(sum.rgb / sum.a * view.pre_exposure, presence);
-}
-
 // The direction from a probe's centre to where a ray meets its shape. For a point outside, the shape grows to hold it.
 vec3 parallax(LightDetail probe, vec3 local, vec3 ray) {
     ray = ray * probe.axes;
@@ -72,20 +50,32 @@ vec3 parallax(LightDetail probe, vec3 local, vec3 ray) {
     return probe.axes * (local + ray * (probe.radius > 0.0 ? to_sphere : min(to_walls.x, min(to_walls.y, to_walls.z))));
 }
 
-// The probes' blended radiance along a ray, with in alpha how much of the sky they replace. Order does not matter.
+// The probes' blended radiance along a ray, with in alpha how much of the sky they replace. Order does not matter, but
+// planar probes go over the others.
 vec4 probe_radiance(vec3 position, vec3 ray, float roughness, Range range) {
-    vec4 sum = vec4(0.0);
+    vec4 sum = vec4(0.0), mirrored = vec4(0.0);
     float presence = 0.0;
     for (uint entry = range.first; entry < range.first + range.count; ++entry) {
         Light probe = lights[pool[entry]];
         LightDetail detail = details[probe.detail];
         vec3 local = local_position(probe, detail, position);
         float fade = 1.0 - smoothstep(detail.radius, range_of(probe), sqrt(gap_squared(detail, local)));
+        if (PLANAR_PROBES && detail.shape == SHAPE_PLANAR_PROBE) {
+            vec4 seen = fade > 0.0 ? mirror_radiance(probe, detail, position, ray, roughness) : vec4(0.0);
+            mirrored += vec4(seen.rgb, 1.0) * (seen.a * fade);
+            continue;
+        }
         vec3 radiance = sample_environment(probe_maps, indirect.map_size, detail.cookie, world_direction(parallax(detail, local, ray)), roughness);
         sum += vec4(radiance * probe.color, 1.0) * (fade * detail.weight);
         presence += fade;
     }
-    return vec4(sum.rgb / max(sum.a, 1e-36), min(presence, 1.0));
+    sum = vec4(sum.rgb / max(sum.a, 1e-36), min(presence, 1.0));
+    if (PLANAR_PROBES && mirrored.a > 0.0) {
+        mirrored /= max(mirrored.a, 1.0);
+        sum = mirrored + vec4(sum.rgb, 1.0) * (sum.a * (1.0 - mirrored.a));
+        sum.rgb /= sum.a;
+    }
+    return sum;
 }
 
 // The light round a point: its cosine-weighted mean about a normal, and what shows in reflections in place of the sky.
@@ -94,20 +84,27 @@ struct Ambience {
     vec4 surroundings;
 };
 
+// Where baked light is darker than the open sky, that much of the sky is hidden, and the surroundings show.
+Ambience with_baked(Ambience sky, vec4 mean) {
+    float open = min(dot(mean.rgb, vec3(1.0)) / max(dot(sky.mean, vec3(1.0)), 1e-30), 1.0) * float(SKY_LIGHT);
+    return Ambience(mix(sky.mean, mean.rgb, mean.a), vec4(mean.rgb, mean.a * (1.0 - open * open)));
+}
+
 Ambience ambience_at(vec3 position, vec3 normal) {
-    Ambience ambience = Ambience(SKY_LIGHT ? sky_mean(normal) : vec3(0.0), vec4(0.0));
-    if (VOLUME) {
-        vec4 mean = volume_mean(position, normal);
-        // Where the volume is darker than the open sky, that much of the sky is hidden, and the surroundings show.
-        float open = min(dot(mean.rgb, vec3(1.0)) / max(dot(ambience.mean, vec3(1.0)), 1e-30), 1.0) * float(SKY_LIGHT);
-        ambience = Ambience(mix(ambience.mean, mean.rgb, mean.a), vec4(mean.rgb, mean.a * (1.0 - open * open)));
+    Ambience sky = Ambience(SKY_LIGHT ? sky_mean(normal) : vec3(0.0), vec4(0.0));
+    return VOLUME ? with_baked(sky, volume_mean(position, normal)) : sky;
+}
+
+Ambience ambience_of(Surface surface, vec3 normal) {
+    if (has_baked(surface, BAKED_LIGHT)) {
+        return with_baked(Ambience(SKY_LIGHT ? sky_mean(normal) : vec3(0.0), vec4(0.0)), vec4(surface.baked_light, 1.0));
     }
-    return ambience;
+    return ambience_at(surface.position, normal);
 }
 
 vec3 radiance_along(Ambience ambience, vec3 position, vec3 ray, float roughness, uint list) {
     vec3 radiance = SKY_LIGHT ? sample_environment(sky_maps, indirect.map_size, 0, indirect.sky_from_view * ray, roughness) * indirect.ambient_scale : vec3(0.0);
-    radiance = VOLUME ? mix(radiance, ambience.surroundings.rgb, ambience.surroundings.a) : radiance;
+    radiance = VOLUME || BAKED ? mix(radiance, ambience.surroundings.rgb, ambience.surroundings.a) : radiance;
     vec4 probes = PROBES ? probe_radiance(position, ray, roughness, light_range(list, KIND_PROBE)) : vec4(0.0);
     return PROBES ? mix(radiance, probes.rgb, probes.a) : radiance;
 }
@@ -152,8 +149,8 @@ struct IndirectLight {
 };
 
 IndirectLight indirect_light(Surface surface, Bsdf bsdf, uvec2 pixel, uint list) {
-    vec3 behind = TRANSLUCENCY && surface.translucency > 0.0 ? ambience_at(surface.position, -bsdf.normal).mean : vec3(0.0);
-    Ambience ambience = ambience_at(surface.position, BENT_NORMAL ? surface.bent_normal : bsdf.normal);
+    vec3 behind = (TRANSLUCENCY || HAIR) && surface.translucency > 0.0 ? ambience_at(surface.position, -bsdf.normal).mean : vec3(0.0);
+    Ambience ambience = ambience_of(surface, BENT_NORMAL ? surface.bent_normal : bsdf.normal);
     vec3 ray = lobe_direction(bsdf.to_eye, bsdf.normal, bsdf.roughness);
     IndirectLight light = IndirectLight(ambience.mean, behind, vec3(0.0), vec3(0.0));
     if (ANISOTROPY && bsdf.alphas.x > bsdf.alphas.y) {
@@ -161,8 +158,13 @@ IndirectLight indirect_light(Surface surface, Bsdf bsdf, uvec2 pixel, uint list)
     } else {
         light.reflected = radiance_along(ambience, surface.position, ray, bsdf.roughness, list);
     }
+    if (STACK_LIT) {
+        vec3 second_ray = lobe_direction(bsdf.to_eye, bsdf.normal, bsdf.second_roughness);
+        light.reflected = mix(light.reflected, radiance_along(ambience, surface.position, second_ray, bsdf.second_roughness, list), bsdf.second_share);
+    }
     float visible = surface.occlusion * (SCREEN_OCCLUSION ? texelFetch(screen_occlusion, ivec2(pixel), 0).x : 1.0);
-    light.spread *= visible;
+    // A lightmap has its creases already.
+    light.spread *= has_baked(surface, BAKED_LIGHTMAP) ? surface.occlusion : visible;
     light.reflected *= lobe_visibility(visible, bsdf.n_dot_v, bsdf.roughness) * (BENT_NORMAL ? cone_visibility(surface, ray) : 1.0);
     light.behind *= visible;
     if (CLEAR_COAT && bsdf.coat > 0.0) {
@@ -173,9 +175,9 @@ IndirectLight indirect_light(Surface surface, Bsdf bsdf, uvec2 pixel, uint list)
 }
 
 vec3 reflect_indirect(Bsdf bsdf, IndirectLight light) {
-    entering_light += SPLIT_DIFFUSE ? light.spread * bsdf.through : vec3(0.0);
+    entering_light += SPLIT_DIFFUSE ? light.spread * (bsdf.through * bsdf.diffuse_albedo) : vec3(0.0);
     vec3 sum = light.reflected * bsdf.reflectance + light.spread * bsdf.scattered;
-    sum = (TRANSLUCENCY ? sum + light.behind * bsdf.translucent * bsdf.through : sum) * bsdf.beneath;
+    sum = (TRANSLUCENCY || HAIR ? sum + light.behind * bsdf.translucent * bsdf.through : sum) * coat_passes(bsdf, bsdf.to_eye) * bsdf.beneath;
     sum += SHEEN ? light.spread * bsdf.sheen * bsdf.sheen_albedo : vec3(0.0);
     return CLEAR_COAT ? sum + light.on_coat * (bsdf.coat * bsdf.coat_albedo) : sum;
 }

@@ -77,7 +77,9 @@ vec3 shade(Surface surface, Bsdf bsdf, uvec2 pixel) {
     if (SAMPLED) {
         sum += shade_sampled(surface, bsdf, pixel, list);
     }
-    if (TRACES_IN_PLACE) {
+    if (!receives_shadows(surface)) {
+        traced_share = vec3(1.0);
+    } else if (TRACES_IN_PLACE) {
         sum += shade_traced(bsdf, surface, pixel, list);
     } else if (SCREEN_SHARES) {
         traced_share = share_on_screen(surface, pixel);

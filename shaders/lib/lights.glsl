@@ -3,6 +3,7 @@
 #define LIB_LIGHTS
 #include "lib/area_lights.glsl"
 #include "lib/light_lists.glsl"
+#include "lib/mixed_lights.glsl"
 #include "lib/patterns.glsl"
 #include "lib/punctual.glsl"
 #include "lib/receiver.glsl"
@@ -23,6 +24,12 @@ float brightness_of(vec3 radiance) {
     return min(radiance.r + radiance.g + radiance.b, 1e15);
 }
 
+// What a positioned light's map lets through to a surface, where that is wanted.
+float mapped_light(Surface surface, Light light, LightDetail detail, vec3 to_light, vec2 shares) {
+    Surface receiver = shadow_receiver(surface, to_light);
+    return shares.x > 0.0 && receives_shadows(surface) ? local_shadow(light, detail, receiver.position, receiver.normal) : 1.0;
+}
+
 // Projectors, and points and spots with a shadow, cookie, profile or layers.
 vec3 shade_detailed(Bsdf bsdf, Surface surface, Light light) {
     LightDetail detail = details[light.detail];
@@ -40,51 +47,63 @@ vec3 shade_detailed(Bsdf bsdf, Surface surface, Light light) {
         falloff *= local.z > 0.0 ? clamp(min(inside.x, inside.y) / EDGE_SOFTNESS, 0.0, 1.0) : 0.0;
     }
     bool faces_away = !MEDIUM && !LIT_FROM_BEHIND && !CLEAR_COAT && dot(bsdf.normal, to_light) <= 0.0;
-    if (falloff == 0.0 || faces_away || (detail.layers & surface.light_layers) == 0) {
+    vec2 shares = light_shares(surface, detail);
+    if (falloff == 0.0 || faces_away || !is_any_left(shares) || (detail.layers & surface.light_layers) == 0) {
         return vec3(0.0);
     }
-    Surface receiver = shadow_receiver(surface, to_light);
-    falloff *= local_shadow(light, detail, receiver.position, receiver.normal);
-    return reflect_light(bsdf, to_light, light.color * pattern_filter(detail, local, pixel_size(surface)) * falloff);
+    falloff *= fog_fade(is_box ? surface.position + to_light * local.z : light.position, surface.position);
+    vec3 color = arriving_color(light.color, shares, mapped_light(surface, light, detail, to_light, shares));
+    return reflect_light(bsdf, to_light, color * pattern_filter(detail, local, pixel_size(surface)) * falloff);
 }
 
-// How much of an area light's radiance arrives, and its outline if any does.
-float area_fade(Bsdf bsdf, Surface surface, Light light, out mat3 outline) {
+// How much of an area light arrives, as `light_shares` splits it; and its outline if any does.
+vec2 area_fade(Bsdf bsdf, Surface surface, Light light, out mat3 outline) {
     LightDetail detail = details[light.detail];
     float fade = range_fade(gap_squared(detail, local_position(light, detail, surface.position)), light.inverse_range_squared);
-    if (fade == 0.0 || (detail.layers & surface.light_layers) == 0 || !find_outline(light, detail, surface.position, outline)) {
-        return 0.0;
+    vec2 shares = light_shares(surface, detail) * (fade * fog_fade(light.position, surface.position));
+    if (!is_any_left(shares) || (detail.layers & surface.light_layers) == 0 || !find_outline(light, detail, surface.position, outline)) {
+        return vec2(0.0);
     }
-    Surface receiver = shadow_receiver(surface, unit_or(outline[0], surface.normal));
-    return fade * local_shadow(light, detail, receiver.position, receiver.normal) * medium_fade(bsdf, dot(outline[0], outline[0]) + bsdf.cell_squared);
+    shares.x *= mapped_light(surface, light, detail, unit_or(outline[0], surface.normal), shares);
+    return shares * medium_fade(bsdf, dot(outline[0], outline[0]) + bsdf.cell_squared);
 }
 
 vec3 shade_area(Bsdf bsdf, AreaFrame frame, Surface surface, Light light) {
     mat3 outline;
-    float fade = area_fade(bsdf, surface, light, outline);
-    return fade > 0.0 ? reflect_area(bsdf, frame, outline, light.color * fade) : vec3(0.0);
+    vec2 shares = area_fade(bsdf, surface, light, outline);
+    return is_any_left(shares) ? reflect_area(bsdf, frame, outline, arriving_color(light.color, shares, 1.0)) : vec3(0.0);
 }
 
 // The same for a shader that has no registers to keep a frame in.
 vec3 shade_area(Bsdf bsdf, Surface surface, Light light) {
     mat3 outline;
-    float fade = area_fade(bsdf, surface, light, outline);
-    return fade > 0.0 ? reflect_area(bsdf, prepare_area_frame(bsdf), outline, light.color * fade) : vec3(0.0);
+    vec2 shares = area_fade(bsdf, surface, light, outline);
+    return is_any_left(shares) ? reflect_area(bsdf, prepare_area_frame(bsdf), outline, arriving_color(light.color, shares, 1.0)) : vec3(0.0);
+}
+
+float sun_light(Surface surface, uvec2 pixel, Light light, LightDetail detail) {
+    if (!SHADOWS || detail.tile_count == 0 || !receives_shadows(surface)) {
+        return 1.0;
+    }
+    // The screen's mask is for the side that is seen.
+    bool is_through = is_lit_through(surface, -light.direction);
+    Surface receiver = shadow_receiver(surface, -light.direction);
+    float lit = SUN_MASK && !is_through ? texelFetch(sun_mask, ivec2(pixel), 0).x : 1.0;
+    lit *= SUN_CASCADES || is_through ? cascade_light(detail, receiver.position, receiver.normal) : 1.0;
+    return mix(1.0, lit, detail.shadow_strength);
 }
 
 vec3 shade_directional(Bsdf bsdf, Surface surface, uvec2 pixel, Light light) {
     if (DIRECTIONAL_DETAILS && light.detail != NONE) {
         LightDetail detail = details[light.detail];
-        light.color *= pattern_filter(detail, local_position(light, detail, surface.position), pixel_size(surface));
-        light.color *= float((detail.layers & surface.light_layers) != 0);
-        if (SHADOWS && detail.tile_count > 0) {
-            // The mask is for the side that is seen.
-            bool is_through = is_lit_through(surface, -light.direction);
-            Surface receiver = shadow_receiver(surface, -light.direction);
-            float lit = SUN_MASK && !is_through ? texelFetch(sun_mask, ivec2(pixel), 0).x : 1.0;
-            lit *= SUN_CASCADES || is_through ? cascade_light(detail, receiver.position, receiver.normal) : 1.0;
-            light.color *= mix(1.0, lit, detail.shadow_strength);
+        vec3 passed = pattern_filter(detail, local_position(light, detail, surface.position), pixel_size(surface));
+        passed *= float((detail.layers & surface.light_layers) != 0);
+        vec2 shares = light_shares(surface, detail);
+        float lit = shares.x > 0.0 || is_subtracted(surface, detail) ? sun_light(surface, pixel, light, detail) : 1.0;
+        if (is_subtracted(surface, detail)) {
+            return -subtracted_light(bsdf, surface, detail, -light.direction, light.color * passed, lit);
         }
+        light.color = arriving_color(light.color, shares, lit) * passed;
     }
     return reflect_light(bsdf, -light.direction, light.color);
 }

@@ -32,6 +32,13 @@ float anisotropic_ggx(vec2 alphas, vec3 halfway, vec3 to_light, float n_dot_v, f
     return halfway.z > 0.0 ? to_light.z / max(2.0 * PI * alphas.x * alphas.y * d * d * smith, 1e-20) : 0.0;
 }
 
+// Burley's (2012) diffuse over Lambert's, as Lagarde and de Rousiers (2014) scale it to gain no light.
+float disney_diffuse(float roughness, float n_dot_l, float n_dot_v, float l_dot_h) {
+    vec2 rims = 1.0 - min(vec2(n_dot_l, n_dot_v), 1.0), squares = rims * rims;
+    vec2 factors = 1.0 + (roughness * (0.5 + 2.0 * l_dot_h * l_dot_h) - 1.0) * squares * squares * rims;
+    return factors.x * factors.y * mix(1.0, 1.0 / 1.51, roughness);
+}
+
 // `cosine` is of the angle through which light turns.
 float henyey_greenstein(float g, float cosine) {
     float inverse = inversesqrt(1.0 + g * g - 2.0 * g * cosine);

@@ -2,6 +2,7 @@
 #ifndef LIB_MATERIAL
 #define LIB_MATERIAL
 #include "decal/buffer.glsl"
+#include "lib/lightmap.glsl"
 #include "lib/material_layers.glsl"
 
 layout(constant_id = 40) const bool MASKED = false;
@@ -63,7 +64,11 @@ Surface evaluate_material(out vec3 emission) {
         apply_decals(surface, decals, smooth_normal());
         emission = emission * (1.0 - decals.color.a) + decals.emission.rgb;
     }
+    if (BAKED) {
+        read_baked(surface);
+    }
     if (SPECULAR_ANTIALIASING) {
+        surface.second_roughness = filtered_roughness(surface.second_roughness);
         surface.roughness = filtered_roughness(surface.roughness);
         surface.coat_roughness = filtered_roughness(surface.coat_roughness);
     }
@@ -72,6 +77,9 @@ Surface evaluate_material(out vec3 emission) {
 
     // Last, since texture gradients need every pixel of the quad.
     if (MASKED && surface.alpha < surface_factors.z) {
+        discard;
+    }
+    if (CLIPPED && is_clipped(surface_position)) {
         discard;
     }
     return surface;

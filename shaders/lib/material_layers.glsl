@@ -58,6 +58,34 @@ void read_body(inout Surface surface) {
     }
 }
 
+// Belcour (2018): a lobe's variance adds up over the interfaces that light crosses.
+float lobe_variance(float alpha) {
+    float power = pow(clamp(alpha, 1e-6, 0.9999), 1.1);
+    return power / (1.0 - power);
+}
+
+// A rough coat spreads light on its way in and out, and refraction widens what comes back by the coat's index.
+float roughness_under_coat(Surface surface, float roughness) {
+    const float IOR = 1.5;
+    float coat = surface.coat_roughness * surface.coat_roughness * 0.5 * (IOR - 1.0);
+    float variance = lobe_variance(coat) + IOR * (lobe_variance(coat / IOR) + lobe_variance(roughness * roughness));
+    return mix(roughness, pow(variance / (1.0 + variance), 0.5 / 1.1), surface.coat);
+}
+
+void read_second_lobe(inout Surface surface) {
+    surface.second_roughness = MATERIAL.second_lobe.x;
+    surface.second_share = MATERIAL.second_lobe.y;
+    if (HAIR) {
+        surface.tangent = tangent_frame() * vec3(MATERIAL.anisotropy.xy, 0.0);
+        surface.hair_shifts = MATERIAL.hair_shifts;
+        surface.translucency = 1.0;
+    } else if (CLEAR_COAT) {
+        surface.coat_color = MATERIAL.coat_color;
+        surface.roughness = roughness_under_coat(surface, surface.roughness);
+        surface.second_roughness = roughness_under_coat(surface, surface.second_roughness);
+    }
+}
+
 void read_layers(inout Surface surface) {
     read_highlight(surface);
     read_body(surface);
@@ -65,6 +93,9 @@ void read_layers(inout Surface surface) {
         surface.coat = MATERIAL.clear_coat.x * sample_map(MAP_CLEAR_COAT).r;
         surface.coat_roughness = MATERIAL.clear_coat.y * sample_map(MAP_CLEAR_COAT_ROUGHNESS).g;
         surface.coat_normal = mapped_normal(MAP_CLEAR_COAT_NORMAL, MATERIAL.clear_coat.z, false);
+    }
+    if (HAIR || STACK_LIT) {
+        read_second_lobe(surface);
     }
     if (SHEEN) {
         surface.sheen = MATERIAL.sheen.rgb * sample_map(MAP_SHEEN_COLOR).rgb;

@@ -7,6 +7,10 @@ float pixel_size(Surface surface) {
     return ray_spread(-surface.position.z) * view.ray_scale.x;
 }
 
+bool receives_shadows(Surface surface) {
+    return MEDIUM || !has_baked(surface, BAKED_UNSHADOWED);
+}
+
 bool is_lit_through(Surface surface, vec3 to_light) {
     return LIT_FROM_BEHIND && surface.translucency + surface.transmission > 0.0 && dot(surface.normal, to_light) < 0.0;
 }

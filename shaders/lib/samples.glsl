@@ -136,7 +136,7 @@ Sample draw_sample(Sampler it, Surface surface, Bsdf bsdf, uint number, Pick pic
         float certain = is_fresh || is_triangle(source) || shape_of(found.light) >= SHAPE_RECTANGLE ? 0.0 : brightness_of(radiance);
         Sample candidate = Sample(
             source, min(radiance * stands_for, 1e15), min(entering_light * stands_for, 1e15), is_fresh && stands_for > 0.0 ? brightness : -brightness, certain, found.light.position, 0.0);
-        if (found.casting.word == 0) {
+        if (found.casting.word == 0 || !receives_shadows(surface)) {
             Sample sum = held(UNSHADOWED);
             bool is_taken = unit_float(scramble(luck_of(it, number) + turn + 2)) * (sum.weight + brightness) < brightness;
             hold(UNSHADOWED, Sample(

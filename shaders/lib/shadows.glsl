@@ -18,6 +18,8 @@ layout(constant_id = 70) const bool SHADOWS = false;
 // With neither of these, edges are hard.
 layout(constant_id = 71) const bool PCF = false;
 layout(constant_id = 72) const bool CONTACT_HARDENING = false;
+// Whether any light has a softness.
+layout(constant_id = 148) const bool SOFTENED = false;
 
 const float MAX_SLOPE = 8.0;
 // In a crease, a filter's outer taps land on the neighbouring surface. A caster no steeper than this from the receiver
@@ -48,8 +50,8 @@ Receiver receive(uint index, vec3 position, vec3 normal) {
     receiver.texel = spread / min(tile.texels_per_unit.x, -tile.texels_per_unit.y);
     // The view's own depth buffer places the point only so precisely.
     float lift = receiver.texel * (0.3 + sqrt(1.0 - cosine * cosine)) + abs(position.z) * 4e-6;
-    point += facing * (lift * view.normal_bias);
-    receiver.slope = receiver.texel * view.slope_bias * min(length(facing.xy) / max(dot(facing, to_light), 1e-3), MAX_SLOPE);
+    point += facing * (lift * view.normal_bias * tile.biases.x);
+    receiver.slope = receiver.texel * view.slope_bias * tile.biases.y * min(length(facing.xy) / max(dot(facing, to_light), 1e-3), MAX_SLOPE);
     receiver.place = tile.center + point.xy * tile.texels_per_unit / max(mix(1.0, -point.z, tile.perspective), 1e-12);
     receiver.least = tile.center - tile.half_size + 1.0;
     receiver.most = tile.center + tile.half_size - 1.0;
@@ -100,8 +102,19 @@ vec2 spiral(uint tap, uint taps) {
     return vec2(cos(angle), sin(angle)) * sqrt((float(tap) + 0.5) / float(taps));
 }
 
-// Percentage-closer soft shadows (Fernando, 2005): find the casters' mean depth, and filter over the penumbra it gives.
-float filter_contact_hardening(Receiver receiver, float source_radius) {
+float filter_disc(Receiver receiver, float radius) {
+    float lit = 0.0;
+    vec4 depths;
+    for (uint tap = 0; tap < FILTER_TAPS; ++tap) {
+        vec2 place = receiver.place + spiral(tap, FILTER_TAPS) * radius + 0.5, t = fract(place);
+        lit += weigh_four(test_four(receiver, floor(place), depths), vec2(1.0 - t.x, t.x), vec2(1.0 - t.y, t.y));
+    }
+    return lit / float(FILTER_TAPS);
+}
+
+// Percentage-closer soft shadows (Fernando, 2005): find the casters' mean depth, and from it the penumbra's radius in
+// texels. It is 0 if there is no caster.
+float penumbra_radius(Receiver receiver, float source_radius) {
     // A point light's casters are looked for up to three quarters of the way to it.
     float widest = source_radius * mix(receiver.depth, 3.0, receiver.perspective) / receiver.texel;
     float search = clamp(widest, 1.5, MAX_PENUMBRA_TEXELS);
@@ -113,21 +126,21 @@ float filter_contact_hardening(Receiver receiver, float source_radius) {
         casters += vec2(dot(blocked, min(depths, receiver.depth)), dot(blocked, vec4(1.0)));
     }
     if (casters.y == 0.0) {
-        return 1.0;
+        return 0.0;
     }
     float caster = casters.x / casters.y;
     float penumbra = source_radius * (receiver.depth - caster) / mix(1.0, max(caster, 1e-9), receiver.perspective);
-    float radius = clamp(penumbra / receiver.texel, 0.7, search), lit = 0.0;
-    for (uint tap = 0; tap < FILTER_TAPS; ++tap) {
-        vec2 place = receiver.place + spiral(tap, FILTER_TAPS) * radius + 0.5, t = fract(place);
-        lit += weigh_four(test_four(receiver, floor(place), depths), vec2(1.0 - t.x, t.x), vec2(1.0 - t.y, t.y));
-    }
-    return lit / float(FILTER_TAPS);
+    return clamp(penumbra / receiver.texel, 0.7, search);
 }
 
 float tile_light(uint index, vec3 position, vec3 normal, float source_radius) {
     Receiver receiver = receive(index, position, normal);
-    return CONTACT_HARDENING ? filter_contact_hardening(receiver, source_radius) : PCF ? filter_pcf(receiver) : filter_hard(receiver);
+    float radius = SOFTENED ? min(shadow_tiles[index].softness / receiver.texel, MAX_PENUMBRA_TEXELS) : 0.0;
+    radius = CONTACT_HARDENING ? max(radius, penumbra_radius(receiver, source_radius)) : radius;
+    if ((CONTACT_HARDENING || SOFTENED) && radius > (CONTACT_HARDENING ? 0.0 : 1.0)) {
+        return filter_disc(receiver, radius);
+    }
+    return CONTACT_HARDENING ? 1.0 : PCF ? filter_pcf(receiver) : filter_hard(receiver);
 }
 
 // The share of a positioned light that gets to a point.

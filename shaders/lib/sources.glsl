@@ -63,6 +63,8 @@ uint shape_of(Light light) {
 
 // An area light's position is not wanted again, and is dropped to free its registers.
 vec3 shade_source(Bsdf bsdf, Surface surface, inout Light light) {
+    // A sample has its ray anyway.
+    surface.baked &= ~BAKED_MASK;
     if (SAMPLED_AREAS && shape_of(light) >= SHAPE_RECTANGLE) {
         vec3 radiance = shade_area(bsdf, surface, light);
         light.position = vec3(0.0);

@@ -1,7 +1,7 @@
 // A point to be lit, whether it came from the G-buffer or straight from a material.
 #ifndef LIB_SURFACE
 #define LIB_SURFACE
-#include "lib/shared.glsl"
+#include "lib/baked.glsl"
 
 // What the material, or in deferred lighting any material, has. Switching one off removes its code.
 layout(constant_id = 10) const bool BLINN_PHONG = false;
@@ -13,11 +13,14 @@ layout(constant_id = 104) const bool SHEEN = false;
 layout(constant_id = 105) const bool TRANSLUCENCY = false;
 layout(constant_id = 106) const bool SUBSURFACE = false;
 layout(constant_id = 107) const bool BENT_NORMAL = false;
-// The G-buffer never holds glass.
+// The G-buffer never holds these.
 #ifdef GL_COMPUTE_SHADER
-const bool TRANSMISSION = false;
+const bool TRANSMISSION = false, HAIR = false, STACK_LIT = false, DISNEY_DIFFUSE = false;
 #else
 layout(constant_id = 108) const bool TRANSMISSION = false;
+layout(constant_id = 142) const bool HAIR = false;
+layout(constant_id = 143) const bool STACK_LIT = false;
+layout(constant_id = 144) const bool DISNEY_DIFFUSE = false;
 #endif
 
 const float DIELECTRIC_F0 = 0.04;
@@ -57,6 +60,15 @@ struct Surface {
     // The share of diffuse light that spreads by the diffusion profile.
     float subsurface;
     uint diffusion_profile;
+    // The second highlight of StackLit or hair. For hair, the share is of the light in a fibre that goes on through.
+    float second_roughness, second_share;
+    // What white light keeps, down through the coat and back up.
+    vec3 coat_color;
+    // In radians.
+    vec2 hair_shifts;
+    // Irradiance over pi, pre-exposed; and the `BAKED_*` bits.
+    vec3 baked_light;
+    uint baked;
 };
 
 // Gives a surface none of the features after `light_layers`.
@@ -68,7 +80,16 @@ void make_plain(inout Surface surface) {
     surface.anisotropy = surface.iridescence = surface.film_thickness = surface.coat = surface.coat_roughness = 0.0;
     surface.sheen = surface.translucent_color = surface.transmitted_color = vec3(0.0);
     surface.sheen_roughness = surface.translucency = surface.transmission = surface.thickness = surface.subsurface = 0.0;
-    surface.diffusion_profile = 0;
+    surface.diffusion_profile = surface.baked = 0;
+    surface.second_roughness = surface.second_share = 0.0;
+    surface.coat_color = vec3(1.0);
+    surface.hair_shifts = vec2(0.0);
+    surface.baked_light = vec3(0.0);
+}
+
+// Whether it has any of these `BAKED_*` bits.
+bool has_baked(Surface surface, uint bits) {
+    return BAKED ? (surface.baked & bits) != 0 : false;
 }
 
 vec3 unit_or(vec3 vector, vec3 fallback) {

@@ -11,7 +11,7 @@
 
 // The G-buffer cannot hold a translucent surface that has other layers too, so the shares leave out what is behind it.
 #if defined(GL_FRAGMENT_SHADER) && !defined(READS_GBUFFER)
-const bool LACKS_SHARES = (SPECULAR_COLOR || ANISOTROPY || IRIDESCENCE || CLEAR_COAT || SHEEN || BENT_NORMAL) && TRANSLUCENCY;
+const bool LACKS_SHARES = ((SPECULAR_COLOR || ANISOTROPY || IRIDESCENCE || CLEAR_COAT || SHEEN || BENT_NORMAL || STACK_LIT || DISNEY_DIFFUSE) && TRANSLUCENCY) || HAIR;
 #else
 const bool LACKS_SHARES = false;
 #endif
@@ -23,6 +23,7 @@ const uint MOST_SOFT_RAYS = MEDIUM ? 1 : 16;
 vec3 traced_share = vec3(0.0);
 
 Light shadowed(Light light, uint casting) {
+    unshadowed_color = light.color;
     light.color *= TRACED && casting != 0 ? traced_share : vec3(1.0);
     return light;
 }

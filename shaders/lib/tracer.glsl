@@ -26,6 +26,26 @@ struct RayProgress {
     vec3 passed;
 };
 
+// Define FINDS_HITS first for `find_hit`. A ray then goes on past what stops it, for as long as anything might be nearer.
+#ifdef FINDS_HITS
+bool seeks_nearest = false;
+#else
+const bool seeks_nearest = false;
+#endif
+
+struct Hit {
+    float distance;
+    uint caster, label;
+    // Of the triangle's corners; and its normal in the mesh, of any length.
+    vec3 weights, face;
+};
+
+Hit nearest_hit;
+
+float reach_of(ShadowRay ray) {
+    return seeks_nearest ? nearest_hit.distance : ray.reach;
+}
+
 // Boxes and triangles that this invocation has tested.
 uint steps_taken = 0;
 
@@ -95,7 +115,7 @@ bool cross_caster(ShadowRay ray, uint slot, inout RayProgress progress) {
     vec3 slopes = direction / dot(direction, axis), across = axis.yzx - axis * dot(slopes, axis.yzx), up = axis.zxy - axis * dot(slopes, axis.zxy);
 
     uint node = max(progress.nodes.y, caster.first_node), end = (caster.layers & tracing.culling_mask) != 0 ? caster.end_node : 0, leaf;
-    while ((leaf = next_leaf(node, end, origin, inverse_direction, ray.reach)) != 0) {
+    while ((leaf = next_leaf(node, end, origin, inverse_direction, reach_of(ray))) != 0) {
         uint index = leaf & (1u << BVH_COUNT_SHIFT) - 1, last = index + (leaf >> BVH_COUNT_SHIFT & 3u);
         do {
             BvhTriangle triangle = read_triangle(index);
@@ -104,9 +124,15 @@ bool cross_caster(ShadowRay ray, uint slot, inout RayProgress progress) {
             vec3 face = cross(triangle.corners[1] - triangle.corners[0], triangle.corners[2] - triangle.corners[0]);
             float height = dot(face, corners[0]), distance = height / dot(face, direction);
             bool is_inside = any(lessThan(weights, vec3(0.0))) != any(greaterThan(weights, vec3(0.0)));
-            if (is_inside && distance > 0.0 && distance < ray.reach && !is_own_surface(ray, caster, triangle, face, abs(height), distance)) {
+            if (is_inside && distance > 0.0 && distance < reach_of(ray) && !is_own_surface(ray, caster, triangle, face, abs(height), distance)) {
                 bool is_solid = !(HOLED_CASTERS || GLASS_CASTERS) || casters[slot].look == NONE;
-                progress.passed *= is_solid ? vec3(0.0) : passed_by_look(slot, triangle.label, weights / dot(weights, vec3(1.0)));
+                weights /= dot(weights, vec3(1.0));
+                vec3 passed = is_solid ? vec3(0.0) : passed_by_look(slot, triangle.label, weights);
+                if (!seeks_nearest) {
+                    progress.passed *= passed;
+                } else if (passed == vec3(0.0)) {
+                    nearest_hit = Hit(distance, slot, triangle.label, weights, face);
+                }
             }
             ++steps_taken;
         } while (++index <= last);
@@ -161,25 +187,65 @@ vec3 query(ShadowRay ray) {
     }
     return passed;
 }
+
+void query_nearest(ShadowRay ray) {
+    rayQueryEXT it;
+    rayQueryInitializeEXT(it, top_structure, gl_RayFlagsNoOpaqueEXT, 255u, ray.origin + tracing.eye_in_structure, 0.0, ray.direction, ray.reach);
+    while (rayQueryProceedEXT(it)) {
+        uint slot = rayQueryGetIntersectionInstanceCustomIndexEXT(it, false), primitive = rayQueryGetIntersectionPrimitiveIndexEXT(it, false);
+        vec2 weights = rayQueryGetIntersectionBarycentricsEXT(it, false);
+        float distance = rayQueryGetIntersectionTEXT(it, false);
+        if (distance < nearest_hit.distance && passed_by_hit(ray, slot, primitive, weights, distance) == vec3(0.0)) {
+            BvhTriangle triangle = read_triangle(casters[slot].first_triangle + primitive);
+            vec3 face = cross(triangle.corners[1] - triangle.corners[0], triangle.corners[2] - triangle.corners[0]);
+            nearest_hit = Hit(distance, slot, triangle.label, vec3(1.0 - weights.x - weights.y, weights), face);
+            rayQueryConfirmIntersectionEXT(it);
+        }
+    }
+}
 #else
 const bool RAY_QUERY = false;
 #define query(ray) vec3(1.0)
+#define query_nearest(ray)
 #endif
 
 // Takes a ray on from where it has got to. False if the steps run out first; it can then go on in another invocation.
 bool trace(ShadowRay ray, inout RayProgress progress) {
+    if (RAY_QUERY && seeks_nearest) {
+        query_nearest(ray);
+        return true;
+    }
     if (RAY_QUERY) {
         progress.passed = query(ray);
         return true;
     }
     vec3 origin = ray.origin + view.eye, inverse_direction = finite_inverse(ray.direction);
     uint node = max(progress.nodes.x, tracing.first_node), leaf;
-    while ((leaf = next_leaf(node, tracing.end_node, origin, inverse_direction, ray.reach)) != 0) {
+    while ((leaf = next_leaf(node, tracing.end_node, origin, inverse_direction, reach_of(ray))) != 0) {
         bool is_crossed = cross_caster(ray, leaf - BVH_LEAF, progress);
         node = !is_crossed ? node - 1 : progress.passed == vec3(0.0) ? tracing.end_node : node;
     }
     progress.nodes.x = node;
     return node >= tracing.end_node;
 }
+
+#ifdef FINDS_HITS
+// Leaves in `nearest_hit` the first triangle that stops all of a ray's light, or a caster of NONE. False if the steps run out.
+bool find_hit(ShadowRay ray) {
+    RayProgress progress = RayProgress(uvec2(0), vec3(1.0));
+    nearest_hit = Hit(ray.reach, NONE, 0, vec3(0.0), vec3(0.0));
+    seeks_nearest = true;
+    bool is_finished = trace(ray, progress);
+    seeks_nearest = false;
+    return is_finished;
+}
+
+// The hit triangle's unit normal in the world, on the side that the ray came from.
+vec3 hit_normal(ShadowRay ray) {
+    vec3 normal = nearest_hit.face * casters[nearest_hit.caster].mesh_from_world;
+    normal = normalize(normal / max(abs(normal.x), max(abs(normal.y), abs(normal.z))));
+    return dot(normal, ray.direction) > 0.0 ? -normal : normal;
+}
+#endif
 
 #endif

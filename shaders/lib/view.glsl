@@ -13,6 +13,9 @@
 
 layout(BINDING(0)) uniform ViewBlock { View view; };
 
+// Whether this is what a mirror shows.
+layout(constant_id = 147) const bool CLIPPED = false;
+
 const float PI = 3.14159265359;
 
 // Metres ahead of the eye, from a depth-buffer value.
@@ -45,6 +48,17 @@ vec3 view_from_world(vec3 position) {
 
 vec3 world_direction(vec3 view_direction) {
     return view_direction * view.view_from_world;
+}
+
+bool is_clipped(vec3 position) {
+    return dot(view.clip_plane, vec4(position, 1.0)) < 0.0;
+}
+
+// Where the ray to a point starts: at the eye, or in a mirror's view at the mirror.
+vec3 ray_start(vec3 position) {
+    vec3 eye = vec3(position.xy * (1.0 - view.perspective), 0.0);
+    vec2 heights = vec2(dot(view.clip_plane, vec4(eye, 1.0)), dot(view.clip_plane, vec4(position, 1.0)));
+    return CLIPPED ? mix(eye, position, heights.y > 0.0 ? max(heights.x / (heights.x - heights.y), 0.0) : 1.0) : eye;
 }
 
 // The unit vector from a view-space position back along its ray.

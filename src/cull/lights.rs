@@ -92,6 +92,7 @@ pub(crate) fn cull_lights(scene: &Scene, frustum: &Frustum, query: LightQuery, g
             VisibleLights {
                 jobs: vec![test(&mut blocks.map(|block| lanes(block, 1)))],
                 sky_sun: None,
+                baked_suns: Vec::new(),
                 are_single: false,
                 untested: [ItemKind::Point, ItemKind::Spot].map(|kind| untested(census.of(kind))),
                 estimate: Estimate {

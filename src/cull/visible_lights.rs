@@ -5,7 +5,7 @@ use std::ops::Range;
 use wide::f32x8;
 
 use crate::scene::{
-    Light, Scene,
+    Light, Role, Scene,
     spheres::{ItemKind, LANES},
 };
 
@@ -22,6 +22,8 @@ pub(crate) struct VisibleLights {
     pub(super) jobs: Vec<Finds>,
     /// A directional light that comes from the sky, and is not one of the scene's.
     pub sky_sun: Option<Light>,
+    /// Directional lights that are wholly baked. They shape the sky, and nothing else.
+    pub(super) baked_suns: Vec<u32>,
     /// Whether each of the scene's was tested by itself.
     pub are_single: bool,
     /// Points, then spots, that were not tested one by one.
@@ -112,6 +114,16 @@ impl VisibleLights {
     pub fn directional(&self) -> impl Iterator<Item = usize> {
         let own = self.jobs.iter().flat_map(|job| &job.directional).map(|&slot| slot as usize);
         own.chain(self.sky_sun.map(|_| SKY_SUN))
+    }
+
+    pub fn set_aside_baked_suns(&mut self, scene: &Scene) {
+        let is_baked = |slot: &mut u32| scene.lights.at(*slot as usize).is_some_and(|it| it.role() == Role::Withheld);
+        self.baked_suns = self.jobs.iter_mut().flat_map(|job| job.directional.extract_if(.., is_baked)).collect();
+    }
+
+    /// The directional lights that a sky may take its sun from.
+    pub fn suns(&self) -> impl Iterator<Item = usize> {
+        self.directional().chain(self.baked_suns.iter().map(|&slot| slot as usize))
     }
 
     pub fn light<'a>(&'a self, scene: &'a Scene, slot: usize) -> Option<&'a Light> {

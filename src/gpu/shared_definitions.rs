@@ -24,6 +24,24 @@ shared! {
     const SHAPE_PROBE = 7;
     /// A decal or a density volume.
     const SHAPE_REGION = 8;
+    const SHAPE_PLANAR_PROBE = 9;
+
+    /// A surface's `baked` word: whether it has light of its own, from a lightmap, with a shadowmask; and whether no
+    /// shadow falls on it. From the shift up are the mask's four channels, of seven bits each.
+    const BAKED_LIGHT = 1;
+    const BAKED_LIGHTMAP = 2;
+    const BAKED_MASK = 4;
+    const BAKED_UNSHADOWED = 8;
+    const BAKED_MASK_SHIFT = 4;
+    /// A light's `baking`: its channel of the shadowmask plus one; whether lightmaps hold its direct light; and whether
+    /// moving things' shadows are taken from that.
+    const LIGHT_CHANNEL = 7;
+    const LIGHT_IN_LIGHTMAPS = 8;
+    const LIGHT_SUBTRACTS = 16;
+    /// The steepest that baked light changes as a normal tilts.
+    const STEEPEST_GRADIENT = 4;
+    /// The cells within which a probe of the volume knows of walls.
+    const WALL_REACH = 3;
 
     /// The shares of each cascade's reach, and of its half width, over which it blends into the next.
     const CASCADE_BLEND_PERCENT = 15;
@@ -162,6 +180,7 @@ shared! {
     const SHOW_STEPS = 8;
     const SHOW_RAW_SHARES = 9;
     const SHOW_FILTERED_SHARES = 10;
+    const SHOW_BAKED = 11;
 
     /// What the resolve pass does to radiance.
     const TONE_RAW = 0;
@@ -215,6 +234,91 @@ shared! {
         /// The shadow maps' settings.
         normal_bias: float,
         slope_bias: float,
+        /// In a mirror's view, only what is in front of this plane is drawn.
+        clip_plane: vec4,
+        /// The fog that dims light on its way to a surface, as `Fog` has it.
+        fog_thinning: vec4,
+        fog_density: float,
+        /// The distance at which real-time shadows have given way to the shadowmask.
+        mask_distance: float,
+        /// The least share of baked light that a subtracted shadow leaves.
+        subtractive_color: vec3,
+    }
+
+    /// What is baked for an instance. Places count words of `lib/baked.glsl`'s buffer.
+    struct BakedInstance {
+        /// As in a surface's `baked` word.
+        flags: uint,
+        /// Of its lightmap or its harmonics.
+        first_word: uint,
+        size: uvec2,
+        texel_words: uint,
+        /// Nits for a stored 1.
+        scale: float,
+        /// Its own coordinates in texels, for one side or two: where those of vertex 0 would be, and the words in each.
+        first_coordinate: int,
+        coordinate_words: uint,
+        /// If it has none: the mesh's set to use, and its scale and offset to texels.
+        uv_set: uint,
+        transform: vec4,
+    }
+
+    /// A point whose light is baked, from the eye along the world's axes.
+    struct BakePoint {
+        position: vec3,
+        normal: vec3,
+        /// That of its triangle.
+        face: vec3,
+        /// The sides of the patch over which its samples are spread.
+        across: vec3,
+        down: vec3,
+        layers: uint,
+    }
+
+    /// A path from such a point, at the surface that it has got to.
+    struct BakePath {
+        position: vec3,
+        normal: vec3,
+        face: vec3,
+        layers: uint,
+        /// Zero once it has ended.
+        throughput: vec3,
+        first_direction: vec3,
+        /// Of all that it has brought so far.
+        brightness: float,
+        /// The shadow ray that waits, and the light that it would bring.
+        origin: vec3,
+        direction: vec3,
+        reach: float,
+        strength: float,
+        light: vec3,
+    }
+
+    /// Sums over a point's paths. Light is irradiance over pi.
+    struct BakeSum {
+        light: vec3,
+        /// Of each path's brightness.
+        squares: float,
+        /// Directions, weighted by brightness; and by that over their cosine.
+        heading: vec3,
+        vector: vec3,
+        /// The brightness that there would be with no shadows.
+        unshadowed: float,
+    }
+
+    struct BakeRound {
+        /// Path number i is for point i % points, and takes sample first_sample + i / points.
+        first_point: uint,
+        points: uint,
+        paths: uint,
+        first_sample: uint,
+        /// The surfaces that each has met.
+        bounce: uint,
+    }
+
+    struct Segment {
+        start: vec3,
+        span: vec3,
     }
 
     struct Instance {
@@ -267,6 +371,11 @@ shared! {
         clear_coat: vec3,
         /// Colour and roughness.
         sheen: vec4,
+        /// The second lobe's roughness and share, for StackLit or hair; for hair the share is what goes through.
+        second_lobe: vec2,
+        coat_color: vec3,
+        /// Of hair's two highlights, in radians.
+        hair_shifts: vec2,
         /// Colour and strength.
         translucency: vec4,
         /// Scattering distance and strength.
@@ -370,6 +479,8 @@ shared! {
         source_radius: float,
         /// How much a probe counts against others that overlap it.
         weight: float,
+        /// What a bake has of a light, as `LIGHT_*` bits.
+        baking: uint,
     }
 
     /// A shadow map in the atlas. Its camera looks down -Z.
@@ -383,6 +494,9 @@ shared! {
         perspective: float,
         /// For a cascade, the view depth up to which it serves.
         reach: float,
+        /// Its light's own scales for the normal and slope biases, and the metres that its edges are blurred over.
+        biases: vec2,
+        softness: float,
     }
 
     /// How a light's shadow is traced. The word is 0 if it is not.
@@ -445,6 +559,8 @@ shared! {
         optical_depth: vec3,
         /// Scale and midpoint.
         height: vec2,
+        /// 1 if light bounces off it, or else 0.
+        bounces: float,
         maps: LookMap[LOOK_MAPS],
     }
 
@@ -657,6 +773,11 @@ shared! {
         volume_from_eye: vec3,
         cell_size: vec3,
         cells: uvec3,
+        /// Where its radiance and its walls start among the baked words.
+        volume_first: uint,
+        walls_first: uint,
+        /// The mirrors' pictures that stand side by side.
+        mirror_count: uint,
     }
 
     /// A gradient's zenith, horizon and ground; or an atmosphere's direction to the sun and its illuminance.

@@ -58,7 +58,7 @@ pub(super) enum Transfer {
     Buffers { from: usize, to: usize, regions: Vec<vk::BufferCopy> },
     FromHost { from: vk::Buffer, offset: u64, to: usize },
     Images { from: usize, to: usize, level: u32 },
-    BufferToImage { from: usize, to: usize, level: u32 },
+    BufferToImage { from: usize, to: usize, level: u32, part: Option<[[u32; 2]; 2]> },
     ImageToBuffer { from: usize, to: usize },
     Mip { image: usize, level: u32 },
 }

@@ -90,10 +90,22 @@ impl Graph {
     }
 
     pub(crate) fn copy_to_level(&mut self, name: &str, from: BufferId, to: ImageId, level: u32) {
+        self.copy_to_part(name, from, to, level, None);
+    }
+
+    /// `part` is a corner and a size, unless it is the whole level.
+    pub(crate) fn copy_to_part(
+        &mut self,
+        name: &str,
+        from: BufferId,
+        to: ImageId,
+        level: u32,
+        part: Option<[[u32; 2]; 2]>,
+    ) {
         self.add_pass(name, Lane::Graphics, |pass| {
             let to = pass.image(to, WRITE, Layout::TRANSFER_DST_OPTIMAL, Usage::TRANSFER_DST)?;
             let from = pass.buffer(from, READ.stages, READ.access)?;
-            Ok(Command::Transfer(Transfer::BufferToImage { from, to, level }))
+            Ok(Command::Transfer(Transfer::BufferToImage { from, to, level, part }))
         });
     }
 
@@ -174,8 +186,12 @@ impl Transfer {
                     let region = region.src_subresource(from.desc.level(0)).dst_subresource(to.desc.level(level));
                     device.cmd_copy_image(commands, from.handle, source, to.handle, destination, &[region]);
                 }
-                Self::BufferToImage { from, to, level } => {
-                    let (buffer, regions) = texels(from, image(to)?.desc, level);
+                Self::BufferToImage { from, to, level, part } => {
+                    let (buffer, mut regions) = texels(from, image(to)?.desc, level);
+                    if let Some([[x, y], [width, height]]) = part {
+                        regions[0].image_offset = vk::Offset3D { x: x as i32, y: y as i32, z: 0 };
+                        regions[0].image_extent = vk::Extent3D { width, height, depth: 1 };
+                    }
                     device.cmd_copy_buffer_to_image(commands, buffer, image(to)?.handle, destination, &regions);
                 }
                 Self::ImageToBuffer { from, to } => {

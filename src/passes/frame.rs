@@ -1,13 +1,13 @@
 use std::time::Instant;
 
 use ash::vk;
-use glam::Vec2;
+use glam::{Vec2, Vec4};
 
 use super::{
     Cache, GBuffer, LightLists, Past, Promised, Rehearsal, Reports, ViewMemory,
-    indirect::lifted_sun,
+    indirect::{Mirrors, lifted_sun},
     post::copy_of,
-    view_record::{jittered, view_record},
+    view_record::{jittered, view_record, with_settings},
 };
 use crate::{
     Result,
@@ -58,6 +58,7 @@ pub struct Frame<'a> {
     pub(crate) exposing: Exposing,
     pub(crate) memory: ViewMemory,
     pub(crate) past: Past,
+    pub(crate) mirrors: Mirrors,
     /// A copy of the depth that the view started with, if it is drawn over another and has fog.
     pub(crate) starting_depth: Option<ImageId>,
 
@@ -73,6 +74,7 @@ pub(crate) struct Setup<'a> {
     pub surfaces: Surfaces,
     pub memory: ViewMemory,
     pub past: Past,
+    pub mirrors: Mirrors,
 }
 
 /// A place in a pipeline where custom passes run.
@@ -156,6 +158,7 @@ impl World<'_> {
         let grouping = if singly || keeps_all { Grouping::Singly } else { resident.grouping() };
         let mut lights = cull_lights(self.scene, frustum, query, grouping);
         lights.add_unknown(&resident.lent, resident.lent_cast && query.shadows);
+        lights.set_aside_baked_suns(self.scene);
         lights
     }
 }
@@ -185,9 +188,12 @@ impl Surfaces {
 impl<'a> Frame<'a> {
     /// Culls the scene for a view.
     pub(crate) fn new(tools: Tools<'a>, world: &'a World<'a>, setup: Setup<'a>) -> Self {
-        let (Tools { graph, cache, custom_passes }, Setup { view, settings, surfaces, memory, past }) = (tools, setup);
+        let (Tools { graph, cache, custom_passes }, Setup { view, settings, surfaces, memory, past, mirrors }) =
+            (tools, setup);
         let (frustum, started) = (Frustum::new(&view.camera, surfaces.aspect), Instant::now());
         let mut instances = cull_instances(world.scene, &frustum, view.culling_mask, world.resident.instance_blocks());
+        let clip_plane = mirrors.clip_plane(&frustum);
+        mirrors.leave_out_what_is_behind(&mut instances.singles, world.scene);
         if let Some(rehearsal) = &world.rehearsal {
             let singles =
                 instances.such_that(world.scene, |it| rehearsal.shows(&world.resident.materials, it.material));
@@ -208,8 +214,8 @@ impl<'a> Frame<'a> {
         };
         let record = view_record(&frustum, surfaces.color.desc().size, memory.pre_exposure, world.scene.time);
         let unlit_scale = surfaces.exposing.white.unwrap_or(memory.pre_exposure);
-        let (normal_bias, slope_bias) = (settings.shadows.normal_bias, settings.shadows.slope_bias);
-        let record = jittered(shared::View { unlit_scale, normal_bias, slope_bias, ..record }, past.jitter);
+        let record = shared::View { unlit_scale, clip_plane: clip_plane.unwrap_or(Vec4::W).into(), ..record };
+        let record = jittered(with_settings(record, &settings), past.jitter);
         let uniform = graph.upload("view", &[record]);
         let is_fogged_over = settings.fog.mode != FogMode::Off && matches!(view.clear, Clear::Depth | Clear::Nothing);
         Self {
@@ -236,6 +242,7 @@ impl<'a> Frame<'a> {
             exposing: surfaces.exposing,
             memory,
             past,
+            mirrors,
             custom_passes,
             cache,
             reports,
@@ -256,8 +263,7 @@ impl<'a> Frame<'a> {
     pub(crate) fn remove_jitter(&mut self) {
         if std::mem::take(&mut self.past.jitter) != Vec2::ZERO {
             let record = view_record(&self.frustum, self.size(), self.memory.pre_exposure, self.scene().time);
-            let (normal_bias, slope_bias) = (self.settings.shadows.normal_bias, self.settings.shadows.slope_bias);
-            let record = shared::View { unlit_scale: self.unlit_scale(), normal_bias, slope_bias, ..record };
+            let record = with_settings(shared::View { unlit_scale: self.unlit_scale(), ..record }, &self.settings);
             self.uniform = self.graph.upload("view", &[record]);
         }
     }
@@ -299,12 +305,13 @@ impl<'a> Frame<'a> {
     /// A program with `view` bound, as `lib/view.glsl` declares it.
     pub fn program(&self, shaders: &[&str]) -> Program {
         let program = Program::new(shaders).bind("view", self.uniform);
+        let program = if self.mirrors.is_in_one() { program.constant("CLIPPED", true) } else { program };
         if self.past.is_capture && self.has_glows() { program.constant("HIDES_GLOWS", true) } else { program }
     }
 
     /// Whether emissive surfaces may light this view.
     pub(crate) fn has_glows(&self) -> bool {
-        self.settings.lighting.emissive && self.materials().any_glowing
+        self.settings.lighting.emissive && self.materials().any_glowing && !self.world.buffers.baked.holds_all_glows
     }
 
     /// A single-sampled image of the view's size, for this frame.

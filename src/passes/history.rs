@@ -95,6 +95,11 @@ impl Past {
         Self { is_capture: true, ..Self::default() }
     }
 
+    /// For a mirror's picture, which keeps no history of its own, but is averaged with this view's.
+    pub fn for_mirror(&self) -> Self {
+        Self { age: self.age, jitter: self.jitter * Vec2::new(-1.0, 1.0), ..Self::of_capture() }
+    }
+
     /// Notes a base view's frame, and says what it can use of the last.
     pub fn advance(cache: &mut Cache, scene: &Scene, now: Moment) -> Self {
         let Moment { place, continuity, view, settings, viewport, pre_exposure } = now;

@@ -3,6 +3,7 @@
 //! A pass is a function that takes a [`Frame`] and what it reads, and returns what it makes. One that has nothing to do
 //! declares nothing, and returns a value that says so. [`pipeline::deferred`](crate::pipeline::deferred) shows them all.
 
+pub(crate) mod bake;
 mod cache;
 pub(crate) mod debug;
 pub mod decal;

@@ -1,8 +1,8 @@
 //! The uniform of `lib/view.glsl`.
 
-use glam::{Vec2, vec2};
+use glam::{Vec2, Vec3, vec2};
 
-use crate::{cull::Frustum, gpu::shared};
+use crate::{cull::Frustum, gpu::shared, settings::Settings};
 
 pub(super) fn view_record(frustum: &Frustum, size: [u32; 2], pre_exposure: f32, time: f32) -> shared::View {
     let half_extent = (frustum.slope + frustum.offset) * vec2(1.0, -1.0);
@@ -23,6 +23,25 @@ pub(super) fn view_record(frustum: &Frustum, size: [u32; 2], pre_exposure: f32, 
         unlit_scale: pre_exposure,
         normal_bias: 0.0,
         slope_bias: 0.0,
+        clip_plane: [0.0; 4],
+        fog_thinning: [0.0; 4],
+        fog_density: 0.0,
+        mask_distance: 0.0,
+        subtractive_color: Vec3::ZERO,
+    }
+}
+
+/// Adds what lighting reads of the settings.
+pub(super) fn with_settings(view: shared::View, settings: &Settings) -> shared::View {
+    let (shadows, fog) = (&settings.shadows, &settings.fog);
+    shared::View {
+        normal_bias: shadows.normal_bias,
+        slope_bias: shadows.slope_bias,
+        fog_thinning: (view.view_from_world.y_axis.extend(view.eye.y - fog.base_height) * fog.height_falloff).into(),
+        fog_density: fog.density,
+        mask_distance: if shadows.enabled { shadows.mask_distance } else { 0.0 },
+        subtractive_color: shadows.subtractive_color,
+        ..view
     }
 }
 

@@ -1,18 +1,23 @@
-//! Captures the reflection probes that are due, before any view is drawn.
+//! Draws what probes show: the reflection probes that are due, before any view, and each view's mirrors.
 
 use super::deferred;
 use crate::{
     Result,
+    cull::Frustum,
     gpu::ImageDesc,
+    graph::BufferId,
     passes::{
-        self, Frame, Past, Setup, Surfaces, Tools, ViewMemory, World, indirect::ProbeCapture, shadow::CUBE_FACES,
+        self, Exposing, Frame, Past, Setup, Surfaces, Tools, ViewMemory, World,
+        indirect::{MirrorPictures, Mirrors, ProbeCapture, mirrored_camera, mirrors_in_sight},
+        shadow::CUBE_FACES,
     },
-    scene::{Camera, Projection},
+    scene::{Camera, Projection, ReflectionProbe},
     settings::{Settings, View},
 };
 use glam::{Mat3, Quat, Vec3};
 
 const CAPTURED_LAYERS: u32 = 8;
+const MIRRORED_LAYERS: u32 = 2;
 
 /// Cameras at `position` that see the six faces of a cube.
 pub(crate) fn cube_cameras(position: Vec3, near: f32) -> [Camera; 6] {
@@ -24,9 +29,16 @@ pub(crate) fn cube_cameras(position: Vec3, near: f32) -> [Camera; 6] {
     })
 }
 
-pub(super) fn capture_probes(tools: &mut Tools, world: &World, settings: &Settings, pre_exposure: f32) -> Result<()> {
+/// Returns the blocks of those that were compressed.
+pub(crate) fn capture_probes(
+    tools: &mut Tools,
+    world: &World,
+    settings: &Settings,
+    pre_exposure: f32,
+) -> Result<Vec<(ReflectionProbe, BufferId)>> {
+    let mut compressed = Vec::new();
     if world.scene.probes.len() == 0 {
-        return Ok(());
+        return Ok(compressed);
     }
     for capture in ProbeCapture::due(tools.graph, tools.cache, world.scene, settings, pre_exposure)? {
         tools.graph.enter_group("reflection probe");
@@ -47,13 +59,61 @@ pub(super) fn capture_probes(tools: &mut Tools, world: &World, settings: &Settin
                 surfaces: Surfaces { color, depth, aspect: 1.0, exposing: Default::default() },
                 memory: ViewMemory { pre_exposure, fragments, ..ViewMemory::default() },
                 past: Past::of_capture(),
+                mirrors: Mirrors::default(),
             };
             let mut frame = Frame::new(face_tools, world, setup);
             deferred(&mut frame)?;
             capture.add_face(&mut frame);
         }
-        capture.finish(tools.graph);
+        let probe = capture.probe;
+        compressed.extend(capture.finish(tools.graph).map(|blocks| (probe, blocks)));
         tools.graph.leave_group();
     }
-    Ok(())
+    Ok(compressed)
+}
+
+/// Draws the picture of each mirror that a view sees, and returns that view's setup with them.
+pub(super) fn with_mirrors<'a>(tools: &mut Tools, world: &World, setup: Setup<'a>) -> Result<Setup<'a>> {
+    let Setup { view, settings, surfaces, memory, past, .. } = &setup;
+    let is_lit = !settings.path.is_classic() && !settings.debug.show.is_of_gbuffer();
+    if world.scene.planar_probes.len() == 0 || !settings.reflections.probes || !is_lit {
+        return Ok(setup);
+    }
+    let seen = match world.rehearsal {
+        Some(_) => world.scene.planar_probes().map(|(_, it)| *it).take(1).collect(),
+        None => mirrors_in_sight(world.scene, &Frustum::new(&view.camera, surfaces.aspect)),
+    };
+    if seen.is_empty() {
+        return Ok(setup);
+    }
+    tools.graph.enter_group("planar probes");
+    let size = surfaces.color.desc().size.map(|side| (side as f32 * settings.reflections.planar_scale).ceil() as u32);
+    let pictures = MirrorPictures::new(tools.graph, size, seen.len())?;
+    let [color, depth] = [("mirror colour", Surfaces::COLOR_FORMAT), ("mirror depth", Surfaces::DEPTH_FORMAT)]
+        .map(|(name, format)| tools.graph.image(name, ImageDesc::new(size, format)));
+    for (number, mirror) in (0..).zip(&seen) {
+        let (culling_mask, builtin_mask) = (view.culling_mask & mirror.culling_mask, view.builtin_mask);
+        let view = View { culling_mask, builtin_mask, ..mirrored_camera(&view.camera, mirror).into() };
+        passes::clear(tools.graph, Some(color), Some(depth));
+        let setup = Setup {
+            view: &view,
+            settings: settings.for_mirror(),
+            surfaces: Surfaces {
+                color,
+                depth,
+                exposing: Exposing { white: surfaces.exposing.white, ..Exposing::default() },
+                ..*surfaces
+            },
+            memory: ViewMemory { fragments: size[0] * size[1] * MIRRORED_LAYERS, ..*memory },
+            past: past.for_mirror(),
+            mirrors: Mirrors::inside(*mirror),
+        };
+        let mirror_tools = Tools { graph: tools.graph, cache: tools.cache, custom_passes: &mut Vec::new() };
+        let mut frame = Frame::new(mirror_tools, world, setup);
+        deferred(&mut frame)?;
+        pictures.add(&mut frame, number, mirror);
+    }
+    let mirrors = pictures.finish(tools.graph, seen);
+    tools.graph.leave_group();
+    Ok(Setup { mirrors, ..setup })
 }

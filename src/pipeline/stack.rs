@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::{
     canvas::Canvas,
-    capture::capture_probes,
+    capture::{capture_probes, with_mirrors},
     classic, deferred,
     export::{Exports, export},
     forward,
@@ -100,7 +100,7 @@ impl Stacks<'_> {
         Ok(())
     }
 
-    fn stack(&mut self, tools: Tools, stack: Stack, canvas: &mut Canvas) -> Result<()> {
+    fn stack(&mut self, mut tools: Tools, stack: Stack, canvas: &mut Canvas) -> Result<()> {
         let Stack { view, mut settings, overlays } = stack;
         let (corner, size) = view.viewport.in_pixels(canvas.image.desc().size);
         if size.contains(&0) {
@@ -121,7 +121,9 @@ impl Stacks<'_> {
         self.base_views += 1;
         let now = Moment { place, continuity, view, settings: &settings, viewport: size, pre_exposure };
         let past = Past::advance(tools.cache, self.world.scene, now);
-        let mut base = Frame::new(tools, self.world, Setup { view, settings, surfaces, memory, past });
+        let setup = Setup { view, settings, surfaces, memory, past, mirrors: Default::default() };
+        let setup = with_mirrors(&mut tools, self.world, setup)?;
+        let mut base = Frame::new(tools, self.world, setup);
         let marks = self.run_pipeline(&mut base, target, None)?;
         let lens = Lens { motion: SoFar(&mut base).motion(), depths: SoFar(&mut base).depths() };
         let mut marks = post::lens_effects(&mut base, lens, marks)?;
@@ -143,7 +145,15 @@ impl Stacks<'_> {
             }
             let memory = ViewMemory { pre_exposure: memory.pre_exposure, ..self.memory(self.declared.len() + 1) };
             let surfaces = Surfaces { color: base.color, depth, ..surfaces };
-            let setup = Setup { view: overlay, settings, surfaces, memory, past: past.for_overlay() };
+            let setup = Setup {
+                view: overlay,
+                settings,
+                surfaces,
+                memory,
+                past: past.for_overlay(),
+                mirrors: Default::default(),
+            };
+            let setup = with_mirrors(&mut base.tools(), self.world, setup)?;
             let mut frame = Frame::new(base.tools(), self.world, setup);
             marks = self.run_pipeline(&mut frame, target, marks)?;
             let Frame { color, reports, .. } = frame;

@@ -1,6 +1,6 @@
 //! The embedder's door.
 
-mod bake;
+mod baking;
 mod conclude;
 mod pictures;
 mod resolution;
@@ -17,11 +17,12 @@ use std::{
 
 use ash::vk;
 
-use self::{conclude::conclude, resolution::Resolution};
 pub use self::{
+    baking::BakeOptions,
     pictures::Picture,
     stats::{CpuTimes, FrameStats, PixelReport, SurfaceReport, ViewStats},
 };
+use self::{conclude::conclude, resolution::Resolution};
 use crate::{
     Error, Exports, Result,
     error::ensure,
@@ -229,11 +230,11 @@ impl Renderer {
     }
 
     /// Runs frames of the renderer's own making, and then puts back the user's settings, passes and statistics.
-    fn without_custom_passes(
+    fn without_custom_passes<R>(
         &mut self,
         settings: Settings,
-        frames: impl FnOnce(&mut Self) -> Result<()>,
-    ) -> Result<()> {
+        frames: impl FnOnce(&mut Self) -> Result<R>,
+    ) -> Result<R> {
         self.finish()?;
         let kept = (
             replace(&mut self.settings, settings),
@@ -262,14 +263,18 @@ impl Renderer {
         let outcome =
             self.conclude_finished().and_then(|()| self.build(frame, scene, views, destination, delivery, last_passes));
         if outcome.is_err() {
-            // The frame's uploads never ran, so the GPU's copy of the scene cannot be trusted.
-            self.graph.abandon();
-            (self.resident, self.cache) = Default::default();
+            self.abandon();
         }
         if matches!(outcome, Err(Error::OutOfMemory(_))) {
             self.memories.iter_mut().for_each(ViewMemory::give_up_pool);
         }
         outcome
+    }
+
+    /// A failed frame's uploads never ran, so the GPU's copy of the scene cannot be trusted.
+    fn abandon(&mut self) {
+        self.graph.abandon();
+        (self.resident, self.cache) = Default::default();
     }
 
     fn begin(&mut self, is_on_one_queue: bool) -> Result<u64> {

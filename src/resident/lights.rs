@@ -18,7 +18,7 @@ use crate::{
     gpu::{HostLight, HostLights, shared},
     graph::{BufferId, Graph, Groups, Program},
     scene::{
-        MAX_ITEMS, Scene,
+        MAX_ITEMS, Role, Scene,
         spheres::{Census, LANES},
         stamps::CHUNK,
     },
@@ -93,7 +93,9 @@ impl Lights {
             move || Blocks::new(count, |slot| light_standing(&spheres.as_flattened()[slot / LANES], slot % LANES))
         };
         let regrouped = self.grouping.follow(count, changed.iter().chain(&moved).cloned(), recipe);
-        upload.slots(records, changed, |slot| scene.lights.at(slot).map(scene_light_record));
+        upload.slots(records, changed, |slot| {
+            scene.lights.at(slot).filter(|light| light.role() != Role::Withheld).map(scene_light_record)
+        });
         if std::mem::replace(&mut self.seen, scene.lights.revision()) > 0 {
             send_positions(upload, scene, records, &moved);
         }

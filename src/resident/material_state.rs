@@ -6,13 +6,13 @@ use glam::{Affine2, Vec3};
 use crate::{
     gpu::shared::{self, MAP_BASE_COLOR, MAP_HEIGHT},
     graph::{Faces, Program},
-    scene::{Alpha, HeightMode, Material, Shading, Stage, SurfaceKind, Topology},
+    scene::{Alpha, Diffuse, HeightMode, Material, Shading, Stage, SurfaceKind, Topology},
 };
 
 bitflags! {
     /// Up to `DISTORTION`, each is a specialisation constant of the same name.
     #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-    pub(crate) struct Features: u32 {
+    pub(crate) struct Features: u64 {
         const BLINN_PHONG = 1;
         const SPECULAR_COLOR = 1 << 1;
         const ANISOTROPY = 1 << 2;
@@ -21,27 +21,30 @@ bitflags! {
         const SHEEN = 1 << 5;
         const TRANSLUCENCY = 1 << 6;
         const SUBSURFACE = 1 << 7;
-        const BENT_NORMAL = 1 << 8;
-        const TRANSMISSION = 1 << 9;
-        const DISPERSION = 1 << 10;
-        const MASKED = 1 << 11;
-        const DISPLACEMENT = 1 << 12;
-        const PARALLAX = 1 << 13;
-        const TRANSFORMED_MAPS = 1 << 14;
-        const OBJECT_NORMALS = 1 << 15;
-        const GLOSSINESS = 1 << 16;
-        const SPECULAR_ANTIALIASING = 1 << 17;
-        const BLENDED = 1 << 18;
-        const PREMULTIPLIED = 1 << 19;
-        const ADDITIVE = 1 << 20;
-        const SOFT_EDGES = 1 << 21;
-        const DISTORTION = 1 << 22;
-        const DEPTH_PREPASS = 1 << 23;
-        const BACK_FACES_FIRST = 1 << 24;
-        const DEPTH_POSTPASS = 1 << 25;
-        const PRE_REFRACTION = 1 << 26;
-        const HALF_RESOLUTION = 1 << 27;
-        const EMISSIVE = 1 << 28;
+        const HAIR = 1 << 8;
+        const STACK_LIT = 1 << 9;
+        const DISNEY_DIFFUSE = 1 << 10;
+        const BENT_NORMAL = 1 << 11;
+        const TRANSMISSION = 1 << 12;
+        const DISPERSION = 1 << 13;
+        const MASKED = 1 << 14;
+        const DISPLACEMENT = 1 << 15;
+        const PARALLAX = 1 << 16;
+        const TRANSFORMED_MAPS = 1 << 17;
+        const OBJECT_NORMALS = 1 << 18;
+        const GLOSSINESS = 1 << 19;
+        const SPECULAR_ANTIALIASING = 1 << 20;
+        const BLENDED = 1 << 21;
+        const PREMULTIPLIED = 1 << 22;
+        const ADDITIVE = 1 << 23;
+        const SOFT_EDGES = 1 << 24;
+        const DISTORTION = 1 << 25;
+        const DEPTH_PREPASS = 1 << 26;
+        const BACK_FACES_FIRST = 1 << 27;
+        const DEPTH_POSTPASS = 1 << 28;
+        const PRE_REFRACTION = 1 << 29;
+        const HALF_RESOLUTION = 1 << 30;
+        const EMISSIVE = 1 << 31;
     }
 }
 
@@ -91,6 +94,9 @@ impl Features {
             (Self::IRIDESCENCE, material.iridescence.is_some()),
             (Self::CLEAR_COAT, material.clear_coat.is_some()),
             (Self::SHEEN, material.sheen.is_some()),
+            (Self::HAIR, material.hair.is_some()),
+            (Self::STACK_LIT, material.stack_lit.is_some()),
+            (Self::DISNEY_DIFFUSE, material.diffuse == Diffuse::Disney),
             (Self::TRANSLUCENCY, material.translucency.is_some()),
             (Self::SUBSURFACE, material.subsurface.is_some()),
             (Self::BENT_NORMAL, maps.bent_normal.is_some() && shading != Shading::Unlit),

@@ -2,6 +2,7 @@
 
 mod alpha_mips;
 mod background;
+mod baked;
 mod casters;
 mod deform;
 mod geometry;
@@ -20,10 +21,9 @@ mod transcode;
 
 use std::sync::Arc;
 
-use glam::Vec3;
-
 pub(crate) use self::{
     alpha_mips::AlphaUse,
+    baked::BakedBuffers,
     casters::{Anchor, CasterBuffers, Casters},
     light_tree::{LightTree, Sources, TreeBuffers},
     lights::{BlockBuffers, Lights},
@@ -39,7 +39,7 @@ use crate::{
     cull::{Blocks, InstanceKey, instance_standing},
     gpu::{HostLights, shared},
     graph::{BufferId, Graph, ImageId},
-    scene::{ProbeVolume, Scene},
+    scene::Scene,
 };
 
 #[derive(Default)]
@@ -52,8 +52,7 @@ pub(crate) struct Resident {
     pub materials: Materials,
     pub patterns: Patterns,
     pub moved: moved::Moved,
-    /// The probe volume that was last uploaded, and its radiance.
-    volume: Option<(Arc<ProbeVolume>, Mirror<[Vec3; 6]>)>,
+    baked: baked::Baked,
     instances: Mirror<shared::Instance>,
     instances_seen: u64,
     instance_grouping: Grouping<InstanceKey>,
@@ -73,7 +72,7 @@ pub(crate) struct SceneBuffers {
     pub lights: BufferId,
     pub light_blocks: Option<BlockBuffers>,
     pub patterns: Option<BufferId>,
-    pub volume: Option<BufferId>,
+    pub baked: BakedBuffers,
     pub rendered_textures: Vec<ImageId>,
     pub uploaded_bytes: u64,
 }
@@ -119,7 +118,8 @@ impl Resident {
         self.instances_seen = scene.instances.revision();
         let (lights, light_blocks) = self.lights.update(&mut upload, scene, lent)?;
 
-        let (patterns, volume) = (self.patterns.update(&mut upload, scene)?, self.update_volume(&mut upload, scene)?);
+        let patterns = self.patterns.update(&mut upload, scene)?;
+        let baked = self.baked.update(&mut upload, scene, &self.geometry)?;
 
         let uploaded_bytes = upload.bytes;
         let rendered_textures = self.textures.import_rendered(graph);
@@ -134,25 +134,10 @@ impl Resident {
             lights,
             light_blocks,
             patterns,
-            volume,
+            baked,
             rendered_textures,
             uploaded_bytes,
         })
-    }
-
-    fn update_volume(&mut self, upload: &mut Upload, scene: &Scene) -> Result<Option<BufferId>> {
-        let kept = self
-            .volume
-            .take()
-            .filter(|(seen, _)| scene.probe_volume.as_ref().is_some_and(|now| Arc::ptr_eq(seen, now)));
-        let Some((volume, Some(radiance))) = scene.probe_volume.as_ref().map(|it| (it, &it.radiance)) else {
-            return Ok(None);
-        };
-        let unsent = if kept.is_some() { &[] } else { &radiance[..] };
-        let (_, mirror) = self.volume.insert(kept.unwrap_or_else(|| (volume.clone(), Mirror::default())));
-        let buffer = mirror.reserve(upload, "probe volume", radiance.len())?;
-        upload.whole(buffer, unsent);
-        Ok(Some(buffer))
     }
 }
 

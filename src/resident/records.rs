@@ -9,9 +9,7 @@ use super::Features;
 
 use crate::{
     gpu::shared,
-    scene::{
-        Alpha, Bounds, DecalEffect, Instance, Light, LightShape, Material, Mesh, Shading, Shadow, spheres::ItemKind,
-    },
+    scene::{Alpha, Bounds, DecalEffect, Instance, Light, LightShape, Material, Mesh, Shading, spheres::ItemKind},
 };
 
 pub(super) fn instance_record(instance: &Instance, bounds: &Bounds) -> shared::Instance {
@@ -65,7 +63,8 @@ pub(super) fn scene_light_record(light: &Light) -> shared::Light {
 
 /// For a light of whose shadow `share` is traced.
 pub(crate) fn casting_record(slot: usize, light: &Light, share: f32) -> shared::Casting {
-    let Shadow { strength, source_radius } = light.shadow.unwrap_or(Shadow { strength: 0.0, source_radius: 0.0 });
+    let (strength, source_radius) =
+        light.shadow.map_or((0.0, 0.0), |it| (it.strength, it.source_radius.max(it.softness)));
     let steps = (strength * share * (u32::MAX >> shared::CASTING_STRENGTH_SHIFT) as f32).round() as u32;
     let is_soft = source_radius > 0.0 || matches!(light.shape, LightShape::Rectangle { .. } | LightShape::Tube { .. });
     let rest = slot as u32 & shared::CASTING_SLOT | if is_soft { shared::CASTING_SOFT } else { 0 };
@@ -104,7 +103,12 @@ pub(super) fn material_record(
         occlusion_strength: material.occlusion_strength,
         specular: specular.into(),
         ior: *ior,
-        anisotropy: or_zero(&material.anisotropy, |it| Vec2::from_angle(it.rotation).extend(it.strength)),
+        anisotropy: or_zero(&material.anisotropy, |it| Vec2::from_angle(it.rotation).extend(it.strength))
+            + or_zero(&material.hair, |it| Vec2::from_angle(it.rotation).extend(0.0)),
+        second_lobe: or_zero(&material.stack_lit, |it| vec2(it.second_roughness, it.second_share))
+            + or_zero(&material.hair, |it| vec2(it.second_roughness, it.transmission)),
+        coat_color: or_zero(&material.stack_lit, |it| it.coat_color),
+        hair_shifts: or_zero(&material.hair, |it| vec2(it.shift, it.second_shift)),
         iridescence: or_zero(&material.iridescence, |it| [it.strength, it.ior, it.thickness[0], it.thickness[1]]),
         clear_coat: or_zero(&material.clear_coat, |it| vec3(it.strength, it.roughness, it.normal_scale)),
         sheen: or_zero(&material.sheen, |it| it.color.extend(it.roughness).into()),

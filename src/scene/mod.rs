@@ -4,6 +4,7 @@
 //! changed since it last drew the scene. Everything is checked on the way in, and a refused edit changes nothing.
 //! Units are glTF's: metres, +Y up, candela and lux.
 
+pub(crate) mod baked;
 mod checks;
 mod degrees;
 mod demos;
@@ -16,21 +17,11 @@ mod viewing;
 
 use std::{collections::BTreeMap, sync::Arc};
 
-pub(crate) use self::{
-    degrees::rotation_from_degrees,
-    geometry::{
-        mesh::MAX_TRIANGLES,
-        pose::{MAX_INFLUENCES, MAX_JOINTS, MAX_MORPH_TARGETS},
-    },
-    lighting::{
-        indirect::MAX_PROBES,
-        photometry::{LUMINANCE, black_body},
-        spheres,
-    },
-    materials::{maps::MAX_MAPS, texture::Basis},
-    viewing::subject::Sight,
-};
 pub use self::{
+    baked::{
+        bake::{Bake, MixedMode},
+        lightmap::{BakedLight, Lightmap, LightmapEncoding},
+    },
     demos::{city::City, generate::Scatter},
     geometry::{
         bounds::Bounds,
@@ -42,8 +33,9 @@ pub use self::{
     lighting::{
         density::{DensityMask, DensityVolume},
         indirect::{Environment, ProbeShape, ProbeVolume, ReflectionProbe},
-        light::{Light, LightShape, Shadow},
+        light::{Light, LightMode, LightShape, Shadow},
         pattern::{Cookie, Profile},
+        planar::PlanarProbe,
     },
     materials::{
         decal::{Decal, DecalEffect},
@@ -57,6 +49,21 @@ pub use self::{
         camera::{Camera, Projection},
         color_table::{ColorTable, Lookup},
     },
+};
+pub(crate) use self::{
+    degrees::rotation_from_degrees,
+    geometry::{
+        mesh::MAX_TRIANGLES,
+        pose::{MAX_INFLUENCES, MAX_JOINTS, MAX_MORPH_TARGETS},
+    },
+    lighting::{
+        indirect::{HARMONIC_SCALES, MAX_PROBES, Walls},
+        light::Role,
+        photometry::{LUMINANCE, black_body},
+        spheres,
+    },
+    materials::{maps::MAX_MAPS, texture::Basis},
+    viewing::subject::Sight,
 };
 use self::{geometry::pose::Posed, materials::decal, spheres::LightChunk, table::Table};
 use crate::{Error, Result, error::ensure};
@@ -81,6 +88,7 @@ pub struct Scene {
     pub(crate) cookies: Table<Cookie>,
     pub(crate) profiles: Table<Profile>,
     pub(crate) probes: Table<ReflectionProbe>,
+    pub(crate) planar_probes: Table<PlanarProbe>,
     pub(crate) decals: Table<Decal>,
     pub(crate) density_volumes: Table<DensityVolume>,
     pub(crate) density_masks: Table<DensityMask>,
@@ -89,6 +97,7 @@ pub struct Scene {
     pub(crate) poses: BTreeMap<usize, Posed>,
     pub(crate) environment: Option<Arc<Environment>>,
     pub(crate) probe_volume: Option<Arc<ProbeVolume>>,
+    pub(crate) baked: baked::Attached,
     /// World bounds by instance slot.
     pub(crate) instance_bounds: Vec<Bounds>,
     pub(crate) light_chunks: Vec<LightChunk>,
@@ -151,6 +160,7 @@ impl Scene {
             cookies: Table::new("cookie"),
             profiles: Table::new("profile"),
             probes: Table::new("probe"),
+            planar_probes: Table::new("planar probe"),
             decals: Table::new("decal"),
             density_volumes: Table::new("density volume"),
             density_masks: Table::new("density mask"),
@@ -158,6 +168,7 @@ impl Scene {
             poses: BTreeMap::new(),
             environment: None,
             probe_volume: None,
+            baked: Default::default(),
             instance_bounds: Vec::new(),
             light_chunks: Vec::new(),
             mesh_bounds: Vec::new(),
@@ -175,6 +186,7 @@ impl Scene {
         cookie, cookies: Cookie;
         profile, profiles: Profile;
         probe, probes: ReflectionProbe;
+        planar_probe, planar_probes: PlanarProbe;
         decal, decals: Decal;
         density_volume, density_volumes: DensityVolume;
         density_mask, density_masks: DensityMask;
@@ -300,7 +312,10 @@ impl Scene {
 
     /// Removes an instance.
     pub fn remove_instance(&mut self, handle: Handle<Instance>) -> Result<Instance> {
-        self.instances.remove(handle).inspect(|old| self.detach(old))
+        let old = self.instances.remove(handle)?;
+        self.detach(&old);
+        self.baked.instances.remove(&handle.index());
+        Ok(old)
     }
 
     fn check_material(&self, material: &Material) -> Result<()> {
@@ -321,6 +336,7 @@ impl Scene {
     }
 
     fn attach(&mut self, handle: Handle<Instance>, instance: &Instance) {
+        self.baked.unshadowed += usize::from(!instance.receives_shadows);
         self.mesh_users[instance.mesh.index()] += 1;
         self.material_users[instance.material.index()] += 1;
         let displacement = self.materials.at(instance.material.index()).map_or(0.0, Material::displacement);
@@ -329,6 +345,7 @@ impl Scene {
     }
 
     fn detach(&mut self, instance: &Instance) {
+        self.baked.unshadowed -= usize::from(!instance.receives_shadows);
         self.mesh_users[instance.mesh.index()] -= 1;
         self.material_users[instance.material.index()] -= 1;
     }

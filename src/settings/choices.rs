@@ -195,6 +195,8 @@ choice! {
         ShadowRaw = "shadow-raw",
         /// The same once it is filtered.
         ShadowFiltered = "shadow-filtered",
+        /// The light of lightmaps and instances' harmonics. What has neither is purple.
+        Lightmaps = "lightmaps",
     }
 }
 

@@ -69,6 +69,8 @@ group! {
         anisotropy: f32 = 0.0,
         /// Scales the light that volumetric fog takes from the sky and the probe volume.
         ambient: f32 = 1.0,
+        /// Whether exponential and volumetric fog dim light on its way to a surface. A directional light's lux is what arrives.
+        dims_lights: bool = true,
         /// The cells of its volume.
         resolution: FogResolution = FogResolution::Normal,
         /// The metres that the volume reaches. Fog beyond it has only ambient and unshadowed directional light.

@@ -178,7 +178,7 @@ group! {
     Lighting {
         /// Gives rough highlights the light that bounces more than once between microfacets, which glTF's BRDF loses.
         multiple_scattering: bool = true,
-        /// Whether the scene's probe volume lights it, once baked.
+        /// Whether the scene's probe volume lights it, once baked. That of a whole bake always does.
         probe_volume: bool = true,
         /// Shades each deferred tile with a variant that holds only what it needs. It does not change the image.
         classify_tiles: bool = true,
@@ -208,6 +208,13 @@ group! {
         distance: f32 = 1e9,
         /// The most cascades that the sun has, 1 to 8. Only those that something in view needs are drawn.
         cascades: u32 = 8,
+        /// The metres from the camera at which each cascade ends, in place of those chosen for the scene. The last goes on
+        /// to `distance`, or to all that is in sight. At most 7, rising.
+        cascade_splits: Vec<f32> = Vec::new(),
+        /// The metres from the camera by which a bake's shadowmask has taken over from real-time shadows.
+        mask_distance: f32 = 20.0,
+        /// The least share of a subtractive bake's light that a moving thing's shadow leaves.
+        subtractive_color: Vec3 = vec3(0.04, 0.05, 0.07),
         /// Texels along a cascade's side: a power of two, held to a quarter of the atlas's.
         cascade_size: u32 = 1024,
         /// Texels along the atlas's side: a power of two from 256 to 16,384. It applies to whole frames.
@@ -242,8 +249,12 @@ group! {
 group! {
     /// Reflection probes and screen-space reflections.
     Reflections {
-        /// Whether the scene's reflection probes are used.
+        /// Whether the scene's reflection probes and planar probes are used.
         probes: bool = true,
+        /// Keeps reflection probes in BC6H, an eighth of the size, where the device has that. It applies to whole frames.
+        compress: bool = true,
+        /// The size of a planar probe's picture over the view's, from 0.1 to 1.
+        planar_scale: f32 = 1.0,
         /// Texels across the sharpest map of the sky and each probe: a power of two, 32 to 1,024. It applies to whole frames.
         size: u32 = 256,
         /// Whether smooth surfaces reflect what is on the screen.

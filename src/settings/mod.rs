@@ -111,8 +111,18 @@ impl Settings {
         (settings.fog.mode, settings.volumes) = (FogMode::Off, Vec::new());
         // The sun's own light is counted directly. One cascade over the whole scene serves every face.
         (settings.sky.sun_disc, settings.shadows.contact, settings.shadows.cascades) = (false, false, 1);
+        settings.shadows.cascade_splits.clear();
         // A capture is one frame, with no history.
         settings.shadows.rays = settings.shadows.rays.max(8);
+        settings
+    }
+
+    /// For what a mirror shows: as for a capture, but with this view's fog, cascades and reflection probes.
+    pub(crate) fn for_mirror(&self) -> Self {
+        let mut settings = Self { fog: self.fog.clone(), ..self.for_capture() };
+        settings.shadows = Shadows { rays: settings.shadows.rays, ..self.shadows.clone() };
+        (settings.reflections.probes, settings.fog.reprojection) = (true, false);
+        (settings.ambient_occlusion, settings.lighting) = (self.ambient_occlusion.clone(), self.lighting.clone());
         settings
     }
 
@@ -149,9 +159,20 @@ impl Settings {
             ("ambient_occlusion.strength", self.ambient_occlusion.strength, 0.0, 8.0),
             ("reflections.max_roughness", reflections.max_roughness, 0.05, 1.0),
             ("reflections.thickness", reflections.thickness, 0.0, 1e9),
+            ("shadows.mask_distance", shadows.mask_distance, 0.0, 1e9),
+            ("reflections.planar_scale", reflections.planar_scale, 0.1, 1.0),
             ("sky.rotation", self.sky.rotation, -360.0, 360.0),
         ];
         amounts.into_iter().try_for_each(|(key, value, least, most)| within(key, value, least, most))?;
+        let splits = &shadows.cascade_splits;
+        splits.iter().try_for_each(|&split| within("shadows.cascade_splits", split, 1e-6, 1e9))?;
+        let are_rising = splits.len() < 8 && splits.is_sorted_by(|a, b| a < b);
+        ensure!(are_rising, Settings, "shadows.cascade_splits must be at most 7 rising distances, not {splits:?}");
+        shadows
+            .subtractive_color
+            .as_ref()
+            .iter()
+            .try_for_each(|&it| within("shadows.subtractive_color", it, 0.0, 1.0))?;
         for (key, samples) in [("forward.msaa", self.forward.msaa), ("limits.msaa", self.limits.msaa)] {
             ensure!([1, 2, 4, 8].contains(&samples), Settings, "{key} must be 1, 2, 4 or 8, not {samples}");
         }

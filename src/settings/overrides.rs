@@ -19,6 +19,7 @@ const FRAME_KEYS: &[&str] = &[
     "dynamic_resolution",
     "shadows.atlas_size",
     "reflections.size",
+    "reflections.compress",
     "surfaces.decal_atlas_size",
 ];
 

@@ -1,6 +1,7 @@
 //! The `lightloop` command, and the files that it reads and writes.
 
 mod animation;
+mod bake;
 mod bench;
 mod check;
 mod config;

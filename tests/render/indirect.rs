@@ -11,7 +11,7 @@ use lightloop::{
 };
 
 use crate::{
-    scenes::{flat_camera, unlit, wall},
+    scenes::{add_room, flat_camera, mirror_room, unlit, wall},
     support::{reference::Reference, *},
 };
 
@@ -140,30 +140,6 @@ fn the_procedural_zenith_is_single_scattering_of_the_sun() {
     assert!(toward(to_sun, "sky.sun_disc=false").x < 1000.0);
 }
 
-/// A room 8 x 4 x 8 m of glowing panels, from `floor` up or, mirrored, down. Its floor is left open.
-fn add_room(scene: &mut Scene, mirrored: bool) {
-    let flip = Affine3A::from_scale(vec3(1.0, if mirrored { -1.0 } else { 1.0 }, 1.0));
-    for (side, panel) in (0..4).flat_map(|side| (0..4).map(move |panel| (side, panel))) {
-        let color = vec3(0.2 + 0.25 * panel as f32, 0.9 - 0.2 * side as f32, 0.15 + 0.7 * (panel % 2) as f32);
-        let place = placed(vec3((panel % 2) as f32 * 4.0 - 2.0, (panel / 2) as f32 * 2.0 + 1.0, -4.0), [4.0, 2.0, 1.0]);
-        add(scene, Mesh::quad(), unlit(color), flip * Affine3A::from_rotation_y(side as f32 * PI as f32 / 2.0) * place);
-    }
-    add(scene, Mesh::cube(), unlit(Vec3::splat(0.5)), flip * placed(Vec3::Y * 4.5, [8.0, 1.0, 8.0]));
-}
-
-/// The room over a mirror, and what the camera would see if the mirror were a hole into its twin.
-fn mirror_room(camera: &Camera, size: [u32; 2], furnish: impl Fn(&mut Scene, f32)) -> (Scene, Vec<Vec3>) {
-    let (mut scene, mut twin) = (Scene::new(), Scene::new());
-    add_room(&mut scene, false);
-    furnish(&mut scene, 1.0);
-    add(&mut scene, Mesh::cube(), Material::new(Vec3::ONE, 1.0, 0.0), placed(Vec3::NEG_Y * 0.5, [8.0, 1.0, 8.0]));
-    for sign in [1.0, -1.0] {
-        add_room(&mut twin, sign < 0.0);
-        furnish(&mut twin, sign);
-    }
-    (scene, reference::render(&twin, camera, size))
-}
-
 #[test]
 fn a_box_probe_in_a_mirror_shows_the_mirrored_room() {
     let (mut rig, size, camera) =
@@ -200,7 +176,7 @@ fn a_sphere_probe_corrects_for_a_round_room() {
     scene
         .add_probe(with(ReflectionProbe::new(Vec3::ZERO, ProbeShape::Sphere(12.0)), |it| it.culling_mask = 1))
         .unwrap();
-    let picture = rig.set("reflections.probes=true reflections.size=64").radiance(
+    let picture = rig.set("reflections.probes=true reflections.size=64 reflections.compress=false").radiance(
         &scene,
         &Camera::look_at(vec3(7.0, 3.0, 0.0), vec3(7.0, 3.0, -1.0), 1.0),
         size,

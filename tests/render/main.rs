@@ -1,6 +1,7 @@
 //! The library, rendering on a real device under validation.
 
 mod accuracy;
+mod bakes;
 mod casters;
 mod classic;
 mod crowds;
@@ -18,6 +19,7 @@ mod lights;
 mod lists;
 mod materials;
 mod minification;
+mod mirrors;
 mod occlusion;
 mod ordering;
 mod output;
@@ -27,6 +29,7 @@ mod post;
 mod retained;
 mod sampled;
 mod scenes;
+mod shadow_controls;
 mod shadows;
 mod subgroups;
 #[path = "../support/mod.rs"]

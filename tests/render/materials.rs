@@ -60,6 +60,24 @@ fn kinds(color: Vec3) -> Vec<(&'static str, Material)> {
     ]
 }
 
+/// The models that glTF does not have.
+fn models(color: Vec3) -> Vec<(&'static str, Material)> {
+    let base = |roughness: f32, change: &dyn Fn(&mut Material)| with(Material::new(color, 0.0, roughness), change);
+    let turned = layer(|it: &mut Hair| (it.rotation, it.shift, it.transmission) = (1.2, 0.2, 0.8));
+    let stack =
+        layer(|it: &mut StackLit| (it.second_roughness, it.second_share, it.coat_color) = (0.7, 0.4, color.zyx()));
+    let coat = |strength, roughness| layer(|it: &mut ClearCoat| (it.strength, it.roughness) = (strength, roughness));
+    vec![
+        ("hair", base(0.45, &|it| it.hair = Some(Hair::default()))),
+        ("turned hair", base(0.6, &|it| it.hair = turned)),
+        ("two lobes", base(0.35, &|it| (it.metallic, it.stack_lit) = (1.0, Some(StackLit::default())))),
+        ("coated metal", base(0.35, &|it| (it.metallic, it.stack_lit, it.clear_coat) = (1.0, stack, coat(1.0, 0.5)))),
+        ("coated paint", base(0.4, &|it| (it.stack_lit, it.clear_coat) = (stack, coat(0.7, 0.35)))),
+        ("smooth Disney", base(0.35, &|it| it.diffuse = Diffuse::Disney)),
+        ("rough Disney", base(1.0, &|it| it.diffuse = Diffuse::Disney)),
+    ]
+}
+
 /// Balls in a grid of three by three that fills the flat camera's sight.
 fn balls(materials: &[(&str, Material)]) -> Scene {
     let mut scene = Scene::new();
@@ -97,7 +115,15 @@ fn by_specification(scene: &Scene, materials: &[(&str, Material)]) -> Vec<Vec3> 
 
 #[test]
 fn every_bsdf_matches_its_specification_on_both_paths() {
-    let materials = kinds(vec3(0.8, 0.5, 0.25));
+    assert_specified(kinds(vec3(0.8, 0.5, 0.25)));
+}
+
+#[test]
+fn hair_stack_lit_and_disney_diffuse_match_their_papers_on_both_paths() {
+    assert_specified(models(vec3(0.8, 0.5, 0.25)));
+}
+
+fn assert_specified(materials: Vec<(&str, Material)>) {
     let mut scene = balls(&materials);
     scene.add_light(Light::directional(vec3(-0.5, -0.6, -0.6), Vec3::ONE, 2.0)).unwrap();
     scene.add_light(Light::directional(vec3(0.7, 0.2, 0.6), vec3(1.0, 0.9, 0.8), 1.5)).unwrap();
@@ -121,7 +147,10 @@ fn every_bsdf_matches_its_specification_on_both_paths() {
 
 #[test]
 fn area_lights_reach_every_layer() {
-    let materials = kinds(vec3(0.8, 0.5, 0.25));
+    [kinds, models].into_iter().for_each(|set| assert_lit_by_areas(set(vec3(0.8, 0.5, 0.25))));
+}
+
+fn assert_lit_by_areas(materials: Vec<(&str, Material)>) {
     let mut scene = balls(&materials);
     for position in [vec3(1.5, 1.5, 2.5), vec3(-2.0, -0.5, -2.0)] {
         let panel = Light::point(position, Vec3::ONE, 5.0, Some(30.0));
@@ -130,8 +159,8 @@ fn area_lights_reach_every_layer() {
     let (expected, found) =
         (by_specification(&scene, &materials), colors(&Rig::new().radiance(&scene, &flat_camera(), GRID)));
     for (index, (name, material)) in materials.iter().enumerate() {
-        // The anisotropic lobe has no table of its own.
-        let allowed = if material.anisotropy.is_some() { 0.2 } else { 0.1 };
+        // Anisotropic lobes have no table of their own.
+        let allowed = if material.anisotropy.is_some() || material.hair.is_some() { 0.2 } else { 0.1 };
         let error = mean_error(&ball(&found, index), &ball(&expected, index));
         println!("{name} {error}");
         assert!(error < allowed, "{name} is off by {error}");
@@ -140,13 +169,18 @@ fn area_lights_reach_every_layer() {
 
 #[test]
 fn no_bsdf_gains_energy_in_a_furnace() {
-    let mut materials = kinds(Vec3::ONE);
+    assert_no_gain(kinds(Vec3::ONE), 0.85);
+    // Disney's diffuse loses up to a third.
+    assert_no_gain(models(Vec3::ONE), 0.6);
+}
+
+fn assert_no_gain(mut materials: Vec<(&str, Material)>, least: f32) {
     let (mut scene, mut rig) = (balls(&materials), Rig::new());
     let even = "sky.mode=gradient sky.zenith=[1,1,1] sky.horizon=[1,1,1] sky.ground=[1,1,1] reflections.size=32";
     let found = colors(&rig.set(even).radiance(&scene, &flat_camera(), GRID));
     for (index, (name, _)) in materials.iter().enumerate() {
         let peaks: Vec<f32> = ball(&found, index).iter().map(|pixel| pixel.max_element()).collect();
-        assert!(peaks.iter().all(|peak| (0.85..1.005).contains(peak)), "{name} under an even sky: {peaks:?}");
+        assert!(peaks.iter().all(|peak| (least..1.005).contains(peak)), "{name} under an even sky: {peaks:?}");
     }
 
     // Lights in place of the sky. glTF's own dielectric passes 1 at grazing angles, so no layer may pass that.

@@ -1,5 +1,7 @@
 //! Scenes that several tests use.
 
+use std::f32::consts::PI;
+
 use fastrand::Rng;
 use lightloop::{
     glam::{Affine3A, Quat, Vec3, vec3},
@@ -9,7 +11,7 @@ use lightloop::{
     },
 };
 
-use crate::support::{add, placed, with};
+use crate::support::{add, placed, reference, with};
 
 pub fn pillars(lights: usize) -> (Scene, Camera) {
     let (mut scene, slab) = Scene::pillars().unwrap();
@@ -102,4 +104,28 @@ pub fn painted(scene: &mut Scene, side: u32, texel: impl Fn(u32, u32) -> [u8; 4]
 
 pub fn even(scene: &mut Scene, texel: [u8; 4]) -> Option<Map> {
     painted(scene, 1, |_, _| texel)
+}
+
+/// A room 8 x 4 x 8 m of glowing panels, from `floor` up or, mirrored, down. Its floor is left open.
+pub fn add_room(scene: &mut Scene, mirrored: bool) {
+    let flip = Affine3A::from_scale(vec3(1.0, if mirrored { -1.0 } else { 1.0 }, 1.0));
+    for (side, panel) in (0..4).flat_map(|side| (0..4).map(move |panel| (side, panel))) {
+        let color = vec3(0.2 + 0.25 * panel as f32, 0.9 - 0.2 * side as f32, 0.15 + 0.7 * (panel % 2) as f32);
+        let place = placed(vec3((panel % 2) as f32 * 4.0 - 2.0, (panel / 2) as f32 * 2.0 + 1.0, -4.0), [4.0, 2.0, 1.0]);
+        add(scene, Mesh::quad(), unlit(color), flip * Affine3A::from_rotation_y(side as f32 * PI / 2.0) * place);
+    }
+    add(scene, Mesh::cube(), unlit(Vec3::splat(0.5)), flip * placed(Vec3::Y * 4.5, [8.0, 1.0, 8.0]));
+}
+
+/// The room over a mirror, and what the camera would see if the mirror were a hole into its twin.
+pub fn mirror_room(camera: &Camera, size: [u32; 2], furnish: impl Fn(&mut Scene, f32)) -> (Scene, Vec<Vec3>) {
+    let (mut scene, mut twin) = (Scene::new(), Scene::new());
+    add_room(&mut scene, false);
+    furnish(&mut scene, 1.0);
+    add(&mut scene, Mesh::cube(), Material::new(Vec3::ONE, 1.0, 0.0), placed(Vec3::NEG_Y * 0.5, [8.0, 1.0, 8.0]));
+    for sign in [1.0, -1.0] {
+        add_room(&mut twin, sign < 0.0);
+        furnish(&mut twin, sign);
+    }
+    (scene, reference::render(&twin, camera, size))
 }

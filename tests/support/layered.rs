@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 
 use lightloop::{
     glam::{DMat3, DVec3, dvec3},
-    scene::{Material, Shading},
+    scene::{Diffuse, Hair, Material, Shading},
 };
 
 use super::reference::{directions, microfacets};
@@ -35,7 +35,14 @@ impl<'a> Layered<'a> {
     /// The BSDF times the cosine at the light.
     pub fn response(&self, l: DVec3) -> DVec3 {
         let Self { material, n, v, .. } = *self;
+        if let Some(hair) = material.hair {
+            return self.strand(hair, l);
+        }
         let (mut f, is_front) = (self.base(l), n.dot(l) > 0.0);
+        if let Some((coat, stack)) = material.clear_coat.zip(material.stack_lit) {
+            let inside = |w: DVec3| (n.angle_between(w).sin() / 1.5).asin().cos();
+            f = f.lerp(f * stack.coat_color.as_dvec3().powf(0.5 / inside(l) + 0.5 / inside(v)), coat.strength.into());
+        }
         if let Some(sheen) = material.sheen {
             let lobe = if is_front { charlie(sheen.roughness.into(), n, v, l) } else { 0.0 };
             f = sheen.color.as_dvec3() * lobe + f * (1.0 - f64::from(sheen.color.max_element()) * self.sheen_albedo);
@@ -55,6 +62,7 @@ impl<'a> Layered<'a> {
         let (translucency, tint) =
             material.translucency.map_or((0.0, DVec3::ZERO), |it| (it.strength.into(), it.color.as_dvec3()));
         let diffuse = if is_front { color * (1.0 - translucency) } else { tint * self.attenuation * translucency } / PI;
+        let diffuse = diffuse * if material.diffuse == Diffuse::Disney { self.disney(l) } else { 1.0 };
         let btdf = if is_front { DVec3::ZERO } else { color * self.attenuation * lobe };
         let body = diffuse.lerp(btdf, material.transmission.map_or(0.0, |it| it.strength.into()));
         let layer = if is_front { lobe } else { 0.0 };
@@ -73,8 +81,55 @@ impl<'a> Layered<'a> {
         dielectric.lerp(metal, if is_colored { 0.0 } else { material.metallic.into() })
     }
 
+    /// Listing 1 of "Moving Frostbite to Physically Based Rendering".
+    fn disney(&self, l: DVec3) -> f64 {
+        let (n, v, roughness) = (self.n, self.v, f64::from(self.material.roughness));
+        let f90 = 0.5 * roughness + 2.0 * l.dot((l + v).normalize()).powi(2) * roughness;
+        let scatter = |w: DVec3| 1.0 + (f90 - 1.0) * (1.0 - n.dot(w)).powi(5);
+        scatter(l) * scatter(v) * (1.0 + (1.0 / 1.51 - 1.0) * roughness)
+    }
+
+    /// Belcour's variances: refracted in, reflected, and refracted out, which widens what came before by the index.
+    fn under_coat(&self, roughness: f64) -> f64 {
+        let Some(coat) = self.material.clear_coat else { return roughness };
+        let (variance, alpha) =
+            (|alpha: f64| alpha.powf(1.1) / (1.0 - alpha.powf(1.1)), f64::from(coat.roughness).powi(2));
+        let refracted = |ratio: f64| variance(alpha * 0.5 * (1.0 - ratio).abs());
+        let sum = (refracted(1.0 / 1.5) + variance(roughness * roughness)) * 1.5 + refracted(1.5);
+        roughness + ((sum / (1.0 + sum)).powf(1.0 / 1.1).sqrt() - roughness) * f64::from(coat.strength)
+    }
+
+    /// Marschner's three paths, with d'Eon's longitudinal function and Chiang's attenuations.
+    fn strand(&self, hair: Hair, l: DVec3) -> DVec3 {
+        let Self { material, n, t, v, .. } = *self;
+        let along = t * f64::from(hair.rotation).cos() + n.cross(t) * f64::from(hair.rotation).sin();
+        let (theta_i, theta_o) = (l.dot(along).asin(), v.dot(along).asin());
+        let phi = l.reject_from(along).angle_between(v.reject_from(along));
+        let m = |roughness: f32, shift: f32| {
+            let (variance, theta_o) = (f64::from(roughness).powi(4), theta_o + f64::from(shift));
+            let x = theta_i.cos() * theta_o.cos() / variance;
+            let bessel =
+                (0..24).map(|step| (x * (PI * (f64::from(step) + 0.5) / 24.0).cos()).exp()).sum::<f64>() / 24.0;
+            (-theta_i.sin() * theta_o.sin() / variance).exp() * bessel / (2.0 * variance * (1.0 / variance).sinh())
+        };
+        let (f, color) =
+            (schlick(DVec3::splat(fresnel0(1.55, 1.0)), theta_o.cos()), material.base_color.truncate().as_dvec3());
+        let (tt, passing) = ((1.0 - f).powf(2.0) * color, f64::from(hair.transmission));
+        let (back, on) = ((phi / 2.0).cos() / 4.0, (phi / 2.0).sin().powi(8) * 64.0 / (35.0 * PI));
+        (f * m(material.roughness, hair.shift)
+            + tt * color * f / (1.0 - color * f) * m(hair.second_roughness, hair.second_shift))
+            * back
+            + tt * passing * m(material.roughness, -hair.shift / 2.0) * on
+            + tt * (1.0 - passing) * n.dot(l).max(0.0) / PI
+    }
+
     fn lobe(&self, l: DVec3) -> f64 {
         let Self { material, n, t, v, .. } = *self;
+        if let Some(stack) = material.stack_lit {
+            let [first, second] =
+                [material.roughness, stack.second_roughness].map(|it| microfacets(self.under_coat(it.into()), n, v, l));
+            return first + (second - first) * f64::from(stack.second_share);
+        }
         let Some(anisotropy) = material.anisotropy else { return microfacets(material.roughness.into(), n, v, l) };
         let (ab, b, h) = (f64::from(material.roughness).powi(2), n.cross(t), (v + l).normalize());
         let at = ab + (1.0 - ab) * f64::from(anisotropy.strength).powi(2);

@@ -2,6 +2,7 @@
 
 #![deny(unsafe_code)]
 
+mod bake;
 mod bench;
 mod capture;
 mod check;
@@ -40,6 +41,8 @@ struct Arguments {
 enum Command {
     /// Render a picture, or the frames of a film, to PNG or EXR
     Render(render::Arguments),
+    /// Work out the light on all that stands still, for --baked
+    Bake(bake::Arguments),
     /// Time frames over a sweep of light counts and other options
     Bench(bench::Arguments),
     /// Show how two benchmark results differ, against their noise
@@ -78,6 +81,7 @@ fn main() -> ExitCode {
 fn run(command: Command) -> anyhow::Result<ExitCode> {
     match command {
         Command::Render(arguments) => render::run(&arguments)?,
+        Command::Bake(arguments) => bake::run(&arguments)?,
         Command::Bench(arguments) => bench::run(&arguments)?,
         Command::Compare(arguments) => compare::run(&arguments)?,
         Command::Capture(arguments) => return capture::run(&arguments),

@@ -3,7 +3,6 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use clap::builder::{PossibleValuesParser, TypedValueParser};
 use lightloop::{
     DeviceOptions,
     glam::Vec3,
@@ -18,10 +17,13 @@ pub const DEFAULT_SEED: u64 = 1;
 /// Parses one of a setting's words.
 macro_rules! words {
     ($kind:ty) => {
-        PossibleValuesParser::new(<$kind>::ALL.iter().map(|value| value.name()))
-            .try_map(|word| <$kind>::ALL.iter().copied().find(|value| value.name() == word).ok_or("unknown value"))
+        clap::builder::TypedValueParser::try_map(
+            clap::builder::PossibleValuesParser::new(<$kind>::ALL.iter().map(|value| value.name())),
+            |word| <$kind>::ALL.iter().copied().find(|value| value.name() == word).ok_or("unknown value"),
+        )
     };
 }
+pub(crate) use words;
 
 /// Options that take a list are swept by `bench`; the other commands take one value.
 #[derive(clap::Args, Clone)]
@@ -38,6 +40,9 @@ pub struct Options {
     /// Light the scene with an equirectangular HDR panorama, and show it as the sky
     #[arg(long, value_name = "FILE.hdr|.exr")]
     pub env: Option<PathBuf>,
+    /// Light the scene with what `lightloop bake` wrote for it
+    #[arg(long, value_name = "FOLDER")]
+    pub baked: Option<PathBuf>,
     /// One of the file's animations [default: its first, and any others that move other things]
     #[arg(long, value_name = "NAME|INDEX")]
     pub animation: Option<String>,

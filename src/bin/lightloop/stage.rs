@@ -1,12 +1,14 @@
 //! From options to a scene, its views and its settings.
 
-use anyhow::Result;
+use std::sync::Arc;
+
+use anyhow::{Context, Result};
 use indicatif::{ProgressBar, ProgressStyle};
 use lightloop::{
     Renderer,
     glam::{Vec3, vec3},
     import::{Animator, Config, load_color_tables, load_environment},
-    scene::{Bounds, Camera, Light, LightShape, Projection, Scatter, Scene},
+    scene::{Bake, Bounds, Camera, Light, LightShape, Projection, Scatter, Scene},
     settings::{ExposureMode, FogMode, Overrides, Preset, RenderPath, Settings, SkyMode, View},
 };
 
@@ -30,6 +32,7 @@ pub struct Stage {
     pub scene: Scene,
     options: Options,
     file_settings: Overrides,
+    bake: Option<Arc<Bake>>,
     /// Where generated lights go.
     layout: Layout,
     pub light_bounds: Bounds,
@@ -54,6 +57,7 @@ pub struct Stage {
 impl Stage {
     pub fn load(options: &Options) -> Result<Self> {
         let config = options.config.as_ref().map(Config::load).transpose()?.unwrap_or_default();
+        let bake = options.baked.as_ref().map(Bake::load).transpose()?.map(Arc::new);
         let (mut scene, animator, layout) = load_scene(options)?;
         let slab = if let Layout::Slab(slab) = layout { Some(slab) } else { None };
         let bounds = swept_bounds(options, &mut scene, &animator)?;
@@ -79,6 +83,7 @@ impl Stage {
             scene,
             options: options.clone(),
             file_settings: config.settings,
+            bake,
             layout,
             light_bounds: slab.unwrap_or(whole),
             subject: slab.unwrap_or(bounds),
@@ -96,9 +101,23 @@ impl Stage {
 
     /// Loads the scene for a command that draws one picture. A model that has no lights gets some.
     pub fn for_picture(options: &Options) -> Result<(Self, Case)> {
+        let (mut stage, case) = Self::at_rest(options, options.baked.is_some())?;
+        stage.use_bake(&case)?;
+        stage.set_time(options.time)?;
+        Ok((stage, case))
+    }
+
+    /// The same with every generated light at its home.
+    pub fn for_bake(options: &Options) -> Result<(Self, Case)> {
+        Self::at_rest(options, true)
+    }
+
+    fn at_rest(options: &Options, is_baked: bool) -> Result<(Self, Case)> {
         let (case, mut stage) = (options.only_case()?, Self::load(options)?);
         let has_no_lights = stage.scene.light_count() == 0 && options.lights.is_empty() && case.scatter.count == 0;
-        if has_no_lights && !stage.is_lit_by_glow(&case)? {
+        if has_no_lights && is_baked {
+            stage.light_for_bake()?;
+        } else if has_no_lights && !stage.is_lit_by_glow(&case)? {
             if options.preset == Preset::Bare {
                 note("warning: the scene has no lights, and --preset bare adds none; try --lights 100");
             } else if stage.scene.environment().is_none() {
@@ -110,8 +129,30 @@ impl Stage {
         }
         stage.warn_of_idle_options(std::slice::from_ref(&case), case.scatter.count > 0)?;
         stage.generate(&case.scatter)?;
-        stage.set_time(options.time)?;
         Ok((stage, case))
+    }
+
+    /// A bake holds for any camera and preset, so what a model with no lights gets depends on neither.
+    pub fn light_for_bake(&mut self) -> Result<()> {
+        let glows = any_glow(&self.scene) && glow_is_enough(&self.scene);
+        if self.scene.light_count() > 0 || self.scene.environment().is_some() || glows {
+            Ok(())
+        } else {
+            self.add_daylight()
+        }
+    }
+
+    /// Attaches the bake that the options name, and warns if the scene has changed since.
+    pub fn use_bake(&mut self, case: &Case) -> Result<()> {
+        let Some((bake, folder)) = self.bake.clone().zip(self.options.baked.as_ref().map(|it| it.display())) else {
+            return Ok(());
+        };
+        self.scene.set_bake(Some(bake.clone())).with_context(|| format!("{folder}"))?;
+        let changes = bake.changes(&self.scene, &self.settings(case)?);
+        if !changes.is_empty() {
+            note(format_args!("warning: the bake in {folder} is out of date: {}", changes.join(", ")));
+        }
+        Ok(())
     }
 
     /// Whether emissive surfaces are to be the only light. A preset alone makes them so only if they are bright enough.
@@ -273,13 +314,17 @@ impl Stage {
         self.generated.apply(&mut self.scene, seconds)
     }
 
+    fn add_daylight(&mut self) -> Result<()> {
+        let sun = Light::directional(vec3(-0.25, -1.0, 0.22), Vec3::ONE, 10.0).with_temperature(5500.0)?;
+        self.has_daylight = true;
+        Ok(self.scene.add_light(sun.with_shadow()).map(drop)?)
+    }
+
     /// For a camera inside the scene, a high sun. For one outside, a key, a fill and a rim light placed round it.
     fn add_missing_lights(&mut self) -> Result<()> {
         let (eye, bounds) = (self.camera.position, self.subject);
         if eye.cmpgt(bounds.min).all() && eye.cmplt(bounds.max).all() {
-            let sun = Light::directional(vec3(-0.25, -1.0, 0.22), Vec3::ONE, 10.0).with_temperature(5500.0)?;
-            self.has_daylight = true;
-            return Ok(self.scene.add_light(sun.with_shadow()).map(drop)?);
+            return self.add_daylight();
         }
         let rig = [
             (vec3(0.55, -0.65, -0.6), vec3(1.0, 0.96, 0.9), 2.4),

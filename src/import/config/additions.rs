@@ -9,16 +9,19 @@ use glam::{Affine3A, Vec3};
 use serde::Deserialize;
 
 use super::{
-    lighting::{DensityEntry, LightEntry, Patterns, ProbeEntry, VolumeEntry},
+    baked::{LightmapEntry, Lightmaps},
+    lighting::{DensityEntry, LightEntry, Patterns, PlanarEntry, ProbeEntry, VolumeEntry},
     materials::{Color, DecalEntry, MaterialEntry, NamedTextures, material_named},
     table::table,
 };
 use crate::{
     import::{
-        base::{Fault, Parsed, Within, paths::find_file},
+        base::{Fault, Parsed, Within, paths::find_file, require},
         formats::images::load_environment,
     },
-    scene::{Camera, Handle, Instance, Line, Material, Mesh, Scene, Texels, Texture, rotation_from_degrees},
+    scene::{
+        BakedLight, Camera, Handle, Instance, Line, Material, Mesh, Scene, Texels, Texture, rotation_from_degrees,
+    },
     settings::{Clear, View, Viewport, line_of, nearest},
 };
 
@@ -32,6 +35,8 @@ table! {
         decals: Vec<DecalEntry>,
         density_volumes: Vec<DensityEntry>,
         probes: Vec<ProbeEntry>,
+        planar_probes: Vec<PlanarEntry>,
+        lightmaps: Vec<LightmapEntry>,
         probe_volume: Option<VolumeEntry>,
         environment: Option<PathBuf>,
         lines: Vec<LineEntry>,
@@ -47,6 +52,10 @@ table! {
         light_layers: Option<u8>,
         decal_layers: Option<u8>,
         casts_shadows: Option<bool>,
+        receives_shadows: Option<bool>,
+        r#static: Option<bool>,
+        lightmap: Option<LightmapEntry>,
+        harmonics: Option<[Vec3; 9]>,
         color: Option<Color>,
         alpha_cutoff: Option<f32>,
     }
@@ -118,11 +127,14 @@ impl Additions {
         let views = each("views", &self.views, |entry| entry.view(scene, main, &mut textures.rendered, Clear::Sky))?;
         each("materials", &self.materials, |entry| entry.apply(scene, &mut textures))?;
         each("decals", &self.decals, |entry| entry.add(scene))?;
-        each("objects", &self.objects, |entry| entry.add(scene, &mut shapes))?;
+        let mut lightmaps = Lightmaps::new(folder);
+        each("objects", &self.objects, |entry| entry.add(scene, &mut shapes, &mut lightmaps))?;
+        each("lightmaps", &self.lightmaps, |entry| lightmaps.attach(entry, scene))?;
         let mut patterns = Patterns::new(folder);
         each("lights", &self.lights, |entry| entry.add(scene, &mut patterns))?;
         each("density_volumes", &self.density_volumes, |entry| entry.add(scene, folder))?;
         each("probes", &self.probes, |entry| Ok(scene.add_probe(entry.probe()?)?))?;
+        each("planar_probes", &self.planar_probes, |entry| Ok(scene.add_planar_probe(entry.probe())?))?;
         if let Some(entry) = &self.probe_volume {
             scene.set_probe_volume(Some(entry.volume(scene))).within("scene.probe_volume")?;
         }
@@ -145,7 +157,12 @@ fn each<T, R>(list: &str, entries: &[T], mut apply: impl FnMut(&T) -> Parsed<R>)
 }
 
 impl ObjectEntry {
-    fn add(&self, scene: &mut Scene, shapes: &mut HashMap<Shape, Handle<Mesh>>) -> Parsed<Handle<Instance>> {
+    fn add(
+        &self,
+        scene: &mut Scene,
+        shapes: &mut HashMap<Shape, Handle<Mesh>>,
+        lightmaps: &mut Lightmaps,
+    ) -> Parsed<()> {
         let mesh = match shapes.get(&self.shape) {
             Some(&mesh) => mesh,
             None => scene.add_mesh(match self.shape {
@@ -169,11 +186,22 @@ impl ObjectEntry {
             light_layers: self.light_layers.unwrap_or(1),
             decal_layers: self.decal_layers.unwrap_or(1),
             casts_shadows: self.casts_shadows.unwrap_or(true),
+            receives_shadows: self.receives_shadows.unwrap_or(true),
+            is_static: self.r#static.unwrap_or(true),
             color: self.color.map(Into::into),
             alpha_cutoff: self.alpha_cutoff,
             ..Instance::new(mesh, material, placement)
         };
-        Ok(scene.add_instance(instance)?)
+        require!(
+            self.lightmap.is_none() || self.harmonics.is_none(),
+            "give an object a `lightmap` or `harmonics`, not both"
+        );
+        require!(
+            self.lightmap.as_ref().is_none_or(|it| it.material.is_none()),
+            "an object's own lightmap takes no `material`"
+        );
+        let (handle, lightmap) = (scene.add_instance(instance)?, self.lightmap.as_ref().map(|it| lightmaps.light(it)));
+        Ok(scene.set_baked_light(handle, lightmap.transpose()?.or(self.harmonics.map(BakedLight::Harmonics)))?)
     }
 }
 

@@ -18,8 +18,8 @@ use crate::{
         },
     },
     scene::{
-        Bounds, Cookie, DensityVolume, Handle, Light, LightShape, ProbeShape, ProbeVolume, Profile, ReflectionProbe,
-        Scene, Shadow, rotation_from_degrees,
+        Bounds, Cookie, DensityVolume, Handle, Light, LightMode, LightShape, PlanarProbe, ProbeShape, ProbeVolume,
+        Profile, ReflectionProbe, Scene, Shadow, rotation_from_degrees,
     },
 };
 
@@ -46,6 +46,10 @@ table! {
         shadow: Option<bool>,
         shadow_strength: Option<f32>,
         source_radius: Option<f32>,
+        normal_bias: Option<f32>,
+        slope_bias: Option<f32>,
+        softness: Option<f32>,
+        mode: Option<LightMode>,
         cookie: Option<PathBuf>,
         cookie_period: Option<Vec2>,
         ies: Option<PathBuf>,
@@ -57,6 +61,16 @@ table! {
         radius: Option<f32>,
         blend_distance: Option<f32>,
         every_frame: bool,
+        culling_mask: Option<u32>,
+        intensity: Option<f32>,
+    }
+    pub(super) PlanarEntry {
+        position: Vec3,
+        normal: Option<Vec3>,
+        up: Option<Vec3>,
+        size: Option<Vec2>,
+        reach: Option<f32>,
+        intensity: Option<f32>,
         culling_mask: Option<u32>,
     }
     pub(super) DensityEntry {
@@ -119,10 +133,14 @@ impl<'a> Patterns<'a> {
 
 impl LightEntry {
     pub fn add(&self, scene: &mut Scene, patterns: &mut Patterns) -> Parsed<Handle<Light>> {
-        let (default, has_shadow_keys) = (Shadow::default(), self.shadow_strength.or(self.source_radius).is_some());
+        let shadow_keys = [self.shadow_strength, self.source_radius, self.normal_bias, self.slope_bias, self.softness];
+        let (default, has_shadow_keys) = (Shadow::default(), shadow_keys.iter().any(Option::is_some));
         let shadow = Shadow {
             strength: self.shadow_strength.unwrap_or(default.strength),
             source_radius: self.source_radius.unwrap_or(default.source_radius),
+            normal_bias: self.normal_bias.unwrap_or(default.normal_bias),
+            slope_bias: self.slope_bias.unwrap_or(default.slope_bias),
+            softness: self.softness.unwrap_or(default.softness),
         };
         let period = self.cookie_period.unwrap_or(Vec2::ONE);
         let light = Light {
@@ -130,6 +148,7 @@ impl LightEntry {
             direction: self.direction.unwrap_or(Vec3::NEG_Y),
             up: self.up.unwrap_or(Vec3::Y),
             layers: self.layers.unwrap_or(u8::MAX),
+            mode: self.mode.unwrap_or(LightMode::Mixed),
             shadow: self.shadow.unwrap_or(has_shadow_keys).then_some(shadow),
             cookie: self.cookie.as_ref().map(|path| patterns.cookie(scene, path, period)).transpose()?,
             profile: self.ies.as_ref().map(|path| patterns.profile(scene, path)).transpose()?,
@@ -203,8 +222,22 @@ impl ProbeEntry {
             blend_distance: self.blend_distance.unwrap_or(probe.blend_distance),
             every_frame: self.every_frame,
             culling_mask: self.culling_mask.unwrap_or(u32::MAX),
+            intensity: self.intensity.unwrap_or(1.0),
             ..probe
         })
+    }
+}
+
+impl PlanarEntry {
+    pub fn probe(&self) -> PlanarProbe {
+        let probe = PlanarProbe::new(self.position, self.normal.unwrap_or(Vec3::Y), self.size.unwrap_or(Vec2::ONE));
+        PlanarProbe {
+            up: self.up.unwrap_or(probe.up),
+            reach: self.reach.unwrap_or(probe.reach),
+            intensity: self.intensity.unwrap_or(1.0),
+            culling_mask: self.culling_mask.unwrap_or(u32::MAX),
+            ..probe
+        }
     }
 }
 

@@ -1,6 +1,7 @@
 //! Settings files, and the `[scene]` table in them that adds to a scene.
 
 mod additions;
+mod baked;
 mod lighting;
 mod load;
 mod materials;

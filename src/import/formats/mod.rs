@@ -1,5 +1,6 @@
-//! Files that hold one thing: an image, a light profile or a colour table.
+//! Files that hold one thing: an image, a light profile, a colour table or a bake.
 
+mod bake_file;
 mod cube;
 mod ies;
 pub(super) mod images;

@@ -15,7 +15,7 @@ use super::{
 use crate::{
     Error, Result,
     import::base::{Fault, Parsed, Within},
-    scene::{Handle, Instance, Light, Mesh, Pose, Scene},
+    scene::{Handle, Instance, Light, LightMode, Mesh, Pose, Scene},
 };
 
 /// A file's animations, and the hierarchy that they move.
@@ -150,12 +150,13 @@ impl Attachment {
             let is_skinned = self.skin.is_some() && !scene.mesh(instance.mesh)?.influences.is_empty();
             let world_from_mesh = (if is_skinned { skin_space } else { world } * offset).as_affine3a();
             if instance.world_from_mesh != world_from_mesh {
-                scene.set_instance(handle, Instance { world_from_mesh, ..instance })?;
+                scene.set_instance(handle, Instance { world_from_mesh, is_static: false, ..instance })?;
             }
         }
         let (position, rotation) = (world.translation.as_vec3(), rotation_of(&world));
         if let Some((handle, &light)) = self.light.and_then(|handle| Some((handle, scene.light(handle).ok()?))) {
-            scene.set_light(handle, Light { position, direction: rotation * Vec3::NEG_Z, ..light })?;
+            let (direction, mode) = (rotation * Vec3::NEG_Z, LightMode::RealTime);
+            scene.set_light(handle, Light { position, direction, mode, ..light })?;
         }
         if let Some(camera) = self.camera.and_then(|place| scene.cameras.get_mut(place)) {
             (camera.position, camera.rotation) = (position, rotation);

@@ -24,6 +24,7 @@ pub(crate) fn show_gbuffer(frame: &mut Frame, gbuffer: &GBuffer, occlusion: Opti
         Show::Metallic => shared::SHOW_METALLIC,
         Show::Occlusion => shared::SHOW_OCCLUSION,
         Show::MaterialClass => shared::SHOW_CLASS,
+        Show::Lightmaps => shared::SHOW_BAKED,
         Show::Depth => shared::SHOW_DEPTH,
         // The G-buffer pass has already written emitted light to the frame's colour.
         _ => return,

@@ -94,11 +94,12 @@ fn lighting_program(frame: &mut Frame, lighting: &Lighting) -> Program {
     let volumes: Vec<_> = visible_density_volumes(frame).into_iter().map(record).collect();
     let program = frame.program(&["fog/light.comp"]);
     // A medium reads no image but the shadow atlas, whose edges its cells and history soften enough.
-    let unread = ["sky_maps", "probe_maps", "fgd_table", "ltc_table"].into_iter();
+    let unread = ["sky_maps", "probe_maps", "mirror_pictures", "fgd_table"].into_iter();
     (unread.fold(lighting.bind_for(frame, program, Tracers::Fog), |program, name| {
         program.bind(name, Resource::Placeholder)
     }))
     .bind("density_volumes", frame.graph.upload("density volumes", &volumes))
     .constant("PCF", false)
+    .constant("SOFTENED", false)
     .constant("CONTACT_HARDENING", false)
 }

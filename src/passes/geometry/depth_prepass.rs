@@ -7,6 +7,7 @@ use crate::{
     },
     graph::{Attachments, ImageId, Load},
     passes::{DrawSet, Frame},
+    resident::MaterialState,
     scene::SurfaceKind,
 };
 
@@ -67,7 +68,11 @@ fn draw_unoccluded(frame: &mut Frame, candidates: DrawSet) -> DrawSet {
 }
 
 fn draw_depth(frame: &mut Frame, set: &DrawSet) {
-    let draws = frame.depth_draws(set, |program| program.bind("view", frame.uniform));
+    let clipped = |_| frame.program(&["geometry/mesh.vert", "geometry/masked_depth.frag"]);
+    let draws = match frame.mirrors.is_in_one() {
+        true => frame.draws_by_variant(set, MaterialState::for_depth, clipped),
+        false => frame.depth_draws(set, |program| program.bind("view", frame.uniform)),
+    };
     let draws = draws.into_iter().map(|draw| draw.depth(DepthTest::Nearer, true));
     frame.graph.draw("depth prepass", Attachments::new().depth(frame.depth, Load::Keep), draws);
 }

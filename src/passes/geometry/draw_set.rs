@@ -181,7 +181,7 @@ impl Frame<'_> {
         };
         let draw = |alike: &[Command]| {
             let state = alike[0].state;
-            let program = (state.variant.apply(bind_decal_buffer(program(state))))
+            let program = (state.variant.apply(buffers.baked.bind(bind_decal_buffer(program(state)))))
                 .with_surface(state.variant.shader.map(|place| materials.summary.shaders[place].clone()))
                 .bind("instances", buffers.instances)
                 .bind("materials", buffers.materials)

@@ -20,6 +20,10 @@ pub struct GBuffer {
     pub material: ImageId,
     /// The parameters of the material class, if any material in the scene has some.
     pub parameters: Option<ImageId>,
+    /// Whether those of materials that are shaded forward hold the lobe that reflections follow.
+    pub(crate) has_forward_lobes: bool,
+    /// Baked light, if any instance has some or takes no shadows.
+    baked: Option<ImageId>,
     /// What its classes have between them.
     pub(crate) features: Features,
     /// Whether emitted light went to the frame's colour.
@@ -40,6 +44,8 @@ impl GBuffer {
             base_color: image("G-buffer base colour", Format::R8G8B8A8_SRGB),
             material: image("G-buffer material", Format::R32_UINT),
             parameters: (!features.is_empty()).then(|| image("G-buffer parameters", Format::R32G32_UINT)),
+            has_forward_lobes: false,
+            baked: None,
             features,
             has_emission: false,
             own_depth: None,
@@ -49,13 +55,18 @@ impl GBuffer {
 
     fn attachments(&self, emission: Option<(ImageId, Load)>) -> Attachments {
         let always = [(self.normal, Load::Discard), (self.base_color, Load::Discard), (self.material, Load::ZERO)];
-        let all = always.into_iter().chain(emission).chain(self.parameters.map(|image| (image, Load::Discard)));
+        let extras = [self.parameters, self.baked].into_iter().flatten().map(|image| (image, Load::Discard));
+        let all = always.into_iter().chain(emission).chain(extras);
         all.fold(Attachments::new(), |attachments, (image, load)| attachments.color(image, load))
     }
 
     fn for_view(frame: &mut Frame) -> Self {
-        let (size, features) = (frame.size(), frame.materials().deferred);
-        Self::of_size(frame.graph, size, features)
+        let (size, features, has_forward_lobes) = (frame.size(), frame.materials().deferred, has_forward_lobes(frame));
+        let (plain, is_baked) =
+            (Self::of_size(frame.graph, size, features), frame.world.buffers.baked.is_on_surfaces());
+        let mut image = |name| frame.image(name, Format::R32G32_UINT);
+        let parameters = plain.parameters.or_else(|| has_forward_lobes.then(|| image("G-buffer parameters")));
+        Self { parameters, has_forward_lobes, baked: is_baked.then(|| image("G-buffer baked light")), ..plain }
     }
 
     /// Something to bind to a shader that a switch keeps from reading it.
@@ -70,19 +81,31 @@ impl GBuffer {
             .bind("gbuffer_base_color", self.base_color)
             .bind("gbuffer_material", self.material)
             .bind("gbuffer_parameters", self.parameters.unwrap_or(self.material))
+            .bind("gbuffer_baked", self.baked.unwrap_or(self.material))
+            .constant("BAKED", self.baked.is_some())
             .with(|program| self.features.switch(Features::LIGHTING, program))
     }
 }
 
-fn program(frame: &Frame, decals: &DecalBuffer) -> Program {
-    decals.bind(frame.program(&["geometry/mesh.vert", "geometry/gbuffer.frag"]))
+fn program(frame: &mut Frame, gbuffer: &GBuffer, decals: &DecalBuffer) -> Program {
+    let program = decals.bind(frame.program(&["geometry/mesh.vert", "geometry/gbuffer.frag"]));
+    let program = program.constant("HAS_PARAMETERS", gbuffer.parameters.is_some() || gbuffer.baked.is_none());
+    if gbuffer.has_forward_lobes { frame.bind_bsdf(program).constant("FORWARD_LOBES", true) } else { program }
+}
+
+fn has_forward_lobes(frame: &Frame) -> bool {
+    frame.materials().any_forward_only && frame.settings.reflections.screen_space
+}
+
+fn has_extra_images(frame: &Frame) -> bool {
+    !frame.materials().deferred.is_empty() || has_forward_lobes(frame) || frame.world.buffers.baked.is_on_surfaces()
 }
 
 /// Fills the G-buffer from opaque surfaces, and writes their emitted light to the frame's colour.
 pub fn gbuffer(frame: &mut Frame, opaques: &Opaques, decals: &DecalBuffer) -> GBuffer {
     let gbuffer = GBuffer { has_emission: writes_emission(frame, decals), ..GBuffer::for_view(frame) };
     let attachments = gbuffer.attachments(gbuffer.has_emission.then_some((frame.color, Load::Keep)));
-    let program = program(frame, decals).constant("EMISSION", gbuffer.has_emission);
+    let program = program(frame, &gbuffer, decals).constant("EMISSION", gbuffer.has_emission);
     let (attachments, test, write) = opaques.attach_depth(attachments, frame.depth);
     let draws = frame.draws(&opaques.set, &program).into_iter().map(|draw| draw.depth(test, write));
     frame.graph.draw("G-buffer", attachments, draws);
@@ -95,9 +118,9 @@ fn keeps_emission(frame: &Frame) -> bool {
     frame.has_glows() && frame.settings.reflections.screen_space
 }
 
-/// Whether the G-buffer pass writes colour. Attachments have no gaps, so class parameters imply it.
+/// Whether the G-buffer pass writes colour. Attachments have no gaps, so any after it imply it.
 pub(crate) fn writes_emission(frame: &Frame, decals: &DecalBuffer) -> bool {
-    frame.materials().any_emissive || !frame.materials().deferred.is_empty() || decals.emits()
+    frame.materials().any_emissive || has_extra_images(frame) || decals.emits()
 }
 
 /// A G-buffer with single-sampled depth of its own, for a pipeline that shades without one. It leaves the frame's colour
@@ -106,9 +129,9 @@ pub fn side_gbuffer(frame: &mut Frame, opaques: &Opaques, decals: &DecalBuffer) 
     let (gbuffer, depth) = (GBuffer::for_view(frame), frame.image("G-buffer depth", frame.depth.desc().format));
     // Attachments have no gaps.
     let is_kept = keeps_emission(frame);
-    let emitted =
-        (is_kept || gbuffer.parameters.is_some()).then(|| frame.image("emitted light", frame.color.desc().format));
-    let draws = frame.draws(&opaques.set, &program(frame, decals).constant("EMISSION", is_kept));
+    let emitted = (is_kept || has_extra_images(frame)).then(|| frame.image("emitted light", frame.color.desc().format));
+    let program = program(frame, &gbuffer, decals).constant("EMISSION", is_kept);
+    let draws = frame.draws(&opaques.set, &program);
     let draws = draws.into_iter().map(|draw| draw.depth(DepthTest::Nearer, true));
     frame.graph.draw(
         "G-buffer",

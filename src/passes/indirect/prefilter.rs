@@ -13,10 +13,18 @@ use crate::{
 
 pub(super) const FORMAT: Format = Format::R16G16B16A16_SFLOAT;
 
+pub(super) fn size_of_cells(size: u32, cells: u32) -> [u32; 2] {
+    [size * 3 / 2 * cells.min(CELLS_PER_ROW), size * cells.div_ceil(CELLS_PER_ROW)]
+}
+
+pub(super) fn corner_of_cell(size: u32, cell: u32) -> [u32; 2] {
+    [size * 3 / 2 * (cell % CELLS_PER_ROW), size * (cell / CELLS_PER_ROW)]
+}
+
 /// An image with room for `cells` environments whose sharpest level is `size` texels across, and a square `under` them.
 pub(super) fn create_maps(graph: &mut Graph, name: &str, size: u32, cells: u32, under: u32) -> Result<Tracked<Image>> {
-    let [columns, rows] = [cells.min(CELLS_PER_ROW), cells.div_ceil(CELLS_PER_ROW)];
-    let desc = ImageDesc::new([(size * 3 / 2 * columns).max(under), size * rows + under], FORMAT);
+    let [width, height] = size_of_cells(size, cells);
+    let desc = ImageDesc::new([width.max(under), height + under], FORMAT);
     let maps = Image::new(&graph.gpu, name, desc, ImageUsageFlags::STORAGE | ImageUsageFlags::COLOR_ATTACHMENT)?.into();
     // A filter on a map's edge gives the texel beyond it no weight, which is not enough if that holds a NaN.
     let image = graph.import_image(name, &maps);
@@ -47,9 +55,9 @@ impl Prefilter {
     pub fn fill_cell(&self, graph: &mut Graph, size: u32, cell: u32) {
         for level in 0..ROUGHNESS_LEVELS {
             let eighths = [LEVEL_COLUMNS, LEVEL_ROWS].map(|digits| digits >> (4 * level) & 15);
-            let corner = [cell % CELLS_PER_ROW * 12 + eighths[0], cell / CELLS_PER_ROW * 8 + eighths[1]];
+            let corner = [0, 1].map(|axis| corner_of_cell(size, cell)[axis] + eighths[axis] * size / 8);
             let roughness = level as f32 / (ROUGHNESS_LEVELS - 1) as f32;
-            self.fill(graph, corner.map(|it| it * size / 8), size >> level.min(3), roughness);
+            self.fill(graph, corner, size >> level.min(3), roughness);
         }
     }
 

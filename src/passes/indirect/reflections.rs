@@ -27,6 +27,7 @@ pub fn reflections(frame: &mut Frame, gbuffer: &GBuffer, lighting: &Lighting) {
             .bind("pyramid_layout", layout)
             .bind("pyramid", pyramid)
             .bind("colors", Resource::Filtered(blurred))
+            .constant("FORWARD_LOBES", gbuffer.has_forward_lobes)
             .push(&[settings.max_roughness, settings.thickness]);
         let draw = Draw::fullscreen(lighting.bind(frame, program)).blend(Blend::Add);
         frame.graph.draw("trace reflections", Attachments::new().color(frame.color, Load::Keep), [draw]);

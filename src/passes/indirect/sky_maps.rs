@@ -106,7 +106,7 @@ impl PartialEq for SkyKey {
 }
 
 pub(crate) fn sky_maps(frame: &mut Frame) -> Result<Option<BoundSky>> {
-    let Some(key) = SkyKey::new(frame.scene(), &frame.settings, frame.lights.directional())? else { return Ok(None) };
+    let Some(key) = SkyKey::new(frame.scene(), &frame.settings, frame.lights.suns())? else { return Ok(None) };
     let sun = sun_to_lift(frame.cache, frame.world.scene, &frame.settings);
     let (graph, kept) = (&mut *frame.graph, frame.cache.keep_where(|sky: &SkyMaps| sky.key == key));
     let sky = kept.get_or_make(|_| true, || graph.group("sky maps", |graph| SkyMaps::build(graph, key, sun)))?;

@@ -55,7 +55,7 @@ pub(crate) fn lifted_sun(cache: &mut Cache, scene: &Scene, settings: &Settings) 
     let (sky, gain) = (&settings.sky, settings.sky.intensity * settings.sky.ambient);
     let sun = sun_to_lift(cache, scene, settings).filter(|_| gain > 0.0)?;
     let light = Light::directional(Quat::from_rotation_y(sky.rotation.to_radians()) * -sun.toward, sun.lux, gain);
-    Some(Light { shadow: Some(Shadow { strength: 1.0, source_radius: sun.radius }), ..light })
+    Some(Light { shadow: Some(Shadow { source_radius: sun.radius, ..Shadow::default() }), ..light })
 }
 
 /// A texel's direction and solid angle.

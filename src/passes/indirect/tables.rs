@@ -14,38 +14,22 @@ const LTC: &[u8; (TABLE_SIZE * TABLE_SIZE * 8) as usize] = include_bytes!("ltc.b
 
 const FORMAT: Format = Format::R16G16B16A16_SFLOAT;
 
-struct FgdTable(Tracked<Image>);
-struct LtcTable(Tracked<Image>);
+struct Tables(Tracked<Image>);
 
-/// The lobe's integral over all directions, split by Fresnel term.
+/// Above, the lobe's integral over all directions, split by Fresnel term. Below, the linear transforms that turn it into a
+/// cosine, for area lights. They share an image because fragment shaders have no sampler to spare.
 pub(crate) fn fgd_table(frame: &mut Frame) -> Result<ImageId> {
+    const NAME: &str = "FGD table";
     let graph = &mut *frame.graph;
-    let table = frame.cache.keep().get_or_make(
-        |_| true,
-        || -> Result<_> {
-            let table =
-                Image::new(&graph.gpu, "FGD table", ImageDesc::new([TABLE_SIZE; 2], FORMAT), Usage::STORAGE)?.into();
-            let program = Program::new(&["indirect/fgd.comp"]).bind("table", graph.import_image("FGD table", &table));
-            graph.dispatch("FGD table", program, Groups::covering([TABLE_SIZE; 2], 8));
-            Ok(FgdTable(table))
-        },
-    )?;
-    Ok(graph.import_image("FGD table", &table.0))
-}
-
-/// The linear transforms that turn the lobe into a cosine, for area lights.
-pub(crate) fn ltc_table(frame: &mut Frame) -> Result<ImageId> {
-    let graph = &mut *frame.graph;
-    let table = frame.cache.keep().get_or_make(
-        |_| true,
-        || -> Result<_> {
-            let table =
-                Image::new(&graph.gpu, "LTC table", ImageDesc::new([TABLE_SIZE; 2], FORMAT), Usage::TRANSFER_DST)?
-                    .into();
-            let (texels, image) = (graph.stage(LTC), graph.import_image("LTC table", &table));
-            graph.copy_to_image("upload", texels, image);
-            Ok(LtcTable(table))
-        },
-    )?;
-    Ok(graph.import_image("LTC table", &table.0))
+    let make = || -> Result<_> {
+        let desc = ImageDesc::new([TABLE_SIZE, 2 * TABLE_SIZE], FORMAT);
+        let tables = Image::new(&graph.gpu, NAME, desc, Usage::STORAGE | Usage::TRANSFER_DST)?.into();
+        let (texels, image) = (graph.stage(LTC), graph.import_image(NAME, &tables));
+        graph.copy_to_part(NAME, texels, image, 0, Some([[0, TABLE_SIZE], [TABLE_SIZE; 2]]));
+        let program = Program::new(&["indirect/fgd.comp"]).bind("table", image);
+        graph.dispatch(NAME, program, Groups::covering([TABLE_SIZE; 2], 8));
+        Ok(Tables(tables))
+    };
+    let tables = frame.cache.keep().get_or_make(|_| true, make)?;
+    Ok(graph.import_image(NAME, &tables.0))
 }

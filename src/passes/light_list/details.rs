@@ -16,7 +16,7 @@ use crate::{
         shadow::{Placed, ShadowPlan},
     },
     resident::{Patterns, casting_record, light_record},
-    scene::{Bounds, Light, LightShape, ProbeShape, ReflectionProbe, Scene, spheres::ItemKind},
+    scene::{Bounds, Light, LightShape, PlanarProbe, ProbeShape, ReflectionProbe, Role, Scene, spheres::ItemKind},
 };
 
 /// Leaves a volume's sides open, as `LightDetail::opening`.
@@ -76,7 +76,7 @@ impl Details {
         let items = ItemKind::ALL.map(|kind| {
             let described: Vec<_> = match kind {
                 ItemKind::Point | ItemKind::Spot => Vec::new(),
-                ItemKind::Probe => visible_probes(frame),
+                ItemKind::Probe => visible_probes(frame).into_iter().chain(visible_mirrors(frame)).collect(),
                 ItemKind::Decal => (0..)
                     .zip(decals.visible.iter())
                     .map(|(number, it)| region(frustum, number, it.position, it.rotation, it.size))
@@ -134,7 +134,7 @@ fn possible_kinds(frame: &Frame, shadows: &ShadowPlan) -> [usize; ItemKind::COUN
             lights.census.of(kind) + only_if(shadows.may_map_listed, settings.shadows.max_lights as usize)
         }
         ItemKind::Area => lights.census.of(kind),
-        ItemKind::Probe => only_if(settings.reflections.probes, scene.probes.len()),
+        ItemKind::Probe => only_if(settings.reflections.probes, scene.probes.len() + scene.planar_probes.len()),
         ItemKind::Decal => only_if(settings.surfaces.decals && frame.materials().any_transparent, scene.decals.len()),
         ItemKind::Density => only_if(fog_depth(frame).is_some(), scene.density_volumes.len()),
     })
@@ -175,6 +175,12 @@ impl Describer<'_> {
             tile_count: shadow.map_or(0, |(planned, _)| planned.tile_count),
             shadow_strength: shadow.map_or(0.0, |(planned, shadow)| self.map_strength(planned.fade, shadow.strength)),
             source_radius: shadow.map_or(0.0, |(_, shadow)| shadow.source_radius),
+            baking: match light.role() {
+                Role::Live | Role::Withheld => 0,
+                Role::Masked(channel) => u32::from(channel) + 1,
+                Role::InLightmaps => shared::LIGHT_IN_LIGHTMAPS,
+                Role::Subtracted => shared::LIGHT_IN_LIGHTMAPS | shared::LIGHT_SUBTRACTS | 1,
+            },
             ..self.shape(light)
         };
         // A box light is all box, with no range round it.
@@ -238,6 +244,22 @@ fn region(frustum: &Frustum, number: u32, position: Vec3, rotation: Quat, size: 
     (light_record(&Light::point(position, Vec3::ZERO, 0.0, Some(size.max_element() * 1e-3))), detail)
 }
 
+fn visible_mirrors(frame: &Frame) -> impl Iterator<Item = (shared::Light, LightDetail)> {
+    let describe = |(number, mirror): (u32, &PlanarProbe)| {
+        let detail = LightDetail {
+            axes: frame.frustum.view_from_world * mirror.axes(),
+            half_size: (mirror.size * 0.5).extend(0.0),
+            radius: mirror.reach,
+            opening: OPEN,
+            shape: shared::SHAPE_PLANAR_PROBE,
+            cookie: number,
+            ..LightDetail::zeroed()
+        };
+        (light_record(&Light::point(mirror.position, Vec3::ONE, mirror.intensity, Some(2.0 * mirror.reach))), detail)
+    };
+    (0..).zip(&frame.mirrors.seen).filter(|_| frame.settings.reflections.probes).map(describe)
+}
+
 fn visible_probes(frame: &Frame) -> Vec<(shared::Light, LightDetail)> {
     let Some(maps) = frame.cache.peek::<ProbeMaps>().filter(|_| frame.settings.reflections.probes) else {
         return Vec::new();
@@ -253,8 +275,12 @@ fn visible_probes(frame: &Frame) -> Vec<(shared::Light, LightDetail)> {
             ProbeShape::Sphere(radius) => (Vec3::ZERO, radius, 4.19 * radius.powi(3)),
         };
         // The colour carries the scale of the maps, and so is pre-exposed as any light's is.
-        let record =
-            light_record(&Light::point(probe.position, Vec3::ONE, captured_exposure.recip(), Some(radius + blend)));
+        let record = light_record(&Light::point(
+            probe.position,
+            Vec3::ONE,
+            probe.intensity / captured_exposure,
+            Some(radius + blend),
+        ));
         let detail = LightDetail {
             axes: frame.frustum.view_from_world * Mat3::from_quat(probe.rotation.normalize()),
             half_size,

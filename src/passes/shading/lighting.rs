@@ -8,14 +8,14 @@ use crate::{
     graph::{ImageId, Program, Resource},
     passes::{
         Frame, LightLists,
-        indirect::{ProbeMaps, fgd_table, ltc_table, sky_maps},
+        indirect::{ProbeMaps, fgd_table, sky_maps},
         light_list::Windows,
         sampling::{Sampled, Sampler},
         shadow::{Shadows, Tracers},
     },
     resident::Features,
     scene::{ProbeVolume, spheres::ItemKind},
-    settings::SkyMode,
+    settings::{FogMode, SkyMode},
 };
 
 /// All that lights a view's surfaces, besides the sky and probes, which the view has anyway.
@@ -88,7 +88,8 @@ impl Lighting {
 
 impl Frame<'_> {
     pub(crate) fn wants_ambient_occlusion(&self) -> bool {
-        let has_probes = self.settings.reflections.probes && self.scene().probes.len() > 0;
+        let has_probes =
+            self.settings.reflections.probes && self.scene().probes.len() + self.scene().planar_probes.len() > 0;
         self.settings.ambient_occlusion.enabled && (self.has_sky_light() || self.baked_volume().is_some() || has_probes)
     }
 
@@ -97,7 +98,8 @@ impl Frame<'_> {
     }
 
     fn baked_volume(&self) -> Option<&ProbeVolume> {
-        self.scene().probe_volume().filter(|volume| self.settings.lighting.probe_volume && volume.radiance.is_some())
+        let is_wanted = self.settings.lighting.probe_volume || self.scene().bake().is_some();
+        self.scene().probe_volume().filter(|volume| is_wanted && volume.radiance.is_some())
     }
 
     /// The uniform of `lib/environment.glsl`, given the nits that a stored 1 stands for in the sky's maps.
@@ -106,6 +108,7 @@ impl Frame<'_> {
         // A procedural sky stays where its sun is.
         let turn = if sky.mode == SkyMode::Hdri { -sky.rotation.to_radians() } else { 0.0 };
         let sky_scale = sky_scale * sky.intensity * self.memory.pre_exposure;
+        let volume_first = self.world.buffers.baked.volume_first;
         Indirect {
             sky_from_view: Mat3::from_rotation_y(turn) * self.frustum.view_from_world.transpose(),
             sky_scale,
@@ -114,38 +117,43 @@ impl Frame<'_> {
             volume_from_eye: volume.map_or(Vec3::ZERO, |volume| volume.bounds.min - self.frustum.eye),
             cell_size: volume.map_or(Vec3::ONE, ProbeVolume::cell_size),
             cells: volume.map_or(UVec3::ONE.into(), |volume| volume.cells),
+            volume_first,
+            walls_first: volume_first + volume.map_or(0, |volume| 18 * volume.cells.iter().product::<u32>()),
+            mirror_count: self.mirrors.seen.len() as u32,
         }
     }
 
     fn bind_indirect(&mut self, program: Program, lists: &LightLists) -> Result<Program> {
         let sky = if self.has_sky_light() { sky_maps(self)? } else { None };
         let (has_volume, has_probes) = (self.baked_volume().is_some(), lists.has(ItemKind::Probe));
-        let has_ambient = sky.is_some() || has_volume || has_probes;
+        let has_ambient = sky.is_some() || has_volume || has_probes || !self.scene().baked.instances.is_empty();
         let has_areas = lists.has(ItemKind::Area) || lists.sampler.as_ref().is_some_and(Sampler::has_areas);
         let compensates = self.settings.lighting.multiple_scattering;
         let for_materials = self.materials().any_transparent || self.materials().opaque.contains(Features::SHEEN);
         let needs_fgd =
             has_ambient || has_areas || compensates || for_materials || self.settings.reflections.screen_space;
         let fgd = needs_fgd.then(|| fgd_table(self)).transpose()?;
-        let ltc = has_areas.then(|| ltc_table(self)).transpose()?;
         let probes = self
             .cache
             .peek::<ProbeMaps>()
             .filter(|_| has_probes)
             .map(|maps| self.graph.import_image("probe reflections", &maps.image));
         let record = self.indirect_record(sky.map_or(0.0, |sky| sky.scale));
-        Ok(program
+        let (fog, has_walls) = (&self.settings.fog, self.baked_volume().is_some_and(|it| it.walls().is_some()));
+        Ok((self.world.buffers.baked.bind(program))
             .bind("indirect", has_ambient.then(|| self.graph.upload("indirect light", &[record])))
             .bind("sky_maps", sky.map(|sky| Resource::Filtered(sky.maps)))
             .bind("sky_harmonics", sky.map(|sky| sky.harmonics))
             .bind("probe_maps", probes.map(Resource::Filtered))
-            .bind("volume_radiance", self.world.buffers.volume)
+            .bind("mirror_pictures", self.mirrors.pictures.map(Resource::Filtered))
             .bind("fgd_table", fgd.map(Resource::Filtered))
-            .bind("ltc_table", ltc.map(Resource::Filtered))
             .bind("patterns", self.world.buffers.patterns)
             .constant("AMBIENT", has_ambient)
             .constant("SKY_LIGHT", sky.is_some())
             .constant("VOLUME", has_volume)
+            .constant("VOLUME_WALLS", has_walls)
+            .constant("PLANAR_PROBES", has_probes && self.scene().planar_probes.len() > 0 && !self.mirrors.is_in_one())
+            .constant("FOG_DIMS", fog.dims_lights && matches!(fog.mode, FogMode::Exponential | FogMode::Volumetric))
             .constant("MULTIPLE_SCATTERING", compensates)
             .constant("PATTERNS", self.scene().cookies.len() + self.scene().profiles.len() > 0))
     }

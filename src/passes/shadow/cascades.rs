@@ -59,13 +59,18 @@ pub(super) fn cascades(frame: &Frame, sun: &Light, scene: &SceneBounds) -> Vec<M
     let [first_end, farthest] = spans.reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])]).unwrap_or_default();
     let first_end = first_end.max(2.0 * frame.frustum.near).max(sight.offset);
     let subject = Cascade::round_box(&scene.subject, settings.distance);
-    let ends = rung_ends(first_end, farthest.min(frame.frustum.far), settings.distance, settings.cascades);
+    let mut ends = rung_ends(first_end, farthest.min(frame.frustum.far), settings.distance, settings.cascades);
+    let is_chosen = !settings.cascade_splits.is_empty();
+    if is_chosen {
+        let last = ends.last().copied().unwrap_or(settings.distance);
+        ends = settings.cascade_splits.iter().copied().filter(|&split| split < last).chain([last]).collect();
+    }
     let mut all = ladder(&frame.frustum, &ends, Cascade::round_box(&scene.whole, settings.distance));
 
-    if all.last().is_some_and(|last| subject.radius * WORTHWHILE < last.radius) {
+    if !is_chosen && all.last().is_some_and(|last| subject.radius * WORTHWHILE < last.radius) {
         all.push(subject);
     }
-    let has_long_lens = sight.slope < LONG_LENS && settings.cascades > 1;
+    let has_long_lens = sight.slope < LONG_LENS && settings.cascades > 1 && !is_chosen;
     if let Some(depth) = has_long_lens.then(|| sight.subject_distance(visible())).flatten() {
         let framed = Cascade::round(sight.eye + sight.forward * depth, sight.radius_at(depth), settings.distance);
         if all.iter().filter(|it| it.reach > depth).all(|it| framed.radius * WORTHWHILE < it.radius) {
@@ -74,7 +79,8 @@ pub(super) fn cascades(frame: &Frame, sun: &Light, scene: &SceneBounds) -> Vec<M
     }
     all.sort_by(|a, b| a.radius.total_cmp(&b.radius));
     let size = settings.cascade_size.min(settings.atlas_size / 4);
-    all.iter().map(|it| Map { frustum: aim(sun, it, size, &scene.whole), size, reach: it.reach }).collect()
+    let shadow = sun.shadow.unwrap_or_default();
+    all.iter().map(|it| Map { frustum: aim(sun, it, size, &scene.whole), size, reach: it.reach, shadow }).collect()
 }
 
 /// The depths at which at most `most` rungs end. They count down from `distance`, at which shadows have faded out.

@@ -43,7 +43,8 @@ pub(super) fn faces(light: &Light, size: u32, scene: &Bounds) -> Vec<Map> {
     let widen = 1.0 / (1.0 - 2.0 * GUARD_TEXELS / size as f32);
     let map = |axes: Mat3, (slope, offset): (Vec2, Vec2)| {
         let depths = if slope == Vec2::ZERO { 0.0..far } else { near..far };
-        Map { frustum: Frustum::along(light.position, axes, slope * widen, offset * widen, depths), size, reach: 0.0 }
+        let frustum = Frustum::along(light.position, axes, slope * widen, offset * widen, depths);
+        Map { frustum, size, reach: 0.0, shadow: light.shadow.unwrap_or_default() }
     };
     match single_lens(light) {
         Some(lens) => vec![map(light.axes(), lens)],

@@ -33,6 +33,10 @@ impl Shadows {
             .bind("shadow_atlas", placed.map(|placed| placed.atlas))
             .bind("shadow_tiles", placed.map(|placed| placed.tiles))
             .constant("SHADOWS", placed.is_some())
+            .constant(
+                "SOFTENED",
+                placed.is_some_and(|placed| placed.maps.iter().any(|(map, _)| map.shadow.softness > 0.0)),
+            )
             .constant("PCF", settings.filter == ShadowFilter::Pcf)
             .constant("CONTACT_HARDENING", settings.filter == ShadowFilter::ContactHardening)
     }

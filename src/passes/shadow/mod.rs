@@ -28,7 +28,7 @@ pub use self::{
     sun_mask::sun_mask,
     trace::trace,
 };
-use crate::{cull::Frustum, gpu::shared::SHADOW_GUARD_TEXELS};
+use crate::{cull::Frustum, gpu::shared::SHADOW_GUARD_TEXELS, scene::Shadow};
 
 /// A camera to draw shadow casters from, and the side of its tile in texels.
 #[derive(Clone, Copy, Debug)]
@@ -37,6 +37,8 @@ struct Map {
     size: u32,
     /// For a cascade, the view depth up to which it serves.
     reach: f32,
+    /// Its light's.
+    shadow: Shadow,
 }
 
 const GUARD_TEXELS: f32 = SHADOW_GUARD_TEXELS as f32;

@@ -22,7 +22,7 @@ use crate::{
     gpu::{Image, ImageDesc, shared::ShadowTile},
     graph::{BufferId, ImageId},
     passes::{Frame, scene_bounds::SceneBounds},
-    scene::{Bounds, Light, Scene, Shadow},
+    scene::{Bounds, Light, Role, Scene, Shadow},
     settings::{ShadowFilter, ShadowMethod},
 };
 
@@ -124,7 +124,8 @@ fn suits_cascades(frame: &Frame, slot: usize, sun: &Light) -> bool {
     let (settings, rays) = (&frame.settings.shadows, &frame.materials().rays);
     let is_wide = slot != SKY_SUN && sun.shadow.is_some_and(|it| it.source_radius > Shadow::default().source_radius);
     let needs_rays = rays.any_glass || (is_wide && settings.filter != ShadowFilter::ContactHardening);
-    settings.method != ShadowMethod::Traced && (rays.any_untraceable || !needs_rays)
+    // A shadow that is subtracted must be known apart from all others.
+    sun.role() == Role::Subtracted || (settings.method != ShadowMethod::Traced && (rays.any_untraceable || !needs_rays))
 }
 
 fn plan_maps(frame: &mut Frame, sun: Option<(usize, Light)>, casting: &[u32], bounds: &SceneBounds) -> Option<Placed> {
@@ -229,7 +230,7 @@ fn key(map: &Map, culling_mask: u32) -> u64 {
     hasher.finish()
 }
 
-fn tile_record(Map { frustum, size, reach }: &Map, corner: [u32; 2], view: &Frustum) -> ShadowTile {
+fn tile_record(Map { frustum, size, reach, shadow }: &Map, corner: [u32; 2], view: &Frustum) -> ShadowTile {
     let turn = frustum.view_from_world * view.view_from_world.transpose();
     let half = *size as f32 * 0.5;
     ShadowTile {
@@ -241,5 +242,7 @@ fn tile_record(Map { frustum, size, reach }: &Map, corner: [u32; 2], view: &Frus
         half_size: half,
         perspective: f32::from(frustum.is_perspective()),
         reach: *reach,
+        biases: vec2(shadow.normal_bias, shadow.slope_bias),
+        softness: shadow.softness,
     }
 }

@@ -51,7 +51,7 @@ struct Refusal(String, [u64; 4]);
 
 impl Tracer {
     /// `None` if the scene is too large. That is an error if rays were asked for by name, and otherwise a warning.
-    pub(super) fn new(frame: &mut Frame) -> Option<Self> {
+    pub(crate) fn new(frame: &mut Frame) -> Option<Self> {
         let (world, most_bytes) = (frame.world, u64::from(frame.settings.limits.bvh_mib) << 20);
         let (scene, has_queries) = (world.scene, frame.graph.gpu.features.ray_query);
         if frame.settings.shadows.tracer == ShadowTracer::RayQuery && !has_queries {

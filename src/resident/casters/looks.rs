@@ -22,6 +22,8 @@ pub(super) struct Looks {
     maps: MapCopies,
     /// The revisions of materials and textures.
     seen: Option<[u64; 2]>,
+    /// Whether every material's base colour is wanted, for light to bounce.
+    pub holds_colors: bool,
 }
 
 impl Looks {
@@ -33,22 +35,26 @@ impl Looks {
         if self.seen.replace(revisions) == Some(revisions) {
             return Ok([records, self.maps.texels(upload, TEXELS)?]);
         }
-        let wanted: Vec<Wanted> = scene.materials().flat_map(|(_, material)| maps_of(material)).flatten().collect();
+        let wanted: Vec<Wanted> =
+            scene.materials().flat_map(|(_, it)| maps_of(it, self.holds_colors)).flatten().collect();
         let texels = self.maps.hold(upload, TEXELS, scene, &wanted)?;
         let all = Some(0..scene.materials.slot_count()).filter(|all| !all.is_empty());
         upload.slots(records, all.into_iter().collect(), |slot| {
             let material = scene.materials.at(slot)?;
-            Some(Look { maps: maps_of(material).map(|map| self.maps.record(scene, map)), ..look_record(material) })
+            Some(Look {
+                maps: maps_of(material, self.holds_colors).map(|map| self.maps.record(scene, map)),
+                ..look_record(material)
+            })
         });
         Ok([records, texels])
     }
 }
 
 /// In the order of the `LOOK_*` constants.
-fn maps_of(material: &Material) -> [Option<Wanted>; LOOK_MAPS as usize] {
+fn maps_of(material: &Material, holds_colors: bool) -> [Option<Wanted>; LOOK_MAPS as usize] {
     let (maps, is_glass) = (&material.maps, material.transmission.is_some());
     let plain = |map: Map| Wanted { map, usage: AlphaUse::Plain, is_full_size: false };
-    let base_color = maps.base_color.filter(|_| material.may_pass_rays());
+    let base_color = maps.base_color.filter(|_| holds_colors || material.may_pass_rays());
     let wanted = [
         base_color.map(|map| Wanted { usage: AlphaUse::of(material), ..plain(map) }),
         maps.transmission.filter(|_| is_glass).map(plain),
@@ -67,6 +73,7 @@ fn look_record(material: &Material) -> Look {
         metallic: if material.shading == Shading::Standard { material.metallic } else { 0.0 },
         optical_depth: if body.thickness > 0.0 { body.absorption() * body.thickness } else { Vec3::NEG_ONE },
         height: vec2(material.height.scale, material.height.midpoint),
+        bounces: f32::from(material.shading != Shading::Unlit),
         ..Look::zeroed()
     }
 }

@@ -100,6 +100,13 @@ const NAMES: [&str; 8] = [
 ];
 
 impl Casters {
+    /// Casters that have the colour of every surface.
+    pub fn with_colors(holds_colors: bool) -> Self {
+        let mut casters = Self::default();
+        casters.looks.holds_colors = holds_colors;
+        casters
+    }
+
     /// Adds the passes that bring it up to date. [`Error::Limit`](crate::Error::Limit) means that it would take more
     /// than `most_bytes`, or than the device can bind. After any error, start again from a new one. An `anchor`
     /// asks for ray queries.
@@ -116,7 +123,10 @@ impl Casters {
             return Ok(CasterBuffers { uploaded_bytes: 0, ..latest.clone() });
         }
         if anchor.is_some() != self.structures.is_some() {
-            *self = Self { structures: anchor.map(|_| Structures::default()), ..Self::default() };
+            *self = Self {
+                structures: anchor.map(|_| Structures::default()),
+                ..Self::with_colors(self.looks.holds_colors)
+            };
         }
         let limits = &graph.gpu.limits;
         let in_one = limits.max_storage_buffer_range.min(limits.max_texel_buffer_elements.saturating_mul(16)).into();
@@ -141,7 +151,8 @@ impl Casters {
         let triangles = self.triangles.reserve(upload, "BVH triangles", self.shapes.triangle_space.end)?;
         let records = self.records.reserve(upload, "casters", self.keys.len())?;
         let [looks, texels] = self.looks.update(upload, scene)?;
-        let reads_meshes = resident.materials.summary.rays.may_pass() || self.shapes.any_deform();
+        let reads_meshes =
+            self.looks.holds_colors || resident.materials.summary.rays.may_pass() || self.shapes.any_deform();
         let [indices, vertices] = [buffers.indices, buffers.attributes].map(|it| reads_meshes.then_some(it));
         let own = [nodes, triangles, records, looks, texels];
         let borrowed: Vec<u64> = indices.iter().chain(&vertices).map(BufferId::size).collect();

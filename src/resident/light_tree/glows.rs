@@ -91,7 +91,7 @@ impl Glows {
 
     fn find(&self, scene: &Scene, geometry: &Geometry) -> Result<(Vec<Member>, Vec<Glow>)> {
         let (mut members, mut records, mut count) = (Vec::new(), Vec::new(), 0);
-        for (handle, instance) in scene.instances.iter() {
+        for (handle, instance) in scene.instances.iter().filter(|(_, it)| !scene.has_baked_glow(it)) {
             let material = scene.materials.at(instance.material.index()).filter(|material| material.glows());
             let mesh = scene.meshes.at(instance.mesh.index()).filter(|mesh| mesh.topology == Topology::Triangles);
             let Some((material, triangles)) = material.zip(mesh.map(|mesh| mesh.indices.len() / 3)) else { continue };

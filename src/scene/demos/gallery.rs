@@ -30,6 +30,12 @@ impl Scene {
         let glass =
             Material { transmission: Some(Transmission::default()), ..Material::new(vec3(0.8, 0.95, 0.9), 0.0, 0.03) };
         scene.place(card, glass, vec3(2.5, 0.55, 0.2), vec3(2.2, 1.1, 1.0))?;
+        for (material, x) in strands_and_stacks().into_iter().zip([-2.2, -1.3, -0.4]) {
+            scene.place(ball, material, vec3(x, 0.3, 1.5), Vec3::splat(0.6))?;
+        }
+        let (center, size) = (vec3(-1.3, 0.005, 2.05), vec3(3.0, 0.01, 1.9));
+        scene.place(cube, Material::new(Vec3::splat(0.8), 1.0, 0.12), center, size)?;
+        scene.add_planar_probe(PlanarProbe::new(center.with_y(size.y), Vec3::Y, vec2(size.x, size.z)))?;
         let sign = scene.target_sign(vec3(0.8, 0.05, 0.03))?;
         let glowing = Material { base_color: Vec4::W, emissive: vec3(0.1, 2.0, 2.5), ..sign.clone() };
         for (material, x) in [(sign, 1.85), (glowing, 3.0)] {
@@ -135,6 +141,20 @@ fn opaque_samples(scene: &mut Scene) -> Result<[Material; 12]> {
             ..plain(0.0, 0.0, 0.0, 0.0, 0.3)
         },
     ])
+}
+
+fn strands_and_stacks() -> [Material; 3] {
+    let hair = Hair { rotation: TAU / 4.0, ..Hair::default() };
+    let stack = StackLit { coat_color: vec3(0.15, 0.5, 0.9), ..StackLit::default() };
+    [
+        Material { hair: Some(hair), ..Material::new(vec3(0.5, 0.2, 0.06), 0.0, 0.3) },
+        Material {
+            stack_lit: Some(stack),
+            clear_coat: Some(ClearCoat::default()),
+            ..Material::new(Vec3::splat(0.9), 1.0, 0.2)
+        },
+        Material { diffuse: Diffuse::Disney, ..Material::new(vec3(0.75, 0.45, 0.3), 0.0, 1.0) },
+    ]
 }
 
 fn clear_samples() -> [Material; 4] {

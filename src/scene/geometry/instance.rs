@@ -29,6 +29,10 @@ pub struct Instance {
     pub decal_layers: u8,
     /// Whether it casts shadows.
     pub casts_shadows: bool,
+    /// Whether shadows fall on it.
+    pub receives_shadows: bool,
+    /// Whether it stands still, and so is part of a bake. One whose mesh has a skin or morph targets never is.
+    pub is_static: bool,
     /// Replaces the material's base colour factor.
     pub color: Option<Vec4>,
     /// Replaces a masked material's cutoff.
@@ -46,6 +50,8 @@ impl Instance {
             light_layers: 1,
             decal_layers: 1,
             casts_shadows: true,
+            receives_shadows: true,
+            is_static: true,
             color: None,
             alpha_cutoff: None,
         }

@@ -11,7 +11,7 @@ use crate::{
     Result,
     error::ensure,
     scene::{
-        Cookie, Environment, Handle, Light, MAX_PROBES, ProbeVolume, Profile, ReflectionProbe, Scene,
+        Cookie, Environment, Handle, Light, MAX_PROBES, ProbeVolume, Profile, ReflectionProbe, Role, Scene,
         stamps::{CHUNK, runs_since},
         table::Table,
     },
@@ -26,13 +26,18 @@ impl Scene {
     /// Adds a light.
     pub fn add_light(&mut self, light: Light) -> Result<Handle<Light>> {
         check_light(&light, &self.cookies, &self.profiles)?;
-        self.lights.insert(light).inspect(|&handle| self.bound_light(handle))
+        self.lights.insert(Light { role: Role::Live, ..light }).inspect(|&handle| self.bound_light(handle))
     }
 
     /// Replaces a light.
     pub fn set_light(&mut self, handle: Handle<Light>, light: Light) -> Result<()> {
         check_light(&light, &self.cookies, &self.profiles)?;
-        self.lights.replace(handle, light).map(|_| self.bound_light(handle))
+        let role = self.lights.get(handle)?.role;
+        self.lights.replace(handle, Light { role, ..light }).map(|_| self.bound_light(handle))
+    }
+
+    pub(crate) fn set_role(&mut self, handle: Handle<Light>, role: Role) -> Result<()> {
+        self.lights.replace(handle, Light { role, ..*self.lights.get(handle)? }).map(|_| self.bound_light(handle))
     }
 
     /// Removes a light.
@@ -51,6 +56,7 @@ impl Scene {
                 let Some(light) = &mut chunk.values[offset] else { continue };
                 let mut edited = *light;
                 edit(handle, &mut edited);
+                edited.role = light.role;
                 if edited.position.is_finite() && *light == (Light { position: light.position, ..edited }) {
                     if std::mem::replace(&mut light.position, edited.position) != edited.position {
                         derived.move_light(offset, light, chunk.revision);

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use glam::{Quat, UVec3, Vec3};
+use glam::{Quat, UVec3, Vec3, Vec4};
 
 use crate::{
     Result,
@@ -12,6 +12,10 @@ use crate::{
 
 /// The most reflection probes in a scene.
 pub(crate) const MAX_PROBES: usize = 256;
+
+/// For each spherical harmonic: the factor before its polynomial, times what the cosine lobe keeps of its band.
+pub(crate) const HARMONIC_SCALES: [f32; 9] =
+    [0.282_095, 0.325_735, 0.325_735, 0.325_735, 0.273_137, 0.273_137, 0.078_848, 0.273_137, 0.136_569];
 
 const MAX_VOLUME_PROBES: u64 = 1 << 18;
 
@@ -60,6 +64,8 @@ pub struct ReflectionProbe {
     pub every_frame: bool,
     /// The instance layers that it sees.
     pub culling_mask: u32,
+    /// Multiplies what it shows.
+    pub intensity: f32,
 }
 
 /// The shape of a reflection probe.
@@ -82,6 +88,7 @@ impl ReflectionProbe {
             blend_distance: 0.0,
             every_frame: false,
             culling_mask: u32::MAX,
+            intensity: 1.0,
         };
         Self { blend_distance: probe.half_size().min_element() * 0.2, ..probe }
     }
@@ -98,6 +105,7 @@ impl ReflectionProbe {
         ensure!(self.rotation.length_squared().is_normal(), Scene, "a probe's rotation is {}", self.rotation);
         let fits = self.half_size().to_array().iter().all(|half| (1e-4..=1e9).contains(half));
         ensure!(fits, Scene, "a probe's size must be from 0.0001 to 1e9 metres, not {:?}", self.shape);
+        check_amount("a probe's intensity", &[self.intensity])?;
         check_amount("a probe's blend distance", &[self.blend_distance])
     }
 }
@@ -116,12 +124,50 @@ pub struct ProbeVolume {
     pub bounces: u32,
     /// For each cell, X fastest and Z slowest: the cosine-weighted mean radiance toward +X, -X, +Y, -Y, +Z and -Z.
     pub radiance: Option<Arc<[[Vec3; 6]]>>,
+    pub(crate) walls: Option<Walls>,
+}
+
+/// The first wall that each probe of a grid meets along each axis, in the order of its radiance.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Walls {
+    pub grid: (Bounds, [u32; 3]),
+    /// A unit normal that points away from the probe, and a distance; in cells. Zero if there is none.
+    pub planes: Arc<[[Vec4; 6]]>,
 }
 
 impl ProbeVolume {
     /// A volume that is yet to be baked, with two bounces.
     pub fn new(bounds: Bounds, cells: [u32; 3]) -> Self {
-        Self { bounds, cells, bounces: 2, radiance: None }
+        Self { bounds, cells, bounces: 2, radiance: None, walls: None }
+    }
+
+    /// The light at a point, for [`BakedLight::Harmonics`](crate::scene::BakedLight::Harmonics), once it is baked.
+    pub fn harmonics_at(&self, position: Vec3) -> Option<[Vec3; 9]> {
+        let (radiance, cells) =
+            (self.radiance.as_ref().filter(|_| self.cells.iter().all(|&it| it > 0))?, UVec3::from(self.cells));
+        let place = (position - self.bounds.min) / self.cell_size() - 0.5;
+        let between = place.max(Vec3::ZERO).min((cells - 1).as_vec3());
+        let (mut faces, mut total) = ([Vec3::ZERO; 6], 0.0);
+        for step in (0..8).map(|corner| UVec3::new(corner, corner >> 1, corner >> 2) & 1) {
+            let cell = (between.as_uvec3() + step).min(cells - 1);
+            let index = ((cell.z * cells.y + cell.y) * cells.x + cell.x) as usize;
+            let is_behind = |wall: &Vec4| wall.truncate().dot(place - cell.as_vec3()) > wall.w;
+            let is_hidden = self.walls().is_some_and(|walls| walls[index].iter().any(is_behind));
+            let weight =
+                (1.0 - (between.fract() - step.as_vec3()).abs()).element_product() * if is_hidden { 1e-6 } else { 1.0 };
+            faces.iter_mut().zip(radiance.get(index)?).for_each(|(sum, face)| *sum += face * weight);
+            total += weight;
+        }
+        let [x, y, z] =
+            [0, 2, 4].map(|at| [faces[at] + faces[at + 1], faces[at] - faces[at + 1]].map(|it| it * 0.5 / total));
+        let (mean, none) = ((x[0] + y[0] + z[0]) / 3.0, Vec3::ZERO);
+        let terms = [mean, y[1], z[1], x[1], none, none, (z[0] - mean) * 0.5, none, (x[0] - y[0]) * 0.5];
+        Some(std::array::from_fn(|at| terms[at] / HARMONIC_SCALES[at]))
+    }
+
+    /// Unless the grid has changed since they were found.
+    pub(crate) fn walls(&self) -> Option<&[[Vec4; 6]]> {
+        self.walls.as_ref().filter(|it| it.grid == (self.bounds, self.cells)).map(|it| &*it.planes)
     }
 
     pub(crate) fn cell_size(&self) -> Vec3 {
@@ -135,7 +181,7 @@ impl ProbeVolume {
             .map(move |index| self.bounds.min + (cell(index).as_vec3() + 0.5) * self.cell_size())
     }
 
-    pub(in crate::scene) fn validate(&self) -> Result<()> {
+    pub(crate) fn validate(&self) -> Result<()> {
         let count = self.cells.iter().fold(1u64, |count, &side| count.saturating_mul(side.into()));
         ensure!(
             (1..=MAX_VOLUME_PROBES).contains(&count),

@@ -1,6 +1,7 @@
 use std::f32::consts::{FRAC_1_SQRT_2, FRAC_PI_2};
 
 use glam::{Mat3, Vec2, Vec3, vec3};
+use serde::{Deserialize, Serialize};
 
 use super::spheres::ItemKind;
 use crate::{
@@ -8,7 +9,7 @@ use crate::{
     error::ensure,
     scene::{
         Cookie, Handle, Profile,
-        checks::{check_amount, check_unit},
+        checks::{check_amount, check_unit, check_within},
     },
 };
 
@@ -38,6 +39,38 @@ pub struct Light {
     pub cookie: Option<Handle<Cookie>>,
     /// Scales its intensity by direction. Only points, spots and pyramids take one.
     pub profile: Option<Handle<Profile>>,
+    /// How much of it a bake takes in.
+    pub mode: LightMode,
+    /// The scene sets this.
+    pub(crate) role: Role,
+}
+
+choice! {
+    /// How much of a light a bake takes in. With no baked light in the scene, all three look the same.
+    LightMode {
+        /// None.
+        RealTime = "real-time",
+        /// As much as the bake's [`MixedMode`](crate::scene::MixedMode) says.
+        Mixed = "mixed",
+        /// All, so that it then costs nothing, and has no highlights. Lightmaps from elsewhere are taken to hold it too.
+        Baked = "baked",
+    }
+}
+
+/// What the scene's bake has of a light.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Role {
+    /// No more than what has bounced.
+    Live,
+    /// Its shadow, in this channel of the mask.
+    Masked(u8),
+    /// Its direct light, in lightmaps but not in probes.
+    InLightmaps,
+    /// That and the first channel of the mask.
+    Subtracted,
+    /// Everything.
+    Withheld,
 }
 
 /// How a light spreads. Sizes are metres along its right and up.
@@ -87,11 +120,17 @@ pub struct Shadow {
     pub strength: f32,
     /// The source's radius, which gives its shadows a penumbra: metres, or radians for a directional or box light.
     pub source_radius: f32,
+    /// Multiplies `shadows.normal_bias` for its maps. Rays need no bias.
+    pub normal_bias: f32,
+    /// Multiplies `shadows.slope_bias` likewise.
+    pub slope_bias: f32,
+    /// Blurs the edges in its maps by this many metres, up to 24 texels. Rays take it as the least `source_radius`.
+    pub softness: f32,
 }
 
 impl Default for Shadow {
     fn default() -> Self {
-        Self { strength: 1.0, source_radius: 0.02 }
+        Self { strength: 1.0, source_radius: 0.02, normal_bias: 1.0, slope_bias: 1.0, softness: 0.0 }
     }
 }
 
@@ -110,6 +149,8 @@ impl Light {
             shadow: None,
             cookie: None,
             profile: None,
+            mode: LightMode::Mixed,
+            role: Role::Live,
         }
     }
 
@@ -160,7 +201,15 @@ impl Light {
     }
 
     pub(crate) fn is_plain(&self) -> bool {
-        self.layers == u8::MAX && self.cookie.is_none() && self.profile.is_none()
+        self.layers == u8::MAX && self.cookie.is_none() && self.profile.is_none() && self.role() == Role::Live
+    }
+
+    pub(crate) fn role(&self) -> Role {
+        match (self.mode, self.role) {
+            (LightMode::RealTime, _) => Role::Live,
+            (LightMode::Baked, Role::Live) => Role::InLightmaps,
+            (_, role) => role,
+        }
     }
 
     /// Its right, up and forward, as columns.
@@ -216,6 +265,8 @@ impl Light {
         if let Some(shadow) = self.shadow {
             check_unit("a shadow's strength", &[shadow.strength])?;
             check_amount("a shadow's source radius", &[shadow.source_radius])?;
+            check_within("a shadow's bias", &[shadow.normal_bias, shadow.slope_bias], 0.0, 100.0)?;
+            check_amount("a shadow's softness", &[shadow.softness])?;
         }
         self.validate_shape()
     }

@@ -6,4 +6,5 @@ pub(super) mod indirect;
 pub(super) mod light;
 pub(super) mod pattern;
 pub(super) mod photometry;
+pub(super) mod planar;
 pub(crate) mod spheres;

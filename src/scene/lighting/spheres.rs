@@ -4,7 +4,7 @@
 use glam::Vec3;
 
 use crate::scene::{
-    Light,
+    Light, Role,
     stamps::{CHUNK, Stamps},
 };
 
@@ -68,6 +68,8 @@ impl SphereBlock {
     fn set_light(&mut self, lane: usize, light: Option<&Light>) {
         let bit = 1 << lane;
         self.kinds.iter_mut().chain([&mut self.directional, &mut self.shadowed]).for_each(|lanes| *lanes &= !bit);
+        // The sky still needs a sun that is baked.
+        let light = light.filter(|it| it.role() != Role::Withheld || it.kind().is_none());
         let Some(light) = light else { return self.set_sphere(lane, Vec3::ZERO, VACANT) };
         let (center, radius) = light.bounding_sphere();
         self.set_sphere(lane, center, radius);
@@ -155,7 +157,10 @@ impl LightChunk {
 
     pub fn move_light(&mut self, offset: usize, light: &Light, revision: u64) {
         let (center, radius) = light.bounding_sphere();
-        self.spheres[offset / LANES].set_sphere(offset % LANES, center, radius);
+        let block = &mut self.spheres[offset / LANES];
+        if block.radius[offset % LANES] != VACANT {
+            block.set_sphere(offset % LANES, center, radius);
+        }
         self.positions[offset] = light.position;
         self.moved.touch(offset, revision);
     }

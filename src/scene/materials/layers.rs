@@ -53,6 +53,51 @@ group! {
 }
 
 group! {
+    /// Strands along the tangent, with two shifted highlights and light that comes through them.
+    ///
+    /// The base colour is what one strand lets through, and the roughness is that of the first, white highlight.
+    #[derive(Copy)]
+    Hair {
+        /// Turns the strands from the tangent toward the bitangent, in radians.
+        #[serde(with = "crate::scene::degrees")]
+        rotation: f32 = 0.0,
+        /// Moves the first highlight along them, in radians.
+        #[serde(with = "crate::scene::degrees")]
+        shift: f32 = -0.1,
+        /// Moves the second, coloured one.
+        #[serde(with = "crate::scene::degrees")]
+        second_shift: f32 = 0.15,
+        /// The second one's roughness, from 0 to 1.
+        second_roughness: f32 = 0.5,
+        /// The share of light that goes on once it has crossed a strand, from 0 to 1. Other strands send back the rest.
+        transmission: f32 = 0.3,
+    }
+}
+
+group! {
+    /// A second highlight; and if there is a [`ClearCoat`], that roughens and tints all that is under it.
+    #[derive(Copy)]
+    StackLit {
+        /// From 0 to 1.
+        second_roughness: f32 = 0.6,
+        /// The second highlight's share, from 0 to 1.
+        second_share: f32 = 0.5,
+        /// What is left of white light that goes straight down through the coat and back.
+        coat_color: Vec3 = Vec3::ONE,
+    }
+}
+
+choice! {
+    /// How diffuse light depends on angle.
+    Diffuse {
+        /// It does not.
+        Lambert = "lambert",
+        /// Burley's: darker at the rim if smooth, and brighter toward the light if rough.
+        Disney = "disney",
+    }
+}
+
+group! {
     /// Light that comes through diffusely, as through a leaf or wax (KHR_materials_diffuse_transmission).
     ///
     /// It is dimmed over the [`Body`]'s thickness, by absorption and by the diffusion profile if there is one.

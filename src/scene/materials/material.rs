@@ -51,6 +51,12 @@ pub struct Material {
     pub clear_coat: Option<ClearCoat>,
     /// Fibres.
     pub sheen: Option<Sheen>,
+    /// Strands. It takes the place of every other layer.
+    pub hair: Option<Hair>,
+    /// A second highlight, and a coat that tints.
+    pub stack_lit: Option<StackLit>,
+    /// The model of diffuse light.
+    pub diffuse: Diffuse,
     /// Diffuse light from behind.
     pub translucency: Option<Translucency>,
     /// Subsurface scattering.
@@ -165,6 +171,9 @@ impl Default for Material {
             iridescence: None,
             clear_coat: None,
             sheen: None,
+            hair: None,
+            stack_lit: None,
+            diffuse: Diffuse::Lambert,
             translucency: None,
             subsurface: None,
             transmission: None,
@@ -202,7 +211,9 @@ impl Material {
         let above = self.anisotropy.is_some()
             || self.iridescence.is_some()
             || self.clear_coat.is_some()
-            || self.sheen.is_some();
+            || self.sheen.is_some()
+            || self.stack_lit.is_some()
+            || self.diffuse != Diffuse::Lambert;
         above || self.translucency.is_some() || self.subsurface.is_some() || self.transmission.is_some()
     }
 
@@ -252,6 +263,6 @@ impl Material {
             .or(clear_coat_normal)
             .or(detail)
             .map(|map| map.uv_set)
-            .or(self.anisotropy.as_ref().map(|_| 0))
+            .or((self.anisotropy.is_some() || self.hair.is_some()).then_some(0))
     }
 }

@@ -72,6 +72,15 @@ impl Material {
             check("iridescence", &[it.strength], 0.0, 1.0).and(check("film's ior", &[it.ior], 1.0, 1000.0))?;
             check("film's thickness", &it.thickness, 0.0, HUGE)?;
         }
+        if let Some(it) = &self.hair {
+            check("hair's rotation", &[it.rotation], -HUGE, HUGE)?;
+            check("hair's shifts, in radians,", &[it.shift, it.second_shift], -0.5, 0.5)?;
+            check("hair's second roughness and transmission", &[it.second_roughness, it.transmission], 0.0, 1.0)?;
+        }
+        if let Some(it) = &self.stack_lit {
+            check("second highlight's roughness and share", &[it.second_roughness, it.second_share], 0.0, 1.0)?;
+            check("coat's colour", it.coat_color.as_ref(), 0.0, 1.0)?;
+        }
         if let Some(it) = &self.clear_coat {
             check("clear coat strength and roughness", &[it.strength, it.roughness], 0.0, 1.0)?;
             check("clear coat normal scale", &[it.normal_scale], -HUGE, HUGE)?;
@@ -111,10 +120,13 @@ impl Material {
             let lacking = self.lacks_for_map(name);
             ensure!(lacking.is_none(), Scene, "a material's {name} map needs {}", lacking.unwrap_or_default());
         }
-        let (is_layered, transparency) = (self.is_layered(), &self.transparency);
+        let (is_layered, transparency) = (self.is_layered() || self.hair.is_some(), &self.transparency);
         let is_physical = matches!(self.shading, Shading::Standard | Shading::SpecularColor);
         let is_transparent = self.kind() == SurfaceKind::Transparent;
+        let tints = self.stack_lit.is_some_and(|it| it.coat_color != glam::Vec3::ONE);
         let faults = [
+            (self.hair.is_some() && self.is_layered(), "is hair, so it cannot have other layers"),
+            (tints && self.clear_coat.is_none(), "has a coat colour, so it needs a clear coat"),
             (is_layered && !is_physical, "is unlit or Blinn-Phong, so it cannot have layers such as a coat or sheen"),
             (
                 self.decal.is_some() && (is_layered || self.shading != Shading::Standard),

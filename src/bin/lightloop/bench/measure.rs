@@ -52,6 +52,7 @@ impl Bench<'_> {
         if self.staged.as_ref() != Some(&case.scatter) {
             (self.stage, self.staged) = (self.loaded.clone(), None);
             self.stage.generate(&case.scatter)?;
+            self.stage.use_bake(case)?;
             self.staged = Some(case.scatter.clone());
         }
         self.number = 0;

@@ -110,8 +110,11 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let motions: Vec<bool> = arguments.motion.iter().map(|motion| motion == "moving").collect();
     let searched = arguments.budget_ms.filter(|_| options.lights.is_empty());
     let cases = options.cases(if searched.is_some() { &[] } else { options.usual_counts().1 }, &motions);
-    let stage = Stage::load(options)?;
+    let mut stage = Stage::load(options)?;
     let has_lights = searched.is_some() || cases.iter().any(|case| case.scatter.count > 0);
+    if options.baked.is_some() && !has_lights {
+        stage.light_for_bake()?;
+    }
     if motions.contains(&true) && !has_lights && !stage.is_animated() {
         bail!(Usage("--motion moving needs --lights, or a file with animations".into()));
     }

@@ -14,7 +14,7 @@ use crate::{
         require,
         source::{self, Source},
     },
-    scene::{Cookie, DensityMask, Environment, Texels, Texture},
+    scene::{Cookie, DensityMask, Environment, Lightmap, LightmapEncoding, Texels, Texture},
 };
 
 /// Reads an equirectangular panorama from a Radiance `.hdr` file, or with the `exr` feature an OpenEXR one.
@@ -25,6 +25,22 @@ pub fn load_environment(path: impl AsRef<Path>) -> Result<Environment> {
     source::load(path.as_ref(), Kind::Panorama, |source| {
         let reader = hdr_reader(source.bytes)?.ok_or_else(|| Fault("it is not an HDR image (.hdr or .exr)".into()))?;
         Ok(guarded(|| (reader.read)(source, Purpose::Environment))?.into_environment(source))
+    })
+}
+
+/// Reads a lightmap that was baked elsewhere: a Radiance or OpenEXR file in nits, or with an `encoding` an image of bytes.
+pub fn load_lightmap(path: impl AsRef<Path>, encoding: Option<LightmapEncoding>) -> Result<Lightmap> {
+    source::load(path.as_ref(), Kind::Image, |source| match (hdr_reader(source.bytes)?, encoding) {
+        (Some(reader), None) => {
+            let image = guarded(|| (reader.read)(source, Purpose::Environment))?;
+            Ok(Lightmap::new(image.size, &image.into_nits(source))?)
+        }
+        (None, Some(encoding)) => {
+            let (size, bytes) = read_rgba(source, false)?;
+            Ok(Lightmap::from_bytes(size, &bytes, encoding)?)
+        }
+        (Some(_), Some(encoding)) => Err(Fault(format!("it is an HDR image, so it cannot be {}", encoding.name()))),
+        (None, None) => Err(Fault("a lightmap that is not .hdr or .exr needs an encoding: rgbm or double-ldr".into())),
     })
 }
 

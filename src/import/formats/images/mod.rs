@@ -1,4 +1,4 @@
-//! Image files: textures, cookies, density masks and panoramas.
+//! Image files: textures, cookies, density masks, lightmaps and panoramas.
 
 mod decode;
 #[cfg(feature = "exr")]
@@ -12,4 +12,4 @@ mod radiance;
 mod size;
 
 pub(crate) use self::decode::{Decoded, decode, decoded_bytes};
-pub use self::load::{load_cookie, load_density_mask, load_environment, load_texture};
+pub use self::load::{load_cookie, load_density_mask, load_environment, load_lightmap, load_texture};

@@ -29,14 +29,18 @@ pub(super) struct Panorama {
 
 impl Panorama {
     pub fn into_environment(self, source: Source) -> Environment {
-        let Self { size: size @ [width, height], mut texels, to_nits, to_rec_709, pixel_aspect, .. } = self;
-        let to_radiance = to_rec_709 * Mat3::from_diagonal(to_nits);
-        let shape = width as f32 * pixel_aspect / height as f32;
+        let size @ [width, height] = self.size;
+        let shape = width as f32 * self.pixel_aspect / height as f32;
         if width.min(height) > 1 && !(1.9..=2.1).contains(&shape) {
             source.warn(format_args!(
                 "its shape is {shape:.2}:1, and an equirectangular panorama's is 2:1; it is stretched over the sphere"
             ));
         }
+        Environment::new(size, self.into_nits(source).into())
+    }
+
+    pub fn into_nits(self, source: Source) -> Vec<Vec3> {
+        let (mut texels, to_radiance) = (self.texels, self.to_rec_709 * Mat3::from_diagonal(self.to_nits));
         let mut clipped = 0;
         for texel in &mut texels {
             let converted = finite(to_radiance * finite(*texel));
@@ -48,7 +52,7 @@ impl Panorama {
             let share = clipped * 100 / texels.len();
             source.warn(format_args!("{share}% of its colours lie outside Rec. 709's gamut, and are clipped"));
         }
-        Environment::new(size, texels.into())
+        texels
     }
 
     /// RGBA bytes with straight alpha. Only `srgb` ones are colours, which have primaries to convert.

@@ -10,7 +10,7 @@ use super::{
 };
 use crate::{
     Result,
-    scene::{Handle, Instance, Light, Material, Scene},
+    scene::{Handle, Instance, Light, LightMode, Material, Scene},
 };
 
 const CARS_IN_A_LANE: usize = 7;
@@ -51,9 +51,10 @@ pub(super) fn add_all(kit: &mut Kit) -> Result<Vec<Car>> {
     for (lane, speed, first) in [(-5.0, -8.0, 76.0), (-1.7, -11.0, 96.0), (1.7, 11.0, 82.0), (5.0, 8.0, 74.0)] {
         for place in 0..CARS_IN_A_LANE {
             let parts = shared.iter().copied().chain([(body, paints[cars.len() * 3 % paints.len()])]);
-            let parts =
-                parts.map(|(mesh, material)| scene.add_instance(Instance::new(mesh, material, Affine3A::IDENTITY)));
+            let parts = parts.map(|(mesh, material)| Instance::new(mesh, material, Affine3A::IDENTITY));
+            let parts = parts.map(|part| scene.add_instance(Instance { is_static: false, ..part }));
             let parts = parts.collect::<Result<_>>()?;
+            let headlight = Light { mode: LightMode::RealTime, ..headlight };
             let headlights = (0..2).map(|_| scene.add_light(headlight.into_spot(Vec3::NEG_Z, 0.1, 0.5).with_shadow()));
             let start = first + place as f32 * (24.0 + 4.0 * place as f32);
             cars.push(Car { parts, headlights: headlights.collect::<Result<_>>()?, lane, start, speed });

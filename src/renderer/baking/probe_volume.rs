@@ -1,13 +1,14 @@
-//! Bakes the probe volume: renders a small cube at every probe, and integrates it.
+//! Bakes the probe volume alone: renders a small cube at every probe, and integrates it.
 
 use std::{ops::Range, sync::Arc};
 
 use glam::{Vec3, vec3};
 
-use super::{Picture, Renderer};
+use super::tracing::Tracing;
 use crate::{
     Error, Result,
     pipeline::capture::cube_cameras,
+    renderer::{Picture, Renderer},
     scene::{Camera, ProbeVolume, Scene},
     settings::{ExposureMode, View, Viewport},
 };
@@ -34,14 +35,21 @@ impl Renderer {
         let mut settings = self.settings().for_capture();
         (settings.lighting.probe_volume, settings.exposure.mode) = (true, ExposureMode::Manual);
         settings.exposure.stops = 0.0;
-        let baked = self.without_custom_passes(settings, |renderer| renderer.bake(scene, &original, &mut progress));
+        let baked =
+            self.without_custom_passes(settings, |renderer| renderer.fill_volume(scene, &original, &mut progress));
         baked.or_else(|error| scene.set_probe_volume(Some(original)).and(Err(error)))
     }
 
-    fn bake(&mut self, scene: &mut Scene, volume: &ProbeVolume, progress: &mut impl FnMut(f32)) -> Result<()> {
+    fn fill_volume(&mut self, scene: &mut Scene, volume: &ProbeVolume, progress: &mut impl FnMut(f32)) -> Result<()> {
         let positions: Vec<Vec3> = volume.positions().collect();
-        let with =
-            |radiance: Vec<[Vec3; 6]>| Some(ProbeVolume { radiance: Some(Arc::from(radiance)), ..volume.clone() });
+        // A scene that is too large to trace goes without.
+        let walls = match Tracing::new(self, scene).map(|mut it| it.walls(scene, volume)) {
+            Some(Err(Error::Limit(_))) | None => None,
+            Some(found) => Some(found?),
+        };
+        let with = |radiance: Vec<[Vec3; 6]>| {
+            Some(ProbeVolume { radiance: Some(Arc::from(radiance)), walls: walls.clone(), ..volume.clone() })
+        };
         // The first bounce sees surfaces lit directly, and each later one adds the light of the one before.
         scene.set_probe_volume(with(vec![[Vec3::ZERO; 6]; positions.len()]))?;
         for bounce in 0..volume.bounces {

@@ -1,0 +1,76 @@
+#version 460
+// Shades one source at the end of each path, as a white matte surface, and aims a ray at it.
+#define OFF_DEPTH
+#define NO_SHADOW_MAPS
+#include "bake/path.glsl"
+#include "lib/light_loop.glsl"
+
+// Whether it takes a directional light, or else a source from the light tree.
+layout(constant_id = 0) const bool TAKES_SUN = false;
+
+// Lambert's: no highlight, and all light enters.
+Bsdf matte_bsdf(Surface surface) {
+    Bsdf bsdf = prepare_bsdf(surface, false);
+    bsdf.to_eye = surface.normal;
+    bsdf.n_dot_v = 1.0;
+    bsdf.is_blinn_phong = true;
+    bsdf.f0 = bsdf.reflectance = vec3(0.0);
+    return bsdf;
+}
+
+// Each has the chance of its share of their light.
+uint choose_sun(Bsdf bsdf, Surface surface, float choice, out vec3 light) {
+    float total = 0.0;
+    uint chosen = 0;
+    light = vec3(0.0);
+    for (uint sun = 0; sun < lists.directional_count; ++sun) {
+        vec3 given = shade_directional(bsdf, surface, uvec2(0), directional_lights[sun]);
+        float share = brightness_of(given) / max(total += brightness_of(given), 1e-37);
+        if (choice < share) {
+            chosen = sun;
+            light = given / brightness_of(given);
+        }
+        choice = min(choice < share ? choice / share : (choice - share) / (1.0 - share), 0.9999999);
+    }
+    light *= total;
+    return lists.item_count + chosen;
+}
+
+void main() {
+    if (!is_going()) {
+        return;
+    }
+    Surface surface;
+    surface.position = PATH.position;
+    surface.normal = PATH.normal;
+    surface.base_color = vec3(1.0);
+    surface.roughness = surface.occlusion = 1.0;
+    surface.metallic = 0.0;
+    surface.material_class = CLASS_STANDARD;
+    surface.light_layers = PATH.layers;
+    make_plain(surface);
+    Bsdf bsdf = matte_bsdf(surface);
+
+    vec3 light = vec3(0.0);
+    float strength = 0.0;
+    ShadowRay ray = ShadowRay(vec3(0.0), vec3(0.0), 0.0, vec3(0.0));
+    if (TAKES_SUN) {
+        vec3 random = spread_point(seed_for(1), sample_number());
+        uint item = choose_sun(bsdf, surface, random.z, light);
+        ray = aim_at(surface, light_of_item(item), SHAPE_DIRECTIONAL, false, TRACED ? castings[item].source_radius : 0.0, random);
+        strength = casting_strength(casting_of(item));
+    } else {
+        Sampler it = start_sampling(surface, bsdf, uvec2(seed_for(2) & 0xffffu, seed_for(2) >> 16), true, sample_number(), 1);
+        Pick pick = pick_source(it, 0);
+        if (pick.source != NONE) {
+            Source found = find_source(it.seeker, surface, bsdf, pick.source, spread_point(scramble(it.seed ^ pick.source), it.round));
+            light = min(shade_source(bsdf, surface, found.light) * pick.stands_for, 1e15);
+            ray = aim_sample(surface, pick.source, found.light.position, it.seed, it.round, strength);
+        }
+    }
+    PATH.origin = ray.origin;
+    PATH.direction = ray.direction;
+    PATH.reach = ray.reach;
+    PATH.strength = strength;
+    PATH.light = light * PATH.throughput;
+}

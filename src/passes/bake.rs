@@ -1,0 +1,93 @@
+//! The GPU's part of a bake: paths from points, and segments between them.
+//!
+//! Paths go in step, with a pass for each part of a bounce: `light` shades one source from the light tree or one
+//! directional light, `shadow` traces the ray to it, and `extend` finds the next surface.
+
+use std::ops::Range;
+
+use super::{
+    Frame, decal, geometry, light_list,
+    shading::Lighting,
+    shadow::{ShadowPlan, Shadows, Tracer, Tracers},
+};
+use crate::{
+    gpu::shared::{BakePath, BakePoint, BakeRound, BakeSum, Segment},
+    graph::{Groups, Readback},
+    resident::Casters,
+    settings::SkyMode,
+};
+
+/// Some samples of some points.
+pub(crate) struct Paths<'a> {
+    pub points: &'a [BakePoint],
+    /// The number of the first, which seeds it.
+    pub first_point: u32,
+    pub samples: Range<u32>,
+    /// The samples of a point that are traced side by side.
+    pub lanes: u32,
+    /// `None` for the light that comes straight from its source. Otherwise it is all the rest: the sky's, and that of
+    /// this many bounces.
+    pub bounces: Option<u32>,
+}
+
+/// Has the casters hold the colour of every surface, unless they are there already.
+pub(crate) fn keep_colors(frame: &mut Frame) {
+    frame.cache.keep().0.get_or_insert_with(|| Casters::with_colors(true));
+}
+
+/// A `BakeSum` for each point, for each lane in turn.
+pub(crate) fn trace_paths(frame: &mut Frame, job: &Paths) -> Option<Readback> {
+    keep_colors(frame);
+    let tracer = Some(Tracer::new(frame)?);
+    let plan = ShadowPlan { tracer: tracer.clone(), traces_listed: true, ..ShadowPlan::default() };
+    let opaques = geometry::without_prepass(frame);
+    let lists = light_list::build(frame, &opaques, &plan, &decal::BoxDecals::default());
+    let sources = [(true, frame.lights.directional().next().is_some()), (false, lists.are_sampled())];
+    let lighting = Lighting::new(lists, Shadows { maps: None, tracer }, None, None);
+
+    let points = job.points.len() as u32;
+    let buffers = [
+        ("points", frame.graph.upload("baked points", job.points)),
+        ("paths", frame.graph.buffer::<BakePath>("paths", (points * job.lanes) as usize)),
+        ("sums", frame.graph.buffer::<BakeSum>("path sums", (points * job.lanes) as usize)),
+        ("instances", frame.world.buffers.instances),
+    ];
+    let [start, light, shadow, extend] = ["start", "light", "shadow", "extend"].map(|shader| {
+        let program = lighting.bind_for(frame, frame.program(&[&format!("bake/{shader}.comp")]), Tracers::Pass);
+        buffers.iter().fold(program.constant("BLINN_PHONG", true), |program, &(name, it)| program.bind(name, it))
+    });
+    let (graph, sums) = (&mut *frame.graph, buffers[2].1);
+    graph.fill("start paths", sums, 0);
+    for first_sample in job.samples.clone().step_by(job.lanes as usize) {
+        let paths = points * job.lanes.min(job.samples.end - first_sample);
+        let (round, groups) = (
+            BakeRound { first_point: job.first_point, points, paths, first_sample, bounce: 0 },
+            Groups::for_items(paths as usize, 64),
+        );
+        graph.dispatch("start paths", start.clone().push(&round), groups);
+        for round in (0..=job.bounces.unwrap_or(0)).map(|bounce| BakeRound { bounce, ..round }) {
+            for (takes_sun, _) in sources.into_iter().filter(|it| it.1 && (round.bounce > 0 || job.bounces.is_none())) {
+                graph.dispatch("light paths", light.clone().constant("TAKES_SUN", takes_sun).push(&round), groups);
+                graph.dispatch("shadow paths", shadow.clone().push(&round), groups);
+            }
+            let has_sky = frame.settings.sky.mode != SkyMode::Off;
+            if job.bounces.is_some_and(|last| round.bounce < last || has_sky) {
+                graph.dispatch("extend paths", extend.clone().push(&round), groups);
+            }
+        }
+        graph.submit_if(true);
+    }
+    Some(graph.read_back("read sums", sums))
+}
+
+/// For each, the normal of the first surface on it and the share of the way there, which is 1 if there is none.
+pub(crate) fn trace_segments(frame: &mut Frame, segments: &[Segment]) -> Option<Readback> {
+    let tracer = Tracer::new(frame)?;
+    let crossings = frame.graph.buffer::<[f32; 4]>("crossings", segments.len());
+    let program = Tracer::bind(Some(&tracer), frame, frame.program(&["bake/segments.comp"]), Tracers::Pass)
+        .bind("segments", frame.graph.upload("segments", segments))
+        .bind("crossings", crossings)
+        .push(&(segments.len() as u32));
+    frame.graph.dispatch("trace segments", program, Groups::for_items(segments.len(), 64));
+    Some(frame.graph.read_back("read crossings", crossings))
+}

@@ -1,0 +1,172 @@
+//! Gives a scene's instances, lights and probes their parts of a bake.
+
+use std::{
+    collections::{BTreeMap, HashMap},
+    sync::Arc,
+};
+
+use glam::Vec2;
+
+use super::{
+    bake::{Bake, SavedProbe},
+    keys::{Matcher, probe_key},
+    lightmap::{BakedLight, Lightmap},
+};
+use crate::{
+    Result,
+    error::ensure,
+    scene::{Handle, Instance, Mesh, ProbeVolume, Role, Scene},
+};
+
+#[derive(Clone, Default)]
+pub(crate) struct Attached {
+    pub bake: Option<Arc<Bake>>,
+    /// By instance slot.
+    pub instances: BTreeMap<usize, Lit>,
+    /// By probe slot, with the revision of the probe that it stands for.
+    pub probes: HashMap<usize, (u64, SavedProbe)>,
+    /// The instances that take no shadows.
+    pub unshadowed: usize,
+    volume_before: Option<Arc<ProbeVolume>>,
+}
+
+#[derive(Clone)]
+pub(crate) enum Lit {
+    Given(Box<BakedLight>),
+    /// For each vertex of the mesh, as it was at this revision: one place in the atlas, or two.
+    Charted {
+        atlas: Lightmap,
+        places: Arc<[Vec2]>,
+        mesh: (Handle<Mesh>, u64),
+    },
+}
+
+impl Attached {
+    pub fn is_used(&self) -> bool {
+        !self.instances.is_empty() || self.unshadowed > 0
+    }
+}
+
+impl Scene {
+    /// The bake that lights the scene.
+    pub fn bake(&self) -> Option<&Arc<Bake>> {
+        self.baked.bake.as_ref()
+    }
+
+    /// Lights the scene with a bake, or with none. Its probe volume takes the place of the scene's.
+    ///
+    /// Instances and lights are known by their shapes and places. Any that the bake does not know stay real-time, and
+    /// [`Bake::changes`] lists them; it is an error if it knows no instance at all. Meshes gain vertices along the
+    /// edges of their charts.
+    pub fn set_bake(&mut self, bake: Option<Arc<Bake>>) -> Result<()> {
+        let mut matcher = Matcher::new(bake.iter().flat_map(|bake| &bake.instances).map(|it| (it.key, it)));
+        let keyed = if bake.is_some() { self.static_instances() } else { Vec::new() };
+        let known: Vec<_> =
+            keyed.iter().filter_map(|&(handle, it, key)| Some((handle, it.mesh, matcher.take(key)?))).collect();
+        ensure!(
+            bake.is_none() || !known.is_empty(),
+            Scene,
+            "the bake is of another scene: it has none of this one's instances"
+        );
+        self.detach_bake()?;
+        let Some(bake) = &bake else { return Ok(()) };
+
+        let mut chart_vertices: HashMap<(Handle<Mesh>, usize), Option<Vec<u32>>> = HashMap::new();
+        for (_, mesh, baked) in &known {
+            if let Some(charts) = baked.charts.filter(|&it| !chart_vertices.contains_key(&(*mesh, it))) {
+                self.split_for_charts(*mesh, &bake.corners[charts])?;
+                chart_vertices.insert((*mesh, charts), None);
+            }
+        }
+        for (handle, mesh, baked) in known {
+            let Some(charts) = baked.charts.filter(|_| !self.baked.instances.contains_key(&handle.index())) else {
+                continue;
+            };
+            let own = self.mesh(mesh)?;
+            let vertices = chart_vertices.entry((mesh, charts)).or_default().get_or_insert_with(|| {
+                let mut vertices = vec![0; own.positions.len()];
+                own.indices.iter().zip(&bake.corners[charts]).for_each(|(&own, &it)| vertices[own as usize] = it);
+                vertices
+            });
+            let places = vertices.iter().flat_map(|&it| &baked.places[it as usize * baked.sides..][..baked.sides]);
+            let (atlas, mesh) = (bake.atlas.clone(), (mesh, self.meshes.changed_at(mesh.index())));
+            self.baked
+                .instances
+                .insert(handle.index(), Lit::Charted { atlas, places: places.copied().collect(), mesh });
+        }
+        self.attach_lights_and_probes(bake)?;
+        self.baked.volume_before = self.probe_volume.replace(Arc::new(bake.volume.clone()));
+        self.baked.bake = Some(bake.clone());
+        self.bound_again(|_| true)
+    }
+
+    /// Gives one instance a lightmap or harmonics from elsewhere, or takes away any that it has.
+    pub fn set_baked_light(&mut self, handle: Handle<Instance>, light: Option<BakedLight>) -> Result<()> {
+        let has_uvs = self.mesh(self.instance(handle)?.mesh)?.uvs.iter().any(|set| !set.is_empty());
+        light.iter().try_for_each(BakedLight::validate)?;
+        let needs_uvs = matches!(light, Some(BakedLight::Lightmap(..)));
+        ensure!(has_uvs || !needs_uvs, Scene, "a lightmap needs a mesh that has texture coordinates");
+        match light {
+            Some(light) => self.baked.instances.insert(handle.index(), Lit::Given(Box::new(light))),
+            None => self.baked.instances.remove(&handle.index()),
+        };
+        self.instances.touch(handle.index());
+        Ok(())
+    }
+
+    /// An instance's baked light, unless that was for another mesh than it now has.
+    pub(crate) fn baked_light(&self, slot: usize) -> Option<&Lit> {
+        let own = self.instances.at(slot)?.mesh;
+        let is_outdated = |lit: &&Lit| matches!(lit, Lit::Charted { mesh, .. } if *mesh != (own, self.meshes.changed_at(own.index())));
+        self.baked.instances.get(&slot).filter(|lit| !is_outdated(lit))
+    }
+
+    /// Whether what an instance emits is in the bake already.
+    pub(crate) fn has_baked_glow(&self, instance: &Instance) -> bool {
+        self.baked.bake.is_some() && self.stands_still(instance)
+    }
+
+    fn detach_bake(&mut self) -> Result<()> {
+        if self.baked.bake.take().is_none() {
+            return Ok(());
+        }
+        self.baked.instances.retain(|_, lit| matches!(lit, Lit::Given(_)));
+        (self.probe_volume, self.baked.probes) = (self.baked.volume_before.take(), HashMap::new());
+        let taken: Vec<_> = self.lights().filter(|(_, it)| it.role != Role::Live).map(|(handle, _)| handle).collect();
+        taken.into_iter().try_for_each(|handle| self.set_role(handle, Role::Live))?;
+        self.bound_again(|_| true)
+    }
+
+    fn attach_lights_and_probes(&mut self, bake: &Bake) -> Result<()> {
+        let mut roles = Matcher::new(bake.lights.iter().copied());
+        let known = self.static_lights().filter_map(|(handle, key)| Some((handle, roles.take(key)?)));
+        let taken: Vec<_> = known.filter(|(_, role)| *role != Role::Live).collect();
+        taken.into_iter().try_for_each(|(handle, role)| self.set_role(handle, role))?;
+        let mut saved = Matcher::new(bake.probes.iter().map(|it| (it.key, it)));
+        let known = self.probes().filter_map(|(handle, it)| Some((handle.index(), saved.take(probe_key(it))?)));
+        self.baked.probes = known.map(|(slot, it)| (slot, (self.probes.changed_at(slot), it.clone()))).collect();
+        Ok(())
+    }
+
+    /// Splits each vertex whose corners have different chart vertices.
+    fn split_for_charts(&mut self, handle: Handle<Mesh>, corners: &[u32]) -> Result<()> {
+        let mesh = self.mesh(handle)?;
+        let (mut sources, mut firsts): (Vec<u32>, _) =
+            ((0..mesh.positions.len() as u32).collect(), vec![None; mesh.positions.len()]);
+        let (mut added, mut indices) = (HashMap::new(), mesh.indices.clone());
+        for (index, &charted) in indices.iter_mut().zip(corners) {
+            if *firsts[*index as usize].get_or_insert(charted) != charted {
+                *index = *added.entry((*index, charted)).or_insert_with(|| {
+                    sources.push(*index);
+                    sources.len() as u32 - 1
+                });
+            }
+        }
+        if added.is_empty() {
+            return Ok(());
+        }
+        let mut split = Mesh { indices, ..mesh.clone() };
+        split.gather_vertices(&sources);
+        self.meshes.replace(handle, split).map(drop)
+    }
+}
