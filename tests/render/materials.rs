@@ -159,8 +159,9 @@ fn assert_lit_by_areas(materials: Vec<(&str, Material)>) {
     let (expected, found) =
         (by_specification(&scene, &materials), colors(&Rig::new().radiance(&scene, &flat_camera(), GRID)));
     for (index, (name, material)) in materials.iter().enumerate() {
-        // Anisotropic lobes have no table of their own.
-        let allowed = if material.anisotropy.is_some() || material.hair.is_some() { 0.2 } else { 0.1 };
+        // Anisotropic lobes have no table of their own, and a coat's tint is taken toward the light's middle.
+        let is_tinted = material.stack_lit.is_some() && material.clear_coat.is_some();
+        let allowed = if material.anisotropy.is_some() || material.hair.is_some() || is_tinted { 0.2 } else { 0.1 };
         let error = mean_error(&ball(&found, index), &ball(&expected, index));
         println!("{name} {error}");
         assert!(error < allowed, "{name} is off by {error}");

@@ -30,10 +30,10 @@ impl Scene {
         let glass =
             Material { transmission: Some(Transmission::default()), ..Material::new(vec3(0.8, 0.95, 0.9), 0.0, 0.03) };
         scene.place(card, glass, vec3(2.5, 0.55, 0.2), vec3(2.2, 1.1, 1.0))?;
-        for (material, x) in strands_and_stacks().into_iter().zip([-2.2, -1.3, -0.4]) {
-            scene.place(ball, material, vec3(x, 0.3, 1.5), Vec3::splat(0.6))?;
+        for (material, x) in strands_and_stacks().into_iter().zip([-0.9, 0.0, 0.9]) {
+            scene.place(ball, material, vec3(x, 0.3, 2.6), Vec3::splat(0.6))?;
         }
-        let (center, size) = (vec3(-1.3, 0.005, 2.05), vec3(3.0, 0.01, 1.9));
+        let (center, size) = (vec3(0.0, 0.005, 3.2), vec3(3.0, 0.01, 2.0));
         scene.place(cube, Material::new(Vec3::splat(0.8), 1.0, 0.12), center, size)?;
         scene.add_planar_probe(PlanarProbe::new(center.with_y(size.y), Vec3::Y, vec2(size.x, size.z)))?;
         let sign = scene.target_sign(vec3(0.8, 0.05, 0.03))?;
@@ -46,7 +46,7 @@ impl Scene {
         scene.add_light(Light::directional(vec3(-0.5, -0.6, -0.62), vec3(1.0, 0.96, 0.9), 3.0).with_shadow())?;
         scene.add_light(Light::point(vec3(-3.0, 1.9, -0.9), vec3(1.0, 0.8, 0.6), 1.2, Some(2.5)))?;
         scene.add_probe(ReflectionProbe::new(vec3(0.0, 1.8, 1.5), ProbeShape::Box(vec3(24.0, 3.6, 5.4))))?;
-        let camera = Camera::look_at(vec3(0.0, 2.6, 10.5), vec3(0.0, 1.68, 0.0), 23.5f32.to_radians());
+        let camera = Camera::look_at(vec3(0.0, 2.6, 10.5), vec3(0.0, 1.1, 0.0), 28f32.to_radians());
         scene.cameras.push(Camera { name: "main".into(), ..camera });
         Ok(scene)
     }
