@@ -68,7 +68,7 @@ fn build() -> Result<(), Box<dyn Error>> {
             writeln!(includes, "({name:?}, {source:?}),")?;
             continue;
         }
-        if source.contains("lib/material.glsl") {
+        if source.contains("lib/material.glsl") || source.contains("geometry/mesh.glsl") {
             writeln!(fragments, "({name:?}, {source:?}),")?;
         }
         writeln!(spirv, "({name:?}, include_bytes!({:?})),", file_of(name))?;

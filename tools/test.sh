@@ -74,7 +74,7 @@ fi
 "${on_device[@]}" cargo test --locked --all-features --no-fail-fast
 
 step "Examples, under validation"
-for example in headless custom_pass host_device; do
+for example in headless custom_pass outline host_device; do
     # host_device makes its own instance, so the loader adds the layer and it reports on standard output.
     layers=
     if [[ $example == host_device ]]; then layers=VK_LAYER_KHRONOS_validation; fi

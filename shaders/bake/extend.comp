@@ -19,6 +19,7 @@ vec3 cosine_direction(vec3 normal, vec3 face, vec2 random) {
 vec3 hit_albedo() {
     uint slot = nearest_hit.caster, look = instances[slot].material;
     vec4 color, uvs = blend_vertices(triangle_vertices(nearest_hit.label, casters[slot].first_index, casters[slot].first_vertex), nearest_hit.weights, color);
+    uvs.xy = uvs.xy * casters[slot].tiling.xy + casters[slot].tiling.zw;
     return (color * casters[slot].color * sample_look(look, LOOK_BASE_COLOR, uvs)).rgb * caster_looks[look].bounces;
 }
 

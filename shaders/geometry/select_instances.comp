@@ -1,7 +1,7 @@
 #version 460
-// Rewrites each draw command to draw only its instances that have a flag. It keeps their order, so that coplanar
-// surfaces resolve the same way every frame, and the same as without culling.
-#include "lib/shared.glsl"
+// Rewrites each draw command to draw only its instances that have a flag and are of a level in use. It keeps their order, so
+// that coplanar surfaces resolve the same way every frame, and the same as without culling.
+#include "lib/levels.glsl"
 
 const uint LANES = 64;
 layout(local_size_x = LANES) in;
@@ -13,7 +13,14 @@ layout(scalar) readonly buffer Flags { uint flags[]; };
 layout(scalar) writeonly buffer Selected { uint selected[]; };
 layout(scalar) writeonly buffer Commands { DrawCommand commands[]; };
 
+layout(constant_id = 0) const bool FLAGGED = false;
+
 shared uint lane_counts[LANES];
+
+bool is_wanted(uint slot) {
+    vec2 span = LEVELS ? level_span(slot) : vec2(0.0, 1.0);
+    return span.x < span.y && (FLAGGED ? (flags[slot] & flag) != 0 : true);
+}
 
 void select(uint index) {
     DrawCommand command = candidate_commands[index];
@@ -22,7 +29,7 @@ void select(uint index) {
     uint end = command.first_instance + min((lane + 1) * share, command.instance_count);
     uint count = 0;
     for (uint i = first; i < end; ++i) {
-        count += uint((flags[candidates[i]] & flag) != 0);
+        count += uint(is_wanted(candidates[i]));
     }
     lane_counts[lane] = count;
     barrier();
@@ -32,7 +39,7 @@ void select(uint index) {
         cursor += lane_counts[earlier];
     }
     for (uint i = first; i < end; ++i) {
-        if ((flags[candidates[i]] & flag) != 0) {
+        if (is_wanted(candidates[i])) {
             selected[cursor++] = candidates[i];
         }
     }

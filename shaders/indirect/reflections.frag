@@ -60,6 +60,9 @@ bool trace(vec3 origin, vec3 ray, out vec3 hit) {
     return false;
 }
 
+// For the debug view: what is found, in place of the change that it makes.
+layout(constant_id = 156) const bool SHOWN = false;
+
 void main() {
     out_change = vec4(0.0);
     Surface surface = read_gbuffer(ivec2(gl_FragCoord.xy));
@@ -93,5 +96,5 @@ void main() {
         IndirectLight light = indirect_light(surface, bsdf, pixel, list_at(pixel, -surface.position.z));
         assumed = is_on_coat(bsdf) ? light.on_coat : light.reflected;
     }
-    out_change = vec4((seen - assumed) * lobe.share * trust, 0.0);
+    out_change = vec4((SHOWN ? seen / (1.0 + seen) : (seen - assumed) * lobe.share) * trust, 0.0);
 }

@@ -40,7 +40,7 @@ uniform utextureBuffer caster_rows;
 
 // The fields of a Caster as far as `scale`. The rest are in `casters`.
 Caster read_caster(uint slot) {
-    int first = int(7 * slot);
+    int first = int(8 * slot);
     uvec4 third = texelFetch(caster_rows, first + 2), fourth = texelFetch(caster_rows, first + 3);
     Caster caster;
     caster.mesh_from_world = matrix_of(texelFetch(caster_rows, first), texelFetch(caster_rows, first + 1), third.x);

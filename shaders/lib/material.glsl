@@ -10,6 +10,8 @@ layout(constant_id = 40) const bool MASKED = false;
 layout(constant_id = 44) const bool EMISSION = false;
 // Leaves out the emission that is sampled as light, for a probe that would otherwise give it again.
 layout(constant_id = 45) const bool HIDES_GLOWS = false;
+// As in lib/levels.glsl.
+layout(constant_id = 153) const bool LEVELS = false;
 layout(constant_id = 113) const bool SPECULAR_ANTIALIASING = false;
 
 vec3 world_position(Surface surface) {
@@ -43,6 +45,31 @@ Surface read_core(out float detail_mask) {
     return surface;
 }
 
+#define TERRAIN_LAYER(i) color += weights[i] * sample_map(MAP_TERRAIN_COLOR + i).rgb; slope += weights[i] * (mapped_normal(MAP_TERRAIN_NORMAL + i, MATERIAL.normal_scale, false) - smooth_normal())
+
+void add_terrain(inout Surface surface) {
+    // Where nothing is painted, the first layer shows.
+    vec4 weights = sample_map(MAP_TERRAIN_CONTROL) + vec4(1e-6, 0.0, 0.0, 0.0);
+    weights /= dot(weights, vec4(1.0));
+    vec3 color = vec3(0.0), slope = vec3(0.0);
+    // Not a loop, since some devices cannot index textures.
+    TERRAIN_LAYER(0);
+    TERRAIN_LAYER(1);
+    TERRAIN_LAYER(2);
+    TERRAIN_LAYER(3);
+    surface.base_color *= color;
+    surface.normal = unit_or(surface.normal + slope, surface.normal);
+    surface.roughness = dot(weights, MATERIAL.terrain_roughness);
+    surface.metallic = dot(weights, MATERIAL.terrain_metallic);
+}
+
+// Whether this pixel belongs to the instance's level. The pattern is Roberts' (2018), which TAA's jitter shifts.
+bool is_of_level() {
+    uvec2 pixel = uvec2(gl_FragCoord.xy);
+    float dither = float(pixel.x * 3242174889u + pixel.y * 2447445414u + uint((view.jitter.x + 0.5) * 4294967040.0) >> 8) / 16777216.0;
+    return dither >= surface_level.x && dither < surface_level.y;
+}
+
 // The surface, and its pre-exposed emission. A fragment that the mask cuts away is discarded.
 Surface evaluate_material(out vec3 emission) {
     uvs_across = dFdx(surface_uvs);
@@ -50,6 +77,9 @@ Surface evaluate_material(out vec3 emission) {
     material_uvs = PARALLAX ? parallax_uvs() : shaded_uvs();
     float detail_mask;
     Surface surface = read_core(detail_mask);
+    if (has_map(MAP_TERRAIN_CONTROL)) {
+        add_terrain(surface);
+    }
     if (has_map(MAP_DETAIL)) {
         add_detail(surface, detail_mask);
     }
@@ -77,6 +107,9 @@ Surface evaluate_material(out vec3 emission) {
 
     // Last, since texture gradients need every pixel of the quad.
     if (MASKED && surface.alpha < surface_factors.z) {
+        discard;
+    }
+    if (LEVELS && !is_of_level()) {
         discard;
     }
     if (CLIPPED && is_clipped(surface_position)) {

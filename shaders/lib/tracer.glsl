@@ -73,6 +73,7 @@ vec3 passed_by_look(uint caster, uint label, vec3 weights) {
     uint look = casters[caster].look;
     uvec3 vertices = triangle_vertices(label, casters[caster].first_index, casters[caster].first_vertex);
     vec4 color, uvs = blend_vertices(vertices, weights, color);
+    uvs.xy = uvs.xy * casters[caster].tiling.xy + casters[caster].tiling.zw;
     color *= casters[caster].color * sample_look(look, LOOK_BASE_COLOR, uvs);
     bool is_hole = color.a < casters[caster].cutoff;
     if (!GLASS_CASTERS || is_hole || caster_looks[look].transmission == 0.0) {

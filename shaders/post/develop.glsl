@@ -1,4 +1,4 @@
-// Everything that takes one pixel's radiance to a display's colour: exposure, bloom, grading, tone mapping and a table.
+// Everything that takes one pixel's radiance to a display's colour: exposure, the lens, grading, tone mapping and a table.
 #ifndef POST_DEVELOP
 #define POST_DEVELOP
 #include "lib/blurred.glsl"
@@ -13,8 +13,11 @@ layout(constant_id = 142) const bool BLOOM = false;
 layout(constant_id = 143) const bool GRADED = false;
 layout(constant_id = 144) const bool TABLE = false;
 layout(constant_id = 146) const bool ANY_UNLIT = false;
+layout(constant_id = 148) const bool FLARE = false;
+layout(constant_id = 149) const bool VIGNETTE = false;
 
 uniform sampler2D bloom;
+uniform sampler2D flare;
 // As post/marks.frag has them.
 uniform sampler2D marks;
 
@@ -33,6 +36,12 @@ vec4 develop(vec4 stored, vec2 uv) {
     if (BLOOM) {
         vec3 leaving = radiance * blooming_share(radiance, development.bloom_threshold);
         radiance += (sample_spline(bloom, uv, 0).rgb * exposure() - leaving) * development.bloom_intensity;
+    }
+    if (FLARE) {
+        radiance += sample_spline(flare, uv, 0).rgb * (exposure() * development.flare_intensity);
+    }
+    if (VIGNETTE) {
+        radiance *= 1.0 - development.vignette.x * smoothstep(1.0 - development.vignette.y, 1.0, length(uv - 0.5) * sqrt(2.0));
     }
     // A highlight on glass may be brighter than its coverage. A glow over nothing is taken as it is.
     float share = coverage > 0.0 ? clamp(max(radiance.r, max(radiance.g, radiance.b)), coverage, 1.0) : 1.0;

@@ -8,5 +8,5 @@ layout(location = 7) flat out uvec2 placing;
 
 void main() {
     process_vertex();
-    placing = placings[gl_InstanceIndex];
+    placing = placings[PLACE_IN_SET];
 }

@@ -7,6 +7,8 @@
 #include "transparent/refraction.glsl"
 
 layout(constant_id = 3) const bool SOFT_EDGES = false;
+// Whether its base colour tints what is behind it, with no light of its own.
+layout(constant_id = 155) const bool MULTIPLIED = false;
 
 // A fragment turns `behind` into color.rgb + behind * (1 - color.a) + passed * (what is seen along the bend).
 struct Shaded {
@@ -46,6 +48,7 @@ Shaded shade_transparent() {
     float softness = SOFT_EDGES ? clamp((opaque_distance(vec2(pixel)) + surface.position.z) / MATERIAL.soft_distance, 0.0, 1.0) : 1.0;
     float weight = (PREMULTIPLIED ? 1.0 : alpha) * softness;
     shaded.color = vec4(storable((radiance * haze.a + scattered) * weight + glow * (haze.a * softness)), ADDITIVE ? 0.0 : alpha * softness);
+    shaded.color = MULTIPLIED ? vec4(surface.base_color * weight, alpha * softness) * haze.a : shaded.color;
     shaded.passed *= weight;
     return shaded;
 }

@@ -32,6 +32,8 @@ pub enum SortOrder {
     FrontToBack,
     /// Farthest centre first, for blending.
     BackToFront,
+    /// As the scene lists them.
+    Scene,
 }
 
 impl Default for DrawFilter {
@@ -86,6 +88,7 @@ impl DrawList {
             }),
             SortOrder::FrontToBack => radsort::sort_by_key(&mut sorted, |(it, _)| it.depth),
             SortOrder::BackToFront => radsort::sort_by_key(&mut sorted, |(it, _)| -it.depth),
+            SortOrder::Scene => radsort::sort_by_key(&mut sorted, |(it, _)| it.slot),
         }
 
         let mut list = Self::default();

@@ -2,11 +2,11 @@
 
 use std::ops::Range;
 
-use glam::Vec3;
+use glam::{Vec3, Vec4};
 use rayon::prelude::*;
 
 use super::{Blocks, Frustum, GONE, Standing};
-use crate::scene::{Instance, Scene};
+use crate::scene::{Bounds, Instance, Scene};
 
 /// What a block's instances share: material, geometry and layers, as `VisibleInstance` has them.
 pub(crate) type InstanceKey = (u32, u32, u32);
@@ -80,6 +80,27 @@ impl VisibleInstances {
         let mut found: Vec<_> = self.singles.iter().copied().filter(&wanted).chain(crowd).collect();
         found.sort_by_key(|it| it.slot);
         found
+    }
+
+    /// Leaves out those that are behind a plane, or farther than all their layers' distances. A distance of 0 is no limit.
+    pub fn narrow(&mut self, scene: &Scene, eye: Vec3, planes: &[Vec4], distances: &[f32]) {
+        if planes.is_empty() && distances.is_empty() {
+            return;
+        }
+        let limited = || (0..).zip(distances).filter(|(_, distance)| **distance > 0.0);
+        let is_in_reach = |bounds: &Bounds, layers: u32| {
+            let gap = eye.distance(eye.clamp(bounds.min, bounds.max));
+            limited().filter(|(_, most)| gap > **most).fold(layers, |left, (layer, _)| left & !(1 << layer)) != 0
+        };
+        let is_in_front = |bounds: &Bounds, plane: &Vec4| {
+            plane.dot(bounds.center().extend(1.0)) + plane.truncate().abs().dot(bounds.size()) * 0.5 >= 0.0
+        };
+        let mut singles = self.such_that(scene, |_| true);
+        singles.retain(|it| {
+            let bounds = &scene.instance_bounds[it.slot as usize];
+            is_in_reach(bounds, it.layers) && planes.iter().all(|plane| is_in_front(bounds, plane))
+        });
+        *self = Self { singles, crowd: Crowd::default() };
     }
 }
 

@@ -54,9 +54,9 @@ pub use self::{
     image::ImageDesc,
     instance::ValidationLog,
     memory::{Allocator, Memory, MemoryRequest, MemoryUse},
-    raster::{Blend, DepthTest, Stencil, StencilChange, StencilTest},
     requirements::{Features, Requirements},
     select::{DeviceInfo, DeviceKind, list_devices},
     shader::{GLSL_INCLUDES, Spirv},
     statistics::ShaderStatistics,
 };
+pub use crate::scene::{Blend, DepthTest, Stencil, StencilChange, StencilTest};

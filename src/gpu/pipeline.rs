@@ -28,8 +28,8 @@ const PUSH_BYTES: u32 = 128;
 pub(crate) struct PipelineKey {
     pub shaders: Vec<String>,
     pub constants: Vec<(Cow<'static, str>, u32)>,
-    /// What the fragment shader is compiled with, if it evaluates materials.
-    pub surface: Option<Arc<SurfaceShader>>,
+    /// What the vertex and the fragment shader are compiled with, if they evaluate materials.
+    pub surface: [Option<Arc<SurfaceShader>>; 2],
     /// `None` for compute.
     pub raster: Option<RasterKey>,
 }
@@ -103,8 +103,8 @@ impl Pipelines {
         if let Some(pipeline) = self.known.get(&asked) {
             return Ok(pipeline.clone());
         }
-        let find = |name: &String| match &asked.surface {
-            Some(surface) if name.ends_with(".frag") => self.shaders.with_surface(name, surface),
+        let find = |name: &String| match &asked.surface[usize::from(name.ends_with(".frag"))] {
+            Some(surface) => self.shaders.with_surface(name, surface),
             _ => self.shaders.get(name),
         };
         let shaders = asked.shaders.iter().map(find).collect::<Result<Vec<_>>>()?;
@@ -145,7 +145,7 @@ impl Pipelines {
     /// Forgets all that was built from surface shaders that are no longer wanted.
     pub fn keep_surfaces(&mut self, wanted: impl Fn(&SurfaceShader) -> bool) {
         self.shaders.surfaces.retain(|(_, surface), _| wanted(surface));
-        self.known.retain(|key, _| key.surface.as_deref().is_none_or(&wanted));
+        self.known.retain(|key, _| key.surface.iter().flatten().all(|it| wanted(it)));
     }
 
     pub fn save_cache(&self) -> Result<Vec<u8>> {

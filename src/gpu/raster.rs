@@ -5,81 +5,11 @@ use std::mem::offset_of;
 use ash::vk;
 
 use super::{Gpu, has_stencil, shared::VertexAttributes};
-use crate::{Result, error::ensure, scene::Topology};
-
-/// How a fragment combines with what is in a colour attachment.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Blend {
-    /// It replaces it.
-    #[default]
-    Replace,
-    /// It goes over it; its colour is already multiplied by its alpha.
-    Premultiplied,
-    /// Its colour is added, and alpha is left alone.
-    Add,
-    /// Nothing is written: the draw is for depth alone.
-    Nothing,
-    /// Its colour is added, and its alpha replaces what is there.
-    Sum,
-}
-
-/// Which fragments pass the depth test.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum DepthTest {
-    /// All.
-    #[default]
-    Always,
-    /// Those at least as near as the depth buffer.
-    Nearer,
-    /// Those exactly at it, as after a prepass.
-    Equal,
-    /// Those behind it.
-    Farther,
-}
-
-/// A draw's stencil test, and what it leaves in the stencil. The default passes everything and changes nothing.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub struct Stencil {
-    /// Which fragments pass.
-    pub test: StencilTest,
-    /// What the test compares with, and `Replace` writes.
-    pub reference: u8,
-    /// For a fragment that fails the stencil test.
-    pub on_fail: StencilChange,
-    /// For one that passes it, and fails the depth test.
-    pub on_depth_fail: StencilChange,
-    /// For one that passes both.
-    pub on_pass: StencilChange,
-}
-
-/// Which fragments pass the stencil test.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum StencilTest {
-    /// All.
-    #[default]
-    Always,
-    /// Those where the stencil holds the reference.
-    Equal,
-    /// The others.
-    NotEqual,
-}
-
-/// What becomes of a stencil value.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum StencilChange {
-    /// Nothing.
-    #[default]
-    Keep,
-    /// It becomes 0.
-    Zero,
-    /// It becomes the reference.
-    Replace,
-}
+use crate::{
+    Result,
+    error::ensure,
+    scene::{Blend, DepthTest, Stencil, StencilChange, StencilTest, Topology},
+};
 
 impl Stencil {
     fn state(self) -> vk::StencilOpState {
@@ -114,6 +44,8 @@ pub(crate) struct RasterKey {
     pub depth_test: DepthTest,
     pub depth_write: bool,
     pub blend: Blend,
+    /// The channels that are left alone.
+    pub masked: [bool; 4],
     pub stencil: Option<Stencil>,
     pub topology: Topology,
 }
@@ -158,7 +90,7 @@ pub(super) fn create(
             DepthTest::Farther => vk::CompareOp::LESS,
         });
     let blends = (0..key.color_formats.len() as u32)
-        .map(|at| blend_state(if written.contains(&at) { key.blend } else { Blend::Nothing }))
+        .map(|at| blend_state(if written.contains(&at) { key.blend } else { Blend::Nothing }, key.masked))
         .collect::<Vec<_>>();
     let blend = vk::PipelineColorBlendStateCreateInfo::default().attachments(&blends);
     let dynamic = [
@@ -209,19 +141,21 @@ pub(super) fn vertex_attributes(name: &str, locations: &[u32]) -> Result<Vec<vk:
     locations.iter().map(describe).collect()
 }
 
-fn blend_state(blend: Blend) -> vk::PipelineColorBlendAttachmentState {
+fn blend_state(blend: Blend, masked: [bool; 4]) -> vk::PipelineColorBlendAttachmentState {
     use vk::BlendFactor as Factor;
     let (kept_color, new_alpha, kept_alpha) = match blend {
         Blend::Replace | Blend::Nothing => (Factor::ZERO, Factor::ONE, Factor::ZERO),
         Blend::Premultiplied => (Factor::ONE_MINUS_SRC_ALPHA, Factor::ONE, Factor::ONE_MINUS_SRC_ALPHA),
         Blend::Sum => (Factor::ONE, Factor::ONE, Factor::ZERO),
         Blend::Add => (Factor::ONE, Factor::ZERO, Factor::ONE),
+        Blend::Multiply => (Factor::ONE_MINUS_SRC_ALPHA, Factor::ZERO, Factor::ONE),
     };
+    let written = (0..4).filter(|&at| blend != Blend::Nothing && !masked[at]).map(|at| 1 << at).sum();
     vk::PipelineColorBlendAttachmentState::default()
         .blend_enable(!matches!(blend, Blend::Replace | Blend::Nothing))
-        .src_color_blend_factor(Factor::ONE)
+        .src_color_blend_factor(if blend == Blend::Multiply { Factor::DST_COLOR } else { Factor::ONE })
         .dst_color_blend_factor(kept_color)
         .src_alpha_blend_factor(new_alpha)
         .dst_alpha_blend_factor(kept_alpha)
-        .color_write_mask(if blend == Blend::Nothing { Default::default() } else { vk::ColorComponentFlags::RGBA })
+        .color_write_mask(vk::ColorComponentFlags::from_raw(written))
 }

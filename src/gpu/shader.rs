@@ -22,8 +22,8 @@ pub(super) const BUILT_IN: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), 
 /// the manual names keep working in later releases; the rest are here because those need them.
 pub const GLSL_INCLUDES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/includes.rs"));
 
-/// The source of the built-in fragment shaders that evaluate materials.
-const FRAGMENT_SOURCES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/fragments.rs"));
+/// The source of the built-in vertex and fragment shaders that evaluate materials.
+const RASTER_SOURCES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/fragments.rs"));
 
 /// Compiled shader code, for [`Renderer::add_shader`](crate::Renderer::add_shader).
 #[derive(Clone, Debug)]
@@ -189,11 +189,11 @@ impl Shader {
 }
 
 fn compile_surface(name: &str, source: &str, surface: &SurfaceShader) -> Result<Shader> {
-    const HOOK: &str = "lib/custom_surface.glsl";
+    let hook = if name.ends_with(".vert") { "lib/custom_vertex.glsl" } else { "lib/custom_surface.glsl" };
     let code =
-        Spirv::from_glsl_with(name, source, |include| (include == HOOK).then(|| format!("{}\n", surface.source)));
+        Spirv::from_glsl_with(name, source, |include| (include == hook).then(|| format!("{}\n", surface.source)));
     let shader =
-        Shader::new(name, code.map_err(|error| Error::Pass(error.to_string().replace(HOOK, &surface.name)))?.0)?;
+        Shader::new(name, code.map_err(|error| Error::Pass(error.to_string().replace(hook, &surface.name)))?.0)?;
     let plain = Shaders::default().get(name)?;
     let is_added = |binding: &&Binding| plain.bindings.iter().all(|it| it.name != binding.name);
     match shader.bindings.iter().find(is_added) {
@@ -208,7 +208,7 @@ fn compile_surface(name: &str, source: &str, surface: &SurfaceShader) -> Result<
 #[derive(Default)]
 pub(crate) struct Shaders {
     named: HashMap<String, Arc<Shader>>,
-    /// Built-in fragment shaders compiled with a surface shader, or the compiler's message.
+    /// Built-in shaders compiled with a surface shader, or the compiler's message.
     pub(super) surfaces: HashMap<(String, Arc<SurfaceShader>), Result<Arc<Shader>, String>>,
 }
 
@@ -222,9 +222,9 @@ impl Shaders {
         self.insert(name, bytemuck::pod_collect_to_vec(bytes))
     }
 
-    /// A built-in fragment shader with `surface` in place of `lib/custom_surface.glsl`. Any other is left as it is.
+    /// A built-in shader with `surface` in place of `lib/custom_surface.glsl` or `lib/custom_vertex.glsl`. Any other is left as it is.
     pub fn with_surface(&mut self, name: &str, surface: &Arc<SurfaceShader>) -> Result<Arc<Shader>> {
-        let Some((_, source)) = FRAGMENT_SOURCES.iter().find(|(path, _)| *path == name) else { return self.get(name) };
+        let Some((_, source)) = RASTER_SOURCES.iter().find(|(path, _)| *path == name) else { return self.get(name) };
         let compile = || compile_surface(name, source, surface).map(Arc::new).map_err(|error| error.to_string());
         self.surfaces.entry((name.into(), surface.clone())).or_insert_with(compile).clone().map_err(Error::Pass)
     }

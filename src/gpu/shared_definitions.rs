@@ -159,6 +159,14 @@ shared! {
     const MAP_TRANSMISSION = 22;
     const MAP_THICKNESS = 23;
     const MAP_DISTORTION = 24;
+    const MAP_TERRAIN_CONTROL = 25;
+    /// Four of each.
+    const MAP_TERRAIN_COLOR = 26;
+    const MAP_TERRAIN_NORMAL = 30;
+    const MAP_SHADER_COLOR_0 = 34;
+    const MAP_SHADER_COLOR_1 = 35;
+    const MAP_SHADER_DATA_0 = 36;
+    const MAP_SHADER_DATA_1 = 37;
     /// The most that one material has, and the kinds that a projected decal reads.
     const MAX_MAPS = 16;
     const DECAL_MAPS = 7;
@@ -167,6 +175,11 @@ shared! {
     const DECAL_COLOR = 1;
     const DECAL_NORMAL = 2;
     const DECAL_FINISH = 4;
+
+    /// What a draw's particles are, if it has any.
+    const FORM_BILLBOARD = 1;
+    const FORM_TRAIL = 2;
+    const FORM_MESH = 3;
 
     /// Debug views.
     const SHOW_BASE_COLOR = 0;
@@ -243,6 +256,9 @@ shared! {
         mask_distance: float,
         /// The least share of baked light that a subtracted shadow leaves.
         subtractive_color: vec3,
+        /// The settings of levels of detail.
+        level_bias: float,
+        level_fade: float,
     }
 
     /// What is baked for an instance. Places count words of `lib/baked.glsl`'s buffer.
@@ -335,6 +351,60 @@ shared! {
         half_size: vec3,
     }
 
+    /// What few scenes need of an instance.
+    struct InstanceExtra {
+        /// The ball of its group of levels, in the world; and the least and greatest sizes at which it is drawn.
+        center: vec3,
+        radius: float,
+        sizes: vec2,
+        /// Its level plus one, or 0.
+        level: uint,
+        /// Those that it casts shadows on.
+        casting_layers: uint,
+        /// A scale and an offset.
+        tiling: vec4,
+    }
+
+    /// An emitter at one moment. Its particles are in a ring, so that each keeps its place and its light's.
+    struct Emission {
+        position: vec3,
+        radius: float,
+        direction: vec3,
+        cos_spread: float,
+        speed: vec2,
+        life: vec2,
+        acceleration: vec3,
+        drag: float,
+        size: vec2,
+        first_color: vec4,
+        last_color: vec4,
+        spin: float,
+        trail: float,
+        seed: uint,
+        capacity: uint,
+        /// The newest particle's number, place and age; the seconds between two; and how many of the ring have been born.
+        newest: uint,
+        newest_place: uint,
+        newest_age: float,
+        interval: float,
+        born: uint,
+        /// Among the scene's lights, or NONE.
+        first_light: uint,
+        light_color: vec3,
+        light_range: float,
+    }
+
+    /// Places are from its emitter.
+    struct Particle {
+        position: vec3,
+        /// Negative if it is not alive.
+        age: float,
+        first_velocity: vec3,
+        /// The share of its life that has gone.
+        aged: float,
+        luck: uint,
+    }
+
     struct MapRecord {
         /// The texture's index in its set.
         place: uint,
@@ -395,6 +465,8 @@ shared! {
         distortion: vec2,
         decal: DecalEffect,
         decal_reach: float,
+        terrain_roughness: vec4,
+        terrain_metallic: vec4,
         parameters: mat4,
         /// Where the records of the maps that it has start. They are in order.
         first_map: uint,
@@ -541,6 +613,7 @@ shared! {
         /// For ray queries: where its triangles start, and the address of their structure.
         first_triangle: uint,
         structure: uvec2,
+        tiling: vec4,
     }
 
     struct LookMap {
@@ -846,6 +919,8 @@ shared! {
         /// 1 if its mesh's pose has changed. A vertex's index plus the shift then finds its last position.
         is_deformed: uint,
         vertex_shift: int,
+        /// The seconds of the scene's time since then.
+        elapsed: float,
     }
 
     /// One mesh to morph and skin.
@@ -903,6 +978,9 @@ shared! {
         /// Where the colour table starts among the patterns.
         table: uint,
         table_strength: float,
+        flare_intensity: float,
+        /// Its intensity and width.
+        vignette: vec2,
     }
 
     struct ResolveParameters {

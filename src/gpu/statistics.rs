@@ -57,7 +57,8 @@ impl Device {
             for switches in variants {
                 let constants =
                     declared.iter().map(|name| (name.clone().into(), switches.contains(name).into())).collect();
-                let key = PipelineKey { shaders: vec![shader.into()], constants, surface: None, raster: None };
+                let key =
+                    PipelineKey { shaders: vec![shader.into()], constants, surface: Default::default(), raster: None };
                 let pipeline = pipelines.get(key)?;
                 pipelines.compile()?;
                 let info = vk::PipelineExecutableInfoKHR::default().pipeline(pipeline.handle()?);

@@ -235,11 +235,18 @@ impl Accesses<'_> {
             Geometry::Triangles { .. } => Topology::Triangles,
             Geometry::Lines { .. } => Topology::Lines,
             Geometry::Meshes(meshes) => meshes.topology,
+            &Geometry::Indirect(buffer, offset) => {
+                let inside = offset % 4 == 0 && offset.saturating_add(16) <= buffer.size;
+                ensure!(inside, Pass, "there is no draw command at byte {offset}");
+                self.buffer(buffer, Stages::DRAW_INDIRECT, Access::INDIRECT_COMMAND_READ)?;
+                Topology::Triangles
+            }
         };
         let &Draw { depth_test, depth_write, blend, stencil, .. } = draw;
+        let masked = draw.color_mask.map(|is_written| !is_written);
         let bound = self.bind(
             &draw.program,
-            Some(RasterKey { depth_test, depth_write, blend, stencil, topology, ..formats.clone() }),
+            Some(RasterKey { depth_test, depth_write, blend, masked, stencil, topology, ..formats.clone() }),
         )?;
         let Geometry::Meshes(meshes) = &draw.geometry else {
             let needs_meshes = bound.pipeline.has_vertex_input || bound.pipeline.uses_texture_set;

@@ -41,10 +41,11 @@ pub(crate) use self::{
 pub use self::{
     clock::{PassTime, QueueKind},
     execute::Lease,
-    program::{Attachments, Draw, Faces, Groups, Load, Program},
+    program::{Attachments, Draw, Groups, Load, Program},
     recording::Recording,
     resources::{BufferId, ImageId, Readback, Resource},
 };
+pub use crate::scene::Faces;
 use crate::{
     Error, Result,
     error::ensure,

@@ -7,7 +7,7 @@ use ash::vk;
 use super::{BufferId, ImageId, Resource};
 use crate::{
     gpu::{Blend, DepthTest, PipelineKey, RasterKey, Stencil, TextureSet},
-    scene::{SurfaceShader, Topology},
+    scene::{DrawState, Faces, SurfaceShader, Topology},
 };
 
 /// Shaders, and what to bind to them.
@@ -22,7 +22,7 @@ pub struct Program {
     pub(super) bindings: Vec<(&'static str, Resource)>,
     pub(super) constants: Vec<(Cow<'static, str>, u32)>,
     pub(super) push: Vec<u8>,
-    pub(super) surface: Option<Arc<SurfaceShader>>,
+    pub(super) surface: [Option<Arc<SurfaceShader>>; 2],
 }
 
 impl Program {
@@ -31,7 +31,7 @@ impl Program {
     /// Each is a built-in's path under `shaders/`, or a name given to [`Renderer::add_shader`](crate::Renderer::add_shader).
     pub fn new(shaders: &[&str]) -> Self {
         let shaders = shaders.iter().map(|&name| name.to_owned()).collect();
-        Self { shaders, bindings: Vec::new(), constants: Vec::new(), push: Vec::new(), surface: None }
+        Self { shaders, bindings: Vec::new(), constants: Vec::new(), push: Vec::new(), surface: Default::default() }
     }
 
     /// Binds a resource. A later binding of the same name wins.
@@ -46,7 +46,8 @@ impl Program {
         self
     }
 
-    pub(crate) fn with_surface(self, surface: Option<Arc<SurfaceShader>>) -> Self {
+    /// Sets the material's own code for the vertex and the fragment shader.
+    pub(crate) fn with_surface(self, surface: [Option<Arc<SurfaceShader>>; 2]) -> Self {
         Self { surface, ..self }
     }
 
@@ -167,6 +168,7 @@ pub struct Draw {
     pub(super) scissor: Option<vk::Rect2D>,
     pub(super) stencil: Option<Stencil>,
     pub(super) faces: Option<Faces>,
+    pub(super) color_mask: [bool; 4],
 }
 
 #[derive(Clone)]
@@ -174,6 +176,7 @@ pub(super) enum Geometry {
     Triangles { vertices: u32, instances: u32 },
     Lines { vertices: u32, instances: u32 },
     Meshes(MeshDraws),
+    Indirect(BufferId, u64),
 }
 
 /// Indirect, instanced draws from the scene's geometry buffers.
@@ -187,19 +190,6 @@ pub(crate) struct MeshDraws {
     pub runs: Vec<Run>,
     /// Rendered textures in the runs' sets. Other textures never change, so need no declaring.
     pub rendered_textures: Vec<ImageId>,
-}
-
-/// The sides of triangles that are drawn.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-#[non_exhaustive]
-pub enum Faces {
-    /// Those whose corners run anticlockwise in the picture.
-    #[default]
-    Front,
-    /// The others.
-    Back,
-    /// All.
-    Both,
 }
 
 impl Faces {
@@ -227,7 +217,12 @@ impl Draw {
         Self::new(program, Geometry::Triangles { vertices, instances })
     }
 
-    /// Lines, likewise.
+    /// The same, as many as the `VkDrawIndirectCommand` at this byte offset of a buffer says.
+    pub fn indirect(program: Program, commands: BufferId, offset: u64) -> Self {
+        Self::new(program, Geometry::Indirect(commands, offset))
+    }
+
+    /// Lines, as for [`Self::triangles`].
     pub fn lines(program: Program, vertices: u32, instances: u32) -> Self {
         Self::new(program, Geometry::Lines { vertices, instances })
     }
@@ -274,6 +269,19 @@ impl Draw {
         Self { faces: Some(faces), ..self }
     }
 
+    /// Applies whatever `state` sets.
+    pub fn state(self, state: DrawState) -> Self {
+        Self {
+            depth_test: state.depth_test.unwrap_or(self.depth_test),
+            depth_write: state.depth_write.unwrap_or(self.depth_write),
+            stencil: state.stencil.or(self.stencil),
+            blend: state.blend.unwrap_or(self.blend),
+            faces: state.faces.or(self.faces),
+            color_mask: state.color_mask.unwrap_or(self.color_mask),
+            ..self
+        }
+    }
+
     fn new(program: Program, geometry: Geometry) -> Self {
         let (depth_test, blend) = (DepthTest::Always, Blend::Replace);
         Self {
@@ -286,6 +294,7 @@ impl Draw {
             scissor: None,
             stencil: None,
             faces: None,
+            color_mask: [true; 4],
         }
     }
 }

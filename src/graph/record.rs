@@ -278,12 +278,18 @@ impl<'a> Recorder<'a> {
         unsafe {
             device.cmd_set_viewport(commands, 0, &[viewport.width(extent.width as f32).height(extent.height as f32)]);
             device.cmd_set_scissor(commands, 0, &[draw.scissor.unwrap_or(whole)]);
+            if !matches!(draw.geometry, Geometry::Meshes(_)) {
+                device.cmd_set_cull_mode(commands, draw.faces.unwrap_or(Faces::Both).culled());
+                device.cmd_set_front_face(commands, vk::FrontFace::COUNTER_CLOCKWISE);
+                self.draw_calls += 1;
+            }
             match &draw.geometry {
                 &Geometry::Triangles { vertices, instances } | &Geometry::Lines { vertices, instances } => {
-                    device.cmd_set_cull_mode(commands, draw.faces.unwrap_or(Faces::Both).culled());
-                    device.cmd_set_front_face(commands, vk::FrontFace::COUNTER_CLOCKWISE);
                     device.cmd_draw(commands, vertices, instances, 0, turn * instances);
-                    self.draw_calls += 1;
+                }
+                Geometry::Indirect(buffer, offset) => {
+                    let range = self.entries[buffer.key.index].buffer();
+                    device.cmd_draw_indirect(commands, range.buffer, range.offset + offset, 1, 16);
                 }
                 Geometry::Meshes(meshes) => self.draw_meshes(pipeline, meshes, draw.faces),
             }

@@ -1,4 +1,4 @@
-use std::time::Instant;
+use std::{collections::HashMap, time::Instant};
 
 use ash::vk;
 use glam::{Vec2, Vec4};
@@ -6,6 +6,7 @@ use glam::{Vec2, Vec4};
 use super::{
     Cache, GBuffer, LightLists, Past, Promised, Rehearsal, Reports, ViewMemory,
     indirect::{Mirrors, lifted_sun},
+    particles::OrderedParticles,
     post::copy_of,
     view_record::{jittered, view_record, with_settings},
 };
@@ -59,6 +60,8 @@ pub struct Frame<'a> {
     pub(crate) memory: ViewMemory,
     pub(crate) past: Past,
     pub(crate) mirrors: Mirrors,
+    /// The emitters whose particles have been put in order for this view, by the slots of their instances.
+    pub(crate) ordered_particles: HashMap<u32, OrderedParticles>,
     /// A copy of the depth that the view started with, if it is drawn over another and has fog.
     pub(crate) starting_depth: Option<ImageId>,
 
@@ -157,7 +160,7 @@ impl World<'_> {
         let query = LightQuery { keeps_all, shadows: settings.shadows.enabled };
         let grouping = if singly || keeps_all { Grouping::Singly } else { resident.grouping() };
         let mut lights = cull_lights(self.scene, frustum, query, grouping);
-        lights.add_unknown(&resident.lent, resident.lent_cast && query.shadows);
+        lights.add_unknown(&resident.lent, !resident.lent_casting.is_empty() && query.shadows);
         lights.set_aside_baked_suns(self.scene);
         lights
     }
@@ -192,6 +195,7 @@ impl<'a> Frame<'a> {
             (tools, setup);
         let (frustum, started) = (Frustum::new(&view.camera, surfaces.aspect), Instant::now());
         let mut instances = cull_instances(world.scene, &frustum, view.culling_mask, world.resident.instance_blocks());
+        instances.narrow(world.scene, frustum.eye, &view.culling_planes, &settings.culling.layer_distances);
         let clip_plane = mirrors.clip_plane(&frustum);
         mirrors.leave_out_what_is_behind(&mut instances.singles, world.scene);
         if let Some(rehearsal) = &world.rehearsal {
@@ -243,6 +247,7 @@ impl<'a> Frame<'a> {
             memory,
             past,
             mirrors,
+            ordered_particles: HashMap::new(),
             custom_passes,
             cache,
             reports,

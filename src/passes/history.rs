@@ -57,6 +57,8 @@ pub(crate) struct Past {
     pub age: u32,
     /// Since the last frame: the scene's time if that has moved on, or else the clock's.
     pub seconds: f32,
+    /// The scene's time alone.
+    pub elapsed: f32,
     pub is_still: bool,
     /// Whether it is a still that must be free of noise.
     pub converges: bool,
@@ -130,6 +132,7 @@ impl Past {
             before: last.as_ref().map(|last| (last.frustum, last.pre_exposure)),
             age,
             seconds: last.as_ref().map_or(0.0, seconds),
+            elapsed: last.as_ref().map_or(0.0, |last| scene_time - last.scene_time),
             is_still: continuity != Continuity::Moving,
             converges: matches!(continuity, Continuity::FirstOfStill | Continuity::Still),
             is_capture: continuity == Continuity::Rough,

@@ -28,6 +28,8 @@ pub(super) fn view_record(frustum: &Frustum, size: [u32; 2], pre_exposure: f32, 
         fog_density: 0.0,
         mask_distance: 0.0,
         subtractive_color: Vec3::ZERO,
+        level_bias: 1.0,
+        level_fade: 0.0,
     }
 }
 
@@ -41,6 +43,8 @@ pub(super) fn with_settings(view: shared::View, settings: &Settings) -> shared::
         fog_density: fog.density,
         mask_distance: if shadows.enabled { shadows.mask_distance } else { 0.0 },
         subtractive_color: shadows.subtractive_color,
+        level_bias: settings.levels.bias,
+        level_fade: settings.levels.fade,
         ..view
     }
 }

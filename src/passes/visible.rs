@@ -2,7 +2,7 @@
 
 use glam::{Affine3A, Vec2, Vec3};
 
-use super::{DrawSet, Frame, indirect::fgd_table, light_list::in_view_space};
+use super::{DrawSet, Frame, geometry::choose_levels, indirect::fgd_table, light_list::in_view_space};
 use crate::{
     cull::{DrawFilter, VisibleInstance},
     graph::{BufferId, Program, Resource},
@@ -19,7 +19,7 @@ impl<'a> Frame<'a> {
         slots.filter_map(|slot| self.lights.light(self.scene(), slot)).copied().collect()
     }
 
-    /// How many lights are in a host's buffer, where only the light lists find them.
+    /// How many lights are in a host's buffer or on particles, where only the light lists find them.
     pub fn host_light_count(&self) -> usize {
         self.world.resident.lights.lent.iter().map(|slots| slots.len()).sum()
     }
@@ -43,7 +43,8 @@ impl<'a> Frame<'a> {
             Some(VisibleInstance::new(scene, &frustum, handle.index(), instance))
         };
         let instances: Vec<_> = instances.iter().filter_map(describe).collect();
-        self.draw_set_of(&instances, filter, None)
+        let set = self.draw_set_of(&instances, filter, None);
+        choose_levels(self, set)
     }
 
     /// The corner and size of the pixels that a box in the world may cover, unless there are none.

@@ -7,13 +7,14 @@ use crate::{
 /// Fills a G-buffer and draws shadow maps while the compute queue builds the light lists, then shades it in compute.
 pub fn deferred(frame: &mut Frame) -> Result<()> {
     frame.run_custom_passes(Point::BeforeRendering)?;
-    let opaques = geometry::depth_prepass(frame);
+    let opaques = geometry::prepass(frame);
+    let (opaques, filled) = geometry::gbuffer_for_depth(frame, opaques);
     frame.run_custom_passes(Point::AfterDepth)?;
 
     let (shadow_plan, boxes) = (shadow::plan(frame), decal::boxes(frame));
     let lists = light_list::build(frame, &opaques, &shadow_plan, &boxes);
     let decals = decal::buffer(frame, &opaques, &boxes);
-    let gbuffer = geometry::gbuffer(frame, &opaques, &decals);
+    let gbuffer = filled.unwrap_or_else(|| geometry::gbuffer(frame, &opaques, &decals));
     let shadows = shadow::maps(frame, &shadow_plan);
     let fog = fog::volume(frame, &lists, &shadows);
     let occlusion = indirect::ambient_occlusion(frame, &opaques);

@@ -8,7 +8,7 @@ use crate::{
 pub fn forward(frame: &mut Frame) -> Result<()> {
     frame.run_custom_passes(Point::BeforeRendering)?;
     let has_prepass = frame.settings().forward.depth_prepass || geometry::needs_prepass(frame);
-    let opaques = if has_prepass { geometry::depth_prepass(frame) } else { geometry::without_prepass(frame) };
+    let opaques = if has_prepass { geometry::prepass(frame) } else { geometry::without_prepass(frame) };
     frame.run_custom_passes(Point::AfterDepth)?;
 
     let (shadow_plan, boxes) = (shadow::plan(frame), decal::boxes(frame));

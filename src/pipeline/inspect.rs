@@ -1,5 +1,5 @@
 use crate::{
-    passes::{Frame, debug, decal, geometry, indirect, light_list, shadow},
+    passes::{Frame, debug, decal, geometry, indirect, light_list, sampling, shading, shading::Lighting, shadow},
     settings::Show,
 };
 
@@ -33,6 +33,29 @@ pub(super) fn inspect(frame: &mut Frame) {
         Show::TileClasses => {
             let (lists, _) = lights(frame);
             debug::show_tile_classes(frame, &gbuffer, &lists);
+        }
+        Show::DepthPyramid => debug::show_depth_pyramid(frame),
+        Show::Levels => debug::show_levels(frame, &opaques),
+        Show::Overdraw => debug::show_overdraw(frame, &opaques),
+        Show::ScreenShadows => {
+            let (lists, plan) = lights(frame);
+            let shadows = shadow::maps(frame, &plan);
+            match shadow::sun_mask(frame, &opaques, &lists, &shadows) {
+                Some(mask) => debug::show_values(frame, mask, false),
+                None => frame.warn("no sun has cascades, so screen-shadows shows nothing"),
+            }
+        }
+        Show::Reflections => {
+            let (lists, plan) = lights(frame);
+            let shadows = shadow::maps(frame, &plan);
+            let sun_mask = shadow::sun_mask(frame, &opaques, &lists, &shadows);
+            let traced = shadow::trace(frame, &gbuffer, &lists, &shadows);
+            let sampled = sampling::sample(frame, &gbuffer, &lists, &shadows);
+            let lighting = Lighting::new(lists, shadows, None, sun_mask).with_traced(traced).with_sampled(sampled);
+            let diffuse = shading::deferred(frame, &gbuffer, &lighting);
+            let diffuse = shading::forward_only(frame, &opaques, &decals, &lighting, diffuse);
+            shading::subsurface(frame, diffuse);
+            indirect::reflections(frame, &gbuffer, &lighting);
         }
         channel => {
             let occlusion = (channel == Show::Occlusion).then(|| indirect::ambient_occlusion(frame, &opaques));

@@ -26,13 +26,13 @@ use crate::{
 
 #[derive(Default)]
 pub(crate) struct Lights {
-    /// The scene's, and then the host's.
+    /// The scene's, then its particles', then the host's.
     records: Mirror<shared::Light>,
     seen: u64,
     pub census: Census,
-    /// The slots of the host's points and spots, and whether they cast shadows.
+    /// The slots of the points and spots that only the GPU knows, which are particles' and the host's; and those that cast shadows.
     pub lent: [Range<u32>; 2],
-    pub lent_cast: bool,
+    pub lent_casting: Vec<Range<usize>>,
     slot_count: usize,
     grouping: Grouping<LightKey>,
     blocks: Mirror<shared::LightGroup>,
@@ -66,7 +66,7 @@ impl Lights {
 
     /// Whether any but a directional light wants shadows.
     pub fn any_cast(&self) -> bool {
-        self.census.shadowed > 0 || (self.lent_cast && self.any_lent())
+        self.census.shadowed > 0 || !self.lent_casting.is_empty()
     }
 
     pub(super) fn update(
@@ -76,11 +76,24 @@ impl Lights {
         lent: Option<&HostLights>,
     ) -> Result<(BufferId, Option<BlockBuffers>)> {
         let (count, counts) = (scene.lights.slot_count(), lent.map_or([0; 2], |it| it.counts));
-        let total = counts.iter().map(|&it| it as usize).sum::<usize>() + count;
-        ensure!(total <= MAX_ITEMS, Limit, "the scene's lights and the host's are {total}; the most is {MAX_ITEMS}");
-        let spots = count as u32 + counts[0];
+        let first_hosted = count + scene.particle_light_count();
+        let total = counts.iter().map(|&it| it as usize).sum::<usize>() + first_hosted;
+        ensure!(
+            total <= MAX_ITEMS,
+            Limit,
+            "the scene's lights, its particles' and the host's are {total}; the most is {MAX_ITEMS}"
+        );
+        let spots = first_hosted as u32 + counts[0];
         (self.slot_count, self.lent) = (count, [count as u32..spots, spots..total as u32]);
-        self.lent_cast = lent.is_some_and(|it| it.cast_shadows);
+        let of_particles = scene.emitting().filter_map(|(_, it)| Some((it.capacity() as usize, it.light?.shadow)));
+        let runs = of_particles.chain(lent.map(|it| (total - first_hosted, it.cast_shadows))).scan(
+            count,
+            |next, (length, casts)| {
+                *next += length;
+                Some((*next - length..*next, casts))
+            },
+        );
+        self.lent_casting = runs.filter(|(run, casts)| *casts && !run.is_empty()).map(|(run, _)| run).collect();
 
         let records = self.records.reserve(upload, "scene lights", total)?;
         let (changed, moved) = (scene.lights.changed_since(self.seen), scene.lights_moved_since(self.seen));
@@ -99,12 +112,12 @@ impl Lights {
         if std::mem::replace(&mut self.seen, scene.lights.revision()) > 0 {
             send_positions(upload, scene, records, &moved);
         }
-        if let Some(lent) = lent.filter(|_| total > count) {
-            let copy = upload.graph.buffer::<HostLight>("host lights", total - count);
+        if let Some(lent) = lent.filter(|_| total > first_hosted) {
+            let copy = upload.graph.buffer::<HostLight>("host lights", total - first_hosted);
             upload.graph.copy_from_host(Upload::PASS, lent, copy);
             let program = Program::new(&["upload/host_lights.comp"]).bind("lent", copy).bind("scene_lights", records);
-            let groups = Groups::for_items(total - count, 64);
-            upload.graph.dispatch(Upload::PASS, program.push(&[count as u32, spots, total as u32]), groups);
+            let groups = Groups::for_items(total - first_hosted, 64);
+            upload.graph.dispatch(Upload::PASS, program.push(&[first_hosted as u32, spots, total as u32]), groups);
         }
         Ok((records, self.send_blocks(upload, regrouped)?))
     }

@@ -45,6 +45,7 @@ bitflags! {
         const PRE_REFRACTION = 1 << 29;
         const HALF_RESOLUTION = 1 << 30;
         const EMISSIVE = 1 << 31;
+        const OVERRIDDEN = 1 << 32;
     }
 }
 
@@ -63,13 +64,16 @@ pub(crate) struct MaterialState {
 pub(crate) struct Variant {
     pub features: Features,
     /// A bit for each map that is set.
-    pub maps: u32,
+    pub maps: u64,
     /// And for each that uses the second set of coordinates.
-    pub second_uvs: u32,
-    /// Its place among the scene's surface shaders.
-    pub shader: Option<usize>,
-    /// Not the material's own, but that of the mesh that it is drawn on.
+    pub second_uvs: u64,
+    /// The places of its vertex and surface shaders among the scene's.
+    pub shaders: [Option<usize>; 2],
+    /// These are not the material's own, but those of the mesh that it is drawn on.
     pub topology: Topology,
+    pub is_level: bool,
+    /// The instance slot of the emitter that it is drawn for. Each has a draw of its own.
+    pub emitter: Option<u32>,
 }
 
 impl Features {
@@ -123,6 +127,7 @@ impl Features {
             (Self::PRE_REFRACTION, transparency.stage == Stage::PreRefraction),
             (Self::HALF_RESOLUTION, transparency.stage == Stage::HalfResolution),
             (Self::EMISSIVE, material.may_emit() && material.kind() == SurfaceKind::Decal),
+            (Self::OVERRIDDEN, material.draw.is_some()),
         ];
         all.into_iter().filter(|(_, is_on)| *is_on).map(|(feature, _)| feature).collect()
     }
@@ -162,22 +167,25 @@ impl Variant {
         self.features
             .switch(constants, program)
             .constant("BEYOND_GBUFFER", self.features.class() == shared::CLASS_FORWARD)
-            .constant("MAPS", self.maps)
-            .constant("SECOND_UVS", self.second_uvs)
+            .constant("MAPS", self.maps as u32)
+            .constant("MORE_MAPS", (self.maps >> 32) as u32)
+            .constant("SECOND_UVS", self.second_uvs as u32)
+            .constant("MORE_SECOND_UVS", (self.second_uvs >> 32) as u32)
+            .constant("LEVELS", self.is_level)
             .constant("POINTS", self.topology == Topology::Points)
     }
 }
 
 impl MaterialState {
-    pub(super) fn new(material: &Material, texture_set: usize, shader: Option<usize>) -> Self {
+    pub(super) fn new(material: &Material, texture_set: usize, shaders: [Option<usize>; 2]) -> Self {
         Self {
             queue: material.draw_queue(),
             variant: Variant {
                 features: Features::of(material),
                 maps: material.maps.bits(|_| true),
                 second_uvs: material.maps.bits(|map| map.uv_set == 1),
-                shader,
-                topology: Topology::Triangles,
+                shaders,
+                ..Variant::default()
             },
             texture_set,
             faces: if material.double_sided { Faces::Both } else { Faces::Front },
@@ -189,12 +197,17 @@ impl MaterialState {
         self.variant.features.intersects(any_of)
     }
 
+    /// Whether it has a vertex shader of its own, or is drawn as particles.
+    pub fn moves_vertices(&self) -> bool {
+        self.variant.shaders[0].is_some() || self.variant.emitter.is_some()
+    }
+
     /// Only what decides where the surface is, so that more materials share a draw. Blending becomes a mask.
     pub fn for_depth(self) -> Self {
         let (mut features, mut maps) = (self.variant.features, self.variant.maps);
         features.set(Features::MASKED, self.has(Features::MASKED | Features::BLENDING));
         let is_masked = features.contains(Features::MASKED);
-        if is_masked && self.variant.shader.is_some() {
+        if self.moves_vertices() || (is_masked && self.variant.shaders[1].is_some()) {
             return Self { variant: Variant { features, ..self.variant }, ..self };
         }
         let is_mapped = self.has(Features::DISPLACEMENT) || (is_masked && maps & 1 << MAP_BASE_COLOR != 0);
@@ -207,7 +220,7 @@ impl MaterialState {
                 features,
                 maps,
                 second_uvs: self.variant.second_uvs & maps,
-                shader: None,
+                shaders: [None; 2],
                 ..self.variant
             },
             texture_set,

@@ -66,7 +66,7 @@ pub(crate) struct Summary {
 pub(crate) struct RayNeeds {
     pub any_holes: bool,
     pub any_glass: bool,
-    /// Whether the shape of any depends on what rays cannot see: a surface shader, or a texture that a view draws to.
+    /// Whether the shape of any depends on what rays cannot see: a shader of its own, or a texture that a view draws to.
     pub any_untraceable: bool,
 }
 
@@ -84,7 +84,8 @@ impl RayNeeds {
         let has_unseen_height = material.displacement() > 0.0 && material.maps.height.is_some_and(is_drawn_to);
         self.any_holes |= has_holes && material.meets_rays();
         self.any_glass |= material.transmission.is_some() && material.meets_rays();
-        self.any_untraceable |= (has_unseen_holes || has_unseen_height) && material.casts_shadows();
+        self.any_untraceable |=
+            (has_unseen_holes || has_unseen_height || material.vertex_shader.is_some()) && material.casts_shadows();
     }
 }
 
@@ -114,15 +115,15 @@ impl Materials {
         let (mut changed, mut maps) = (Vec::new(), Vec::new());
         for (handle, original) in scene.materials() {
             let stand_in;
-            let (material, shader) = match self.summary.shader_of(original, &mut upload.graph.pipelines.shaders) {
-                Ok(shader) => (original, shader),
+            let (material, shaders) = match self.summary.shaders_of(original, &mut upload.graph.pipelines.shaders) {
+                Ok(shaders) => (original, shaders),
                 Err(()) => {
                     stand_in = magenta(original);
-                    (&stand_in, None)
+                    (&stand_in, [None; 2])
                 }
             };
             let (texture_set, places) = packer.place(texture_keys(scene, material).collect());
-            let (slot, state) = (handle.index(), MaterialState::new(material, texture_set, shader));
+            let (slot, state) = (handle.index(), MaterialState::new(material, texture_set, shaders));
             let profile = self.summary.add(material, &state)?;
             self.summary.rays.add(scene, material);
             let record = Some(material_record(material, state.variant.features, maps.len() as u32, profile));
@@ -141,10 +142,11 @@ impl Materials {
         let changed = (0..maps.len()).filter(|&at| self.maps.get(at) != maps.get(at)).map(|at| at..at + 1);
         upload.slots(map_buffer, changed.collect(), |at| Some(maps[at]));
         self.maps = maps;
-        upload
-            .graph
-            .pipelines
-            .keep_surfaces(|shader| scene.materials().any(|(_, it)| it.shader.as_deref() == Some(shader)));
+        upload.graph.pipelines.keep_surfaces(|shader| {
+            scene
+                .materials()
+                .any(|(_, it)| [&it.shader, &it.vertex_shader].iter().any(|own| own.as_deref() == Some(shader)))
+        });
 
         let old = std::mem::take(&mut self.set_contents).into_iter().zip(std::mem::take(&mut self.sets));
         let reusable: HashMap<_, _> = old.filter(|_| !textures_changed).collect();
@@ -176,11 +178,18 @@ fn magenta(material: &Material) -> Material {
 }
 
 impl Summary {
-    /// The place of a material's shader if it has one, or an error if that does not compile.
-    fn shader_of(&mut self, material: &Material, shaders: &mut Shaders) -> Result<Option<usize>, ()> {
-        let Some(shader) = &material.shader else { return Ok(None) };
-        // This one includes everything that the others do, so it finds every clash of names.
-        if let Err(error) = shaders.with_surface("transparent/shade.frag", shader) {
+    /// The places of a material's vertex and surface shaders, or an error if either does not compile.
+    fn shaders_of(&mut self, material: &Material, shaders: &mut Shaders) -> Result<[Option<usize>; 2], ()> {
+        // These include everything that the others do, so they find every clash of names.
+        let hosts =
+            [("geometry/object_motion.vert", &material.vertex_shader), ("transparent/shade.frag", &material.shader)];
+        let [vertex, surface] =
+            hosts.map(|(host, own)| own.as_ref().map(|it| self.place_of(it, host, shaders)).transpose());
+        Ok([vertex?, surface?])
+    }
+
+    fn place_of(&mut self, shader: &Arc<SurfaceShader>, host: &str, shaders: &mut Shaders) -> Result<usize, ()> {
+        if let Err(error) = shaders.with_surface(host, shader) {
             let warning = format!("surface shader {} is drawn magenta: {error}", shader.name);
             if !self.warnings.contains(&warning) {
                 tracing::warn!("{warning}");
@@ -188,7 +197,7 @@ impl Summary {
             }
             return Err(());
         }
-        Ok(Some(place_in(&mut self.shaders, shader.clone())))
+        Ok(place_in(&mut self.shaders, shader.clone()))
     }
 
     /// Returns the number of the material's diffusion profile.

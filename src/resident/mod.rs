@@ -5,6 +5,7 @@ mod background;
 mod baked;
 mod casters;
 mod deform;
+mod extras;
 mod geometry;
 mod grouping;
 mod light_tree;
@@ -14,12 +15,13 @@ mod material_state;
 mod materials;
 mod mirror;
 mod moved;
+mod particles;
 mod patterns;
 mod records;
 mod textures;
 mod transcode;
 
-use std::sync::Arc;
+use std::{collections::HashMap, sync::Arc};
 
 pub(crate) use self::{
     alpha_mips::AlphaUse,
@@ -29,6 +31,7 @@ pub(crate) use self::{
     lights::{BlockBuffers, Lights},
     material_state::{Features, MaterialState, Variant},
     materials::{Materials, Summary},
+    particles::Swarm,
     patterns::Patterns,
     records::{casting_record, effect_record, light_record},
     textures::Textures,
@@ -52,6 +55,7 @@ pub(crate) struct Resident {
     pub materials: Materials,
     pub patterns: Patterns,
     pub moved: moved::Moved,
+    pub extras: extras::Extras,
     baked: baked::Baked,
     instances: Mirror<shared::Instance>,
     instances_seen: u64,
@@ -69,9 +73,11 @@ pub(crate) struct SceneBuffers {
     pub materials: BufferId,
     pub maps: BufferId,
     pub instances: BufferId,
+    pub extras: Option<BufferId>,
     pub lights: BufferId,
     pub light_blocks: Option<BlockBuffers>,
     pub patterns: Option<BufferId>,
+    pub swarms: HashMap<usize, Swarm>,
     pub baked: BakedBuffers,
     pub rendered_textures: Vec<ImageId>,
     pub uploaded_bytes: u64,
@@ -112,12 +118,14 @@ impl Resident {
             let all: Vec<_> = (0..scene.instances.slot_count()).map(|slot| instance_standing(scene, slot)).collect();
             move || Blocks::new(all.len(), |slot| all[slot])
         });
+        let extras = self.extras.update(&mut upload, scene, &changed)?;
         upload.slots(instances, changed, |slot| {
             scene.instances.at(slot).map(|instance| records::instance_record(instance, &scene.instance_bounds[slot]))
         });
         self.instances_seen = scene.instances.revision();
         let (lights, light_blocks) = self.lights.update(&mut upload, scene, lent)?;
 
+        let swarms = particles::simulate(&mut upload, scene, lights);
         let patterns = self.patterns.update(&mut upload, scene)?;
         let baked = self.baked.update(&mut upload, scene, &self.geometry)?;
 
@@ -131,9 +139,11 @@ impl Resident {
             materials,
             maps,
             instances,
+            extras,
             lights,
             light_blocks,
             patterns,
+            swarms,
             baked,
             rendered_textures,
             uploaded_bytes,

@@ -125,6 +125,8 @@ pub(super) fn material_record(
         distortion: vec2(transparency.distortion, transparency.distortion_blur),
         decal: or_zero(&material.decal, effect_record),
         decal_reach: or_zero(&material.decal, |it| it.reach),
+        terrain_roughness: or_zero(&material.terrain, |it| it.roughness),
+        terrain_metallic: or_zero(&material.terrain, |it| it.metallic),
         parameters: bytemuck::cast(material.parameters),
         first_map,
     }

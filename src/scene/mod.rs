@@ -11,6 +11,7 @@ mod demos;
 mod geometry;
 mod lighting;
 mod materials;
+mod particles;
 pub(crate) mod stamps;
 pub(crate) mod table;
 mod viewing;
@@ -26,6 +27,7 @@ pub use self::{
     geometry::{
         bounds::Bounds,
         instance::Instance,
+        levels::Level,
         line::Line,
         mesh::{Mesh, Topology},
         pose::{Influence, MorphTarget, Pose},
@@ -39,11 +41,13 @@ pub use self::{
     },
     materials::{
         decal::{Decal, DecalEffect},
+        draw_state::{Blend, DepthTest, DrawState, Faces, Stencil, StencilChange, StencilTest},
         layers::*,
         maps::{Map, Maps},
         material::{Alpha, Material, Shading, SurfaceKind, SurfaceShader},
         texture::{Filter, MAX_IMAGE_SIDE, Sampler, Texels, Texture, Wrap},
     },
+    particles::emitter::{Emitter, ParticleForm, ParticleLight},
     table::{Handle, MAX_ITEMS},
     viewing::{
         camera::{Camera, Projection},
@@ -53,6 +57,7 @@ pub use self::{
 pub(crate) use self::{
     degrees::rotation_from_degrees,
     geometry::{
+        levels::Band,
         mesh::MAX_TRIANGLES,
         pose::{MAX_INFLUENCES, MAX_JOINTS, MAX_MORPH_TARGETS},
     },
@@ -93,11 +98,17 @@ pub struct Scene {
     pub(crate) density_volumes: Table<DensityVolume>,
     pub(crate) density_masks: Table<DensityMask>,
     pub(crate) color_tables: Table<ColorTable>,
+    pub(crate) emitters: Table<Emitter>,
+    /// By the slot of the instance that stands for each.
+    pub(crate) emitted: BTreeMap<usize, Handle<Emitter>>,
     /// By mesh slot.
     pub(crate) poses: BTreeMap<usize, Posed>,
     pub(crate) environment: Option<Arc<Environment>>,
     pub(crate) probe_volume: Option<Arc<ProbeVolume>>,
     pub(crate) baked: baked::Attached,
+    pub(crate) levels: geometry::levels::Levels,
+    /// How many instances have a tiling.
+    pub(crate) tiled: usize,
     /// World bounds by instance slot.
     pub(crate) instance_bounds: Vec<Bounds>,
     pub(crate) light_chunks: Vec<LightChunk>,
@@ -165,10 +176,14 @@ impl Scene {
             density_volumes: Table::new("density volume"),
             density_masks: Table::new("density mask"),
             color_tables: Table::new("colour table"),
+            emitters: Table::new("emitter"),
+            emitted: BTreeMap::new(),
             poses: BTreeMap::new(),
             environment: None,
             probe_volume: None,
             baked: Default::default(),
+            levels: Default::default(),
+            tiled: 0,
             instance_bounds: Vec::new(),
             light_chunks: Vec::new(),
             mesh_bounds: Vec::new(),
@@ -187,6 +202,7 @@ impl Scene {
         profile, profiles: Profile;
         probe, probes: ReflectionProbe;
         planar_probe, planar_probes: PlanarProbe;
+        emitter, emitters: Emitter;
         decal, decals: Decal;
         density_volume, density_volumes: DensityVolume;
         density_mask, density_masks: DensityMask;
@@ -278,8 +294,8 @@ impl Scene {
         if self.decals().any(|(_, decal)| decal.material == handle) {
             decal::check_projectable(&material)?;
         }
-        let displacement = material.displacement();
-        let moves_vertices = self.materials.replace(handle, material)?.displacement() != displacement;
+        let reach = material.reach();
+        let moves_vertices = self.materials.replace(handle, material)?.reach() != reach;
         if moves_vertices { self.bound_again(|instance| instance.material == handle) } else { Ok(()) }
     }
 
@@ -307,7 +323,7 @@ impl Scene {
         let old = self.instances.replace(handle, instance)?;
         self.detach(&old);
         self.attach(handle, &instance);
-        Ok(())
+        self.lead_levels(handle, &instance)
     }
 
     /// Removes an instance.
@@ -315,7 +331,8 @@ impl Scene {
         let old = self.instances.remove(handle)?;
         self.detach(&old);
         self.baked.instances.remove(&handle.index());
-        Ok(old)
+        self.emitted.remove(&handle.index());
+        self.drop_levels(handle).map(|()| old)
     }
 
     fn check_material(&self, material: &Material) -> Result<()> {
@@ -336,15 +353,17 @@ impl Scene {
     }
 
     fn attach(&mut self, handle: Handle<Instance>, instance: &Instance) {
+        self.tiled += usize::from(instance.tiling.is_some());
         self.baked.unshadowed += usize::from(!instance.receives_shadows);
         self.mesh_users[instance.mesh.index()] += 1;
         self.material_users[instance.material.index()] += 1;
-        let displacement = self.materials.at(instance.material.index()).map_or(0.0, Material::displacement);
-        let bounds = self.mesh_bounds[instance.mesh.index()].grown(displacement).transformed(&instance.world_from_mesh);
+        let reach = self.materials.at(instance.material.index()).map_or(0.0, Material::reach);
+        let bounds = self.mesh_bounds[instance.mesh.index()].grown(reach).transformed(&instance.world_from_mesh);
         put(&mut self.instance_bounds, handle.index(), bounds);
     }
 
     fn detach(&mut self, instance: &Instance) {
+        self.tiled -= usize::from(instance.tiling.is_some());
         self.baked.unshadowed -= usize::from(!instance.receives_shadows);
         self.mesh_users[instance.mesh.index()] -= 1;
         self.material_users[instance.material.index()] -= 1;

@@ -115,6 +115,32 @@ choice! {
 }
 
 choice! {
+    /// The opaque surfaces whose depth is drawn before they are shaded.
+    Prepass {
+        /// All, so that each pixel is shaded once.
+        All = "all",
+        /// Those that have holes.
+        Masked = "masked",
+        /// None.
+        None = "none",
+    }
+}
+
+choice! {
+    /// The order in which opaque surfaces of one queue are drawn.
+    OpaqueOrder {
+        /// By material and mesh, for the fewest draws; and roughly front to back within those.
+        Batched = "batched",
+        /// Nearest centre first.
+        FrontToBack = "front-to-back",
+        /// Farthest centre first.
+        BackToFront = "back-to-front",
+        /// As the scene lists them.
+        Scene = "scene",
+    }
+}
+
+choice! {
     /// A kind of sky.
     SkyMode {
         /// Black, and no ambient light.
@@ -197,6 +223,16 @@ choice! {
         ShadowFiltered = "shadow-filtered",
         /// The light of lightmaps and instances' harmonics. What has neither is purple.
         Lightmaps = "lightmaps",
+        /// The farthest depth under tiles of 8, 16, 32 and 64 pixels, in four bands from the left.
+        DepthPyramid = "depth-pyramid",
+        /// The sun's shadows as they are resolved on the screen, contact shadows included.
+        ScreenShadows = "screen-shadows",
+        /// What screen-space reflections find.
+        Reflections = "reflections",
+        /// Levels of detail: white for the finest, then red, yellow, green, cyan, blue and magenta. What has none is grey.
+        Levels = "levels",
+        /// A heat map of the surfaces that cover each pixel, hidden or not, after culling.
+        Overdraw = "overdraw",
     }
 }
 

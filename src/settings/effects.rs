@@ -95,6 +95,28 @@ group! {
 }
 
 group! {
+    /// Ghosts of bright things, on the line from each through the middle of the picture.
+    LensFlare {
+        /// The share of their light that the ghosts have between them, from 0 (off) to 1.
+        intensity: f32 = 0.0,
+        /// Exposed radiance up to this makes none.
+        threshold: f32 = 4.0,
+        /// How many each has, 1 to 8.
+        ghosts: u32 = 4,
+    }
+}
+
+group! {
+    /// Darkens the picture toward its corners.
+    Vignette {
+        /// The share of light that the corners lose, from 0 (off) to 1.
+        intensity: f32 = 0.0,
+        /// The share of the way in from them at which it starts, up to 1.
+        width: f32 = 0.7,
+    }
+}
+
+group! {
     /// The blur of a thin lens on a sensor 24 mm high.
     DepthOfField {
         /// Whether there is any.
@@ -169,6 +191,11 @@ impl super::Settings {
             ("bloom.intensity", bloom.intensity, 0.0, 1.0),
             ("bloom.scatter", bloom.scatter, 0.0, 1.0),
             ("bloom.threshold", bloom.threshold, 0.0, 1e9),
+            ("lens_flare.intensity", self.lens_flare.intensity, 0.0, 1.0),
+            ("lens_flare.threshold", self.lens_flare.threshold, 0.0, 1e9),
+            ("lens_flare.ghosts", self.lens_flare.ghosts as f32, 1.0, 8.0),
+            ("vignette.intensity", self.vignette.intensity, 0.0, 1.0),
+            ("vignette.width", self.vignette.width, 0.01, 1.0),
             ("depth_of_field.focus_distance", lens.focus_distance, 1e-6, 1e9),
             ("depth_of_field.f_stop", lens.f_stop, 1e-4, 1e4),
             ("depth_of_field.max_radius", lens.max_radius, 0.0, 0.1),

@@ -22,6 +22,10 @@ group! {
         light_lists: ListOptions = ListOptions::default(),
         /// How hidden instances are skipped.
         culling: Culling = Culling::default(),
+        /// How opaque surfaces are put into draws.
+        drawing: Drawing = Drawing::default(),
+        /// How levels of detail are chosen.
+        levels: Levels = Levels::default(),
         /// Options of the forward path.
         forward: Forward = Forward::default(),
         /// Options of the `per-object` path.
@@ -42,6 +46,8 @@ group! {
         sky: Sky = Sky::default(),
         /// Fog.
         fog: Fog = Fog::default(),
+        /// Off, it leaves out all from here to `dithering`, and the tone curve. Exposure stays.
+        post_processing: bool = true,
         /// Makes NaNs black before a filter can spread them.
         nan_guard: bool = true,
         /// How jagged edges are smoothed.
@@ -52,6 +58,10 @@ group! {
         motion_blur: MotionBlur = MotionBlur::default(),
         /// A glow round bright things.
         bloom: Bloom = Bloom::default(),
+        /// Ghosts of bright things.
+        lens_flare: LensFlare = LensFlare::default(),
+        /// Darker corners.
+        vignette: Vignette = Vignette::default(),
         /// White balance and grading.
         grading: Grading = Grading::default(),
         /// Adds noise of one step of the target, so that gradients show no bands.
@@ -102,10 +112,36 @@ group! {
 }
 
 group! {
-    /// How hidden instances are skipped. None of this changes the image.
+    /// How instances are skipped.
     Culling {
-        /// Tests instances against the depth pyramid on the GPU.
+        /// Tests instances against the depth pyramid on the GPU. It does not change the image.
         occlusion: bool = true,
+        /// For each layer from the first, the metres beyond which its instances are not drawn; 0 for no limit. They still cast shadows.
+        layer_distances: Vec<f32> = Vec::new(),
+    }
+}
+
+group! {
+    /// How surfaces are put into draws. None of this changes the image, but where two surfaces are in one place.
+    Drawing {
+        /// Occlusion culling, ambient occlusion, decals and contact shadows need `all`, and switch it on.
+        prepass: Prepass = Prepass::All,
+        /// The order of opaque surfaces.
+        order: OpaqueOrder = OpaqueOrder::Batched,
+        /// Whether instances that are alike share a draw command.
+        instancing: bool = true,
+        /// Whether commands that have the same state share a draw call.
+        batching: bool = true,
+    }
+}
+
+group! {
+    /// How levels of detail are chosen.
+    Levels {
+        /// Multiplies sizes on the screen, so above 1 finer levels are kept for longer.
+        bias: f32 = 1.0,
+        /// A level is dithered into the next while it is within this share above its least size. From 0 to 1.
+        fade: f32 = 0.15,
     }
 }
 
@@ -127,6 +163,8 @@ group! {
         depth: bool = false,
         /// The colour of opaque surfaces and sky, with one sample a pixel.
         opaque_color: bool = false,
+        /// That copy is this many times smaller along each side: 1, 2, 4 or 8.
+        opaque_downsampling: u32 = 1,
         /// Motion vectors, after the transparents, even if no effect needs them.
         motion_vectors: bool = false,
     }

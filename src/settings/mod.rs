@@ -73,7 +73,12 @@ impl Settings {
             Show::LightsPerTile => settings.light_lists.mode = ListMode::Fptl,
             Show::LightsPerCluster => settings.light_lists.mode = ListMode::Cluster,
             Show::TileClasses => settings.lighting.classify_tiles = true,
+            Show::Reflections => settings.reflections.screen_space = true,
             _ => {}
+        }
+        if !settings.post_processing {
+            settings.leave_out_effects();
+            settings.tone_mapping = ToneMapping::Clamp;
         }
         if settings.debug.show != Show::Final {
             settings.exposure = Exposure { mode: ExposureMode::Manual, ..Exposure::default() };
@@ -95,7 +100,7 @@ impl Settings {
     fn leave_out_effects(&mut self) {
         (self.anti_aliasing, self.nan_guard, self.dithering) = (AntiAliasing::None, false, false);
         (self.depth_of_field.enabled, self.motion_blur.enabled, self.bloom.intensity) = (false, false, 0.0);
-        self.grading = Grading::default();
+        (self.grading, self.lens_flare.intensity, self.vignette.intensity) = (Grading::default(), 0.0, 0.0);
     }
 
     /// For the small views that probes see: no fog, no effects that depend on the screen, and no reflections of other probes.
@@ -161,9 +166,19 @@ impl Settings {
             ("reflections.thickness", reflections.thickness, 0.0, 1e9),
             ("shadows.mask_distance", shadows.mask_distance, 0.0, 1e9),
             ("reflections.planar_scale", reflections.planar_scale, 0.1, 1.0),
+            ("levels.bias", self.levels.bias, 1e-3, 1e3),
+            ("levels.fade", self.levels.fade, 0.0, 1.0),
             ("sky.rotation", self.sky.rotation, -360.0, 360.0),
         ];
         amounts.into_iter().try_for_each(|(key, value, least, most)| within(key, value, least, most))?;
+        let distances = &self.culling.layer_distances;
+        ensure!(
+            distances.len() <= 32,
+            Settings,
+            "culling.layer_distances has {} entries for 32 layers",
+            distances.len()
+        );
+        distances.iter().try_for_each(|&distance| within("culling.layer_distances", distance, 0.0, 1e9))?;
         let splits = &shadows.cascade_splits;
         splits.iter().try_for_each(|&split| within("shadows.cascade_splits", split, 1e-6, 1e9))?;
         let are_rising = splits.len() < 8 && splits.is_sorted_by(|a, b| a < b);
@@ -173,7 +188,8 @@ impl Settings {
             .as_ref()
             .iter()
             .try_for_each(|&it| within("shadows.subtractive_color", it, 0.0, 1.0))?;
-        for (key, samples) in [("forward.msaa", self.forward.msaa), ("limits.msaa", self.limits.msaa)] {
+        let downsampling = ("copies.opaque_downsampling", self.copies.opaque_downsampling);
+        for (key, samples) in [("forward.msaa", self.forward.msaa), ("limits.msaa", self.limits.msaa), downsampling] {
             ensure!([1, 2, 4, 8].contains(&samples), Settings, "{key} must be 1, 2, 4 or 8, not {samples}");
         }
         let sky_colors = [self.sky.zenith, self.sky.horizon, self.sky.ground];

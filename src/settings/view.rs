@@ -1,4 +1,4 @@
-use glam::Vec3;
+use glam::{Vec3, Vec4};
 
 use super::Overrides;
 use crate::{
@@ -21,6 +21,9 @@ pub struct View {
     pub clear: Clear,
     /// Only instances on these layers are visible.
     pub culling_mask: u32,
+    /// Planes in the world, besides those of the lens. An instance is not drawn if `xyz · point + w` is negative at every
+    /// point of its box, for any one of them.
+    pub culling_planes: Vec<Vec4>,
     /// The built-in passes draw only visible instances on these layers, leaving the rest to custom passes.
     pub builtin_mask: u32,
     /// A [`Texels::Rendered`](crate::scene::Texels::Rendered) texture to draw to in place of the frame's target.
@@ -102,6 +105,7 @@ impl From<Camera> for View {
             viewport: Viewport::FULL,
             clear: Clear::Sky,
             culling_mask: u32::MAX,
+            culling_planes: Vec::new(),
             builtin_mask: u32::MAX,
             texture: None,
             volume_mask: u32::MAX,
@@ -126,6 +130,9 @@ impl View {
         let Viewport { x, y, width, height } = self.viewport;
         let inside = [(x, width), (y, height)].iter().all(|&(at, size)| at >= 0.0 && size > 0.0 && at + size <= 1.0001);
         ensure!(inside, Settings, "a viewport must lie within 0 to 1, not at {x},{y} with size {width},{height}");
+        for plane in &self.culling_planes {
+            ensure!(plane.is_finite() && plane.truncate() != Vec3::ZERO, Settings, "{plane} is not a culling plane");
+        }
         if let Clear::Color(color) = self.clear {
             ensure!(color.is_finite() && color.min_element() >= 0.0, Settings, "{color} is not a clear colour");
         }

@@ -15,6 +15,8 @@ const BLENDABLE: &[&str] = &[
     "ambient_occlusion",
     "exposure",
     "bloom",
+    "lens_flare",
+    "vignette",
     "depth_of_field",
     "motion_blur",
     "grading",

@@ -5,6 +5,7 @@ mod bake;
 mod bench;
 mod check;
 mod config;
+mod drawing;
 mod files;
 mod film;
 mod formats;

@@ -21,6 +21,7 @@ pub enum Layout {
     Throughout,
     Slab(Bounds),
     Hotel,
+    Fountain,
     City(City),
 }
 
@@ -29,6 +30,7 @@ pub fn load_scene(options: &Options) -> Result<(Scene, Animator, Layout)> {
         Some("pillars") => Scene::pillars().map(|(scene, slab)| (scene, Layout::Slab(slab)))?,
         Some("hotel") => (Scene::hotel()?, Layout::Hotel),
         Some("city") => Scene::city().map(|(scene, city)| (scene, Layout::City(city)))?,
+        Some("fountain") => (Scene::fountain()?, Layout::Fountain),
         Some("showcase") => (Scene::showcase()?, Layout::Throughout),
         Some("gallery") => (Scene::gallery()?, Layout::Throughout),
         _ => return load_file(options).map(|(scene, animator)| (scene, animator, Layout::Throughout)),
@@ -64,7 +66,7 @@ pub fn swept_bounds(options: &Options, scene: &mut Scene, animator: &Animator) -
 fn load_file(options: &Options) -> Result<(Scene, Animator)> {
     if options.scene.extension().is_none() && !options.scene.exists() {
         bail!(
-            "{} is neither a file nor a built-in scene (pillars, hotel, city, showcase, gallery)",
+            "{} is neither a file nor a built-in scene (pillars, hotel, city, fountain, showcase, gallery)",
             options.scene.display()
         );
     }

@@ -28,7 +28,7 @@ pub(crate) use words;
 /// Options that take a list are swept by `bench`; the other commands take one value.
 #[derive(clap::Args, Clone)]
 pub struct Options {
-    /// A .gltf or .glb file, or a built-in scene: `pillars`, `hotel`, `city`, `showcase` or `gallery`
+    /// A .gltf or .glb file, or a built-in scene: `pillars`, `hotel`, `city`, `fountain`, `showcase` or `gallery`
     #[arg(default_value = "pillars")]
     pub scene: PathBuf,
     /// Width and height in pixels
@@ -43,6 +43,9 @@ pub struct Options {
     /// Light the scene with what `lightloop bake` wrote for it
     #[arg(long, value_name = "FOLDER")]
     pub baked: Option<PathBuf>,
+    /// Make levels of detail for the meshes that have none
+    #[arg(long)]
+    pub make_levels: bool,
     /// One of the file's animations [default: its first, and any others that move other things]
     #[arg(long, value_name = "NAME|INDEX")]
     pub animation: Option<String>,
@@ -59,7 +62,7 @@ pub struct Options {
     #[arg(long)]
     pub allow_outside_files: bool,
 
-    /// Add this many seeded lights through the scene's bounds [default for pillars: 1000, or in bench 1000,10000,100000; for hotel: 500, or 24,500,5000; for city: 100000, or 1000,100000,1000000]
+    /// Add this many seeded lights through the scene's bounds [default for pillars: 1000, or in bench 1000,10000,100000; for hotel: 500, or 24,500,5000; for city: 100000, or 1000,100000,1000000; for fountain: 100000, or 1000,10000,100000]
     #[arg(long, value_name = "N", value_delimiter = ',', allow_negative_numbers = true, value_parser = light_count, help_heading = "Generated lights")]
     pub lights: Vec<usize>,
     /// The seed for generated lights
@@ -225,6 +228,7 @@ impl Options {
             Some("pillars") => (&[1000], &[1000, 10_000, 100_000]),
             Some("hotel") => (&[500], &[24, 500, 5000]),
             Some("city") => (&[100_000], &[1000, 100_000, 1_000_000]),
+            Some("fountain") => (&[100_000], &[1000, 10_000, 100_000]),
             _ => (&[], &[]),
         }
     }

@@ -66,6 +66,9 @@ impl Stage {
         let is_mostly_ground = whole.size().length() > MOST_GROUND_IN_FRAME * bounds.size().length();
         let mut camera = choose_camera(options, &scene, if is_mostly_ground { &bounds } else { &whole })?;
         let mut views = config.apply(&mut scene, &camera)?;
+        if options.make_levels && scene.make_levels()? == 0 {
+            note("warning: --make-levels found no mesh that it could simplify");
+        }
         let chosen = options.eye.is_none().then(|| source_of(&scene, &camera, None)).flatten();
         let of_views = cameras_of(&mut camera, &mut views).skip(1).map(|camera| source_of(&scene, camera, chosen));
         let followed = [chosen].into_iter().chain(of_views).collect();
@@ -114,7 +117,7 @@ impl Stage {
 
     fn at_rest(options: &Options, is_baked: bool) -> Result<(Self, Case)> {
         let (case, mut stage) = (options.only_case()?, Self::load(options)?);
-        let has_no_lights = stage.scene.light_count() == 0 && options.lights.is_empty() && case.scatter.count == 0;
+        let has_no_lights = stage.light_count() == 0 && options.lights.is_empty() && case.scatter.count == 0;
         if has_no_lights && is_baked {
             stage.light_for_bake()?;
         } else if has_no_lights && !stage.is_lit_by_glow(&case)? {
@@ -130,6 +133,11 @@ impl Stage {
         stage.warn_of_idle_options(std::slice::from_ref(&case), case.scatter.count > 0)?;
         stage.generate(&case.scatter)?;
         Ok((stage, case))
+    }
+
+    /// Those of particles too.
+    pub fn light_count(&self) -> usize {
+        self.scene.light_count() + self.scene.particle_light_count()
     }
 
     /// A bake holds for any camera and preset, so what a model with no lights gets depends on neither.
@@ -284,6 +292,7 @@ impl Stage {
         self.generated.lights.drain(..).rev().try_for_each(|handle| self.scene.remove_light(handle).map(drop))?;
         let lights = match &self.layout {
             Layout::Hotel => self.scene.light_hotel(scatter)?,
+            Layout::Fountain => self.scene.light_fountain(scatter).map(|()| Vec::new())?,
             Layout::City(city) => city.light(&mut self.scene, scatter)?,
             Layout::Throughout | Layout::Slab(_) => self.scene.scatter_lights(&self.light_bounds, scatter)?,
         };

@@ -5,13 +5,15 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use glam::{Affine3A, Vec3};
+use glam::{Affine3A, Vec2, Vec3, Vec4};
 use serde::Deserialize;
 
 use super::{
     baked::{LightmapEntry, Lightmaps},
+    emitters::EmitterEntry,
     lighting::{DensityEntry, LightEntry, Patterns, PlanarEntry, ProbeEntry, VolumeEntry},
     materials::{Color, DecalEntry, MaterialEntry, NamedTextures, material_named},
+    shapes::Shape,
     table::table,
 };
 use crate::{
@@ -20,7 +22,8 @@ use crate::{
         formats::images::load_environment,
     },
     scene::{
-        BakedLight, Camera, Handle, Instance, Line, Material, Mesh, Scene, Texels, Texture, rotation_from_degrees,
+        BakedLight, Camera, Handle, Instance, Level, Line, Material, Mesh, Scene, Texels, Texture,
+        rotation_from_degrees,
     },
     settings::{Clear, View, Viewport, line_of, nearest},
 };
@@ -32,6 +35,7 @@ table! {
         materials: Vec<MaterialEntry>,
         objects: Vec<ObjectEntry>,
         lights: Vec<LightEntry>,
+        emitters: Vec<EmitterEntry>,
         decals: Vec<DecalEntry>,
         density_volumes: Vec<DensityEntry>,
         probes: Vec<ProbeEntry>,
@@ -39,6 +43,7 @@ table! {
         lightmaps: Vec<LightmapEntry>,
         probe_volume: Option<VolumeEntry>,
         environment: Option<PathBuf>,
+        make_levels: bool,
         lines: Vec<LineEntry>,
         views: Vec<ViewEntry>,
     }
@@ -58,6 +63,14 @@ table! {
         harmonics: Option<[Vec3; 9]>,
         color: Option<Color>,
         alpha_cutoff: Option<f32>,
+        uv_scale: Option<Vec2>,
+        uv_offset: Option<Vec2>,
+        levels: Vec<LevelEntry>,
+    }
+    LevelEntry {
+        shape: Option<Shape>,
+        material: Option<String>,
+        least_size: f32,
     }
     LineEntry {
         from: Vec3,
@@ -74,19 +87,11 @@ table! {
         viewport: Option<[f32; 4]>,
         clear: Option<ClearEntry>,
         culling_mask: Option<u32>,
+        culling_planes: Vec<Vec4>,
         volume_mask: Option<u32>,
         texture_size: Option<[u32; 2]>,
         overlays: Vec<ViewEntry>,
     }
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-enum Shape {
-    #[default]
-    Cube,
-    Sphere,
-    Quad,
 }
 
 #[derive(Debug, Deserialize)]
@@ -130,6 +135,13 @@ impl Additions {
         let mut lightmaps = Lightmaps::new(folder);
         each("objects", &self.objects, |entry| entry.add(scene, &mut shapes, &mut lightmaps))?;
         each("lightmaps", &self.lightmaps, |entry| lightmaps.attach(entry, scene))?;
+        each("emitters", &self.emitters, |entry| {
+            let mesh = entry.shape.map(|shape| shape.mesh(scene, &mut shapes)).transpose()?;
+            entry.add(scene, mesh)
+        })?;
+        if self.make_levels {
+            scene.make_levels()?;
+        }
         let mut patterns = Patterns::new(folder);
         each("lights", &self.lights, |entry| entry.add(scene, &mut patterns))?;
         each("density_volumes", &self.density_volumes, |entry| entry.add(scene, folder))?;
@@ -163,15 +175,7 @@ impl ObjectEntry {
         shapes: &mut HashMap<Shape, Handle<Mesh>>,
         lightmaps: &mut Lightmaps,
     ) -> Parsed<()> {
-        let mesh = match shapes.get(&self.shape) {
-            Some(&mesh) => mesh,
-            None => scene.add_mesh(match self.shape {
-                Shape::Cube => Mesh::cube(),
-                Shape::Sphere => Mesh::sphere(64),
-                Shape::Quad => Mesh::quad(),
-            })?,
-        };
-        shapes.insert(self.shape, mesh);
+        let mesh = self.shape.mesh(scene, shapes)?;
         let material = match &self.material {
             Some(name) => material_named(scene, name)?,
             None => scene.add_material(Material::new(Vec3::splat(0.8), 0.0, 0.5))?,
@@ -190,6 +194,10 @@ impl ObjectEntry {
             is_static: self.r#static.unwrap_or(true),
             color: self.color.map(Into::into),
             alpha_cutoff: self.alpha_cutoff,
+            tiling: self
+                .uv_scale
+                .or(self.uv_offset)
+                .map(|_| [self.uv_scale.unwrap_or(Vec2::ONE), self.uv_offset.unwrap_or_default()]),
             ..Instance::new(mesh, material, placement)
         };
         require!(
@@ -201,6 +209,12 @@ impl ObjectEntry {
             "an object's own lightmap takes no `material`"
         );
         let (handle, lightmap) = (scene.add_instance(instance)?, self.lightmap.as_ref().map(|it| lightmaps.light(it)));
+        let level = |it: &LevelEntry| {
+            let material = it.material.as_ref().map_or(Ok(material), |name| material_named(scene, name))?;
+            Ok(Level::new(it.shape.unwrap_or(self.shape).mesh(scene, shapes)?, material, it.least_size))
+        };
+        let levels = self.levels.iter().map(level).collect::<Parsed<Vec<_>>>()?;
+        scene.set_levels(handle, &levels)?;
         Ok(scene.set_baked_light(handle, lightmap.transpose()?.or(self.harmonics.map(BakedLight::Harmonics)))?)
     }
 }
@@ -236,6 +250,7 @@ impl ViewEntry {
                 },
             },
             culling_mask: self.culling_mask.unwrap_or(u32::MAX),
+            culling_planes: self.culling_planes.clone(),
             volume_mask: self.volume_mask.unwrap_or(u32::MAX),
             texture,
             overlays: self

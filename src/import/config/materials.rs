@@ -57,6 +57,10 @@ table! {
         transparency: Option<Transparency>,
         decal: Option<DecalEffect>,
         shader: Option<PathBuf>,
+        vertex_shader: Option<PathBuf>,
+        vertex_reach: Option<f32>,
+        terrain: Option<Terrain>,
+        draw: Option<DrawState>,
         parameters: Vec<Vec4>,
         /// The entry as the file has it, which tells the keys of a layer that it sets from those left at their defaults.
         #[serde(skip)]
@@ -175,9 +179,11 @@ impl MaterialEntry {
             })
         };
         let shader = self.shader.as_ref().map(read_shader).transpose()?;
+        let vertex_shader = self.vertex_shader.as_ref().map(read_shader).transpose()?;
         for handle in handles {
             let mut material = self.changed(scene.material(handle)?.clone())?;
             material.shader = shader.clone().or(material.shader);
+            material.vertex_shader = vertex_shader.clone().or(material.vertex_shader);
             material.parameters[..self.parameters.len()].copy_from_slice(&self.parameters);
             self.set_maps(&mut material.maps, scene, textures)?;
             scene.set_material(handle, material)?;
@@ -262,6 +268,9 @@ impl MaterialEntry {
             height: self.layer("height", self.height, Some(old.height))?.unwrap_or_default(),
             transparency: self.layer("transparency", self.transparency, Some(old.transparency))?.unwrap_or_default(),
             decal: self.layer("decal", self.decal, old.decal)?,
+            terrain: self.layer("terrain", self.terrain, old.terrain)?,
+            draw: self.layer("draw", self.draw, old.draw)?,
+            vertex_reach: self.vertex_reach.unwrap_or(old.vertex_reach),
             ..old
         })
     }

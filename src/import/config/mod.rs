@@ -2,9 +2,11 @@
 
 mod additions;
 mod baked;
+mod emitters;
 mod lighting;
 mod load;
 mod materials;
+mod shapes;
 mod table;
 
 pub use self::load::{Config, load_color_tables};

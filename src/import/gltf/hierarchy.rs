@@ -19,6 +19,8 @@ pub(super) struct Node {
     pub local: Local,
     /// Whether it is in the scene, and not just a joint of something that is.
     pub is_shown: bool,
+    /// If it is part of a level of detail: where the finest level's node is in this list, and the level's number.
+    pub level: Option<(u32, u32)>,
 }
 
 /// Doubles keep a deep hierarchy far from the origin exact.
@@ -81,11 +83,58 @@ pub(super) fn flatten(document: &Document) -> Parsed<Vec<Node>> {
     let scene = chosen_scene(document)?;
     let tops = match scene {
         Some(scene) => scene.nodes.clone().unwrap_or_default(),
-        None => (0..all.len()).filter(|&node| parents[node].is_none()).collect(),
+        None => {
+            let coarser: BTreeSet<usize> = all.good().filter_map(|(_, node)| node.coarser()?.ok()).flatten().collect();
+            (0..all.len()).filter(|node| parents[*node].is_none() && !coarser.contains(node)).collect()
+        }
     };
 
     let (mut nodes, mut places) = (Vec::<Node>::new(), vec![None; all.len()]);
-    let mut waiting: Vec<_> = tops.into_iter().rev().map(|top| (top, None::<usize>, 1)).collect();
+    add_trees(document, &tops, (None, None), &mut places, &mut nodes)?;
+    add_levels(document, &mut places, &mut nodes);
+    // Every node of a ring has a parent, so none was reached.
+    let ring =
+        (0..all.len()).find(|&node| places[node].is_none() && is_in_ring(&parents, node)).filter(|_| scene.is_none());
+    require!(ring.is_none(), "node {} is its own ancestor, or under one that is", ring.unwrap_or(0));
+    add_outside_joints(document, &parents, &mut places, &mut nodes)?;
+    Ok(nodes)
+}
+
+fn is_in_ring(parents: &[Option<usize>], node: usize) -> bool {
+    std::iter::successors(Some(node), |&node| parents[node]).nth(parents.len()).is_some()
+}
+
+/// Adds the coarser levels of MSFT_lod beside their nodes. Any that cannot be are left out, as are levels within levels.
+fn add_levels(document: &Document, places: &mut [Option<usize>], nodes: &mut Vec<Node>) {
+    for place in 0..nodes.len() {
+        let Node { index, parent, .. } = nodes[place];
+        nodes[place].level = parent.and_then(|parent| nodes[parent].level);
+        let coarser = document.root.nodes.get(index).ok().and_then(schema::Node::coarser);
+        let (Some(coarser), None) = (coarser, nodes[place].level) else { continue };
+        let before = nodes.len();
+        let added = coarser.and_then(|ids| {
+            let add = |(number, id)| add_trees(document, &[id], (parent, Some((place as u32, number))), places, nodes);
+            (1..).zip(ids).try_for_each(add)
+        });
+        match added {
+            Ok(()) => nodes[place].level = Some((place as u32, 0)),
+            Err(Fault(cause)) => {
+                nodes.drain(before..).for_each(|node| places[node.index] = None);
+                document.warn(format!("the levels of detail of node {index} are left out: {cause}"));
+            }
+        }
+    }
+}
+
+fn add_trees(
+    document: &Document,
+    tops: &[usize],
+    (parent, level): (Option<usize>, Option<(u32, u32)>),
+    places: &mut [Option<usize>],
+    nodes: &mut Vec<Node>,
+) -> Parsed<()> {
+    let all = &document.root.nodes;
+    let mut waiting: Vec<_> = tops.iter().rev().map(|&top| (top, parent, 1)).collect();
     while let Some((index, parent, depth)) = waiting.pop() {
         let local = match (Local::of(document, index), parent) {
             (local, Some(parent)) if index >= all.len() => {
@@ -93,17 +142,14 @@ pub(super) fn flatten(document: &Document) -> Parsed<Vec<Node>> {
             }
             (local, _) => local?,
         };
-        require!(places[index].replace(nodes.len()).is_none(), "node {index} is its own ancestor, or has two parents");
+        require!(places[index].is_none(), "node {index} is its own ancestor, or has two parents");
         require!(depth <= MAX_DEPTH, "node {index} is more than {MAX_DEPTH} levels deep");
         let children = all.get(index)?.children.iter().flatten();
         waiting.extend(children.rev().map(|&child| (child, Some(nodes.len()), depth + 1)));
-        nodes.push(Node { index, parent, local, is_shown: true });
+        places[index] = Some(nodes.len());
+        nodes.push(Node { index, parent, local, is_shown: true, level });
     }
-    // Every node of a ring has a parent, so none was reached.
-    let ring = places.iter().position(Option::is_none).filter(|_| scene.is_none());
-    require!(ring.is_none(), "node {} is its own ancestor, or under one that is", ring.unwrap_or(0));
-    add_outside_joints(document, &parents, &mut places, &mut nodes)?;
-    Ok(nodes)
+    Ok(())
 }
 
 /// A skeleton should be in the scene of its skin, but need not be to work. Only its joints and their ancestors count.
@@ -123,7 +169,7 @@ fn add_outside_joints(
         for index in line.into_iter().rev() {
             let (parent, local) = (parents[index].and_then(|parent| places[parent]), Local::of(document, index)?);
             places[index] = Some(nodes.len());
-            nodes.push(Node { index, parent, local, is_shown: false });
+            nodes.push(Node { index, parent, local, is_shown: false, level: None });
         }
     }
     Ok(())

@@ -7,6 +7,7 @@ mod clip;
 mod draco;
 mod file;
 mod hierarchy;
+mod levels;
 mod load;
 mod materials;
 mod meshes;

@@ -15,6 +15,7 @@ use super::{
         schema,
     },
     hierarchy::{Node, unit_rotation, world_transforms},
+    levels::{Groups, add_groups},
     meshes::{Part, Parts},
 };
 use crate::{
@@ -55,12 +56,21 @@ pub(super) fn add_contents(
     let worlds = world_transforms(&nodes, nodes.iter().map(|node| node.local));
     let (mut builder, mut cameras, mut skins) =
         (Builder { document, parts, scene, taken: HashSet::new() }, Vec::new(), HashMap::new());
+    let mut groups = Groups::new();
     for (place, node) in nodes.iter().enumerate().filter(|(_, node)| node.is_shown) {
         let (source, world) = (root.nodes.get(node.index)?, worlds[place]);
         moves[place] |= node.parent.is_some_and(|parent| moves[parent]);
         let mut add = || {
-            let mut attachment =
-                Attachment { node: place, light: builder.light(source, world)?, ..builder.meshes(source, world)? };
+            // Lights and cameras are the finest level's alone.
+            let is_finest = node.level.is_none_or(|(_, number)| number == 0);
+            let light = if is_finest { builder.light(source, world)? } else { None };
+            let mut attachment = Attachment { node: place, light, ..builder.meshes(source, world)? };
+            if let Some((finest, number)) = node.level {
+                let copies = attachment.instances.len() / source.mesh.and_then(|it| parts.get(&it)).map_or(1, Vec::len);
+                for (at, &(instance, _)) in attachment.instances.iter().enumerate() {
+                    groups.entry((nodes[finest as usize].index, at % copies)).or_default().push((instance, number));
+                }
+            }
             let is_skinned = |&mesh: &_| builder.scene.mesh(mesh).is_ok_and(|mesh| !mesh.influences.is_empty());
             if let Some(skin) = source.skin.filter(|_| attachment.posed.iter().any(is_skinned)) {
                 let kept = *skins.entry(skin).or_insert(animator.skins.len());
@@ -79,7 +89,9 @@ pub(super) fn add_contents(
             }
             let is_kept = moves[place] || !attachment.posed.is_empty();
             let kept_at = is_kept.then_some(animator.attachments.len());
-            cameras.extend(source.camera.map(|camera| (Mount { camera, node: node.index, world }, kept_at)));
+            cameras.extend(
+                source.camera.filter(|_| is_finest).map(|camera| (Mount { camera, node: node.index, world }, kept_at)),
+            );
             animator.attachments.extend(is_kept.then_some(attachment));
             Parsed::Ok(())
         };
@@ -94,6 +106,7 @@ pub(super) fn add_contents(
         animator.nodes = nodes;
     }
     animator.place(scene, &[], 0.0)?;
+    add_groups(document, groups, scene)?;
     add_cameras(document, cameras.into_iter().map(|(mount, _)| mount), scene);
     Ok(animator)
 }

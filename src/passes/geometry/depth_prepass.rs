@@ -1,14 +1,15 @@
-use super::occlusion::Occlusion;
+use super::{choose_levels, occlusion::Occlusion};
 use crate::{
-    cull::SortOrder,
+    cull::{DrawFilter, SortOrder},
     gpu::{
         DepthTest,
         shared::{NEWLY_VISIBLE, VISIBLE},
     },
     graph::{Attachments, ImageId, Load},
     passes::{DrawSet, Frame},
-    resident::MaterialState,
+    resident::{Features, MaterialState},
     scene::SurfaceKind,
+    settings::{OpaqueOrder, Prepass},
 };
 
 /// The opaque surfaces that a view is to shade.
@@ -38,7 +39,32 @@ pub fn needs_prepass(frame: &Frame) -> bool {
 
 /// All the opaque surfaces in sight, for a pipeline that draws their depth as it shades them.
 pub fn without_prepass(frame: &mut Frame) -> Opaques {
-    Opaques { set: frame.builtin_set(SurfaceKind::Opaque, SortOrder::Batched), are_in_depth: false }
+    let candidates = candidates(frame);
+    Opaques { set: choose_levels(frame, candidates), are_in_depth: false }
+}
+
+/// Draws as much of the depth of opaque surfaces as `drawing.prepass` asks for, or all if something [needs](needs_prepass) that.
+pub fn prepass(frame: &mut Frame) -> Opaques {
+    let mode = frame.settings.drawing.prepass;
+    if mode == Prepass::All || needs_prepass(frame) {
+        return depth_prepass(frame);
+    }
+    let opaques = without_prepass(frame);
+    if mode == Prepass::Masked {
+        draw_depth(frame, &opaques.set.only(|state| state.has(Features::MASKED)));
+    }
+    opaques
+}
+
+fn candidates(frame: &mut Frame) -> DrawSet {
+    let order = match frame.settings.drawing.order {
+        OpaqueOrder::Batched => SortOrder::Batched,
+        OpaqueOrder::FrontToBack => SortOrder::FrontToBack,
+        OpaqueOrder::BackToFront => SortOrder::BackToFront,
+        OpaqueOrder::Scene => SortOrder::Scene,
+    };
+    let (layers, kind) = (frame.view.builtin_mask, Some(SurfaceKind::Opaque));
+    frame.with_all_levels(&DrawFilter { layers, kind, order, ..DrawFilter::default() }, None)
 }
 
 /// Draws the depth of opaque surfaces, so that later passes shade each pixel once.
@@ -47,15 +73,16 @@ pub fn without_prepass(frame: &mut Frame) -> Opaques {
 /// that depth, then draws what has newly come into sight. Last frame only guesses at occluders, so a camera cut
 /// costs time and never a missing object.
 pub fn depth_prepass(frame: &mut Frame) -> Opaques {
-    let candidates = without_prepass(frame).set;
+    let candidates = candidates(frame);
     let set = draw_unoccluded(frame, candidates);
     frame.promised.keep_prepass(Opaques { set, are_in_depth: true })
 }
 
 fn draw_unoccluded(frame: &mut Frame, candidates: DrawSet) -> DrawSet {
     if !frame.settings.culling.occlusion || candidates.instance_count == 0 {
-        draw_depth(frame, &candidates);
-        return candidates;
+        let set = choose_levels(frame, candidates);
+        draw_depth(frame, &set);
+        return set;
     }
     let occlusion = Occlusion::new(frame, candidates);
     let early = occlusion.select(frame, VISIBLE);

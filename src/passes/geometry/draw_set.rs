@@ -5,9 +5,10 @@ use std::{sync::Arc, time::Instant};
 use crate::{
     cull::{Batch, Crowd, DrawFilter, DrawList, SortOrder, VisibleInstance},
     graph::{BufferId, Draw, Faces, MeshDraws, Program, Run},
-    passes::{Frame, decal::bind_decal_buffer},
+    passes::{Frame, decal::bind_decal_buffer, geometry::choose_levels, particles::OrderedParticles},
     resident::{Features, MaterialState, Variant},
     scene::{Handle, Material, SurfaceKind, Topology},
+    settings::Drawing,
 };
 
 /// Every device with multi-draw indirect takes this many commands in a call.
@@ -25,6 +26,8 @@ pub struct DrawSet {
     material_override: BufferId,
     /// Those of the commands that are drawn.
     drawn: Arc<[Command]>,
+    /// The most commands in one call.
+    longest_run: usize,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -33,6 +36,8 @@ pub(crate) struct Command {
     pub material: usize,
     pub state: MaterialState,
     mirrored: bool,
+    /// For an emitter: its particles, and a uniform with its place among the set's slots.
+    particles: Option<(OrderedParticles, BufferId)>,
 }
 
 impl DrawSet {
@@ -64,16 +69,22 @@ impl DrawSet {
 
     /// Its parts that each take one draw call.
     pub(crate) fn calls(&self) -> impl Iterator<Item = Self> {
-        calls(&self.drawn).map(|alike| self.of(alike.iter().copied()))
+        calls(&self.drawn, self.longest_run).map(|alike| self.of(alike.iter().copied()))
     }
 
     pub(crate) fn with_faces(&self, faces: Faces) -> Self {
         self.of(self.drawn.iter().map(|it| Command { state: MaterialState { faces, ..it.state }, ..*it }))
     }
 
-    /// For depth alone, where it does not matter which face is the front.
-    pub(crate) fn two_sided(&self) -> Self {
-        self.of(self.drawn.iter().map(|it| Command { mirrored: false, ..*it })).with_faces(Faces::Both)
+    /// For a shadow map: it does not matter which face is the front, and levels have been chosen already.
+    pub(crate) fn for_shadows(&self) -> Self {
+        let whole = |it: MaterialState| MaterialState { variant: Variant { is_level: false, ..it.variant }, ..it };
+        self.of(self.drawn.iter().map(|it| Command { mirrored: false, state: whole(it.state), ..*it }))
+            .with_faces(Faces::Both)
+    }
+
+    pub(crate) fn has_levels(&self) -> bool {
+        self.drawn.iter().any(|it| it.state.variant.is_level)
     }
 
     /// The same commands, rewritten on the GPU.
@@ -82,14 +93,20 @@ impl DrawSet {
     }
 }
 
-fn calls(commands: &[Command]) -> impl Iterator<Item = &[Command]> {
+fn calls(commands: &[Command], longest: usize) -> impl Iterator<Item = &[Command]> {
     let follows = |a: &Command, b: &Command| (a.index + 1, a.state, a.mirrored) == (b.index, b.state, b.mirrored);
-    commands.chunk_by(follows).flat_map(|alike| alike.chunks(MAX_RUN))
+    commands.chunk_by(follows).flat_map(move |alike| alike.chunks(longest))
 }
 
 impl Frame<'_> {
     /// Filters and sorts the visible instances. With `material`, they are all drawn with that in place of their own.
     pub fn draw_set(&mut self, filter: &DrawFilter, material: Option<Handle<Material>>) -> DrawSet {
+        let set = self.with_all_levels(filter, material);
+        choose_levels(self, set)
+    }
+
+    /// Vertex shaders drop the levels that are not wanted, but only after they have run.
+    pub(crate) fn with_all_levels(&mut self, filter: &DrawFilter, material: Option<Handle<Material>>) -> DrawSet {
         let instances = std::mem::take(&mut self.instances);
         let set = self.draw_set_from((&instances.singles, &instances.crowd), filter, material);
         self.instances = instances;
@@ -116,12 +133,17 @@ impl Frame<'_> {
         let states = &resident.materials.states;
         let state =
             |own: usize| MaterialState { queue: states[own].queue, ..states[material.map_or(own, Handle::index)] };
-        let goes_alone = |own| filter.order == SortOrder::BackToFront && state(own).has(Features::BACK_FACES_FIRST);
+        let Drawing { instancing, batching, .. } = self.settings.drawing;
+        let goes_alone =
+            |own| !instancing || (filter.order == SortOrder::BackToFront && state(own).has(Features::BACK_FACES_FIRST));
         let DrawList { slots, mut batches } = DrawList::new(self.scene(), instances, filter, goes_alone);
         let state = |batch: &Batch| {
             let (state, topology) =
                 (state(batch.material), scene.meshes.at(batch.mesh).map_or(Topology::Triangles, |it| it.topology));
-            MaterialState { variant: Variant { topology, ..state.variant }, ..state }
+            let is_level = resident.extras.level_meshes.contains(&batch.mesh);
+            let emitter = Some(slots[batch.instances.start as usize])
+                .filter(|&slot| scene.emitted.contains_key(&(slot as usize)));
+            MaterialState { variant: Variant { topology, is_level, emitter, ..state.variant }, ..state }
         };
         match filter.order {
             SortOrder::Batched => batches.sort_by_cached_key(|batch| (state(batch), batch.mirrored)),
@@ -129,12 +151,13 @@ impl Frame<'_> {
         }
         let commands: Vec<_> =
             batches.iter().map(|it| resident.geometry.command(it.mesh, it.instances.clone())).collect();
-        let drawn = (0..).zip(&batches).map(|(index, batch)| Command {
-            index,
-            material: batch.material,
-            state: state(batch),
-            mirrored: batch.mirrored,
-        });
+        let command = |(index, batch): (u32, &Batch)| {
+            let state = state(batch);
+            let particles = state.variant.emitter.and_then(|slot| self.particles_of(slot));
+            let particles = particles.map(|it| (it, self.graph.upload("emitter's place", &[batch.instances.start])));
+            Command { index, material: batch.material, state, mirrored: batch.mirrored, particles }
+        };
+        let drawn = (0..).zip(&batches).map(command).collect();
         self.reports.cull_time += started.elapsed();
         DrawSet {
             slots: self.graph.upload("visible instances", &slots),
@@ -143,7 +166,8 @@ impl Frame<'_> {
             material_override: self
                 .graph
                 .upload("material override", &[material.map_or(u32::MAX, |it| it.index() as u32)]),
-            drawn: drawn.collect(),
+            drawn,
+            longest_run: if batching { MAX_RUN } else { 1 },
             order: Arc::new(slots),
         }
     }
@@ -158,11 +182,16 @@ impl Frame<'_> {
     /// Draws only depth, merging the materials that differ in nothing that depth needs.
     pub(crate) fn depth_draws(&self, set: &DrawSet, bind: impl Fn(Program) -> Program) -> Vec<Draw> {
         self.draws_by_variant(set, MaterialState::for_depth, |state| {
-            bind(Program::new(match (state.has(Features::MASKED), state.has(Features::DISPLACEMENT)) {
-                (true, _) => &["geometry/mesh.vert", "geometry/masked_depth.frag"],
-                (false, true) => &["geometry/mesh.vert"],
-                (false, false) => &["geometry/depth.vert"],
-            }))
+            bind(Program::new(
+                match (
+                    state.has(Features::MASKED) || state.variant.is_level,
+                    state.has(Features::DISPLACEMENT) || state.moves_vertices(),
+                ) {
+                    (true, _) => &["geometry/mesh.vert", "geometry/masked_depth.frag"],
+                    (false, true) => &["geometry/mesh.vert"],
+                    (false, false) => &["geometry/depth.vert"],
+                },
+            ))
         })
     }
 
@@ -175,26 +204,35 @@ impl Frame<'_> {
         let (buffers, materials) = (&self.world.buffers, &self.world.resident.materials);
         let commands: Vec<_> = set.drawn.iter().map(|it| Command { state: relevant(it.state), ..*it }).collect();
         let run = |alike: &[Command]| {
-            let Command { index, state, mirrored, .. } = alike[0];
+            let Command { index, state, mirrored, particles, .. } = alike[0];
+            let index = if particles.is_some() { 0 } else { index };
             let textures = materials.sets[state.texture_set].clone();
             Run { commands: index..index + alike.len() as u32, faces: state.faces, mirrored, textures }
         };
         let draw = |alike: &[Command]| {
-            let state = alike[0].state;
+            let Command { state, particles, .. } = alike[0];
             let program = (state.variant.apply(buffers.baked.bind(bind_decal_buffer(program(state)))))
-                .with_surface(state.variant.shader.map(|place| materials.summary.shaders[place].clone()))
+                .with_surface(
+                    state.variant.shaders.map(|own| own.map(|place| materials.summary.shaders[place].clone())),
+                )
                 .bind("instances", buffers.instances)
+                .bind("instance_extras", buffers.extras)
+                .constant("TILED", self.scene().tiled > 0)
                 .bind("materials", buffers.materials)
                 .bind("map_records", buffers.maps)
                 .bind("visible", set.slots)
                 .bind("material_override", set.material_override);
+            let program = match particles {
+                Some((particles, place)) => particles.bind(program).bind("emitter_place", place),
+                None => program,
+            };
             let meshes = MeshDraws {
                 topology: state.variant.topology,
                 positions: buffers.positions,
                 attributes: buffers.attributes,
                 indices: buffers.indices,
-                commands: set.commands,
-                runs: calls(alike).map(run).collect(),
+                commands: particles.map_or(set.commands, |(it, _)| it.command),
+                runs: calls(alike, set.longest_run).map(run).collect(),
                 rendered_textures: buffers.rendered_textures.clone(),
             };
             Draw::meshes(program, meshes)

@@ -114,6 +114,12 @@ pub fn gbuffer(frame: &mut Frame, opaques: &Opaques, decals: &DecalBuffer) -> GB
     *frame.gbuffer.insert(GBuffer { emitted, ..gbuffer })
 }
 
+/// Unless a prepass has drawn the surfaces, fills the G-buffer at once, for the depth that light lists need.
+pub fn gbuffer_for_depth(frame: &mut Frame, opaques: Opaques) -> (Opaques, Option<GBuffer>) {
+    let filled = (!opaques.are_in_depth).then(|| gbuffer(frame, &opaques, &DecalBuffer::default()));
+    (frame.promised.keep_prepass(Opaques { are_in_depth: true, ..opaques }), filled)
+}
+
 fn keeps_emission(frame: &Frame) -> bool {
     frame.has_glows() && frame.settings.reflections.screen_space
 }

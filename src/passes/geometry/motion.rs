@@ -1,7 +1,7 @@
 use ash::vk::Format;
 
 use crate::{
-    cull::DrawFilter,
+    cull::{DrawFilter, VisibleInstance},
     gpu::{DepthTest, shared::PreviousInstance},
     graph::{Attachments, Draw, ImageId, Load},
     passes::{
@@ -26,10 +26,16 @@ pub fn motion(frame: &mut Frame, depths: &Depths) -> Option<ImageId> {
     let (moved, states) = (&frame.world.resident.moved, &frame.world.resident.materials.states);
     let (scene, shifts) = (frame.scene(), &frame.world.resident.deformer.shifts);
     let shift = |slot: u32| shifts.get(&scene.instances.at(slot as usize)?.mesh.index()).copied();
-    let is_rehearsal = frame.world.rehearsal.is_some();
-    let may_move = frame.past.before.is_some() && (moved.any || !shifts.is_empty() || is_rehearsal);
-    let mut instances = frame.instances.such_that(scene, |it| may_move && is_in_depth(&states[it.material as usize]));
-    instances.retain(|it| is_rehearsal || moved.before(it.slot).is_some() || shift(it.slot).is_some());
+    let (is_rehearsal, elapsed) = (frame.world.rehearsal.is_some(), frame.past.elapsed);
+    let any_moved = frame.past.before.is_some() && (moved.any || !shifts.is_empty() || is_rehearsal);
+    let is_timed = |it: &VisibleInstance| {
+        elapsed != 0.0
+            && (states[it.material as usize].moves_vertices() || scene.emitted.contains_key(&(it.slot as usize)))
+    };
+    let any_timed = elapsed != 0.0 && !(scene.emitted.is_empty() && frame.materials().shaders.is_empty());
+    let mut instances =
+        frame.instances.such_that(scene, |it| (any_moved || any_timed) && is_in_depth(&states[it.material as usize]));
+    instances.retain(|it| is_rehearsal || moved.before(it.slot).is_some() || shift(it.slot).is_some() || is_timed(it));
     if !instances.is_empty() {
         let set = frame.draw_set_of(
             &instances,
@@ -46,6 +52,7 @@ pub fn motion(frame: &mut Frame, depths: &Depths) -> Option<ImageId> {
                 view_from_mesh: before.view_from(placed).to_cols_array(),
                 is_deformed: shift(slot).is_some().into(),
                 vertex_shift: shift(slot).unwrap_or(0),
+                elapsed,
             }
         };
         let program = (frame.program(&["geometry/object_motion.vert", "geometry/object_motion.frag"]))

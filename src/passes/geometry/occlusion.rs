@@ -1,8 +1,7 @@
 //! GPU occlusion culling: a depth pyramid, a visibility flag for each instance, and the indirect draws that follow.
 
-use super::{Extreme, depth_pyramid};
+use super::{Extreme, depth_pyramid, select::select};
 use crate::{
-    gpu::shared::{DrawCommand, MAX_GROUPS},
     graph::{BufferId, Groups},
     passes::{DrawSet, Frame, single_sampled_depth},
 };
@@ -23,18 +22,7 @@ impl Occlusion {
 
     /// The candidates that have `flag`, in their order.
     pub fn select(&self, frame: &mut Frame, flag: u32) -> DrawSet {
-        let command_count = self.candidates.command_count();
-        let slots = frame.graph.buffer::<u32>("unoccluded instances", self.candidates.instance_count);
-        let commands = frame.graph.buffer::<DrawCommand>("unoccluded draw commands", command_count);
-        let program = (frame.program(&["geometry/select_instances.comp"]))
-            .bind("candidates", self.candidates.slots)
-            .bind("candidate_commands", self.candidates.commands)
-            .bind("flags", self.flags)
-            .bind("selected", slots)
-            .bind("commands", commands)
-            .push(&[flag, command_count as u32]);
-        frame.graph.dispatch(Self::PASS, program, Groups::Direct([MAX_GROUPS.min(command_count as u32), 1, 1]));
-        self.candidates.rewritten(slots, commands)
+        select(frame, Self::PASS, &self.candidates, Some((self.flags, flag)))
     }
 
     /// Updates every candidate's flags from the depth drawn so far.

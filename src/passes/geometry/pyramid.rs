@@ -1,7 +1,7 @@
 use crate::{
     gpu::shared::{PYRAMID_LEVELS, PyramidLayout},
-    graph::{BufferId, Groups, ImageId},
-    passes::Frame,
+    graph::{BufferId, Groups, ImageId, Program},
+    passes::{Frame, single_sampled_depth},
 };
 
 #[derive(Clone, Copy, PartialEq)]
@@ -34,4 +34,14 @@ pub(crate) fn depth_pyramid(frame: &mut Frame, depth: ImageId, extreme: Extreme)
         frame.graph.dispatch("depth pyramid", program, Groups::covering(level_size(level), 8));
     }
     (uploaded, pyramid)
+}
+
+impl Frame<'_> {
+    /// For a custom pass: binds what `lib/depth_pyramid.glsl` declares, from the frame's depth as it is now. Each tile has its
+    /// nearest depth, or else its farthest.
+    pub fn bind_depth_pyramid(&mut self, program: Program, nearest: bool) -> Program {
+        let depth = single_sampled_depth(self);
+        let (layout, values) = depth_pyramid(self, depth, if nearest { Extreme::Nearest } else { Extreme::Farthest });
+        program.bind("pyramid_layout", layout).bind("pyramid", values)
+    }
 }

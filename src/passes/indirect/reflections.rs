@@ -8,6 +8,7 @@ use crate::{
         shading::Lighting,
         single_sampled_depth,
     },
+    settings::Show,
 };
 
 /// Traces each smooth pixel's reflection through the depth pyramid. Where it finds a surface, that surface's colour
@@ -21,16 +22,18 @@ pub fn reflections(frame: &mut Frame, gbuffer: &GBuffer, lighting: &Lighting) {
         let (layout, pyramid) = depth_pyramid(frame, depth, Extreme::Nearest);
         let colors = reflected_colors(frame, gbuffer, depth);
         let blurred = pyramid_of(frame, colors);
-        let settings = &frame.settings.reflections;
+        let (settings, is_shown) = (&frame.settings.reflections, frame.settings.debug.show == Show::Reflections);
         let program = (gbuffer.bind(frame.program(&["indirect/reflections.frag"])))
             .bind("depth", depth)
             .bind("pyramid_layout", layout)
             .bind("pyramid", pyramid)
             .bind("colors", Resource::Filtered(blurred))
             .constant("FORWARD_LOBES", gbuffer.has_forward_lobes)
+            .constant("SHOWN", is_shown)
             .push(&[settings.max_roughness, settings.thickness]);
         let draw = Draw::fullscreen(lighting.bind(frame, program)).blend(Blend::Add);
-        frame.graph.draw("trace reflections", Attachments::new().color(frame.color, Load::Keep), [draw]);
+        let load = if is_shown { Load::ZERO } else { Load::Keep };
+        frame.graph.draw("trace reflections", Attachments::new().color(frame.color, load), [draw]);
     });
 }
 

@@ -1,5 +1,6 @@
 //! Clears, copies and resolves of a view's colour and depth.
 
+use super::filter;
 use crate::{
     gpu::{Blend, DepthTest, ImageDesc},
     graph::{Attachments, Draw, Graph, Groups, ImageId, Load, Program},
@@ -13,9 +14,16 @@ pub fn copies(frame: &mut Frame) {
         frame.depth_copy = Some(copy_of_depth(frame, "depth copy"));
     }
     if frame.settings.copies.opaque_color {
+        const PASS: &str = "opaque colour copy";
         let color = single_sampled_color(frame);
-        frame.opaque_color =
-            Some(if color == frame.color { copy_of(frame.graph, "opaque colour copy", color) } else { color });
+        frame.opaque_color = Some(match frame.settings.copies.opaque_downsampling {
+            1 if color == frame.color => copy_of(frame.graph, PASS, color),
+            1 => color,
+            factor => {
+                let program = Program::new(&["post/shrink.comp"]).push(&factor);
+                filter(frame.graph, PASS, program, color, color.desc().size.map(|side| side.div_ceil(factor)))
+            }
+        });
     }
 }
 
@@ -105,4 +113,11 @@ pub(crate) fn copy_of(graph: &mut Graph, name: &str, image: ImageId) -> ImageId 
 pub(crate) fn blend_image(graph: &mut Graph, pass: &str, from: ImageId, onto: ImageId, blend: Blend) {
     let program = Program::new(&["post/copy.frag"]).bind("source", resolved(graph, from));
     graph.draw(pass, Attachments::new().color(onto, Load::Keep), [Draw::fullscreen(program).blend(blend)]);
+}
+
+impl Frame<'_> {
+    /// For a custom pass: the frame's colour as it is now, with one sample a pixel and every mip level.
+    pub fn color_pyramid(&mut self) -> ImageId {
+        color_pyramid(self)
+    }
 }

@@ -1,6 +1,6 @@
-//! What `post/develop.glsl` needs: the metered exposure, bloom, and the grade.
+//! What `post/develop.glsl` needs: the metered exposure, bloom, lens flare, and the grade.
 
-use glam::{Mat3, vec3};
+use glam::{Mat3, vec2, vec3};
 
 use super::{Marks, Output, filter, resolved, single_sampled_depth};
 use crate::{
@@ -14,6 +14,9 @@ use crate::{
 
 /// Bloom's smallest level is about this many texels high, so that its reach is the same at any resolution.
 const BLOOM_LEAST_HEIGHT: u32 = 8;
+
+/// The same for the ghosts of a lens flare.
+const FLARE_HEIGHT: u32 = 64;
 
 /// From linear sRGB to the Bradford cone responses, in which white balance is a scale on each.
 const CONES_FROM_RGB: Mat3 =
@@ -46,6 +49,8 @@ pub(super) fn bind_development(
         contrast: grading.contrast,
         table: table.unwrap_or(shared::NONE),
         table_strength: grading.table_strength,
+        flare_intensity: settings.lens_flare.intensity,
+        vignette: vec2(settings.vignette.intensity, settings.vignette.width),
     };
     let uniform = frame.graph.upload("development", &[record]);
     let exposed = |program: Program| {
@@ -54,6 +59,12 @@ pub(super) fn bind_development(
     };
     let glow =
         (settings.bloom.intensity > 0.0).then(|| bloom(frame, color, exposed(Program::new(&["post/bloom_down.comp"]))));
+    let ghosts = (settings.lens_flare.intensity > 0.0).then(|| {
+        let record = Development { bloom_threshold: settings.lens_flare.threshold, ..record };
+        let halve = exposed(Program::new(&["post/bloom_down.comp"]))
+            .bind("development", frame.graph.upload("flare", &[record]));
+        flare(frame, color, halve)
+    });
     let tone = match curve {
         _ if settings.debug.show != Show::Final => shared::TONE_CLAMP,
         ToneMapping::Clamp => shared::TONE_CLAMP,
@@ -67,6 +78,9 @@ pub(super) fn bind_development(
         .bind("marks", unlit.map(|marks| Resource::Filtered(marks.image)))
         .constant("ANY_UNLIT", unlit.is_some())
         .bind("bloom", glow.map(Resource::Filtered))
+        .bind("flare", ghosts.map(Resource::Filtered))
+        .constant("FLARE", ghosts.is_some())
+        .constant("VIGNETTE", settings.vignette.intensity > 0.0)
         .bind("patterns", frame.world.buffers.patterns)
         .constant("TONE", tone)
         .constant("BLOOM", glow.is_some())
@@ -80,7 +94,7 @@ pub(super) fn bind_development(
 /// Has it do nothing but multiply by `scale`.
 pub(super) fn bind_plain(frame: &mut Frame, program: Program, scale: f32) -> Program {
     let uniform = frame.graph.upload("development", &[Development { scale, ..bytemuck::Zeroable::zeroed() }]);
-    let unread = ["metered_exposure", "bloom", "marks", "patterns"].into_iter();
+    let unread = ["metered_exposure", "bloom", "flare", "marks", "patterns"].into_iter();
     unread
         .fold(program, |program, name| program.bind(name, Resource::Placeholder))
         .bind("development", uniform)
@@ -147,4 +161,15 @@ fn bloom(frame: &mut Frame, color: ImageId, halve: Program) -> ImageId {
         filter(frame.graph, PASS, mix.clone().bind("smaller", Resource::Filtered(smaller)), level, level.desc().size)
     };
     levels.into_iter().rev().reduce(widen).unwrap_or(color)
+}
+
+/// Halves what is bright until it is a soft blur, then adds up copies of it that are scaled about the middle.
+fn flare(frame: &mut Frame, color: ImageId, halve: Program) -> ImageId {
+    const PASS: &str = "lens flare";
+    let bright = (0..(frame.size()[1] / FLARE_HEIGHT).max(2).ilog2()).fold(color, |source, level| {
+        let size = source.desc().size.map(|side| side.div_ceil(2));
+        filter(frame.graph, PASS, halve.clone().constant("FIRST", level == 0), source, size)
+    });
+    let program = Program::new(&["post/flare.comp"]).push(&frame.settings.lens_flare.ghosts);
+    filter(frame.graph, PASS, program, bright, bright.desc().size)
 }

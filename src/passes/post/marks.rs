@@ -7,7 +7,12 @@ use crate::{
     cull::{DrawFilter, SortOrder, VisibleInstance},
     gpu::{Blend, DepthTest, ImageDesc, shared::METER_CELLS},
     graph::{Attachments, ImageId, Load},
-    passes::{Frame, Surfaces, fog::FogVolume, transparent::Depths},
+    passes::{
+        Frame, Surfaces,
+        fog::FogVolume,
+        transparent::{Depths, mark_overridden, overridden_set},
+    },
+    resident::Features,
     scene::SurfaceKind,
 };
 
@@ -48,6 +53,9 @@ pub(crate) fn marks(frame: &mut Frame, fog: &FogVolume, depths: &Depths, under: 
     };
     let program = frame.program(&["geometry/mesh.vert", "post/marks.frag"]).constant("FOR_DISPLAY", has_unlit);
     let program = fog.bind(frame, program);
+    let has_own_tests =
+        |it: &VisibleInstance| is_whole && materials.states[it.material as usize].has(Features::OVERRIDDEN);
+    let (overridden, instances): (Vec<_>, Vec<_>) = instances.into_iter().partition(has_own_tests);
     let mut draws = Vec::new();
     for (kind, order) in [(SurfaceKind::Opaque, SortOrder::Batched), (SurfaceKind::Transparent, SortOrder::BackToFront)]
     {
@@ -59,5 +67,9 @@ pub(crate) fn marks(frame: &mut Frame, fog: &FogVolume, depths: &Depths, under: 
     let attachments = if is_whole { attachments.read_only_depth(depths.opaque_samples(frame)) } else { attachments };
     let draws = draws.into_iter().map(|draw| draw.depth(DepthTest::Nearer, false).blend(Blend::Premultiplied));
     frame.graph.draw("mark surfaces", attachments, draws);
+    if !overridden.is_empty() {
+        let (set, depth) = (overridden_set(frame, &overridden), depths.opaque_samples(frame));
+        mark_overridden(frame, [image, depth], &set, &program);
+    }
     Some(Marks { image, has_unlit })
 }

@@ -23,7 +23,7 @@ pub(super) struct Tile {
     first_cell: usize,
     size: u32,
     /// If it has been drawn: the scene's revisions when it was last found good, and a hash of its casters.
-    pub drawn: Option<([u64; 6], u64)>,
+    pub drawn: Option<([u64; 7], u64)>,
 }
 
 impl Tile {

@@ -64,7 +64,9 @@ fn refresh(frame: &mut Frame, map: &Map, key: u64) -> Vec<Draw> {
     let time = if frame.materials().shaders.is_empty() { 0 } else { scene.time.to_bits().into() };
     let (anisotropy, texture_draws) = (frame.settings.anisotropy.into(), frame.cache.texture_draws);
     let Scene { instances, materials, textures, .. } = scene;
-    let revisions = [instances.revision(), materials.revision(), textures.revision(), time, anisotropy, texture_draws];
+    let (levels, is_casting_level) = (frame.levels_key(), frame.casting_level_test());
+    let revisions =
+        [instances.revision(), materials.revision(), textures.revision(), time, anisotropy, texture_draws, levels];
     let Some(tile) = frame.cache.keep::<Atlas>().0.as_mut().and_then(|atlas| atlas.tiles.get(key)) else {
         return Vec::new();
     };
@@ -75,6 +77,7 @@ fn refresh(frame: &mut Frame, map: &Map, key: u64) -> Vec<Draw> {
     casters.retain(|caster| {
         scene.instances.at(caster.slot as usize).is_some_and(|instance| instance.casts_shadows)
             && scene.materials.at(caster.material as usize).is_some_and(Material::casts_shadows)
+            && is_casting_level(caster.slot)
     });
     let signature = signature(scene, &casters, anisotropy, texture_draws);
     if tile.drawn.replace((revisions, signature)).is_some_and(|(_, drawn)| drawn == signature) {
@@ -85,7 +88,7 @@ fn refresh(frame: &mut Frame, map: &Map, key: u64) -> Vec<Draw> {
     frame.reports.shadow_maps_drawn += 1;
     let camera = frame.graph.upload("shadow view", &[view_record(&map.frustum, [map.size; 2], 1.0, scene.time)]);
     // A wall that is one-sided must stop light from behind too.
-    let set = frame.draw_set_of(&casters, &DrawFilter::default(), None).two_sided();
+    let set = frame.draw_set_of(&casters, &DrawFilter::default(), None).for_shadows();
     let clear = Draw::triangles(Program::new(&["post/fullscreen.vert"]), 3, 1).depth(DepthTest::Always, true);
     let draws = frame.depth_draws(&set, |program| program.bind("view", camera));
     let draws = draws.into_iter().map(|draw| draw.depth(DepthTest::Nearer, true));
@@ -98,10 +101,11 @@ fn signature(scene: &Scene, casters: &[VisibleInstance], anisotropy: u64, textur
     for caster in casters {
         let (slot, material) = (caster.slot as usize, caster.material as usize);
         (slot, scene.instances.changed_at(slot)).hash(&mut hasher);
-        if let Some(shaped) =
-            scene.materials.at(material).filter(|it| it.alpha != Alpha::Opaque || it.displacement() > 0.0)
-        {
-            (scene.materials.changed_at(material), shaped.shader.as_ref().map(|_| scene.time.to_bits()))
+        if let Some(shaped) = scene.materials.at(material).filter(|it| it.alpha != Alpha::Opaque || it.reach() > 0.0) {
+            (
+                scene.materials.changed_at(material),
+                shaped.shader.as_ref().or(shaped.vertex_shader.as_ref()).map(|_| scene.time.to_bits()),
+            )
                 .hash(&mut hasher);
             for texture in shaped.maps.present().map(|map| map.texture.index()) {
                 let is_live = scene.textures.at(texture).is_some_and(|it| it.texels == Texels::Rendered);

@@ -75,6 +75,7 @@ impl Tracer {
                         (frame.reports.bvh_bytes, frame.reports.uses_ray_query) =
                             (buffers.bytes, buffers.structure.is_some());
                         frame.reports.uploaded_bytes += buffers.uploaded_bytes;
+                        frame.choose_casting_levels(buffers.records());
                         return Some(Self(buffers));
                     }
                     Err(Error::Limit(cause)) => cause,

@@ -24,14 +24,14 @@ pub struct Depths {
 }
 
 impl Depths {
-    /// Takes the copies that are needed from before `set` is drawn.
-    pub(super) fn before(frame: &mut Frame, set: &DrawSet) -> Self {
-        let features = set.features();
+    /// Takes the copies that are needed from before materials with these features are drawn.
+    pub(super) fn before(frame: &mut Frame, features: Features) -> Self {
         let is_read_later = frame.view.export || frame.view.inspect.is_some() || frame.settings.debug.count_lights;
         let is_read = is_read_later || features.intersects(Features::SOFT_EDGES | Features::TRANSMISSION);
         let opaque = is_read.then(|| copy_of_depth(frame, "opaque depth"));
-        let will_change =
-            features.intersects(Features::TRANSMISSION | Features::DEPTH_PREPASS | Features::DEPTH_POSTPASS);
+        let will_change = features.intersects(
+            Features::TRANSMISSION | Features::DEPTH_PREPASS | Features::DEPTH_POSTPASS | Features::OVERRIDDEN,
+        );
         let is_marked_against = frame.materials().any_unlit || frame.exposing.is_shared;
         let opaque_samples = match opaque.filter(|_| frame.depth.desc().samples == 1) {
             None if will_change && is_marked_against => Some(copy_of(frame.graph, "opaque depth", frame.depth)),

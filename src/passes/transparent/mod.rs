@@ -6,6 +6,7 @@
 //! 3. The half-resolution stage, enlarged by depth.
 //! 4. Distortion of the whole.
 //! 5. The depth postpass.
+//! 6. The materials that override how they are drawn.
 
 mod choice;
 mod depth;
@@ -15,10 +16,14 @@ mod layer;
 mod listed;
 mod order;
 mod outline;
+mod overridden;
 mod sorted;
 
 pub use self::depth::Depths;
-pub(super) use self::depth::is_seen_by_its_alpha;
+pub(super) use self::{
+    depth::is_seen_by_its_alpha,
+    overridden::{mark_overridden, overridden_set},
+};
 use self::{layer::Layer, order::Item};
 use crate::{
     cull::{DrawFilter, Extent, VisibleInstance},
@@ -30,20 +35,26 @@ use crate::{
 
 /// Draws blended and transmissive surfaces over the frame's colour. Call it after the sky and the fog.
 pub fn draw(frame: &mut Frame, lighting: &Lighting, fog: &FogVolume) -> Depths {
-    let items = items_in_order(frame);
-    if items.is_empty() {
+    let states = &frame.world.resident.materials.states;
+    let drawn = in_sight(frame).into_iter().filter(|it| it.layers & frame.view.builtin_mask != 0);
+    let (overridden, usual): (Vec<_>, _) = drawn.partition(|it| states[it.material as usize].has(Features::OVERRIDDEN));
+    let items = items_in_order(frame, usual);
+    if items.is_empty() && overridden.is_empty() {
         return Depths::default();
     }
     frame.group("transparents", |frame| {
         let (whole, halved) = items.split_at(items.partition_point(|item| item.stage != Stage::HalfResolution));
         let [all, whole_set, halved_set] = [&items[..], whole, halved].map(|items| batched(frame, items));
-        let (depths, lighting) = (Depths::before(frame, &all), lighting.off_the_depth_buffer());
+        let overridden = overridden_set(frame, &overridden);
+        let (depths, lighting) =
+            (Depths::before(frame, all.features() | overridden.features()), lighting.off_the_depth_buffer());
         let layer = Layer { color: frame.color, depth: frame.depth, lighting: &lighting, fog, depths: &depths };
         depth::prepass(frame, frame.depth, &whole_set);
         layer.draw(frame, whole);
         half_resolution::draw(frame, &layer, halved, &halved_set);
         distortion::apply(frame, &all.only(|state| state.has(Features::DISTORTION)));
         depth::postpass(frame, &all);
+        overridden::draw(frame, &Layer { color: frame.color, ..layer }, &overridden);
         let depths = depths.with_blended(frame, &all);
         frame.promised.keep_depths(depths)
     })
@@ -60,9 +71,7 @@ fn in_sight(frame: &Frame) -> Vec<VisibleInstance> {
 }
 
 /// By stage and queue, and nearest first within those.
-fn items_in_order(frame: &mut Frame) -> Vec<Item> {
-    let mut instances = in_sight(frame);
-    instances.retain(|it| it.layers & frame.view.builtin_mask != 0);
+fn items_in_order(frame: &mut Frame, instances: Vec<VisibleInstance>) -> Vec<Item> {
     // Of two at one depth, the later in the scene is in front.
     let mut items: Vec<Item> = instances.into_iter().rev().filter_map(|it| Item::new(frame, it)).collect();
 
@@ -91,7 +100,9 @@ pub(crate) fn transparent_cover(frame: &Frame) -> Option<Cover> {
         frame.frustum.extent_of(&view_from_box, frame.size())
     };
     let Extent { pixels, depths } = transparent.iter().map(|it| extent(it.slot)).reduce(Extent::union)?;
-    // At half resolution, a fragment can show through a pixel that is in front of it.
-    let any_half = transparent.into_iter().any(|it| states[it.material as usize].has(Features::HALF_RESOLUTION));
-    Some(Cover { rectangle: pixels.into(), depths, whole_depth: if any_half { depths.y } else { 0.0 } })
+    // At half resolution, or with another depth test, a fragment can show through a pixel that is in front of it.
+    let any_hidden = transparent
+        .into_iter()
+        .any(|it| states[it.material as usize].has(Features::HALF_RESOLUTION | Features::OVERRIDDEN));
+    Some(Cover { rectangle: pixels.into(), depths, whole_depth: if any_hidden { depths.y } else { 0.0 } })
 }

@@ -57,8 +57,9 @@ impl Item {
         let (scene, state) = (frame.scene(), frame.world.resident.materials.states[instance.material as usize]);
         let (placed, material) =
             (scene.instances.at(instance.slot as usize)?, scene.materials.at(instance.material as usize)?);
+        let is_emitter = scene.emitted.contains_key(&(instance.slot as usize));
         let outlines = frame.cache.keep::<Outlines>().0.get_or_insert_default();
-        let outline = outlines.of(scene, placed.mesh.index()).filter(|_| !state.has(Features::DISPLACEMENT));
+        let outline = outlines.of(scene, placed.mesh.index()).filter(|_| material.reach() == 0.0 && !is_emitter);
         let world_from_box = match outline {
             Some(outline) => placed.world_from_mesh * outline.bounds.world_from_box(),
             None => scene.instance_bounds[instance.slot as usize].world_from_box(),
@@ -85,7 +86,8 @@ impl Item {
             overlaps_itself: match outline.map(|outline| outline.form) {
                 Some(Form::Flat) => false,
                 Some(Form::Convex) => !sorts_its_sides,
-                _ => true,
+                // Particles are sorted among themselves, which is not enough for glass.
+                _ => !is_emitter || is_glass,
             },
             is_glass,
             bends: spread != Vec2::ZERO,

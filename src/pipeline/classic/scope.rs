@@ -54,7 +54,10 @@ fn lacking(frame: &Frame, lights: &[Light], are_simple: bool) -> Vec<&'static st
         (settings.shadows.enabled && lights.iter().any(|light| light.shadow.is_some()), "shadows"),
         (!are_simple, "area lights and projectors"),
         (lights.iter().any(is_shaped), "cookies, profiles and light layers"),
-        (frame.host_light_count() > 0, "the host's lights"),
+        (
+            frame.host_light_count() > 0,
+            if frame.scene().particle_light_count() > 0 { "particles' lights" } else { "the host's lights" },
+        ),
         (settings.sky.mode != SkyMode::Off && settings.sky.ambient > 0.0, "the sky's light"),
         (has_probes, "probes"),
         (settings.reflections.screen_space, "screen-space reflections"),

@@ -70,7 +70,7 @@ impl Layout {
             let is_lit =
                 material.shading != Shading::Unlit && material.decal.is_none() && material.alpha != Alpha::Additive;
             let is_solid = mesh.topology == Topology::Triangles && material.transmission.is_none();
-            if is_lit && is_solid && material.displacement() == 0.0 && scene.baked_light(handle.index()).is_none() {
+            if is_lit && is_solid && material.reach() == 0.0 && scene.baked_light(handle.index()).is_none() {
                 let charts = *numbers.entry(instance.mesh).or_insert_with(|| {
                     used.push(mesh);
                     used.len() - 1

@@ -77,6 +77,7 @@ impl Renderer {
         still.set_bake(None)?;
         let moving: Vec<_> = still.instances().filter(|(_, it)| !still.stands_still(it)).map(|it| it.0).collect();
         moving.into_iter().try_for_each(|handle| still.remove_instance(handle).map(drop))?;
+        still.levels = Default::default();
         self.without_custom_passes(settings.clone(), |renderer| {
             let nothing = || Error::Scene("the scene has nothing static to bake".into());
             let tracing = Tracing::new(renderer, &still).ok_or_else(nothing)?;

@@ -52,8 +52,8 @@ pub(crate) struct Casters {
     castings: Mirror<Casting>,
     /// The revisions of instances, materials and lights.
     seen: [u64; 3],
-    /// The slots of the host's lights, and whether they cast.
-    lent: (Range<usize>, bool),
+    /// The slots of the lights that only the GPU knows, and those of them that cast.
+    lent: (Range<usize>, Vec<Range<usize>>),
     /// What an earlier view was given, and in which frame.
     latest: Option<(u64, CasterBuffers)>,
 }
@@ -74,6 +74,10 @@ pub(crate) struct CasterBuffers {
 }
 
 impl CasterBuffers {
+    pub fn records(&self) -> Option<BufferId> {
+        self.named[2]
+    }
+
     /// Binds the buffers of `lib/tracer.glsl`, or placeholders.
     pub fn bind(buffers: Option<&Self>, program: Program) -> Program {
         let structure = buffers.and_then(|it| it.structure).map(|(structure, _)| structure);
@@ -200,14 +204,17 @@ impl Casters {
     fn send_castings(&mut self, upload: &mut Upload, scene: &Scene, lights: &Lights) -> Result<BufferId> {
         let castings = self.castings.reserve(upload, "light castings", lights.end())?;
         let (mut runs, lent) = (scene.lights.changed_since(self.seen[2]), scene.lights.slot_count()..lights.end());
-        let now = (lent.clone(), lights.lent_cast);
+        let now = (lent.clone(), lights.lent_casting.clone());
         if std::mem::replace(&mut self.lent, now.clone()) != now && !lent.is_empty() {
             runs.push(lent.clone());
         }
         let stand_in = Light::point(Vec3::ZERO, Vec3::ONE, 1.0, None).with_sharp_shadow();
         upload.slots(castings, runs, |slot| {
-            let light =
-                if lent.contains(&slot) { lights.lent_cast.then_some(&stand_in) } else { scene.lights.at(slot) };
+            let light = if lent.contains(&slot) {
+                lights.lent_casting.iter().any(|run| run.contains(&slot)).then_some(&stand_in)
+            } else {
+                scene.lights.at(slot)
+            };
             Some(casting_record(slot, light?, 1.0))
         });
         Ok(castings)
@@ -290,6 +297,7 @@ fn caster_record(scene: &Scene, resident: &Resident, instance: &Instance, nodes:
         first_vertex: place.vertex_offset as u32,
         first_triangle: 0,
         structure: [0; 2],
+        tiling: instance.scale_and_offset(),
     })
 }
 

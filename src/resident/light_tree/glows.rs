@@ -1,19 +1,19 @@
 //! The instances that emit light. Their triangles are numbered one instance after another.
 
-use glam::Affine3A;
+use glam::{Affine2, Affine3A, Vec2};
 
 use super::{Mirror, Upload, shape::Source};
 use crate::{
     Result,
     error::ensure,
-    gpu::shared::{Glow, GlowTriangle, NONE},
+    gpu::shared::{Glow, GlowTriangle, LookMap, NONE, READ_SECOND_UVS},
     graph::BufferId,
     resident::{
         alpha_mips::AlphaUse,
         geometry::Geometry,
         map_copies::{MapCopies, Wanted},
     },
-    scene::{Alpha, Instance, MAX_ITEMS, Material, Mesh, Scene, Topology},
+    scene::{Alpha, Handle, Instance, MAX_ITEMS, Material, Mesh, Scene, Topology},
 };
 
 #[derive(Default)]
@@ -91,7 +91,10 @@ impl Glows {
 
     fn find(&self, scene: &Scene, geometry: &Geometry) -> Result<(Vec<Member>, Vec<Glow>)> {
         let (mut members, mut records, mut count) = (Vec::new(), Vec::new(), 0);
-        for (handle, instance) in scene.instances.iter().filter(|(_, it)| !scene.has_baked_glow(it)) {
+        let gives_light = |(at, it): &(Handle<Instance>, &Instance)| {
+            !scene.has_baked_glow(it) && !scene.levels.is_coarse(at.index()) && !scene.emitted.contains_key(&at.index())
+        };
+        for (handle, instance) in scene.instances.iter().filter(gives_light) {
             let material = scene.materials.at(instance.material.index()).filter(|material| material.glows());
             let mesh = scene.meshes.at(instance.mesh.index()).filter(|mesh| mesh.topology == Topology::Triangles);
             let Some((material, triangles)) = material.zip(mesh.map(|mesh| mesh.indices.len() / 3)) else { continue };
@@ -115,7 +118,17 @@ impl Glows {
     }
 
     fn record(&self, scene: &Scene, instance: &Instance, material: &Material) -> Glow {
-        let [emissive_map, alpha_map] = maps_of(material).map(|map| self.maps.record(scene, map));
+        let [scale, offset] = instance.tiling.unwrap_or([Vec2::ONE, Vec2::ZERO]);
+        let [emissive_map, alpha_map] = maps_of(material).map(|wanted| {
+            let record = self.maps.record(scene, wanted);
+            let tiled =
+                Affine2::from_cols_array(&record.transform) * Affine2::from_scale_angle_translation(scale, 0.0, offset);
+            if record.reading & READ_SECOND_UVS == 0 {
+                LookMap { transform: tiled.to_cols_array(), ..record }
+            } else {
+                record
+            }
+        });
         Glow {
             world_from_mesh: instance.world_from_mesh.to_cols_array(),
             emissive: material.emissive,

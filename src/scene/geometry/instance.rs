@@ -1,4 +1,4 @@
-use glam::{Affine3A, Vec4};
+use glam::{Affine3A, Vec2, Vec4};
 
 use crate::{
     Result,
@@ -37,6 +37,8 @@ pub struct Instance {
     pub color: Option<Vec4>,
     /// Replaces a masked material's cutoff.
     pub alpha_cutoff: Option<f32>,
+    /// A scale and an offset for its first texture coordinates. Displacement does not use them.
+    pub tiling: Option<[Vec2; 2]>,
 }
 
 impl Instance {
@@ -54,6 +56,7 @@ impl Instance {
             is_static: true,
             color: None,
             alpha_cutoff: None,
+            tiling: None,
         }
     }
 
@@ -61,8 +64,13 @@ impl Instance {
         self.world_from_mesh.matrix3.determinant() < 0.0
     }
 
+    pub(crate) fn scale_and_offset(&self) -> [f32; 4] {
+        bytemuck::cast(self.tiling.unwrap_or([Vec2::ONE, Vec2::ZERO]))
+    }
+
     pub(in crate::scene) fn validate(&self) -> Result<()> {
         ensure!(self.world_from_mesh.is_finite(), Scene, "an instance's transform is not finite");
+        ensure!(Vec4::from(self.scale_and_offset()).is_finite(), Scene, "an instance's tiling is not finite");
         ensure!(self.light_layers != 0, Scene, "an instance must be on at least one light layer");
         check_unit("an instance's colour", self.color.unwrap_or_default().as_ref())?;
         check_amount("an instance's alpha cutoff", self.alpha_cutoff.as_slice())

@@ -2,8 +2,10 @@
 
 pub(super) mod bounds;
 pub(super) mod instance;
+pub(super) mod levels;
 pub(super) mod line;
 pub(super) mod mesh;
 pub(super) mod pose;
 mod shapes;
+mod simplify;
 mod tangents;

@@ -228,3 +228,14 @@ impl Body {
         self.attenuation_color.map(|left| -left.max(1e-30).ln() / self.attenuation_distance)
     }
 }
+
+group! {
+    /// Four layers of maps, blended by the `terrain_control` map. Their colour multiplies the material's.
+    #[derive(Copy)]
+    Terrain {
+        /// Of each layer, in place of the material's.
+        roughness: [f32; 4] = [1.0; 4],
+        /// Likewise.
+        metallic: [f32; 4] = [0.0; 4],
+    }
+}

@@ -104,6 +104,32 @@ maps! {
     thickness,
     /// Red and green are a shift to the right and up, about a half. Blue is blur, and alpha scales both.
     distortion,
+    /// The weights of a [`Terrain`](crate::scene::Terrain)'s four layers. Only their proportions count.
+    terrain_control,
+    /// Colour of its first layer.
+    terrain_color_0 srgb,
+    /// Colour of its second layer.
+    terrain_color_1 srgb,
+    /// Colour of its third layer.
+    terrain_color_2 srgb,
+    /// Colour of its fourth layer.
+    terrain_color_3 srgb,
+    /// Normals of its first layer, in tangent space.
+    terrain_normal_0,
+    /// Normals of its second layer, in tangent space.
+    terrain_normal_1,
+    /// Normals of its third layer, in tangent space.
+    terrain_normal_2,
+    /// Normals of its fourth layer, in tangent space.
+    terrain_normal_3,
+    /// A colour for the material's own shaders, as `MAP_SHADER_COLOR_0`.
+    shader_color_0 srgb,
+    /// Another.
+    shader_color_1 srgb,
+    /// Any other values for them, as `MAP_SHADER_DATA_0`.
+    shader_data_0,
+    /// More.
+    shader_data_1,
 }
 
 impl Maps {
@@ -112,8 +138,8 @@ impl Maps {
     }
 
     /// A bit for each map that is set and passes a test.
-    pub(crate) fn bits(&self, test: impl Fn(Map) -> bool) -> u32 {
-        (0..).zip(self.all()).map(|(bit, map)| u32::from(map.is_some_and(&test)) << bit).sum()
+    pub(crate) fn bits(&self, test: impl Fn(Map) -> bool) -> u64 {
+        (0..).zip(self.all()).map(|(bit, map)| u64::from(map.is_some_and(&test)) << bit).sum()
     }
 
     pub(in crate::scene) fn validate(&self) -> Result<()> {

@@ -3,7 +3,7 @@ use std::sync::Arc;
 use glam::{Vec3, Vec4};
 
 use super::layers::*;
-use crate::scene::{DecalEffect, Maps};
+use crate::scene::{DecalEffect, DrawState, Maps};
 
 /// How a surface looks. The defaults are glTF's; colours are linear. docs/materials.md has an overview.
 #[derive(Clone, Debug, PartialEq)]
@@ -75,7 +75,15 @@ pub struct Material {
     pub decal: Option<DecalEffect>,
     /// GLSL that changes the surface before it is lit.
     pub shader: Option<Arc<SurfaceShader>>,
-    /// Numbers for `shader`, which it reads as `MATERIAL.parameters[i]`.
+    /// GLSL that moves each vertex.
+    pub vertex_shader: Option<Arc<SurfaceShader>>,
+    /// The farthest that it moves one, in the mesh's units. Culling relies on this.
+    pub vertex_reach: f32,
+    /// Layers of ground.
+    pub terrain: Option<Terrain>,
+    /// Overrides of depth, stencil, blending, faces and colour mask. With any, it is drawn after the transparents, and lit as they are.
+    pub draw: Option<DrawState>,
+    /// Numbers for its shaders, which they read as `MATERIAL.parameters[i]`.
     pub parameters: [Vec4; 4],
 }
 
@@ -121,13 +129,14 @@ pub enum SurfaceKind {
     /// Opaque or masked.
     #[default]
     Opaque,
-    /// Blended or transmissive.
+    /// Blended or transmissive, or with a [`DrawState`].
     Transparent,
     /// A mesh decal.
     Decal,
 }
 
-/// GLSL that defines `void custom_surface(inout Surface surface, inout vec3 emission)`.
+/// GLSL that defines `void custom_surface(inout Surface surface, inout vec3 emission)`, or for a vertex shader
+/// `void custom_vertex(inout Vertex vertex)`.
 ///
 /// If it does not compile, its materials are magenta and [`FrameStats::warnings`](crate::FrameStats::warnings) has the
 /// compiler's message. It needs the `glsl` feature.
@@ -183,6 +192,10 @@ impl Default for Material {
             transparency: Transparency::default(),
             decal: None,
             shader: None,
+            vertex_shader: None,
+            vertex_reach: 0.0,
+            terrain: None,
+            draw: None,
             parameters: [Vec4::ZERO; 4],
         }
     }
@@ -198,7 +211,7 @@ impl Material {
     pub fn kind(&self) -> SurfaceKind {
         match self.decal {
             Some(_) => SurfaceKind::Decal,
-            None if self.is_blended() || self.transmission.is_some() => SurfaceKind::Transparent,
+            None if self.is_blended() || self.transmission.is_some() || self.draw.is_some() => SurfaceKind::Transparent,
             None => SurfaceKind::Opaque,
         }
     }
@@ -249,6 +262,11 @@ impl Material {
     }
 
     /// The farthest that it moves a vertex.
+    pub(crate) fn reach(&self) -> f32 {
+        self.displacement() + self.vertex_reach
+    }
+
+    /// The part of that which its height map makes.
     pub(crate) fn displacement(&self) -> f32 {
         let Height { mode, scale, midpoint } = self.height;
         let displaces = mode == HeightMode::Displacement && self.maps.height.is_some();
@@ -258,10 +276,13 @@ impl Material {
     /// The map whose coordinates tangents should follow, if it needs any.
     pub(crate) fn tangent_uv_set(&self) -> Option<u8> {
         let Maps { normal, bent_normal, anisotropy, clear_coat_normal, detail, .. } = self.maps;
+        let Maps { terrain_normal_0, terrain_normal_1, terrain_normal_2, terrain_normal_3, .. } = self.maps;
+        let terrain = [terrain_normal_0, terrain_normal_1, terrain_normal_2, terrain_normal_3];
         let own = normal.or(bent_normal).filter(|_| !self.object_space_normals);
         own.or(anisotropy)
             .or(clear_coat_normal)
             .or(detail)
+            .or(terrain.into_iter().flatten().next())
             .map(|map| map.uv_set)
             .or((self.anisotropy.is_some() || self.hair.is_some()).then_some(0))
     }

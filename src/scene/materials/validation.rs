@@ -22,6 +22,8 @@ impl Material {
             ("subsurface", self.subsurface.is_some()),
             ("transmission", self.transmission.is_some()),
             ("distortion", distorts),
+            ("terrain", self.terrain.is_some()),
+            ("shader", self.shader.is_some() || self.vertex_shader.is_some()),
         ];
         match name {
             "thickness" if self.translucency.is_none() && self.transmission.is_none() => {
@@ -98,6 +100,10 @@ impl Material {
         if let Some(it) = &self.transmission {
             check("transmission", &[it.strength], 0.0, 1.0).and(check("dispersion", &[it.dispersion], 0.0, HUGE))?;
         }
+        if let Some(it) = &self.terrain {
+            check("terrain's roughness and metallic factors", [it.roughness, it.metallic].as_flattened(), 0.0, 1.0)?;
+        }
+        check("vertex reach", &[self.vertex_reach], 0.0, HUGE)?;
         let Self { body, detail, height, transparency: it, .. } = self;
         check("thickness", &[body.thickness], 0.0, HUGE)?;
         check("attenuation colour", body.attenuation_color.as_ref(), 0.0, 1.0)?;
@@ -124,7 +130,22 @@ impl Material {
         let is_physical = matches!(self.shading, Shading::Standard | Shading::SpecularColor);
         let is_transparent = self.kind() == SurfaceKind::Transparent;
         let tints = self.stack_lit.is_some_and(|it| it.coat_color != glam::Vec3::ONE);
+        let Transparency { priority, soft_distance, .. } = *transparency;
+        let is_plainly_drawn = *transparency == Transparency { priority, soft_distance, ..Transparency::default() };
         let faults = [
+            (
+                self.draw.is_some() && (self.transmission.is_some() || self.decal.is_some() || !is_plainly_drawn),
+                "has draw overrides, so it cannot be glass or a decal, or have transparency options but priority and soft edges",
+            ),
+            (
+                self.terrain.is_some() && self.maps.terrain_control.is_none(),
+                "is terrain, so it needs a terrain_control map",
+            ),
+            (self.terrain.is_some() && !is_physical, "is unlit or Blinn-Phong, so it cannot be terrain"),
+            (
+                self.vertex_shader.is_some() != (self.vertex_reach > 0.0),
+                "needs both a vertex shader and a vertex reach, or neither",
+            ),
             (self.hair.is_some() && self.is_layered(), "is hair, so it cannot have other layers"),
             (tints && self.clear_coat.is_none(), "has a coat colour, so it needs a clear coat"),
             (is_layered && !is_physical, "is unlit or Blinn-Phong, so it cannot have layers such as a coat or sheen"),

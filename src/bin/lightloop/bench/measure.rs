@@ -98,7 +98,7 @@ impl Bench<'_> {
     fn describe(&mut self, case: &Case, run: &mut Run) -> Result<()> {
         let settings = self.stage.settings(case)?;
         let used = as_used(&settings, &self.stage.views())?;
-        (run.lights, run.variant) = (self.stage.scene.light_count() as u64, variant(case, &used));
+        (run.lights, run.variant) = (self.stage.light_count() as u64, variant(case, &used));
         if self.arguments.quality {
             run.quality = Some(self.quality(case)?);
         }

@@ -8,7 +8,8 @@ use lightloop::{
     graph::QueueKind,
     scene::Scatter,
     settings::{
-        AntiAliasing, AsyncCompute, FogMode, ListMode, RenderPath, Sampling, Settings, ShadowMethod, Show, ToneMapping,
+        AntiAliasing, AsyncCompute, FogMode, ListMode, OpaqueOrder, Prepass, RenderPath, Sampling, Settings,
+        ShadowMethod, Show, ToneMapping,
     },
 };
 
@@ -107,6 +108,14 @@ fn effects(ui: &mut Ui, settings: &mut Settings) {
                 .text(label),
         );
     };
+    choose!(ui, "prepass", settings.drawing.prepass, Prepass);
+    choose!(ui, "opaque order", settings.drawing.order, OpaqueOrder);
+    ui.horizontal_wrapped(|ui| {
+        ui.checkbox(&mut settings.drawing.instancing, "instancing");
+        ui.checkbox(&mut settings.drawing.batching, "batching");
+        ui.checkbox(&mut settings.post_processing, "post-processing");
+    });
+    slider(ui, "detail bias", &mut settings.levels.bias, 0.01, 100.0);
     choose!(ui, "light sampling", settings.lighting.sampling, Sampling);
     ui.checkbox(&mut settings.lighting.emissive, "emissive surfaces give light");
     choose!(ui, "shadows from", settings.shadows.method, ShadowMethod);
@@ -116,6 +125,8 @@ fn effects(ui: &mut Ui, settings: &mut Settings) {
     choose!(ui, "fog", settings.fog.mode, FogMode);
     slider(ui, "density", &mut settings.fog.density, 0.0, 1.0);
     slider(ui, "bloom", &mut settings.bloom.intensity, 0.0, 1.0);
+    slider(ui, "lens flare", &mut settings.lens_flare.intensity, 0.0, 1.0);
+    slider(ui, "vignette", &mut settings.vignette.intensity, 0.0, 1.0);
     slider(ui, "kelvin", &mut settings.grading.temperature, 2000.0, 20_000.0);
     ui.checkbox(&mut settings.depth_of_field.enabled, "depth of field");
     slider(ui, "focus", &mut settings.depth_of_field.focus_distance, 0.01, 1000.0);

@@ -24,6 +24,7 @@ const SUPPORTED: &[&str] = &[
     "KHR_texture_transform",
     "KHR_texture_basisu",
     "EXT_texture_webp",
+    "MSFT_lod",
     DRACO,
     MESHOPT[0],
     MESHOPT[1],

@@ -118,6 +118,18 @@ pub(crate) struct Node {
     pub skin: Option<usize>,
     pub weights: Option<Vec<f32>>,
     extensions: Option<NodeExtensions>,
+    extras: Option<Box<NodeExtras>>,
+}
+
+/// Extras can be anything.
+#[derive(Deserialize)]
+#[serde(untagged)]
+enum NodeExtras {
+    Coverage {
+        #[serde(rename = "MSFT_screencoverage")]
+        coverage: Vec<f32>,
+    },
+    Other(serde::de::IgnoredAny),
 }
 
 #[derive(Deserialize)]
@@ -126,6 +138,8 @@ struct NodeExtensions {
     light: Option<LightUse>,
     #[serde(rename = "EXT_mesh_gpu_instancing")]
     instancing: Option<Instancing>,
+    #[serde(rename = "MSFT_lod")]
+    levels: Option<Box<Value>>,
 }
 
 #[derive(Deserialize)]
@@ -144,6 +158,16 @@ type Attributes = BTreeMap<String, usize>;
 impl Node {
     pub fn light(&self) -> Option<usize> {
         Some(self.extensions.as_ref()?.light.as_ref()?.light)
+    }
+
+    /// The nodes that take its place as it gets smaller. An error only costs those.
+    pub fn coarser(&self) -> Option<Parsed<Vec<usize>>> {
+        let ids = self.extensions.as_ref()?.levels.as_ref()?.get("ids").unwrap_or(&Value::Null);
+        Some(Vec::deserialize(ids).map_err(|_| Fault("its ids are not a list of nodes".into())))
+    }
+
+    pub fn screen_coverage(&self) -> Option<&[f32]> {
+        if let NodeExtras::Coverage { coverage } = self.extras.as_deref()? { Some(coverage) } else { None }
     }
 
     pub fn instancing(&self) -> Option<&Attributes> {

@@ -1,0 +1,4 @@
+//! Emitters of particles.
+
+mod edits;
+pub(super) mod emitter;
