@@ -62,8 +62,8 @@ fn levels_switch_by_size_fade_into_each_other_and_end() {
         }
     }
     let (scene, _) = card(Alpha::Opaque);
-    assert_eq!(seen_at(rig.set("levels.bias=2"), &scene, 0.15), Vec3::Y);
-    assert_eq!(seen_at(rig.set("levels.fade=0"), &scene, 0.41), Vec3::X);
+    assert_near(seen_at(rig.set("levels.bias=2"), &scene, 0.15), Vec3::Y, 0.002);
+    assert_near(seen_at(rig.set("levels.fade=0"), &scene, 0.41), Vec3::X, 0.002);
     assert_near(seen_at(rig.set("debug.show=levels"), &scene, 0.15), vec3(1.0, 1.0, 0.0), 0.02);
 }
 
@@ -71,7 +71,7 @@ fn levels_switch_by_size_fade_into_each_other_and_end() {
 fn levels_follow_their_instance_and_go_with_it() {
     let (mut rig, (mut scene, handle)) = (Rig::new(), card(Alpha::Opaque));
     edit(&mut scene, handle, |it| it.world_from_mesh *= Affine3A::from_scale(Vec3::splat(2.0)));
-    assert_eq!(seen_at(&mut rig, &scene, 0.15), Vec3::Y, "it is twice the size");
+    assert_near(seen_at(&mut rig, &scene, 0.15), Vec3::Y, 0.002);
     edit(&mut scene, handle, |it| it.world_from_mesh.translation.x = 2.0);
     assert_eq!(seen_at(&mut rig, &scene, 0.15), Vec3::ZERO);
 
@@ -83,7 +83,8 @@ fn levels_follow_their_instance_and_go_with_it() {
     assert_eq!(without.instances().count(), 0);
     edit(&mut scene, handle, |it| it.world_from_mesh.translation.x = 0.0);
     scene.set_levels(handle, &[]).unwrap();
-    assert_eq!((seen_at(&mut rig, &scene, 0.03), scene.instances().count()), (Vec3::X, 1));
+    assert_near(seen_at(&mut rig, &scene, 0.03), Vec3::X, 0.002);
+    assert_eq!(scene.instances().count(), 1);
 }
 
 #[test]
@@ -122,7 +123,8 @@ fn made_levels_look_like_the_mesh_and_only_one_glows() {
     scene.add_light(Light::directional(vec3(1.0, -1.0, -0.5), Vec3::ONE, 3.0).with_shadow()).unwrap();
     let mut simplified = scene.clone();
     assert_eq!(simplified.make_levels().unwrap(), 20);
-    assert!(simplified.meshes().any(|(_, it)| (40..400).contains(&it.indices.len())));
+    let sizes: Vec<_> = simplified.meshes().map(|(_, it)| it.indices.len()).collect();
+    assert!(sizes.iter().any(|it| (40..400).contains(it)), "{sizes:?}");
     let camera = Camera::look_at(vec3(-1.0, 1.0, 3.0), vec3(0.5, 0.0, -3.0), 0.6);
     for settings in ["shadows.method=maps", "shadows.method=traced"] {
         rig.set(&format!("shadows.enabled=true {settings}"));

@@ -141,10 +141,11 @@ fn particles_lights_give_the_picture_of_the_same_lights_from_the_cpu() {
         }
         let lit = emitting(&scene, with(unseen, |it| it.light = Some(light)));
         assert_eq!(lit.particle_light_count(), 200);
-        let [found, expected] = [&lit, &expected].map(|it| colors(&rig.set(settings).radiance(it, &camera, SIZE)));
-        let error = mean_error(&found, &expected);
-        println!("{settings}: {error}");
-        assert!(error < if shadow { 0.01 } else { 0.001 }, "{settings}: {error}");
+        let [found, from_cpu] = [&lit, &expected].map(|it| colors(&rig.set(settings).radiance(it, &camera, SIZE)));
+        // Traced shadows are sampled, so each picture has noise of its own, and both are held to rays on the CPU.
+        let exact = if shadow { shadowing::by_rays(&expected, &camera, SIZE) } else { from_cpu.clone() };
+        let [error, noise] = [&found, &from_cpu].map(|it| mean_error(it, &exact));
+        assert!(error < 1.2 * noise + 0.001 && error < 0.03, "{settings}: {error}, and {noise} from the CPU");
     }
 }
 

@@ -43,7 +43,7 @@ impl Scene {
         // However many there are, they are together about as bright.
         let light = ParticleLight {
             color: Vec3::ONE,
-            intensity: 400.0 / (count * range),
+            intensity: 5000.0 / (count * range),
             range,
             shadow: scatter.shadow_share > 0.5,
         };

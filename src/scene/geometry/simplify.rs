@@ -77,7 +77,7 @@ impl Mesh {
                 size_of_val(&WEIGHTS),
                 &locks,
                 count / REDUCTION,
-                0.25,
+                1.0,
                 options,
                 Some(&mut error),
             );
