@@ -377,6 +377,8 @@ fn a_bake_is_saved_whole_and_knows_what_has_changed() {
     let (mut rig, mut scene, folder) = (Rig::new(), floor(chalk(Vec3::ONE)), tempfile::tempdir().unwrap());
     let block = add(&mut scene, Mesh::cube(), chalk(Vec3::ONE), placed(Vec3::Z * 0.2, [0.4; 3]));
     let moving = add_moving(&mut scene, Mesh::cube(), placed(Vec3::Z, [0.1; 3]));
+    let Instance { mesh, material, .. } = *scene.instance(moving).unwrap();
+    scene.set_levels(moving, &[0.01, 0.0].map(|size| Level::new(mesh, material, size))).unwrap();
     let lamp = casting(Light::point(Vec3::ONE, Vec3::ONE, 3.0, None), 0.0);
     let light = scene.add_light(lamp).unwrap();
     let wanted = options(1, 4, 500, MixedMode::Shadowmask);

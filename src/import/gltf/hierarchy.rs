@@ -10,6 +10,9 @@ use crate::import::base::{Fault, Parsed, Within, require};
 /// The most levels of nodes.
 const MAX_DEPTH: u32 = 1 << 16;
 
+/// Trying a node's levels of detail may walk the whole file, so only this many may fail.
+const MAX_FAILURES: u32 = 16;
+
 #[derive(Clone, Debug)]
 pub(super) struct Node {
     /// In the file.
@@ -92,24 +95,22 @@ pub(super) fn flatten(document: &Document) -> Parsed<Vec<Node>> {
     let (mut nodes, mut places) = (Vec::<Node>::new(), vec![None; all.len()]);
     add_trees(document, &tops, (None, None), &mut places, &mut nodes)?;
     add_levels(document, &mut places, &mut nodes);
-    // Every node of a ring has a parent, so none was reached.
-    let ring =
-        (0..all.len()).find(|&node| places[node].is_none() && is_in_ring(&parents, node)).filter(|_| scene.is_none());
+    // Every node of a ring has a parent, so none was reached. Nor is a level that is left out.
+    let is_all_reached = scene.is_none() && all.good().all(|(_, node)| node.coarser().is_none());
+    let ring = places.iter().position(Option::is_none).filter(|_| is_all_reached);
     require!(ring.is_none(), "node {} is its own ancestor, or under one that is", ring.unwrap_or(0));
     add_outside_joints(document, &parents, &mut places, &mut nodes)?;
     Ok(nodes)
 }
 
-fn is_in_ring(parents: &[Option<usize>], node: usize) -> bool {
-    std::iter::successors(Some(node), |&node| parents[node]).nth(parents.len()).is_some()
-}
-
 /// Adds the coarser levels of MSFT_lod beside their nodes. Any that cannot be are left out, as are levels within levels.
 fn add_levels(document: &Document, places: &mut [Option<usize>], nodes: &mut Vec<Node>) {
+    let mut failures = 0;
     for place in 0..nodes.len() {
         let Node { index, parent, .. } = nodes[place];
         nodes[place].level = parent.and_then(|parent| nodes[parent].level);
-        let coarser = document.root.nodes.get(index).ok().and_then(schema::Node::coarser);
+        let coarser =
+            document.root.nodes.get(index).ok().and_then(schema::Node::coarser).filter(|_| failures < MAX_FAILURES);
         let (Some(coarser), None) = (coarser, nodes[place].level) else { continue };
         let before = nodes.len();
         let added = coarser.and_then(|ids| {
@@ -120,7 +121,9 @@ fn add_levels(document: &Document, places: &mut [Option<usize>], nodes: &mut Vec
             Ok(()) => nodes[place].level = Some((place as u32, 0)),
             Err(Fault(cause)) => {
                 nodes.drain(before..).for_each(|node| places[node.index] = None);
-                document.warn(format!("the levels of detail of node {index} are left out: {cause}"));
+                failures += 1;
+                let others = if failures == MAX_FAILURES { ", and of all later nodes," } else { "" };
+                document.warn(format!("the levels of detail of node {index}{others} are left out: {cause}"));
             }
         }
     }

@@ -75,9 +75,10 @@ impl Renderer {
         ensure!((1..=100_000_000).contains(&texels), Settings, "a bake has 1 to 100000000 texels, not {texels}");
         let (settings, mut still) = (self.settings().clone(), scene.clone());
         still.set_bake(None)?;
+        // Coarser levels are not static, so this leaves the finest at every distance.
+        still.levels = Default::default();
         let moving: Vec<_> = still.instances().filter(|(_, it)| !still.stands_still(it)).map(|it| it.0).collect();
         moving.into_iter().try_for_each(|handle| still.remove_instance(handle).map(drop))?;
-        still.levels = Default::default();
         self.without_custom_passes(settings.clone(), |renderer| {
             let nothing = || Error::Scene("the scene has nothing static to bake".into());
             let tracing = Tracing::new(renderer, &still).ok_or_else(nothing)?;
