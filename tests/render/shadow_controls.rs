@@ -121,3 +121,19 @@ fn fog_dims_light_on_its_way_by_beers_law() {
         }
     }
 }
+
+#[test]
+fn a_surface_that_traces_as_it_is_shaded_does_not_shade_itself_with_msaa() {
+    let (mut rig, camera) = (Rig::new(), Camera::look_at(Vec3::Z * 8.0, Vec3::ZERO, 0.08));
+    let hair = with(matte(), |it| it.hair = Some(with(Hair::default(), |it| it.transmission = 0.0)));
+    for material in [hair, with(matte(), |it| it.alpha = Alpha::Blend)] {
+        let mut scene = Scene::new();
+        add(&mut scene, Mesh::sphere(64), material, Affine3A::IDENTITY);
+        scene.add_light(casting(Light::directional(vec3(-0.2, -0.2, -1.0), Vec3::ONE, PI), 0.0)).unwrap();
+        let [open, traced] = [false, true].map(|it| {
+            let settings = format!("path=forward forward.msaa=4 shadows.method=traced shadows.enabled={it}");
+            colors(&rig.set(&settings).radiance(&scene, &camera, [64, 64]))
+        });
+        assert!(mean_error(&traced, &open) < 0.002, "{}", mean_error(&traced, &open));
+    }
+}

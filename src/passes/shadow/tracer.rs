@@ -124,6 +124,9 @@ impl Tracer {
         let (top_nodes, structure) = tracer.map_or((0..0, None), |it| (it.0.top_nodes.clone(), it.0.structure));
         // A driver's limit is on the loops that a subgroup runs, and each of its lanes may run different ones.
         let sharing = if who == Tracers::Pass { 15 } else { 6 };
+        // With MSAA a fragment may be shaded away from its pixel's centre, where lavapipe puts it a little off its triangle.
+        let is_off_center = who == Tracers::Surfaces && frame.depth.desc().samples > 1;
+        let snapping = 0.5f32.powi(frame.graph.gpu.limits.sub_pixel_precision_bits.min(8) as i32);
         let record = Tracing {
             first_node: top_nodes.start,
             end_node: top_nodes.end,
@@ -132,7 +135,7 @@ impl Tracer {
             rays: who.budget(frame),
             most_steps: frame.graph.gpu.quirks.loop_budget.map_or(u32::MAX, |budget| budget / sharing),
             sun_reach: frame.settings.shadows.distance,
-            subpixel: 0.5f32.powi(frame.graph.gpu.limits.sub_pixel_precision_bits.min(8) as i32),
+            subpixel: if is_off_center { 0.25 } else { snapping },
             eye_in_structure: structure.map_or(glam::Vec3::ZERO, |(_, origin)| frame.frustum.eye - origin),
             sampling: sampling.unwrap_or(Sampling::zeroed()),
         };
