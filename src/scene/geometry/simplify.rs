@@ -67,20 +67,27 @@ impl Mesh {
         let (locks, extent) = (vec![false; self.positions.len()], self.bounds().size());
         let (mut ladder, mut count, mut size) = (Vec::new(), self.indices.len(), 1e6f32);
         while count >= 3 * LEAST_TRIANGLES {
-            let (mut error, options) =
-                (0.0, SimplifyOptions::Permissive | SimplifyOptions::Prune | SimplifyOptions::ErrorClamped);
-            let indices = simplify_with_attributes_and_locks(
-                &self.indices,
-                &positions,
-                &attributes,
-                &WEIGHTS,
-                size_of_val(&WEIGHTS),
-                &locks,
-                count / REDUCTION,
-                1.0,
-                options,
-                Some(&mut error),
-            );
+            let mut error = 0.0;
+            let mut simplify = |more: SimplifyOptions| {
+                let (stride, options) =
+                    (size_of_val(&WEIGHTS), SimplifyOptions::Permissive | SimplifyOptions::ErrorClamped | more);
+                let (all, wanted) = (&self.indices, count / REDUCTION);
+                simplify_with_attributes_and_locks(
+                    all,
+                    &positions,
+                    &attributes,
+                    &WEIGHTS,
+                    stride,
+                    &locks,
+                    wanted,
+                    1.0,
+                    options,
+                    Some(&mut error),
+                )
+            };
+            // Pruning drops small parts, and where it just misses the count, all of them.
+            let pruned = simplify(SimplifyOptions::Prune);
+            let indices = if pruned.is_empty() { simplify(SimplifyOptions::None) } else { pruned };
             if indices.is_empty() || indices.len() > count * 3 / 4 {
                 break;
             }
