@@ -124,7 +124,7 @@ fn made_levels_look_like_the_mesh_and_only_one_glows() {
     let mut simplified = scene.clone();
     assert_eq!(simplified.make_levels().unwrap(), 20);
     let sizes: Vec<_> = simplified.meshes().map(|(_, it)| it.indices.len()).collect();
-    assert!(sizes.iter().any(|it| (40..400).contains(it)), "{sizes:?}");
+    assert!(sizes.len() >= 5 && sizes[1..5].is_sorted_by(|finer, coarser| *finer > 2 * coarser), "{sizes:?}");
     let camera = Camera::look_at(vec3(-1.0, 1.0, 3.0), vec3(0.5, 0.0, -3.0), 0.6);
     for settings in ["shadows.method=maps", "shadows.method=traced"] {
         rig.set(&format!("shadows.enabled=true {settings}"));
