@@ -10,6 +10,8 @@ if (($# > 1)) || [[ ${1:---quick} != --quick ]]; then
     exit 2
 fi
 tools/setup.sh --tests
+# Cargo's settings name the layer for the tests. One from the caller's shell would hide what the system's reports.
+if grep -q '^VK_LAYER_PATH' .cargo/config.toml; then unset VK_LAYER_PATH; fi
 
 step() {
     printf '\n== %s (%d s in)\n' "$1" "$SECONDS"
@@ -84,6 +86,7 @@ for example in headless custom_pass outline host_device; do
     [[ $output != *"Validation Error"* ]]
 done
 
+# Outside cargo it runs under the system's own validation layer, as it will for a user.
 step "The self-check"
 "${on_device[@]}" "$target/debug/lightloop" check --validate | grep -v ^ok
 

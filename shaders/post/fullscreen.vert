@@ -4,6 +4,8 @@
 layout(location = 0) out vec2 uv;
 
 void main() {
-    uv = vec2(gl_VertexIndex & 1, gl_VertexIndex >> 1) * 2.0;
-    gl_Position = vec4(uv * 2.0 - 1.0, 0.0, 1.0);
+    // An output that is read back cannot be pruned, and one that nothing consumes draws a warning from older layers.
+    vec2 corner = vec2(gl_VertexIndex & 1, gl_VertexIndex >> 1) * 2.0;
+    uv = corner;
+    gl_Position = vec4(corner * 2.0 - 1.0, 0.0, 1.0);
 }

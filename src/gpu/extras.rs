@@ -6,6 +6,8 @@ use ash::{ext, khr, vk};
 
 use super::{Features, instance::Instance, requirements::has_extension};
 
+const MAXIMAL_RECONVERGENCE_SINCE: u32 = vk::make_api_version(0, 1, 3, 276);
+
 pub(super) struct Extras {
     pub extensions: Vec<&'static CStr>,
     statistics: vk::PhysicalDevicePipelineExecutablePropertiesFeaturesKHR<'static>,
@@ -25,9 +27,11 @@ impl Extras {
             khr::portability_subset::NAME,
             ext::calibrated_timestamps::NAME,
         ];
+        // A validation layer reports an extension that is newer than itself as an error.
+        let has_old_layer = instance.layer_version.is_some_and(|it| it < MAXIMAL_RECONVERGENCE_SINCE);
+        let known = offered.into_iter().filter(|&it| !(has_old_layer && it == khr::shader_maximal_reconvergence::NAME));
         // SAFETY: our physical devices all come from our instance.
-        let extensions =
-            offered.into_iter().filter(|name| unsafe { has_extension(&instance.raw, physical, name) }).collect();
+        let extensions = known.filter(|name| unsafe { has_extension(&instance.raw, physical, name) }).collect();
         let (statistics, maximal, uniform, portability) = Default::default();
         let mut extras = Self { extensions, statistics, maximal, uniform, portability };
         let mut query =

@@ -43,6 +43,8 @@ pub(super) struct Instance {
     pub raw: ash::Instance,
     pub has_debug_utils: bool,
     pub log: ValidationLog,
+    /// The version of Vulkan that the validation layer knows, if it is on.
+    pub layer_version: Option<u32>,
     messenger: vk::DebugUtilsMessengerEXT,
 }
 
@@ -70,11 +72,14 @@ impl Instance {
         let mut features = vk::ValidationFeaturesEXT::default().enabled_validation_features(&enabled);
         let settings = [c"validate_sync", c"syncval_shader_accesses_heuristic"].map(switch_on);
         let mut settings = vk::LayerSettingsCreateInfoEXT::default().settings(&settings);
+        let mut layer_version = None;
         if validate {
             // SAFETY: a plain query.
             let found = unsafe { entry.enumerate_instance_layer_properties() }.while_doing("listing layers")?;
+            let layer = found.iter().find(|layer| layer.layer_name_as_c_str() == Ok(VALIDATION_LAYER));
+            layer_version = layer.map(|layer| layer.spec_version);
             ensure!(
-                has_debug_utils && found.iter().any(|layer| layer.layer_name_as_c_str() == Ok(VALIDATION_LAYER)),
+                has_debug_utils && layer.is_some(),
                 Validation,
                 "the Khronos layer is missing: install the Vulkan SDK (Debian and Ubuntu: apt install \
                  vulkan-validationlayers)"
@@ -97,8 +102,14 @@ impl Instance {
             }
             created => created.while_doing("creating the instance")?,
         };
-        let mut instance =
-            Self { entry, raw, has_debug_utils, log: ValidationLog::default(), messenger: Default::default() };
+        let mut instance = Self {
+            entry,
+            raw,
+            has_debug_utils,
+            log: ValidationLog::default(),
+            layer_version,
+            messenger: Default::default(),
+        };
         if validate {
             instance.listen()?;
         }
