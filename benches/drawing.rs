@@ -1,4 +1,4 @@
-//! Measures levels of detail and particles against their targets, as a table. It needs `LIGHTLOOP_DATA`.
+//! Measures levels of detail, particles and stereo against their targets, as a table. It needs `LIGHTLOOP_DATA`.
 
 #[path = "../tests/support/mod.rs"]
 mod support;
@@ -10,8 +10,9 @@ use lightloop::{
     glam::{Affine3A, Vec3, vec3},
     import::{ImportOptions, load_gltf},
     scene::{Camera, Instance, Light, Material, Scatter, Scene},
+    settings::{Eye, View},
 };
-use support::{colors, mean_error};
+use support::{colors, mean_error, with};
 use targets::*;
 
 const UNSHADOWED: &str = "shadows.enabled=false";
@@ -44,17 +45,40 @@ fn main() {
     let loads = [full, simplified].map(|scene| (renderer(UNSHADOWED), (scene, camera.clone())));
     row("10,000 copies: the time with levels over that without", ratio(loads), "0.33");
 
-    let mut loads = [1000, 100_000].map(|sparks| {
-        let mut scene = Scene::fountain().unwrap();
-        scene.light_fountain(&Scatter::new(sparks, 1)).unwrap();
-        (renderer(UNSHADOWED), scene)
-    });
-    let measured = in_turns(15, || {
-        let [few, many] = loads.each_mut().map(|(renderer, scene)| {
-            scene.time += 1.0 / 60.0;
-            frame(renderer, scene, &scene.cameras[0], PICTURE).1.cpu.total_ms()
+    for (name, settings) in [("", ""), (", sampled", "lighting.sampling=on")] {
+        let loads = [1000, 100_000].map(|sparks| {
+            let mut scene = Scene::fountain().unwrap();
+            scene.light_fountain(&Scatter::new(sparks, 1)).unwrap();
+            (View::from(scene.cameras[0].clone()), scene, PICTURE)
         });
-        many / few
-    });
-    row("`fountain`: the CPU time of 100,000 sparks over 1,000", measured, "");
+        row(&format!("`fountain`: the CPU time of 100,000 sparks over 1,000{name}"), cpu_ratio(settings, loads), "");
+    }
+
+    for lights in [1000, 1_000_000] {
+        let (mut scene, slab) = Scene::pillars().unwrap();
+        scene.scatter_lights(&slab, &Scatter::new(lights, 1)).unwrap();
+        two_eyes_over_one(&format!("`pillars` with {lights} lights"), scene.cameras[0].clone(), scene);
+    }
+    let (mut scene, camera) = crowd();
+    scene.make_levels().unwrap();
+    two_eyes_over_one("the 10,000 copies", camera, scene);
+}
+
+fn two_eyes_over_one(name: &str, camera: Camera, scene: Scene) {
+    let stereo = with(View::from(camera.clone()), |it| it.eyes = Some(Eye::parallel(0.064)));
+    let loads = [(camera.into(), scene.clone(), PICTURE), (stereo, scene, [2 * PICTURE[0], PICTURE[1]])];
+    row(&format!("The CPU time of two eyes over one, for {name}"), cpu_ratio("culling.occlusion=true", loads), "1.2");
+}
+
+/// The second load's CPU time over the first's, as they take turns.
+fn cpu_ratio(settings: &str, loads: [(View, Scene, [u32; 2]); 2]) -> String {
+    let mut loads = loads.map(|load| (renderer(&format!("{UNSHADOWED} {settings}")), load));
+    in_turns(31, || {
+        let [first, second] = loads.each_mut().map(|(renderer, (view, scene, size))| {
+            scene.time += 1.0 / 60.0;
+            renderer.render_offscreen(scene, std::slice::from_ref(view), *size).unwrap();
+            renderer.finish().unwrap().cpu.total_ms()
+        });
+        second / first
+    })
 }

@@ -3,7 +3,10 @@
 #include "geometry/pyramid.glsl"
 
 layout(local_size_x = 64) in;
-layout(push_constant) uniform Push { uint count; };
+layout(push_constant) uniform Push { uint count; bool is_second_eye; };
+
+// Keeps the last frame's answer for a second eye.
+const uint WAS_VISIBLE = 4;
 
 layout(scalar) readonly buffer Pyramid { float pyramid[]; };
 layout(scalar) readonly buffer Instances { Instance instances[]; };
@@ -45,7 +48,7 @@ void main() {
         return;
     }
     uint slot = candidates[gl_GlobalInvocationID.x];
-    bool was_visible = (flags[slot] & VISIBLE) != 0;
-    bool is_visible = may_be_visible(instances[slot].center, instances[slot].half_size);
-    flags[slot] = is_visible ? (was_visible ? VISIBLE : VISIBLE | NEWLY_VISIBLE) : 0;
+    bool was_visible = (flags[slot] & (is_second_eye ? WAS_VISIBLE : VISIBLE)) != 0;
+    bool is_visible = (is_second_eye && (flags[slot] & VISIBLE) != 0) || may_be_visible(instances[slot].center, instances[slot].half_size);
+    flags[slot] = (is_visible ? (was_visible ? VISIBLE : VISIBLE | NEWLY_VISIBLE) : 0) | (was_visible ? WAS_VISIBLE : 0);
 }

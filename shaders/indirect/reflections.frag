@@ -25,7 +25,7 @@ vec3 on_screen(vec3 position) {
 
 bool trace(vec3 origin, vec3 ray, out vec3 hit) {
     // Far enough to cross any scene that this point is part of, but never past the near plane.
-    float reach = 1000.0 * (abs(origin.z) + ray_spread(-origin.z) * -view.ray_offset.x);
+    float reach = 1000.0 * (abs(origin.z) + ray_spread(-origin.z) * 0.5 * view.ray_scale.x * float(view.size.x));
     reach = min(reach, 0.999 * (-origin.z - view.near) / max(ray.z, 1e-20));
     vec3 start = on_screen(origin), line = on_screen(origin + ray * reach) - start;
     float end = max(max(abs(line.x), abs(line.y)), 1e-6), along = 0.5;

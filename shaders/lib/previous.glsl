@@ -7,7 +7,7 @@ layout(scalar) uniform PreviousBlock { Previous previous; };
 
 // From that frame's view space to 0..1 across its view. What was behind the eye lands far outside.
 vec2 previous_uv(vec3 position) {
-    return clamp(position.xy * previous.uv_scale / max(ray_spread(-position.z), 1e-12) + 0.5, -8.0, 9.0);
+    return clamp(position.xy * previous.uv_scale / max(ray_spread(-position.z), 1e-12) + previous.uv_offset, -8.0, 9.0);
 }
 
 // The pixels from what a fragment shows to where that was.

@@ -22,7 +22,7 @@ vec4 recall(Estimate now, vec3 position, out float noise) {
     for (int tap = 0; tap < 4; ++tap) {
         ivec2 step = ivec2(tap & 1, tap >> 1), pixel = ivec2(floor(place)) + step;
         Estimate old = read_estimate(history, pixel);
-        vec3 there = vec3(((vec2(pixel) + 0.5 + view.jitter) / size - 0.5) / previous.uv_scale * ray_spread(old.depth), -old.depth);
+        vec3 there = vec3(((vec2(pixel) + 0.5 + view.jitter) / size - previous.uv_offset) / previous.uv_scale * ray_spread(old.depth), -old.depth);
         vec2 shares = mix(1.0 - part, part, vec2(step));
         float weight = shares.x * shares.y * likeness(old, normal, now.is_sampled, dot(there - position, normal) / tolerance);
         sum += vec4(old.value, old.age) * weight;

@@ -1,9 +1,9 @@
-use glam::{Affine3A, Mat3, Mat4, Vec2, Vec3, Vec4, vec2, vec4};
+use glam::{Affine3A, Mat3, Mat4, Quat, Vec2, Vec3, Vec4, vec2, vec4};
 use wide::f32x8;
 
-use crate::scene::{Bounds, Camera, Projection, Sight};
+use crate::scene::{Bounds, Camera, Sight};
 
-/// A camera's volume of sight. At `depth` its half extents are `slope * depth + offset`, which covers both lenses.
+/// A camera's volume of sight. At `depth` its half extents are `slope * depth + offset`, which covers every lens.
 #[derive(Clone, Copy, Debug, bytemuck::NoUninit)]
 #[repr(C)]
 pub(crate) struct Frustum {
@@ -12,6 +12,8 @@ pub(crate) struct Frustum {
     pub view_from_world: Mat3,
     pub slope: Vec2,
     pub offset: Vec2,
+    /// The middle of the view is at `shift * depth`.
+    pub shift: Vec2,
     pub near: f32,
     /// Infinite if the camera has no far plane.
     pub far: f32,
@@ -36,21 +38,41 @@ impl Extent {
 
 impl Frustum {
     pub fn new(camera: &Camera, aspect: f32) -> Self {
-        let shape = vec2(aspect, 1.0);
-        let (slope, offset, near, far) = match camera.projection {
-            Projection::Perspective { yfov, near, far } => {
-                (shape * (yfov * 0.5).tan(), Vec2::ZERO, near, far.unwrap_or(f32::INFINITY))
-            }
-            Projection::Orthographic { half_height, near, far } => (Vec2::ZERO, shape * half_height, near, far),
-        };
+        let ([slope, offset, shift], [near, far]) =
+            (camera.projection.slope_offset_shift(aspect), camera.projection.planes());
         let view_from_world = Mat3::from_quat(camera.rotation.normalize()).transpose();
-        Self { eye: camera.position, view_from_world, slope, offset, near, far }
+        Self { eye: camera.position, view_from_world, slope, offset, shift, near, far }
+    }
+
+    /// One that holds two, from a little behind them. `None` unless both are perspective and see less than half of all round.
+    pub fn around(eyes: [Self; 2]) -> Option<Self> {
+        if bytemuck::bytes_of(&eyes[0]) == bytemuck::bytes_of(&eyes[1]) {
+            return Some(eyes[0]);
+        }
+        let [first, second] = eyes.map(|it| Quat::from_mat3(&it.view_from_world));
+        let (view_from_world, middle) = (Mat3::from_quat(first.slerp(second, 0.5)), eyes[0].eye.midpoint(eyes[1].eye));
+        let place = |it: &Self| view_from_world * (it.eye - middle);
+        let (mut low, mut high, mut near, mut far) = (Vec2::MAX, Vec2::MIN, f32::MAX, f32::MIN);
+        for it in &eyes {
+            for signs in [vec2(-1.0, -1.0), vec2(1.0, -1.0), vec2(-1.0, 1.0), Vec2::ONE] {
+                let ray = view_from_world * it.view_from_world.transpose() * (it.shift + it.slope * signs).extend(-1.0);
+                (it.is_perspective() && -ray.z > 1e-3 * ray.length()).then_some(())?;
+                (low, high) = (low.min(ray.truncate() / -ray.z), high.max(ray.truncate() / -ray.z));
+                (near, far) = (near.min(-ray.z * it.near - place(it).z), far.max(-ray.z * it.far - place(it).z));
+            }
+        }
+        let (slope, shift) = ((high - low) * 0.5, (high + low) * 0.5);
+        let back =
+            eyes.map(|it| place(&it)).map(|at| ((at.truncate() + shift * at.z).abs() / slope).max_element() + at.z);
+        let back = back[0].max(back[1]);
+        let eye = middle - view_from_world.transpose() * shift.extend(-1.0) * back;
+        Some(Self { eye, view_from_world, slope, offset: Vec2::ZERO, shift, near: near + back, far: far + back })
     }
 
     /// A camera whose right, up and forward are the columns of `axes`.
     pub fn along(eye: Vec3, axes: Mat3, slope: Vec2, offset: Vec2, depths: std::ops::Range<f32>) -> Self {
         let view_from_world = Mat3::from_cols(axes.x_axis, axes.y_axis, -axes.z_axis).transpose();
-        Self { eye, view_from_world, slope, offset, near: depths.start, far: depths.end }
+        Self { eye, view_from_world, slope, offset, shift: Vec2::ZERO, near: depths.start, far: depths.end }
     }
 
     pub fn is_perspective(&self) -> bool {
@@ -59,12 +81,13 @@ impl Frustum {
 
     pub fn sight(&self) -> Sight {
         let forward = -self.view_from_world.row(2);
-        Sight { eye: self.eye, forward, slope: self.slope.length(), offset: self.offset.length() }
+        Sight { eye: self.eye, forward, slope: (self.slope + self.shift.abs()).length(), offset: self.offset.length() }
     }
 
     /// Vulkan clip space (Y down) with reversed depth: 1 at the near plane, 0 at the far one.
     pub fn clip_from_view(&self) -> Mat4 {
         let scale = 1.0 / (self.slope + self.offset);
+        let shear = scale * self.shift;
         let (z, w) = if self.is_perspective() {
             let span = 1.0 / self.near - 1.0 / self.far;
             (vec4(0.0, 0.0, 1.0 / self.far / span, -1.0), vec4(0.0, 0.0, 1.0 / span, 0.0))
@@ -72,7 +95,7 @@ impl Frustum {
             let span = self.far - self.near;
             (vec4(0.0, 0.0, 1.0 / span, 0.0), vec4(0.0, 0.0, self.far / span, 1.0))
         };
-        Mat4::from_cols(Vec4::X * scale.x, Vec4::NEG_Y * scale.y, z, w)
+        Mat4::from_cols(Vec4::X * scale.x, Vec4::NEG_Y * scale.y, z + vec4(shear.x, -shear.y, 0.0, 0.0), w)
     }
 
     /// `p` such that a depth-buffer value `d` lies `(p.x d + p.y) / (p.z d + p.w)` metres ahead.
@@ -87,6 +110,7 @@ impl Frustum {
     /// Inward planes in camera-relative world space, as (normal, distance). Normals are not unit length.
     pub fn planes(&self) -> [(Vec3, f32); 6] {
         let [right, up, back] = [0, 1, 2].map(|axis| self.view_from_world.row(axis));
+        let (right, up) = (right + back * self.shift.x, up + back * self.shift.y);
         [
             (right - back * self.slope.x, self.offset.x),
             (-right - back * self.slope.x, self.offset.x),
@@ -109,7 +133,9 @@ impl Frustum {
             let point = view_from_box
                 .transform_point3(Vec3::from([1, 2, 4].map(|bit| if index & bit == 0 { -1.0 } else { 1.0 })));
             let (depth, pad) = (-point.z, point.length() * 1e-3);
-            let pixel = (point.truncate() / (self.slope * depth + self.offset) * vec2(0.5, -0.5) + 0.5) * size;
+            let pixel =
+                ((point.truncate() - self.shift * depth) / (self.slope * depth + self.offset) * vec2(0.5, -0.5) + 0.5)
+                    * size;
             // A corner behind the eye could be anywhere.
             let (low, high) = if depth > 0.0 { (pixel - 2.0, pixel + 2.0) } else { (Vec2::ZERO, size) };
             let [low, high] = [low, high].map(|it| it.clamp(Vec2::ZERO, size));

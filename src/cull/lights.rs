@@ -149,8 +149,10 @@ fn test_spheres(
         breadth: f32x8::ZERO,
     };
     // A sphere clears a slanted side plane when it is this many radii out, measured square to the view axis.
-    let slant = (frustum.slope * frustum.slope + 1.0).map(f32::sqrt);
+    let slant = (frustum.slope + frustum.shift.abs()).map(|steepest| steepest.hypot(1.0));
     let (eye, slope, offset) = (frustum.eye, frustum.slope, frustum.offset);
+    let [right, up, back] = [0, 1, 2].map(|axis| frustum.view_from_world.row(axis));
+    let axes = [right + back * frustum.shift.x, up + back * frustum.shift.y, back];
     for (index, wanted) in lanes.filter(|(_, wanted)| *wanted != 0) {
         let block = scene.sphere_block(index);
         let radii =
@@ -160,10 +162,7 @@ fn test_spheres(
             f32x8::from_array(block.y) - eye.y,
             f32x8::from_array(block.z) - eye.z,
         );
-        let along = |axis: usize| {
-            let row = frustum.view_from_world.row(axis);
-            x * row.x + y * row.y + z * row.z
-        };
+        let along = |axis: usize| x * axes[axis].x + y * axes[axis].y + z * axes[axis].z;
         let (depth, radius) = (-along(2), f32x8::from_array(radii));
         let (front, back) = (depth - radius, depth + radius);
         let inside = along(0).abs().simd_le(depth * slope.x + offset.x + radius * slant.x)

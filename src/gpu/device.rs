@@ -189,9 +189,12 @@ impl Device {
             compute => vec![queue_info(compute.unwrap_or(queues.graphics))],
         };
 
+        // Every device has had it since Vulkan 1.1.
+        let mut vulkan11 = vk::PhysicalDeviceVulkan11Features::default().multiview(true);
         let mut info = vk::DeviceCreateInfo::default()
             .queue_create_infos(&queue_infos)
             .enabled_features(&needs.core)
+            .push_next(&mut vulkan11)
             .push_next(&mut needs.vulkan12);
         let mut rendering = vk::PhysicalDeviceDynamicRenderingFeatures::default().dynamic_rendering(true);
         let mut synchronization = vk::PhysicalDeviceSynchronization2Features::default().synchronization2(true);
@@ -215,7 +218,7 @@ impl Device {
             let queue = |(family, index)| Queue::new(device.get_device_queue(family, index), family);
             let host = HostDevice {
                 compute: queues.compute.map(queue),
-                enabled: Features { debug_names: instance.has_debug_utils, ..needs.optional },
+                enabled: Features { debug_names: instance.has_debug_utils, multiview: true, ..needs.optional },
                 ..HostDevice::new(&instance.raw, physical, &device, queue(queues.graphics))
             };
             Self::assemble(host, Some(OurDevice { device, extensions, subgroup_size: options.subgroup_size, instance }))
@@ -250,18 +253,19 @@ impl Device {
         info.compute_queue = compute.is_some();
         tracing::info!("using {info}");
 
+        let quirks = Quirks::of(driver.driver_id, &driver.driver_info_as_c_str().unwrap_or_default().to_string_lossy());
         let gpu = Gpu {
             debug: enabled.debug_names.then(|| ext::debug_utils::Device::new(&instance, &device)),
             calibration: (enabled.calibrated_timestamps)
                 .then(|| ext::calibrated_timestamps::Device::new(&instance, &device)),
             allocator: allocator
                 .map_or_else(|| memory::default_allocator(&instance, physical, &device, enabled.ray_query), Ok)?,
-            quirks: Quirks::of(driver.driver_id, &driver.driver_info_as_c_str().unwrap_or_default().to_string_lossy()),
+            quirks,
             structures: enabled.ray_query.then(|| khr::acceleration_structure::Device::new(&instance, &device)),
             subgroup_size: ours.as_ref().and_then(|ours| ours.subgroup_size),
             allocated_bytes: AtomicU64::new(0),
             queue_turn: Default::default(),
-            features: enabled,
+            features: Features { multiview: enabled.multiview && !quirks.mixes_views, ..enabled },
             limits: properties.limits,
             instance,
             physical,

@@ -65,6 +65,7 @@ pub struct HostImage {
     pub(crate) image: vk::Image,
     pub(crate) format: vk::Format,
     pub(crate) size: [u32; 2],
+    pub(crate) layers: u32,
     pub(crate) entry: ImageState,
     pub(crate) exit: ImageState,
 }
@@ -85,7 +86,15 @@ impl HostImage {
         entry: impl Into<ImageState>,
         exit: impl Into<ImageState>,
     ) -> Self {
-        Self { image, format, size, entry: entry.into(), exit: exit.into() }
+        Self { image, format, size, layers: 1, entry: entry.into(), exit: exit.into() }
+    }
+
+    /// Has the left eye drawn to array layer 0 and the right eye to layer 1. A view with no eyes is drawn to both.
+    ///
+    /// # Safety
+    /// The image has those layers, and what was promised of it holds for both.
+    pub unsafe fn with_two_layers(self) -> Self {
+        Self { layers: 2, ..self }
     }
 }
 

@@ -143,6 +143,8 @@ pub(super) fn default_allocator(
 pub(super) struct Allocation {
     gpu: Arc<Gpu>,
     bytes: u64,
+    /// The memory types that it may be of.
+    types: u32,
     pub memory: Memory,
 }
 
@@ -152,7 +154,12 @@ impl Allocation {
         let memory =
             gpu.allocator.allocate(request).while_doing(format_args!("allocating {bytes} bytes for {name}"))?;
         gpu.allocated_bytes.fetch_add(bytes, Ordering::Relaxed);
-        Ok(Self { gpu: gpu.clone(), bytes, memory })
+        Ok(Self { gpu: gpu.clone(), bytes, types: request.requirements.memory_type_bits, memory })
+    }
+
+    pub fn meets(&self, needs: &vk::MemoryRequirements) -> bool {
+        let is_aligned = self.memory.offset.is_multiple_of(needs.alignment);
+        needs.size <= self.bytes && is_aligned && self.types & !needs.memory_type_bits == 0
     }
 }
 

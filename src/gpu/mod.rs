@@ -15,6 +15,7 @@ mod host;
 mod image;
 mod instance;
 mod memory;
+mod multiview;
 mod object;
 mod pipeline;
 mod pipeline_cache;
@@ -41,9 +42,10 @@ pub(crate) use self::{
     descriptors::{Descriptor, DescriptorPools, Samplers, TextureSet},
     device::Gpu,
     image::{Image, has_stencil, is_depth},
+    multiview::RIGHT_EYE_BINDINGS,
     object::{Context, Owned},
     pipeline::{Pipeline, PipelineKey, Pipelines},
-    raster::RasterKey,
+    raster::{BOTH_EYES, RasterKey},
     shader::{BindingKind, Shaders},
     structure::Contents,
 };

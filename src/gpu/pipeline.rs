@@ -3,7 +3,7 @@
 
 use std::{
     borrow::Cow,
-    collections::{BTreeMap, HashMap},
+    collections::{BTreeMap, HashMap, HashSet},
     sync::{Arc, OnceLock},
 };
 
@@ -13,6 +13,7 @@ use rayon::prelude::*;
 use super::{
     BindingKind, Gpu, Owned, RasterKey, Shaders,
     descriptors::set_layout,
+    multiview::{RIGHT_EYE_BINDINGS, for_both_eyes},
     pipeline_cache::PipelineCache,
     raster,
     shader::Shader,
@@ -34,6 +35,7 @@ pub(crate) struct PipelineKey {
     pub raster: Option<RasterKey>,
 }
 
+#[derive(Clone)]
 pub(crate) struct PipelineBinding {
     pub name: String,
     pub number: u32,
@@ -44,6 +46,7 @@ pub(crate) struct PipelineBinding {
 }
 
 pub(crate) struct Pipeline {
+    key: PipelineKey,
     handle: OnceLock<Owned<vk::Pipeline>>,
     pub layout: Owned<vk::PipelineLayout>,
     pub set_layout: Owned<vk::DescriptorSetLayout>,
@@ -74,6 +77,8 @@ pub(crate) struct Pipelines {
     cache: PipelineCache,
     /// By each key that was asked for, and by the part of that which matters.
     known: HashMap<PipelineKey, Arc<Pipeline>>,
+    /// Those for both eyes that the device has no room for.
+    refused: HashSet<PipelineKey>,
     orders: Vec<Order>,
     pub(super) flags: vk::PipelineCreateFlags,
     /// How many have ever been compiled.
@@ -92,6 +97,7 @@ impl Pipelines {
             texture_layout: set_layout(gpu, "material textures", &[textures])?,
             cache: PipelineCache::new(gpu, &[])?,
             known: HashMap::new(),
+            refused: HashSet::new(),
             orders: Vec::new(),
             flags: vk::PipelineCreateFlags::empty(),
             compiled: 0,
@@ -124,6 +130,21 @@ impl Pipelines {
         };
         self.known.insert(asked, pipeline.clone());
         Ok(pipeline)
+    }
+
+    /// A raster pipeline as it draws two layers at once, if the device can. The bindings in `apart` are there for each eye.
+    pub fn for_both_eyes(&mut self, single: &Pipeline, apart: Vec<u32>) -> Option<Arc<Pipeline>> {
+        let mut key = single.key.clone();
+        key.raster.as_mut()?.right_eye = Some(apart);
+        if self.refused.contains(&key) {
+            return None;
+        }
+        let found = self.get(key.clone());
+        if let Err(cause @ Error::Limit(_)) = &found {
+            tracing::debug!("each eye has its own draws: {cause}");
+            self.refused.insert(key);
+        }
+        found.ok()
     }
 
     /// Has the driver compile all that are new.
@@ -174,7 +195,12 @@ impl Pipelines {
                 Some(next) => next.input_locations.contains(&location) || declared.contains(&location),
                 None => shader.stage == vk::ShaderStageFlags::FRAGMENT && location < attachments,
             };
-            Variant::new(&self.gpu, shader, &constants, is_read)
+            let mut variant = Variant::new(&self.gpu, shader, &constants, is_read)?;
+            if let Some(apart) = key.raster.as_ref().and_then(|raster| raster.right_eye.as_ref()) {
+                let unfit = || Error::Limit(format!("{} cannot be made to draw two eyes", shader.name));
+                variant.code = for_both_eyes(&variant.code, apart).ok_or_else(unfit)?;
+            }
+            Ok(variant)
         };
         shaders.iter().enumerate().map(variant).collect()
     }
@@ -191,6 +217,13 @@ impl Pipelines {
         let stages = found.into_iter().fold(vk::ShaderStageFlags::empty(), |all, stage| all | stage);
 
         let mut bindings = list_bindings(variants)?;
+        if let Some(apart) = key.raster.as_ref().and_then(|raster| raster.right_eye.as_ref()) {
+            let copy = |it: &PipelineBinding| PipelineBinding { number: it.number + RIGHT_EYE_BINDINGS, ..it.clone() };
+            let is_clear = bindings.iter().all(|it| it.number < RIGHT_EYE_BINDINGS);
+            ensure!(is_clear, Limit, "{name} has bindings above {RIGHT_EYE_BINDINGS}");
+            bindings.extend(bindings.iter().filter(|it| apart.contains(&it.number)).map(copy).collect::<Vec<_>>());
+            check_room_for_both_eyes(gpu, &name, &bindings)?;
+        }
         if gpu.quirks.skips_fourth_uniform {
             wanted.iter().for_each(|&stage| double_third_uniform(&mut bindings, stage));
         }
@@ -214,7 +247,18 @@ impl Pipelines {
 
         let inputs = if key.raster.is_some() { shaders[0].input_locations.as_slice() } else { &[] };
         let (handle, has_vertex_input) = (OnceLock::new(), !raster::vertex_attributes(&name, inputs)?.is_empty());
-        Ok(Pipeline { handle, layout, set_layout, bindings, stages, push_bytes, uses_texture_set, has_vertex_input })
+        let key = key.clone();
+        Ok(Pipeline {
+            key,
+            handle,
+            layout,
+            set_layout,
+            bindings,
+            stages,
+            push_bytes,
+            uses_texture_set,
+            has_vertex_input,
+        })
     }
 }
 
@@ -279,6 +323,29 @@ fn check_images(gpu: &Gpu, name: &str, bindings: &[PipelineBinding], uses_textur
     for stage in [vk::ShaderStageFlags::VERTEX, vk::ShaderStageFlags::FRAGMENT, vk::ShaderStageFlags::COMPUTE] {
         let (samplers, most) = (count(stage, &[BindingKind::Sampled]), gpu.limits.max_per_stage_descriptor_samplers);
         ensure!(samplers <= most, Limit, "{name} has {samplers} samplers, and this device allows {most}");
+    }
+    Ok(())
+}
+
+/// What one eye needs fits any device, but not twice that.
+fn check_room_for_both_eyes(gpu: &Gpu, name: &str, bindings: &[PipelineBinding]) -> Result<()> {
+    use vk::DescriptorType as Type;
+    let (limits, textures) = (&gpu.limits, gpu.texture_set_capacity());
+    let sampled = [Type::COMBINED_IMAGE_SAMPLER, Type::SAMPLED_IMAGE, Type::UNIFORM_TEXEL_BUFFER];
+    let rules: [(&[Type], u32); 4] = [
+        (&[Type::UNIFORM_BUFFER], limits.max_per_stage_descriptor_uniform_buffers),
+        (&[Type::STORAGE_BUFFER], limits.max_per_stage_descriptor_storage_buffers),
+        (&[Type::STORAGE_IMAGE], limits.max_per_stage_descriptor_storage_images),
+        (&sampled, limits.max_per_stage_descriptor_sampled_images.saturating_sub(textures)),
+    ];
+    for stage in [vk::ShaderStageFlags::VERTEX, vk::ShaderStageFlags::FRAGMENT] {
+        let types = || bindings.iter().filter(|it| it.stages == stage).map(|it| it.kind.descriptor_type());
+        for (kinds, most) in rules {
+            let count = types().filter(|it| kinds.contains(it)).count() as u32;
+            ensure!(count <= most, Limit, "{name} would bind {count} of {:?}, and the device allows {most}", kinds[0]);
+        }
+        let count = types().count() as u32 + textures + limits.max_color_attachments;
+        ensure!(count <= limits.max_per_stage_resources, Limit, "{name} would bind too many resources");
     }
     Ok(())
 }

@@ -10,6 +10,8 @@ pub(crate) struct Quirks {
     pub fragment_images: Option<u32>,
     /// Whether a branch on what a stage's fourth uniform buffer holds can corrupt the driver's memory.
     pub skips_fourth_uniform: bool,
+    /// Whether multiview can draw one view's triangles into the other's layer.
+    pub mixes_views: bool,
     /// Whether a queue goes on using a submission's semaphores for a moment after it has signalled them.
     pub lingers_on_semaphores: bool,
     /// Whether a subgroup's lanes always rejoin, though the driver has no extension that says so.
@@ -29,6 +31,8 @@ impl Quirks {
             // Descriptors were rewritten in 23.2.
             fragment_images: is_lavapipe_before([23, 2]).then_some(32),
             skips_fourth_uniform: is_lavapipe_before([23, 2]),
+            // Seen in 22.3, and not in 25.0.
+            mixes_views: is_lavapipe_before([25, 0]),
             lingers_on_semaphores: is_lavapipe_before([u32::MAX; 2]),
             runs_in_lockstep: is_lavapipe_before([25, 0]) || driver == DriverId::GOOGLE_SWIFTSHADER,
         }

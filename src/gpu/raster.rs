@@ -11,6 +11,9 @@ use crate::{
     scene::{Blend, DepthTest, Stencil, StencilChange, StencilTest, Topology},
 };
 
+/// The view mask of a pass that draws two layers.
+pub(crate) const BOTH_EYES: u32 = 0b11;
+
 impl Stencil {
     fn state(self) -> vk::StencilOpState {
         let [fail_op, depth_fail_op, pass_op] = [self.on_fail, self.on_depth_fail, self.on_pass].map(|it| match it {
@@ -48,6 +51,8 @@ pub(crate) struct RasterKey {
     pub masked: [bool; 4],
     pub stencil: Option<Stencil>,
     pub topology: Topology,
+    /// With multiview: the bindings in which the right eye has resources of its own.
+    pub right_eye: Option<Vec<u32>>,
 }
 
 pub(super) fn create(
@@ -101,6 +106,7 @@ pub(super) fn create(
     ];
     let dynamic = vk::PipelineDynamicStateCreateInfo::default().dynamic_states(&dynamic);
     let mut formats = vk::PipelineRenderingCreateInfo::default()
+        .view_mask(if key.right_eye.is_some() { BOTH_EYES } else { 0 })
         .color_attachment_formats(&key.color_formats)
         .depth_attachment_format(key.depth_format)
         .stencil_attachment_format(if has_stencil(key.depth_format) {

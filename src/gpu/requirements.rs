@@ -35,6 +35,8 @@ pub struct Features {
     pub astc_textures: bool,
     /// All that [`Requirements::add_ray_query`] adds. Without it, rays are traced in compute.
     pub ray_query: bool,
+    /// Vulkan 1.1's `multiview`, which a host must enable to set this. Without it, each eye has its own draws.
+    pub multiview: bool,
 }
 
 /// What a host that creates the device must enable for the renderer.

@@ -259,6 +259,9 @@ shared! {
         /// The settings of levels of detail.
         level_bias: float,
         level_fade: float,
+        /// Where levels are chosen from, and half the height in view at a depth of 1. Two eyes have the same.
+        level_eye: vec3,
+        level_height: float,
     }
 
     /// What is baked for an instance. Places count words of `lib/baked.glsl`'s buffer.
@@ -905,8 +908,9 @@ shared! {
     struct Previous {
         /// From this frame's view space to that one's.
         from_view: mat4x3,
-        /// From there to 0..1 across the view: xy times this, over the depth if the lens is perspective, plus a half.
+        /// From there to 0..1 across the view: xy times this, over the depth if the lens is perspective, plus the next.
         uv_scale: vec2,
+        uv_offset: vec2,
         /// This frame's pre-exposure over that one's.
         exposure_ratio: float,
         /// The share of this frame in what accumulates. It is 1 if there is no history.

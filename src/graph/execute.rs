@@ -8,8 +8,9 @@ use super::{
     Graph, Resource, Timings,
     pass::Command,
     plan::{Batch, Lane, Planner, Scope, State, Topology, Use},
+    pool::{Asker, Pool},
     record::Recorder,
-    resources::{Backing, Entry, Pool, sampled_layout},
+    resources::{Backing, Entry, sampled_layout},
 };
 use crate::{
     Result,
@@ -69,7 +70,7 @@ impl Graph {
     pub(crate) fn begin(&mut self, split: Option<bool>, frames_in_flight: u32) -> Result<u64> {
         self.slot = self.slots.take(frames_in_flight as usize)?;
         self.topology = Topology::new(self.gpu.graphics.family, self.gpu.compute.map(|queue| queue.family), split);
-        (self.frame, self.forks_if_useful) = (self.frame + 1, split.is_none());
+        (self.frame, self.forks_if_useful, self.keeps_room) = (self.frame + 1, split.is_none(), false);
         Ok(self.frame)
     }
 
@@ -79,10 +80,11 @@ impl Graph {
         self.pipelines.compile()?;
         self.place_images()?;
         let (mut batches, states) = self.plan();
-        if self.reads_host_buffer {
-            // A wait holds for all that is later on its queue, and a binary semaphore can be waited for only once.
-            let graphics = batches.iter_mut().filter(|batch| batch.lane == Lane::Graphics);
-            graphics.enumerate().for_each(|(place, batch)| batch.waits_for_host = place == 0);
+        // A wait holds for all that is later on its queue, and a binary semaphore can be waited for only once.
+        let mut has_waited = false;
+        for batch in batches.iter_mut().filter(|batch| batch.lane == Lane::Graphics) {
+            batch.waits_for_host = !has_waited && (batch.waits_for_host || self.reads_host_buffer);
+            has_waited |= batch.waits_for_host;
         }
         self.slot.clock.start(&self.gpu, self.times_passes.then_some(self.passes.len() + batches.len()))?;
         let passes = std::mem::take(&mut self.passes);
@@ -118,8 +120,8 @@ impl Graph {
         }
         self.slots.launch(self.frame, done_at, std::mem::take(&mut self.slot));
         self.forget_declarations();
-        self.images.trim(self.frame);
-        self.buffers.trim(self.frame);
+        self.images.trim(self.frame, self.keeps_room);
+        self.buffers.trim(self.frame, self.keeps_room);
         Ok(Submitted { draw_calls, submissions })
     }
 
@@ -161,11 +163,12 @@ impl Graph {
     fn forget_declarations(&mut self) {
         self.entries.clear();
         self.imported.clear();
+        self.layered.clear();
         self.passes.clear();
         self.groups.clear();
         self.leases.clear();
         self.host_reads.clear();
-        self.reads_host_buffer = false;
+        (self.reads_host_buffer, self.derived) = (false, None);
         (self.lane, self.placeholders, self.error) = (Lane::Graphics, Default::default(), None);
     }
 
@@ -193,11 +196,17 @@ impl Graph {
     }
 
     fn place_images(&mut self) -> Result<()> {
-        for entry in &mut self.entries {
-            if let Backing::Wanted(desc, usage) = entry.backing
-                && !usage.is_empty()
-            {
-                let (image, _) = self.images.image(&self.gpu, &entry.name, self.frame, desc, usage)?;
+        let asker = Asker { gpu: &self.gpu, frame: self.frame, keeps_room: self.keeps_room };
+        let singles: Vec<usize> = (0..self.entries.len()).collect();
+        for layers in self.layered.iter().map(|pair| &pair[..]).chain(singles.chunks(1)) {
+            let wanted = layers.iter().filter_map(|&at| match self.entries[at].backing {
+                Backing::Wanted(desc, usage) if !usage.is_empty() => Some((desc, usage)),
+                _ => None,
+            });
+            let Some((desc, usage)) = wanted.reduce(|(desc, usage), (_, more)| (desc, usage | more)) else { continue };
+            let images = self.images.image(asker, &self.entries[layers[0]].name, desc, usage, layers.len())?;
+            for (&at, image) in layers.iter().zip(images) {
+                let entry = &mut self.entries[at];
                 (entry.backing, entry.state) = (Backing::Image(image.resource), Some(image.state));
             }
         }

@@ -9,8 +9,10 @@ mod build_structures;
 mod clock;
 mod declare;
 mod execute;
+mod eyes;
 mod pass;
 mod plan;
+mod pool;
 mod program;
 mod record;
 mod recording;
@@ -28,7 +30,8 @@ use self::{
     arena::Arena,
     pass::Pass,
     plan::{Lane, Topology},
-    resources::{Backing, Entry, Key, Pool},
+    pool::{Asker, Pool},
+    resources::{Backing, Entry, Key},
     slot::{Slot, Slots},
 };
 pub(crate) use self::{
@@ -69,6 +72,8 @@ pub struct Graph {
     entries: Vec<Entry>,
     /// The entries of tracked resources, by the address of their state.
     imported: HashMap<usize, usize>,
+    /// The entries that are the two layers of one image.
+    layered: Vec<[usize; 2]>,
     passes: Vec<Pass>,
     groups: Vec<String>,
     lane: Lane,
@@ -81,6 +86,8 @@ pub struct Graph {
     /// Whether the compute lane is used only where there is something to overlap with.
     forks_if_useful: bool,
     pub(crate) times_passes: bool,
+    /// Whether the frame is drawn smaller than it may be again, so that memory is not to shrink.
+    pub(crate) keeps_room: bool,
     error: Option<Error>,
 }
 
@@ -99,6 +106,7 @@ impl Graph {
             compute_family_owns_images: false,
             entries: Vec::new(),
             imported: HashMap::new(),
+            layered: Vec::new(),
             passes: Vec::new(),
             groups: Vec::new(),
             lane: Lane::Graphics,
@@ -109,6 +117,7 @@ impl Graph {
             reads_host_buffer: false,
             forks_if_useful: false,
             times_passes: true,
+            keeps_room: false,
             error: None,
         })
     }
@@ -130,6 +139,21 @@ impl Graph {
     pub(crate) fn checked_image(&mut self, name: &str, desc: ImageDesc) -> Result<ImageId> {
         Image::check_support(&self.gpu, name, desc, vk::ImageUsageFlags::SAMPLED)?;
         Ok(self.image(name, desc))
+    }
+
+    /// An image that lasts between frames, made of `old` if that has the room. Its contents stay only if its shape does.
+    pub(crate) fn reuse_or_make(
+        &self,
+        old: Option<Tracked<Image>>,
+        name: &str,
+        desc: ImageDesc,
+        usage: vk::ImageUsageFlags,
+    ) -> Result<Tracked<Image>> {
+        let asker = Asker { gpu: &self.gpu, frame: self.frame, keeps_room: self.keeps_room };
+        match old.filter(|it| asker.has_room(&it.resource, desc)) {
+            Some(old) => asker.reshaped(&[old], name, desc).map(|mut layers| layers.remove(0)),
+            None => Image::new(&self.gpu, name, desc, usage).map(Into::into),
+        }
     }
 
     /// Notes that `copy` stands for `image`, until that is next written.
@@ -254,18 +278,16 @@ impl Graph {
         }
     }
 
-    pub(crate) fn import_host_image(&mut self, name: &str, host: &HostImage) -> Result<ImageId> {
+    /// One for each of its layers.
+    pub(crate) fn import_host_image(&mut self, name: &str, host: &HostImage) -> Result<Vec<ImageId>> {
         let unusable = [vk::ImageLayout::UNDEFINED, vk::ImageLayout::PREINITIALIZED];
         ensure!(!unusable.contains(&host.exit.layout), Settings, "an image cannot be left in {:?}", host.exit.layout);
-        let image = Image::borrowed(&self.gpu, name, host)?;
-        let desc = image.desc;
-        let entry = Entry {
-            name: name.into(),
-            backing: Backing::Host(image, *host),
-            state: Some(Arc::default()),
-            transient: false,
+        let layers = Image::borrowed(&self.gpu, name, host)?;
+        let add = |image: Arc<Image>| {
+            let (desc, backing, state) = (image.desc, Backing::Host(image, *host), Some(Arc::default()));
+            ImageId { key: self.add(Entry { name: name.into(), backing, state, transient: false }), desc }
         };
-        Ok(ImageId { key: self.add(entry), desc })
+        Ok(layers.into_iter().map(add).collect())
     }
 
     /// Keeps something alive until the frame has finished.
@@ -288,7 +310,8 @@ impl Graph {
     }
 
     fn pooled_buffer(&mut self, name: &str, size: u64, exact: bool) -> (BufferId, bool) {
-        let found = self.buffers.buffer(&self.gpu, name, self.frame, size, exact);
+        let asker = Asker { gpu: &self.gpu, frame: self.frame, keeps_room: self.keeps_room };
+        let found = self.buffers.buffer(asker, name, size, exact);
         let is_new = found.as_ref().is_ok_and(|(_, is_new)| *is_new);
         let placed = found.map(|(it, _)| (Backing::Buffer { buffer: it.resource, offset: 0, size }, Some(it.state)));
         (self.add_buffer(name, size, placed), is_new)

@@ -121,6 +121,8 @@ pub struct Attachments {
     /// No `Load` means that depth is only tested.
     pub(super) depth: Option<(ImageId, Option<Load>)>,
     pub(super) resolve: Option<ImageId>,
+    /// Whether each image is the first of two layers, which multiview draws together.
+    pub(super) has_both_eyes: bool,
 }
 
 impl Attachments {
@@ -148,6 +150,11 @@ impl Attachments {
     /// Averages the samples of the first colour attachment into `image` when the pass ends.
     pub fn resolve_to(self, image: ImageId) -> Self {
         Self { resolve: Some(image), ..self }
+    }
+
+    /// All of it but which images it has.
+    pub(super) fn loads(&self) -> (Vec<Load>, Option<Option<Load>>, bool) {
+        (self.colors.iter().map(|it| it.1).collect(), self.depth.map(|it| it.1), self.resolve.is_some())
     }
 
     pub(super) fn images(&self) -> impl Iterator<Item = ImageId> {

@@ -8,15 +8,15 @@ use super::{
     Attachments, Draw, Faces, Groups, ImageId, Load,
     declare::depth_layout,
     pass::{Bound, BoundResource, Command, Pass},
-    plan::{Barrier, Batch, Lane, Step},
+    plan::{Barrier, Batch, Lane, Scope, Step},
     program::{Geometry, MeshDraws},
     recording::Recording,
     resources::{Entry, sampled_layout},
     slot::Slot,
 };
 use crate::{
-    Result,
-    gpu::{BindingKind, Context, Descriptor, Gpu, Pipeline, has_stencil, is_depth, shared::DrawCommand},
+    Error, Result,
+    gpu::{BOTH_EYES, BindingKind, Context, Descriptor, Gpu, Pipeline, has_stencil, is_depth, shared::DrawCommand},
 };
 
 pub(super) struct Recorder<'a> {
@@ -37,13 +37,16 @@ pub(super) struct Recorder<'a> {
 /// # Safety
 /// `commands` is being recorded, outside a render pass.
 unsafe fn follow_earlier_frames(device: &ash::Device, commands: vk::CommandBuffer) {
-    let barriers = [(vk::MemoryBarrier2::default())
-        .src_stage_mask(vk::PipelineStageFlags2::ALL_COMMANDS)
-        .src_access_mask(vk::AccessFlags2::MEMORY_WRITE)
-        .dst_stage_mask(vk::PipelineStageFlags2::ALL_COMMANDS)
-        .dst_access_mask(vk::AccessFlags2::MEMORY_READ | vk::AccessFlags2::MEMORY_WRITE)];
+    let barriers = [after_all(Scope::new(vk::PipelineStageFlags2::ALL_COMMANDS, vk::AccessFlags2::MEMORY_WRITE))];
     // SAFETY: the caller's promise.
     unsafe { device.cmd_pipeline_barrier2(commands, &vk::DependencyInfo::default().memory_barriers(&barriers)) }
+}
+
+/// Has all that follows wait for some accesses, to whatever memory.
+fn after_all(before: Scope) -> vk::MemoryBarrier2<'static> {
+    (vk::MemoryBarrier2::default().src_stage_mask(before.stages).src_access_mask(before.access))
+        .dst_stage_mask(vk::PipelineStageFlags2::ALL_COMMANDS)
+        .dst_access_mask(vk::AccessFlags2::MEMORY_READ | vk::AccessFlags2::MEMORY_WRITE)
 }
 
 impl<'a> Recorder<'a> {
@@ -115,7 +118,7 @@ impl<'a> Recorder<'a> {
     }
 
     fn barriers(&self, barriers: &[Barrier]) {
-        let (mut images, mut buffers) = (Vec::new(), Vec::new());
+        let (mut images, mut buffers, mut aliases) = (Vec::new(), Vec::new(), Vec::new());
         for &Barrier { resource, before, after, layouts, families } in barriers {
             let [from, to] = families.unwrap_or([vk::QUEUE_FAMILY_IGNORED; 2]);
             macro_rules! scoped {
@@ -130,8 +133,11 @@ impl<'a> Recorder<'a> {
                 };
             }
             if let Some(image) = self.entries[resource].image() {
-                let barrier =
-                    scoped!(vk::ImageMemoryBarrier2).image(image.handle).subresource_range(image.desc.whole());
+                let barrier = scoped!(vk::ImageMemoryBarrier2).image(image.handle).subresource_range(image.whole());
+                // What came before may have been done to another image in the same memory.
+                if layouts[0] == vk::ImageLayout::UNDEFINED && image.take_second_hand() {
+                    aliases.push(after_all(before));
+                }
                 images.push(barrier.old_layout(layouts[0]).new_layout(layouts[1]));
             } else {
                 // A pooled buffer's used length varies from frame to frame, so the barrier covers all of it.
@@ -141,7 +147,13 @@ impl<'a> Recorder<'a> {
         }
         let info = vk::DependencyInfo::default().image_memory_barriers(&images).buffer_memory_barriers(&buffers);
         // SAFETY: see `record`.
-        unsafe { self.gpu.device.cmd_pipeline_barrier2(self.commands, &info) }
+        unsafe {
+            if !aliases.is_empty() {
+                let info = vk::DependencyInfo::default().memory_barriers(&aliases);
+                self.gpu.device.cmd_pipeline_barrier2(self.commands, &info);
+            }
+            self.gpu.device.cmd_pipeline_barrier2(self.commands, &info)
+        }
     }
 
     fn run(&mut self, name: &str, command: Command) -> Result<()> {
@@ -180,7 +192,10 @@ impl<'a> Recorder<'a> {
     }
 
     fn begin_rendering(&self, attachments: &Attachments) -> Result<vk::Rect2D> {
-        let view = |image: ImageId| self.entries[image.key.index].placed_image().map(|image| *image.view);
+        let view = |image: ImageId| {
+            let image = self.entries[image.key.index].placed_image()?;
+            Ok::<_, Error>(**image.view_of_both.as_ref().filter(|_| attachments.has_both_eyes).unwrap_or(&image.view))
+        };
         let describe = |image: ImageId, load: Option<Load>, layout| {
             let (load_op, color) = match load {
                 Some(Load::Clear(color)) => (vk::AttachmentLoadOp::CLEAR, color),
@@ -205,6 +220,7 @@ impl<'a> Recorder<'a> {
         let [width, height] = attachments.images().next().map_or([0; 2], |image| image.desc.size);
         let area = vk::Rect2D::from(vk::Extent2D { width, height });
         let mut info = vk::RenderingInfo::default().render_area(area).layer_count(1).color_attachments(&colors);
+        info.view_mask = if attachments.has_both_eyes { BOTH_EYES } else { 0 };
         if let Some(depth) = &depth {
             info = info.depth_attachment(depth);
             if attachments.depth.is_some_and(|(image, _)| has_stencil(image.desc.format)) {

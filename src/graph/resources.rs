@@ -1,9 +1,6 @@
-//! Handles to a frame's images and buffers, and the pool that backs them from frame to frame.
+//! Handles to a frame's images and buffers.
 
-use std::{
-    collections::HashMap,
-    sync::{Arc, OnceLock},
-};
+use std::sync::{Arc, OnceLock};
 
 use ash::vk;
 use parking_lot::Mutex;
@@ -11,7 +8,7 @@ use parking_lot::Mutex;
 use super::plan::State;
 use crate::{
     Error, Result,
-    gpu::{Buffer, Gpu, HostImage, Image, ImageDesc, MemoryUse, is_depth},
+    gpu::{Buffer, HostImage, Image, ImageDesc, is_depth},
 };
 
 /// An image in the frame being built. It means nothing in any other frame.
@@ -177,85 +174,6 @@ impl Entry {
             }
             _ => vk::DescriptorBufferInfo::default(),
         }
-    }
-}
-
-/// Resources by name. Frames share them: the planner orders each frame's use after the last one's.
-pub(super) struct Pool<T>(HashMap<String, Vec<Pooled<T>>>);
-
-struct Pooled<T> {
-    tracked: Tracked<T>,
-    usage: vk::ImageUsageFlags,
-    used_in: u64,
-}
-
-impl<T> Pooled<T> {
-    /// Whether a host still holds it, or this frame has taken it.
-    fn is_held(&self) -> bool {
-        Arc::strong_count(&self.tracked.state) > 1
-    }
-}
-
-impl<T> Default for Pool<T> {
-    fn default() -> Self {
-        Self(HashMap::new())
-    }
-}
-
-impl<T> Pool<T> {
-    /// A free resource of this name that `fits`, or else a new one. The flag says which.
-    fn take(
-        &mut self,
-        name: &str,
-        frame: u64,
-        usage: vk::ImageUsageFlags,
-        fits: impl Fn(&T) -> bool,
-        create: impl FnOnce() -> Result<Arc<T>>,
-    ) -> Result<(Tracked<T>, bool)> {
-        let named = self.0.entry(name.to_owned()).or_default();
-        let suits = |it: &Pooled<T>| !it.is_held() && it.usage.contains(usage) && fits(&it.tracked.resource);
-        if let Some(found) = named.iter_mut().find(|it| suits(it)) {
-            found.used_in = frame;
-            return Ok((found.tracked.clone(), false));
-        }
-        let tracked = Tracked::from(create()?);
-        named.push(Pooled { tracked: tracked.clone(), usage, used_in: frame });
-        Ok((tracked, true))
-    }
-
-    /// Lets go of whatever `frame` did not use and no host holds.
-    pub fn trim(&mut self, frame: u64) {
-        self.0.values_mut().for_each(|named| named.retain(|it| it.used_in == frame || it.is_held()));
-        self.0.retain(|_, named| !named.is_empty());
-    }
-}
-
-impl Pool<Image> {
-    pub fn image(
-        &mut self,
-        gpu: &Arc<Gpu>,
-        name: &str,
-        frame: u64,
-        desc: ImageDesc,
-        usage: vk::ImageUsageFlags,
-    ) -> Result<(Tracked<Image>, bool)> {
-        self.take(name, frame, usage, |image| image.desc == desc, || Image::new(gpu, name, desc, usage))
-    }
-}
-
-impl Pool<Buffer> {
-    /// Sizes that follow the visible set change every frame, so unless `exact` there is room to spare.
-    pub fn buffer(
-        &mut self,
-        gpu: &Arc<Gpu>,
-        name: &str,
-        frame: u64,
-        size: u64,
-        exact: bool,
-    ) -> Result<(Tracked<Buffer>, bool)> {
-        let (roomy, most) = if exact { (size, size) } else { (size + size / 8 + 1024, size * 3 + 65_536) };
-        let create = || Buffer::new(gpu, name, roomy, MemoryUse::Device);
-        self.take(name, frame, Default::default(), |buffer| (size..=most).contains(&buffer.size), create)
     }
 }
 

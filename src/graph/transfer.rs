@@ -13,7 +13,7 @@ use super::{
 use crate::{
     Result,
     error::ensure,
-    gpu::{HostLights, ImageDesc},
+    gpu::{HostLights, Image, ImageDesc},
 };
 
 const READ: Scope = Scope::new(Stages::ALL_TRANSFER, Access::TRANSFER_READ);
@@ -137,11 +137,11 @@ impl Transfer {
     /// `commands` is being recorded, and the planned barriers for this pass precede it.
     pub unsafe fn record(self, device: &ash::Device, commands: vk::CommandBuffer, entries: &[Entry]) -> Result<()> {
         let image = |index: usize| entries[index].placed_image();
-        let texels = |buffer: usize, desc: ImageDesc, level: u32| {
+        let texels = |buffer: usize, image: &Image, level: u32| {
             let region = vk::BufferImageCopy::default().buffer_offset(entries[buffer].buffer().offset);
             (
                 entries[buffer].buffer().buffer,
-                [region.image_subresource(desc.level(level)).image_extent(desc.mip_extent(level))],
+                [region.image_subresource(image.level(level)).image_extent(image.desc.mip_extent(level))],
             )
         };
         let (source, destination) = (Layout::TRANSFER_SRC_OPTIMAL, Layout::TRANSFER_DST_OPTIMAL);
@@ -183,11 +183,11 @@ impl Transfer {
                 Self::Images { from, to, level } => {
                     let (from, to) = (image(from)?, image(to)?);
                     let region = vk::ImageCopy::default().extent(from.desc.mip_extent(0));
-                    let region = region.src_subresource(from.desc.level(0)).dst_subresource(to.desc.level(level));
+                    let region = region.src_subresource(from.level(0)).dst_subresource(to.level(level));
                     device.cmd_copy_image(commands, from.handle, source, to.handle, destination, &[region]);
                 }
                 Self::BufferToImage { from, to, level, part } => {
-                    let (buffer, mut regions) = texels(from, image(to)?.desc, level);
+                    let (buffer, mut regions) = texels(from, image(to)?, level);
                     if let Some([[x, y], [width, height]]) = part {
                         regions[0].image_offset = vk::Offset3D { x: x as i32, y: y as i32, z: 0 };
                         regions[0].image_extent = vk::Extent3D { width, height, depth: 1 };
@@ -195,19 +195,19 @@ impl Transfer {
                     device.cmd_copy_buffer_to_image(commands, buffer, image(to)?.handle, destination, &regions);
                 }
                 Self::ImageToBuffer { from, to } => {
-                    let (buffer, regions) = texels(to, image(from)?.desc, 0);
+                    let (buffer, regions) = texels(to, image(from)?, 0);
                     device.cmd_copy_image_to_buffer(commands, image(from)?.handle, source, buffer, &regions);
                 }
                 Self::Mip { image: index, level } => {
-                    let (handle, desc) = (image(index)?.handle, image(index)?.desc);
+                    let image @ &Image { handle, desc, .. } = &**image(index)?;
                     let corners = |level| {
                         let vk::Extent3D { width, height, .. } = desc.mip_extent(level);
                         [vk::Offset3D::default(), vk::Offset3D { x: width as i32, y: height as i32, z: 1 }]
                     };
                     let region = vk::ImageBlit {
-                        src_subresource: desc.level(level - 1),
+                        src_subresource: image.level(level - 1),
                         src_offsets: corners(level - 1),
-                        dst_subresource: desc.level(level),
+                        dst_subresource: image.level(level),
                         dst_offsets: corners(level),
                     };
                     device.cmd_blit_image(

@@ -4,7 +4,7 @@ use ash::vk;
 use glam::{Vec2, Vec4};
 
 use super::{
-    Cache, GBuffer, LightLists, Past, Promised, Rehearsal, Reports, ViewMemory,
+    Cache, GBuffer, LightLists, Pairing, Past, Promised, Rehearsal, Reports, ViewMemory,
     indirect::{Mirrors, lifted_sun},
     particles::OrderedParticles,
     post::copy_of,
@@ -53,6 +53,9 @@ pub struct Frame<'a> {
     pub(crate) view: &'a View,
     pub(crate) settings: Settings,
     pub(crate) frustum: Frustum,
+    /// What is culled to, and what levels and shadows are chosen for: the frustum, or one round both eyes.
+    pub(crate) outlook: Frustum,
+    pub(crate) pairing: Pairing,
     pub(crate) uniform: BufferId,
     pub(crate) instances: VisibleInstances,
     pub(crate) lights: VisibleLights,
@@ -78,6 +81,7 @@ pub(crate) struct Setup<'a> {
     pub memory: ViewMemory,
     pub past: Past,
     pub mirrors: Mirrors,
+    pub pairing: Pairing,
 }
 
 /// A place in a pipeline where custom passes run.
@@ -188,39 +192,59 @@ impl Surfaces {
     pub const DEPTH_FORMAT: vk::Format = vk::Format::D32_SFLOAT;
 }
 
-impl<'a> Frame<'a> {
-    /// Culls the scene for a view.
-    pub(crate) fn new(tools: Tools<'a>, world: &'a World<'a>, setup: Setup<'a>) -> Self {
-        let (Tools { graph, cache, custom_passes }, Setup { view, settings, surfaces, memory, past, mirrors }) =
-            (tools, setup);
-        let (frustum, started) = (Frustum::new(&view.camera, surfaces.aspect), Instant::now());
-        let mut instances = cull_instances(world.scene, &frustum, view.culling_mask, world.resident.instance_blocks());
-        instances.narrow(world.scene, frustum.eye, &view.culling_planes, &settings.culling.layer_distances);
-        let clip_plane = mirrors.clip_plane(&frustum);
-        mirrors.leave_out_what_is_behind(&mut instances.singles, world.scene);
+impl Setup<'_> {
+    fn frustum(&self) -> Frustum {
+        Frustum::new(&self.view.camera, self.surfaces.aspect)
+    }
+
+    fn outlook(&self) -> Frustum {
+        self.pairing.outlook().unwrap_or_else(|| self.frustum())
+    }
+
+    fn cull(&self, world: &World, cache: &mut Cache) -> (VisibleInstances, VisibleLights) {
+        let (Self { view, settings, mirrors, .. }, outlook, scene) = (self, self.outlook(), world.scene);
+        let mut instances = cull_instances(scene, &outlook, view.culling_mask, world.resident.instance_blocks());
+        instances.narrow(scene, outlook.eye, &view.culling_planes, &settings.culling.layer_distances);
+        mirrors.leave_out_what_is_behind(&mut instances.singles, scene);
         if let Some(rehearsal) = &world.rehearsal {
-            let singles =
-                instances.such_that(world.scene, |it| rehearsal.shows(&world.resident.materials, it.material));
+            let singles = instances.such_that(scene, |it| rehearsal.shows(&world.resident.materials, it.material));
             instances = VisibleInstances { singles, ..Default::default() };
         }
-        let mut lights = world.find_lights(&frustum, &settings, settings.debug.light_gizmos);
-        lights.sky_sun = lifted_sun(cache, world.scene, &settings);
+        let mut lights = world.find_lights(&outlook, settings, settings.debug.light_gizmos);
+        lights.sky_sun = lifted_sun(cache, scene, settings);
+        (instances, lights)
+    }
+
+    pub fn upload_uniform(&self, graph: &mut Graph, scene: &Scene) -> BufferId {
+        let (frustum, pre_exposure) = (self.frustum(), self.memory.pre_exposure);
+        let record = shared::View {
+            unlit_scale: self.surfaces.exposing.white.unwrap_or(pre_exposure),
+            clip_plane: self.mirrors.clip_plane(&frustum).unwrap_or(Vec4::W).into(),
+            ..view_record(&frustum, self.surfaces.color.desc().size, pre_exposure, scene.time)
+        };
+        graph.upload("view", &[jittered(with_settings(record, &self.settings, &self.outlook()), self.past.jitter)])
+    }
+}
+
+impl<'a> Frame<'a> {
+    /// Culls the scene for a view.
+    pub(crate) fn new(tools: Tools<'a>, world: &'a World<'a>, mut setup: Setup<'a>) -> Self {
+        let (Tools { graph, cache, custom_passes }, started) = (tools, Instant::now());
+        let (uniform, frustum) = (setup.upload_uniform(graph, world.scene), setup.frustum());
+        let outlook = setup.outlook();
+        let (instances, lights) = setup.pairing.found.take().unwrap_or_else(|| setup.cull(world, cache));
+        let Setup { view, settings, surfaces, memory, past, mirrors, mut pairing } = setup;
         let reports = Reports {
             cull_time: started.elapsed(),
             visible_instances: instances.count(),
             visible_lights: match settings.debug.count_lights {
-                true => world.find_lights(&frustum, &settings, true).in_sight() + lights.sky_sun.iter().count(),
+                true => world.find_lights(&outlook, &settings, true).in_sight() + lights.sky_sun.iter().count(),
                 false => lights.in_sight(),
             },
             size: surfaces.color.desc().size,
             settling_frames: settings.settling_frames(),
             ..Reports::default()
         };
-        let record = view_record(&frustum, surfaces.color.desc().size, memory.pre_exposure, world.scene.time);
-        let unlit_scale = surfaces.exposing.white.unwrap_or(memory.pre_exposure);
-        let record = shared::View { unlit_scale, clip_plane: clip_plane.unwrap_or(Vec4::W).into(), ..record };
-        let record = jittered(with_settings(record, &settings), past.jitter);
-        let uniform = graph.upload("view", &[record]);
         let is_fogged_over = settings.fog.mode != FogMode::Off && matches!(view.clear, Clear::Depth | Clear::Nothing);
         Self {
             starting_depth: is_fogged_over.then(|| copy_of(graph, "starting depth", surfaces.depth)),
@@ -240,6 +264,7 @@ impl<'a> Frame<'a> {
             view,
             settings,
             frustum,
+            outlook,
             uniform,
             instances,
             lights,
@@ -247,7 +272,8 @@ impl<'a> Frame<'a> {
             memory,
             past,
             mirrors,
-            ordered_particles: HashMap::new(),
+            ordered_particles: std::mem::take(&mut pairing.particles),
+            pairing,
             custom_passes,
             cache,
             reports,
@@ -258,7 +284,7 @@ impl<'a> Frame<'a> {
     pub(crate) fn cull_lights_singly(&mut self) {
         if !self.lights.are_single {
             let (started, sky_sun) = (Instant::now(), self.lights.sky_sun);
-            self.lights = self.world.find_lights(&self.frustum, &self.settings, true);
+            self.lights = self.world.find_lights(&self.outlook, &self.settings, true);
             self.lights.sky_sun = sky_sun;
             self.reports.cull_time += started.elapsed();
         }
@@ -268,7 +294,11 @@ impl<'a> Frame<'a> {
     pub(crate) fn remove_jitter(&mut self) {
         if std::mem::take(&mut self.past.jitter) != Vec2::ZERO {
             let record = view_record(&self.frustum, self.size(), self.memory.pre_exposure, self.scene().time);
-            let record = with_settings(shared::View { unlit_scale: self.unlit_scale(), ..record }, &self.settings);
+            let record = with_settings(
+                shared::View { unlit_scale: self.unlit_scale(), ..record },
+                &self.settings,
+                &self.outlook,
+            );
             self.uniform = self.graph.upload("view", &[record]);
         }
     }
@@ -276,6 +306,19 @@ impl<'a> Frame<'a> {
     /// What unlit colours are multiplied by to be stored.
     pub(crate) fn unlit_scale(&self) -> f32 {
         self.exposing.white.unwrap_or(self.memory.pre_exposure)
+    }
+
+    /// Ends it, and returns what it reports and what a right eye would take over.
+    pub(crate) fn finish(self) -> (Reports, Pairing) {
+        let Self { reports, mut pairing, instances, lights, ordered_particles, .. } = self;
+        (pairing.eye, pairing.partner) = (Some(1), None);
+        (pairing.found, pairing.particles) = (Some((instances, lights)), ordered_particles);
+        (reports, pairing)
+    }
+
+    /// In a stereo view, 0 for the left eye and 1 for the right. Passes are declared for each, and [`Self::view`] is its own.
+    pub fn eye(&self) -> Option<usize> {
+        self.pairing.eye
     }
 
     /// Lends the frame's tools to an overlay.

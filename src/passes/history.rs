@@ -172,10 +172,8 @@ impl<Of: 'static> Alternating<Of> {
     ) -> Result<(Option<(ImageId, u32)>, ImageId)> {
         let kept = &mut cache.keep_at::<Self>(past.place.unwrap_or(0)).0;
         let (last, spare) = kept.take().map(|it| ((it.written, it.frames), it.spare)).unzip();
-        let create = || {
-            Image::new(&graph.gpu, name, desc, ImageUsageFlags::STORAGE | ImageUsageFlags::TRANSFER_SRC).map(Into::into)
-        };
-        let written = spare.flatten().filter(|image| image.resource.desc == desc).map_or_else(create, Ok)?;
+        let usage = ImageUsageFlags::STORAGE | ImageUsageFlags::TRANSFER_SRC;
+        let written = graph.reuse_or_make(spare.flatten(), name, desc, usage)?;
         let usable =
             last.as_ref().filter(|(image, _)| past.before.is_some() && image.resource.desc.depth == desc.depth);
         let before = usable.map(|(image, frames)| (graph.import_image(name, image), *frames));

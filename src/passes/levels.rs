@@ -7,10 +7,14 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use super::Frame;
 use crate::graph::{BufferId, Groups};
 
+/// The frame, and the key, that casters' levels were last chosen for.
+#[derive(Clone, Copy, PartialEq)]
+struct Choice(u64, u64);
+
 impl<'a> Frame<'a> {
     /// Whether an instance is such a level, or in no group.
     pub(crate) fn casting_level_test(&self) -> impl Fn(u32) -> bool + use<'a> {
-        let (scene, frustum, settings) = (self.scene(), self.frustum, &self.settings.levels);
+        let (scene, frustum, settings) = (self.scene(), self.outlook, &self.settings.levels);
         let scale = settings.bias / (1.0 + 0.5 * settings.fade);
         move |slot| {
             scene.band(slot as usize).is_none_or(|band| {
@@ -24,7 +28,7 @@ impl<'a> Frame<'a> {
 
     /// Changes whenever that test may.
     pub(crate) fn levels_key(&self) -> u64 {
-        let (frustum, settings, mut hasher) = (self.frustum, &self.settings.levels, DefaultHasher::new());
+        let (frustum, settings, mut hasher) = (self.outlook, &self.settings.levels, DefaultHasher::new());
         let lens = [frustum.slope.y, frustum.offset.y, settings.bias, settings.fade];
         (frustum.eye.to_array().map(f32::to_bits), lens.map(f32::to_bits)).hash(&mut hasher);
         if self.scene().levels.bands.is_empty() { 0 } else { hasher.finish() }
@@ -32,7 +36,9 @@ impl<'a> Frame<'a> {
 
     /// Hides the other levels from rays.
     pub(crate) fn choose_casting_levels(&mut self, casters: Option<BufferId>) {
-        if !self.scene().levels.bands.is_empty() {
+        // A second eye finds them chosen, and a write of its own would keep its passes from joining the first's.
+        let choice = Choice(self.graph.frame(), self.levels_key());
+        if !self.scene().levels.bands.is_empty() && self.cache.keep().0.replace(choice) != Some(choice) {
             let count = self.scene().instances.slot_count();
             let program = self.program(&["shadow/choose_levels.comp"]).bind("casters", casters);
             let program = program.bind("instance_extras", self.world.buffers.extras).push(&(count as u32));

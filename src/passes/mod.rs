@@ -14,6 +14,7 @@ mod history;
 pub mod indirect;
 mod levels;
 pub mod light_list;
+mod pairing;
 mod particles;
 pub mod post;
 mod previous;
@@ -33,6 +34,7 @@ pub(crate) use self::{
     cache::Cache,
     frame::{CustomPass, Declare, Exposing, Setup, Surfaces, Tools, World},
     history::{Continuity, Moment, Past},
+    pairing::Pairing,
     post::{Output, clear, single_sampled_depth},
     promised::Promised,
     rehearsal::{Rehearsal, Shown},

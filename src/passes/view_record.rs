@@ -12,7 +12,7 @@ pub(super) fn view_record(frustum: &Frustum, size: [u32; 2], pre_exposure: f32, 
         eye: frustum.eye,
         depth_decoding: frustum.depth_decoding().into(),
         ray_scale: half_extent * 2.0 / Vec2::from(size.map(|side| side as f32)),
-        ray_offset: -half_extent,
+        ray_offset: frustum.shift - half_extent,
         size,
         perspective: f32::from(frustum.is_perspective()),
         near: frustum.near,
@@ -30,11 +30,13 @@ pub(super) fn view_record(frustum: &Frustum, size: [u32; 2], pre_exposure: f32, 
         subtractive_color: Vec3::ZERO,
         level_bias: 1.0,
         level_fade: 0.0,
+        level_eye: frustum.eye,
+        level_height: half_extent.y.abs(),
     }
 }
 
-/// Adds what lighting reads of the settings.
-pub(super) fn with_settings(view: shared::View, settings: &Settings) -> shared::View {
+/// Adds what lighting reads of the settings, and the frustum that levels are chosen for.
+pub(super) fn with_settings(view: shared::View, settings: &Settings, outlook: &Frustum) -> shared::View {
     let (shadows, fog) = (&settings.shadows, &settings.fog);
     shared::View {
         normal_bias: shadows.normal_bias,
@@ -45,6 +47,8 @@ pub(super) fn with_settings(view: shared::View, settings: &Settings) -> shared::
         subtractive_color: shadows.subtractive_color,
         level_bias: settings.levels.bias,
         level_fade: settings.levels.fade,
+        level_eye: outlook.eye,
+        level_height: outlook.slope.y + outlook.offset.y,
         ..view
     }
 }

@@ -37,7 +37,7 @@ impl<'a> Frame<'a> {
 
     /// As [`Self::draw_set`], of these instances and no others.
     pub fn draw_set_with(&mut self, instances: &[Handle<Instance>], filter: &DrawFilter) -> DrawSet {
-        let (scene, frustum) = (self.scene(), self.frustum);
+        let (scene, frustum) = (self.scene(), self.outlook);
         let describe = |&handle: &Handle<Instance>| {
             let instance = scene.instance(handle).map_err(|error| self.graph.fail(error)).ok()?;
             Some(VisibleInstance::new(scene, &frustum, handle.index(), instance))

@@ -3,20 +3,37 @@ use crate::{
     gpu::ImageDesc,
     graph::{Attachments, Graph, ImageId, Load},
     passes::{self, Exposing, Output, Surfaces, Target},
-    settings::{Clear, RenderPath, Settings},
+    settings::{Clear, RenderPath, Settings, View},
 };
 
 /// An image that views end in.
 pub(crate) struct Canvas {
-    pub image: ImageId,
+    /// One, or one for each eye, each with whether it holds anything worth keeping.
+    layers: Vec<(ImageId, bool)>,
     pub output: Output,
-    /// Whether it holds anything worth keeping.
-    pub has_contents: bool,
     /// The depth that the last view left in each rectangle.
-    pub depths: Vec<(Target, ImageId)>,
+    pub(super) depths: Vec<(Target, ImageId)>,
 }
 
 impl Canvas {
+    pub fn new(layers: &[ImageId], output: Output, has_contents: bool) -> Self {
+        Self { layers: layers.iter().map(|&it| (it, has_contents)).collect(), output, depths: Vec::new() }
+    }
+
+    pub fn image(&self) -> ImageId {
+        self.layers[0].0
+    }
+
+    /// Where a view goes, or each of its eyes. On two layers, one with no eyes is drawn in both.
+    pub(super) fn targets(&self, view: &View) -> Vec<Target> {
+        let (image, (corner, size)) = (self.image(), view.viewport.in_pixels(self.image().desc().size));
+        if view.eyes.is_none() || self.layers.len() > 1 {
+            return self.layers.iter().map(|&(image, _)| Target { image, corner, size }).collect();
+        }
+        let half = size[0] / 2;
+        [0, size[0] - half].map(|x| Target { image, corner: [corner[0] + x, corner[1]], size: [half, size[1]] }).into()
+    }
+
     /// Cleared colour and depth for a base view, or with [`Clear::Nothing`] the depth already in its rectangle.
     pub(super) fn surfaces(
         &self,
@@ -39,8 +56,9 @@ impl Canvas {
     }
 
     pub(super) fn load_for(&mut self, target: Target, clear: Clear) -> Load {
-        let replaces_all = target.size == self.image.desc().size && matches!(clear, Clear::Sky | Clear::Color(_));
-        match std::mem::replace(&mut self.has_contents, true) {
+        let replaces_all = target.size == target.image.desc().size && matches!(clear, Clear::Sky | Clear::Color(_));
+        let layer = self.layers.iter_mut().find(|(image, _)| *image == target.image);
+        match layer.is_some_and(|(_, has_contents)| std::mem::replace(has_contents, true)) {
             _ if replaces_all => Load::Discard,
             true => Load::Keep,
             false => Load::ZERO,
@@ -48,8 +66,10 @@ impl Canvas {
     }
 
     pub(super) fn ensure_contents(&mut self, graph: &mut Graph) {
-        if !std::mem::replace(&mut self.has_contents, true) {
-            graph.draw("clear", Attachments::new().color(self.image, Load::ZERO), []);
+        for (image, has_contents) in &mut self.layers {
+            if !std::mem::replace(has_contents, true) {
+                graph.draw("clear", Attachments::new().color(*image, Load::ZERO), []);
+            }
         }
     }
 }

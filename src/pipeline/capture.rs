@@ -60,6 +60,7 @@ pub(crate) fn capture_probes(
                 memory: ViewMemory { pre_exposure, fragments, ..ViewMemory::default() },
                 past: Past::of_capture(),
                 mirrors: Mirrors::default(),
+                pairing: Default::default(),
             };
             let mut frame = Frame::new(face_tools, world, setup);
             deferred(&mut frame)?;
@@ -107,6 +108,7 @@ pub(super) fn with_mirrors<'a>(tools: &mut Tools, world: &World, setup: Setup<'a
             memory: ViewMemory { fragments: size[0] * size[1] * MIRRORED_LAYERS, ..*memory },
             past: past.for_mirror(),
             mirrors: Mirrors::inside(*mirror),
+            pairing: Default::default(),
         };
         let mirror_tools = Tools { graph: tools.graph, cache: tools.cache, custom_passes: &mut Vec::new() };
         let mut frame = Frame::new(mirror_tools, world, setup);

@@ -12,11 +12,12 @@ use super::{
 };
 use crate::{
     Error, Result,
+    cull::Frustum,
     error::ensure,
     gpu::ImageDesc,
     passes::{
-        self, Continuity, Exposing, Frame, Moment, Output, Past, Point, Reports, Setup, Surfaces, Target, Tools,
-        ViewMemory, World, debug,
+        self, Continuity, Exposing, Frame, Moment, Output, Pairing, Past, Point, Reports, Setup, Surfaces, Target,
+        Tools, ViewMemory, World, debug,
         post::{self, Ending, Lens, Marks},
         promised::SoFar,
         shading,
@@ -88,11 +89,11 @@ impl Stacks<'_> {
             let canvas = texture_canvases.entry(handle).or_insert_with(|| {
                 let image =
                     tools.graph.image("texture canvas", ImageDesc::new(texture.desc().size, Textures::RENDERED_FORMAT));
-                Canvas { image, output: Output::Display, has_contents: false, depths: Vec::new() }
+                Canvas::new(&[image], Output::Display, false)
             });
             self.stack(tools.lend(), stack, canvas)?;
             canvas.ensure_contents(tools.graph);
-            tools.graph.copy_image("update texture", canvas.image, texture);
+            tools.graph.copy_image("update texture", canvas.image(), texture);
             tools.graph.generate_mips("update texture", texture);
             tools.cache.texture_draws += 1;
         }
@@ -100,29 +101,96 @@ impl Stacks<'_> {
         Ok(())
     }
 
-    fn stack(&mut self, mut tools: Tools, stack: Stack, canvas: &mut Canvas) -> Result<()> {
-        let Stack { view, mut settings, overlays } = stack;
-        let (corner, size) = view.viewport.in_pixels(canvas.image.desc().size);
-        if size.contains(&0) {
+    fn stack(&mut self, mut tools: Tools, mut stack: Stack, canvas: &mut Canvas) -> Result<()> {
+        let targets = canvas.targets(stack.view);
+        if targets[0].size.contains(&0) {
             return Ok(());
         }
-        let target = Target { image: canvas.image, corner, size };
-        settings.render_scale *= self.resolution_scale;
-        let (memory, mut tone_mapping) = (self.exposed_memory(self.declared.len(), &settings), settings.tone_mapping);
-        tools.graph.enter_group(&label(view));
-        let surfaces = canvas.surfaces(
-            tools.graph,
-            target,
-            &settings,
-            view.clear,
-            exposing(view, &settings, &memory, canvas.output),
-        )?;
+        stack.settings.render_scale *= self.resolution_scale;
+        tools.graph.enter_group(&label(stack.view));
+        let memory = self.exposed_memory(self.declared.len(), &stack.settings);
+        if let [left, right] = targets[..] {
+            self.both_eyes(tools.lend(), &stack, canvas, [left, right], memory)?;
+        } else {
+            let setup = self.set_up(&mut tools, &stack, stack.view, canvas, targets[0], memory)?;
+            self.draw(tools.lend(), setup, &stack.overlays, canvas, targets[0], Vec::new())?;
+        }
+        tools.graph.leave_group();
+        Ok(())
+    }
+
+    /// Declares one eye after the other, and has the graph join their draws.
+    fn both_eyes(
+        &mut self,
+        mut tools: Tools,
+        stack: &Stack,
+        canvas: &mut Canvas,
+        targets: [Target; 2],
+        memory: ViewMemory,
+    ) -> Result<()> {
+        let views = [0, 1].map(|eye| stack.view.for_eye(eye));
+        let own = self.memory(self.declared.len() + 1 + stack.overlays.len());
+        let right_memory = ViewMemory { pre_exposure: memory.pre_exposure, metered: memory.metered, ..own };
+        let left = self.set_up(&mut tools, stack, &views[0], canvas, targets[0], memory)?;
+        let mut right = self.set_up(&mut tools, stack, &views[1], canvas, targets[1], right_memory)?;
+
+        let pair = |(left, other): (&View, &View)| {
+            let outlook = Frustum::around([left, other].map(|it| Frustum::new(&it.camera, right.surfaces.aspect)));
+            let too_wide = || Error::Settings("two eyes must see less than 180 degrees between them".into());
+            outlook.map(Pairing::new).ok_or_else(too_wide)
+        };
+        let cameras = [(&views[0], &views[1])].into_iter().chain(views[0].overlays.iter().zip(&views[1].overlays));
+        let mut pairings = cameras.map(pair).collect::<Result<Vec<_>>>()?;
+        right.pairing = pair((&views[0], &views[1]))?;
+        // A user's code may expect depth to be clear still.
+        if stack.view.pipeline.is_none() && tools.custom_passes.iter().all(|it| it.point != Point::BeforeRendering) {
+            pairings[0].partner = Some((right.upload_uniform(tools.graph, self.world.scene), right.surfaces.depth));
+        }
+
+        let start = tools.graph.pass_count();
+        let pairings = self.draw(tools.lend(), left, &stack.overlays, canvas, targets[0], pairings)?;
+        let middle = tools.graph.pass_count();
+        self.draw(tools.lend(), right, &stack.overlays, canvas, targets[1], pairings)?;
+        if stack.settings.drawing.multiview {
+            tools.graph.join_eyes(start..middle);
+        }
+        Ok(())
+    }
+
+    /// Clears a base view's images, notes its frame, and draws what its mirrors show.
+    fn set_up<'a>(
+        &mut self,
+        tools: &mut Tools,
+        stack: &Stack,
+        view: &'a View,
+        canvas: &Canvas,
+        target: Target,
+        memory: ViewMemory,
+    ) -> Result<Setup<'a>> {
+        let settings = stack.settings.clone();
+        let exposing = exposing(view, &settings, &memory, canvas.output);
+        let surfaces = canvas.surfaces(tools.graph, target, &settings, view.clear, exposing)?;
         let (place, continuity, pre_exposure) = (self.base_views, self.continuity, memory.pre_exposure);
         self.base_views += 1;
-        let now = Moment { place, continuity, view, settings: &settings, viewport: size, pre_exposure };
-        let past = Past::advance(tools.cache, self.world.scene, now);
-        let setup = Setup { view, settings, surfaces, memory, past, mirrors: Default::default() };
-        let setup = with_mirrors(&mut tools, self.world, setup)?;
+        let now = Moment { place, continuity, view, settings: &settings, viewport: target.size, pre_exposure };
+        let (past, (mirrors, pairing)) = (Past::advance(tools.cache, self.world.scene, now), Default::default());
+        with_mirrors(tools, self.world, Setup { view, settings, surfaces, memory, past, mirrors, pairing })
+    }
+
+    /// Draws a base view and its overlays to a target. In stereo each has a pairing, and leaves one for the next eye.
+    fn draw(
+        &mut self,
+        tools: Tools,
+        setup: Setup,
+        overlays: &[Settings],
+        canvas: &mut Canvas,
+        target: Target,
+        pairings: Vec<Pairing>,
+    ) -> Result<Vec<Pairing>> {
+        let (mut pairings, mut handed_on) = (pairings.into_iter(), Vec::new());
+        let setup = Setup { pairing: pairings.next().unwrap_or_default(), ..setup };
+        let Setup { view, surfaces, memory, past, .. } = setup;
+        let mut tone_mapping = setup.settings.tone_mapping;
         let mut base = Frame::new(tools, self.world, setup);
         let marks = self.run_pipeline(&mut base, target, None)?;
         let lens = Lens { motion: SoFar(&mut base).motion(), depths: SoFar(&mut base).depths() };
@@ -147,16 +215,18 @@ impl Stacks<'_> {
             let surfaces = Surfaces { color: base.color, depth, ..surfaces };
             let setup = Setup {
                 view: overlay,
-                settings,
+                settings: settings.clone(),
                 surfaces,
                 memory,
                 past: past.for_overlay(),
                 mirrors: Default::default(),
+                pairing: pairings.next().unwrap_or_default(),
             };
             let setup = with_mirrors(&mut base.tools(), self.world, setup)?;
             let mut frame = Frame::new(base.tools(), self.world, setup);
             marks = self.run_pipeline(&mut frame, target, marks)?;
-            let Frame { color, reports, .. } = frame;
+            let (color, (reports, pairing)) = (frame.color, frame.finish());
+            handed_on.push(pairing);
             self.declared.push(DeclaredView {
                 name: overlay.camera.name.clone(),
                 pre_exposure: memory.pre_exposure,
@@ -171,13 +241,14 @@ impl Stacks<'_> {
         debug::gizmos(&mut base, target);
         base.target = Some(target);
         base.run_custom_passes(Point::AfterPost)?;
-        base.graph.leave_group();
         canvas.depths.push((target, depth));
+        let (reports, pairing) = base.finish();
+        handed_on.insert(0, pairing);
         self.declared.insert(
             base_index,
-            DeclaredView { name: view.camera.name.clone(), pre_exposure: memory.pre_exposure, reports: base.reports },
+            DeclaredView { name: view.camera.name.clone(), pre_exposure: memory.pre_exposure, reports },
         );
-        Ok(())
+        Ok(handed_on)
     }
 
     /// Draws a view, and returns its marks added to those `under` it.

@@ -296,13 +296,14 @@ impl Renderer {
         last_passes: impl FnOnce(&mut Graph, ImageId),
     ) -> Result<Rendered> {
         let (compiled, graph, started) = (self.graph.pipelines.compiled, &mut self.graph, Instant::now());
-        let (image, output, has_contents) = match destination {
-            Destination::Own(desc, output) => (graph.checked_image("target", desc)?, output, false),
+        let canvas = match destination {
+            Destination::Own(desc, output) => Canvas::new(&[graph.checked_image("target", desc)?], output, false),
             Destination::Host(host) => {
                 let has_contents = host.entry.layout != vk::ImageLayout::UNDEFINED;
-                (graph.import_host_image("host target", host)?, Output::Display, has_contents)
+                Canvas::new(&graph.import_host_image("host target", host)?, Output::Display, has_contents)
             }
         };
+        let image = canvas.image();
         if self.resident.switch_to(scene) | graph.must_forget_images(&delivery) {
             self.cache = Cache::default();
         }
@@ -310,10 +311,11 @@ impl Renderer {
         let (uploaded, world) = (Instant::now(), World { scene, resident: &self.resident, buffers, rehearsal: None });
 
         let resolution_scale = if self.continuity == Continuity::Moving {
-            self.resolution.scale(&self.settings.dynamic_resolution)
+            self.resolution.scale_for(image.desc().size, &self.settings.dynamic_resolution)
         } else {
             1.0
         };
+        graph.keeps_room = resolution_scale < 1.0;
         let mut stacks = Stacks {
             continuity: self.continuity,
             resolution_scale,
@@ -328,7 +330,7 @@ impl Renderer {
         stacks.declare(
             Tools { graph, cache: &mut self.cache, custom_passes: &mut self.custom_passes },
             views,
-            Canvas { image, output, has_contents, depths: Vec::new() },
+            canvas,
         )?;
         self.cache.end_frame();
         last_passes(graph, image);

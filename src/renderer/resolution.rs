@@ -2,7 +2,7 @@
 
 use crate::settings::DynamicResolution;
 
-/// The scale moves in steps, since each change makes new images.
+/// The scale moves in steps, since each change makes new image objects, though in the same memory.
 const STEP: f32 = 1.0 / 32.0;
 
 /// Frames that the decision waits for. Their median ignores one that built a pipeline or a shadow map.
@@ -15,16 +15,25 @@ pub(crate) struct Resolution {
     scale: f32,
     /// The times of the latest frames at that scale.
     times_ms: Vec<f32>,
+    target_size: [u32; 2],
 }
 
 impl Default for Resolution {
     fn default() -> Self {
-        Self { scale: 1.0, times_ms: Vec::new() }
+        Self { scale: 1.0, times_ms: Vec::new(), target_size: [0; 2] }
     }
 }
 
 impl Resolution {
-    pub fn scale(&self, settings: &DynamicResolution) -> f32 {
+    /// A target of a new size starts at full scale, which gives every image all the memory that it will need.
+    pub fn scale_for(&mut self, target_size: [u32; 2], settings: &DynamicResolution) -> f32 {
+        if target_size != self.target_size {
+            *self = Self { target_size, ..Self::default() };
+        }
+        self.scale(settings)
+    }
+
+    fn scale(&self, settings: &DynamicResolution) -> f32 {
         if settings.enabled { self.scale.max(settings.min_scale) } else { 1.0 }
     }
 

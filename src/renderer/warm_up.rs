@@ -91,7 +91,7 @@ impl Renderer {
             let stacks = Stack::in_order(&views, settings)?;
             let memory =
                 ViewMemory { trace_passes: if has_loop_limit { trace_passes } else { 1 }, ..ViewMemory::default() };
-            let memories = vec![memory; views.iter().map(|view| 1 + view.overlays.len()).sum()];
+            let memories = vec![memory; views.iter().map(|view| 2 * (1 + view.overlays.len())).sum()];
             self.begin(false)?;
             let graph = &mut self.graph;
             let image = graph.checked_image("target", target)?;
@@ -109,11 +109,7 @@ impl Renderer {
                 exports: Vec::new(),
             };
             let tools = Tools { graph, cache: &mut self.cache, custom_passes: &mut self.custom_passes };
-            stacks_so_far.declare(
-                tools,
-                stacks,
-                Canvas { image, output: Output::Display, has_contents: false, depths: Vec::new() },
-            )?;
+            stacks_so_far.declare(tools, stacks, Canvas::new(&[image], Output::Display, false))?;
             self.graph.discard()?;
         }
         Ok(())

@@ -132,6 +132,8 @@ group! {
         instancing: bool = true,
         /// Whether commands that have the same state share a draw call.
         batching: bool = true,
+        /// Whether two eyes share their draws, on a device that has multiview.
+        multiview: bool = true,
     }
 }
 

@@ -6,6 +6,7 @@
 
 mod choices;
 mod effects;
+mod eye;
 mod groups;
 mod keys;
 mod overrides;
@@ -20,6 +21,7 @@ pub(crate) use self::keys::{line_of, nearest};
 pub use self::{
     choices::*,
     effects::*,
+    eye::Eye,
     groups::*,
     overrides::Overrides,
     view::{Clear, View, Viewport},

@@ -1,10 +1,10 @@
 use glam::{Vec3, Vec4};
 
-use super::Overrides;
+use super::{Eye, Overrides};
 use crate::{
     Result,
     error::ensure,
-    scene::{Camera, Handle, Texture},
+    scene::{Camera, Handle, Projection, Texture},
 };
 
 /// A camera, and where and how it is drawn. A frame is any number of views.
@@ -13,6 +13,9 @@ use crate::{
 pub struct View {
     /// The point of view.
     pub camera: Camera,
+    /// Makes it stereo, with a left and a right eye. They take the two halves of the viewport, or the two layers of an image
+    /// that [has them](crate::gpu::HostImage::with_two_layers). An overlay with no eyes has those of its base.
+    pub eyes: Option<[Eye; 2]>,
     /// Views with a lower depth are drawn first. Ties keep their order.
     pub depth: i32,
     /// The part of the target to draw to.
@@ -101,6 +104,7 @@ impl From<Camera> for View {
     fn from(camera: Camera) -> Self {
         Self {
             camera,
+            eyes: None,
             depth: 0,
             viewport: Viewport::FULL,
             clear: Clear::Sky,
@@ -125,8 +129,36 @@ impl View {
         Self { clear: Clear::Depth, ..camera.into() }
     }
 
+    /// Where it is seen from: the camera, or midway between the eyes.
+    pub(crate) fn position(&self) -> Vec3 {
+        let Some([left, right]) = self.eyes else { return self.camera.position };
+        Eye { position: left.position.midpoint(right.position), ..left }.of(&self.camera).position
+    }
+
+    /// What one eye sees of it and of its overlays, as a view with no eyes.
+    pub(crate) fn for_eye(&self, eye: usize) -> Self {
+        let camera = self.eyes.map_or_else(|| self.camera.clone(), |eyes| eyes[eye].of(&self.camera));
+        let overlay = |it: &Self| Self { eyes: it.eyes.or(self.eyes), ..it.clone() }.for_eye(eye);
+        Self { camera, eyes: None, overlays: self.overlays.iter().map(overlay).collect(), ..self.clone() }
+    }
+
+    fn validate_eyes(&self, eyes: Option<[Eye; 2]>) -> Result<()> {
+        for camera in eyes.iter().flatten().map(|eye| eye.of(&self.camera)) {
+            camera.validate()?;
+            let is_flat = matches!(camera.projection, Projection::Orthographic { .. });
+            ensure!(
+                !is_flat,
+                Settings,
+                "stereo needs a perspective lens, and camera {:?} is orthographic",
+                camera.name
+            );
+        }
+        Ok(())
+    }
+
     pub(crate) fn validate(&self) -> Result<()> {
         self.camera.validate()?;
+        self.validate_eyes(self.eyes)?;
         let Viewport { x, y, width, height } = self.viewport;
         let inside = [(x, width), (y, height)].iter().all(|&(at, size)| at >= 0.0 && size > 0.0 && at + size <= 1.0001);
         ensure!(inside, Settings, "a viewport must lie within 0 to 1, not at {x},{y} with size {width},{height}");
@@ -142,11 +174,13 @@ impl View {
                 (!overlay.overlays.is_empty(), "has overlays of its own; list them all on the base"),
                 (overlay.texture.is_some(), "has a texture of its own; it draws to its base's target"),
                 (overlay.viewport != Viewport::FULL, "has a viewport of its own; it draws to its base's"),
+                (overlay.eyes.is_some() && self.eyes.is_none(), "has eyes, and its base has none"),
             ];
             for (found, fault) in faults {
                 ensure!(!found, Settings, "invalid camera stack: overlay {index} ({:?}) {fault}", overlay.camera.name);
             }
             overlay.validate()?;
+            overlay.validate_eyes(overlay.eyes.or(self.eyes))?;
         }
         Ok(())
     }

@@ -100,7 +100,7 @@ impl Settings {
         volumes.retain(|volume| volume.layers & view.volume_mask != 0);
         volumes.sort_by_key(|volume| volume.priority);
         for volume in volumes {
-            let influence = volume.influence(view.camera.position);
+            let influence = volume.influence(view.position());
             if influence > 0.0 {
                 let inside = volume.settings.applied_to(&settings)?;
                 if settings.fog.mode == FogMode::Off && inside.fog.mode != FogMode::Off {

@@ -107,3 +107,33 @@ fn a_scene_file_reaches_emitters_levels_tiling_and_overrides() {
     folder.write("a.toml", text.replace("life = 3", "life = [3, 1]"));
     folder.refuses("render --config a.toml -o b.png", 1, "entry 1 of scene.emitters");
 }
+
+#[test]
+fn stereo_puts_each_eye_in_its_half() {
+    let folder = Folder::new();
+    let scene = "pillars --lights 300 --preset bare --set exposure.mode=manual";
+    let from = |x: f32, rest: &str| folder.render("a.exr", &format!("{scene} --eye {x},6,20 --target {x},0,0 {rest}"));
+    let [left, right] = [-1.0, 1.0].map(|x| from(x, "--size 48x40"));
+    let expected: Vec<_> =
+        left.chunks(48).zip(right.chunks(48)).flat_map(|(left, right)| [left, right].concat()).collect();
+    assert!(mean_error(&from(0.0, "--size 96x40 --stereo 2"), &expected) < 0.002);
+
+    let (wide, high) = ((1.2 * 30f32.to_radians().tan()).atan().to_degrees(), 30);
+    let sides = format!("sides = [-{wide}, {wide}, -{high}, {high}]");
+    let eyes = format!("fov = 20\neyes = [{{ position = [-1, 0, 0], {sides} }}, {{ position = [1, 0, 0], {sides} }}]");
+    for view in ["stereo = 2".into(), format!("stereo = 2\n{sides}"), eyes.clone()] {
+        folder.write("a.toml", format!("[[scene.views]]\n{view}"));
+        assert!(mean_error(&from(0.0, "--size 96x40 --config a.toml"), &expected) < 0.002, "{view}");
+    }
+    for (view, cause) in [
+        ("stereo = -1".into(), "metres between the eyes"),
+        (format!("stereo = 1\n{eyes}"), "either `stereo` or `eyes`"),
+        (format!("fov = 30\n{sides}"), "either `fov` or `sides`"),
+        ("sides = [-95, 30, -30, 30]".into(), "within 90 degrees"),
+    ] {
+        let (mut scene, camera) = (Scene::new(), Camera::look_at(Vec3::Z, Vec3::ZERO, 1.0));
+        let config = Config::load(folder.write("a.toml", format!("[[scene.views]]\n{view}"))).unwrap();
+        let error = config.apply(&mut scene, &camera).unwrap_err().to_string();
+        assert!(error.contains(cause), "{error}");
+    }
+}

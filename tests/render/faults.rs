@@ -14,7 +14,8 @@ use lightloop::{
     glam::Vec3,
     gpu::{Allocator, Memory, MemoryRequest},
     gpu_allocator::vulkan,
-    scene::{Alpha, Light, Material},
+    scene::{Alpha, Light, Material, Mesh},
+    settings::{Eye, View},
 };
 
 use crate::{poses, scenes, support::*};
@@ -190,5 +191,38 @@ fn a_pipeline_cache_survives_a_round_trip_and_ignores_rubbish() {
         let mut next = Rig::new();
         next.load_pipeline_cache(&data).unwrap();
         assert_same(&next.radiance(&scene, &camera, [32, 32]), &expected, "cached");
+    }
+}
+
+#[test]
+fn dynamic_resolution_allocates_nothing_as_the_scale_changes() {
+    let (host, (mut scene, camera), size) = (Rig::new(), scenes::lit_yard(1), [192, 128]);
+    let allocator = Stingy::new(host.device());
+    // SAFETY: `host` outlives the adopted device, and does not use its queue.
+    let mut rig = Rig::on(
+        unsafe { Device::adopt(with(host.device().handles(), |it| it.allocator = Some(allocator.clone()))) }.unwrap(),
+    );
+    let blended = with(Material::new(Vec3::ONE, 0.0, 0.3), |it| (it.alpha, it.base_color.w) = (Alpha::Blend, 0.5));
+    add(&mut scene, Mesh::sphere(16), blended, placed(Vec3::Y * 2.0, [2.0; 3]));
+    scene.add_light(Light::point(Vec3::Y * 6.0, Vec3::ONE, 30.0, Some(20.0)).with_shadow()).unwrap();
+    let effects = "anti_aliasing=taa bloom.intensity=0.05 ambient_occlusion.enabled=true fog.mode=volumetric \
+        shadows.enabled=true reflections.screen_space=true culling.occlusion=true";
+    let cases =
+        [("", false), (effects, false), ("path=forward forward.msaa=4 lighting.sampling=on", false), ("", true)];
+    for (settings, is_stereo) in cases {
+        let views = [with(View::from(camera.clone()), |it| it.eyes = is_stereo.then(|| Eye::parallel(0.1)))];
+        let expected = mean(&rig.set(settings).radiance_of(&scene, &views, size));
+        let mut frames_at = |scale: f32| {
+            let target = if scale < 1.0 { 0.001 } else { 1e6 };
+            let dynamic = ["enabled=true".into(), format!("target_ms={target}"), format!("min_scale={scale}")];
+            rig.set(&format!("{settings} {}", dynamic.map(|it| format!("dynamic_resolution.{it}")).join(" ")));
+            let last =
+                (0..6).map(|_| rig.render_next_radiance(&scene, &views, size).unwrap()).fold(None, |_, it| Some(it));
+            assert_eq!(rig.last().resolution_scale, scale);
+            assert!((mean(&last.unwrap()) / expected - 1.0).abs() < 0.1, "{settings} at {scale}");
+            (allocator.until_failure.load(SeqCst), allocator.live.load(SeqCst))
+        };
+        let at_first = frames_at(1.0);
+        assert_eq!([0.8, 0.3, 0.5, 1.0].map(frames_at), [at_first; 4], "{settings}");
     }
 }

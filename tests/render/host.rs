@@ -8,7 +8,7 @@ use lightloop::{
     gpu_allocator::{MemoryLocation, vulkan},
     graph::QueueKind::{Compute, Graphics},
     scene::{LightShape, Mesh},
-    settings::{View, Viewport},
+    settings::{Eye, View, Viewport},
 };
 
 use crate::{faults::host_allocator, scenes, support::*};
@@ -44,7 +44,7 @@ impl Host {
             .format(format)
             .extent(vk::Extent3D { width: SIZE[0], height: SIZE[1], depth: 1 })
             .mip_levels(1)
-            .array_layers(1)
+            .array_layers(2)
             .samples(vk::SampleCountFlags::TYPE_1)
             .usage(
                 vk::ImageUsageFlags::COLOR_ATTACHMENT
@@ -156,7 +156,12 @@ impl Host {
 
     /// Copies the image, which is in `TRANSFER_SRC_OPTIMAL`, with no barrier of the host's own.
     fn copy_out(&self, commands: vk::CommandBuffer) {
+        self.copy_layer(commands, 0);
+    }
+
+    fn copy_layer(&self, commands: vk::CommandBuffer, layer: u32) {
         let level = vk::ImageSubresourceLayers::default().aspect_mask(COLOR.aspect_mask).layer_count(1);
+        let level = level.base_array_layer(layer);
         let region = vk::BufferImageCopy::default().image_subresource(level).image_extent(vk::Extent3D {
             width: SIZE[0],
             height: SIZE[1],
@@ -221,6 +226,31 @@ fn binary_semaphores_order_a_frame_that_keeps_the_rest_of_the_hosts_image() {
         host.submit(&[rendered], &[], |commands| host.copy_out(commands));
         assert_bytes(&host.read(), &expected);
         rig.finish().unwrap();
+    }
+}
+
+#[test]
+fn each_eye_gets_a_layer_of_the_hosts_image_in_the_draws_of_one() {
+    let (mut rig, (scene, camera)) = (Rig::new(), scenes::lit_yard(1));
+    let host = Host::new(rig.device(), vk::Format::R8G8B8A8_SRGB);
+    let ([ready, ..], mut sync) = (host.semaphores, HostSync::default());
+    // SAFETY: the image has two layers, and `ready` is signalled before each frame.
+    let target = unsafe {
+        sync.wait = vec![HostSemaphore::binary(ready)];
+        host.target(vk::ImageLayout::UNDEFINED, vk::ImageLayout::TRANSFER_SRC_OPTIMAL).with_two_layers()
+    };
+    for (eyes, multiview) in [(Some(Eye::parallel(2.0)), true), (Some(Eye::parallel(2.0)), false), (None, true)] {
+        rig.set(&format!("culling.occlusion=true drawing.multiview={multiview}"));
+        host.submit(&[], &[ready], |_| ());
+        rig.render_into(&scene, &[with(View::from(camera.clone()), |it| it.eyes = eyes)], &target, &sync).unwrap();
+        let draws = rig.finish().unwrap().draw_calls;
+        for layer in 0..2 {
+            let seen_from = eyes.map_or(camera.clone(), |eyes| eyes[layer].of(&camera));
+            let expected = rig.render_picture(&scene, &[seen_from.into()], SIZE).unwrap();
+            host.submit(&[], &[], |commands| host.copy_layer(commands, layer as u32));
+            assert_bytes(&host.read(), &expected.pixels);
+        }
+        assert_eq!(draws, rig.last().draw_calls * if multiview && rig.device().features().multiview { 1 } else { 2 });
     }
 }
 

@@ -35,6 +35,7 @@ mod sampled;
 mod scenes;
 mod shadow_controls;
 mod shadows;
+mod stereo;
 mod subgroups;
 #[path = "../support/mod.rs"]
 mod support;

@@ -70,6 +70,11 @@ pub fn camera_ray(camera: &Camera, size: [u32; 2], pixel: DVec2) -> (DVec3, DVec
             near.into(),
             far.into(),
         ),
+        Projection::OffAxis { sides, near, far } => {
+            let [left, right, down, up] = sides.map(|angle| f64::from(angle).tan());
+            let direction = dvec3(left + (right - left) * pixel.x / width, up + (down - up) * pixel.y / height, -1.0);
+            (eye, rotation * direction, near.into(), far.map_or(f64::INFINITY, f64::from))
+        }
         _ => unreachable!(),
     }
 }

@@ -102,11 +102,7 @@ pub fn choose_camera(options: &Options, scene: &Scene, bounds: &Bounds) -> Resul
             Ok(first) => first.clone(),
             Err(error) => bail!("{error}; take the picture with --eye, or another --camera"),
         },
-        (None, None, None) => {
-            let narrowest =
-                options.size.iter().map(|&[width, height]| width as f32 / height as f32).fold(f32::MAX, f32::min);
-            Camera::framing(bounds, yfov(40.0), narrowest)
-        }
+        (None, None, None) => Camera::framing(bounds, yfov(40.0), options.aspects().fold(f32::MAX, f32::min)),
     };
     if let Some(degrees) = options.fov {
         camera.set_yfov(degrees.to_radians())?;

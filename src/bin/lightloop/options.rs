@@ -93,6 +93,9 @@ pub struct Options {
     /// Its vertical field of view [default with --eye: 60]
     #[arg(long, value_name = "DEGREES", allow_negative_numbers = true, value_parser = number(0.01, 179.9), help_heading = "Camera")]
     pub fov: Option<f32>,
+    /// Two parallel eyes this far apart, either side of the camera, in the left and right halves of the picture
+    #[arg(long, value_name = "METRES", allow_negative_numbers = true, value_parser = number(0.0, 1e6), help_heading = "Camera")]
+    pub stereo: Option<f32>,
 
     /// The settings to start from
     #[arg(long, default_value = "default", value_parser = words!(Preset), help_heading = "Settings")]
@@ -214,6 +217,12 @@ impl Case {
 }
 
 impl Options {
+    /// The width over the height of what a camera or an eye sees, at each size.
+    pub fn aspects(&self) -> impl Iterator<Item = f32> {
+        let share = if self.stereo.is_some() { 0.5 } else { 1.0 };
+        self.size.iter().map(move |&[width, height]| share * width as f32 / height as f32)
+    }
+
     pub fn is_hotel(&self) -> bool {
         self.scene.as_os_str() == "hotel"
     }

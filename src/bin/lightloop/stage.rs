@@ -9,7 +9,7 @@ use lightloop::{
     glam::{Vec3, vec3},
     import::{Animator, Config, load_color_tables, load_environment},
     scene::{Bake, Bounds, Camera, Light, LightShape, Projection, Scatter, Scene},
-    settings::{ExposureMode, FogMode, Overrides, Preset, RenderPath, Settings, SkyMode, View},
+    settings::{ExposureMode, Eye, FogMode, Overrides, Preset, RenderPath, Settings, SkyMode, View},
 };
 
 use crate::{
@@ -79,7 +79,7 @@ impl Stage {
                 note("warning: --preset bare has no sky, so --env needs --set sky.mode=hdri to show");
             }
         }
-        let aspect = options.size.first().map_or(1.0, |&[width, height]| width as f32 / height as f32);
+        let aspect = options.aspects().next().unwrap_or(1.0);
         let subject_distance = scene.subject_distance(&camera, aspect);
         Ok(Self {
             own_illuminance: scene.lights().map(|(_, light)| illuminance(light, &bounds)).sum(),
@@ -199,7 +199,11 @@ impl Stage {
     }
 
     pub fn views(&self) -> Vec<View> {
-        if self.views.is_empty() { vec![self.camera.clone().into()] } else { self.views.clone() }
+        let mut views = if self.views.is_empty() { vec![self.camera.clone().into()] } else { self.views.clone() };
+        if let Some(metres) = self.options.stereo {
+            views.iter_mut().filter(|it| it.texture.is_none()).for_each(|it| it.eyes = Some(Eye::parallel(metres)));
+        }
+        views
     }
 
     /// The preset, then the settings file, then `--set`, then the options that name one setting.

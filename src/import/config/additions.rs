@@ -25,7 +25,7 @@ use crate::{
         BakedLight, Camera, Handle, Instance, Level, Line, Material, Mesh, Scene, Texels, Texture,
         rotation_from_degrees,
     },
-    settings::{Clear, View, Viewport, line_of, nearest},
+    settings::{Clear, Eye, View, Viewport, line_of, nearest},
 };
 
 type RenderedTextures = HashMap<String, Handle<Texture>>;
@@ -77,12 +77,20 @@ table! {
         to: Vec3,
         color: Option<Vec3>,
     }
+    EyeEntry {
+        position: Vec3,
+        rotation: Vec3,
+        sides: Option<[f32; 4]>,
+    }
     ViewEntry {
         name: Option<String>,
         camera: Option<String>,
         eye: Option<Vec3>,
         target: Option<Vec3>,
         fov: Option<f32>,
+        sides: Option<[f32; 4]>,
+        stereo: Option<f32>,
+        eyes: Option<[EyeEntry; 2]>,
         depth: i32,
         viewport: Option<[f32; 4]>,
         clear: Option<ClearEntry>,
@@ -233,6 +241,7 @@ impl ViewEntry {
         let texture = texture.map(|texture| scene.add_texture(texture)).transpose()?;
         textures.extend(texture.map(|texture| (camera.name.clone(), texture)));
         let view = View {
+            eyes: self.eyes(&camera)?,
             depth: self.depth,
             viewport: self.viewport.map_or(Viewport::FULL, |[x, y, width, height]| Viewport::new(x, y, width, height)),
             clear: match &self.clear {
@@ -264,6 +273,21 @@ impl ViewEntry {
         Ok(view)
     }
 
+    fn eyes(&self, camera: &Camera) -> Parsed<Option<[Eye; 2]>> {
+        let eye = |entry: &EyeEntry| -> Parsed<Eye> {
+            let projection = entry.sides.map(|it| camera.projection.with_sides(it.map(f32::to_radians))).transpose()?;
+            Ok(Eye { position: entry.position, rotation: rotation_from_degrees(entry.rotation), projection })
+        };
+        match (self.stereo, &self.eyes) {
+            (Some(_), Some(_)) => Err(Fault("give a view either `stereo` or `eyes`".into())),
+            (Some(metres), None) if !(0.0..f32::INFINITY).contains(&metres) => {
+                Err(Fault(format!("`stereo` is the metres between the eyes, which cannot be {metres}")))
+            }
+            (metres, None) => Ok(metres.map(Eye::parallel)),
+            (None, Some([left, right])) => Ok(Some([eye(left)?, eye(right)?])),
+        }
+    }
+
     fn camera(&self, scene: &Scene, main: &Camera) -> Parsed<Camera> {
         let mut camera = match (&self.camera, self.eye, self.target) {
             (None, None, None) => main.clone(),
@@ -273,6 +297,12 @@ impl ViewEntry {
         };
         if let Some(degrees) = self.fov {
             camera.set_yfov(degrees.to_radians())?;
+        }
+        if let Some(degrees) = self.sides {
+            if self.fov.is_some() {
+                return Err(Fault("give a view either `fov` or `sides`".into()));
+            }
+            camera.projection = camera.projection.with_sides(degrees.map(f32::to_radians))?;
         }
         camera.name = self.name.clone().unwrap_or(camera.name);
         Ok(camera)

@@ -5,8 +5,8 @@ use crate::{
         DepthTest,
         shared::{NEWLY_VISIBLE, VISIBLE},
     },
-    graph::{Attachments, ImageId, Load},
-    passes::{DrawSet, Frame},
+    graph::{Attachments, BufferId, ImageId, Load},
+    passes::{DrawSet, Frame, pairing::Recipe},
     resident::{Features, MaterialState},
     scene::SurfaceKind,
     settings::{OpaqueOrder, Prepass},
@@ -84,14 +84,34 @@ fn draw_unoccluded(frame: &mut Frame, candidates: DrawSet) -> DrawSet {
         draw_depth(frame, &set);
         return set;
     }
+    let recipe = Recipe::Unoccluded(candidates.commands);
+    if let Some(visible) = frame.pairing.set(&recipe) {
+        return visible;
+    }
+    // An instance is drawn if either eye sees it, so the left eye's frame draws and tests both depths.
+    let partner = frame.pairing.partner.take().filter(|_| frame.starting_depth.is_none());
     let occlusion = Occlusion::new(frame, candidates);
     let early = occlusion.select(frame, VISIBLE);
-    draw_depth(frame, &early);
-    occlusion.test(frame);
+    with_partner(frame, partner, |frame, _| draw_depth(frame, &early));
+    with_partner(frame, partner, |frame, is_second| occlusion.test(frame, is_second));
     let (late, visible) = (occlusion.select(frame, NEWLY_VISIBLE), occlusion.select(frame, VISIBLE));
     frame.reports.draw_commands = Some(frame.graph.read_back(Occlusion::PASS, visible.commands));
-    draw_depth(frame, &late);
-    visible
+    with_partner(frame, partner, |frame, _| draw_depth(frame, &late));
+    if partner.is_some() { frame.pairing.keep(recipe, visible) } else { visible }
+}
+
+/// Declares some passes, and again with the other eye's uniform and depth.
+fn with_partner(frame: &mut Frame, partner: Option<(BufferId, ImageId)>, declare: impl Fn(&mut Frame, bool)) {
+    let (start, own) = (frame.graph.pass_count(), (frame.uniform, frame.depth));
+    declare(frame, false);
+    let Some(partner) = partner else { return };
+    let middle = frame.graph.pass_count();
+    (frame.uniform, frame.depth) = partner;
+    declare(frame, true);
+    (frame.uniform, frame.depth) = own;
+    if frame.settings.drawing.multiview {
+        frame.graph.join_eyes(start..middle);
+    }
 }
 
 fn draw_depth(frame: &mut Frame, set: &DrawSet) {

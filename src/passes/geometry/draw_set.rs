@@ -5,7 +5,7 @@ use std::{sync::Arc, time::Instant};
 use crate::{
     cull::{Batch, Crowd, DrawFilter, DrawList, SortOrder, VisibleInstance},
     graph::{BufferId, Draw, Faces, MeshDraws, Program, Run},
-    passes::{Frame, decal::bind_decal_buffer, geometry::choose_levels, particles::OrderedParticles},
+    passes::{Frame, decal::bind_decal_buffer, geometry::choose_levels, pairing::Recipe, particles::OrderedParticles},
     resident::{Features, MaterialState, Variant},
     scene::{Handle, Material, SurfaceKind, Topology},
     settings::Drawing,
@@ -107,10 +107,24 @@ impl Frame<'_> {
 
     /// Vertex shaders drop the levels that are not wanted, but only after they have run.
     pub(crate) fn with_all_levels(&mut self, filter: &DrawFilter, material: Option<Handle<Material>>) -> DrawSet {
-        let instances = std::mem::take(&mut self.instances);
-        let set = self.draw_set_from((&instances.singles, &instances.crowd), filter, material);
-        self.instances = instances;
-        set
+        self.for_both_eyes(Recipe::Sorted(None, filter.clone(), material), |frame| {
+            let instances = std::mem::take(&mut frame.instances);
+            let set = frame.draw_set_from((&instances.singles, &instances.crowd), filter, material);
+            frame.instances = instances;
+            set
+        })
+    }
+
+    /// Makes a set, unless this is a right eye and the left has made it.
+    pub(in crate::passes) fn for_both_eyes(
+        &mut self,
+        recipe: Recipe,
+        make: impl FnOnce(&mut Self) -> DrawSet,
+    ) -> DrawSet {
+        self.pairing.set(&recipe).unwrap_or_else(|| {
+            let set = make(self);
+            self.pairing.keep(recipe, set)
+        })
     }
 
     pub(crate) fn draw_set_of(
@@ -119,7 +133,10 @@ impl Frame<'_> {
         filter: &DrawFilter,
         material: Option<Handle<Material>>,
     ) -> DrawSet {
-        self.draw_set_from((instances, &Crowd::default()), filter, material)
+        let slots = self.eye().map(|_| instances.iter().map(|it| it.slot).collect());
+        self.for_both_eyes(Recipe::Sorted(slots, filter.clone(), material), |frame| {
+            frame.draw_set_from((instances, &Crowd::default()), filter, material)
+        })
     }
 
     fn draw_set_from(

@@ -25,8 +25,8 @@ impl Occlusion {
         select(frame, Self::PASS, &self.candidates, Some((self.flags, flag)))
     }
 
-    /// Updates every candidate's flags from the depth drawn so far.
-    pub fn test(&self, frame: &mut Frame) {
+    /// Updates every candidate's flags from the depth drawn so far. A second eye adds to what the first saw.
+    pub fn test(&self, frame: &mut Frame, is_second_eye: bool) {
         let depth = single_sampled_depth(frame);
         let (layout, pyramid) = depth_pyramid(frame, depth, Extreme::Farthest);
         let count = self.candidates.instance_count;
@@ -36,7 +36,7 @@ impl Occlusion {
             .bind("instances", frame.world.buffers.instances)
             .bind("candidates", self.candidates.slots)
             .bind("flags", self.flags)
-            .push(&(count as u32));
+            .push(&[count as u32, is_second_eye.into()]);
         frame.graph.dispatch(Self::PASS, program, Groups::for_items(count, 64));
     }
 }

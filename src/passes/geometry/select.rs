@@ -3,12 +3,15 @@
 use crate::{
     gpu::shared::{DrawCommand, MAX_GROUPS},
     graph::{BufferId, Groups},
-    passes::{DrawSet, Frame},
+    passes::{DrawSet, Frame, pairing::Recipe},
 };
 
 /// The instances of the levels of detail that the view draws.
 pub(crate) fn choose_levels(frame: &mut Frame, set: DrawSet) -> DrawSet {
-    if set.has_levels() { select(frame, "levels of detail", &set, None) } else { set }
+    if !set.has_levels() {
+        return set;
+    }
+    frame.for_both_eyes(Recipe::Levels(set.commands), |frame| select(frame, "levels of detail", &set, None))
 }
 
 /// The same, and of those only the ones that have a flag, in their order.

@@ -8,7 +8,7 @@ use crate::{
     gpu::ImageDesc,
     graph::{Graph, Groups, ImageId},
     passes::Frame,
-    scene::{Bounds, Camera, PlanarProbe, Scene},
+    scene::{Bounds, Camera, PlanarProbe, Projection, Scene},
 };
 
 /// What mirrors mean to a view. The default is nothing.
@@ -63,7 +63,11 @@ pub(crate) fn mirrored_camera(camera: &Camera, mirror: &PlanarProbe) -> Camera {
     let (normal, axes) = (mirror.normal.normalize(), Mat3::from_quat(camera.rotation.normalize()));
     let [right, up, back] = [-axes.x_axis, axes.y_axis, axes.z_axis].map(|axis: Vec3| axis.reflect(normal));
     let position = mirror.position + (camera.position - mirror.position).reflect(normal);
-    Camera { position, rotation: Quat::from_mat3(&Mat3::from_cols(right, up, back)), ..camera.clone() }
+    let mut projection = camera.projection;
+    if let Projection::OffAxis { sides: [left, right, ..], .. } = &mut projection {
+        (*left, *right) = (-*right, -*left);
+    }
+    Camera { position, rotation: Quat::from_mat3(&Mat3::from_cols(right, up, back)), projection, ..camera.clone() }
 }
 
 /// The mirrors' pictures, in the making.

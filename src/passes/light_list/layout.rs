@@ -72,8 +72,11 @@ fn pool_entries(frame: &Frame, item_count: u32) -> u32 {
 /// and makes the scheme work for an orthographic lens whose near plane is at 0.
 fn slicing(frame: &Frame) -> Vec3 {
     let frustum = &frame.frustum;
+    let ahead = frustum.view_from_world.row(2).dot(frame.outlook.eye - frustum.eye);
     let (nearest, farthest, radius) = match frame.lights.depth_span() {
-        Some(span) => (span.nearest.max(frustum.near), span.farthest.min(frustum.far), span.smallest_radius),
+        Some(span) => {
+            ((span.nearest - ahead).max(frustum.near), (span.farthest - ahead).min(frustum.far), span.smallest_radius)
+        }
         None => (frustum.near, frustum.far.min(frustum.near * 1e4 + 1.0), 0.0),
     };
     let length = (farthest - nearest).max(nearest * 1e-3).clamp(1e-12, 1e12);

@@ -127,6 +127,10 @@ fn mixing(grading: &Grading) -> Mat3 {
 /// The factor that exposes `color` well, from a histogram of its lit surfaces.
 fn meter(frame: &mut Frame, color: ImageId, marks: Option<Marks>) -> BufferId {
     const PASS: &str = "exposure";
+    if let Some(of_left_eye) = frame.pairing.exposure {
+        frame.reports.exposure = Some(frame.graph.read_back(PASS, of_left_eye));
+        return of_left_eye;
+    }
     let (past, settings) = (frame.past, &frame.settings.exposure);
     let eases = past.before.is_some() && !past.is_still && settings.adaptation > 0.0;
     let easing = if eases { 1.0 - (-past.seconds / settings.adaptation).exp() } else { 1.0 };
@@ -144,7 +148,7 @@ fn meter(frame: &mut Frame, color: ImageId, marks: Option<Marks>) -> BufferId {
         );
     frame.graph.dispatch(PASS, program.push(&limits), Groups::Direct([1; 3]));
     frame.reports.exposure = Some(frame.graph.read_back(PASS, exposure));
-    exposure
+    *frame.pairing.exposure.insert(exposure)
 }
 
 /// Halves the picture again and again, then mixes the levels on the way back up.

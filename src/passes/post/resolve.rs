@@ -46,7 +46,8 @@ pub(crate) fn resolve(frame: &mut Frame, marks: Option<Marks>, Ending { target, 
     let smooths = matches!(frame.settings.anti_aliasing, AntiAliasing::Fxaa | AntiAliasing::Smaa);
     // Scaling radiance would let a very bright edge outweigh all that it is averaged with.
     let is_scaled = frame.size() != target.size;
-    if is_display && (smooths || is_scaled) {
+    // With dynamic resolution, the image that this takes must be there before the scale drops.
+    if is_display && (smooths || is_scaled || frame.settings.dynamic_resolution.enabled) {
         let develop = bind_development(frame, develop, color, marks, output, curve);
         let shown = filter(frame.graph, "tone mapping", develop, color, color.desc().size);
         (color, program) = (if smooths { smooth_edges(frame, shown) } else { shown }, bind_plain(frame, program, 1.0));

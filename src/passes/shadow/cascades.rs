@@ -49,7 +49,7 @@ impl Cascade {
 
 /// Finest first.
 pub(super) fn cascades(frame: &Frame, sun: &Light, scene: &SceneBounds) -> Vec<Map> {
-    let (settings, sight) = (&frame.settings.shadows, frame.frustum.sight());
+    let (settings, sight) = (&frame.settings.shadows, frame.outlook.sight());
     let visible = || frame.instances.slots().map(|slot| frame.scene().instance_bounds[slot as usize]);
     let span = |bounds: Bounds| {
         let [nearest, farthest] = sight.depths_of(&bounds);
@@ -57,15 +57,15 @@ pub(super) fn cascades(frame: &Frame, sun: &Light, scene: &SceneBounds) -> Vec<M
     };
     let spans = visible().map(span).chain(fog_depth(frame).map(|depth| [depth / 16.0, depth]));
     let [first_end, farthest] = spans.reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])]).unwrap_or_default();
-    let first_end = first_end.max(2.0 * frame.frustum.near).max(sight.offset);
+    let first_end = first_end.max(2.0 * frame.outlook.near).max(sight.offset);
     let subject = Cascade::round_box(&scene.subject, settings.distance);
-    let mut ends = rung_ends(first_end, farthest.min(frame.frustum.far), settings.distance, settings.cascades);
+    let mut ends = rung_ends(first_end, farthest.min(frame.outlook.far), settings.distance, settings.cascades);
     let is_chosen = !settings.cascade_splits.is_empty();
     if is_chosen {
         let last = ends.last().copied().unwrap_or(settings.distance);
         ends = settings.cascade_splits.iter().copied().filter(|&split| split < last).chain([last]).collect();
     }
-    let mut all = ladder(&frame.frustum, &ends, Cascade::round_box(&scene.whole, settings.distance));
+    let mut all = ladder(&frame.outlook, &ends, Cascade::round_box(&scene.whole, settings.distance));
 
     if !is_chosen && all.last().is_some_and(|last| subject.radius * WORTHWHILE < last.radius) {
         all.push(subject);
@@ -115,8 +115,10 @@ fn ladder(view: &Frustum, ends: &[f32], whole: Cascade) -> Vec<Cascade> {
 fn slice_sphere(view: &Frustum, near: f32, far: f32) -> (Vec3, f32) {
     // The point on the axis that is as far from the near corners as from the far ones, if that is within the slice.
     let depth = (0.5 * (near + far) * (1.0 + view.slope.length_squared())).min(far);
-    let radius = (view.slope * far + view.offset).extend(far - depth).length();
-    (view.eye - view.view_from_world.row(2) * depth, radius.max(1e-6))
+    let to_corner =
+        |at: f32| (view.slope * at + view.offset + (view.shift * (at - depth)).abs()).extend(at - depth).length();
+    let center = view.eye + view.view_from_world.transpose() * view.shift.extend(-1.0) * depth;
+    (center, to_corner(far).max(to_corner(near)).max(1e-6))
 }
 
 /// An orthographic camera over a sphere, deep enough for every caster over it.

@@ -22,7 +22,11 @@ pub(crate) enum Signal {
 }
 
 /// A view's estimates from its last frame.
-struct History(Tracked<Image>);
+struct History {
+    image: Tracked<Image>,
+    /// With dynamic resolution: a frame of a new size writes this, while it reads the other.
+    spare: Option<Tracked<Image>>,
+}
 
 pub(crate) struct Filter {
     /// This frame's, as `shadow/estimate.glsl` packs them.
@@ -107,8 +111,17 @@ fn swap_history(frame: &mut Frame, signal: Signal, name: &str) -> Result<(Option
     let Some(place) = frame.past.place else { return Ok((None, frame.image(name, ESTIMATE_FORMAT))) };
     let (desc, graph) = (ImageDesc::new(frame.size(), ESTIMATE_FORMAT), &mut *frame.graph);
     let kept = frame.cache.keep_at::<History>(3 * place + signal as usize);
-    let before = kept.0.as_ref().filter(|_| frame.past.before.is_some()).map(|it| graph.import_image(name, &it.0));
-    let make = || Image::new(&graph.gpu, name, desc, ImageUsageFlags::STORAGE).map(|it| History(it.into()));
-    let now = kept.get_or_make(|history| history.0.resource.desc == desc, make)?;
-    Ok((before, graph.import_image(name, &now.0)))
+    let (last, spare) = kept.0.take().map(|it| (it.image, it.spare)).unzip();
+    let before = last.as_ref().filter(|_| frame.past.before.is_some()).map(|it| graph.import_image(name, it));
+    let make = |old| graph.reuse_or_make(old, name, desc, ImageUsageFlags::STORAGE);
+    let (image, spare) = match last {
+        Some(last) if last.resource.desc == desc => (last, spare.flatten()),
+        last => (make(spare.flatten())?, last),
+    };
+    let spare = match spare {
+        _ if !frame.settings.dynamic_resolution.enabled => None,
+        Some(spare) if graph.keeps_room => Some(spare),
+        spare => Some(make(spare)?),
+    };
+    Ok((before, graph.import_image(name, &kept.0.insert(History { image, spare }).image)))
 }

@@ -18,7 +18,7 @@ use self::atlas::Atlas;
 pub(crate) use self::{
     faces::CUBE_FACES,
     filter::{Filter, Signal},
-    plan::Placed,
+    plan::{Allotment, Placed},
     trace::{Effort, Traced, trace_all},
     tracer::{PERIOD, Tracer, Tracers},
 };

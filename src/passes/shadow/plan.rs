@@ -57,6 +57,13 @@ pub(crate) struct ShadowedLight {
     pub fade: f32,
 }
 
+/// The maps that a view's lights get, before they have places in the atlas.
+#[derive(Clone)]
+pub(crate) struct Allotment {
+    maps: Vec<Map>,
+    lights: HashMap<usize, ShadowedLight>,
+}
+
 struct Claim<'a> {
     slot: usize,
     light: &'a Light,
@@ -129,13 +136,20 @@ fn suits_cascades(frame: &Frame, slot: usize, sun: &Light) -> bool {
 }
 
 fn plan_maps(frame: &mut Frame, sun: Option<(usize, Light)>, casting: &[u32], bounds: &SceneBounds) -> Option<Placed> {
+    let allotment = frame.pairing.maps.take().unwrap_or_else(|| allot(frame, sun, casting, bounds));
+    frame.pairing.maps = frame.pairing.is_left().then(|| allotment.clone());
+    let placed = (!allotment.maps.is_empty()).then(|| place(frame, allotment, sun.map(|(slot, _)| slot)))?;
+    placed.map_err(|error| frame.graph.fail(error)).ok()
+}
+
+fn allot(frame: &mut Frame, sun: Option<(usize, Light)>, casting: &[u32], bounds: &SceneBounds) -> Allotment {
     let (scene, settings) = (frame.scene(), frame.settings.shadows.clone());
     let mut maps = sun.map_or(Vec::new(), |(_, light)| cascades(frame, &light, bounds));
     let mut lights = HashMap::from_iter(
         sun.map(|(slot, _)| (slot, ShadowedLight { first_tile: 0, tile_count: maps.len() as u32, fade: 1.0 })),
     );
     let room = u64::from(settings.atlas_size).pow(2) - maps.iter().map(|map| u64::from(map.size).pow(2)).sum::<u64>();
-    let (frustum, height) = (frame.frustum, frame.size()[1]);
+    let (frustum, height) = (frame.outlook, frame.size()[1]);
     let claim = |&slot: &u32| claim(scene, slot as usize, &frustum, height, settings.atlas_size, &bounds.whole);
     let claims = casting.par_iter().with_min_len(1024).filter_map(claim).collect();
     for (claim, fade) in share_out(claims, settings.max_lights as usize, room) {
@@ -145,8 +159,7 @@ fn plan_maps(frame: &mut Frame, sun: Option<(usize, Light)>, casting: &[u32], bo
         maps.extend(faces);
         frame.lights.make_detailed(claim.slot as u32);
     }
-    let placed = (!maps.is_empty()).then(|| place(frame, maps, lights, sun.map(|(slot, _)| slot)))?;
-    placed.map_err(|error| frame.graph.fail(error)).ok()
+    Allotment { maps, lights }
 }
 
 /// A light matters by its brightness and by how much of the screen its reach covers.
@@ -199,12 +212,7 @@ fn share_out(mut claims: Vec<Claim>, most: usize, room: u64) -> Vec<(Claim, f32)
     claims.into_iter().map(|claim| (fade(&claim), claim)).map(|(fade, claim)| (claim, fade)).collect()
 }
 
-fn place(
-    frame: &mut Frame,
-    maps: Vec<Map>,
-    lights: HashMap<usize, ShadowedLight>,
-    sun: Option<usize>,
-) -> Result<Placed> {
+fn place(frame: &mut Frame, Allotment { maps, lights }: Allotment, sun: Option<usize>) -> Result<Placed> {
     let desc = ImageDesc::new([frame.settings.shadows.atlas_size; 2], Format::D32_SFLOAT);
     let (graph, mask) = (&mut *frame.graph, frame.view.culling_mask);
     let make = || -> Result<Atlas> {

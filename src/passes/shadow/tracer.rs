@@ -60,7 +60,7 @@ impl Tracer {
             frame.graph.fail(Error::Settings(cause));
         }
         // Rays start from where they are seen, so their origins may be rounded as much as at a few near planes.
-        let anchor = Anchor { eye: frame.frustum.eye, slack: 64.0 * frame.frustum.near };
+        let anchor = Anchor { eye: frame.outlook.eye, slack: 64.0 * frame.frustum.near };
         // A ray query does not say what it tested.
         let is_compute =
             frame.settings.shadows.tracer == ShadowTracer::Compute || frame.settings.debug.show == Show::ShadowCost;

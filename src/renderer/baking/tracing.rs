@@ -165,8 +165,15 @@ impl<'a> Tracing<'a> {
                 .map(|it| tools.graph.image("unused", ImageDesc::new(SIZE, it)));
             let (surfaces, memory) =
                 (Surfaces { color, depth, aspect: 1.0, exposing: Default::default() }, ViewMemory::default());
-            let setup =
-                Setup { view: &view, settings, surfaces, memory, past: Past::default(), mirrors: Default::default() };
+            let setup = Setup {
+                view: &view,
+                settings,
+                surfaces,
+                memory,
+                past: Past::default(),
+                mirrors: Default::default(),
+                pairing: Default::default(),
+            };
             Ok(passes(&mut Frame::new(tools.lend(), world, setup)))
         })?;
         found.and_then(|it| it.get()).ok_or(Error::Vulkan("reading a bake back".into()))

@@ -1,4 +1,4 @@
-use glam::{Mat3, Quat, Vec3};
+use glam::{Mat3, Quat, Vec2, Vec3, vec2};
 
 use crate::{Error, Result, error::ensure, scene::Bounds};
 
@@ -38,6 +38,50 @@ pub enum Projection {
         /// The far plane.
         far: f32,
     },
+    /// A perspective lens whose four sides are each given, as in OpenXR's `XrFovf`. It fills the target at any aspect.
+    OffAxis {
+        /// The angles of the left, right, lower and upper sides from straight ahead, in radians. Left and down are negative.
+        sides: [f32; 4],
+        /// The near plane.
+        near: f32,
+        /// The far plane, if there is one.
+        far: Option<f32>,
+    },
+}
+
+impl Projection {
+    /// The same planes with [`Self::OffAxis`] sides.
+    pub fn with_sides(self, sides: [f32; 4]) -> Result<Self> {
+        match self {
+            Self::Perspective { near, far, .. } | Self::OffAxis { near, far, .. } => {
+                Ok(Self::OffAxis { sides, near, far })
+            }
+            Self::Orthographic { .. } => Err(Error::Scene("an orthographic camera has no field of view".into())),
+        }
+    }
+
+    /// At a depth, the view's half extents are `slope * depth + offset`, about a middle at `shift * depth`.
+    pub(crate) fn slope_offset_shift(self, aspect: f32) -> [Vec2; 3] {
+        let shape = vec2(aspect, 1.0);
+        match self {
+            Self::Perspective { yfov, .. } => [shape * (yfov * 0.5).tan(), Vec2::ZERO, Vec2::ZERO],
+            Self::Orthographic { half_height, .. } => [Vec2::ZERO, shape * half_height, Vec2::ZERO],
+            Self::OffAxis { sides, .. } => {
+                let [left, right, down, up] = sides.map(f32::tan);
+                [vec2(right - left, up - down) * 0.5, Vec2::ZERO, vec2(right + left, up + down) * 0.5]
+            }
+        }
+    }
+
+    /// The second is infinite if there is no far plane.
+    pub(crate) fn planes(self) -> [f32; 2] {
+        match self {
+            Self::Perspective { near, far, .. } | Self::OffAxis { near, far, .. } => {
+                [near, far.unwrap_or(f32::INFINITY)]
+            }
+            Self::Orthographic { near, far, .. } => [near, far],
+        }
+    }
 }
 
 impl Camera {
@@ -66,7 +110,8 @@ impl Camera {
 
     /// Changes a perspective camera's vertical field of view, in radians.
     pub fn set_yfov(&mut self, yfov: f32) -> Result<()> {
-        let Projection::Perspective { near, far, .. } = self.projection else {
+        let (Projection::Perspective { near, far, .. } | Projection::OffAxis { near, far, .. }) = self.projection
+        else {
             return Err(Error::Scene("an orthographic camera has no field of view".into()));
         };
         let changed = Self { projection: Projection::Perspective { yfov, near, far }, ..self.clone() };
@@ -81,6 +126,18 @@ impl Camera {
                 let degrees = yfov.to_degrees();
                 let valid = (1e-3..180.0).contains(&degrees);
                 ensure!(valid, Scene, "a field of view must be between 0.001 and 180 degrees, not {degrees}");
+                ensure!(near.is_normal() && near > 0.0, Scene, "a near plane must be above 0, not {near}");
+                (near, far.unwrap_or(f32::MAX))
+            }
+            Projection::OffAxis { sides, near, far } => {
+                let degrees @ [left, right, down, up] = sides.map(f32::to_degrees);
+                let valid = degrees.iter().all(|it| it.abs() < 90.0) && (right - left).min(up - down) >= 1e-3;
+                ensure!(
+                    valid,
+                    Scene,
+                    "a lens's sides must be within 90 degrees of ahead, with left before right and down before up, \
+                     not {degrees:?}"
+                );
                 ensure!(near.is_normal() && near > 0.0, Scene, "a near plane must be above 0, not {near}");
                 (near, far.unwrap_or(f32::MAX))
             }

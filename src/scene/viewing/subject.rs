@@ -2,7 +2,7 @@
 
 use glam::Vec3;
 
-use crate::scene::{Bounds, Camera, Projection, Scene};
+use crate::scene::{Bounds, Camera, Scene};
 
 /// A level sheet is ground if it is this many times as wide as all that is not.
 const GROUND_RATIO: f32 = 3.0;
@@ -15,11 +15,8 @@ impl Scene {
 
     /// Roughly how far ahead of a camera the things that fill its picture are. `aspect` is its width over its height.
     pub fn subject_distance(&self, camera: &Camera, aspect: f32) -> Option<f32> {
-        let corner = aspect.hypot(1.0);
-        let (slope, offset) = match camera.projection {
-            Projection::Perspective { yfov, .. } => ((yfov * 0.5).tan() * corner, 0.0),
-            Projection::Orthographic { half_height, .. } => (0.0, half_height * corner),
-        };
+        let [slope, offset, shift] = camera.projection.slope_offset_shift(aspect);
+        let (slope, offset) = ((slope + shift.abs()).length(), offset.length());
         let sight = Sight { eye: camera.position, forward: camera.rotation.normalize() * Vec3::NEG_Z, slope, offset };
         sight.subject_distance(self.all_bounds())
     }

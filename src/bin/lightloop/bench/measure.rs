@@ -99,6 +99,7 @@ impl Bench<'_> {
         let settings = self.stage.settings(case)?;
         let used = as_used(&settings, &self.stage.views())?;
         (run.lights, run.variant) = (self.stage.light_count() as u64, variant(case, &used));
+        run.variant.stereo = self.stage.views().iter().any(|view| view.eyes.is_some());
         if self.arguments.quality {
             run.quality = Some(self.quality(case)?);
         }
@@ -223,5 +224,6 @@ fn variant(case: &Case, settings: &Settings) -> Variant {
         clumps: case.scatter.clumps,
         shadowed: case.scatter.shadow_share,
         moving: case.moving,
+        stereo: false,
     }
 }

@@ -116,6 +116,7 @@ pub struct Variant {
     pub clumps: u32,
     pub shadowed: f32,
     pub moving: bool,
+    pub stereo: bool,
 }
 
 #[derive(Clone, Default, Serialize, Deserialize)]
@@ -299,7 +300,7 @@ impl Variant {
 
     pub fn parts(&self) -> [String; 9] {
         [
-            format!("{}x{}", self.size[0], self.size[1]),
+            format!("{}x{}{}", self.size[0], self.size[1], if self.stereo { " stereo" } else { "" }),
             self.method(),
             format!("sampling {}", if self.sampling.is_empty() { "off" } else { &self.sampling }),
             format!("async {}", self.async_compute),

@@ -4,7 +4,7 @@ use anyhow::{Result, bail, ensure};
 use lightloop::{
     Picture, Renderer, ViewStats,
     glam::Vec3,
-    settings::{Overrides, Preset, Settings},
+    settings::{Eye, Overrides, Preset, Settings, View},
 };
 
 use super::reference::{SIZE, Specimen};
@@ -31,6 +31,8 @@ pub struct Trial {
     allowance: f32,
     /// Whether the frame did what the trial is about.
     did: fn(&ViewStats) -> bool,
+    /// Whether the picture is a right eye's, drawn together with a left one's.
+    is_stereo: bool,
 }
 
 impl Lights {
@@ -47,7 +49,7 @@ impl Lights {
 }
 
 const fn exact(name: &'static str, lights: Lights, settings: &'static str) -> Trial {
-    Trial { name, lights, settings, allowance: 0.003, did: |_| true }
+    Trial { name, lights, settings, allowance: 0.003, did: |_| true, is_stereo: false }
 }
 
 pub const RAY_QUERY: &str = "shadows.tracer=ray-query";
@@ -77,6 +79,8 @@ pub const TRIALS: &[Trial] = {
         exact("forward, clusters", Hundreds, "path=forward forward.depth_prepass=false"),
         exact("forward, no lists", Hundreds, "path=forward light_lists.mode=none"),
         Trial { allowance: 0.08, ..exact("forward, 4x MSAA", Few, "path=forward forward.msaa=4") },
+        Trial { is_stereo: true, ..exact("deferred, stereo", Hundreds, "culling.occlusion=true") },
+        Trial { is_stereo: true, ..exact("forward, stereo", Hundreds, "path=forward") },
         exact("multi-pass", Few, "path=multi-pass"),
         exact("light volumes", Few, "path=light-volumes"),
         exact("per-object", Few, "path=per-object per_object.lights=64"),
@@ -124,8 +128,12 @@ impl Trial {
         }
         settings.apply(&overrides)?;
         renderer.set_settings(settings)?;
-        let (scene, views) = (&specimen.scene, [specimen.camera.clone().into()]);
-        let first = last.insert(renderer.render_radiance(scene, &views, SIZE)?).clone();
+        let (scene, mut views, mut size) = (&specimen.scene, [View::from(specimen.camera.clone())], SIZE);
+        if self.is_stereo {
+            (views[0].eyes, size[0]) = (Some([Eye::parallel(1.0)[0], Eye::parallel(0.0)[1]]), 2 * SIZE[0]);
+        }
+        let draw = |renderer: &mut Renderer| renderer.render_radiance(scene, &views, size).map(rightmost_part);
+        let first = last.insert(draw(renderer)?).clone();
         let wrong = share_that_differ(&first, expected, 0.05);
         ensure!(
             wrong <= self.allowance,
@@ -140,15 +148,22 @@ impl Trial {
 
         let first: Vec<Vec3> = first.pixels.iter().map(|pixel| Vec3::from_slice(pixel)).collect();
         for repeat in 1..=repeats {
-            (0..FRAMES_BETWEEN).try_for_each(|_| renderer.render_offscreen(scene, &views, SIZE).map(drop))?;
+            (0..FRAMES_BETWEEN).try_for_each(|_| renderer.render_offscreen(scene, &views, size).map(drop))?;
             // Lists come out in any order, which changes only how sums are rounded.
-            let changed = share_that_differ(last.insert(renderer.render_radiance(scene, &views, SIZE)?), &first, 0.01);
+            let changed = share_that_differ(last.insert(draw(renderer)?), &first, 0.01);
             if changed > self.allowance - 0.003 {
                 bail!("{:.2}% of pixels changed in repeat {repeat}", changed * 100.0);
             }
         }
         Ok(wrong)
     }
+}
+
+fn rightmost_part(mut picture: Picture<f32>) -> Picture<f32> {
+    let rows = picture.pixels.chunks(picture.size[0] as usize);
+    (picture.pixels, picture.size) =
+        (rows.flat_map(|row| &row[row.len() - SIZE[0] as usize..]).copied().collect(), SIZE);
+    picture
 }
 
 /// By more than `tolerance` of the expected value, plus a fifth of that of the picture's mean.

@@ -113,6 +113,7 @@ fn effects(ui: &mut Ui, settings: &mut Settings) {
     ui.horizontal_wrapped(|ui| {
         ui.checkbox(&mut settings.drawing.instancing, "instancing");
         ui.checkbox(&mut settings.drawing.batching, "batching");
+        ui.checkbox(&mut settings.drawing.multiview, "multiview");
         ui.checkbox(&mut settings.post_processing, "post-processing");
     });
     slider(ui, "detail bias", &mut settings.levels.bias, 0.01, 100.0);
