@@ -11,6 +11,7 @@ packages=(build-essential libvulkan1 mesa-vulkan-drivers)
 optional=(glslc)
 if [[ ${1:-} == --tests ]]; then
     packages+=(vulkan-validationlayers shellcheck python3 python3-venv xvfb xdotool x11-apps libxkbcommon-x11-0 libxcursor1 libxi6)
+    packages+=(cmake pkg-config libvulkan-dev)
     optional+=(chromium-common renderdoccmd python3-renderdoc)
 fi
 

@@ -43,6 +43,16 @@ impl Lease {
         self.0.get().and_then(Entry::image).map(describe).unwrap_or_default()
     }
 
+    /// The image itself, or null.
+    pub fn image(&self) -> vk::Image {
+        self.0.get().and_then(Entry::image).map(|image| image.handle).unwrap_or_default()
+    }
+
+    /// The array layer of that image, which is 1 for a right eye that was drawn with multiview.
+    pub fn layer(&self) -> u32 {
+        self.0.get().and_then(Entry::image).map_or(0, |image| image.whole().base_array_layer)
+    }
+
     /// The buffer, ready to be written to a descriptor. Null if this is an image.
     pub fn buffer_info(&self) -> vk::DescriptorBufferInfo {
         self.0.get().map(Entry::buffer).unwrap_or_default()

@@ -15,19 +15,26 @@ use crate::{Error, Result, error::ensure};
 /// The most meshes, materials, textures, instances or lights (of each) in one scene.
 pub const MAX_ITEMS: usize = 4_000_000;
 
+/// A slot, and its generation.
+type Words = [u32; 2];
+
 /// Names something in a [`Scene`](super::Scene) and its later clones.
 ///
 /// Using it in another scene, or once the thing is removed, is an error.
+///
+/// For another language to hold, it wraps two words, which are never both 0. Any that it did not give name nothing.
+#[derive(bytemuck::TransparentWrapper)]
+#[repr(transparent)]
+#[transparent(Words)]
 pub struct Handle<T> {
-    slot: u32,
-    generation: u32,
+    words: Words,
     kind: PhantomData<fn() -> T>,
 }
 
 impl<T> Handle<T> {
     /// A small number that no other live item of this kind shares. It is reused after removal.
     pub fn index(self) -> usize {
-        self.slot as usize
+        self.words[0] as usize
     }
 }
 
@@ -41,7 +48,7 @@ impl<T> Copy for Handle<T> {}
 
 impl<T> PartialEq for Handle<T> {
     fn eq(&self, other: &Self) -> bool {
-        (self.slot, self.generation) == (other.slot, other.generation)
+        self.words == other.words
     }
 }
 
@@ -49,13 +56,13 @@ impl<T> Eq for Handle<T> {}
 
 impl<T> Hash for Handle<T> {
     fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
-        (self.slot, self.generation).hash(state);
+        self.words.hash(state);
     }
 }
 
 impl<T> fmt::Debug for Handle<T> {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        write!(f, "Handle({}v{})", self.slot, self.generation)
+        write!(f, "Handle({}v{})", self.words[0], self.words[1])
     }
 }
 
@@ -83,7 +90,7 @@ pub(crate) struct ChunkMut<'a, T> {
 
 impl<T> ChunkMut<'_, T> {
     pub fn handle(&self, offset: usize) -> Handle<T> {
-        Handle { slot: (self.first_slot + offset) as u32, generation: self.generations[offset], kind: PhantomData }
+        Handle { words: [(self.first_slot + offset) as u32, self.generations[offset]], kind: PhantomData }
     }
 }
 
@@ -91,7 +98,7 @@ impl<T> Table<T> {
     pub fn new(noun: &'static str) -> Self {
         Self {
             noun,
-            first_generation: RandomState::new().hash_one(noun) as u32,
+            first_generation: RandomState::new().hash_one(noun) as u32 | 1,
             values: Vec::new(),
             generations: Vec::new(),
             vacant: Vec::new(),
@@ -142,8 +149,8 @@ impl<T> Table<T> {
 
     pub fn remove(&mut self, handle: Handle<T>) -> Result<T> {
         let old = self.exchange(handle, None)?;
-        self.generations[handle.index()] = handle.generation.wrapping_add(1);
-        self.vacant.push(handle.slot);
+        self.generations[handle.index()] = handle.words[1].wrapping_add(1).max(1);
+        self.vacant.push(handle.words[0]);
         Ok(old)
     }
 
@@ -192,11 +199,11 @@ impl<T> Table<T> {
     }
 
     fn handle(&self, index: usize) -> Handle<T> {
-        Handle { slot: index as u32, generation: self.generations[index], kind: PhantomData }
+        Handle { words: [index as u32, self.generations[index]], kind: PhantomData }
     }
 
     fn is_current(&self, handle: Handle<T>) -> bool {
-        self.generations.get(handle.index()) == Some(&handle.generation)
+        self.generations.get(handle.index()) == Some(&handle.words[1])
     }
 
     fn exchange(&mut self, handle: Handle<T>, value: Option<T>) -> Result<T> {
@@ -206,7 +213,7 @@ impl<T> Table<T> {
     }
 
     fn stale(&self, handle: Handle<T>) -> Error {
-        Error::Scene(format!("{} {} is not in the scene", self.noun, handle.slot))
+        Error::Scene(format!("{} {} is not in the scene", self.noun, handle.index()))
     }
 }
 

@@ -1,0 +1,215 @@
+//! Meshes and their instances.
+
+use bytemuck::{CheckedBitPattern, Pod, pod_collect_to_vec};
+use lightloop::{
+    glam::{Affine3A, Mat4, Vec4},
+    scene::{Instance, Mesh},
+};
+
+use crate::{
+    arguments::{array, choice, enumerate, flags, given, handle, id_of, one, room, room_if_any, sized},
+    materials::ll_material,
+    scene::{edit, ll_scene},
+    status::{Outcome, ll_status, refusal},
+};
+
+#[derive(Clone, Copy, Debug, Default)]
+#[repr(C)]
+pub struct ll_mesh {
+    pub id: u64,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+#[repr(C)]
+pub struct ll_instance {
+    pub id: u64,
+}
+
+/// The built-in ones are a metre across.
+#[derive(Clone, Copy, CheckedBitPattern)]
+#[repr(C)]
+pub enum ll_mesh_shape {
+    /// Your own, counter-clockwise from the front.
+    LL_MESH_TRIANGLES = 0,
+    LL_MESH_CUBE = 1,
+    LL_MESH_SPHERE = 2,
+    /// It faces +Z.
+    LL_MESH_QUAD = 3,
+}
+
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub struct ll_mesh_desc {
+    pub size: u32,
+    /// An ll_mesh_shape. The rest is for LL_MESH_TRIANGLES.
+    pub shape: u32,
+    pub vertex_count: u32,
+    /// With none, each three vertices are a triangle.
+    pub index_count: u32,
+    pub indices: *const u32,
+    /// Three floats a vertex.
+    pub positions: *const f32,
+    /// Three, or null for flat shading.
+    pub normals: *const f32,
+    /// Four, or null to make them from the normals and UVs.
+    pub tangents: *const f32,
+    /// Two, or null.
+    pub uvs: *const f32,
+    /// Four, or null.
+    pub colors: *const f32,
+}
+
+pub const LL_INSTANCE_CASTS_NO_SHADOW: u32 = 1;
+pub const LL_INSTANCE_RECEIVES_NO_SHADOW: u32 = 2;
+
+/// Instances that share a mesh and a material are one draw.
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub struct ll_instance_desc {
+    pub size: u32,
+    /// LL_INSTANCE_ flags.
+    pub flags: u32,
+    pub mesh: ll_mesh,
+    pub material: ll_material,
+    /// From the mesh to the world, by columns. All zeros is the identity.
+    pub transform: [f32; 16],
+    /// Replaces the material's base colour, unless it is all zeros.
+    pub color: [f32; 4],
+    /// A bit for each layer, which views select by. 0 is the first alone.
+    pub layers: u32,
+    /// Eight bits, which lights select by. 0 is the first alone.
+    pub light_layers: u32,
+}
+sized!(ll_mesh_desc.colors, ll_instance_desc.light_layers);
+
+unsafe fn mesh_of(desc: ll_mesh_desc) -> Outcome<Mesh> {
+    unsafe fn floats<T: Pod>(pointer: *const f32, vertices: u32, name: &str) -> Outcome<Vec<T>> {
+        let count = if pointer.is_null() && name != "desc.positions" { 0 } else { vertices as usize };
+        // SAFETY: the crate's rule.
+        unsafe { array(pointer, count * size_of::<T>() / 4, name) }.map(pod_collect_to_vec)
+    }
+    let (count, mut mesh) = (desc.vertex_count, Mesh::default());
+    // SAFETY: the crate's rule.
+    unsafe {
+        mesh.positions = floats(desc.positions, count, "desc.positions")?;
+        mesh.indices = array(desc.indices, desc.index_count as usize, "desc.indices")?.into();
+        (mesh.normals, mesh.tangents) =
+            (floats(desc.normals, count, "desc.normals")?, floats(desc.tangents, count, "desc.tangents")?);
+        (mesh.uvs[0], mesh.colors) = (floats(desc.uvs, count, "desc.uvs")?, floats(desc.colors, count, "desc.colors")?);
+    }
+    if mesh.indices.is_empty() {
+        mesh.indices = (0..count).collect();
+    }
+    if mesh.tangents.is_empty() && !mesh.uvs[0].is_empty() {
+        mesh.generate_tangents(0)?;
+    }
+    Ok(mesh)
+}
+
+fn placement(columns: [f32; 16]) -> Outcome<Affine3A> {
+    let matrix = given(columns).map_or(Mat4::IDENTITY, |it| Mat4::from_cols_array(&it));
+    match matrix.row(3) {
+        row if row.abs_diff_eq(Vec4::W, 1e-5) => Ok(Affine3A::from_mat4(matrix)),
+        row => Err(refusal(format!("a transform is given by columns, and its last row must be 0, 0, 0, 1, not {row}"))),
+    }
+}
+
+pub(crate) fn light_layers(bits: u32, default: u8) -> Outcome<u8> {
+    given(bits)
+        .map_or(Ok(default), u8::try_from)
+        .map_err(|_| refusal(format!("there are 8 light layers, not {bits:#x}")))
+}
+
+fn instance_of(desc: ll_instance_desc) -> Outcome<Instance> {
+    let mut instance = Instance::new(handle(desc.mesh.id), handle(desc.material.id), placement(desc.transform)?);
+    let known = [LL_INSTANCE_CASTS_NO_SHADOW, LL_INSTANCE_RECEIVES_NO_SHADOW];
+    [instance.casts_shadows, instance.receives_shadows] = flags(desc.flags, known, "desc.flags")?.map(|is_off| !is_off);
+    (instance.color, instance.layers) = (given(desc.color).map(Into::into), desc.layers.max(1));
+    instance.light_layers = light_layers(desc.light_layers, 1)?;
+    Ok(instance)
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn ll_scene_add_mesh(
+    scene: ll_scene,
+    desc: *const ll_mesh_desc,
+    mesh: *mut ll_mesh,
+) -> ll_status {
+    // SAFETY: the crate's rule.
+    edit(scene, |scene| unsafe {
+        let (answer, desc) = (room(mesh, 1, "mesh")?, one(desc, "desc")?);
+        let mesh = match choice(desc.shape)? {
+            ll_mesh_shape::LL_MESH_TRIANGLES => mesh_of(desc)?,
+            ll_mesh_shape::LL_MESH_CUBE => Mesh::cube(),
+            ll_mesh_shape::LL_MESH_SPHERE => Mesh::sphere(64),
+            ll_mesh_shape::LL_MESH_QUAD => Mesh::quad(),
+        };
+        answer(&[ll_mesh { id: id_of(scene.add_mesh(mesh)?) }]);
+        Ok(())
+    })
+}
+
+/// It fails while an instance uses it.
+#[unsafe(no_mangle)]
+pub extern "C" fn ll_scene_remove_mesh(scene: ll_scene, mesh: ll_mesh) -> ll_status {
+    edit(scene, |scene| Ok(scene.remove_mesh(handle(mesh.id)).map(drop)?))
+}
+
+/// `instance` may be null.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn ll_scene_add_instance(
+    scene: ll_scene,
+    desc: *const ll_instance_desc,
+    instance: *mut ll_instance,
+) -> ll_status {
+    // SAFETY: the crate's rule.
+    edit(scene, |scene| unsafe {
+        let answer = room_if_any(instance, 1, "instance")?;
+        answer(&[ll_instance { id: id_of(scene.add_instance(instance_of(one(desc, "desc")?)?)?) }]);
+        Ok(())
+    })
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn ll_scene_set_instance(
+    scene: ll_scene,
+    instance: ll_instance,
+    desc: *const ll_instance_desc,
+) -> ll_status {
+    // SAFETY: the crate's rule.
+    edit(scene, |scene| Ok(scene.set_instance(handle(instance.id), instance_of(unsafe { one(desc, "desc") }?)?)?))
+}
+
+/// Changes only its transform, which is 16 floats.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn ll_scene_move_instance(
+    scene: ll_scene,
+    instance: ll_instance,
+    transform: *const f32,
+) -> ll_status {
+    edit(scene, |scene| {
+        let mut moved = *scene.instance(handle(instance.id))?;
+        // SAFETY: the crate's rule.
+        moved.world_from_mesh = placement(unsafe { array(transform.cast::<[f32; 16]>(), 1, "transform") }?[0])?;
+        Ok(scene.set_instance(handle(instance.id), moved)?)
+    })
+}
+
+#[unsafe(no_mangle)]
+pub extern "C" fn ll_scene_remove_instance(scene: ll_scene, instance: ll_instance) -> ll_status {
+    edit(scene, |scene| Ok(scene.remove_instance(handle(instance.id)).map(drop)?))
+}
+
+/// Lists them all. `count` gives the room in `instances` unless that is null, and gets their number.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn ll_scene_instances(
+    scene: ll_scene,
+    instances: *mut ll_instance,
+    count: *mut usize,
+) -> ll_status {
+    edit(scene, |scene| {
+        let all: Vec<_> = scene.instances().map(|(handle, _)| ll_instance { id: id_of(handle) }).collect();
+        // SAFETY: the crate's rule.
+        unsafe { enumerate(&all, instances, count, "instances") }
+    })
+}
