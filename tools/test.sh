@@ -45,15 +45,18 @@ shellcheck tools/*.sh .ci/run
 
 step "Format, lints and documentation"
 cargo fmt --all --check
-rustfmt --check --edition 2024 tools/peer/src/main.rs src/gpu/shared_definitions.rs
+rustfmt --check --edition 2024 tools/peer/src/main.rs src/gpu/shared_definitions.rs bindings/wgpu/src/lib.rs \
+    examples/wgpu_host/src/main.rs
 LIGHTLOOP_GLSLC=none cargo check --locked --no-default-features
 cargo clippy --locked --workspace --no-default-features -- -D warnings
 cargo clippy --locked --all-targets -- -D warnings
+cargo clippy --locked --package lightloop-c --all-targets -- -D warnings
 cargo clippy --locked --all-targets --all-features -- -D warnings
 RUSTDOCFLAGS="-D warnings" cargo doc --locked --no-deps --all-features
 
 step "Tests"
 cargo test --locked --all-features --no-run
+cargo test --locked --package lightloop-c --no-run
 # `cargo run` would build the command again, as the tests' own dependencies change its crates' features.
 target=$(cargo metadata --locked --no-deps --format-version 1 |
     python3 -c 'import json, sys; print(json.load(sys.stdin)["target_directory"])')
@@ -74,6 +77,9 @@ else
     on_device=(env)
 fi
 "${on_device[@]}" cargo test --locked --all-features --no-fail-fast
+
+step "The C library"
+cargo test --locked --package lightloop-c --no-fail-fast
 
 step "Examples, under validation"
 for example in headless custom_pass outline host_device; do

@@ -38,7 +38,8 @@ impl<'a> Frame<'a> {
     pub(crate) fn choose_casting_levels(&mut self, casters: Option<BufferId>) {
         // A second eye finds them chosen, and a write of its own would keep its passes from joining the first's.
         let choice = Choice(self.graph.frame(), self.levels_key());
-        if !self.scene().levels.bands.is_empty() && self.cache.keep().0.replace(choice) != Some(choice) {
+        let is_wanted = !self.scene().levels.bands.is_empty();
+        if is_wanted && (self.cache.keep().0.replace(choice) != Some(choice) || self.eye() != Some(1)) {
             let count = self.scene().instances.slot_count();
             let program = self.program(&["shadow/choose_levels.comp"]).bind("casters", casters);
             let program = program.bind("instance_extras", self.world.buffers.extras).push(&(count as u32));

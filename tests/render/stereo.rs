@@ -135,6 +135,8 @@ fn each_eye_has_its_own_fog_history_and_effects_as_the_head_moves() {
                 assert!(error < 0.003, "{settings}, frame {step}: {error}");
             }
         }
+        let [left, right, both] = rigs.each_ref().map(|it| it.last().draw_calls);
+        assert_eq!(both, if rigs[2].device().features().multiview { left + 1 } else { left + right }, "{settings}");
     }
 }
 
