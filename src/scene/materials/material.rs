@@ -139,7 +139,7 @@ pub enum SurfaceKind {
 /// `void custom_vertex(inout Vertex vertex)`.
 ///
 /// If it does not compile, its materials are magenta and [`FrameStats::warnings`](crate::FrameStats::warnings) has the
-/// compiler's message. It needs the `glsl` feature.
+/// compiler's message. It needs `glslc`, or the `glsl` feature.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct SurfaceShader {
