@@ -62,7 +62,7 @@ install_packages() {
 build_shaderc() {
     echo "Building shaderc into $shaderc. This takes about 10 CPU-minutes, once."
     local manifest work
-    manifest=$(cargo metadata --locked --format-version 1 |
+    manifest=$(cargo metadata --quiet --locked --all-features --format-version 1 |
         python3 -c 'import json, sys; print(next(p["manifest_path"] for p in json.load(sys.stdin)["packages"] if p["name"] == "shaderc-sys"))')
     work=$(mktemp -d)
     cp -r "$(dirname "$manifest")/build" "$work/source"
