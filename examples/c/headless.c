@@ -17,7 +17,7 @@ static void check(ll_status status) {
 }
 
 static void print_warning(void *stream, ll_log_level level, const char *message) {
-    if (level == LL_LOG_WARNING) {
+    if (level <= LL_LOG_WARNING) {
         fprintf(stream, "warning: %s\n", message);
     }
 }

@@ -117,7 +117,7 @@ unsafe impl Allocator for Mutex<vulkan::Allocator> {
         if let Ok(allocation) = memory.token.downcast()
             && let Err(error) = self.lock().unwrap_or_else(PoisonError::into_inner).free(*allocation)
         {
-            tracing::warn!("could not free GPU memory: {error}");
+            tracing::error!("could not free GPU memory: {error}");
         }
     }
 }

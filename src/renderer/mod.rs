@@ -373,6 +373,8 @@ impl Renderer {
                     .zip(memories)
                     .map(|(view, now)| conclude(view, now, &mut stats.warnings))
                     .unzip();
+                let told = self.stats.as_ref().map_or(&[][..], |it| &it.warnings);
+                stats.warnings.iter().filter(|it| !told.contains(it)).for_each(|new| tracing::warn!("{new}"));
                 let gpu_memory_bytes = self.device.0.allocated_bytes.load(Ordering::Relaxed);
                 let stats = FrameStats { passes, gpu_delay_ms: delay_ms, views, gpu_memory_bytes, ..stats };
                 self.resolution.observe(

@@ -192,7 +192,6 @@ impl Summary {
         if let Err(error) = shaders.with_surface(host, shader) {
             let warning = format!("surface shader {} is drawn magenta: {error}", shader.name);
             if !self.warnings.contains(&warning) {
-                tracing::warn!("{warning}");
                 self.warnings.push(warning);
             }
             return Err(());

@@ -19,22 +19,25 @@ const MOST_BYTES: usize = 1024;
 /// It is `repr(C)`, starts with a `u32`, and any bytes are a valid one. It ends in no padding, which a later field would share.
 pub(crate) unsafe trait Sized: Zeroable + Copy {
     const NAME: &str;
+    /// Its size in the first header that had it.
+    const LEAST_BYTES: usize;
 }
 
-/// Marks structs as [`Sized`], given the last field of each.
+/// Marks structs as [`Sized`], given the last field of each. One that has grown also names the field that it `first` ended in.
 macro_rules! sized {
-    ($($name:ident . $last:ident),+) => {$(
-        const _: () = {
-            // SAFETY: all that it may hold are numbers and pointers.
-            let value: $name = unsafe { std::mem::zeroed() };
-            assert!(std::mem::offset_of!($name, size) == 0);
-            assert!(std::mem::offset_of!($name, $last) + size_of_val(&value.$last) == size_of::<$name>());
-        };
-        // SAFETY: as above.
+    (@end $name:ident . $last:ident $(, $_:ident)?) => {{
+        // SAFETY: all that it may hold are numbers and pointers.
+        let value: $name = unsafe { std::mem::zeroed() };
+        std::mem::offset_of!($name, $last) + size_of_val(&value.$last)
+    }};
+    ($($name:ident . $last:ident $(first $first:ident)?),+) => {$(
+        const _: () = assert!(std::mem::offset_of!($name, size) == 0 && sized!(@end $name.$last) == size_of::<$name>());
+        // SAFETY: all that it may hold are numbers and pointers.
         unsafe impl bytemuck::Zeroable for $name {}
         // SAFETY: as above.
         unsafe impl $crate::arguments::Sized for $name {
             const NAME: &str = stringify!($name);
+            const LEAST_BYTES: usize = sized!(@end $name.$($first,)? $last);
         }
     )+};
 }
@@ -49,11 +52,12 @@ fn check<T>(pointer: *const T, count: usize, name: &str) -> Outcome {
     }
 }
 
+/// A struct is only ever copied by the byte, since an older one may be less aligned than it has grown to be.
 unsafe fn given_size<T: Sized>(pointer: *const T, name: &str) -> Outcome<usize> {
-    check(pointer, 1, name)?;
+    check(pointer.cast::<u32>(), 1, name)?;
     // SAFETY: it starts with its size.
     let size = unsafe { pointer.cast::<u32>().read() } as usize;
-    if !(4..=MOST_BYTES).contains(&size) || !size.is_multiple_of(align_of::<T>()) {
+    if !(T::LEAST_BYTES..=MOST_BYTES).contains(&size) || !size.is_multiple_of(4) {
         return Err(refusal(format!("`{name}` has a `size` of {size}; set it to sizeof({})", T::NAME)));
     }
     Ok(size)
@@ -78,21 +82,26 @@ pub(crate) unsafe fn one_or_zero<T: Sized>(pointer: *const T, name: &str) -> Out
     if pointer.is_null() { Ok(T::zeroed()) } else { unsafe { one(pointer, name) } }
 }
 
-/// The first one's size is the stride.
-pub(crate) unsafe fn several<T: Sized>(pointer: *const T, count: usize, name: &str) -> Outcome<Vec<T>> {
+/// Where each of an array's structs is. The first one's size is the stride.
+pub(crate) unsafe fn items<T: Sized>(pointer: *const T, count: usize, name: &str) -> Outcome<Vec<*const T>> {
     if count == 0 {
         return Ok(Vec::new());
     }
-    check(pointer, count, name)?;
+    check(pointer.cast::<u32>(), count, name)?;
     // SAFETY: there are that many, each as large as it says.
     unsafe {
         let stride = given_size(pointer, name)?;
-        let read = |at: usize| match pointer.byte_add(at * stride) {
-            item if item.cast::<u32>().read() as usize == stride => one(item, name),
+        let find = |at: usize| match pointer.byte_add(at * stride) {
+            item if item.cast::<u32>().read() as usize == stride => Ok(item),
             _ => Err(refusal(format!("item {at} of `{name}` has another `size` than the first"))),
         };
-        (0..count).map(read).collect()
+        (0..count).map(find).collect()
     }
+}
+
+pub(crate) unsafe fn several<T: Sized>(pointer: *const T, count: usize, name: &str) -> Outcome<Vec<T>> {
+    // SAFETY: the caller's promise.
+    unsafe { items(pointer, count, name)?.into_iter().map(|item| one(item, name)).collect() }
 }
 
 /// Checks a struct that is to be filled in, and returns what does that. It keeps its size, and gets the fields that fit.
@@ -174,10 +183,47 @@ pub(crate) fn given<T: Pod + PartialEq>(value: T) -> Option<T> {
     (value != T::zeroed()).then_some(value)
 }
 
+/// The same, unless a flag has said that zeros are meant.
+pub(crate) fn meant<T: Pod + PartialEq>(value: T, is_as_given: bool) -> Option<T> {
+    given(value).or(is_as_given.then_some(value))
+}
+
+pub(crate) fn flag_if(is_set: bool, flag: u32) -> u32 {
+    if is_set { flag } else { 0 }
+}
+
 pub(crate) fn handle<T>(id: u64) -> Handle<T> {
     Handle::wrap(bytemuck::cast(id))
 }
 
 pub(crate) fn id_of<T>(handle: Handle<T>) -> u64 {
     bytemuck::cast(Handle::peel(handle))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[derive(Clone, Copy)]
+    #[repr(C)]
+    struct Grown {
+        size: u32,
+        old: [u32; 2],
+        reserved: u32,
+        new: u64,
+    }
+    sized!(Grown.new first old);
+
+    #[test]
+    fn a_struct_that_has_grown_takes_those_of_the_first_header() {
+        let mut older: [u32; 7] = [12, 1, 2, 12, 3, 4, 777];
+        // SAFETY: each is as large as it says.
+        unsafe {
+            let read = several(older.as_ptr().cast::<Grown>(), 2, "older").ok().unwrap();
+            assert_eq!((read[1].old, read[1].reserved, read[1].new), ([3, 4], 0, 0));
+            to_fill(older[3..].as_mut_ptr().cast(), "older").ok().unwrap()(Grown { new: 9, reserved: 9, ..read[0] });
+            assert_eq!(older[3..], [12, 1, 2, 777]);
+            assert!(one([8u32; 2].as_ptr().cast::<Grown>(), "short").is_err());
+        }
+    }
 }

@@ -31,6 +31,12 @@ pub const LL_FEATURE_MULTIVIEW: u32 = 32;
 pub const LL_FEATURE_RAY_QUERY: u32 = 64;
 /// Set this yourself if your instance has VK_EXT_debug_utils, for names in captures.
 pub const LL_FEATURE_DEBUG_NAMES: u32 = 128;
+/// Likewise for VK_EXT_calibrated_timestamps on your device, so that the two queues' pass times can be compared.
+pub const LL_FEATURE_CALIBRATED_TIMESTAMPS: u32 = 256;
+/// Likewise for VK_KHR_shader_maximal_reconvergence and its feature. With this or the next, a subgroup loads lights together.
+pub const LL_FEATURE_MAXIMAL_RECONVERGENCE: u32 = 512;
+/// Likewise for VK_KHR_shader_subgroup_uniform_control_flow and its feature.
+pub const LL_FEATURE_SUBGROUP_UNIFORM_CONTROL_FLOW: u32 = 1024;
 
 #[derive(Clone, Copy)]
 #[repr(C)]
@@ -114,7 +120,7 @@ pub struct ll_requirements {
 }
 sized!(ll_memory.token, ll_host_device.user, ll_requirements.extension_count);
 
-fn switches(features: &mut Features) -> [(u32, &mut bool); 8] {
+fn switches(features: &mut Features) -> [(u32, &mut bool); 11] {
     [
         (LL_FEATURE_ANISOTROPY, &mut features.anisotropy),
         (LL_FEATURE_BINDLESS_TEXTURES, &mut features.bindless_textures),
@@ -124,6 +130,9 @@ fn switches(features: &mut Features) -> [(u32, &mut bool); 8] {
         (LL_FEATURE_MULTIVIEW, &mut features.multiview),
         (LL_FEATURE_RAY_QUERY, &mut features.ray_query),
         (LL_FEATURE_DEBUG_NAMES, &mut features.debug_names),
+        (LL_FEATURE_CALIBRATED_TIMESTAMPS, &mut features.calibrated_timestamps),
+        (LL_FEATURE_MAXIMAL_RECONVERGENCE, &mut features.maximal_reconvergence),
+        (LL_FEATURE_SUBGROUP_UNIFORM_CONTROL_FLOW, &mut features.subgroup_uniform_control_flow),
     ]
 }
 

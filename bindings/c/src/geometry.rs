@@ -7,9 +7,9 @@ use lightloop::{
 };
 
 use crate::{
-    arguments::{array, choice, enumerate, flags, given, handle, id_of, one, room, room_if_any, sized},
+    arguments::{array, choice, enumerate, flag_if, flags, given, handle, id_of, meant, one, room, room_if_any, sized, to_fill},
     materials::ll_material,
-    scene::{edit, ll_scene},
+    scene::{edit, inspect, ll_scene},
     status::{Outcome, ll_status, refusal},
 };
 
@@ -61,6 +61,8 @@ pub struct ll_mesh_desc {
 
 pub const LL_INSTANCE_CASTS_NO_SHADOW: u32 = 1;
 pub const LL_INSTANCE_RECEIVES_NO_SHADOW: u32 = 2;
+/// `color` is used even if it is all zeros.
+pub const LL_INSTANCE_AS_GIVEN: u32 = 4;
 
 /// Instances that share a mesh and a material are one draw.
 #[derive(Clone, Copy)]
@@ -120,13 +122,32 @@ pub(crate) fn light_layers(bits: u32, default: u8) -> Outcome<u8> {
         .map_err(|_| refusal(format!("there are 8 light layers, not {bits:#x}")))
 }
 
-fn instance_of(desc: ll_instance_desc) -> Outcome<Instance> {
-    let mut instance = Instance::new(handle(desc.mesh.id), handle(desc.material.id), placement(desc.transform)?);
-    let known = [LL_INSTANCE_CASTS_NO_SHADOW, LL_INSTANCE_RECEIVES_NO_SHADOW];
-    [instance.casts_shadows, instance.receives_shadows] = flags(desc.flags, known, "desc.flags")?.map(|is_off| !is_off);
-    (instance.color, instance.layers) = (given(desc.color).map(Into::into), desc.layers.max(1));
+/// What a description has no field for stays as it is in `old`.
+fn instance_of(desc: ll_instance_desc, old: Option<Instance>) -> Outcome<Instance> {
+    let (mesh, material, place) = (handle(desc.mesh.id), handle(desc.material.id), placement(desc.transform)?);
+    let mut instance = old.unwrap_or(Instance::new(mesh, material, place));
+    (instance.mesh, instance.material, instance.world_from_mesh) = (mesh, material, place);
+    let known = [LL_INSTANCE_CASTS_NO_SHADOW, LL_INSTANCE_RECEIVES_NO_SHADOW, LL_INSTANCE_AS_GIVEN];
+    let [casts_none, receives_none, is_as_given] = flags(desc.flags, known, "desc.flags")?;
+    (instance.casts_shadows, instance.receives_shadows) = (!casts_none, !receives_none);
+    (instance.color, instance.layers) = (meant(desc.color, is_as_given).map(Into::into), desc.layers.max(1));
     instance.light_layers = light_layers(desc.light_layers, 1)?;
     Ok(instance)
+}
+
+fn desc_of(instance: &Instance) -> ll_instance_desc {
+    ll_instance_desc {
+        size: 0,
+        flags: flag_if(!instance.casts_shadows, LL_INSTANCE_CASTS_NO_SHADOW)
+            | flag_if(!instance.receives_shadows, LL_INSTANCE_RECEIVES_NO_SHADOW)
+            | flag_if(instance.color.is_some(), LL_INSTANCE_AS_GIVEN),
+        mesh: ll_mesh { id: id_of(instance.mesh) },
+        material: ll_material { id: id_of(instance.material) },
+        transform: Mat4::from(instance.world_from_mesh).to_cols_array(),
+        color: instance.color.unwrap_or_default().into(),
+        layers: instance.layers,
+        light_layers: instance.light_layers.into(),
+    }
 }
 
 #[unsafe(no_mangle)]
@@ -165,19 +186,37 @@ pub unsafe extern "C" fn ll_scene_add_instance(
     // SAFETY: the crate's rule.
     edit(scene, |scene| unsafe {
         let answer = room_if_any(instance, 1, "instance")?;
-        answer(&[ll_instance { id: id_of(scene.add_instance(instance_of(one(desc, "desc")?)?)?) }]);
+        answer(&[ll_instance { id: id_of(scene.add_instance(instance_of(one(desc, "desc")?, None)?)?) }]);
         Ok(())
     })
 }
 
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn ll_scene_get_instance(
+    scene: ll_scene,
+    instance: ll_instance,
+    desc: *mut ll_instance_desc,
+) -> ll_status {
+    inspect(scene, |scene| {
+        // SAFETY: the crate's rule.
+        let answer = unsafe { to_fill(desc, "desc") }?;
+        answer(desc_of(scene.instance(handle(instance.id))?));
+        Ok(())
+    })
+}
+
+/// What a file gave it and the struct has no field for stays.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ll_scene_set_instance(
     scene: ll_scene,
     instance: ll_instance,
     desc: *const ll_instance_desc,
 ) -> ll_status {
-    // SAFETY: the crate's rule.
-    edit(scene, |scene| Ok(scene.set_instance(handle(instance.id), instance_of(unsafe { one(desc, "desc") }?)?)?))
+    edit(scene, |scene| {
+        // SAFETY: the crate's rule.
+        let (desc, old) = (unsafe { one(desc, "desc") }?, *scene.instance(handle(instance.id))?);
+        Ok(scene.set_instance(handle(instance.id), instance_of(desc, Some(old))?)?)
+    })
 }
 
 /// Changes only its transform, which is 16 floats.
@@ -207,7 +246,7 @@ pub unsafe extern "C" fn ll_scene_instances(
     instances: *mut ll_instance,
     count: *mut usize,
 ) -> ll_status {
-    edit(scene, |scene| {
+    inspect(scene, |scene| {
         let all: Vec<_> = scene.instances().map(|(handle, _)| ll_instance { id: id_of(handle) }).collect();
         // SAFETY: the crate's rule.
         unsafe { enumerate(&all, instances, count, "instances") }

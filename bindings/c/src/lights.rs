@@ -5,13 +5,13 @@ use std::{collections::HashSet, f32::consts::FRAC_PI_4};
 use bytemuck::{CheckedBitPattern, Pod, TransparentWrapper, Zeroable};
 use lightloop::{
     glam::{Vec2, Vec3},
-    scene::{Handle, Light, LightShape},
+    scene::{Handle, Light, LightShape, Shadow},
 };
 
 use crate::{
-    arguments::{array, choice, enumerate, flags, given, id_of, room_if_any, several, sized},
+    arguments::{array, choice, enumerate, flag_if, flags, given, id_of, items, meant, room_if_any, several, sized, to_fill},
     geometry::light_layers,
-    scene::{edit, ll_scene},
+    scene::{edit, inspect, ll_scene},
     status::{Failure, Outcome, ll_status, refusal},
 };
 
@@ -39,12 +39,14 @@ pub enum ll_light_shape {
 }
 
 pub const LL_LIGHT_CASTS_SHADOW: u32 = 1;
+/// Zeros in `color` and `source_radius` mean black and no size. Set it if you fade them.
+pub const LL_LIGHT_AS_GIVEN: u32 = 2;
 
 #[derive(Clone, Copy)]
 #[repr(C)]
 pub struct ll_light_desc {
     pub size: u32,
-    /// LL_LIGHT_CASTS_SHADOW, or 0.
+    /// LL_LIGHT_CASTS_SHADOW and LL_LIGHT_AS_GIVEN.
     pub flags: u32,
     /// An ll_light_shape.
     pub shape: u32,
@@ -57,7 +59,7 @@ pub struct ll_light_desc {
     pub color: [f32; 3],
     /// Candela; lux for a directional or box light; nits for a rectangle or tube.
     pub intensity: f32,
-    /// Where it has faded to nothing, or 0 for no limit.
+    /// Where it has faded to nothing, or 0 for no limit. A box light needs one.
     pub range: f32,
     pub extent: [f32; 2],
     /// For its shadow's penumbra: metres, or radians for a directional or box light. 0 is 0.02.
@@ -67,9 +69,13 @@ pub struct ll_light_desc {
 }
 sized!(ll_light_desc.layers);
 
-fn light_of(desc: &ll_light_desc) -> Outcome<Light> {
-    let color = given(desc.color).map_or(Vec3::ONE, Into::into);
-    let mut light = Light::point(desc.position.into(), color, desc.intensity, given(desc.range));
+/// What a description has no field for stays as it is in `old`.
+fn light_of(desc: &ll_light_desc, old: Option<Light>) -> Outcome<Light> {
+    let [casts, is_as_given] = flags(desc.flags, [LL_LIGHT_CASTS_SHADOW, LL_LIGHT_AS_GIVEN], "flags")?;
+    let usual = Light::point(Vec3::ZERO, Vec3::ONE, 0.0, None);
+    let mut light = old.unwrap_or(usual);
+    (light.position, light.intensity, light.range) = (desc.position.into(), desc.intensity, given(desc.range));
+    light.color = meant(desc.color, is_as_given).map_or(usual.color, Into::into);
     let extent = Vec2::from(desc.extent);
     light.shape = match choice(desc.shape)? {
         ll_light_shape::LL_LIGHT_POINT => LightShape::Point,
@@ -83,13 +89,40 @@ fn light_of(desc: &ll_light_desc) -> Outcome<Light> {
         ll_light_shape::LL_LIGHT_RECTANGLE => LightShape::Rectangle { size: extent },
         ll_light_shape::LL_LIGHT_TUBE => LightShape::Tube { length: extent.x, radius: extent.y },
     };
-    light.direction = given(desc.direction).map_or(light.direction, Into::into);
-    (light.up, light.layers) = (given(desc.up).map_or(light.up, Into::into), light_layers(desc.layers, u8::MAX)?);
-    if let [true] = flags(desc.flags, [LL_LIGHT_CASTS_SHADOW], "flags")? {
-        let shadow = light.shadow.insert(Default::default());
-        shadow.source_radius = given(desc.source_radius).unwrap_or(shadow.source_radius);
-    }
+    light.direction = given(desc.direction).map_or(usual.direction, Into::into);
+    (light.up, light.layers) = (given(desc.up).map_or(usual.up, Into::into), light_layers(desc.layers, u8::MAX)?);
+    let mut shadow = light.shadow.unwrap_or_default();
+    shadow.source_radius = meant(desc.source_radius, is_as_given).unwrap_or(Shadow::default().source_radius);
+    light.shadow = casts.then_some(shadow);
     Ok(light)
+}
+
+fn desc_of(light: &Light) -> Outcome<ll_light_desc> {
+    use ll_light_shape::*;
+    let (shape, extent) = match light.shape {
+        LightShape::Point => (LL_LIGHT_POINT, [0.0; 2]),
+        LightShape::Spot { inner_angle, outer_angle } => (LL_LIGHT_SPOT, [inner_angle, outer_angle]),
+        LightShape::Directional => (LL_LIGHT_DIRECTIONAL, [0.0; 2]),
+        LightShape::Pyramid { half_angles } => (LL_LIGHT_PYRAMID, half_angles.into()),
+        LightShape::Box { size } => (LL_LIGHT_BOX, size.into()),
+        LightShape::Rectangle { size } => (LL_LIGHT_RECTANGLE, size.into()),
+        LightShape::Tube { length, radius } => (LL_LIGHT_TUBE, [length, radius]),
+        other => return Err(refusal(format!("there is no ll_light_shape for {other:?}"))),
+    };
+    Ok(ll_light_desc {
+        size: 0,
+        flags: LL_LIGHT_AS_GIVEN | flag_if(light.shadow.is_some(), LL_LIGHT_CASTS_SHADOW),
+        shape: shape as u32,
+        position: light.position.into(),
+        direction: light.direction.into(),
+        up: light.up.into(),
+        color: light.color.into(),
+        intensity: light.intensity,
+        range: light.range.unwrap_or(0.0),
+        extent,
+        source_radius: light.shadow.unwrap_or_default().source_radius,
+        layers: light.layers.into(),
+    })
 }
 
 fn in_item(at: usize) -> impl Fn(Failure) -> Failure {
@@ -115,7 +148,7 @@ pub unsafe extern "C" fn ll_scene_add_lights(
         let (answer, descs) = unsafe { (room_if_any(lights, count, "lights")?, several(descs, count, "descs")?) };
         let mut added = Vec::with_capacity(count);
         for (at, desc) in descs.iter().enumerate() {
-            match light_of(desc).and_then(|light| Ok(scene.add_light(light)?)) {
+            match light_of(desc, None).and_then(|light| Ok(scene.add_light(light)?)) {
                 Ok(handle) => added.push(handle),
                 Err(failure) => {
                     added.into_iter().rev().try_for_each(|handle| scene.remove_light(handle).map(drop))?;
@@ -128,6 +161,24 @@ pub unsafe extern "C" fn ll_scene_add_lights(
     })
 }
 
+/// Fills in `descs`, which each need their `size`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn ll_scene_get_lights(
+    scene: ll_scene,
+    lights: *const ll_light,
+    descs: *mut ll_light_desc,
+    count: usize,
+) -> ll_status {
+    // SAFETY: the crate's rule.
+    inspect(scene, |scene| unsafe {
+        let describe = |(at, &handle)| scene.light(handle).map_err(Into::into).and_then(desc_of).map_err(in_item(at));
+        let found = handles(lights, count)?.iter().enumerate().map(describe).collect::<Outcome<Vec<_>>>()?;
+        let mut places = items(descs, count, "descs")?.into_iter().zip(found);
+        places.try_for_each(|(place, desc)| to_fill(place.cast_mut(), "descs").map(|answer| answer(desc)))
+    })
+}
+
+/// What a file gave them and the struct has no field for, such as a cookie, stays.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ll_scene_set_lights(
     scene: ll_scene,
@@ -140,8 +191,9 @@ pub unsafe extern "C" fn ll_scene_set_lights(
         let (handles, descs) = unsafe { (handles(lights, count)?, several(descs, count, "descs")?) };
         let mut replaced = Vec::with_capacity(count);
         let outcome = handles.iter().zip(&descs).enumerate().try_for_each(|(at, (&handle, desc))| {
-            replaced.push((handle, *scene.light(handle).map_err(|error| in_item(at)(error.into()))?));
-            light_of(desc).and_then(|light| Ok(scene.set_light(handle, light)?)).map_err(in_item(at))
+            let old = *scene.light(handle).map_err(|error| in_item(at)(error.into()))?;
+            replaced.push((handle, old));
+            light_of(desc, Some(old)).and_then(|light| Ok(scene.set_light(handle, light)?)).map_err(in_item(at))
         });
         if outcome.is_err() {
             replaced.into_iter().rev().try_for_each(|(handle, light)| scene.set_light(handle, light))?;
@@ -180,7 +232,7 @@ pub unsafe extern "C" fn ll_scene_remove_lights(scene: ll_scene, lights: *const 
 /// Lists them all. `count` gives the room in `lights` unless that is null, and gets their number.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ll_scene_lights(scene: ll_scene, lights: *mut ll_light, count: *mut usize) -> ll_status {
-    edit(scene, |scene| {
+    inspect(scene, |scene| {
         let all: Vec<_> = scene.lights().map(|(handle, _)| ll_light { id: id_of(handle) }).collect();
         // SAFETY: the crate's rule.
         unsafe { enumerate(&all, lights, count, "lights") }

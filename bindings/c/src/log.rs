@@ -13,10 +13,14 @@ use crate::status::{c_text, call, call_back, ll_status};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[repr(C)]
 pub enum ll_log_level {
-    /// Something was left out or changed.
-    LL_LOG_WARNING = 0,
-    LL_LOG_INFO = 1,
-    LL_LOG_DEBUG = 2,
+    /// Something failed that no call can report.
+    LL_LOG_ERROR = 0,
+    /// Something was left out of a file or a frame, or changed.
+    LL_LOG_WARNING = 1,
+    LL_LOG_INFO = 2,
+    LL_LOG_DEBUG = 3,
+    /// Never given. It fixes the type's size.
+    LL_LOG_MAX_ENUM = 0x7fffffff,
 }
 
 pub type ll_log_callback = Option<unsafe extern "C" fn(user: *mut c_void, level: ll_log_level, message: *const c_char)>;
@@ -50,7 +54,8 @@ impl Subscriber for Forwarder {
         let listener = CALLBACK.read().unwrap_or_else(PoisonError::into_inner);
         let (Some(callback), user) = *listener else { return };
         let level = match *event.metadata().level() {
-            Level::ERROR | Level::WARN => ll_log_level::LL_LOG_WARNING,
+            Level::ERROR => ll_log_level::LL_LOG_ERROR,
+            Level::WARN => ll_log_level::LL_LOG_WARNING,
             Level::INFO => ll_log_level::LL_LOG_INFO,
             _ => ll_log_level::LL_LOG_DEBUG,
         };

@@ -5,12 +5,12 @@ use std::ffi::c_char;
 use bytemuck::CheckedBitPattern;
 use lightloop::{
     glam::Vec4,
-    scene::{Alpha, MAX_IMAGE_SIDE, Material, Shading, Texels, Texture},
+    scene::{Alpha, MAX_IMAGE_SIDE, Map, Maps, Material, Shading, Texels, Texture},
 };
 
 use crate::{
-    arguments::{array, choice, flags, given, handle, id_of, one, room, sized, text_if_any},
-    scene::{edit, ll_scene},
+    arguments::{array, choice, flag_if, flags, given, handle, id_of, meant, one, room, sized, text, text_if_any, to_fill},
+    scene::{edit, inspect, ll_scene},
     status::{Outcome, ll_status, refusal},
 };
 
@@ -56,6 +56,8 @@ pub enum ll_alpha {
 
 pub const LL_MATERIAL_DOUBLE_SIDED: u32 = 1;
 pub const LL_MATERIAL_UNLIT: u32 = 2;
+/// Zeros in `base_color` and `alpha_cutoff` mean just that. Set it if you fade them.
+pub const LL_MATERIAL_AS_GIVEN: u32 = 4;
 
 /// As glTF's core material. A settings file can add any other layer to it, by its name.
 #[derive(Clone, Copy)]
@@ -64,7 +66,7 @@ pub struct ll_material_desc {
     pub size: u32,
     /// LL_MATERIAL_ flags.
     pub flags: u32,
-    /// May be null.
+    /// Null leaves it as it is, and is what ll_scene_get_material gives.
     pub name: *const c_char,
     /// With alpha. All zeros is white.
     pub base_color: [f32; 4],
@@ -87,30 +89,73 @@ pub struct ll_material_desc {
 }
 sized!(ll_texture_desc.bytes, ll_material_desc.emissive_map);
 
-unsafe fn material_of(desc: *const ll_material_desc) -> Outcome<Material> {
+/// What a description has no field for stays as it is in `material`.
+unsafe fn material_of(desc: *const ll_material_desc, mut material: Material) -> Outcome<Material> {
     // SAFETY: the crate's rule.
-    let (desc, mut material) = (unsafe { one(desc, "desc") }?, Material::default());
+    let desc = unsafe { one(desc, "desc") }?;
     // SAFETY: the same.
-    material.name = unsafe { text_if_any(desc.name, "desc.name") }?.unwrap_or_default().into();
-    let [is_double_sided, is_unlit] = flags(desc.flags, [LL_MATERIAL_DOUBLE_SIDED, LL_MATERIAL_UNLIT], "desc.flags")?;
-    (material.double_sided, material.shading) =
-        (is_double_sided, if is_unlit { Shading::Unlit } else { Shading::Standard });
+    material.name = unsafe { text_if_any(desc.name, "desc.name") }?.map_or(material.name, Into::into);
+    let known = [LL_MATERIAL_DOUBLE_SIDED, LL_MATERIAL_UNLIT, LL_MATERIAL_AS_GIVEN];
+    let [is_double_sided, is_unlit, is_as_given] = flags(desc.flags, known, "desc.flags")?;
+    let lit = if material.shading == Shading::Unlit { Shading::Standard } else { material.shading };
+    (material.double_sided, material.shading) = (is_double_sided, if is_unlit { Shading::Unlit } else { lit });
     (material.base_color, material.emissive) =
-        (given(desc.base_color).map_or(Vec4::ONE, Into::into), desc.emissive.into());
+        (meant(desc.base_color, is_as_given).map_or(Vec4::ONE, Into::into), desc.emissive.into());
     (material.metallic, material.roughness) = (desc.metallic, desc.roughness);
-    material.ior = given(desc.ior).unwrap_or(material.ior);
+    material.ior = given(desc.ior).unwrap_or(Material::default().ior);
     material.alpha = match choice(desc.alpha)? {
         ll_alpha::LL_ALPHA_OPAQUE => Alpha::Opaque,
-        ll_alpha::LL_ALPHA_MASK => Alpha::Mask(given(desc.alpha_cutoff).unwrap_or(0.5)),
+        ll_alpha::LL_ALPHA_MASK => Alpha::Mask(meant(desc.alpha_cutoff, is_as_given).unwrap_or(0.5)),
         ll_alpha::LL_ALPHA_BLEND => Alpha::Blend,
         ll_alpha::LL_ALPHA_PREMULTIPLIED => Alpha::Premultiplied,
         ll_alpha::LL_ALPHA_ADDITIVE => Alpha::Additive,
     };
-    let (map, maps) = (|texture: ll_texture| given(texture.id).map(|id| handle(id).into()), &mut material.maps);
-    (maps.base_color, maps.metallic_roughness) = (map(desc.base_color_map), map(desc.metallic_roughness_map));
-    (maps.normal, maps.occlusion, maps.emissive) =
-        (map(desc.normal_map), map(desc.occlusion_map), map(desc.emissive_map));
+    let textures =
+        [desc.base_color_map, desc.metallic_roughness_map, desc.normal_map, desc.occlusion_map, desc.emissive_map];
+    for (map, texture) in core_maps(&mut material.maps).into_iter().zip(textures) {
+        *map = given(texture.id).map(|id| {
+            let mut kept = map.unwrap_or(handle(id).into());
+            kept.texture = handle(id);
+            kept
+        });
+    }
     Ok(material)
+}
+
+/// In the order of the description's fields.
+fn core_maps(maps: &mut Maps) -> [&mut Option<Map>; 5] {
+    [&mut maps.base_color, &mut maps.metallic_roughness, &mut maps.normal, &mut maps.occlusion, &mut maps.emissive]
+}
+
+fn desc_of(material: &Material) -> ll_material_desc {
+    let (alpha, alpha_cutoff) = match material.alpha {
+        Alpha::Mask(cutoff) => (ll_alpha::LL_ALPHA_MASK, cutoff),
+        Alpha::Blend => (ll_alpha::LL_ALPHA_BLEND, 0.5),
+        Alpha::Premultiplied => (ll_alpha::LL_ALPHA_PREMULTIPLIED, 0.5),
+        Alpha::Additive => (ll_alpha::LL_ALPHA_ADDITIVE, 0.5),
+        _ => (ll_alpha::LL_ALPHA_OPAQUE, 0.5),
+    };
+    let [base_color_map, metallic_roughness_map, normal_map, occlusion_map, emissive_map] =
+        core_maps(&mut { material.maps }).map(|map| ll_texture { id: map.map_or(0, |it| id_of(it.texture)) });
+    ll_material_desc {
+        size: 0,
+        flags: LL_MATERIAL_AS_GIVEN
+            | flag_if(material.double_sided, LL_MATERIAL_DOUBLE_SIDED)
+            | flag_if(material.shading == Shading::Unlit, LL_MATERIAL_UNLIT),
+        name: std::ptr::null(),
+        base_color: material.base_color.into(),
+        emissive: material.emissive.into(),
+        metallic: material.metallic,
+        roughness: material.roughness,
+        alpha: alpha as u32,
+        alpha_cutoff,
+        ior: material.ior,
+        base_color_map,
+        metallic_roughness_map,
+        normal_map,
+        occlusion_map,
+        emissive_map,
+    }
 }
 
 #[unsafe(no_mangle)]
@@ -151,19 +196,54 @@ pub unsafe extern "C" fn ll_scene_add_material(
     // SAFETY: the crate's rule.
     edit(scene, |scene| unsafe {
         let answer = room(material, 1, "material")?;
-        answer(&[ll_material { id: id_of(scene.add_material(material_of(desc)?)?) }]);
+        answer(&[ll_material { id: id_of(scene.add_material(material_of(desc, Material::default())?)?) }]);
         Ok(())
     })
 }
 
+/// The first of this name.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn ll_scene_find_material(
+    scene: ll_scene,
+    name: *const c_char,
+    material: *mut ll_material,
+) -> ll_status {
+    inspect(scene, |scene| {
+        // SAFETY: the crate's rule.
+        let (answer, name) = unsafe { (room(material, 1, "material")?, text(name, "name")?) };
+        let found = scene.materials().find(|(_, it)| it.name == name);
+        let (found, _) = found.ok_or_else(|| refusal(format!("the scene has no material named {name:?}")))?;
+        answer(&[ll_material { id: id_of(found) }]);
+        Ok(())
+    })
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn ll_scene_get_material(
+    scene: ll_scene,
+    material: ll_material,
+    desc: *mut ll_material_desc,
+) -> ll_status {
+    inspect(scene, |scene| {
+        // SAFETY: the crate's rule.
+        let answer = unsafe { to_fill(desc, "desc") }?;
+        answer(desc_of(scene.material(handle(material.id))?));
+        Ok(())
+    })
+}
+
+/// What a file gave it and the struct has no field for, such as a clear coat, stays.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ll_scene_set_material(
     scene: ll_scene,
     material: ll_material,
     desc: *const ll_material_desc,
 ) -> ll_status {
-    // SAFETY: the crate's rule.
-    edit(scene, |scene| Ok(scene.set_material(handle(material.id), unsafe { material_of(desc) }?)?))
+    edit(scene, |scene| {
+        // SAFETY: the crate's rule.
+        let changed = unsafe { material_of(desc, scene.material(handle(material.id))?.clone()) }?;
+        Ok(scene.set_material(handle(material.id), changed)?)
+    })
 }
 
 /// It fails while an instance uses it.

@@ -19,6 +19,7 @@ use crate::{
     objects::{Objects, write},
     scene::{SCENES, ll_scene},
     status::{Outcome, c_text, call, ll_status, refusal},
+    views::overrides_of,
 };
 
 /// Draws scenes on one device.
@@ -133,7 +134,8 @@ pub extern "C" fn ll_renderer_destroy(renderer: ll_renderer) -> ll_status {
     })
 }
 
-/// Changes one setting, such as "forward.msaa" to "4". The value is TOML, or a word.
+/// Changes one setting, such as "forward.msaa" to "4". The value is TOML, or a word. `grading.table` can name only a table
+/// that a settings file has loaded.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ll_renderer_set(renderer: ll_renderer, key: *const c_char, value: *const c_char) -> ll_status {
     // SAFETY: the crate's rule.
@@ -144,7 +146,7 @@ pub unsafe extern "C" fn ll_renderer_set(renderer: ll_renderer, key: *const c_ch
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ll_renderer_set_toml(renderer: ll_renderer, toml: *const c_char) -> ll_status {
     // SAFETY: the crate's rule.
-    with(renderer, |drawer| drawer.apply(&Overrides::from_toml(unsafe { text(toml, "toml") }?)?))
+    with(renderer, |drawer| drawer.apply(&overrides_of(unsafe { text(toml, "toml") }?)?))
 }
 
 /// Reads a settings file. The renderer takes its settings, and the scene what is under `[scene]`, views included.

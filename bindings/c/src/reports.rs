@@ -38,6 +38,10 @@ pub struct ll_stats {
     pub visible_instances: u64,
     pub visible_lights: u64,
     pub shadowed_lights: u64,
+    /// Those that cast and have no shadow, which only happens with maps alone.
+    pub unshadowed_lights: u64,
+    /// Each time that the `per-object` path left a light off an object.
+    pub dropped_lights: u64,
     pub list_entries: u64,
     pub draw_calls: u32,
     /// Those that it had to wait for.
@@ -102,7 +106,7 @@ pub struct ll_exports {
 }
 sized!(ll_stats.resolution_scale, ll_pass_time.duration_ms, ll_exports.light_lists);
 
-/// It never waits.
+/// It does not wait for the GPU.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ll_renderer_stats(renderer: ll_renderer, stats: *mut ll_stats) -> ll_status {
     with(renderer, |drawer| {
@@ -122,6 +126,8 @@ pub unsafe extern "C" fn ll_renderer_stats(renderer: ll_renderer, stats: *mut ll
             visible_instances: sum(|it| it.visible_instances),
             visible_lights: sum(|it| it.visible_lights),
             shadowed_lights: sum(|it| it.shadowed_lights),
+            unshadowed_lights: sum(|it| it.unshadowed_lights + it.unshadowed_suns),
+            dropped_lights: sum(|it| it.dropped_lights),
             list_entries: sum(|it| it.list_entries as usize),
             draw_calls: stats.draw_calls,
             pipelines_built: stats.pipelines_built,
@@ -152,8 +158,8 @@ pub unsafe extern "C" fn ll_renderer_pass_time(
     })
 }
 
-/// Takes what a view with LL_VIEW_EXPORT lent in the last ll_render_image or ll_record_image. `index` counts those views,
-/// and each eye. Later frames leave it alone until you release it.
+/// Takes what a view with LL_VIEW_EXPORT lent in ll_render_image or ll_record_image. Call it before any other call that
+/// takes an ll_frame. `index` counts those views, and each eye. Later frames leave it alone until you release it.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ll_renderer_hold_exports(
     renderer: ll_renderer,

@@ -10,7 +10,7 @@ use lightloop::{
 
 use crate::{
     arguments::{flags, one_or_zero, room, sized, text, text_if_any},
-    objects::{Objects, write},
+    objects::{Objects, read, write},
     status::{Outcome, call, ll_status, refusal},
 };
 
@@ -55,10 +55,31 @@ impl Stage {
         let bounds = || self.scene.bounds().unwrap_or(Bounds::new(Default::default(), Default::default()));
         self.scene.cameras.first().cloned().unwrap_or_else(|| Camera::framing(&bounds(), 40f32.to_radians(), aspect))
     }
+
+    /// A view that stands where one of the scene's cameras does moves with it.
+    fn play(&mut self, seconds: f32) -> Outcome {
+        let pose = |camera: &Camera| (camera.position, camera.rotation);
+        let before: Vec<_> = self.scene.cameras.iter().map(pose).collect();
+        self.animator.apply(&mut self.scene, seconds)?;
+        self.scene.time = seconds;
+        for View { camera, overlays, .. } in &mut self.views {
+            for copy in overlays.iter_mut().map(|it| &mut it.camera).chain([camera]) {
+                let sources = self.scene.cameras.iter().zip(&before).filter(|(_, was)| **was == pose(copy));
+                if let Some((source, _)) = sources.min_by_key(|(it, _)| it.name != copy.name) {
+                    (copy.position, copy.rotation) = pose(source);
+                }
+            }
+        }
+        Ok(())
+    }
 }
 
 pub(crate) fn edit(scene: ll_scene, change: impl FnOnce(&mut Scene) -> Outcome) -> ll_status {
     call(|| change(&mut write(&*SCENES.get(scene.id)?)?.scene))
+}
+
+pub(crate) fn inspect(scene: ll_scene, look: impl FnOnce(&Scene) -> Outcome) -> ll_status {
+    call(|| look(&read(&*SCENES.get(scene.id)?)?.scene))
 }
 
 /// An empty scene.
@@ -101,17 +122,14 @@ pub extern "C" fn ll_scene_destroy(scene: ll_scene) -> ll_status {
     call(|| SCENES.destroy(scene.id).map(drop))
 }
 
-/// Sets the seconds that animations, particles and shaders go by.
+/// Sets the seconds that animations, particles and shaders go by. If a pose is not valid, others may have been taken.
 #[unsafe(no_mangle)]
 pub extern "C" fn ll_scene_set_time(scene: ll_scene, seconds: f32) -> ll_status {
     call(|| {
         let (object, true) = (SCENES.get(scene.id)?, seconds.is_finite()) else {
             return Err(refusal(format!("a scene's time cannot be {seconds}")));
         };
-        let Stage { scene, animator, .. } = &mut *write(&object)?;
-        animator.apply(scene, seconds)?;
-        scene.time = seconds;
-        Ok(())
+        write(&object)?.play(seconds)
     })
 }
 

@@ -151,8 +151,15 @@ unsafe fn view_of(desc: &ll_view, scene: &Scene, is_overlay: bool) -> Outcome<Vi
         _ => given(desc.eye_distance).map(Eye::parallel),
     };
     (view.culling_mask, view.texture) = (given(desc.layers).unwrap_or(u32::MAX), given(desc.texture.id).map(handle));
-    (view.overrides, view.overlays) = (settings.map(Overrides::from_toml).transpose()?.unwrap_or_default(), overlays);
+    (view.overrides, view.overlays) = (settings.map(overrides_of).transpose()?.unwrap_or_default(), overlays);
     Ok(view)
+}
+
+pub(crate) fn overrides_of(text: &str) -> Outcome<Overrides> {
+    if text.contains("scene") && text.parse::<toml::Table>().is_ok_and(|table| table.contains_key("scene")) {
+        return Err(refusal("`[scene]` is no setting; put it in a file, for ll_load_settings_file"));
+    }
+    Ok(Overrides::from_toml(text)?)
 }
 
 fn camera_of(desc: &ll_view, named: Option<&Camera>) -> Outcome<Camera> {

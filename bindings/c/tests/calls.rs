@@ -215,17 +215,18 @@ fn files_load_play_and_warn() {
         std::fs::write(folder.path().join(name), text).unwrap();
         CString::new(folder.path().join(name).to_str().unwrap()).unwrap()
     };
-    // A light that rises from 1 m to 3 m in a second.
+    // A light and a camera that rise from 1 m to 3 m in a second.
     let model = r#"{"asset": {"version": "2.0"}, "extensionsUsed": ["KHR_lights_punctual", "EXT_unheard_of"],
         "extensions": {"KHR_lights_punctual": {"lights": [{"type": "point"}]}}, "scenes": [{"nodes": [0]}],
-        "nodes": [{"extensions": {"KHR_lights_punctual": {"light": 0}}}],
+        "nodes": [{"extensions": {"KHR_lights_punctual": {"light": 0}}, "children": [1]}, {"camera": 0, "translation": [0, -1, 6]}],
+        "cameras": [{"name": "lift", "type": "perspective", "perspective": {"yfov": 0.8, "znear": 0.1}}],
         "buffers": [{"byteLength": 32, "uri": "data:application/octet-stream;base64,AAAAAAAAgD8AAAAAAACAPwAAAAAAAAAAAABAQAAAAAA="}],
         "bufferViews": [{"buffer": 0, "byteLength": 32}],
         "accessors": [{"bufferView": 0, "componentType": 5126, "count": 2, "type": "SCALAR", "min": [0], "max": [1]},
             {"bufferView": 0, "byteOffset": 8, "componentType": 5126, "count": 2, "type": "VEC3"}],
         "animations": [{"samplers": [{"input": 0, "output": 1}], "channels": [{"sampler": 0, "target": {"node": 0, "path": "translation"}}]}]}"#;
     let additions =
-        "path = 'forward'\n[[scene.objects]]\nshape = 'cube'\n[[scene.views]]\neye = [1, 2, 2]\ntarget = [0, 0, 0]";
+        "path = 'forward'\n[[scene.objects]]\nshape = 'cube'\n[[scene.views]]\ncamera = 'lift'";
     let broken = "[[scene.lights]]\nintensity = 5\n[[scene.objects]]\nshape = 'cube'\nmaterial = 'missing'";
     let [model, additions, broken] =
         [("a.gltf", model), ("a.toml", additions), ("b.toml", broken)].map(|it| write(it.0, it.1));
@@ -245,8 +246,8 @@ fn files_load_play_and_warn() {
 
     let mut imported = load_gltf(model.to_str().unwrap(), &Default::default()).unwrap();
     let config = Config::load(additions.to_str().unwrap()).unwrap();
-    let views = config.apply(&mut imported.scene, &Camera::look_at(Vec3::Z, Vec3::ZERO, 1.0)).unwrap();
     imported.animator.apply(&mut imported.scene, 0.5).unwrap();
+    let views = config.apply(&mut imported.scene, &Camera::look_at(Vec3::Z, Vec3::ZERO, 1.0)).unwrap();
     assert!(draw(renderer, scene, &[]).unwrap() == from_rust(&config.settings, &imported.scene, &views));
 
     unsafe {
@@ -256,6 +257,15 @@ fn files_load_play_and_warn() {
         ok(ll_renderer_load_pipeline_cache(renderer, bytes.as_ptr().cast(), bytes.len()));
         let source = made(|out| ll_glsl_include(c"lib/light_lists.glsl".as_ptr(), out));
         assert!(CStr::from_ptr(source).to_str().unwrap().contains("light_range"));
+
+        ok(ll_set_log(Some(note), null_mut()));
+        ok(ll_renderer_set(renderer, c"path".as_ptr(), c"per-object".as_ptr()));
+        let mut pixels = vec![0u8; (SIZE[0] * SIZE[1] * 4) as usize];
+        let (frame, next) = (frame_of(furnished().0, &[]), ll_pixels::LL_PIXELS_NEXT as u32);
+        (0..3).for_each(|_| ok(ll_render_pixels(renderer, &frame, next, pixels.as_mut_ptr().cast(), pixels.len())));
+        ok(ll_set_log(None, null_mut()));
+        let told = LOGGED.lock().unwrap().iter().filter(|it| it.1.contains("transparent")).count();
+        assert_eq!(told, 1, "a frame's warning is logged once");
     }
     ok(ll_renderer_destroy(renderer));
 }
@@ -277,6 +287,7 @@ fn null_pointers_stale_handles_and_bad_enums_are_errors() {
         );
         refused(ll_renderer_set(renderer, c"\xff".as_ptr(), null()), "not UTF-8");
         refused(ll_renderer_set(renderer, c"forward.msa".as_ptr(), c"4".as_ptr()), "msaa");
+        refused(ll_renderer_set_toml(renderer, c"[[scene.lights]]".as_ptr()), "ll_load_settings_file");
         refused(
             ll_renderer_create(&c!(ll_renderer_desc, host: &c!(ll_host_device)), &mut Default::default()),
             "is null",
@@ -300,7 +311,7 @@ fn null_pointers_stale_handles_and_bad_enums_are_errors() {
             "Layout",
         );
         refused(ll_scene_add_mesh(scene, &c!(ll_mesh_desc, shape: 9), &mut mesh), "9 is not an ll_mesh_shape");
-        refused(ll_scene_add_lights(scene, &ll_light_desc { flags: 6, ..lamp }, 1, null_mut()), "unknown flags 0x6");
+        refused(ll_scene_add_lights(scene, &ll_light_desc { flags: 13, ..lamp }, 1, null_mut()), "unknown flags 0xc");
         refused(draw(renderer, scene, &[c!(ll_view, clear: 7)]).unwrap_err(), "7 is not an ll_clear");
         let mut endless = c!(ll_view, overlay_count: 1);
         endless.overlays = &raw const endless;
@@ -346,23 +357,61 @@ fn a_bulk_call_that_fails_changes_nothing() {
 }
 
 #[test]
-fn structs_from_older_and_newer_headers_are_understood() {
+fn structs_from_newer_headers_are_understood_and_wrong_sizes_refused() {
     #[derive(Clone, Copy)]
     #[repr(C)]
     struct Newer<T>(T, [u32; 2]);
-    let (renderer, (scene, _)) = (c_renderer(), furnished());
+    let (scene, _) = furnished();
     let newer = Newer(ll_light_desc { size: size_of::<Newer<ll_light_desc>>() as u32, ..Zeroable::zeroed() }, [0; 2]);
     unsafe {
         ok(ll_scene_add_lights(scene, [newer; 3].as_ptr().cast(), 3, null_mut()));
         refused(ll_scene_add_lights(scene, [Newer(newer.0, [0, 1])].as_ptr().cast(), 1, null_mut()), "newer than");
-        ok(ll_scene_add_lights(scene, [8u32, 0, 8, 0].as_ptr().cast(), 2, null_mut()));
+        refused(ll_renderer_create(&ll_renderer_desc { size: 8, ..Zeroable::zeroed() }, &mut Default::default()), "of 8");
         refused(ll_scene_add_lights(scene, &Zeroable::zeroed(), 1, null_mut()), "sizeof(ll_light_desc)");
-        assert_eq!(light_count(scene), 5);
+        assert_eq!(light_count(scene), 3);
+    }
+}
 
-        draw(renderer, scene, &[]).unwrap();
-        let mut older = ll_stats { size: 16, draw_calls: 777, ..Zeroable::zeroed() };
-        ok(ll_renderer_stats(renderer, &mut older));
-        assert!(older.frame > 0 && (older.size, older.draw_calls) == (16, 777));
+#[test]
+fn what_is_read_and_written_back_keeps_all_that_its_file_gave_it() {
+    let (renderer, (scene, _), folder) = (c_renderer(), furnished(), tempfile::tempdir().unwrap());
+    let additions = "shadows.enabled = true
+        [[scene.materials]]\nname = 'varnish'\ncolor = [0.8, 0.2, 0.1]\nmetallic = 0\nclear_coat = { strength = 1 }
+        [[scene.objects]]\nshape = 'sphere'\nmaterial = 'varnish'\nposition = [2, 1, 0]
+        [[scene.lights]]\nposition = [3, 4, 1]\nintensity = 30\nshadow = true\nshadow_strength = 0.5\nsource_radius = 0";
+    let path = with(folder.path().join("a.toml"), |path| std::fs::write(path, additions).unwrap());
+    let views = [c!(ll_view, position: [1.0, 4.0, 6.0])];
+    let (mut light, mut instances, mut lamp) = (ll_light::default(), [ll_instance::default(); 3], c!(ll_light_desc));
+    unsafe {
+        ok(ll_load_settings_file(renderer, scene, CString::new(path.to_str().unwrap()).unwrap().as_ptr()));
+        let before = draw(renderer, scene, &views).unwrap();
+        ok(ll_scene_lights(scene, &mut light, &mut 1));
+        ok(ll_scene_get_lights(scene, &light, &mut lamp, 1));
+        ok(ll_scene_set_lights(scene, &light, &lamp, 1));
+        ok(ll_scene_instances(scene, instances.as_mut_ptr(), &mut 3));
+        let [(floor, painted), _, (ball, _)] = instances.map(|instance| {
+            let (mut placed, mut surface) = (c!(ll_instance_desc), c!(ll_material_desc));
+            ok(ll_scene_get_instance(scene, instance, &mut placed));
+            ok(ll_scene_set_instance(scene, instance, &placed));
+            ok(ll_scene_get_material(scene, placed.material, &mut surface));
+            ok(ll_scene_set_material(scene, placed.material, &surface));
+            (placed, surface)
+        });
+        assert_eq!((lamp.position, lamp.intensity, ball.transform[12]), ([3.0, 4.0, 1.0], 30.0, 2.0));
+        assert_eq!(made(|out| ll_scene_find_material(scene, c"varnish".as_ptr(), out)).id, ball.material.id);
+        assert!(draw(renderer, scene, &views).unwrap() == before);
+
+        ok(ll_scene_remove_instance(scene, instances[1]));
+        ok(ll_scene_set_lights(scene, &light, &ll_light_desc { color: [0.0; 3], ..lamp }, 1));
+        assert!(draw(renderer, scene, &views).unwrap().iter().all(|it| it[..3] == [0.0; 3]), "it has faded to black");
+
+        refused(ll_scene_remove_mesh(scene, floor.mesh), "instance");
+        refused(ll_scene_remove_texture(scene, painted.base_color_map), "material");
+        ok(ll_scene_remove_instance(scene, instances[0]));
+        ok(ll_scene_remove_mesh(scene, floor.mesh));
+        ok(ll_scene_remove_material(scene, floor.material));
+        ok(ll_scene_remove_texture(scene, painted.base_color_map));
+        refused(ll_scene_get_material(scene, floor.material, &mut c!(ll_material_desc)), "not in the scene");
     }
     ok(ll_renderer_destroy(renderer));
 }
