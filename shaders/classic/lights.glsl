@@ -4,6 +4,6 @@
 #include "lib/shared.glsl"
 
 layout(scalar) readonly buffer Lights { Light lights[]; };
-layout(scalar) uniform Firsts { uint first_endless, first_directional; };
+layout(scalar) uniform FirstBlock { uint first_directional; };
 
 #endif

@@ -12,7 +12,7 @@ layout(location = 0) flat out uint light_number;
 const uint SEGMENTS = 12, RINGS = 6;
 
 void main() {
-    light_number = gl_InstanceIndex + (IS_ENDLESS ? first_endless : 0);
+    light_number = gl_InstanceIndex;
     if (IS_ENDLESS) {
         gl_Position = vec4(vec2(gl_VertexIndex & 1, gl_VertexIndex >> 1) * 4.0 - 1.0, 0.0, 1.0);
         return;

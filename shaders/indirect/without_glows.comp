@@ -11,8 +11,9 @@ layout(rgba16f) writeonly uniform image2D reflected;
 void main() {
     ivec2 pixel = ivec2(gl_GlobalInvocationID.xy);
     if (all(lessThan(pixel, view.size))) {
-        uint material_class = read_gbuffer(pixel).material_class;
-        vec3 glow = material_class != CLASS_EMPTY && material_class != CLASS_UNLIT ? texelFetch(emitted, pixel, 0).rgb : vec3(0.0);
+        Surface surface = read_gbuffer(pixel);
+        bool is_sampled = surface.material_class != CLASS_EMPTY && surface.material_class != CLASS_UNLIT && !has_baked(surface, BAKED_LIGHTMAP);
+        vec3 glow = is_sampled ? texelFetch(emitted, pixel, 0).rgb : vec3(0.0);
         imageStore(reflected, pixel, max(texelFetch(colors, pixel, 0) - vec4(glow, 0.0), 0.0));
     }
 }

@@ -85,7 +85,9 @@ Surface evaluate_material(out vec3 emission) {
     }
     make_plain(surface);
     read_layers(surface);
-    emission = EMISSION && !HIDES_GLOWS ? MATERIAL.emissive * sample_map(MAP_EMISSIVE).rgb : vec3(0.0);
+    // What has a lightmap is not sampled as a light.
+    bool is_glow_hidden = HIDES_GLOWS ? !BAKED || (baked_source.z & BAKED_LIGHTMAP) == 0 : false;
+    emission = EMISSION && !is_glow_hidden ? MATERIAL.emissive * sample_map(MAP_EMISSIVE).rgb : vec3(0.0);
     custom_surface(surface, emission);
     emission *= view.pre_exposure;
 

@@ -21,13 +21,13 @@ float past_walls(uint probe, vec3 offset) {
     return smoothstep(-0.01, 0.0, nearest);
 }
 
-// The cosine-weighted mean radiance about a normal, with in alpha how far it applies: it fades out over half a cell beyond
-// the volume's box.
+// The cosine-weighted mean radiance about a normal, with in alpha how far it applies.
 vec4 volume_mean(vec3 position, vec3 normal) {
     normal = world_direction(normal);
     vec3 cells = vec3(indirect.cells), place = (world_direction(position) - indirect.volume_from_eye) / indirect.cell_size;
     vec3 outside = max(-place, place - cells);
-    float presence = clamp(1.0 - 2.0 * max(outside.x, max(outside.y, outside.z)), 0.0, 1.0);
+    float presence = clamp(1.0 - indirect.volume_fade * max(outside.x, max(outside.y, outside.z)), 0.0, 1.0);
+    place = clamp(place, vec3(-0.5), cells + 0.5);
     // Looking a little in front of the surface, and favouring the probes that it faces, keeps light behind a wall there.
     vec3 between = clamp(place + normal * (VOLUME_WALLS ? 0.02 : 0.3) - 0.5, vec3(0.0), cells - 1.0), part = fract(between);
     uvec3 sides = uvec3(0, 2, 4) + uvec3(lessThan(normal, vec3(0.0)));

@@ -41,7 +41,7 @@ vec4 develop(vec4 stored, vec2 uv) {
         radiance += sample_spline(flare, uv, 0).rgb * (exposure() * development.flare_intensity);
     }
     if (VIGNETTE) {
-        radiance *= 1.0 - development.vignette.x * smoothstep(1.0 - development.vignette.y, 1.0, length(uv - 0.5) * sqrt(2.0));
+        radiance *= 1.0 - development.vignette.x * smoothstep(1.0 - development.vignette.y, 1.0, length(uv - development.axis) * sqrt(2.0));
     }
     // A highlight on glass may be brighter than its coverage. A glow over nothing is taken as it is.
     float share = coverage > 0.0 ? clamp(max(radiance.r, max(radiance.g, radiance.b)), coverage, 1.0) : 1.0;

@@ -3,9 +3,9 @@
 #include "lib/blurred.glsl"
 #include "post/image.glsl"
 
-layout(push_constant) uniform Push { uint ghosts; };
+layout(push_constant) uniform Push { vec2 axis; uint ghosts; };
 
-// How far each is from the middle, over how far its source is.
+// How far each is from the lens's axis, over how far its source is.
 const float SCALES[8] = float[](-1.0, -0.45, 0.55, -1.7, -0.7, 1.6, -2.6, 0.3);
 
 void main() {
@@ -13,10 +13,10 @@ void main() {
     if (!find_pixel(pixel)) {
         return;
     }
-    vec2 from_middle = (vec2(pixel) + 0.5) / vec2(imageSize(result)) - 0.5;
+    vec2 from_axis = (vec2(pixel) + 0.5) / vec2(imageSize(result)) - axis;
     vec3 sum = vec3(0.0);
     for (uint ghost = 0; ghost < ghosts; ++ghost) {
-        vec2 source = from_middle / SCALES[ghost];
+        vec2 source = from_axis / SCALES[ghost] + axis - 0.5;
         // A ghost fades before its source leaves the picture.
         float fade = 1.0 - smoothstep(0.4, 0.5, max(abs(source.x), abs(source.y)));
         // Lens coatings tint each in its own way.

@@ -852,6 +852,8 @@ shared! {
         /// Where its radiance and its walls start among the baked words.
         volume_first: uint,
         walls_first: uint,
+        /// The share of it that is lost for each cell beyond its box.
+        volume_fade: float,
         /// The mirrors' pictures that stand side by side.
         mirror_count: uint,
     }
@@ -985,6 +987,8 @@ shared! {
         flare_intensity: float,
         /// Its intensity and width.
         vignette: vec2,
+        /// Where the lens's axis meets the picture, as shares of it.
+        axis: vec2,
     }
 
     struct ResolveParameters {

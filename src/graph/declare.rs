@@ -1,5 +1,7 @@
 //! Compute, raster and raw passes: checks each declaration, and works out its accesses from reflection.
 
+use std::ops::Range;
+
 use ash::vk::{
     self, AccessFlags2 as Access, ImageLayout as Layout, ImageUsageFlags as Usage, PipelineStageFlags2 as Stages,
 };
@@ -49,14 +51,14 @@ impl Graph {
         self.add_raster_pass(name, attachments, draws, None);
     }
 
-    /// Adds a raster pass that goes through its draws `turns` times. In each turn, the instances of triangles and lines
-    /// count on from those of the last.
+    /// Adds a raster pass that goes through its draws once for each of some turns. The instances of triangles and lines
+    /// count on from one turn to the next, and from 0 in turn 0.
     pub fn draw_in_turn(
         &mut self,
         name: &str,
         attachments: Attachments,
         draws: impl IntoIterator<Item = Draw>,
-        turns: u32,
+        turns: Range<u32>,
     ) {
         self.add_raster_pass(name, attachments, draws, Some(turns));
     }
@@ -73,7 +75,7 @@ impl Graph {
         name: &str,
         attachments: Attachments,
         draws: impl IntoIterator<Item = Draw>,
-        turns: Option<u32>,
+        turns: Option<Range<u32>>,
     ) {
         self.add_pass(name, Lane::Graphics, |pass| {
             ensure!(attachments.images().next().is_some(), Pass, "it has no attachments");
@@ -101,8 +103,8 @@ impl Graph {
         });
     }
 
-    /// Ends a submission after the last pass. Drivers reset a GPU whose submission takes two seconds.
-    pub(crate) fn submit_if(&mut self, is_long: bool) {
+    /// Ends a submission after the last pass, if its work is long. Drivers reset a GPU whose submission takes two seconds.
+    pub fn submit_if(&mut self, is_long: bool) {
         self.passes.last_mut().into_iter().for_each(|pass| pass.ends_batch |= is_long);
     }
 

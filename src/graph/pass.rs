@@ -1,6 +1,6 @@
 //! A pass once it is declared: what it uses, and what there is to record.
 
-use std::sync::Arc;
+use std::{ops::Range, sync::Arc};
 
 use ash::vk;
 
@@ -27,7 +27,7 @@ pub(super) enum Command {
     None,
     Dispatch(Bound, Groups),
     /// With the turns, if the draws take them.
-    Raster(Attachments, Vec<(Bound, Draw)>, Option<u32>),
+    Raster(Attachments, Vec<(Bound, Draw)>, Option<Range<u32>>),
     Transfer(Transfer),
     Structures(Builds),
     Raw(Attachments, Box<dyn FnOnce(&Recording) + Send>),

@@ -1,6 +1,6 @@
 //! Turns planned batches into Vulkan commands.
 
-use std::sync::Arc;
+use std::{ops::Range, sync::Arc};
 
 use ash::vk;
 
@@ -272,12 +272,18 @@ impl<'a> Recorder<'a> {
         Ok(())
     }
 
-    fn draw_all(&mut self, name: &str, draws: &[(Bound, Draw)], turns: Option<u32>, area: vk::Rect2D) -> Result<()> {
+    fn draw_all(
+        &mut self,
+        name: &str,
+        draws: &[(Bound, Draw)],
+        turns: Option<Range<u32>>,
+        area: vk::Rect2D,
+    ) -> Result<()> {
         let mut sets = Vec::with_capacity(draws.len());
         for alike in draws.chunk_by(|(a, _), (b, _)| a.binds_as(b)) {
             sets.extend(std::iter::repeat_n(self.write_set(name, &alike[0].0)?, alike.len()));
         }
-        for turn in 0..turns.unwrap_or(1) {
+        for turn in turns.unwrap_or(0..1) {
             for ((bound, draw), &set) in draws.iter().zip(&sets) {
                 self.bind(bound, set, vk::PipelineBindPoint::GRAPHICS)?;
                 self.draw(&bound.pipeline, draw, turn, area);

@@ -11,7 +11,7 @@ use crate::{
         indirect::{MirrorPictures, Mirrors, ProbeCapture, mirrored_camera, mirrors_in_sight},
         shadow::CUBE_FACES,
     },
-    scene::{Camera, Projection, ReflectionProbe},
+    scene::{Camera, MAX_IMAGE_SIDE, Projection, ReflectionProbe},
     settings::{Settings, View},
 };
 use glam::{Mat3, Quat, Vec3};
@@ -88,7 +88,14 @@ pub(super) fn with_mirrors<'a>(tools: &mut Tools, world: &World, setup: Setup<'a
         return Ok(setup);
     }
     tools.graph.enter_group("planar probes");
-    let size = surfaces.color.desc().size.map(|side| (side as f32 * settings.reflections.planar_scale).ceil() as u32);
+    // The pictures stand side by side in one image.
+    let (whole, widest) = (
+        surfaces.color.desc().size,
+        tools.graph.gpu.limits.max_image_dimension2_d.min(MAX_IMAGE_SIDE) / seen.len() as u32,
+    );
+    let scale = settings.reflections.planar_scale.min(widest as f32 / whole[0] as f32);
+    let [width, height] = whole.map(|side| (side as f32 * scale).ceil() as u32);
+    let size = [width.min(widest), height];
     let pictures = MirrorPictures::new(tools.graph, size, seen.len())?;
     let [color, depth] = [("mirror colour", Surfaces::COLOR_FORMAT), ("mirror depth", Surfaces::DEPTH_FORMAT)]
         .map(|(name, format)| tools.graph.image(name, ImageDesc::new(size, format)));

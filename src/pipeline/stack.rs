@@ -205,7 +205,9 @@ impl Stacks<'_> {
                 "invalid camera stack: overlay {:?} is not forward, so it cannot draw into a base with MSAA",
                 overlay.camera.name
             );
-            tone_mapping = settings.tone_mapping;
+            if base.settings.post_processing && settings.post_processing {
+                tone_mapping = settings.tone_mapping;
+            }
             base.graph.enter_group(&label(overlay));
             if overlay.clear == Clear::Depth {
                 depth = base.graph.image("depth", depth.desc());

@@ -15,7 +15,6 @@ use crate::{
         canvas::Canvas,
         stack::{Stack, Stacks},
     },
-    resident::Lights,
     scene::{Camera, Scene},
     settings::{Settings, TransparencyMode, View},
 };
@@ -95,8 +94,7 @@ impl Renderer {
             self.begin(false)?;
             let graph = &mut self.graph;
             let image = graph.checked_image("target", target)?;
-            let buffers = self.resident.update(graph, scene, self.host_lights.as_ref(), settings.anisotropy)?;
-            Lights::prepare(graph);
+            let buffers = self.resident.rehearse(graph, scene, self.host_lights.as_ref(), settings.anisotropy)?;
             let mut stacks_so_far = Stacks {
                 continuity: Continuity::Moving,
                 resolution_scale,

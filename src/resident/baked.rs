@@ -87,7 +87,7 @@ impl Baked {
         let (ranges, contents): (Vec<_>, Vec<_>) = unsent.into_iter().unzip();
         upload.ranges(words, &ranges, |at, staged| staged.copy_from_slice(&contents[at]));
         let volume_first = self.volume.as_ref().map_or(0, |(_, place)| place.start as u32);
-        let holds_all_glows = scene.bake().is_some() && !self.has_live_glows(scene);
+        let holds_all_glows = (scene.bake().is_some() || records.is_some()) && !self.has_live_glows(scene);
         Ok(BakedBuffers { words: Some(words), records, volume_first, holds_all_glows })
     }
 
@@ -97,7 +97,7 @@ impl Baked {
         let glows = |material| scene.material(material).is_ok_and(|it| it.glows());
         let find = || {
             scene.materials().any(|(_, it)| it.glows())
-                && scene.instances().any(|(_, it)| !scene.has_baked_glow(it) && glows(it.material))
+                && scene.instances().any(|(at, it)| glows(it.material) && scene.has_live_glow(at.index(), it))
         };
         self.live_glows.get_or_insert_with(|| (now, find())).1
     }
@@ -109,6 +109,9 @@ impl Baked {
         geometry: &Geometry,
         unsent: &mut Unsent,
     ) -> Result<Option<BufferId>> {
+        if !scene.baked.is_used() && self.records.is_none() {
+            return Ok(None);
+        }
         let (mut mirror, seen) = self.records.take().unwrap_or_default();
         let changed = scene.instances.changed_since(seen);
         let mut records = HashMap::new();

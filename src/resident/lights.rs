@@ -105,7 +105,10 @@ impl Lights {
             let spheres: Vec<_> = scene.light_chunks.iter().map(|chunk| chunk.spheres).collect();
             move || Blocks::new(count, |slot| light_standing(&spheres.as_flattened()[slot / LANES], slot % LANES))
         };
-        let regrouped = self.grouping.follow(count, changed.iter().chain(&moved).cloned(), recipe);
+        let regrouped = match upload.is_rehearsed {
+            true => Regrouped::Left(Vec::new()),
+            false => self.grouping.follow(count, changed.iter().chain(&moved).cloned(), recipe),
+        };
         upload.slots(records, changed, |slot| {
             scene.lights.at(slot).filter(|light| light.role() != Role::Withheld).map(scene_light_record)
         });
@@ -148,7 +151,7 @@ impl Lights {
     }
 
     /// Builds the pipelines that only changes to the scene need.
-    pub fn prepare(graph: &mut Graph) {
+    pub(super) fn prepare(graph: &mut Graph) {
         ["upload/positions.comp", "upload/scatter.comp"].into_iter().for_each(|it| graph.prepare(&Program::new(&[it])));
     }
 }

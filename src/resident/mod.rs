@@ -105,7 +105,28 @@ impl Resident {
         lent: Option<&HostLights>,
         anisotropy: u32,
     ) -> Result<SceneBuffers> {
-        let mut upload = Upload { graph, bytes: 0 };
+        self.bring_up_to_date(Upload::new(graph), scene, lent, anisotropy)
+    }
+
+    /// The same for a frame that will never run. The copy must be up to date already.
+    pub fn rehearse(
+        &mut self,
+        graph: &mut Graph,
+        scene: &Scene,
+        lent: Option<&HostLights>,
+        anisotropy: u32,
+    ) -> Result<SceneBuffers> {
+        Lights::prepare(graph);
+        self.bring_up_to_date(Upload { is_rehearsed: true, ..Upload::new(graph) }, scene, lent, anisotropy)
+    }
+
+    fn bring_up_to_date(
+        &mut self,
+        mut upload: Upload,
+        scene: &Scene,
+        lent: Option<&HostLights>,
+        anisotropy: u32,
+    ) -> Result<SceneBuffers> {
         let [positions, attributes, indices] = self.geometry.update(&mut upload, scene)?;
         let previous_positions = self.deformer.update(&mut upload, scene, &self.geometry, [positions, attributes])?;
         let textures_changed = self.textures.update(&mut upload, scene, anisotropy)?;
@@ -130,7 +151,7 @@ impl Resident {
         let baked = self.baked.update(&mut upload, scene, &self.geometry)?;
 
         let uploaded_bytes = upload.bytes;
-        let rendered_textures = self.textures.import_rendered(graph);
+        let rendered_textures = self.textures.import_rendered(upload.graph);
         Ok(SceneBuffers {
             positions,
             previous_positions,
@@ -155,9 +176,15 @@ impl Resident {
 struct Upload<'a> {
     graph: &'a mut Graph,
     bytes: u64,
+    /// Whether they will be thrown away, so that nothing new may be taken in.
+    is_rehearsed: bool,
 }
 
-impl Upload<'_> {
+impl<'a> Upload<'a> {
     /// Every upload is part of one pass, as captures and timings show it.
     const PASS: &'static str = "upload";
+
+    fn new(graph: &'a mut Graph) -> Self {
+        Self { graph, bytes: 0, is_rehearsed: false }
+    }
 }

@@ -323,7 +323,7 @@ impl Scene {
         let old = self.instances.replace(handle, instance)?;
         self.detach(&old);
         self.attach(handle, &instance);
-        self.lead_levels(handle, &instance)
+        self.lead_levels(handle, &instance, old.material)
     }
 
     /// Removes an instance.
@@ -331,6 +331,7 @@ impl Scene {
         let old = self.instances.remove(handle)?;
         self.detach(&old);
         self.baked.instances.remove(&handle.index());
+        self.baked.known.remove(&handle.index());
         self.emitted.remove(&handle.index());
         self.drop_levels(handle).map(|()| old)
     }

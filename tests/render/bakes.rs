@@ -10,7 +10,7 @@ use lightloop::{
 };
 
 use crate::{
-    scenes::{casting, even, flat_camera},
+    scenes::{casting, even, flat_camera, glow},
     support::{
         reference::{Point, Reference, every_pixel, incident},
         *,
@@ -370,6 +370,56 @@ fn harmonics_light_one_instance_by_their_integral() {
         let found = colors(&rig.set(path).radiance(&scene, &camera, [12, 12]));
         found.into_iter().zip(&expected).for_each(|(found, &expected)| assert_near(found, expected, 0.02));
     }
+}
+
+#[test]
+fn what_stands_beyond_the_probes_still_has_the_baked_sun() {
+    let (mut rig, mut scene) = (Rig::new(), Scene::new());
+    add(&mut scene, Mesh::cube(), chalk(Vec3::ZERO), Affine3A::IDENTITY);
+    add_moving(&mut scene, Mesh::cube(), placed(Vec3::X * 30.0, [1.0; 3]));
+    scene.add_light(casting(Light::directional(Vec3::NEG_Y, Vec3::ONE, PI as f32), 0.0)).unwrap();
+    let scene = baked(rig.set(""), &scene, &options(0, 1, 100, MixedMode::Baked));
+    let camera = Camera::look_at(vec3(30.0, 5.0, 0.1), Vec3::X * 30.0, 0.05);
+    assert_near(middle(&rig.radiance(&scene, &camera, [3, 3])), Vec3::ONE, 0.02);
+    let harmonics = scene.bake().unwrap().probe_volume().harmonics_at(Vec3::X * 30.0).unwrap();
+    let (mut scene, given) = (Scene::new(), Some(BakedLight::Harmonics(harmonics)));
+    let block = add_moving(&mut scene, Mesh::cube(), placed(Vec3::X * 30.0, [1.0; 3]));
+    scene.set_baked_light(block, given).unwrap();
+    // The coarser of two levels is in sight.
+    let Instance { mesh, material, .. } = *scene.instance(block).unwrap();
+    scene.set_levels(block, &[1000.0, 0.0].map(|size| Level::new(mesh, material, size))).unwrap();
+    assert!(middle(&rig.radiance(&scene, &camera, [3, 3])).x > 0.5);
+}
+
+#[test]
+fn lights_and_glows_that_a_bake_does_not_know_are_real_time() {
+    let (mut rig, mut scene) = (Rig::new(), floor(chalk(Vec3::ONE)));
+    let bake = Arc::new(rig.bake(&scene, &options(0, 1, 100, MixedMode::Baked), |_| {}).unwrap());
+    scene.add_light(with(Light::point(Vec3::Z, Vec3::X, 3.0, None), |it| it.mode = LightMode::Baked)).unwrap();
+    add(&mut scene, Mesh::cube(), glow(Vec3::Y * 50.0), placed(vec3(2.0, 0.0, 2.0), [1.0; 3]));
+    let expected = middle(&rig.set("lighting.emissive=true").radiance(&scene, &flat_camera(), SIZE));
+    scene.set_bake(Some(bake)).unwrap();
+    assert!(expected.x > 0.5 && expected.y > 0.5);
+    assert_near(middle(&rig.radiance(&scene, &flat_camera(), SIZE)), expected, 0.02);
+}
+
+#[test]
+fn a_baked_glow_shows_in_a_mirror_beside_a_live_one_and_can_be_left_out() {
+    let (mut rig, mut scene) = (Rig::new(), floor(Material::new(Vec3::ONE, 1.0, 0.0)));
+    // It is behind the camera.
+    add(&mut scene, Mesh::cube(), glow(Vec3::X), placed(Vec3::Z * 12.0, [4.0, 4.0, 1.0]));
+    let moving = add(&mut scene, Mesh::cube(), glow(Vec3::Y * 1e-3), placed(Vec3::X * 9.0, [0.1; 3]));
+    edit(&mut scene, moving, |it| it.is_static = false);
+    let wanted = options(0, 8, 100, MixedMode::Indirect);
+    let no_light = rig.set("").bake(&scene, &with(wanted.clone(), |it| it.emissive = false), |_| {}).unwrap();
+    let dark = with(scene.clone(), |it| it.set_bake(Some(Arc::new(no_light))).unwrap());
+    let mut lit = baked(&mut rig, &scene, &wanted);
+    let [unlit, glowing] =
+        [&dark, &lit].map(|it| middle(&rig.set("debug.show=lightmaps").radiance(it, &flat_camera(), SIZE)).x);
+    assert!(unlit == 0.0 && glowing > 0.01, "{unlit} and {glowing}");
+    lit.add_planar_probe(PlanarProbe::new(Vec3::ZERO, Vec3::Z, Vec2::splat(2.2))).unwrap();
+    let picture = rig.set("lighting.emissive=true reflections.probes=true").radiance(&lit, &flat_camera(), SIZE);
+    assert!((middle(&picture).x - 1.0).abs() < 0.05, "{}", middle(&picture));
 }
 
 #[test]

@@ -26,13 +26,15 @@ fn stencil(change: Change<Stencil>) -> Option<Stencil> {
 fn each_override_of_a_material_changes_its_draw() {
     let (mut rig, tint) = (Rig::new(), vec3(0.8, 0.4, 0.2));
     // The card's distance in front of a grey wall.
-    let cases: [(f32, Change<DrawState>, Vec3); 10] = [
+    let cases: [(f32, Change<DrawState>, Vec3); 12] = [
         (1.0, &|_| {}, tint),
         (-1.0, &|_| {}, GREY),
         (-1.0, &|it| it.depth_test = Some(DepthTest::Always), tint),
         (1.0, &|it| it.depth_test = Some(DepthTest::Farther), GREY),
         (1.0, &|it| it.blend = Some(Blend::Add), GREY + tint),
         (1.0, &|it| it.blend = Some(Blend::Multiply), GREY * tint),
+        (1.0, &|it| it.blend = Some(Blend::Sum), GREY + tint),
+        (1.0, &|it| it.blend = Some(Blend::Nothing), GREY),
         (1.0, &|it| it.faces = Some(Faces::Back), GREY),
         (1.0, &|it| it.color_mask = Some([false, true, false, true]), GREY.with_y(tint.y)),
         (1.0, &|it| it.stencil = stencil(&|it| it.test = StencilTest::Equal), GREY),
@@ -60,6 +62,51 @@ fn each_override_of_a_material_changes_its_draw() {
             Affine3A::IDENTITY,
         );
         assert_eq!(middle(&rig.radiance(&scene, &flat_camera(), SIZE)), expected);
+    }
+}
+
+#[test]
+fn each_outcome_of_the_tests_changes_the_stencil_as_it_is_told() {
+    use StencilChange::{Replace, Zero};
+    type Card<'a> = (f32, Change<'a, Stencil>);
+    let mut rig = Rig::new();
+    // Each card faces away, at a distance from the wall. The last is green where the stencil is 3.
+    let cases: [(&[Card], bool); 5] = [
+        (&[(-1.0, &|it| it.on_pass = Replace)], false),
+        (&[(-1.0, &|it| it.on_depth_fail = Replace)], true),
+        (&[(1.0, &|it| (it.test, it.on_pass) = (StencilTest::Equal, Replace))], false),
+        (&[(1.0, &|it| (it.test, it.on_fail) = (StencilTest::Equal, Replace))], true),
+        (&[(1.0, &|it| it.on_pass = Replace), (1.0, &|it| it.on_pass = Zero)], false),
+    ];
+    for (number, (marks, is_marked)) in cases.into_iter().enumerate() {
+        let mut scene = wall(unlit(GREY));
+        let last: Card = (2.0, &|it| it.test = StencilTest::Equal);
+        for (queue, &(z, change)) in (3000..).zip(marks.iter().chain([&last])) {
+            let card = overriding(unlit(Vec3::Y * f32::from(z == 2.0)), &|it| {
+                (it.stencil, it.faces) = (stencil(change), Some(Faces::Both));
+            });
+            let place = Affine3A::from_translation(Vec3::Z * z) * Affine3A::from_rotation_y(std::f32::consts::PI);
+            add(&mut scene, Mesh::quad(), with(card, |it| it.queue = Some(queue)), place);
+        }
+        assert_eq!(middle(&rig.radiance(&scene, &flat_camera(), SIZE)) == Vec3::Y, is_marked, "case {number}");
+    }
+}
+
+#[test]
+fn a_solid_override_is_seen_through_glass_and_smoke() {
+    let mut rig = Rig::new();
+    let smoke = with(unlit(Vec3::Z), |it| (it.alpha, it.base_color.w) = (Alpha::Blend, 0.5));
+    let glass = with(Material::new(vec3(0.5, 1.0, 1.0), 0.0, 0.0), |it| it.transmission = Some(Default::default()));
+    let marking = overriding(unlit(Vec3::X), &|it| it.stencil = stencil(&|it| it.on_pass = StencilChange::Replace));
+    for pane in [smoke, glass] {
+        let [expected, found] = [unlit(Vec3::X), marking.clone()].map(|card| {
+            let mut scene = wall(unlit(GREY));
+            add(&mut scene, Mesh::quad(), card, Affine3A::from_translation(Vec3::Z));
+            add(&mut scene, Mesh::quad(), pane.clone(), Affine3A::from_translation(Vec3::Z * 2.0));
+            middle(&rig.radiance(&scene, &flat_camera(), SIZE))
+        });
+        assert!((0.4..0.6).contains(&expected.x), "{expected}");
+        assert_near(found, expected, 0.005);
     }
 }
 

@@ -109,6 +109,22 @@ fn a_vignette_darkens_the_corners_unless_a_camera_has_no_post_processing() {
     let plain = with(View::from(flat_camera()), |it| it.overrides = overrides("post_processing=false"));
     let picture = shown(rig.set("tone_mapping=aces vignette.intensity=0.6 grading.contrast=2"), &scene, plain, 200);
     assert!([0, 100].iter().all(|&at| (picture(at, at) - 0.9).abs() < 0.01));
+
+    // An overlay that has none leaves its base's curve alone.
+    let bare = with(View::overlay(flat_camera()), |it| {
+        (it.overrides, it.culling_mask) = (overrides("post_processing=false"), 0)
+    });
+    let [alone, stacked] = [Vec::new(), vec![bare]].map(|overlays| {
+        shown(&mut rig, &scene, with(View::from(flat_camera()), |it| it.overlays = overlays), 200)(100, 100)
+    });
+    assert_eq!(alone, stacked);
+
+    // This lens's axis meets the top left corner.
+    let lens = Projection::OffAxis { sides: [0.0, 0.05, -0.05, 0.0], near: 1.0, far: None };
+    let camera = with(flat_camera(), |it| it.projection = lens);
+    let picture =
+        shown(rig.set("tone_mapping=clamp vignette.intensity=0.6 vignette.width=0.5"), &scene, camera.into(), 200);
+    assert!((picture(0, 0) - 0.9).abs() < 0.02 && (picture(100, 100) - 0.36).abs() < 0.02);
 }
 
 #[test]

@@ -76,6 +76,12 @@ fn levels_follow_their_instance_and_go_with_it() {
     assert_eq!(seen_at(&mut rig, &scene, 0.15), Vec3::ZERO);
 
     let Instance { mesh, material, .. } = *scene.instance(handle).unwrap();
+    let (mut repainted, grey) = (scene.clone(), unlit(Vec3::splat(0.5)));
+    edit(&mut repainted, handle, |it| it.world_from_mesh.translation.x = 0.0);
+    repainted.set_levels(handle, &[0.9, 0.0].map(|size| Level::new(mesh, material, size))).unwrap();
+    let grey = repainted.add_material(grey).unwrap();
+    edit(&mut repainted, handle, |it| it.material = grey);
+    assert_near(seen_at(&mut rig, &repainted, 0.15), Vec3::splat(0.5), 0.002);
     let refusal = scene.set_levels(handle, &[0.1, 0.2].map(|size| Level::new(mesh, material, size))).unwrap_err();
     assert!(refusal.to_string().contains("must fall") && scene.instances().count() == 3, "{refusal}");
     let mut without = scene.clone();

@@ -211,3 +211,14 @@ fn forward_materials_get_screen_space_reflections_and_occlusion() {
         }
     }
 }
+
+#[test]
+fn eight_mirrors_fit_a_view_of_any_width() {
+    let (mut rig, camera) = (Rig::new(), Camera::look_at(vec3(0.6, 1.7, 3.6), vec3(0.0, 0.0, 0.0), 0.002));
+    let (mut scene, size) = (mirror_room(&camera, [1, 1], blocks).0, [4096, 8]);
+    scene.add_planar_probe(floor_probe()).unwrap();
+    let expected = colors(&rig.set("reflections.probes=true").radiance(&scene, &camera, size));
+    (0..7).for_each(|_| _ = scene.add_planar_probe(floor_probe()).unwrap());
+    let error = mean_error(&colors(&rig.radiance(&scene, &camera, size)), &expected);
+    assert!(error < 0.02, "{error}");
+}

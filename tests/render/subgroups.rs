@@ -2,7 +2,11 @@
 
 use std::fs;
 
-use lightloop::{glam::Vec3, gpu::Spirv, scene::Light};
+use lightloop::{
+    glam::{Affine3A, Vec3},
+    gpu::Spirv,
+    scene::{Alpha, Light, Mesh},
+};
 
 use crate::{
     scenes::{self, lit_yard},
@@ -66,8 +70,9 @@ fn heavy_shading_is_split_between_submissions() {
     for number in 0..1000 {
         scene.add_light(Light::point(Vec3::new(0.01 * number as f32, 5.0, 0.0), Vec3::ONE, 0.02, None)).unwrap();
     }
+    let paths = ["path=deferred", "path=forward", "path=multi-pass", "path=light-volumes"];
     for path in
-        ["", "light_lists.mode=none", "path=forward", "lighting.in_fragment_shader=true", "limits.pool_entries=1"]
+        paths.into_iter().chain(["light_lists.mode=none", "lighting.in_fragment_shader=true", "limits.pool_entries=1"])
     {
         let expected = rig.set(&format!("{path} async_compute=off")).radiance(&scene, &camera, SIZE);
         assert_eq!(rig.last().submissions, 1);
@@ -77,4 +82,32 @@ fn heavy_shading_is_split_between_submissions() {
         assert_same(&found, &expected, path);
         assert!(rig.last().submissions >= 6, "{path}: {}", rig.last().submissions);
     }
+    // A pane over the whole view has as much work again.
+    let pane = Affine3A::from_rotation_translation(camera.rotation, camera.position + camera.rotation * Vec3::NEG_Z);
+    let veil = with(scenes::matte(), |it| (it.alpha, it.base_color.w) = (Alpha::Blend, 0.5));
+    add(&mut scene, Mesh::quad(), veil, pane * Affine3A::from_scale(Vec3::splat(4.0)));
+    for order in ["sorted", "order-independent"] {
+        let settings = format!("async_compute=off surfaces.transparency={order}");
+        let expected = rig.set(&settings).radiance(&scene, &camera, SIZE);
+        let found = rig.set(&format!("{settings} limits.work_per_submission=1")).radiance(&scene, &camera, SIZE);
+        assert_same(&found, &expected, order);
+        assert!(rig.last().submissions >= 12, "{order}: {}", rig.last().submissions);
+    }
+}
+
+#[test]
+fn a_crowded_tile_stays_in_its_room_too() {
+    let (mut rig, (mut scene, camera)) = (Rig::new(), scenes::yard(1, Vec3::ZERO));
+    let mut rng = fastrand::Rng::with_seed(1);
+    for _ in 0..6000 {
+        scene.add_light(Light::point(scenes::in_cube(&mut rng, 3.0), Vec3::ONE, 0.02, Some(1.5))).unwrap();
+    }
+    let expected = colors(&rig.radiance(&scene, &camera, SIZE));
+    let (name, count) = ("light_list/fptl.comp", "uint first = begin_list(kind, reaching, parent)");
+    assert!(source(name).contains(count) && rig.last().views[0].longest_list > 512);
+    let changed = source(name).replace(count, &format!("reaching -= reaching / 8; {count}"));
+    rig.add_shader(name, Spirv::from_glsl(name, &changed).unwrap()).unwrap();
+    let found = colors(&rig.radiance(&scene, &camera, SIZE));
+    assert!(found.iter().zip(&expected).all(|(found, expected)| found.cmple(expected * 1.003 + 1e-5).all()));
+    assert!((0.001..0.2).contains(&mean_error(&found, &expected)), "it lacks only what had no room");
 }

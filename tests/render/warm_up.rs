@@ -58,3 +58,15 @@ fn a_constant_that_changes_nothing_needs_no_other_pipeline() {
     assert_eq!(rig.set("lighting.classify_tiles=false").frame(&scene, &camera, SIZE).pipelines_built, 1);
     assert_eq!(rig.frame(&sunny, &camera, SIZE).pipelines_built, 1);
 }
+
+#[test]
+fn a_warm_up_after_many_lights_have_moved_loses_none() {
+    let (mut rig, (mut scene, camera)) = (Rig::new(), crate::scenes::pillars(10_000));
+    rig.frame(&scene, &camera, SIZE);
+    let (handles, places): (Vec<_>, Vec<_>) =
+        scene.lights().step_by(4).map(|(handle, it)| (handle, it.position * Vec3::new(-1.0, 1.0, -1.0))).unzip();
+    scene.move_lights(&handles, &places).unwrap();
+    rig.warm_up(&scene, &[camera.clone().into()], SIZE, Format::R8G8B8A8_SRGB).unwrap();
+    let expected = Rig::new().radiance(&scene, &camera, SIZE);
+    assert_same(&rig.radiance(&scene, &camera, SIZE), &expected, "after the warm-up");
+}

@@ -7,7 +7,9 @@ use lightloop::{
 };
 
 use crate::{
-    arguments::{array, choice, enumerate, flag_if, flags, given, handle, id_of, meant, one, room, room_if_any, sized, to_fill},
+    arguments::{
+        array, choice, enumerate, flag_if, flags, given, handle, id_of, meant, one, room, room_if_any, sized, to_fill,
+    },
     materials::ll_material,
     scene::{edit, inspect, ll_scene},
     status::{Outcome, ll_status, refusal},

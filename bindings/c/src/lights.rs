@@ -9,7 +9,9 @@ use lightloop::{
 };
 
 use crate::{
-    arguments::{array, choice, enumerate, flag_if, flags, given, id_of, items, meant, room_if_any, several, sized, to_fill},
+    arguments::{
+        array, choice, enumerate, flag_if, flags, given, id_of, items, meant, room_if_any, several, sized, to_fill,
+    },
     geometry::light_layers,
     scene::{edit, inspect, ll_scene},
     status::{Failure, Outcome, ll_status, refusal},

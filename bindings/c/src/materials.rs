@@ -9,7 +9,9 @@ use lightloop::{
 };
 
 use crate::{
-    arguments::{array, choice, flag_if, flags, given, handle, id_of, meant, one, room, sized, text, text_if_any, to_fill},
+    arguments::{
+        array, choice, flag_if, flags, given, handle, id_of, meant, one, room, sized, text, text_if_any, to_fill,
+    },
     scene::{edit, inspect, ll_scene},
     status::{Outcome, ll_status, refusal},
 };

@@ -225,8 +225,7 @@ fn files_load_play_and_warn() {
         "accessors": [{"bufferView": 0, "componentType": 5126, "count": 2, "type": "SCALAR", "min": [0], "max": [1]},
             {"bufferView": 0, "byteOffset": 8, "componentType": 5126, "count": 2, "type": "VEC3"}],
         "animations": [{"samplers": [{"input": 0, "output": 1}], "channels": [{"sampler": 0, "target": {"node": 0, "path": "translation"}}]}]}"#;
-    let additions =
-        "path = 'forward'\n[[scene.objects]]\nshape = 'cube'\n[[scene.views]]\ncamera = 'lift'";
+    let additions = "path = 'forward'\n[[scene.objects]]\nshape = 'cube'\n[[scene.views]]\ncamera = 'lift'";
     let broken = "[[scene.lights]]\nintensity = 5\n[[scene.objects]]\nshape = 'cube'\nmaterial = 'missing'";
     let [model, additions, broken] =
         [("a.gltf", model), ("a.toml", additions), ("b.toml", broken)].map(|it| write(it.0, it.1));
@@ -366,7 +365,10 @@ fn structs_from_newer_headers_are_understood_and_wrong_sizes_refused() {
     unsafe {
         ok(ll_scene_add_lights(scene, [newer; 3].as_ptr().cast(), 3, null_mut()));
         refused(ll_scene_add_lights(scene, [Newer(newer.0, [0, 1])].as_ptr().cast(), 1, null_mut()), "newer than");
-        refused(ll_renderer_create(&ll_renderer_desc { size: 8, ..Zeroable::zeroed() }, &mut Default::default()), "of 8");
+        refused(
+            ll_renderer_create(&ll_renderer_desc { size: 8, ..Zeroable::zeroed() }, &mut Default::default()),
+            "of 8",
+        );
         refused(ll_scene_add_lights(scene, &Zeroable::zeroed(), 1, null_mut()), "sizeof(ll_light_desc)");
         assert_eq!(light_count(scene), 3);
     }

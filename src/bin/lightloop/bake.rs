@@ -47,6 +47,7 @@ pub fn run(Arguments { output, bounces, samples, texels, mixed, options }: &Argu
     renderer.set_settings(stage.settings(&case)?)?;
     let mut wanted = BakeOptions::default();
     (wanted.bounces, wanted.samples, wanted.texels, wanted.mixed) = (*bounces, *samples, *texels, *mixed);
+    wanted.emissive = stage.bakes_glows(&case)?;
 
     let bar =
         ProgressBar::new(1000).with_style(ProgressStyle::with_template("baking {bar:30} {percent}%, {eta} left")?);

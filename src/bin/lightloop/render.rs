@@ -115,7 +115,11 @@ fn warn_of_missing_shadows(view: &ViewStats, settings: &Settings) {
     }
     if without > 0 {
         let is_full = with < settings.shadows.max_lights as usize;
-        let cause = if is_full { "the atlas is full; see shadows.atlas_size" } else { "see shadows.max_lights" };
+        let cause = if is_full {
+            "the atlas is full (see shadows.atlas_size), or they are particles'"
+        } else {
+            "see shadows.max_lights"
+        };
         note(format_args!("warning: {with} lights have shadows and {without} more do not; {cause}"));
     }
 }

@@ -9,7 +9,7 @@ use lightloop::{
     glam::{Vec3, vec3},
     import::{Animator, Config, load_color_tables, load_environment},
     scene::{Bake, Bounds, Camera, Light, LightShape, Projection, Scatter, Scene},
-    settings::{ExposureMode, Eye, FogMode, Overrides, Preset, RenderPath, Settings, SkyMode, View},
+    settings::{ExposureMode, Eye, FogMode, ListMode, Overrides, Preset, RenderPath, Settings, SkyMode, View},
 };
 
 use crate::{
@@ -160,7 +160,17 @@ impl Stage {
         if !changes.is_empty() {
             note(format_args!("warning: the bake in {folder} is out of date: {}", changes.join(", ")));
         }
+        if case.scatter.count > 0 && (case.moving || self.options.time != 0.0) {
+            note("warning: generated lights move with time, and a bake holds their light as it is at time 0");
+        }
         Ok(())
+    }
+
+    /// Whether emissive surfaces are to light a bake. They do under any preset, unless they are known to be fittings.
+    pub fn bakes_glows(&self, case: &Case) -> Result<bool> {
+        let is_named =
+            [&self.file_settings].into_iter().chain(&self.options.set).any(|it| it.contains("lighting.emissive"));
+        Ok(if is_named { self.settings(case)?.lighting.emissive } else { !self.options.is_showcase() })
     }
 
     /// Whether emissive surfaces are to be the only light. A preset alone makes them so only if they are bright enough.
@@ -188,6 +198,18 @@ impl Stage {
         } else if self.options.shadowed.iter().any(|&share| share > 0.0) && !used().any(|own| own.shadows.enabled) {
             note("warning: --shadowed does nothing while shadows are off; add --set shadows.enabled=true");
         }
+        let any_casts = self.scene.lights().any(|(_, it)| it.shadow.is_some())
+            || self.scene.particle_light_count() > 0
+            || self.options.is_hotel()
+            || self.options.is_city()
+            || cases.iter().any(|case| case.scatter.shadow_share > 0.0);
+        let traces = |own: Settings| own.shadows.enabled && (any_casts || own.lighting.emissive);
+        if cases.iter().any(|case| case.tracer.is_some()) && !used().any(traces) {
+            note("warning: --tracer does nothing while no light casts shadows; see --shadowed and shadows.enabled");
+        }
+        if used().any(|own| !own.light_lists.fine_pruning && own.light_lists.mode == ListMode::Cluster) {
+            note("warning: only FPTL has fine pruning, so turning it off does nothing to cluster lists");
+        }
         Ok(())
     }
 
@@ -199,8 +221,12 @@ impl Stage {
     }
 
     pub fn views(&self) -> Vec<View> {
+        self.views_with_eyes(self.options.stereo)
+    }
+
+    pub fn views_with_eyes(&self, distance: Option<f32>) -> Vec<View> {
         let mut views = if self.views.is_empty() { vec![self.camera.clone().into()] } else { self.views.clone() };
-        if let Some(metres) = self.options.stereo {
+        if let Some(metres) = distance {
             views.iter_mut().filter(|it| it.texture.is_none()).for_each(|it| it.eyes = Some(Eye::parallel(metres)));
         }
         views

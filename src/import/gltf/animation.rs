@@ -149,7 +149,7 @@ impl Attachment {
             let Ok(&instance) = scene.instance(handle) else { continue };
             let is_skinned = self.skin.is_some() && !scene.mesh(instance.mesh)?.influences.is_empty();
             let world_from_mesh = (if is_skinned { skin_space } else { world } * offset).as_affine3a();
-            if instance.world_from_mesh != world_from_mesh {
+            if instance.world_from_mesh != world_from_mesh || instance.is_static {
                 scene.set_instance(handle, Instance { world_from_mesh, is_static: false, ..instance })?;
             }
         }

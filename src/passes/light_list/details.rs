@@ -176,7 +176,7 @@ impl Describer<'_> {
             shadow_strength: shadow.map_or(0.0, |(planned, shadow)| self.map_strength(planned.fade, shadow.strength)),
             source_radius: shadow.map_or(0.0, |(_, shadow)| shadow.source_radius),
             baking: match light.role() {
-                Role::Live | Role::Withheld => 0,
+                Role::Live | Role::Unknown | Role::Withheld => 0,
                 Role::Masked(channel) => u32::from(channel) + 1,
                 Role::InLightmaps => shared::LIGHT_IN_LIGHTMAPS,
                 Role::Subtracted => shared::LIGHT_IN_LIGHTMAPS | shared::LIGHT_SUBTRACTS | 1,

@@ -20,6 +20,9 @@ pub(super) const WHOLE_VIEW_SHIFT: u32 = 16;
 /// Where a driver has no limit. It also keeps the sum of simultaneous allocations from the pool within 32 bits.
 const UNLIMITED_LOOPS: u32 = 1 << 20;
 
+/// Where more lights than this each fill the view, pruning would test them all at every pixel, and keep them.
+const BROADEST_PRUNED: u32 = 4096;
+
 /// Clusters that are `for_surfaces` alone are finer, and are fitted to the pixels in them.
 pub(super) fn list_layout(frame: &Frame, details: &Details, mode: ListMode, for_surfaces: bool) -> ListLayout {
     let (mut kind_first, mut item_count, mut kinds_present) = ([0; KIND_COUNT as usize], 0, 0);
@@ -51,8 +54,14 @@ pub(super) fn list_layout(frame: &Frame, details: &Details, mode: ListMode, for_
         kind_first,
         item_count,
         pool_capacity: item_count + spare,
-        loop_budget: frame.graph.gpu.quirks.loop_budget.unwrap_or(UNLIMITED_LOOPS),
+        loop_budget: loop_budget(frame),
     }
+}
+
+/// A tile that would take more loops keeps its parent's list. Unlike pruning, shading can be split between submissions.
+fn loop_budget(frame: &Frame) -> u32 {
+    let allowed = frame.graph.gpu.quirks.loop_budget.unwrap_or(UNLIMITED_LOOPS);
+    if frame.lights.breadth() > BROADEST_PRUNED as f32 { allowed.min(3 * BROADEST_PRUNED) } else { allowed }
 }
 
 /// Room for lists beyond the root: what earlier frames needed, or a guess that is ample for most scenes.

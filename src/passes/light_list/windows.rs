@@ -181,19 +181,14 @@ impl Windows {
         let [spare_color, spare_depth] = [color, depth].map(|image| frame.graph.image("further lights", image.desc()));
         self.draw(frame, pass, set, program, |frame, set, program, index| {
             let draws = draws(frame, set, program);
-            let Some(depth_before) = depth_before.filter(|_| index > 0) else {
-                return frame.graph.draw(
-                    pass,
-                    Attachments::new().color(color, Load::Keep).depth(depth, Load::Keep),
-                    draws,
-                );
+            let onto = |graph: &mut Graph, color: ImageId, depth: ImageId| {
+                let attachments = Attachments::new().color(color, Load::Keep).depth(depth, Load::Keep);
+                self.draw_in_bands(graph, pass, index, color.desc().size, &attachments, &draws);
             };
+            let Some(depth_before) = depth_before.filter(|_| index > 0) else { return onto(frame.graph, color, depth) };
             frame.graph.copy_image(pass, depth_before, spare_depth);
-            frame.graph.draw(
-                pass,
-                Attachments::new().color(spare_color, Load::ZERO).depth(spare_depth, Load::Keep),
-                draws,
-            );
+            frame.graph.draw(pass, Attachments::new().color(spare_color, Load::ZERO), []);
+            onto(frame.graph, spare_color, spare_depth);
             blend_image(frame.graph, pass, spare_color, color, Blend::Add);
         });
     }

@@ -1,6 +1,6 @@
 //! What `post/develop.glsl` needs: the metered exposure, bloom, lens flare, and the grade.
 
-use glam::{Mat3, vec2, vec3};
+use glam::{Mat3, Vec2, vec2, vec3};
 
 use super::{Marks, Output, filter, resolved, single_sampled_depth};
 use crate::{
@@ -51,6 +51,7 @@ pub(super) fn bind_development(
         table_strength: grading.table_strength,
         flare_intensity: settings.lens_flare.intensity,
         vignette: vec2(settings.vignette.intensity, settings.vignette.width),
+        axis: lens_axis(frame),
     };
     let uniform = frame.graph.upload("development", &[record]);
     let exposed = |program: Program| {
@@ -99,6 +100,12 @@ pub(super) fn bind_plain(frame: &mut Frame, program: Program, scale: f32) -> Pro
         .fold(program, |program, name| program.bind(name, Resource::Placeholder))
         .bind("development", uniform)
         .constant("TONE", shared::TONE_RAW)
+}
+
+/// As shares of the picture. Two eyes can fuse only what is centred there.
+fn lens_axis(frame: &Frame) -> Vec2 {
+    let frustum = &frame.frustum;
+    0.5 - frustum.shift / ((frustum.slope + frustum.offset) * vec2(2.0, -2.0))
 }
 
 fn table_start(frame: &mut Frame, name: &str) -> Option<u32> {
@@ -167,13 +174,14 @@ fn bloom(frame: &mut Frame, color: ImageId, halve: Program) -> ImageId {
     levels.into_iter().rev().reduce(widen).unwrap_or(color)
 }
 
-/// Halves what is bright until it is a soft blur, then adds up copies of it that are scaled about the middle.
+/// Halves what is bright until it is a soft blur, then adds up copies of it that are scaled about the lens's axis.
 fn flare(frame: &mut Frame, color: ImageId, halve: Program) -> ImageId {
     const PASS: &str = "lens flare";
     let bright = (0..(frame.size()[1] / FLARE_HEIGHT).max(2).ilog2()).fold(color, |source, level| {
         let size = source.desc().size.map(|side| side.div_ceil(2));
         filter(frame.graph, PASS, halve.clone().constant("FIRST", level == 0), source, size)
     });
-    let program = Program::new(&["post/flare.comp"]).push(&frame.settings.lens_flare.ghosts);
+    let [across, down] = lens_axis(frame).to_array().map(f32::to_bits);
+    let program = Program::new(&["post/flare.comp"]).push(&[across, down, frame.settings.lens_flare.ghosts]);
     filter(frame.graph, PASS, program, bright, bright.desc().size)
 }

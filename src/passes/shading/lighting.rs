@@ -119,6 +119,8 @@ impl Frame<'_> {
             cells: volume.map_or(UVec3::ONE.into(), |volume| volume.cells),
             volume_first,
             walls_first: volume_first + volume.map_or(0, |volume| 18 * volume.cells.iter().product::<u32>()),
+            // Nothing else has the lights that are left wholly to a bake.
+            volume_fade: if self.scene().baked.any_withheld { 0.0 } else { 2.0 },
             mirror_count: self.mirrors.seen.len() as u32,
         }
     }

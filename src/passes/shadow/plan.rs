@@ -117,7 +117,9 @@ fn choose(frame: &mut Frame) -> Option<ShadowPlan> {
         // No one asked for a panorama's sun to cast.
         let passed_over = suns.iter().filter(|(slot, _)| sun.is_some_and(|(chosen, _)| chosen != *slot));
         reports.unshadowed_suns = passed_over.filter(|(slot, _)| *slot != SKY_SUN).count();
-        let refused = casting.len() + usize::from(sun.is_some()) - with_maps;
+        // The CPU does not know where particles' lights or the host's are, so they get no maps.
+        let lent = frame.world.resident.lights.lent_casting.iter().filter(|_| any_local).map(|it| it.len());
+        let refused = casting.len() + lent.sum::<usize>() + usize::from(sun.is_some()) - with_maps;
         (reports.shadowed_lights, reports.unshadowed_lights) = (with_maps, refused + reports.unshadowed_suns);
     }
     // What is in sight does not decide this, so that turning needs no other pipelines.

@@ -87,7 +87,9 @@ impl Tracer {
             }
         };
         match frame.settings.shadows.method {
-            ShadowMethod::Traced => frame.graph.fail(Error::Limit(format!("{cause}; use shadows.method = maps"))),
+            ShadowMethod::Traced => {
+                frame.graph.fail(Error::Limit(format!("{cause}; a picture can use shadows.method = maps")))
+            }
             _ => frame.reports.warnings.push(format!("{cause}, so shadows come from maps alone")),
         }
         (frame.cache.keep::<Casters>().0, frame.cache.keep().0) = (None, Some(Refusal(cause, state)));

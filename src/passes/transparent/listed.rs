@@ -55,13 +55,14 @@ pub(super) fn draw(frame: &mut Frame, layer: &Layer, items: &[Item]) {
         .bind("placings", frame.graph.upload("transparent placings", &placings))
         .bind("fragment_count", count)
         .push(&[width, capacity]);
-    layer.lighting.windows().draw(frame, FILL, &set, &program, |frame, set, program, _| {
+    let windows = layer.lighting.windows();
+    windows.draw(frame, FILL, &set, &program, |frame, set, program, index| {
         // Synchronisation validation cannot tell that two calls write different entries, so each has a pass.
         for call in set.calls() {
             let draws = frame.draws(&call, program).into_iter();
             let draws = draws.map(|draw| draw.depth(DepthTest::Nearer, false).blend(Blend::Premultiplied));
             let attachments = Attachments::new().color(layer.color, Load::Keep).read_only_depth(layer.depth);
-            frame.graph.draw(FILL, attachments, draws);
+            windows.draw_in_bands(frame.graph, FILL, index, size, &attachments, &draws.collect::<Vec<_>>());
         }
     });
     frame.reports.fragments.push(FragmentReport { count: frame.graph.read_back(FILL, count), capacity, is_greatest });

@@ -1,12 +1,12 @@
 //! Transparent surfaces, shaded forward from the clusters.
 //!
-//! 1. The depth prepass, for the materials that ask for it.
+//! 1. The solid ones of the materials that override how they are drawn, and the depth prepass of those that ask for it.
 //! 2. The pre-refraction stage, then the main stage, a queue at a time: `sorted` by instance where `order` shows that to
 //!    be right, and `listed` for each pixel where it may not be.
 //! 3. The half-resolution stage, enlarged by depth.
 //! 4. Distortion of the whole.
 //! 5. The depth postpass.
-//! 6. The materials that override how they are drawn.
+//! 6. The rest of those that override how they are drawn.
 
 mod choice;
 mod depth;
@@ -24,7 +24,7 @@ pub(super) use self::{
     depth::is_seen_by_its_alpha,
     overridden::{mark_overridden, overridden_set},
 };
-use self::{layer::Layer, order::Item};
+use self::{layer::Layer, order::Item, overridden::Overridden};
 use crate::{
     cull::{DrawFilter, Extent, VisibleInstance},
     gpu::shared::Cover,
@@ -49,12 +49,14 @@ pub fn draw(frame: &mut Frame, lighting: &Lighting, fog: &FogVolume) -> Depths {
         let (depths, lighting) =
             (Depths::before(frame, all.features() | overridden.features()), lighting.off_the_depth_buffer());
         let layer = Layer { color: frame.color, depth: frame.depth, lighting: &lighting, fog, depths: &depths };
+        let mut overridden = Overridden::new(frame, &overridden);
+        overridden.draw_solids(frame, &layer);
         depth::prepass(frame, frame.depth, &whole_set);
         layer.draw(frame, whole);
         half_resolution::draw(frame, &layer, halved, &halved_set);
         distortion::apply(frame, &all.only(|state| state.has(Features::DISTORTION)));
         depth::postpass(frame, &all);
-        overridden::draw(frame, &Layer { color: frame.color, ..layer }, &overridden);
+        overridden.draw_rest(frame, &Layer { color: frame.color, ..layer });
         let depths = depths.with_blended(frame, &all);
         frame.promised.keep_depths(depths)
     })

@@ -14,28 +14,53 @@ use crate::{
 
 const PASS: &str = "overridden draws";
 
-pub(super) fn draw(frame: &mut Frame, layer: &Layer, set: &DrawSet) {
-    if set.is_empty() {
-        return;
+/// The parts that are still to be drawn.
+pub(super) struct Overridden {
+    parts: Vec<(DrawSet, DrawState)>,
+    uses_stencil: bool,
+    stencil: Option<ImageId>,
+}
+
+impl Overridden {
+    pub fn new(frame: &Frame, set: &DrawSet) -> Self {
+        let parts = parts(frame, set);
+        Self { uses_stencil: parts.iter().any(|(_, state)| state.stencil.is_some()), parts, stencil: None }
     }
-    let program = layer.program(frame, &["geometry/mesh.vert", "transparent/shade.frag"]);
-    let programs =
-        layer.lighting.windows().programs(frame.graph, &program.bind("color_pyramid", Resource::Placeholder));
-    let (parts, mut draws) = (parts(frame, set), Vec::new());
-    for (part, state) in &parts {
-        let is_tint = state.blend == Some(Blend::Multiply);
-        let windows = if is_tint || state.blend == Some(Blend::Nothing) { 1 } else { programs.len() };
-        for (window, program) in programs[..windows].iter().enumerate() {
-            let state = for_window(*state, window == 0, window + 1 == windows);
-            let program = program.clone().constant("MULTIPLIED", is_tint);
-            draws.extend(frame.draws(part, &program).into_iter().map(|draw| draw.state(state)));
+
+    /// Draws as far as the last that hides what is behind it as an opaque surface does, so that transparents go over those.
+    pub fn draw_solids(&mut self, frame: &mut Frame, layer: &Layer) {
+        let is_solid =
+            |(_, it): &(DrawSet, DrawState)| surely_writes_depth(it) && it.depth_test == Some(DepthTest::Nearer);
+        self.draw(frame, layer, self.parts.iter().rposition(is_solid).map_or(0, |last| last + 1));
+    }
+
+    pub fn draw_rest(mut self, frame: &mut Frame, layer: &Layer) {
+        self.draw(frame, layer, self.parts.len());
+    }
+
+    fn draw(&mut self, frame: &mut Frame, layer: &Layer, count: usize) {
+        if count == 0 {
+            return;
         }
-    }
-    let uses_stencil = parts.iter().any(|(_, state)| state.stencil.is_some());
-    let depth = if uses_stencil { with_stencil(frame, layer.depth) } else { layer.depth };
-    frame.graph.draw(PASS, Attachments::new().color(layer.color, Load::Keep).depth(depth, Load::Keep), draws);
-    if uses_stencil {
-        write_depth(frame, layer.depth, &parts);
+        let program = layer.program(frame, &["geometry/mesh.vert", "transparent/shade.frag"]);
+        let programs =
+            layer.lighting.windows().programs(frame.graph, &program.bind("color_pyramid", Resource::Placeholder));
+        let (parts, mut draws) = (self.parts.drain(..count).collect::<Vec<_>>(), Vec::new());
+        for (part, state) in &parts {
+            let is_tint = state.blend == Some(Blend::Multiply);
+            let windows = if is_tint || state.blend == Some(Blend::Nothing) { 1 } else { programs.len() };
+            for (window, program) in programs[..windows].iter().enumerate() {
+                let state = for_window(*state, window == 0, window + 1 == windows);
+                let program = program.clone().constant("MULTIPLIED", is_tint);
+                draws.extend(frame.draws(part, &program).into_iter().map(|draw| draw.state(state)));
+            }
+        }
+        let stencil = self.uses_stencil.then(|| *self.stencil.get_or_insert_with(|| with_stencil(frame, layer.depth)));
+        let attachments = Attachments::new().color(layer.color, Load::Keep);
+        frame.graph.draw(PASS, attachments.depth(stencil.unwrap_or(layer.depth), Load::Keep), draws);
+        if self.uses_stencil {
+            write_depth(frame, layer.depth, &parts);
+        }
     }
 }
 
@@ -104,12 +129,14 @@ fn with_stencil(frame: &mut Frame, depth: ImageId) -> ImageId {
 
 /// The copy cannot be read back, so only what no stencil test could have stopped is written again.
 fn write_depth(frame: &mut Frame, depth: ImageId, parts: &[(DrawSet, DrawState)]) {
-    let is_sure =
-        |it: &DrawState| it.depth_write == Some(true) && it.stencil.is_none_or(|it| it.test == StencilTest::Always);
-    let draws = parts.iter().filter(|(_, state)| is_sure(state)).flat_map(|(part, state)| {
+    let draws = parts.iter().filter(|(_, state)| surely_writes_depth(state)).flat_map(|(part, state)| {
         let draws = frame.depth_draws(part, |program| program.bind("view", frame.uniform));
         draws.into_iter().map(|draw| draw.state(DrawState { stencil: None, ..*state }))
     });
     let draws: Vec<_> = draws.collect();
     frame.graph.draw(PASS, Attachments::new().depth(depth, Load::Keep), draws);
+}
+
+fn surely_writes_depth(state: &DrawState) -> bool {
+    state.depth_write == Some(true) && state.stencil.is_none_or(|it| it.test == StencilTest::Always)
 }

@@ -41,9 +41,14 @@ pub fn light_volumes(frame: &mut Frame) -> Result<()> {
         side(mark, Faces::Front).stencil(marks).blend(Blend::Nothing),
         side(light.clone().constant("IS_BACK", true), Faces::Back).stencil(clears).blend(Blend::Add),
     ];
-    frame.graph.draw_in_turn("light volumes", kept.clone(), sides, lights.first_endless as u32);
-    let endless = (lights.all.len() - lights.first_endless) as u32;
-    let everywhere = Draw::triangles(light.constant("IS_ENDLESS", true), 3, endless).depth(DepthTest::Farther, false);
-    frame.graph.draw("light volumes", kept, [everywhere.blend(Blend::Add)]);
+    let everywhere = Draw::triangles(light.constant("IS_ENDLESS", true), 3, 1).depth(DepthTest::Farther, false);
+    let (everywhere, first_endless) = ([everywhere.blend(Blend::Add)], lights.first_endless);
+    for (draws, numbers) in [(&sides[..], 0..first_endless), (&everywhere[..], first_endless..lights.all.len())] {
+        let runs = lights.in_submissions(frame, numbers);
+        for run in &runs {
+            frame.graph.draw_in_turn("light volumes", kept.clone(), draws.to_vec(), run.clone());
+            frame.graph.submit_if(runs.len() > 1);
+        }
+    }
     finish(frame)
 }

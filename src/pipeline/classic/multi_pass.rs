@@ -1,11 +1,11 @@
 use super::{
-    scope::{Lights, finish, opaque_filter},
-    touching::{Objects, reach_of},
+    scope::{Lights, finish, opaque_filter, pixels_of},
+    touching::Objects,
 };
 use crate::{
     Result,
     gpu::{Blend, DepthTest},
-    graph::{Attachments, Load},
+    graph::{Attachments, Draw, Load},
     passes::{Frame, Point},
 };
 
@@ -22,17 +22,20 @@ pub fn multi_pass(frame: &mut Frame) -> Result<()> {
     frame.graph.draw("base pass", color.clone().depth(frame.depth, Load::Keep), base);
     frame.run_custom_passes(Point::AfterDepth)?;
 
-    let (mut draws, mut touched) = (Vec::new(), Vec::new());
-    for (number, light) in (0u32..).zip(&lights.all) {
-        let pixels = reach_of(light).map_or(Some(([0; 2], frame.size())), |reach| frame.pixels_under(&reach));
-        touched.clear();
-        objects.touched_by(light, |place| touched.push(objects.all[place].0));
-        if let Some((corner, size)) = pixels.filter(|_| !touched.is_empty()) {
-            let set = frame.draw_set_with(&touched, &filter);
-            let added = frame.draws(&set, &program.clone().push(&number)).into_iter();
-            draws.extend(added.map(|draw| draw.depth(DepthTest::Equal, false).blend(Blend::Add).scissor(corner, size)));
+    let (runs, mut touched) = (lights.in_submissions(frame, 0..lights.all.len()), Vec::new());
+    for run in &runs {
+        let mut draws = Vec::new();
+        for (number, light) in run.clone().zip(&lights.all[run.start as usize..]) {
+            touched.clear();
+            objects.touched_by(light, |place| touched.push(objects.all[place].0));
+            if let Some((corner, size)) = pixels_of(frame, light).filter(|_| !touched.is_empty()) {
+                let set = frame.draw_set_with(&touched, &filter);
+                let added = |draw: Draw| draw.depth(DepthTest::Equal, false).blend(Blend::Add).scissor(corner, size);
+                draws.extend(frame.draws(&set, &program.clone().push(&number)).into_iter().map(added));
+            }
         }
+        frame.graph.draw("light passes", color.clone().read_only_depth(frame.depth), draws);
+        frame.graph.submit_if(runs.len() > 1);
     }
-    frame.graph.draw("light passes", color.read_only_depth(frame.depth), draws);
     finish(frame)
 }

@@ -1,13 +1,18 @@
 //! What the classic methods draw, and how they all end.
 
+use std::ops::Range;
+
 use crate::{
     Result,
     graph::{BufferId, Program},
     passes::{Frame, Point, geometry, post, shading, transparent::Depths},
     pipeline::DrawFilter,
-    scene::{Light, LightShape, Material, SurfaceKind},
+    scene::{Bounds, Light, LightShape, Material, SurfaceKind},
     settings::{FogMode, SkyMode},
 };
+
+/// What a light's draws cost besides their pixels, in pixels.
+const DRAW_WORK: u64 = 20_000;
 
 /// The lights in sight that they can draw: those with a range, those with none, and the directional ones.
 pub struct Lights {
@@ -36,11 +41,46 @@ impl Lights {
         Self { records: frame.upload_lights(&all), all, first_endless, first_directional }
     }
 
+    /// Splits some of them into runs that a GPU's watchdog will allow one submission.
+    pub fn in_submissions(&self, frame: &Frame, numbers: Range<usize>) -> Vec<Range<u32>> {
+        let most = u64::from(frame.settings().limits.work_per_submission) * 1_000_000;
+        let (mut runs, mut work) = (Vec::<Range<u32>>::new(), 0);
+        for number in numbers {
+            let [width, height] = pixels_of(frame, &self.all[number]).map_or([0; 2], |(_, size)| size.map(u64::from));
+            let (own, number) = (width * height + DRAW_WORK, number as u32);
+            match runs.last_mut().filter(|_| work + own <= most) {
+                Some(run) => (run.end, work) = (number + 1, work + own),
+                None => {
+                    runs.push(number..number + 1);
+                    work = own;
+                }
+            }
+        }
+        runs
+    }
+
     /// Binds what `classic/one_light.glsl` declares.
     pub fn bind(&self, frame: &mut Frame, program: Program) -> Program {
-        let firsts = frame.graph.upload("first lights", &[self.first_endless as u32, self.first_directional as u32]);
-        frame.bind_bsdf(program).bind("lights", self.records).bind("first_endless", firsts)
+        let first = frame.graph.upload("first directional light", &[self.first_directional as u32]);
+        frame.bind_bsdf(program).bind("lights", self.records).bind("first_directional", first)
     }
+}
+
+/// A box round all that a light reaches, unless that is endless.
+pub fn reach_of(light: &Light) -> Option<Bounds> {
+    let range = light.range.filter(|_| light.shape != LightShape::Directional)? * 1.001;
+    let LightShape::Spot { outer_angle, .. } = light.shape else {
+        return Some(Bounds::new(light.position - range, light.position + range));
+    };
+    // Along each axis, a cone reaches as far as its direction that is nearest to that.
+    let along = |cosine: f32| (cosine.clamp(-1.0, 1.0).acos() - outer_angle - 1e-3).max(0.0).cos().max(0.0) * range;
+    let direction = light.direction.normalize();
+    Some(Bounds::new(light.position - (-direction).map(along), light.position + direction.map(along)))
+}
+
+/// The corner and size of a light's rectangle on screen.
+pub fn pixels_of(frame: &Frame, light: &Light) -> Option<([u32; 2], [u32; 2])> {
+    reach_of(light).map_or(Some(([0; 2], frame.size())), |reach| frame.pixels_under(&reach))
 }
 
 fn lacking(frame: &Frame, lights: &[Light], are_simple: bool) -> Vec<&'static str> {

@@ -6,10 +6,10 @@ use obvhs::{
     ploc::{PlocBuilder, PlocSearchDistance, SortPrecision},
 };
 
-use super::scope::opaque_filter;
+use super::scope::{opaque_filter, reach_of};
 use crate::{
     passes::Frame,
-    scene::{Bounds, Handle, Instance, Light, LightShape},
+    scene::{Bounds, Handle, Instance, Light},
 };
 
 pub struct Objects {
@@ -44,18 +44,6 @@ impl Objects {
             true
         });
     }
-}
-
-/// A box round all that a light reaches, unless that is endless.
-pub fn reach_of(light: &Light) -> Option<Bounds> {
-    let range = light.range.filter(|_| light.shape != LightShape::Directional)? * 1.001;
-    let LightShape::Spot { outer_angle, .. } = light.shape else {
-        return Some(Bounds::new(light.position - range, light.position + range));
-    };
-    // Along each axis, a cone reaches as far as its direction that is nearest to that.
-    let along = |cosine: f32| (cosine.clamp(-1.0, 1.0).acos() - outer_angle - 1e-3).max(0.0).cos().max(0.0) * range;
-    let direction = light.direction.normalize();
-    Some(Bounds::new(light.position - (-direction).map(along), light.position + direction.map(along)))
 }
 
 fn touches(light: &Light, bounds: &Bounds) -> bool {

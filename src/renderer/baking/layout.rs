@@ -21,6 +21,9 @@ const INSET: f32 = 0.02;
 /// An instance that is more than this many times as wide as the scene's subject is ground, and has coarser texels.
 const WIDEST_DETAILED: f32 = 2.0;
 
+/// No chart is smaller than four texels, so this many already take 200 MB.
+const MOST_CHARTS: usize = 1 << 22;
+
 pub(super) struct Layout {
     pub size: [u32; 2],
     pub meshes: Vec<Charts>,
@@ -85,6 +88,12 @@ impl Layout {
             }
         }
         let meshes = used.par_iter().map(|mesh| Charts::new(mesh)).collect::<Result<Vec<_>>>()?;
+        let charts: usize = members.iter().map(|it| meshes[it.charts].charts.len() * it.sides).sum();
+        ensure!(
+            charts <= MOST_CHARTS,
+            Limit,
+            "the static instances have {charts} charts, and a lightmap holds {MOST_CHARTS}; make small or repeated ones not static"
+        );
         let subject = scene.subject_bounds().map_or(0.0, |it| it.size().length());
         let measure = |member: &Member| -> Vec<(Vec2, f32)> {
             let (charts, width) =

@@ -57,11 +57,13 @@ pub struct BakeOptions {
     pub texels: u32,
     /// What is baked of mixed lights.
     pub mixed: MixedMode,
+    /// Whether emissive surfaces give light. Turn it off if they are only the fittings of lights.
+    pub emissive: bool,
 }
 
 impl Default for BakeOptions {
     fn default() -> Self {
-        Self { bounces: 4, samples: 128, texels: 1_000_000, mixed: MixedMode::Indirect }
+        Self { bounces: 4, samples: 128, texels: 1_000_000, mixed: MixedMode::Indirect, emissive: true }
     }
 }
 
@@ -79,11 +81,13 @@ impl Renderer {
         still.levels = Default::default();
         let moving: Vec<_> = still.instances().filter(|(_, it)| !still.stands_still(it)).map(|it| it.0).collect();
         moving.into_iter().try_for_each(|handle| still.remove_instance(handle).map(drop))?;
+        let (roles, progress) = (Roles::new(&still, options.mixed, options.emissive), &mut progress);
+        let volume = volume_for(&still, roles.any_withheld());
+        still.set_probe_volume(Some(volume.clone()))?;
         self.without_custom_passes(settings.clone(), |renderer| {
             let nothing = || Error::Scene("the scene has nothing static to bake".into());
             let tracing = Tracing::new(renderer, &still).ok_or_else(nothing)?;
-            let (roles, progress) = (Roles::new(&still, options.mixed), &mut progress);
-            Baker { tracing, scene: still, roles, options, settings, progress, done: 0.0, total: 1.0 }.bake()
+            Baker { tracing, scene: still, roles, options, settings, progress, done: 0.0, total: 1.0 }.bake(volume)
         })
     }
 }
@@ -101,11 +105,11 @@ struct Baker<'a> {
 }
 
 impl Baker<'_> {
-    fn bake(mut self) -> Result<Bake> {
+    fn bake(mut self, volume: ProbeVolume) -> Result<Bake> {
         let (lights, mut look) = (self.roles.keyed(&self.scene), self.scene.look_keys());
         let keys: Vec<_> = self.scene.static_instances().into_iter().map(|(at, it, key)| (at, key, look(it))).collect();
         drop(look);
-        let (layout, volume) = (Layout::new(&self.scene, self.options.texels)?, volume_for(&self.scene));
+        let layout = Layout::new(&self.scene, self.options.texels)?;
         self.tracing.check_room(layout.size, self.roles.has_mask())?;
         let probes = probe_points(&volume, self.tracing.eye());
         let probe_work = (probes.len() as u32 * PROBE_EFFORT) as f32;
@@ -199,12 +203,15 @@ impl Baker<'_> {
     }
 }
 
-/// The scene's own, or one over all but its ground.
-fn volume_for(scene: &Scene) -> ProbeVolume {
+/// The scene's own, or one over all but its ground. If it is to light all that is outside it too, its outermost probes stand
+/// in the open.
+fn volume_for(scene: &Scene, reaches_out: bool) -> ProbeVolume {
     scene.probe_volume().cloned().unwrap_or_else(|| {
         let mut bounds = scene.subject_bounds().unwrap_or(Bounds::POINT);
         let longest = bounds.size().max_element().max(1e-3);
         bounds.max = bounds.max.max(bounds.min + longest * 2.0 / USUAL_CELLS);
+        let margin = if reaches_out { longest / USUAL_CELLS } else { 0.0 };
+        (bounds.min, bounds.max) = (bounds.min - Vec3::new(margin, 0.0, margin), bounds.max + margin);
         ProbeVolume::new(bounds, (bounds.size() / longest * USUAL_CELLS).round().as_uvec3().into())
     })
 }

@@ -40,7 +40,7 @@ impl Stage {
 }
 
 impl Roles {
-    pub fn new(scene: &Scene, mixed: MixedMode) -> Self {
+    pub fn new(scene: &Scene, mixed: MixedMode, emissive: bool) -> Self {
         let role = |light: &Light| match (light.mode, mixed) {
             (LightMode::RealTime, _) => None,
             (LightMode::Baked, _) | (_, MixedMode::Baked) => Some(Role::Withheld),
@@ -66,11 +66,16 @@ impl Roles {
             }
             _ => {}
         }
-        Self { lights, has_glows: scene.materials().any(|(_, it)| it.glows()) }
+        Self { lights, has_glows: emissive && scene.materials().any(|(_, it)| it.glows()) }
     }
 
     pub fn keyed(&self, scene: &Scene) -> Vec<(u64, Role)> {
         scene.static_lights().filter_map(|(handle, key)| Some((key, self.lights[handle.index()]?.1?))).collect()
+    }
+
+    /// Whether any light is left wholly to the bake.
+    pub fn any_withheld(&self) -> bool {
+        self.any_in(Stage::DirectOnProbes)
     }
 
     pub fn has_mask(&self) -> bool {
@@ -95,7 +100,7 @@ impl Roles {
         })?;
         let mut settings = settings.clone();
         settings.sky.mode = if stage == Stage::Bounced { settings.sky.mode } else { SkyMode::Off };
-        settings.lighting.emissive = !matches!(stage, Stage::Mask(_));
+        settings.lighting.emissive = self.has_glows && !matches!(stage, Stage::Mask(_));
         Ok(settings)
     }
 

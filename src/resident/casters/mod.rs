@@ -135,7 +135,7 @@ impl Casters {
         let limits = &graph.gpu.limits;
         let in_one = limits.max_storage_buffer_range.min(limits.max_texel_buffer_elements.saturating_mul(16)).into();
         let room = Room { in_all: most_bytes, in_one };
-        let upload = &mut Upload { graph, bytes: 0 };
+        let upload = &mut Upload::new(graph);
         let mut changed = self.follow_instances(scene);
         let tidied = self.shapes.tidy(scene, &mut self.node_space);
         if let Some(triangles) = tidied {

@@ -13,7 +13,7 @@ use crate::{
         geometry::Geometry,
         map_copies::{MapCopies, Wanted},
     },
-    scene::{Alpha, Handle, Instance, MAX_ITEMS, Material, Mesh, Scene, Topology},
+    scene::{Alpha, Instance, MAX_ITEMS, Material, Mesh, Scene, Topology},
 };
 
 #[derive(Default)]
@@ -91,10 +91,7 @@ impl Glows {
 
     fn find(&self, scene: &Scene, geometry: &Geometry) -> Result<(Vec<Member>, Vec<Glow>)> {
         let (mut members, mut records, mut count) = (Vec::new(), Vec::new(), 0);
-        let gives_light = |(at, it): &(Handle<Instance>, &Instance)| {
-            !scene.has_baked_glow(it) && !scene.levels.is_coarse(at.index()) && !scene.emitted.contains_key(&at.index())
-        };
-        for (handle, instance) in scene.instances.iter().filter(gives_light) {
+        for (handle, instance) in scene.instances.iter().filter(|(at, it)| scene.has_live_glow(at.index(), it)) {
             let material = scene.materials.at(instance.material.index()).filter(|material| material.glows());
             let mesh = scene.meshes.at(instance.mesh.index()).filter(|mesh| mesh.topology == Topology::Triangles);
             let Some((material, triangles)) = material.zip(mesh.map(|mesh| mesh.indices.len() / 3)) else { continue };

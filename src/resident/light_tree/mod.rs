@@ -76,7 +76,7 @@ impl LightTree {
         buffers: &SceneBuffers,
         wanted: Sources,
     ) -> Result<TreeBuffers> {
-        let (upload, is_new) = (&mut Upload { graph, bytes: 0 }, self.space.end == 0);
+        let (upload, is_new) = (&mut Upload::new(graph), self.space.end == 0);
         if is_new {
             self.space.take(ROOTS)?;
         }

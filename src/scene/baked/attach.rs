@@ -1,7 +1,7 @@
 //! Gives a scene's instances, lights and probes their parts of a bake.
 
 use std::{
-    collections::{BTreeMap, HashMap},
+    collections::{BTreeMap, HashMap, HashSet},
     sync::Arc,
 };
 
@@ -23,6 +23,10 @@ pub(crate) struct Attached {
     pub bake: Option<Arc<Bake>>,
     /// By instance slot.
     pub instances: BTreeMap<usize, Lit>,
+    /// The slots of the instances that the bake knows.
+    pub known: HashSet<usize>,
+    /// Whether any light is left wholly to the bake.
+    pub any_withheld: bool,
     /// By probe slot, with the revision of the probe that it stands for.
     pub probes: HashMap<usize, (u64, SavedProbe)>,
     /// The instances that take no shadows.
@@ -71,6 +75,7 @@ impl Scene {
         self.detach_bake()?;
         let Some(bake) = &bake else { return Ok(()) };
 
+        self.baked.known = known.iter().map(|(handle, ..)| handle.index()).collect();
         let mut chart_vertices: HashMap<(Handle<Mesh>, usize), Option<Vec<u32>>> = HashMap::new();
         for (_, mesh, baked) in &known {
             if let Some(charts) = baked.charts.filter(|&it| !chart_vertices.contains_key(&(*mesh, it))) {
@@ -100,7 +105,7 @@ impl Scene {
         self.bound_again(|_| true)
     }
 
-    /// Gives one instance a lightmap or harmonics from elsewhere, or takes away any that it has.
+    /// Gives one instance and its levels a lightmap or harmonics from elsewhere, or takes away any that it has.
     pub fn set_baked_light(&mut self, handle: Handle<Instance>, light: Option<BakedLight>) -> Result<()> {
         let has_uvs = self.mesh(self.instance(handle)?.mesh)?.uvs.iter().any(|set| !set.is_empty());
         light.iter().try_for_each(BakedLight::validate)?;
@@ -111,7 +116,16 @@ impl Scene {
             None => self.baked.instances.remove(&handle.index()),
         };
         self.instances.touch(handle.index());
+        self.share_baked_light(handle);
         Ok(())
+    }
+
+    /// Hands what an instance was given on to its coarser levels. One with no coordinates cannot read a lightmap.
+    pub(in crate::scene) fn share_baked_light(&mut self, leader: Handle<Instance>) {
+        let Some(Lit::Given(given)) = self.baked.instances.get(&leader.index()).cloned() else {
+            return self.followers_of(leader).into_iter().for_each(|it| _ = self.set_baked_light(it, None));
+        };
+        self.followers_of(leader).into_iter().for_each(|it| _ = self.set_baked_light(it, Some((*given).clone())));
     }
 
     /// An instance's baked light, unless that was for another mesh than it now has.
@@ -121,9 +135,13 @@ impl Scene {
         self.baked.instances.get(&slot).filter(|lit| !is_outdated(lit))
     }
 
-    /// Whether what an instance emits is in the bake already.
-    pub(crate) fn has_baked_glow(&self, instance: &Instance) -> bool {
-        self.baked.bake.is_some() && self.stands_still(instance)
+    /// Whether what an instance emits would be sampled as light. It is not if the bake or a lightmap has it already, nor for
+    /// a coarse level or particles.
+    pub(crate) fn has_live_glow(&self, slot: usize, instance: &Instance) -> bool {
+        let is_baked = self.baked.known.contains(&slot) && self.stands_still(instance);
+        let has_lightmap =
+            matches!(self.baked_light(slot), Some(Lit::Given(it)) if matches!(**it, BakedLight::Lightmap(..)));
+        !(is_baked || has_lightmap || self.levels.is_coarse(slot) || self.emitted.contains_key(&slot))
     }
 
     fn detach_bake(&mut self) -> Result<()> {
@@ -131,6 +149,7 @@ impl Scene {
             return Ok(());
         }
         self.baked.instances.retain(|_, lit| matches!(lit, Lit::Given(_)));
+        (self.baked.known, self.baked.any_withheld) = Default::default();
         (self.probe_volume, self.baked.probes) = (self.baked.volume_before.take(), HashMap::new());
         let taken: Vec<_> = self.lights().filter(|(_, it)| it.role != Role::Live).map(|(handle, _)| handle).collect();
         taken.into_iter().try_for_each(|handle| self.set_role(handle, Role::Live))?;
@@ -139,8 +158,9 @@ impl Scene {
 
     fn attach_lights_and_probes(&mut self, bake: &Bake) -> Result<()> {
         let mut roles = Matcher::new(bake.lights.iter().copied());
-        let known = self.static_lights().filter_map(|(handle, key)| Some((handle, roles.take(key)?)));
-        let taken: Vec<_> = known.filter(|(_, role)| *role != Role::Live).collect();
+        let all = self.static_lights().map(|(handle, key)| (handle, roles.take(key).unwrap_or(Role::Unknown)));
+        let taken: Vec<_> = all.filter(|(_, role)| *role != Role::Live).collect();
+        self.baked.any_withheld = taken.iter().any(|(_, role)| *role == Role::Withheld);
         taken.into_iter().try_for_each(|(handle, role)| self.set_role(handle, role))?;
         let mut saved = Matcher::new(bake.probes.iter().map(|it| (it.key, it)));
         let known = self.probes().filter_map(|(handle, it)| Some((handle.index(), saved.take(probe_key(it))?)));

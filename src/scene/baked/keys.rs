@@ -7,7 +7,8 @@ use std::collections::HashMap;
 use rayon::prelude::*;
 
 use crate::scene::{
-    Alpha, Handle, Instance, Light, LightMode, LightShape, Map, Material, ProbeShape, ReflectionProbe, Scene, Texels,
+    Alpha, Handle, Instance, Light, LightMode, LightShape, Map, Material, ProbeShape, ReflectionProbe, Scene, Shading,
+    Texels,
 };
 
 /// FNV-1a by the word, with the high bits folded back in.
@@ -67,6 +68,7 @@ impl Scene {
             key.word(it.light_layers)
                 .numbers(it.color.unwrap_or_default().as_ref())
                 .numbers(it.alpha_cutoff.as_slice())
+                .numbers(bytemuck::cast_slice(it.tiling.as_slice()))
                 .0
         }
     }
@@ -80,16 +82,27 @@ impl Scene {
             _ => key,
         };
         let maps = [it.maps.base_color, it.maps.emissive].into_iter().flatten();
+        let key = if it.shading == Shading::Unlit { key.word(true) } else { key };
         maps.fold(key.word(it.double_sided).word(it.is_blended()), with_map)
     }
 
     /// The lights that a bake takes in, with their keys.
     pub(crate) fn static_lights(&self) -> impl Iterator<Item = (Handle<Light>, u64)> {
-        self.lights().filter(|(_, it)| it.mode != LightMode::RealTime).map(|(handle, it)| (handle, light_key(it)))
+        let cookies: HashMap<_, _> = self
+            .cookies
+            .iter()
+            .map(|(at, it)| (at, Key::default().bytes(&it.texels).numbers(it.period.as_ref()).0))
+            .collect();
+        let profiles: HashMap<_, _> =
+            self.profiles.iter().map(|(at, it)| (at, Key::default().numbers(it.samples()).0)).collect();
+        self.lights().filter(|(_, it)| it.mode != LightMode::RealTime).map(move |(handle, it)| {
+            let patterns = [it.cookie.map(|it| cookies[&it]), it.profile.map(|it| profiles[&it])];
+            (handle, patterns.into_iter().flatten().fold(light_key(it), Key::word).0)
+        })
     }
 }
 
-fn light_key(it: &Light) -> u64 {
+fn light_key(it: &Light) -> Key {
     let (shape, sizes): (u32, [f32; 2]) = match it.shape {
         LightShape::Point => (0, [0.0; 2]),
         LightShape::Spot { inner_angle, outer_angle } => (1, [inner_angle, outer_angle]),
@@ -103,7 +116,8 @@ fn light_key(it: &Light) -> u64 {
     let key = Key::default().word(shape).numbers(&sizes).numbers(bytemuck::cast_slice(&vectors));
     let key =
         key.numbers(it.range.as_slice()).numbers(&it.shadow.map_or([0.0; 2], |it| [it.strength, it.source_radius]));
-    key.word(it.layers).word(it.mode == LightMode::Baked).word(it.cookie.is_some()).word(it.profile.is_some()).0
+    let key = key.numbers(it.shadow.map(|it| it.softness).filter(|&it| it > 0.0).as_slice());
+    key.word(it.layers).word(it.mode == LightMode::Baked).word(it.cookie.is_some()).word(it.profile.is_some())
 }
 
 pub(crate) fn probe_key(probe: &ReflectionProbe) -> u64 {

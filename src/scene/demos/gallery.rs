@@ -34,7 +34,8 @@ impl Scene {
             scene.place(ball, material, vec3(x, 0.3, 2.6), Vec3::splat(0.6))?;
         }
         let (center, size) = (vec3(0.0, 0.005, 3.2), vec3(3.0, 0.01, 2.0));
-        scene.place(cube, Material::new(Vec3::splat(0.8), 1.0, 0.12), center, size)?;
+        let mirror = scene.place(cube, Material::new(Vec3::splat(0.8), 1.0, 0.12), center, size)?;
+        scene.set_instance(mirror, Instance { receives_shadows: false, ..*scene.instance(mirror)? })?;
         scene.add_planar_probe(PlanarProbe::new(center.with_y(size.y), Vec3::Y, vec2(size.x, size.z)))?;
         let sign = scene.target_sign(vec3(0.8, 0.05, 0.03))?;
         let glowing = Material { base_color: Vec4::W, emissive: vec3(0.1, 2.0, 2.5), ..sign.clone() };
@@ -44,7 +45,8 @@ impl Scene {
         }
 
         scene.add_light(Light::directional(vec3(-0.5, -0.6, -0.62), vec3(1.0, 0.96, 0.9), 3.0).with_shadow())?;
-        scene.add_light(Light::point(vec3(-3.0, 1.9, -0.9), vec3(1.0, 0.8, 0.6), 1.2, Some(2.5)))?;
+        let lamp = Light::point(vec3(-3.0, 1.9, -0.9), vec3(1.0, 0.8, 0.6), 1.2, Some(2.5));
+        scene.add_light(Light { shadow: Some(Shadow { softness: 0.1, ..Shadow::default() }), ..lamp })?;
         scene.add_probe(ReflectionProbe::new(vec3(0.0, 1.8, 1.5), ProbeShape::Box(vec3(24.0, 3.6, 5.4))))?;
         let camera = Camera::look_at(vec3(0.0, 2.6, 10.5), vec3(0.0, 1.1, 0.0), 28f32.to_radians());
         scene.cameras.push(Camera { name: "main".into(), ..camera });

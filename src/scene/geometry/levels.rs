@@ -103,6 +103,7 @@ impl Scene {
             self.set_band(*member, Band::new(&finest, &sizes, number));
         }
         self.levels.followers.insert(handle.index(), coarser);
+        self.share_baked_light(handle);
         Ok(())
     }
 
@@ -116,9 +117,20 @@ impl Scene {
         Some(self.levels.bands.get(&slot)?.transformed(&self.instances.at(slot)?.world_from_mesh))
     }
 
-    pub(in crate::scene) fn lead_levels(&mut self, handle: Handle<Instance>, leader: &Instance) -> Result<()> {
-        for follower in self.levels.followers.get(&handle.index()).cloned().unwrap_or_default() {
+    pub(in crate::scene) fn followers_of(&self, leader: Handle<Instance>) -> Vec<Handle<Instance>> {
+        self.levels.followers.get(&leader.index()).cloned().unwrap_or_default()
+    }
+
+    /// Levels that had the leader's `old` material take its new one.
+    pub(in crate::scene) fn lead_levels(
+        &mut self,
+        handle: Handle<Instance>,
+        leader: &Instance,
+        old: Handle<Material>,
+    ) -> Result<()> {
+        for follower in self.followers_of(handle) {
             if let Ok(&Instance { mesh, material, .. }) = self.instance(follower) {
+                let material = if material == old { leader.material } else { material };
                 self.set_instance(follower, Instance { mesh, material, is_static: false, ..*leader })?;
             }
         }

@@ -71,6 +71,9 @@ pub(crate) enum Role {
     Subtracted,
     /// Everything.
     Withheld,
+    /// Nothing, whatever its mode, as it is new or has changed. No bake stores this.
+    #[serde(skip)]
+    Unknown,
 }
 
 /// How a light spreads. Sizes are metres along its right and up.
@@ -124,7 +127,8 @@ pub struct Shadow {
     pub normal_bias: f32,
     /// Multiplies `shadows.slope_bias` likewise.
     pub slope_bias: f32,
-    /// Blurs the edges in its maps by this many metres, up to 24 texels. Rays take it as the least `source_radius`.
+    /// Blurs the edges in its maps by this many metres, up to 24 texels. Rays take it as the least `source_radius`:
+    /// for a directional or box light, that which blurs as much under a caster five metres up.
     pub softness: f32,
 }
 
@@ -206,7 +210,7 @@ impl Light {
 
     pub(crate) fn role(&self) -> Role {
         match (self.mode, self.role) {
-            (LightMode::RealTime, _) => Role::Live,
+            (LightMode::RealTime, _) | (_, Role::Unknown) => Role::Live,
             (LightMode::Baked, Role::Live) => Role::InLightmaps,
             (_, role) => role,
         }

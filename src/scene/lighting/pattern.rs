@@ -71,6 +71,10 @@ enum Pole {
 }
 
 impl Profile {
+    pub(crate) fn samples(&self) -> &[f32] {
+        &self.candela
+    }
+
     /// A table with a row of `candela` for each horizontal angle. Angles are rising degrees.
     ///
     /// As in IES files, one horizontal angle means that the lamp is the same all round, and tables from 0 to 90, 0 to

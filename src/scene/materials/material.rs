@@ -81,7 +81,8 @@ pub struct Material {
     pub vertex_reach: f32,
     /// Layers of ground.
     pub terrain: Option<Terrain>,
-    /// Overrides of depth, stencil, blending, faces and colour mask. With any, it is drawn after the transparents, and lit as they are.
+    /// Overrides of depth, stencil, blending, faces and colour mask. With any, it is lit as transparents are, and drawn
+    /// after them unless it writes depth as an opaque surface does.
     pub draw: Option<DrawState>,
     /// Numbers for its shaders, which they read as `MATERIAL.parameters[i]`.
     pub parameters: [Vec4; 4],

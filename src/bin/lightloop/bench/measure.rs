@@ -63,10 +63,15 @@ impl Bench<'_> {
         let timed =
             (0..frames).map(|_| self.frame(case).inspect(|_| self.progress.inc(1))).collect::<Result<Vec<_>>>()?;
         let in_flight = frames.max((LEAST_BURST_MS / median(timed.iter().map(|it| it.frame_ms))).min(1000.0) as u32);
+        let mut untimed = self.renderer.settings().clone();
+        let usual = untimed.clone();
+        untimed.debug.time_passes = false;
+        self.renderer.set_settings(untimed)?;
         let started = Instant::now();
         (0..in_flight).try_for_each(|_| self.submit(case).map(drop))?;
         self.renderer.finish()?;
         let throughput_ms = ms_since(started) / f64::from(in_flight);
+        self.renderer.set_settings(usual)?;
         if is_first {
             self.describe(case, &mut tally.run)?;
         }

@@ -12,7 +12,7 @@ use lightloop::{Device, Renderer, glam::Vec3};
 use self::{
     reference::Specimen,
     report::Report,
-    trials::{Lights, RAY_QUERY, TRIALS, Trial},
+    trials::{Lights, TRIALS, Trial},
 };
 use crate::{
     Usage,
@@ -63,9 +63,12 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
         passed: 0,
         failed: 0,
     };
-    let sizes = device.subgroup_sizes();
+    let (sizes, has_two_queues) = (device.subgroup_sizes(), device.info().compute_queue);
     drop(device);
     checker.run_all(TRIALS, None)?;
+    if !has_two_queues && arguments.only.is_none() {
+        say("absent  two queues: the device has one, which async compute shared")?;
+    }
     sizes.into_iter().try_for_each(|size| checker.run_all(&TRIALS[..3], Some(size)))?;
 
     let Checker { passed, failed, file, report, .. } = checker;
@@ -95,20 +98,20 @@ impl Checker<'_> {
             let ((specimen, expected), mut picture) = (&self.specimens[trial.lights as usize], None);
             let outcome =
                 kept.take().map_or_else(|| self.renderer(subgroup_size), Ok).and_then(|mut renderer: Renderer| {
-                    let is_possible = renderer.device().features().ray_query || !trial.settings.contains(RAY_QUERY);
-                    let wrong = is_possible
-                        .then(|| trial.run(&mut renderer, specimen, expected, self.repeats, &mut picture))
-                        .transpose()?;
+                    let wrong = match trial.lack_in(renderer.device()) {
+                        Some(lack) => Err(lack),
+                        None => Ok(trial.run(&mut renderer, specimen, expected, self.repeats, &mut picture)?),
+                    };
                     // After a failure the device may be lost, so the next starts afresh.
                     kept = Some(renderer);
                     Ok(wrong)
                 });
             let line = match &outcome {
-                Ok(Some(wrong)) => format!("ok      {name} ({:.2}% of pixels differ)", wrong * 100.0),
-                Ok(None) => format!("absent  {name}: the device has no ray queries"),
+                Ok(Ok(wrong)) => format!("ok      {name} ({:.2}% of pixels differ)", wrong * 100.0),
+                Ok(Err(lack)) => format!("absent  {name}: the device has no {lack}"),
                 Err(error) => format!("FAILED  {name}: {error:#}"),
             };
-            self.passed += u32::from(matches!(outcome, Ok(Some(_))));
+            self.passed += u32::from(matches!(outcome, Ok(Ok(_))));
             self.failed += u32::from(outcome.is_err());
             say(&line)?;
             // It is saved as it grows, in case a driver crashes.

@@ -2,7 +2,7 @@
 
 use anyhow::{Result, bail, ensure};
 use lightloop::{
-    Picture, Renderer, ViewStats,
+    Device, FrameStats, Picture, Renderer,
     glam::Vec3,
     settings::{Eye, Overrides, Preset, Settings, View},
 };
@@ -29,8 +29,10 @@ pub struct Trial {
     pub settings: &'static str,
     /// The share of pixels that may be wrong. Edges account for some, and filters and noise for the rest.
     allowance: f32,
+    /// The share that may differ from one still to the next.
+    unsteadiness: f32,
     /// Whether the frame did what the trial is about.
-    did: fn(&ViewStats) -> bool,
+    did: fn(&FrameStats) -> bool,
     /// Whether the picture is a right eye's, drawn together with a left one's.
     is_stereo: bool,
 }
@@ -49,10 +51,8 @@ impl Lights {
 }
 
 const fn exact(name: &'static str, lights: Lights, settings: &'static str) -> Trial {
-    Trial { name, lights, settings, allowance: 0.003, did: |_| true, is_stereo: false }
+    Trial { name, lights, settings, allowance: 0.003, unsteadiness: 0.0005, did: |_| true, is_stereo: false }
 }
-
-pub const RAY_QUERY: &str = "shadows.tracer=ray-query";
 
 /// The first three are those that depend on the size of a subgroup.
 pub const TRIALS: &[Trial] = {
@@ -65,17 +65,20 @@ pub const TRIALS: &[Trial] = {
             ..exact("shadows traced in compute", Casting, "shadows.tracer=compute shadows.rays=8")
         },
         exact("deferred, FPTL, one queue", Hundreds, "async_compute=off"),
-        exact("deferred, FPTL, two queues", Hundreds, "async_compute=on"),
+        exact("deferred, FPTL, async compute", Hundreds, "async_compute=on"),
         exact("deferred, no lists", Hundreds, "light_lists.mode=none"),
         exact("deferred, in a fragment shader", Hundreds, "lighting.in_fragment_shader=true"),
         exact("deferred, plain tiles", Hundreds, "light_lists.big_tiles=false light_lists.fine_pruning=false"),
         exact("deferred, occlusion culling", Hundreds, "culling.occlusion=true"),
-        exact(
-            "deferred, work split between submissions",
-            Hundreds,
-            "limits.work_per_submission=1 light_lists.mode=none",
-        ),
-        exact("forward, FPTL, two queues", Hundreds, "path=forward async_compute=on"),
+        Trial {
+            did: |frame| frame.submissions > 3,
+            ..exact(
+                "deferred, work split between submissions",
+                Hundreds,
+                "limits.work_per_submission=1 light_lists.mode=none",
+            )
+        },
+        exact("forward, FPTL, async compute", Hundreds, "path=forward async_compute=on"),
         exact("forward, clusters", Hundreds, "path=forward forward.depth_prepass=false"),
         exact("forward, no lists", Hundreds, "path=forward light_lists.mode=none"),
         Trial { allowance: 0.08, ..exact("forward, 4x MSAA", Few, "path=forward forward.msaa=4") },
@@ -84,14 +87,17 @@ pub const TRIALS: &[Trial] = {
         exact("multi-pass", Few, "path=multi-pass"),
         exact("light volumes", Few, "path=light-volumes"),
         exact("per-object", Few, "path=per-object per_object.lights=64"),
-        Trial { did: |view| view.overflowed_lists > 0, ..exact("overflow, FPTL", Hundreds, "limits.pool_entries=300") },
         Trial {
-            did: |view| view.overflowed_lists > 0,
+            did: |frame| frame.views[0].overflowed_lists > 0,
+            ..exact("overflow, FPTL", Hundreds, "limits.pool_entries=300")
+        },
+        Trial {
+            did: |frame| frame.views[0].overflowed_lists > 0,
             ..exact("overflow, clusters", Hundreds, "limits.pool_entries=2000 light_lists.mode=cluster")
         },
         Trial {
             allowance: 0.06,
-            did: |view| view.traced_lights == 0,
+            did: |frame| frame.views[0].traced_lights == 0,
             ..exact("shadow maps", Casting, "shadows.method=maps")
         },
         Trial {
@@ -100,18 +106,24 @@ pub const TRIALS: &[Trial] = {
         },
         Trial {
             allowance: 0.01,
-            did: |view| view.uses_ray_query,
+            did: |frame| frame.views[0].uses_ray_query,
             ..exact("shadows by ray query", Casting, "shadows.tracer=ray-query shadows.rays=8")
         },
         Trial {
             allowance: 0.06,
-            did: |view| view.samples_per_pixel > 0,
+            unsteadiness: 0.057,
+            did: |frame| frame.views[0].samples_per_pixel > 0,
             ..exact("sampled lights with shadows", Casting, "lighting.sampling=on")
         },
     ]
 };
 
 impl Trial {
+    /// What it needs that a device has not.
+    pub fn lack_in(&self, device: &Device) -> Option<&'static str> {
+        (self.settings.contains("tracer=ray-query") && !device.features().ray_query).then_some("ray queries")
+    }
+
     /// Returns the share of pixels that are wrong. `last` keeps the latest picture, for a report of a failure.
     pub fn run(
         &self,
@@ -134,27 +146,30 @@ impl Trial {
         }
         let draw = |renderer: &mut Renderer| renderer.render_radiance(scene, &views, size).map(rightmost_part);
         let first = last.insert(draw(renderer)?).clone();
-        let wrong = share_that_differ(&first, expected, 0.05);
-        ensure!(
-            wrong <= self.allowance,
-            "{:.1}% of pixels are wrong, and {:.1}% may be",
-            wrong * 100.0,
-            self.allowance * 100.0
-        );
-        ensure!(
-            renderer.stats().is_some_and(|stats| (self.did)(&stats.views[0])),
-            "the frame did not do what is to be tried"
-        );
+        let wrong = self.judge(&first, expected, "")?;
+        ensure!(renderer.stats().is_some_and(self.did), "the frame did not do what is to be tried");
 
         let first: Vec<Vec3> = first.pixels.iter().map(|pixel| Vec3::from_slice(pixel)).collect();
         for repeat in 1..=repeats {
             (0..FRAMES_BETWEEN).try_for_each(|_| renderer.render_offscreen(scene, &views, size).map(drop))?;
+            // It follows on from those, with their history. One frame of sampling is too noisy to judge.
+            if renderer.stats().is_some_and(|stats| stats.views[0].samples_per_pixel == 0) {
+                let next = last.insert(rightmost_part(renderer.render_next_radiance(scene, &views, size)?));
+                self.judge(next, expected, " after frames in flight")?;
+            }
             // Lists come out in any order, which changes only how sums are rounded.
             let changed = share_that_differ(last.insert(draw(renderer)?), &first, 0.01);
-            if changed > self.allowance - 0.003 {
+            if changed > self.unsteadiness {
                 bail!("{:.2}% of pixels changed in repeat {repeat}", changed * 100.0);
             }
         }
+        Ok(wrong)
+    }
+
+    fn judge(&self, picture: &Picture<f32>, expected: &[Vec3], when: &str) -> Result<f32> {
+        let wrong = share_that_differ(picture, expected, 0.05);
+        let [percent, allowed] = [wrong, self.allowance].map(|share| share * 100.0);
+        ensure!(wrong <= self.allowance, "{percent:.1}% of pixels are wrong{when}, and {allowed:.1}% may be");
         Ok(wrong)
     }
 }

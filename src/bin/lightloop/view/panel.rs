@@ -28,6 +28,8 @@ pub struct Choices {
     pub moving: bool,
     pub mode: Mode,
     pub vsync: bool,
+    /// 0 leaves the views as they are.
+    pub eye_distance: f32,
 }
 
 /// What it only shows.
@@ -64,13 +66,13 @@ pub fn show(context: &egui::Context, choices: &mut Choices, status: &Status) {
                 None => drop(ui.weak("Point at the picture.")),
             }
         });
-        ui.collapsing("Effects", |ui| effects(ui, &mut choices.settings));
+        ui.collapsing("Effects", |ui| effects(ui, choices));
         ui.collapsing("Keys", |ui| ui.label(KEYS));
         ui.label(status.message);
     });
 }
 
-fn controls(ui: &mut Ui, Choices { settings, scatter, moving, mode, vsync }: &mut Choices) {
+fn controls(ui: &mut Ui, Choices { settings, scatter, moving, mode, vsync, .. }: &mut Choices) {
     let count = Slider::new(&mut scatter.count, 0..=2_000_000).logarithmic(true).smallest_positive(1.0);
     ui.add(count.clamping(egui::SliderClamping::Edits).text("lights"));
     ui.add(Slider::new(&mut scatter.spot_share, 0.0..=1.0).text("spots"));
@@ -98,7 +100,7 @@ fn controls(ui: &mut Ui, Choices { settings, scatter, moving, mode, vsync }: &mu
     });
 }
 
-fn effects(ui: &mut Ui, settings: &mut Settings) {
+fn effects(ui: &mut Ui, Choices { settings, eye_distance, .. }: &mut Choices) {
     let slider = |ui: &mut Ui, label: &str, value: &mut f32, least: f32, most: f32| {
         ui.add(
             Slider::new(value, least..=most)
@@ -108,7 +110,11 @@ fn effects(ui: &mut Ui, settings: &mut Settings) {
                 .text(label),
         );
     };
+    slider(ui, "stereo, metres", eye_distance, 0.0, 1.0);
     choose!(ui, "prepass", settings.drawing.prepass, Prepass);
+    if settings.drawing.prepass != Prepass::All && (settings.culling.occlusion || settings.ambient_occlusion.enabled) {
+        ui.weak("Occlusion culling and SSAO need all of the prepass.");
+    }
     choose!(ui, "opaque order", settings.drawing.order, OpaqueOrder);
     ui.horizontal_wrapped(|ui| {
         ui.checkbox(&mut settings.drawing.instancing, "instancing");

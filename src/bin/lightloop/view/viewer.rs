@@ -44,6 +44,8 @@ pub struct Viewer {
     choices: Choices,
     /// The last choices that rendered, to go back to when the device refuses new ones.
     working_choices: Option<Choices>,
+    /// The choices that pipelines were last built for.
+    warmed_for: Choices,
     cursor: Option<Vec2>,
     dragging: Option<MouseButton>,
     show_panel: bool,
@@ -81,6 +83,7 @@ impl Viewer {
             moving: stage.is_animated(),
             mode: controls.mode,
             vsync: true,
+            eye_distance: options.stereo.unwrap_or(0.0),
         };
         window.request_redraw();
         Ok(Self {
@@ -92,6 +95,7 @@ impl Viewer {
             first_camera: stage.camera.clone(),
             stage,
             controls,
+            warmed_for: choices.clone(),
             choices,
             working_choices: None,
             cursor: None,
@@ -234,6 +238,13 @@ impl Viewer {
             view.inspect = pointed.map(|cursor| cursor.as_uvec2().into());
         }
         let last = views.iter().filter(|view| view.texture.is_none()).max_by_key(|view| view.depth);
+        // A choice that needed new pipelines here will need others as the camera turns.
+        if stats.pipelines_built > 0 && self.working_choices.as_ref().is_some_and(|it| *it != self.warmed_for) {
+            self.warmed_for = self.choices.clone();
+            Overlay::detach(&mut self.renderer);
+            let warmed = self.renderer.warm_up(&self.stage.scene, &views, size, self.surface.format());
+            warmed.unwrap_or_else(|error| self.report(error.to_string()));
+        }
         self.overlay.attach(&mut self.renderer, &context, output, last.cloned())?;
         self.stage.generate(&self.choices.scatter)?;
         self.stage.set_time(self.time as f32)?;
@@ -244,7 +255,9 @@ impl Viewer {
 
     /// The stage's views, with the controlled camera in place of the first.
     fn views(&self) -> Vec<View> {
-        let (mut views, first, now) = (self.stage.views(), &self.first_camera, &self.controls.camera);
+        let mut views =
+            self.stage.views_with_eyes((self.choices.eye_distance > 0.0).then_some(self.choices.eye_distance));
+        let (first, now) = (&self.first_camera, &self.controls.camera);
         let steer = |camera: &mut Camera| {
             if (camera.position, camera.rotation) == (first.position, first.rotation) {
                 let keeps_lens = camera.projection != first.projection;
