@@ -30,12 +30,14 @@ void main() {
     }
     // Weighted sums of 1, a value and its square.
     vec3 means = vec3(1e-6, 0.0, 0.0), changes = means, nearby = vec3(0.0);
+    float squares = 0.0;
     Plane plane = plane_of(here, pixel);
     for (int tap = 0; tap <= TAPS; ++tap) {
         ivec2 step = tap_step(tap);
         Estimate other = read_estimate(estimates, pixel + step);
         float weight = likeness(here, plane, other, step), mean = mean_of(other.value);
         nearby += other.value * weight;
+        squares += mean_of(other.value * other.value) * weight;
         means += vec3(1.0, mean, mean * mean) * weight;
         changes += other.age > 1.0 ? vec3(1.0, other.change, other.change * other.change) * weight : vec3(0.0);
     }
@@ -47,7 +49,10 @@ void main() {
     float trust = min(1.0 - smoothstep(7.0, 25.0, surprise), means.y == 0.0 ? 0.7 : 1.0);
 
     float age = min(old.a * trust * trust + 1.0, OLDEST);
-    vec3 fresh = mix(here.value, nearby / means.x, 1.0 / (age * age));
+    nearby /= means.x;
+    // Lights of different colours can agree in their means.
+    variance += max((squares - means.z) / means.x - mean_of(nearby * nearby) + mean_of(nearby) * mean_of(nearby), 0.0);
+    vec3 fresh = mix(here.value, nearby, 1.0 / (age * age));
     here.value = mix(old.rgb, fresh, 1.0 / age);
     here.noise = max(sqrt(mix(usual, variance, max(1.0 / age, 0.25)) / age), 1e-4);
     here.age = age;

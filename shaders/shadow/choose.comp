@@ -11,7 +11,8 @@
 #include "lib/previous.glsl"
 #include "shadow/round.glsl"
 
-layout(scalar) readonly buffer SeenBefore { uvec4 seen_before[]; };
+layout(scalar) readonly buffer SightsBefore { TileSights sights_before[]; };
+layout(scalar) writeonly buffer Sights { TileSights sights[]; };
 layout(rgba32f) uniform image2D wholes;
 layout(rgba32f) uniform image2D lits;
 layout(rgba32f) writeonly uniform image2D chosen;
@@ -25,7 +26,7 @@ const uint LONGEST_WALK = 2048;
 const uint TRIAL_ROUNDS = 4;
 
 // Set in a winner's tag, which is otherwise its item.
-const uint IS_SOFT = 1u << 31, IS_UNSEEN = 1u << 30;
+const uint IS_SOFT = 1u << 31, IS_HIDDEN = 1u << 30;
 
 // The winners so far, from the highest key: each one's radiance and key, and its tag.
 vec4 winners[RAYS];
@@ -35,8 +36,14 @@ float total_weight = 0.0;
 // The lights that give anything, and from bit 16 those of them that have a size.
 uint counts = 0;
 
-uvec4 seen;
-uint seen_tile, seed, parts = 1, part = 0;
+uvec4 hidden;
+uint tile_before, seed, parts = 1, part = 0;
+
+// A light is hidden from when a ray to it is blocked until one arrives. One that is merely too dim to have been tried keeps
+// its chance, or it would be a bright speck whenever it was.
+uvec4 hidden_lights() {
+    return sights_before[tile_before].blocked & ~sights_before[tile_before].seen;
+}
 
 // A light that has a size is in every round, since each finds a new point on it.
 bool is_in_round(uint casting) {
@@ -45,11 +52,11 @@ bool is_in_round(uint casting) {
 
 void offer(uint item, uint casting, vec3 radiance) {
     radiance = min(radiance * (is_soft(casting) ? 1.0 : float(parts)), 1e15);
-    uint bit = sight_bit(casting), word = bit < 64 ? (bit < 32 ? seen.x : seen.y) : (bit < 96 ? seen.z : seen.w);
-    bool is_seen = (word >> bit % 32 & 1u) != 0;
-    float weight = brightness_of(radiance) * (is_seen ? 1.0 : round.unseen_weight);
+    uint bit = sight_bit(casting), word = bit < 64 ? (bit < 32 ? hidden.x : hidden.y) : (bit < 96 ? hidden.z : hidden.w);
+    bool is_hidden = (word >> bit % 32 & 1u) != 0;
+    float weight = brightness_of(radiance) * (is_hidden ? round.hidden_weight : 1.0);
     vec4 runner = vec4(radiance, weight / max(-log2(unit_float(scramble(seed ^ casting))), 1e-7));
-    uint tag = item | (is_soft(casting) ? IS_SOFT : 0) | (is_seen ? 0 : IS_UNSEEN);
+    uint tag = item | (is_soft(casting) ? IS_SOFT : 0) | (is_hidden ? IS_HIDDEN : 0);
     whole += radiance;
     total_weight += weight;
     counts += runner.a > 0.0 ? 1 + (tag >> 31 << 16) : 0;
@@ -91,12 +98,12 @@ void offer_all(Surface surface, uvec2 pixel, uint list, uint windows) {
             if (is_in_round(casting_of(item))) {
                 vec3 radiance = shade_area(bsdf, surface, lights[item]);
                 // Fetched each time, as that leaves no registers for it.
-                seen = seen_before[seen_tile];
+                hidden = hidden_lights();
                 offer(item, casting_of(item), radiance);
             }
         }
     }
-    seen = seen_before[seen_tile];
+    hidden = hidden_lights();
     parts = max(round.parts / windows, 1);
     part = round.number / windows % parts;
     if (DETAILED) {
@@ -121,16 +128,19 @@ void offer_all(Surface surface, uvec2 pixel, uint list, uint windows) {
 uint write_chosen(uint count, uint soft_count, inout float doubt) {
     // Spare rays go to the first winner that has a size.
     uint spare = count < RAYS && soft_count > 0 ? RAYS - count : 0, written = 0;
+    // Where the tile found no shadow, a ray stands for a share of all the light, so that its own light's colour is not noise.
+    bool is_grey = count > RAYS && round.hidden_weight < 1.0 && sights_before[tile_before].blocked == uvec4(0);
     float unchosen = total_weight, draws = float(RAYS * (RAYS + 1) / 2);
     for (uint place = 0; place < RAYS; ++place) {
         bool has_size = tags[place] >= IS_SOFT;
-        float brightness = brightness_of(winners[place].rgb), weight = brightness * ((tags[place] & IS_UNSEEN) != 0 ? round.unseen_weight : 1.0);
+        float brightness = brightness_of(winners[place].rgb), weight = brightness * ((tags[place] & IS_HIDDEN) != 0 ? round.hidden_weight : 1.0);
         // Each draw gives an estimate: the winners before it, and itself for the rest. Later draws are trusted more.
         float stands_for = count > RAYS ? 1.0 + (float(place + 1) * max(unchosen / weight - 1.0, 0.0) - float(place * (place + 1) / 2)) / draws : 1.0;
         uint rays = winners[place].a == 0.0 ? 0 : has_size ? 1 + spare : 1;
         doubt += has_size || count > RAYS ? brightness * stands_for * brightness * stands_for / float(max(rays, 1)) : 0.0;
+        vec3 radiance = is_grey ? whole * (brightness / total_weight) : winners[place].rgb;
         for (uint ray = 0; ray < rays; ++ray) {
-            imageStore(chosen, band_texel(written++), vec4(winners[place].rgb * (stands_for / float(rays)), tags[place] & IS_UNSEEN - 1));
+            imageStore(chosen, band_texel(written++), vec4(radiance * (stands_for / float(rays)), tags[place] & IS_HIDDEN - 1));
         }
         spare = has_size ? 0 : spare;
         unchosen -= weight;
@@ -171,7 +181,10 @@ void main() {
         // Looking a little aside hides the tiles' edges.
         vec2 aside = (vec2(seed & 255u, seed >> 8 & 255u) / 255.0 - 0.5) * 6.0;
         vec2 before = previous_uv(previous.from_view * vec4(surface.position, 1.0)) * vec2(view.size) + aside;
-        seen_tile = tile_of(uvec2(clamp(before, vec2(0.0), vec2(view.size - 1))));
+        tile_before = tile_of(uvec2(clamp(before, vec2(0.0), vec2(view.size - 1))));
+        if (is_lit && gl_LocalInvocationID.xy == uvec2(4) && round.number == 0 && round.hidden_weight < 1.0) {
+            sights[tile_of(pixel)].blocked = hidden_lights();
+        }
         offer_all(surface, pixel, list, windows);
     }
 

@@ -31,11 +31,11 @@ uint band_place() {
     return gl_GlobalInvocationID.y * view.size.x + gl_GlobalInvocationID.x;
 }
 
-// Each 8 px tile has 128 bits for the lights that it saw, and a light has one of them.
 uint tile_of(uvec2 pixel) {
     return pixel.y / 8 * ((view.size.x + 7) / 8) + pixel.x / 8;
 }
 
+// A light's bit in `TileSights`.
 uint sight_bit(uint casting) {
     return (casting & CASTING_SLOT) * 0x9e3779b9u >> 25;
 }

@@ -7,16 +7,17 @@
 layout(rgba32f) uniform image2D lits;
 layout(rgba32f) uniform image2D chosen;
 layout(scalar) buffer Notes { RayNotes notes[]; };
-layout(scalar) buffer Seen { uint seen[]; };
+// Each tile's `TileSights`, as words.
+layout(scalar) buffer Sights { uint sights[]; };
 layout(scalar) buffer Counters { RayCounters counters; };
 
 // No other pass follows in this round.
 layout(constant_id = 2) const bool IS_LAST = true;
 
-void note_seen(uvec2 pixel, uint casting) {
-    uint word = tile_of(pixel) * 4 + sight_bit(casting) / 32, bit = 1u << sight_bit(casting) % 32;
-    if ((seen[word] & bit) == 0) {
-        atomicOr(seen[word], bit);
+void note_sight(uvec2 pixel, uint casting, bool is_seen) {
+    uint word = tile_of(pixel) * 8 + (is_seen ? 0 : 4) + sight_bit(casting) / 32, bit = 1u << sight_bit(casting) % 32;
+    if ((sights[word] & bit) == 0) {
+        atomicOr(sights[word], bit);
     }
 }
 
@@ -48,7 +49,10 @@ void main() {
         }
         lit.rgb += left.rgb;
         if (strength < 1.0 || progress.passed != vec3(0.0)) {
-            note_seen(pixel, casting);
+            note_sight(pixel, casting, true);
+        }
+        if (progress.passed != vec3(1.0)) {
+            note_sight(pixel, casting, false);
         }
         progress = RayProgress(uvec2(0), vec3(1.0));
         is_resumed = false;

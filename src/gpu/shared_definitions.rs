@@ -687,12 +687,19 @@ shared! {
         number: uint,
         /// The lights that have no size are shared out among this many rounds: a power of two.
         parts: uint,
-        /// Scales the chance of a light that the tile did not see in the last frame.
-        unseen_weight: float,
+        /// Scales the chance of a light that is hidden from the tile.
+        hidden_weight: float,
         /// 1 if `RayCounters` are wanted.
         is_counted: uint,
         /// The rounds that only find out which sources each tile sees.
         warming: uint,
+    }
+
+    /// What an 8 px tile's rays found in a frame. A light has one bit of each, which it may share.
+    struct TileSights {
+        seen: uvec4,
+        /// Those that something stood in the way of, and those that were hidden already.
+        blocked: uvec4,
     }
 
     /// What is seldom needed of a pixel between the passes of a round.

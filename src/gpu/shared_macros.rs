@@ -31,6 +31,7 @@ macro_rules! shared {
     (@type float) => { f32 };
     (@type uvec2) => { [u32; 2] };
     (@type uvec3) => { [u32; 3] };
+    (@type uvec4) => { [u32; 4] };
     (@type vec2) => { glam::Vec2 };
     (@type vec3) => { glam::Vec3 };
     (@type vec4) => { [f32; 4] };

@@ -418,7 +418,9 @@ fn a_baked_glow_shows_in_a_mirror_beside_a_live_one_and_can_be_left_out() {
         [&dark, &lit].map(|it| middle(&rig.set("debug.show=lightmaps").radiance(it, &flat_camera(), SIZE)).x);
     assert!(unlit == 0.0 && glowing > 0.01, "{unlit} and {glowing}");
     lit.add_planar_probe(PlanarProbe::new(Vec3::ZERO, Vec3::Z, Vec2::splat(2.2))).unwrap();
-    let picture = rig.set("lighting.emissive=true reflections.probes=true").radiance(&lit, &flat_camera(), SIZE);
+    let far_seeing = Projection::Orthographic { half_height: 1.0, near: 0.0, far: 40.0 };
+    let camera = with(flat_camera(), |it| it.projection = far_seeing);
+    let picture = rig.set("lighting.emissive=true reflections.probes=true").radiance(&lit, &camera, SIZE);
     assert!((middle(&picture).x - 1.0).abs() < 0.05, "{}", middle(&picture));
 }
 

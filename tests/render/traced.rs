@@ -137,6 +137,23 @@ fn a_film_frame_is_close_while_things_move_and_steady_when_they_do_not() {
 }
 
 #[test]
+fn lights_too_dim_to_be_tried_in_each_frame_leave_no_specks() {
+    let (mut rig, mut scene, size) = (Rig::new(), wall(matte()), [64, 64]);
+    for index in 0..20 {
+        let candela = if index < 3 { 100.0 } else { 2.0 };
+        let light = Light::point(vec3(0.1 * index as f32, 0.0, 6.0), Vec3::AXES[index % 3], candela, None);
+        scene.add_light(casting(light, 0.0)).unwrap();
+    }
+    rig.set(ON);
+    // Until the first frame, which knows nothing of the tiles, has faded.
+    (0..64).for_each(|_| drop(next_frame(&mut rig, &scene, &flat_camera(), size)));
+    let found = next_frame(&mut rig, &scene, &flat_camera(), size);
+    assert!(rig.ran("trace shadows"));
+    // History is in half floats, so it stops closing in once a 24th of the gap is under a step.
+    assert_all_within(&found, &rig.set("").radiance(&scene, &flat_camera(), size), 0.025, "with nothing in the way");
+}
+
+#[test]
 fn a_shadow_that_moves_leaves_no_trail() {
     let (mut rig, mut scene, size) = (Rig::new(), wall(matte()), [64, 64]);
     for index in 0..12 {

@@ -89,7 +89,7 @@ fn declare(frame: &mut Frame, gbuffer: &GBuffer, lists: &LightLists, shadows: &S
         rows: 0,
         number: 0,
         parts: 1,
-        unseen_weight: 1.0,
+        hidden_weight: 1.0,
         is_counted: is_counted.into(),
         warming,
     };

@@ -3,7 +3,7 @@
 //! Shading sums every light exactly, so only the *share* of that sum which arrives is sampled and filtered (Heitz, Hill
 //! and McGuire, 2018).
 //!
-//! 1. `choose` picks a few of a pixel's lights by what they would give it, and favours those that its tile saw last frame.
+//! 1. `choose` picks a few of a pixel's lights by what they would give it, and seldom those that are hidden from its tile.
 //! 2. `trace` sends a ray to each. A still does these two many times over, in *rounds*.
 //! 3. `gather` makes the share, and finds its history. These three take a band of the view at a time, to save memory.
 //! 4. `filter` smooths it. A pixel whose lights all had rays is left as it is.
@@ -15,7 +15,7 @@ use crate::{
     Result,
     gpu::{
         ImageDesc,
-        shared::{RayCounters, RayNotes, Round},
+        shared::{RayCounters, RayNotes, Round, TileSights},
     },
     graph::{Attachments, BufferId, Groups, ImageId, Load, Program},
     passes::{Frame, GBuffer, LightLists, RayReport, shading::Lighting},
@@ -26,8 +26,8 @@ use crate::{
 const BAND_BYTES: usize = 32 << 20;
 const MOST_BAND_ROWS: u32 = 1024;
 
-/// Scales the chance of a light that a tile did not see. Lower is less noisy, until such a light comes into sight.
-const UNSEEN_WEIGHT: f32 = 0.1;
+/// Scales the chance of a light that is hidden from a tile. Lower is less noisy, until such a light comes into sight.
+const HIDDEN_WEIGHT: f32 = 0.1;
 
 /// The least rays in a round of a still, and the least rounds if any light has a size.
 const STILL_RAYS: u32 = 4;
@@ -77,10 +77,10 @@ fn declare(frame: &mut Frame, gbuffer: &GBuffer, lists: &LightLists, tracer: &Tr
     let filter = Filter::new(frame, Signal::Shadows, effort.converges)?;
     let counters = frame.graph.buffer::<RayCounters>("ray counters", 1);
     let tiles = size.iter().map(|side| side.div_ceil(8) as usize).product();
-    let seen = frame.graph.buffer::<[u32; 4]>("lights seen", tiles);
-    let kept_seen = frame.past.place.map(|_| frame.graph.history_buffer::<[u32; 4]>("lights seen before", tiles));
-    [counters, seen].into_iter().for_each(|buffer| frame.graph.fill("choose lights", buffer, 0));
-    let guide = kept_seen.filter(|_| filter.follows_on());
+    let sights = frame.graph.buffer::<TileSights>("lights seen", tiles);
+    let kept_sights = frame.past.place.map(|_| frame.graph.history_buffer::<TileSights>("lights seen before", tiles));
+    [counters, sights].into_iter().for_each(|buffer| frame.graph.fill("choose lights", buffer, 0));
+    let guide = kept_sights.filter(|_| filter.follows_on());
 
     let previous = frame.previous_uniform(0, 0);
     let tallies_work = matches!(frame.settings.debug.show, Show::ShadowRays | Show::ShadowCost);
@@ -89,15 +89,16 @@ fn declare(frame: &mut Frame, gbuffer: &GBuffer, lists: &LightLists, tracer: &Tr
             .bind("depth", gbuffer.own_depth.unwrap_or(frame.depth))
             .bind("previous", previous)
             .bind("counters", counters)
+            .bind("sights", sights)
             .constant("TALLIES_WORK", tallies_work)
     });
     let choose = (Lighting::new(lists.clone(), Shadows::default(), None, None).bind(frame, choose))
         .with(|program| Tracer::bind(Some(tracer), frame, program, Tracers::Pass))
-        .bind("seen_before", guide.unwrap_or(seen))
+        .bind("sights_before", guide.unwrap_or(sights))
         .constant("SHARED_LISTS", frame.graph.gpu.subgroups_rejoin() && lists.mode != ListMode::Cluster)
         .constant("RAYS", effort.rays);
     let trace = Tracer::bind(Some(tracer), frame, lists.bind(trace), Tracers::Pass);
-    let trace = trace.bind("seen", seen).constant("RAYS", effort.rays);
+    let trace = trace.constant("RAYS", effort.rays);
     let gather = filter.bind(gather, gbuffer);
     let is_counted = effort.surveys || frame.settings.debug.count_lights;
     let first = Round {
@@ -105,12 +106,12 @@ fn declare(frame: &mut Frame, gbuffer: &GBuffer, lists: &LightLists, tracer: &Tr
         rows: 0,
         number: 0,
         parts: effort.parts,
-        unseen_weight: if guide.is_some() { UNSEEN_WEIGHT } else { 1.0 },
+        hidden_weight: if guide.is_some() { HIDDEN_WEIGHT } else { 1.0 },
         is_counted: is_counted.into(),
         warming: 0,
     };
     sample_in_bands(frame, &effort, first, [choose, trace, gather]);
-    kept_seen.into_iter().for_each(|kept| frame.graph.copy_buffer("gather shadows", seen, kept));
+    kept_sights.into_iter().for_each(|kept| frame.graph.copy_buffer("gather shadows", sights, kept));
     report(frame, counters, &effort, is_counted);
 
     Ok(Traced { estimates: filter.estimates, shares: filter.finish(frame) })
