@@ -41,6 +41,15 @@
 // Set this yourself if your instance has VK_EXT_debug_utils, for names in captures.
 #define LL_FEATURE_DEBUG_NAMES 128
 
+// Likewise for VK_EXT_calibrated_timestamps on your device, so that the two queues' pass times can be compared.
+#define LL_FEATURE_CALIBRATED_TIMESTAMPS 256
+
+// Likewise for VK_KHR_shader_maximal_reconvergence and its feature. With this or the next, a subgroup loads lights together.
+#define LL_FEATURE_MAXIMAL_RECONVERGENCE 512
+
+// Likewise for VK_KHR_shader_subgroup_uniform_control_flow and its feature.
+#define LL_FEATURE_SUBGROUP_UNIFORM_CONTROL_FLOW 1024
+
 // The left eye goes to array layer 0, and the right to layer 1.
 #define LL_IMAGE_TWO_LAYERS 1
 
@@ -54,7 +63,13 @@
 
 #define LL_INSTANCE_RECEIVES_NO_SHADOW 2
 
+// `color` is used even if it is all zeros.
+#define LL_INSTANCE_AS_GIVEN 4
+
 #define LL_LIGHT_CASTS_SHADOW 1
+
+// Zeros in `color` and `source_radius` mean black and no size. Set it if you fade them.
+#define LL_LIGHT_AS_GIVEN 2
 
 // The bytes are not sRGB: for all maps but those of colour.
 #define LL_TEXTURE_LINEAR 1
@@ -65,6 +80,9 @@
 #define LL_MATERIAL_DOUBLE_SIDED 1
 
 #define LL_MATERIAL_UNLIT 2
+
+// Zeros in `base_color` and `alpha_cutoff` mean just that. Set it if you fade them.
+#define LL_MATERIAL_AS_GIVEN 4
 
 // Turns on the Khronos layer, on a device of the renderer's own. A call in which it finds an error fails.
 #define LL_RENDERER_VALIDATE 1
@@ -102,10 +120,14 @@ typedef enum ll_status {
 } ll_status;
 
 typedef enum ll_log_level {
-    // Something was left out or changed.
-    LL_LOG_WARNING = 0,
-    LL_LOG_INFO = 1,
-    LL_LOG_DEBUG = 2,
+    // Something failed that no call can report.
+    LL_LOG_ERROR = 0,
+    // Something was left out of a file or a frame, or changed.
+    LL_LOG_WARNING = 1,
+    LL_LOG_INFO = 2,
+    LL_LOG_DEBUG = 3,
+    // Never given. It fixes the type's size.
+    LL_LOG_MAX_ENUM = 2147483647,
 } ll_log_level;
 
 // The built-in ones are a metre across.
@@ -398,7 +420,7 @@ typedef struct ll_instance {
 
 typedef struct ll_light_desc {
     uint32_t size;
-    // LL_LIGHT_CASTS_SHADOW, or 0.
+    // LL_LIGHT_CASTS_SHADOW and LL_LIGHT_AS_GIVEN.
     uint32_t flags;
     // An ll_light_shape.
     uint32_t shape;
@@ -411,7 +433,7 @@ typedef struct ll_light_desc {
     float color[3];
     // Candela; lux for a directional or box light; nits for a rectangle or tube.
     float intensity;
-    // Where it has faded to nothing, or 0 for no limit.
+    // Where it has faded to nothing, or 0 for no limit. A box light needs one.
     float range;
     float extent[2];
     // For its shadow's penumbra: metres, or radians for a directional or box light. 0 is 0.02.
@@ -442,7 +464,7 @@ typedef struct ll_material_desc {
     uint32_t size;
     // LL_MATERIAL_ flags.
     uint32_t flags;
-    // May be null.
+    // Null leaves it as it is, and is what ll_scene_get_material gives.
     const char *name;
     // With alpha. All zeros is white.
     float base_color[4];
@@ -507,6 +529,10 @@ typedef struct ll_stats {
     uint64_t visible_instances;
     uint64_t visible_lights;
     uint64_t shadowed_lights;
+    // Those that cast and have no shadow, which only happens with maps alone.
+    uint64_t unshadowed_lights;
+    // Each time that the `per-object` path left a light off an object.
+    uint64_t dropped_lights;
     uint64_t list_entries;
     uint32_t draw_calls;
     // Those that it had to wait for.
@@ -624,6 +650,9 @@ enum ll_status ll_scene_add_instance(struct ll_scene scene,
                                      const struct ll_instance_desc *desc,
                                      struct ll_instance *instance);
 
+enum ll_status ll_scene_get_instance(struct ll_scene scene, struct ll_instance instance, struct ll_instance_desc *desc);
+
+// What a file gave it and the struct has no field for stays.
 enum ll_status ll_scene_set_instance(struct ll_scene scene,
                                      struct ll_instance instance,
                                      const struct ll_instance_desc *desc);
@@ -642,6 +671,13 @@ enum ll_status ll_scene_add_lights(struct ll_scene scene,
                                    size_t count,
                                    struct ll_light *lights);
 
+// Fills in `descs`, which each need their `size`.
+enum ll_status ll_scene_get_lights(struct ll_scene scene,
+                                   const struct ll_light *lights,
+                                   struct ll_light_desc *descs,
+                                   size_t count);
+
+// What a file gave them and the struct has no field for, such as a cookie, stays.
 enum ll_status ll_scene_set_lights(struct ll_scene scene,
                                    const struct ll_light *lights,
                                    const struct ll_light_desc *descs,
@@ -672,6 +708,12 @@ enum ll_status ll_scene_add_material(struct ll_scene scene,
                                      const struct ll_material_desc *desc,
                                      struct ll_material *material);
 
+// The first of this name.
+enum ll_status ll_scene_find_material(struct ll_scene scene, const char *name, struct ll_material *material);
+
+enum ll_status ll_scene_get_material(struct ll_scene scene, struct ll_material material, struct ll_material_desc *desc);
+
+// What a file gave it and the struct has no field for, such as a clear coat, stays.
 enum ll_status ll_scene_set_material(struct ll_scene scene,
                                      struct ll_material material,
                                      const struct ll_material_desc *desc);
@@ -686,8 +728,11 @@ enum ll_status ll_renderer_create(const struct ll_renderer_desc *desc, struct ll
 // destroyed even if this reports what the validation layer found.
 enum ll_status ll_renderer_destroy(struct ll_renderer renderer);
 
-// Changes one setting, such as "forward.msaa" to "4". The value is TOML, or a word.
-enum ll_status ll_renderer_set(struct ll_renderer renderer, const char *key, const char *value);
+// Changes one setting, such as "forward.msaa" to "4". The value is TOML, or a word. `grading.table` can name only a table
+// that a settings file has loaded.
+enum ll_status ll_renderer_set(struct ll_renderer renderer,
+                               const char *key,
+                               const char *value);
 
 // Changes the settings that a TOML document has.
 enum ll_status ll_renderer_set_toml(struct ll_renderer renderer, const char *toml);
@@ -704,17 +749,15 @@ enum ll_status ll_renderer_pipeline_cache(struct ll_renderer renderer, void *byt
 // Starts from a saved one. One that is damaged, or from another device or driver, is ignored.
 enum ll_status ll_renderer_load_pipeline_cache(struct ll_renderer renderer, const void *bytes, size_t count);
 
-// It never waits.
+// It does not wait for the GPU.
 enum ll_status ll_renderer_stats(struct ll_renderer renderer, struct ll_stats *stats);
 
 // One pass of that same frame, in order of submission.
 enum ll_status ll_renderer_pass_time(struct ll_renderer renderer, uint32_t index, struct ll_pass_time *time);
 
-// Takes what a view with LL_VIEW_EXPORT lent in the last ll_render_image or ll_record_image. `index` counts those views,
-// and each eye. Later frames leave it alone until you release it.
-enum ll_status ll_renderer_hold_exports(struct ll_renderer renderer,
-                                        uint32_t index,
-                                        struct ll_exports *exports);
+// Takes what a view with LL_VIEW_EXPORT lent in ll_render_image or ll_record_image. Call it before any other call that
+// takes an ll_frame. `index` counts those views, and each eye. Later frames leave it alone until you release it.
+enum ll_status ll_renderer_hold_exports(struct ll_renderer renderer, uint32_t index, struct ll_exports *exports);
 
 // Call it once your work that reads them has finished.
 enum ll_status ll_renderer_release_exports(struct ll_renderer renderer, uint64_t id);
@@ -731,7 +774,7 @@ enum ll_status ll_scene_load_gltf(const char *path, const struct ll_gltf_options
 // Frames that are still running do not need it.
 enum ll_status ll_scene_destroy(struct ll_scene scene);
 
-// Sets the seconds that animations, particles and shaders go by.
+// Sets the seconds that animations, particles and shaders go by. If a pose is not valid, others may have been taken.
 enum ll_status ll_scene_set_time(struct ll_scene scene, float seconds);
 
 // Loads the .hdr or .exr panorama that the setting `sky.mode = "hdri"` shows. A null path removes it.
