@@ -12,6 +12,8 @@ fi
 tools/setup.sh --tests
 # Cargo's settings name the layer for the tests. One from the caller's shell would hide what the system's reports.
 if grep -q '^VK_LAYER_PATH' .cargo/config.toml; then unset VK_LAYER_PATH; fi
+# Reflection makes and drops thousands of errors for each renderer. Their backtraces would add minutes; a panic keeps its own.
+export RUST_LIB_BACKTRACE=0
 
 step() {
     printf '\n== %s (%d s in)\n' "$1" "$SECONDS"
