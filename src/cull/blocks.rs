@@ -10,6 +10,9 @@ use crate::scene::Bounds;
 /// The most members of a block: a workgroup's worth.
 const BLOCK_SIZE: usize = 64;
 
+/// The most blocks of a district.
+const DISTRICT_SIZE: usize = 16;
+
 /// In place of where a slot is, if it is loose.
 const LOOSE: u32 = GONE - 1;
 
@@ -39,6 +42,8 @@ pub(crate) struct Block<K> {
 pub(crate) struct Blocks<K> {
     /// In order of key.
     pub blocks: Vec<Block<K>>,
+    /// Runs of blocks, which are to those what they are to their members. `remaining` still counts members.
+    pub districts: Vec<Block<K>>,
     /// Slots, or `GONE`.
     pub members: Vec<u32>,
     /// In order. They may be vacant.
@@ -82,7 +87,7 @@ impl<K: radsort::Key + PartialEq + Send + Sync> Blocks<K> {
             }
             blocks.push(Block { key: run[0].0, bounds, member_size, first, length, remaining: length });
         }
-        Self { blocks, members, loose, strays: 0, places }
+        Self { districts: districts_of(&blocks), blocks, members, loose, strays: 0, places }
     }
 
     /// Takes slots that have changed out of their blocks, and returns the places that they left, in order.
@@ -95,6 +100,8 @@ impl<K: radsort::Key + PartialEq + Send + Sync> Blocks<K> {
             if place < LOOSE {
                 let block = self.blocks.partition_point(|block| block.first <= place) - 1;
                 (self.members[place as usize], self.blocks[block].remaining) = (GONE, self.blocks[block].remaining - 1);
+                let district = self.districts.partition_point(|district| district.first as usize <= block) - 1;
+                self.districts[district].remaining -= 1;
                 left.push(place as usize);
             }
         }
@@ -109,6 +116,25 @@ impl<K: radsort::Key + PartialEq + Send + Sync> Blocks<K> {
     pub fn members_of(&self, block: &Block<K>) -> &[u32] {
         &self.members[block.first as usize..][..block.length as usize]
     }
+}
+
+fn districts_of<K: Copy + PartialEq>(blocks: &[Block<K>]) -> Vec<Block<K>> {
+    let mut next = 0;
+    let district = |run: &[Block<K>]| {
+        let (first, length) = (next, run.len() as u32);
+        next += length;
+        let bounds = run.iter().fold(run[0].bounds, |all, it| all.union(it.bounds));
+        let member_size = run.iter().map(|it| it.member_size / length as f32).sum();
+        Block {
+            key: run[0].key,
+            bounds,
+            member_size,
+            first,
+            length,
+            remaining: run.iter().map(|it| it.remaining).sum(),
+        }
+    };
+    blocks.chunk_by(|a, b| a.key == b.key).flat_map(|alike| alike.chunks(DISTRICT_SIZE)).map(district).collect()
 }
 
 /// The place of a cell of a 1024-cube along Hilbert's curve, by Skilling's method (2004). Unlike Morton's curve it never
@@ -155,6 +181,12 @@ mod tests {
             assert!(members.iter().all(|&slot| block.bounds.union(bounds(slot as usize)) == block.bounds));
             found.extend(members);
         }
+        for district in &blocks.districts {
+            let own = &blocks.blocks[district.first as usize..][..district.length as usize];
+            assert_eq!(own.iter().map(|it| it.remaining).sum::<u32>(), district.remaining);
+            assert!(own.iter().all(|it| it.key == district.key && district.bounds.union(it.bounds) == district.bounds));
+        }
+        assert_eq!(blocks.districts.iter().map(|it| it.length as usize).sum::<usize>(), blocks.blocks.len());
         found.sort();
         assert_eq!((found, blocks.strays), ((0..=1000).collect(), 2));
     }

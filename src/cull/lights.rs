@@ -1,12 +1,15 @@
 //! Finds the lights in sight. A few are tested one by one. Very many are taken by the block, or while most of them move
 //! not at all: the GPU tests each anyway.
 
+use std::ops::Range;
+
 use glam::Vec3;
 use rayon::prelude::*;
 use wide::f32x8;
 
 use super::{
     Blocks, Frustum, Standing,
+    blocks::Block,
     visible_lights::{DepthSpan, Estimate, Finds, JOB_BLOCKS, Untested, VisibleLights, push_lanes},
 };
 use crate::scene::{
@@ -109,10 +112,9 @@ pub(crate) fn cull_lights(scene: &Scene, frustum: &Frustum, query: LightQuery, g
 fn test_blocks(blocks: &Blocks<LightKey>, frustum: &Frustum, query: LightQuery) -> VisibleLights {
     let (test, forward) = (frustum.block_test(), -frustum.view_from_world.row(2));
     let (mut untested, mut estimate) = (<[Untested; 2]>::default(), Estimate::default());
-    for (index, block) in blocks.blocks.iter().enumerate().filter(|(_, block)| block.remaining > 0) {
-        let Some(is_whole) = test(&block.bounds) else { continue };
+    let mut take = |numbers: Range<u32>, block: &Block<LightKey>, is_whole: bool| {
         let (untested, count) = (&mut untested[usize::from(block.key & 1)], block.remaining as usize);
-        untested.blocks.push(index as u32);
+        untested.blocks.extend(numbers);
         untested.count += count;
         estimate.shadowed += if query.shadows && block.key & 2 != 0 { count } else { 0 };
 
@@ -126,6 +128,19 @@ fn test_blocks(blocks: &Blocks<LightKey>, frustum: &Frustum, query: LightQuery) 
         if !is_endless {
             let span = DepthSpan { nearest: depth - reach, farthest: depth + reach, smallest_radius: radius };
             estimate.span = Some(estimate.span.map_or(span, |it| it.union(span)));
+        }
+    };
+    let sight = |block: &Block<LightKey>| (block.remaining > 0).then(|| test(&block.bounds)).flatten();
+    for district in &blocks.districts {
+        let numbers = district.first..district.first + district.length;
+        match sight(district) {
+            Some(true) => take(numbers, district, true),
+            Some(false) => {
+                for (number, block) in numbers.map(|number| (number, &blocks.blocks[number as usize])) {
+                    sight(block).into_iter().for_each(|is_whole| take(number..number + 1, block, is_whole));
+                }
+            }
+            None => {}
         }
     }
     VisibleLights { untested, estimate, ..Default::default() }

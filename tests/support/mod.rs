@@ -10,7 +10,6 @@ pub mod shadowing;
 pub mod sized;
 
 use std::{
-    ffi::OsStr,
     ops::{Deref, DerefMut},
     process::{Command, Output},
 };
@@ -225,7 +224,7 @@ pub fn edit(scene: &mut Scene, handle: Handle<Instance>, change: impl FnOnce(&mu
 }
 
 #[cfg(feature = "cli")]
-pub fn lightloop<S: AsRef<OsStr>>(arguments: impl IntoIterator<Item = S>) -> Command {
+pub fn lightloop<S: AsRef<std::ffi::OsStr>>(arguments: impl IntoIterator<Item = S>) -> Command {
     with(Command::new(env!("CARGO_BIN_EXE_lightloop")), |command| _ = command.args(arguments))
 }
 
