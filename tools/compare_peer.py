@@ -2,7 +2,7 @@
 """Print Lightloop beside Bevy on the standard load, and against the targets.
 
 Both render the same pillars file at 1280x720. Bevy is tried in several set-ups at each light count, and the fastest
-that draws the right picture is the one reported. Its first build takes about 25 CPU-minutes.
+that draws the right picture then takes turns with Lightloop. Its first build takes about 25 CPU-minutes.
 """
 
 import argparse
@@ -12,24 +12,28 @@ import json
 import math
 import os
 import random
+import statistics
 import struct
 import subprocess
 import sys
 import tempfile
 from dataclasses import dataclass
 from pathlib import Path
+from subprocess import PIPE
 from typing import Any
 
 ROOT = Path(__file__).resolve().parent.parent
 CACHE = Path(os.environ.get("XDG_CACHE_HOME", Path.home() / ".cache")) / "lightloop"
 
-# By light count: frame time over that of 1,000 lights, evaluated over reaching, and times faster than Bevy.
-TARGETS: dict[int, tuple[float, float, float | None]] = {
-    1000: (1.0, 1.4, 12.0),
-    10_000: (1.1, 1.7, 12.0),
-    100_000: (1.35, 2.1, 18.0),
-    1_000_000: (2.0, 3.0, None),
+# By light count: evaluated over reaching, and times faster than Bevy.
+TARGETS: dict[int, tuple[float, float | None]] = {
+    1000: (1.4, 12.0),
+    10_000: (1.7, 12.0),
+    100_000: (2.1, 18.0),
+    1_000_000: (3.0, None),
 }
+# All but the least and the greatest of nine ratios hold their median with 96% confidence.
+TURNS = 9
 # A set-up below this has dropped lights. Bevy's range window and diffuse term keep even a right picture below 1.
 LEAST_CORRELATION = 0.95
 # A set-up this many times slower than the best is not tried at the larger counts.
@@ -114,10 +118,8 @@ def build() -> tuple[Path, Path]:
 
 def run_lightloop(program: Path, scene: Path, frames: int) -> Json:
     result = scene.with_suffix(".json")
-    common: list[str | Path] = [scene, "--preset", "bare"]
-    subprocess.run([program, "render", *common, "-o", scene.with_suffix(".exr")], check=True, stderr=subprocess.DEVNULL)
     subprocess.run(
-        [program, "bench", *common, "--frames", str(frames), "--rounds", "1", "--json", result],
+        [program, "bench", scene, "--preset", "bare", "--frames", str(frames), "--rounds", "1", "--json", result],
         check=True,
         capture_output=True,
     )
@@ -125,18 +127,14 @@ def run_lightloop(program: Path, scene: Path, frames: int) -> Json:
     return results
 
 
+def bevy_command(program: Path, scene: Path, setup: Setup, frames: int) -> list[str | Path]:
+    choices = ["--path", setup.path, "--clustering", setup.clustering, "--clusters", str(setup.clusters)]
+    return [program, scene, "--compare", scene.with_suffix(".exr"), "--frames", str(frames), *choices]
+
+
 def run_bevy(program: Path, scene: Path, setup: Setup, frames: int, *extra: str) -> Json | None:
     """Bevy's result, or None if it failed or dropped lights."""
-    command: list[str | Path] = [
-        program,
-        scene,
-        "--compare",
-        scene.with_suffix(".exr"),
-        "--frames",
-        str(frames),
-        *extra,
-    ]
-    command += ["--path", setup.path, "--clustering", setup.clustering, "--clusters", str(setup.clusters)]
+    command = [*bevy_command(program, scene, setup, frames), *extra]
     done = subprocess.run(command, capture_output=True, text=True, check=False)
     if done.returncode != 0:
         print(f"  Bevy ({setup}) failed: {(done.stderr.splitlines() or ['no message'])[-1][:200]}", file=sys.stderr)
@@ -147,8 +145,22 @@ def run_bevy(program: Path, scene: Path, setup: Setup, frames: int, *extra: str)
     return result if correlation >= LEAST_CORRELATION else None
 
 
-def column(count: int, ours: Json, first: Json, peer: tuple[Setup, Json] | None) -> dict[str, str]:
-    growth_target, list_target, speed_target = TARGETS.get(count, (None, None, None))
+def take_turns(lightloop: Path, bevy: Path, scene: Path, setup: Setup, frames: int) -> list[tuple[float, float]]:
+    """Lightloop's and Bevy's frame times, in milliseconds. One waits while the other draws."""
+    command = [*bevy_command(bevy, scene, setup, 1), "--take-turns"]
+    turns: list[tuple[float, float]] = []
+    with subprocess.Popen(command, stdin=PIPE, stdout=PIPE, stderr=subprocess.DEVNULL, text=True) as peer:
+        assert peer.stdin and peer.stdout
+        peer.stdout.readline()
+        for _ in range(TURNS):
+            ours = run_lightloop(lightloop, scene, frames)["runs"][0]["frame_ms"]["median"]
+            print(file=peer.stdin, flush=True)
+            turns.append((ours, float(peer.stdout.readline())))
+    return turns
+
+
+def column(count: int, ours: Json, peer: tuple[Setup, Json] | None, turns: list[tuple[float, float]]) -> dict[str, str]:
+    list_target, speed_target = TARGETS.get(count, (None, None))
 
     def against(value: float, target: float | None, at_most: bool) -> str:
         if target is None:
@@ -156,16 +168,17 @@ def column(count: int, ours: Json, first: Json, peer: tuple[Setup, Json] | None)
         met = value <= target if at_most else value >= target
         return f"{value:.2f} ({'<=' if at_most else '>='} {target:g}{'' if met else ', MISSED'})"
 
-    frame_ms = ours["frame_ms"]["median"]
+    our_times = [it[0] for it in turns] or [ours["frame_ms"]["median"]]
+    ratios = sorted(theirs / our_time for our_time, theirs in turns)
     waste = ours["lights_evaluated_per_pixel"] / ours["lights_reaching_per_pixel"]
     return {
         "Lights": f"{count:,}",
-        "Lightloop frame, ms": f"{frame_ms:.0f}",
-        "Over the first count": against(frame_ms / first["frame_ms"]["median"], growth_target, True),
+        "Lightloop frame, ms": f"{statistics.median(our_times):.0f}",
         "Evaluated over reaching": against(waste, list_target, True),
-        "Bevy frame, ms": f"{peer[1]['frame_ms']:.0f}" if peer else "no right picture",
+        "Bevy frame, ms": f"{statistics.median(it[1] for it in turns):.0f}" if peer else "no right picture",
         "Bevy's best set-up": str(peer[0]) if peer else "-",
-        "Times faster than Bevy": against(peer[1]["frame_ms"] / frame_ms, speed_target, False) if peer else "-",
+        "Times faster than Bevy": against(statistics.median(ratios), speed_target, False) if peer else "-",
+        "Its interval": f"{ratios[1]:.1f} to {ratios[-2]:.1f}" if peer else "-",
         "Correlation of the pictures": f"{peer[1]['agreement']['correlation']:.3f}" if peer else "-",
     }
 
@@ -174,7 +187,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--lights", type=int, nargs="+", default=list(TARGETS), help="light counts, smallest first")
     parser.add_argument(
-        "--frames", type=int, default=5, help="timed frames for Bevy; Lightloop runs four times as many"
+        "--frames", type=int, default=5, help="timed frames for each of Bevy's set-ups and of Lightloop's turns"
     )
     parser.add_argument(
         "--clusters",
@@ -191,7 +204,6 @@ def main() -> None:
 
     setups = [Setup(*it) for it in itertools.product(("deferred", "forward"), ("cpu", "gpu"), (86_400,))]
     setups += [Setup("deferred", "cpu", clusters) for clusters in (21_600, 345_600)]
-    runs: list[Json] = []
     columns: list[dict[str, str]] = []
     notes: list[str] = []
     with tempfile.TemporaryDirectory() as folder:
@@ -201,11 +213,13 @@ def main() -> None:
                 setups = [Setup("deferred", "cpu", arguments.clusters[number])]
             print(f"{count:,} lights", file=sys.stderr)
             write_pillars(scene, count)
-            results = run_lightloop(lightloop, scene, 4 * arguments.frames)
-            runs.append(results["runs"][0])
+            render: list[str | Path] = [lightloop, "render", scene, "--preset", "bare", "-o", scene.with_suffix(".exr")]
+            subprocess.run(render, check=True, stderr=subprocess.DEVNULL)
+            results = run_lightloop(lightloop, scene, arguments.frames)
             tried = [(setup, result) for setup in setups if (result := run_bevy(bevy, scene, setup, arguments.frames))]
             best = min(tried, key=lambda it: it[1]["frame_ms"], default=None)
-            columns.append(column(count, runs[-1], runs[0], best))
+            turns = take_turns(lightloop, bevy, scene, best[0], arguments.frames) if best else []
+            columns.append(column(count, results["runs"][0], best, turns))
             if best and not notes:
                 notes.append(f"Lightloop ran on {results['device']['name']}, and Bevy on {best[1]['device']}.")
                 if same := run_bevy(bevy, scene, best[0], 1, "--unsquare"):

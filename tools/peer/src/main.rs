@@ -56,6 +56,9 @@ struct Arguments {
     /// Save Bevy's picture
     #[arg(long, value_name = "FILE.ppm")]
     picture: Option<PathBuf>,
+    /// Afterwards, time a frame for each line of standard input, so that another program can take turns with this one
+    #[arg(long)]
+    take_turns: bool,
 }
 
 fn main() -> Result<(), Box<dyn Error>> {
@@ -91,6 +94,11 @@ fn main() -> Result<(), Box<dyn Error>> {
         "agreement": agreement::compare(&pixels, &arguments.compare)?,
     });
     println!("{result}");
+    if arguments.take_turns {
+        for _ in std::io::stdin().lines() {
+            println!("{}", frame(&mut app)?.as_secs_f64() * 1e3);
+        }
+    }
     Ok(())
 }
 
