@@ -73,8 +73,8 @@ pub struct HostImage {
 impl HostImage {
     /// Describes an image, the state it is in when the frame starts, and the state to leave it in.
     ///
-    /// 8- and 10-bit formats receive sRGB-encoded colour, whether or not they are `_SRGB` formats. Floating-point
-    /// formats receive the same tone-mapped colour, linear.
+    /// `_SRGB` and `_UNORM` formats of up to 10 bits receive sRGB-encoded colour. Others receive the same tone-mapped
+    /// colour, linear, except that a format of integers is an error.
     ///
     /// # Safety
     /// The image is a 2D, single-sampled colour attachment of this format and size on the renderer's device. It is

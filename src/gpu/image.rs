@@ -156,6 +156,9 @@ impl Image {
     pub fn borrowed(gpu: &Arc<Gpu>, name: &str, host: &super::HostImage) -> Result<Vec<Arc<Self>>> {
         let desc = ImageDesc::new(host.size, host.format);
         let usage = vk::ImageUsageFlags::COLOR_ATTACHMENT;
+        // ash knows nothing of a format but its name.
+        let format = format!("{:?}", host.format);
+        ensure!(!format.contains("INT"), Settings, "{name} is {format}, and colour cannot be drawn to integers");
         Self::check_support(gpu, name, desc, usage)?;
         // SAFETY: the promise made to `HostImage::new`.
         unsafe { Self::views(gpu, name, (host.image, None), desc, usage, host.layers) }

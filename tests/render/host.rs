@@ -230,6 +230,20 @@ fn binary_semaphores_order_a_frame_that_keeps_the_rest_of_the_hosts_image() {
 }
 
 #[test]
+fn a_target_of_five_bits_gets_srgb() {
+    let (mut rig, scene) = (Rig::new(), scenes::wall(scenes::unlit(Vec3::splat(0.2))));
+    for format in [vk::Format::R5G6B5_UNORM_PACK16, vk::Format::A1R5G5B5_UNORM_PACK16] {
+        let host = Host::new(rig.device(), format);
+        let target = host.target(vk::ImageLayout::UNDEFINED, vk::ImageLayout::TRANSFER_SRC_OPTIMAL);
+        rig.render_into(&scene, &[scenes::flat_camera().into()], &target, &HostSync::default()).unwrap();
+        rig.finish().unwrap();
+        host.submit(&[], &[], |commands| host.copy_out(commands));
+        // 0.2 encodes to 0.485.
+        assert!(host.read::<u16>().iter().all(|pixel| pixel & 31 == 15), "{format:?}");
+    }
+}
+
+#[test]
 fn each_eye_gets_a_layer_of_the_hosts_image_in_the_draws_of_one() {
     let (mut rig, (scene, camera)) = (Rig::new(), scenes::lit_yard(1));
     let host = Host::new(rig.device(), vk::Format::R8G8B8A8_SRGB);

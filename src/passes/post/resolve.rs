@@ -77,25 +77,29 @@ fn smooth_edges(frame: &mut Frame, shown: ImageId) -> ImageId {
     filter(frame.graph, "SMAA", Program::new(&["post/smaa_blend.comp"]).bind("edges", edges), shown, size)
 }
 
-/// The step between two of a target's sRGB-encoded values, unless it holds floats.
+/// The step between two of a target's sRGB-encoded values, unless it holds linear colour.
 fn encoding_step(target: ImageId) -> Option<f32> {
-    match target.desc().format {
-        Format::A2B10G10R10_UNORM_PACK32 | Format::A2R10G10B10_UNORM_PACK32 => Some(1.0 / 1023.0),
-        Format::R5G6B5_UNORM_PACK16 => Some(1.0 / 31.0),
-        Format::R8G8B8A8_SRGB | Format::B8G8R8A8_SRGB | Format::A8B8G8R8_SRGB_PACK32 => Some(1.0 / 255.0),
-        _ => encodes_srgb(target).then_some(1.0 / 255.0),
-    }
+    let bits = match target.desc().format {
+        Format::R8G8B8A8_SRGB | Format::B8G8R8A8_SRGB | Format::A8B8G8R8_SRGB_PACK32 => 8,
+        format => plain_bits(format)?,
+    };
+    Some(1.0 / ((1 << bits) - 1) as f32)
 }
 
 /// Whether shaders must encode sRGB for this target: it is meant for display, and its format does not.
 pub(crate) fn encodes_srgb(target: ImageId) -> bool {
-    [
-        Format::R8G8B8A8_UNORM,
-        Format::B8G8R8A8_UNORM,
-        Format::A8B8G8R8_UNORM_PACK32,
-        Format::A2B10G10R10_UNORM_PACK32,
-        Format::A2R10G10B10_UNORM_PACK32,
-        Format::R5G6B5_UNORM_PACK16,
-    ]
-    .contains(&target.desc().format)
+    plain_bits(target.desc().format).is_some()
+}
+
+/// The bits of red in a UNORM format that has too few for linear colour.
+fn plain_bits(format: Format) -> Option<u32> {
+    match format {
+        Format::A2B10G10R10_UNORM_PACK32 | Format::A2R10G10B10_UNORM_PACK32 => Some(10),
+        Format::R8G8B8A8_UNORM | Format::B8G8R8A8_UNORM | Format::A8B8G8R8_UNORM_PACK32 => Some(8),
+        Format::R8G8B8_UNORM | Format::B8G8R8_UNORM | Format::R8G8_UNORM | Format::R8_UNORM => Some(8),
+        Format::R5G6B5_UNORM_PACK16 | Format::B5G6R5_UNORM_PACK16 | Format::A1R5G5B5_UNORM_PACK16 => Some(5),
+        Format::R5G5B5A1_UNORM_PACK16 | Format::B5G5R5A1_UNORM_PACK16 => Some(5),
+        Format::R4G4B4A4_UNORM_PACK16 | Format::B4G4R4A4_UNORM_PACK16 => Some(4),
+        _ => None,
+    }
 }
