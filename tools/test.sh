@@ -81,7 +81,7 @@ fi
 "${on_device[@]}" cargo test --locked --all-features --no-fail-fast
 
 step "The C library"
-cargo test --locked --package lightloop-c --no-fail-fast
+"${on_device[@]}" cargo test --locked --package lightloop-c --no-fail-fast
 
 step "Examples, under validation"
 for example in headless custom_pass outline host_device; do

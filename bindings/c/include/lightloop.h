@@ -13,7 +13,8 @@
 //
 // THREADS. Any function may be called from any thread. Calls on one renderer take turns. Several renderers may draw one
 // scene at once, and an edit waits for them. With a device of yours, no other thread may use its queues during a call
-// on its renderer. Callbacks may run on any thread, several at once, and cannot call this library.
+// on its renderer. Callbacks may run on any thread, several at once, and cannot call this library, throw or longjmp.
+// The library has worker threads of its own, so do not unload it, or a plug-in that it is linked into.
 //
 // UNITS are metres, radians and linear colour. Y is up, and a camera looks down its own -Z.
 
@@ -64,7 +65,10 @@
 #define LL_INSTANCE_RECEIVES_NO_SHADOW 2
 
 // `color` is used even if it is all zeros.
-#define LL_INSTANCE_AS_GIVEN 4
+#define LL_INSTANCE_HAS_COLOR 4
+
+// A zero in `layers` means none, so that it is hidden.
+#define LL_INSTANCE_AS_GIVEN 8
 
 #define LL_LIGHT_CASTS_SHADOW 1
 
@@ -81,14 +85,19 @@
 
 #define LL_MATERIAL_UNLIT 2
 
-// Zeros in `base_color` and `alpha_cutoff` mean just that. Set it if you fade them.
+// Zeros in its colours, `metallic`, `roughness` and `alpha_cutoff` mean just that. Set it if you fade them.
 #define LL_MATERIAL_AS_GIVEN 4
 
 // Turns on the Khronos layer, on a device of the renderer's own. A call in which it finds an error fails.
 #define LL_RENDERER_VALIDATE 1
 
+#define LL_HOST_LIGHTS_CAST_SHADOWS 1
+
 // Lets a file's URIs reach outside its own folder.
 #define LL_GLTF_OUTSIDE_FILES 1
+
+// This header's release: major * 10000 + minor * 100 + patch.
+#define LL_VERSION 101
 
 // The frame does not follow from the last, so history is dropped.
 #define LL_VIEW_CUT 1
@@ -270,7 +279,7 @@ typedef struct ll_eye {
     // A quaternion, as X, Y, Z and W. All zeros is no turn.
     float rotation[4];
     // As in ll_view. All zeros is the view's lens.
-    float sides[4];
+    float fov[4];
 } ll_eye;
 
 typedef struct ll_texture {
@@ -291,8 +300,8 @@ typedef struct ll_view {
     float rotation[4];
     // The vertical field of view. 0 is the scene camera's, or 60 degrees.
     float yfov;
-    // In place of that: the angles of the left, right, lower and upper sides, as in XrFovf.
-    float sides[4];
+    // In place of that: an XrFovf, which is the angles of the left, right, upper and lower sides.
+    float fov[4];
     // In place of either: half the height of an orthographic view, which needs a far plane.
     float half_height;
     // 0 is the scene camera's, or suits the distance to the target.
@@ -304,8 +313,8 @@ typedef struct ll_view {
     // An ll_clear.
     uint32_t clear;
     float clear_color[3];
-    // The layers of instances that it shows. 0 is all.
-    uint32_t layers;
+    // A bit for each layer. It shows an instance unless all of that one's are here.
+    uint32_t hidden_layers;
     // Makes it stereo, with parallel eyes this far apart. They take the halves of the viewport, or an image's two layers.
     float eye_distance;
     // In place of that: a left and a right eye, or null.
@@ -342,7 +351,7 @@ typedef struct ll_image {
     uint32_t flags;
     // A VkImage.
     uint64_t image;
-    // A VkFormat. 0 is VK_FORMAT_R8G8B8A8_SRGB. Floats get linear colour, and the rest sRGB.
+    // A VkFormat. 0 is VK_FORMAT_R8G8B8A8_SRGB. SRGB and UNORM ones of up to 10 bits get sRGB, and others linear colour.
     int32_t format;
     // The VkImageLayout that it is in. Unless that is undefined, what is outside the viewports is kept.
     int32_t entry_layout;
@@ -438,8 +447,8 @@ typedef struct ll_light_desc {
     float extent[2];
     // For its shadow's penumbra: metres, or radians for a directional or box light. 0 is 0.02.
     float source_radius;
-    // Eight bits. It lights the instances that share one. 0 is all.
-    uint32_t layers;
+    // Eight bits. It lights an instance unless all of that one's `light_layers` are here.
+    uint32_t skipped_layers;
 } ll_light_desc;
 
 typedef struct ll_light {
@@ -468,10 +477,11 @@ typedef struct ll_material_desc {
     const char *name;
     // With alpha. All zeros is white.
     float base_color[4];
-    // In nits.
+    // In nits. With a map, all zeros is 1.
     float emissive[3];
+    // With a map, 0 is 1.
     float metallic;
-    // 0 is a polish.
+    // 0 is 1.
     float roughness;
     // An ll_alpha.
     uint32_t alpha;
@@ -490,7 +500,7 @@ typedef struct ll_renderer_desc {
     uint32_t size;
     // LL_RENDERER_ flags.
     uint32_t flags;
-    // Your device, or null for one of its own.
+    // Your device, or null for one of its own, which can draw only to pixels.
     const struct ll_host_device *host;
     // For one of its own: an index or part of a name. Null prefers a discrete GPU.
     const char *device;
@@ -502,9 +512,9 @@ typedef struct ll_renderer_desc {
 // inner angle; its direction, and the cosine of its outer angle.
 typedef struct ll_host_lights {
     uint32_t size;
-    // Whether they all cast shadows.
-    uint32_t cast_shadows;
-    // A VkBuffer with TRANSFER_SRC usage, which each frame reads as it starts.
+    // LL_HOST_LIGHTS_ flags.
+    uint32_t flags;
+    // A VkBuffer with TRANSFER_SRC usage, which each frame reads as it starts. It must live until those have finished.
     uint64_t buffer;
     uint64_t offset;
     // The points come first.
@@ -582,7 +592,7 @@ typedef struct ll_exports {
     struct ll_exported_image depth;
     // In view space. `decode_normal` in lib/gbuffer.glsl unpacks them.
     struct ll_exported_image normals;
-    // Zeros, unless `copies.motion_vectors` or an effect asks for them.
+    // Null handles, unless `copies.motion_vectors` or an effect asks for them.
     struct ll_exported_image motion;
     // The bindings of lib/light_lists.glsl: two uniform buffers, then five storage buffers.
     struct ll_exported_buffer light_lists[7];
@@ -614,8 +624,10 @@ enum ll_status ll_render_pixels(struct ll_renderer renderer,
                                 void *pixels,
                                 size_t bytes);
 
-// Submits a frame that draws into your image, and does not wait. `sync` may be null, and so may `number`, which gets the
-// frame's.
+// Submits a frame that draws into your image. `sync` may be null, and so may `number`, which gets the frame's.
+//
+// It waits only while `limits.frames_in_flight` frames are running. It holds the renderer and the scene meanwhile, so a
+// thread that signals what those frames wait for must not need either first.
 enum ll_status ll_render_image(struct ll_renderer renderer,
                                const struct ll_frame *frame,
                                const struct ll_image *image,
@@ -624,6 +636,7 @@ enum ll_status ll_render_image(struct ll_renderer renderer,
 
 // Records a frame into your primary VkCommandBuffer, outside a render pass. Submit that once to the graphics queue before
 // you ask for another frame, or discard it if this fails. Once it has completed, pass `number` to ll_renderer_retire.
+// At most 16 can await that. Afterwards, bind your own pipelines and descriptor sets and set your dynamic state again.
 enum ll_status ll_record_image(struct ll_renderer renderer,
                                const struct ll_frame *frame,
                                const struct ll_image *image,
@@ -637,7 +650,7 @@ enum ll_status ll_renderer_retire(struct ll_renderer renderer, uint64_t number);
 enum ll_status ll_renderer_finish(struct ll_renderer renderer);
 
 // Builds the pipelines that frames like this can need wherever their cameras go, so that none stutters. `format` is the
-// target's, as in ll_image.
+// target's, as in ll_image. It uploads the scene, and waits for that.
 enum ll_status ll_renderer_warm_up(struct ll_renderer renderer, const struct ll_frame *frame, int32_t format);
 
 enum ll_status ll_scene_add_mesh(struct ll_scene scene, const struct ll_mesh_desc *desc, struct ll_mesh *mesh);
@@ -662,8 +675,11 @@ enum ll_status ll_scene_move_instance(struct ll_scene scene, struct ll_instance 
 
 enum ll_status ll_scene_remove_instance(struct ll_scene scene, struct ll_instance instance);
 
-// Lists them all. `count` gives the room in `instances` unless that is null, and gets their number.
-enum ll_status ll_scene_instances(struct ll_scene scene, struct ll_instance *instances, size_t *count);
+// Lists them, without emitters and the levels of detail that follow another. `count` gives the room in `instances` unless
+// that is null, and gets their number.
+enum ll_status ll_scene_instances(struct ll_scene scene,
+                                  struct ll_instance *instances,
+                                  size_t *count);
 
 // `lights` gets their handles, unless it is null.
 enum ll_status ll_scene_add_lights(struct ll_scene scene,
@@ -677,7 +693,8 @@ enum ll_status ll_scene_get_lights(struct ll_scene scene,
                                    struct ll_light_desc *descs,
                                    size_t count);
 
-// What a file gave them and the struct has no field for, such as a cookie, stays.
+// What a file gave them and the struct has no field for, such as a cookie, stays. A shadow's strength and biases go
+// with it, if it is switched off.
 enum ll_status ll_scene_set_lights(struct ll_scene scene,
                                    const struct ll_light *lights,
                                    const struct ll_light_desc *descs,
@@ -713,7 +730,8 @@ enum ll_status ll_scene_find_material(struct ll_scene scene, const char *name, s
 
 enum ll_status ll_scene_get_material(struct ll_scene scene, struct ll_material material, struct ll_material_desc *desc);
 
-// What a file gave it and the struct has no field for, such as a clear coat, stays.
+// What a file gave it and the struct has no field for, such as a clear coat, stays. One that has been unlit
+// returns to glTF's shading, whichever it had.
 enum ll_status ll_scene_set_material(struct ll_scene scene,
                                      struct ll_material material,
                                      const struct ll_material_desc *desc);
@@ -737,8 +755,14 @@ enum ll_status ll_renderer_set(struct ll_renderer renderer,
 // Changes the settings that a TOML document has.
 enum ll_status ll_renderer_set_toml(struct ll_renderer renderer, const char *toml);
 
-// Reads a settings file. The renderer takes its settings, and the scene what is under `[scene]`, views included.
-enum ll_status ll_load_settings_file(struct ll_renderer renderer, struct ll_scene scene, const char *path);
+// Reads a settings file. The renderer takes its settings. The scene takes its colour tables and what is under `[scene]`,
+// views included, and is then uploaded anew. Either may be 0, so a second renderer can take the settings alone.
+enum ll_status ll_load_settings_file(struct ll_renderer renderer,
+                                     struct ll_scene scene,
+                                     const char *path);
+
+// Fills the probe volume that a settings file gave the scene, which lights nothing until then. It waits for the GPU.
+enum ll_status ll_renderer_bake_probe_volume(struct ll_renderer renderer, struct ll_scene scene);
 
 // Adds the lights in your buffer to every later frame, or with null takes them away.
 enum ll_status ll_renderer_set_host_lights(struct ll_renderer renderer, const struct ll_host_lights *lights);
@@ -756,7 +780,8 @@ enum ll_status ll_renderer_stats(struct ll_renderer renderer, struct ll_stats *s
 enum ll_status ll_renderer_pass_time(struct ll_renderer renderer, uint32_t index, struct ll_pass_time *time);
 
 // Takes what a view with LL_VIEW_EXPORT lent in ll_render_image or ll_record_image. Call it before any other call that
-// takes an ll_frame. `index` counts those views, and each eye. Later frames leave it alone until you release it.
+// takes an ll_frame. `index` counts those views that have a pixel, and each eye or layer. Later frames leave it alone
+// until you release it.
 enum ll_status ll_renderer_hold_exports(struct ll_renderer renderer, uint32_t index, struct ll_exports *exports);
 
 // Call it once your work that reads them has finished.
@@ -782,6 +807,12 @@ enum ll_status ll_scene_set_environment(struct ll_scene scene, const char *path)
 
 // Why this thread's last failed call failed, or "". It lasts until the next one fails.
 const char *ll_last_error(void);
+
+// The LL_VERSION of the library that is running.
+uint32_t ll_version(void);
+
+// Fills in a view with the present pose and lens of one of the scene's cameras, by name or index, and zeros.
+enum ll_status ll_scene_get_camera(struct ll_scene scene, const char *camera, struct ll_view *view);
 
 #ifdef __cplusplus
 }  // extern "C"

@@ -50,7 +50,7 @@ pub struct ll_image {
     pub flags: u32,
     /// A VkImage.
     pub image: u64,
-    /// A VkFormat. 0 is VK_FORMAT_R8G8B8A8_SRGB. Floats get linear colour, and the rest sRGB.
+    /// A VkFormat. 0 is VK_FORMAT_R8G8B8A8_SRGB. SRGB and UNORM ones of up to 10 bits get sRGB, and others linear colour.
     pub format: i32,
     /// The VkImageLayout that it is in. Unless that is undefined, what is outside the viewports is kept.
     pub entry_layout: i32,
@@ -191,8 +191,10 @@ pub unsafe extern "C" fn ll_render_pixels(
     })
 }
 
-/// Submits a frame that draws into your image, and does not wait. `sync` may be null, and so may `number`, which gets the
-/// frame's.
+/// Submits a frame that draws into your image. `sync` may be null, and so may `number`, which gets the frame's.
+///
+/// It waits only while `limits.frames_in_flight` frames are running. It holds the renderer and the scene meanwhile, so a
+/// thread that signals what those frames wait for must not need either first.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ll_render_image(
     renderer: ll_renderer,
@@ -203,6 +205,7 @@ pub unsafe extern "C" fn ll_render_image(
 ) -> ll_status {
     // SAFETY: the crate's rule.
     with(renderer, |drawer| unsafe {
+        drawer.require_host()?;
         let (answer, desc, mut sync) =
             (room_if_any(number, 1, "number")?, one_or_zero(sync, "sync")?, HostSync::default());
         flags(desc.flags, [], "sync.flags")?;
@@ -218,6 +221,7 @@ pub unsafe extern "C" fn ll_render_image(
 
 /// Records a frame into your primary VkCommandBuffer, outside a render pass. Submit that once to the graphics queue before
 /// you ask for another frame, or discard it if this fails. Once it has completed, pass `number` to ll_renderer_retire.
+/// At most 16 can await that. Afterwards, bind your own pipelines and descriptor sets and set your dynamic state again.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ll_record_image(
     renderer: ll_renderer,
@@ -228,6 +232,7 @@ pub unsafe extern "C" fn ll_record_image(
 ) -> ll_status {
     // SAFETY: the crate's rule, and the header asks for the same promises.
     with(renderer, |drawer| unsafe {
+        drawer.require_host()?;
         let (answer, commands) =
             (room(number, 1, "number")?, HostCommands::new(vulkan(command_buffer, "command_buffer")?));
         let rendered = drawer.draw(frame, |renderer, scene, views, size| {
@@ -251,7 +256,7 @@ pub extern "C" fn ll_renderer_finish(renderer: ll_renderer) -> ll_status {
 }
 
 /// Builds the pipelines that frames like this can need wherever their cameras go, so that none stutters. `format` is the
-/// target's, as in ll_image.
+/// target's, as in ll_image. It uploads the scene, and waits for that.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ll_renderer_warm_up(renderer: ll_renderer, frame: *const ll_frame, format: i32) -> ll_status {
     // SAFETY: the crate's rule.

@@ -11,8 +11,8 @@ use crate::{
         array, choice, enumerate, flag_if, flags, given, handle, id_of, meant, one, room, room_if_any, sized, to_fill,
     },
     materials::ll_material,
-    scene::{edit, inspect, ll_scene},
-    status::{Outcome, ll_status, refusal},
+    scene::{changed, edit, inspect, ll_scene},
+    status::{Outcome, call, ll_status, refusal},
 };
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -64,7 +64,9 @@ pub struct ll_mesh_desc {
 pub const LL_INSTANCE_CASTS_NO_SHADOW: u32 = 1;
 pub const LL_INSTANCE_RECEIVES_NO_SHADOW: u32 = 2;
 /// `color` is used even if it is all zeros.
-pub const LL_INSTANCE_AS_GIVEN: u32 = 4;
+pub const LL_INSTANCE_HAS_COLOR: u32 = 4;
+/// A zero in `layers` means none, so that it is hidden.
+pub const LL_INSTANCE_AS_GIVEN: u32 = 8;
 
 /// Instances that share a mesh and a material are one draw.
 #[derive(Clone, Copy)]
@@ -118,10 +120,8 @@ fn placement(columns: [f32; 16]) -> Outcome<Affine3A> {
     }
 }
 
-pub(crate) fn light_layers(bits: u32, default: u8) -> Outcome<u8> {
-    given(bits)
-        .map_or(Ok(default), u8::try_from)
-        .map_err(|_| refusal(format!("there are 8 light layers, not {bits:#x}")))
+pub(crate) fn light_layers(bits: u32) -> Outcome<u8> {
+    bits.try_into().map_err(|_| refusal(format!("there are 8 light layers, not {bits:#x}")))
 }
 
 /// What a description has no field for stays as it is in `old`.
@@ -129,20 +129,23 @@ fn instance_of(desc: ll_instance_desc, old: Option<Instance>) -> Outcome<Instanc
     let (mesh, material, place) = (handle(desc.mesh.id), handle(desc.material.id), placement(desc.transform)?);
     let mut instance = old.unwrap_or(Instance::new(mesh, material, place));
     (instance.mesh, instance.material, instance.world_from_mesh) = (mesh, material, place);
-    let known = [LL_INSTANCE_CASTS_NO_SHADOW, LL_INSTANCE_RECEIVES_NO_SHADOW, LL_INSTANCE_AS_GIVEN];
-    let [casts_none, receives_none, is_as_given] = flags(desc.flags, known, "desc.flags")?;
+    let known =
+        [LL_INSTANCE_CASTS_NO_SHADOW, LL_INSTANCE_RECEIVES_NO_SHADOW, LL_INSTANCE_HAS_COLOR, LL_INSTANCE_AS_GIVEN];
+    let [casts_none, receives_none, has_color, is_as_given] = flags(desc.flags, known, "desc.flags")?;
     (instance.casts_shadows, instance.receives_shadows) = (!casts_none, !receives_none);
-    (instance.color, instance.layers) = (meant(desc.color, is_as_given).map(Into::into), desc.layers.max(1));
-    instance.light_layers = light_layers(desc.light_layers, 1)?;
+    instance.color = meant(desc.color, has_color).map(Into::into);
+    instance.layers = meant(desc.layers, is_as_given).unwrap_or(1);
+    instance.light_layers = light_layers(desc.light_layers.max(1))?;
     Ok(instance)
 }
 
 fn desc_of(instance: &Instance) -> ll_instance_desc {
     ll_instance_desc {
         size: 0,
-        flags: flag_if(!instance.casts_shadows, LL_INSTANCE_CASTS_NO_SHADOW)
+        flags: LL_INSTANCE_AS_GIVEN
+            | flag_if(!instance.casts_shadows, LL_INSTANCE_CASTS_NO_SHADOW)
             | flag_if(!instance.receives_shadows, LL_INSTANCE_RECEIVES_NO_SHADOW)
-            | flag_if(instance.color.is_some(), LL_INSTANCE_AS_GIVEN),
+            | flag_if(instance.color == Some(Vec4::ZERO), LL_INSTANCE_HAS_COLOR),
         mesh: ll_mesh { id: id_of(instance.mesh) },
         material: ll_material { id: id_of(instance.material) },
         transform: Mat4::from(instance.world_from_mesh).to_cols_array(),
@@ -159,7 +162,7 @@ pub unsafe extern "C" fn ll_scene_add_mesh(
     mesh: *mut ll_mesh,
 ) -> ll_status {
     // SAFETY: the crate's rule.
-    edit(scene, |scene| unsafe {
+    call(|| unsafe {
         let (answer, desc) = (room(mesh, 1, "mesh")?, one(desc, "desc")?);
         let mesh = match choice(desc.shape)? {
             ll_mesh_shape::LL_MESH_TRIANGLES => mesh_of(desc)?,
@@ -167,7 +170,7 @@ pub unsafe extern "C" fn ll_scene_add_mesh(
             ll_mesh_shape::LL_MESH_SPHERE => Mesh::sphere(64),
             ll_mesh_shape::LL_MESH_QUAD => Mesh::quad(),
         };
-        answer(&[ll_mesh { id: id_of(scene.add_mesh(mesh)?) }]);
+        answer(&[ll_mesh { id: id_of(changed(scene, |scene| Ok(scene.add_mesh(mesh)?))?) }]);
         Ok(())
     })
 }
@@ -241,7 +244,8 @@ pub extern "C" fn ll_scene_remove_instance(scene: ll_scene, instance: ll_instanc
     edit(scene, |scene| Ok(scene.remove_instance(handle(instance.id)).map(drop)?))
 }
 
-/// Lists them all. `count` gives the room in `instances` unless that is null, and gets their number.
+/// Lists them, without emitters and the levels of detail that follow another. `count` gives the room in `instances` unless
+/// that is null, and gets their number.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ll_scene_instances(
     scene: ll_scene,
@@ -249,7 +253,7 @@ pub unsafe extern "C" fn ll_scene_instances(
     count: *mut usize,
 ) -> ll_status {
     inspect(scene, |scene| {
-        let all: Vec<_> = scene.instances().map(|(handle, _)| ll_instance { id: id_of(handle) }).collect();
+        let all: Vec<_> = scene.independent_instances().map(|(handle, _)| ll_instance { id: id_of(handle) }).collect();
         // SAFETY: the crate's rule.
         unsafe { enumerate(&all, instances, count, "instances") }
     })

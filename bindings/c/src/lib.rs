@@ -17,9 +17,10 @@ mod renderer;
 mod reports;
 mod scene;
 mod status;
+mod version;
 mod views;
 
 pub use self::{
     device::*, frames::*, geometry::*, lights::*, log::*, materials::*, renderer::*, reports::*, scene::*, status::*,
-    views::*,
+    version::*, views::*,
 };

@@ -66,10 +66,10 @@ pub struct ll_light_desc {
     pub extent: [f32; 2],
     /// For its shadow's penumbra: metres, or radians for a directional or box light. 0 is 0.02.
     pub source_radius: f32,
-    /// Eight bits. It lights the instances that share one. 0 is all.
-    pub layers: u32,
+    /// Eight bits. It lights an instance unless all of that one's `light_layers` are here.
+    pub skipped_layers: u32,
 }
-sized!(ll_light_desc.layers);
+sized!(ll_light_desc.skipped_layers);
 
 /// What a description has no field for stays as it is in `old`.
 fn light_of(desc: &ll_light_desc, old: Option<Light>) -> Outcome<Light> {
@@ -92,7 +92,7 @@ fn light_of(desc: &ll_light_desc, old: Option<Light>) -> Outcome<Light> {
         ll_light_shape::LL_LIGHT_TUBE => LightShape::Tube { length: extent.x, radius: extent.y },
     };
     light.direction = given(desc.direction).map_or(usual.direction, Into::into);
-    (light.up, light.layers) = (given(desc.up).map_or(usual.up, Into::into), light_layers(desc.layers, u8::MAX)?);
+    (light.up, light.layers) = (given(desc.up).map_or(usual.up, Into::into), !light_layers(desc.skipped_layers)?);
     let mut shadow = light.shadow.unwrap_or_default();
     shadow.source_radius = meant(desc.source_radius, is_as_given).unwrap_or(Shadow::default().source_radius);
     light.shadow = casts.then_some(shadow);
@@ -123,7 +123,7 @@ fn desc_of(light: &Light) -> Outcome<ll_light_desc> {
         range: light.range.unwrap_or(0.0),
         extent,
         source_radius: light.shadow.unwrap_or_default().source_radius,
-        layers: light.layers.into(),
+        skipped_layers: (!light.layers).into(),
     })
 }
 
@@ -180,7 +180,8 @@ pub unsafe extern "C" fn ll_scene_get_lights(
     })
 }
 
-/// What a file gave them and the struct has no field for, such as a cookie, stays.
+/// What a file gave them and the struct has no field for, such as a cookie, stays. A shadow's strength and biases go
+/// with it, if it is switched off.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ll_scene_set_lights(
     scene: ll_scene,

@@ -4,7 +4,7 @@ use std::ffi::c_char;
 
 use bytemuck::CheckedBitPattern;
 use lightloop::{
-    glam::Vec4,
+    glam::{Vec3, Vec4},
     scene::{Alpha, MAX_IMAGE_SIDE, Map, Maps, Material, Shading, Texels, Texture},
 };
 
@@ -58,7 +58,7 @@ pub enum ll_alpha {
 
 pub const LL_MATERIAL_DOUBLE_SIDED: u32 = 1;
 pub const LL_MATERIAL_UNLIT: u32 = 2;
-/// Zeros in `base_color` and `alpha_cutoff` mean just that. Set it if you fade them.
+/// Zeros in its colours, `metallic`, `roughness` and `alpha_cutoff` mean just that. Set it if you fade them.
 pub const LL_MATERIAL_AS_GIVEN: u32 = 4;
 
 /// As glTF's core material. A settings file can add any other layer to it, by its name.
@@ -72,10 +72,11 @@ pub struct ll_material_desc {
     pub name: *const c_char,
     /// With alpha. All zeros is white.
     pub base_color: [f32; 4],
-    /// In nits.
+    /// In nits. With a map, all zeros is 1.
     pub emissive: [f32; 3],
+    /// With a map, 0 is 1.
     pub metallic: f32,
-    /// 0 is a polish.
+    /// 0 is 1.
     pub roughness: f32,
     /// An ll_alpha.
     pub alpha: u32,
@@ -101,9 +102,11 @@ unsafe fn material_of(desc: *const ll_material_desc, mut material: Material) -> 
     let [is_double_sided, is_unlit, is_as_given] = flags(desc.flags, known, "desc.flags")?;
     let lit = if material.shading == Shading::Unlit { Shading::Standard } else { material.shading };
     (material.double_sided, material.shading) = (is_double_sided, if is_unlit { Shading::Unlit } else { lit });
-    (material.base_color, material.emissive) =
-        (meant(desc.base_color, is_as_given).map_or(Vec4::ONE, Into::into), desc.emissive.into());
-    (material.metallic, material.roughness) = (desc.metallic, desc.roughness);
+    material.base_color = meant(desc.base_color, is_as_given).map_or(Vec4::ONE, Into::into);
+    // A factor of 0 would cancel its map.
+    material.emissive = meant(desc.emissive, is_as_given || desc.emissive_map.id == 0).map_or(Vec3::ONE, Into::into);
+    material.metallic = meant(desc.metallic, is_as_given || desc.metallic_roughness_map.id == 0).unwrap_or(1.0);
+    material.roughness = meant(desc.roughness, is_as_given).unwrap_or(1.0);
     material.ior = given(desc.ior).unwrap_or(Material::default().ior);
     material.alpha = match choice(desc.alpha)? {
         ll_alpha::LL_ALPHA_OPAQUE => Alpha::Opaque,
@@ -234,7 +237,8 @@ pub unsafe extern "C" fn ll_scene_get_material(
     })
 }
 
-/// What a file gave it and the struct has no field for, such as a clear coat, stays.
+/// What a file gave it and the struct has no field for, such as a clear coat, stays. One that has been unlit
+/// returns to glTF's shading, whichever it had.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ll_scene_set_material(
     scene: ll_scene,

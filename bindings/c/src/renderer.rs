@@ -14,10 +14,10 @@ use lightloop::{
 };
 
 use crate::{
-    arguments::{array, enumerate, flags, one, one_or_zero, room, sized, text, text_if_any},
+    arguments::{array, enumerate, flags, given, one, one_or_zero, room, sized, text, text_if_any},
     device::{adopt, ll_host_device},
     objects::{Objects, write},
-    scene::{SCENES, ll_scene},
+    scene::{SCENES, changed, ll_scene},
     status::{Outcome, c_text, call, ll_status, refusal},
     views::overrides_of,
 };
@@ -38,7 +38,7 @@ pub struct ll_renderer_desc {
     pub size: u32,
     /// LL_RENDERER_ flags.
     pub flags: u32,
-    /// Your device, or null for one of its own.
+    /// Your device, or null for one of its own, which can draw only to pixels.
     pub host: *const ll_host_device,
     /// For one of its own: an index or part of a name. Null prefers a discrete GPU.
     pub device: *const c_char,
@@ -46,15 +46,17 @@ pub struct ll_renderer_desc {
     pub preset: *const c_char,
 }
 
+pub const LL_HOST_LIGHTS_CAST_SHADOWS: u32 = 1;
+
 /// Lights that the CPU never sees. Each is 12 floats: position and range; colour times candela, and the cosine of a spot's
 /// inner angle; its direction, and the cosine of its outer angle.
 #[derive(Clone, Copy)]
 #[repr(C)]
 pub struct ll_host_lights {
     pub size: u32,
-    /// Whether they all cast shadows.
-    pub cast_shadows: u32,
-    /// A VkBuffer with TRANSFER_SRC usage, which each frame reads as it starts.
+    /// LL_HOST_LIGHTS_ flags.
+    pub flags: u32,
+    /// A VkBuffer with TRANSFER_SRC usage, which each frame reads as it starts. It must live until those have finished.
     pub buffer: u64,
     pub offset: u64,
     /// The points come first.
@@ -65,6 +67,7 @@ sized!(ll_renderer_desc.preset, ll_host_lights.spot_count);
 
 pub(crate) struct Drawer {
     pub renderer: Renderer,
+    has_host: bool,
     /// Those of the last frame, and those that the host holds.
     pub exports: Vec<Exports>,
     pub held: HashMap<u64, Exports>,
@@ -84,14 +87,15 @@ pub(crate) fn with(renderer: ll_renderer, body: impl FnOnce(&mut Drawer) -> Outc
 }
 
 impl Drawer {
-    fn settings_with(&self, overrides: &Overrides) -> Outcome<Settings> {
+    fn apply(&mut self, overrides: &Overrides) -> Outcome {
         let mut settings = self.renderer.settings().clone();
         settings.apply(overrides)?;
-        Ok(settings)
+        Ok(self.renderer.set_settings(settings)?)
     }
 
-    fn apply(&mut self, overrides: &Overrides) -> Outcome {
-        Ok(self.renderer.set_settings(self.settings_with(overrides)?)?)
+    /// C has no way to a device of the renderer's own, so any Vulkan handle that it passed would be another's.
+    pub fn require_host(&self) -> Outcome {
+        self.has_host.then_some(()).ok_or_else(|| refusal("this takes a renderer that was created with `desc.host`"))
     }
 }
 
@@ -117,8 +121,15 @@ pub unsafe extern "C" fn ll_renderer_create(desc: *const ll_renderer_desc, rende
         };
         let (device_name, mut renderer) = (c_text(&device.info().to_string()), Renderer::new(device)?);
         renderer.set_settings(Settings::preset(*preset))?;
-        let drawer =
-            Drawer { renderer, exports: Vec::new(), held: HashMap::new(), device_name, pass_names: Vec::new() };
+        let has_host = !desc.host.is_null();
+        let drawer = Drawer {
+            renderer,
+            has_host,
+            exports: Vec::new(),
+            held: HashMap::new(),
+            device_name,
+            pass_names: Vec::new(),
+        };
         answer(&[ll_renderer { id: RENDERERS.add(drawer) }]);
         Ok(())
     })
@@ -149,27 +160,32 @@ pub unsafe extern "C" fn ll_renderer_set_toml(renderer: ll_renderer, toml: *cons
     with(renderer, |drawer| drawer.apply(&overrides_of(unsafe { text(toml, "toml") }?)?))
 }
 
-/// Reads a settings file. The renderer takes its settings, and the scene what is under `[scene]`, views included.
+/// Reads a settings file. The renderer takes its settings. The scene takes its colour tables and what is under `[scene]`,
+/// views included, and is then uploaded anew. Either may be 0, so a second renderer can take the settings alone.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ll_load_settings_file(
     renderer: ll_renderer,
     scene: ll_scene,
     path: *const c_char,
 ) -> ll_status {
-    with(renderer, |drawer| {
+    call(|| {
         // SAFETY: the crate's rule.
-        let (config, object) = (Config::load(unsafe { text(path, "path") }?)?, SCENES.get(scene.id)?);
-        let (settings, mut stage) = (drawer.settings_with(&config.settings)?, write(&object)?);
-        // A file that fails half-way must leave nothing behind.
-        let mut changed = stage.scene.clone();
-        let views = config.apply(&mut changed, &stage.main_camera(1.0))?;
-        drawer.renderer.set_settings(settings)?;
-        stage.scene = changed;
-        if !views.is_empty() {
-            stage.views = views;
+        let config = Config::load(unsafe { text(path, "path") }?)?;
+        let drawer = given(renderer.id).map(|id| RENDERERS.get(id)).transpose()?;
+        let mut drawer = drawer.as_deref().map(write).transpose()?;
+        let mut set = || drawer.as_mut().map_or(Ok(()), |drawer| drawer.apply(&config.settings));
+        match [renderer.id, scene.id] {
+            [0, 0] => Err(refusal("a settings file needs a renderer, a scene or both")),
+            [_, 0] => set(),
+            [_, id] => write(&*SCENES.get(id)?)?.add(&config, set),
         }
-        Ok(())
     })
+}
+
+/// Fills the probe volume that a settings file gave the scene, which lights nothing until then. It waits for the GPU.
+#[unsafe(no_mangle)]
+pub extern "C" fn ll_renderer_bake_probe_volume(renderer: ll_renderer, scene: ll_scene) -> ll_status {
+    with(renderer, |drawer| changed(scene, |scene| Ok(drawer.renderer.bake_probe_volume(scene, |_| ())?)))
 }
 
 /// Adds the lights in your buffer to every later frame, or with null takes them away.
@@ -180,12 +196,14 @@ pub unsafe extern "C" fn ll_renderer_set_host_lights(
 ) -> ll_status {
     // SAFETY: the crate's rule, and the header asks for the same promises.
     with(renderer, |drawer| unsafe {
+        drawer.require_host()?;
         let desc = one_or_zero(lights, "lights")?;
+        let [cast_shadows] = flags(desc.flags, [LL_HOST_LIGHTS_CAST_SHADOWS], "lights.flags")?;
         if !lights.is_null() && desc.buffer == 0 {
             return Err(refusal("`lights.buffer` is null"));
         }
         let lent = HostLights::new(Handle::from_raw(desc.buffer), desc.offset, desc.point_count, desc.spot_count);
-        let lent = if desc.cast_shadows != 0 { lent.with_shadows() } else { lent };
+        let lent = if cast_shadows { lent.with_shadows() } else { lent };
         drawer.renderer.set_host_lights((!lights.is_null()).then_some(lent));
         Ok(())
     })

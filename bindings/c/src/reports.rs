@@ -99,7 +99,7 @@ pub struct ll_exports {
     pub depth: ll_exported_image,
     /// In view space. `decode_normal` in lib/gbuffer.glsl unpacks them.
     pub normals: ll_exported_image,
-    /// Zeros, unless `copies.motion_vectors` or an effect asks for them.
+    /// Null handles, unless `copies.motion_vectors` or an effect asks for them.
     pub motion: ll_exported_image,
     /// The bindings of lib/light_lists.glsl: two uniform buffers, then five storage buffers.
     pub light_lists: [ll_exported_buffer; 7],
@@ -159,7 +159,8 @@ pub unsafe extern "C" fn ll_renderer_pass_time(
 }
 
 /// Takes what a view with LL_VIEW_EXPORT lent in ll_render_image or ll_record_image. Call it before any other call that
-/// takes an ll_frame. `index` counts those views, and each eye. Later frames leave it alone until you release it.
+/// takes an ll_frame. `index` counts those views that have a pixel, and each eye or layer. Later frames leave it alone
+/// until you release it.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ll_renderer_hold_exports(
     renderer: ll_renderer,

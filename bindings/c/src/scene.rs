@@ -3,7 +3,7 @@
 use std::ffi::c_char;
 
 use lightloop::{
-    import::{Animator, ImportOptions, load_environment, load_gltf},
+    import::{Animator, Config, ImportOptions, load_environment, load_gltf},
     scene::{Bounds, Camera, Scene},
     settings::View,
 };
@@ -56,6 +56,18 @@ impl Stage {
         self.scene.cameras.first().cloned().unwrap_or_else(|| Camera::framing(&bounds(), 40f32.to_radians(), aspect))
     }
 
+    /// Adds what a settings file has, and keeps that only if all of it and then `finish` succeed.
+    pub fn add(&mut self, config: &Config, finish: impl FnOnce() -> Outcome) -> Outcome {
+        let mut grown = self.scene.clone();
+        let views = config.apply(&mut grown, &self.main_camera(1.0))?;
+        finish()?;
+        self.scene = grown;
+        if !views.is_empty() {
+            self.views = views;
+        }
+        Ok(())
+    }
+
     /// A view that stands where one of the scene's cameras does moves with it.
     fn play(&mut self, seconds: f32) -> Outcome {
         let pose = |camera: &Camera| (camera.position, camera.rotation);
@@ -74,8 +86,13 @@ impl Stage {
     }
 }
 
+/// No renderer can draw it meanwhile, so slow work belongs before this.
+pub(crate) fn changed<R>(scene: ll_scene, change: impl FnOnce(&mut Scene) -> Outcome<R>) -> Outcome<R> {
+    change(&mut write(&*SCENES.get(scene.id)?)?.scene)
+}
+
 pub(crate) fn edit(scene: ll_scene, change: impl FnOnce(&mut Scene) -> Outcome) -> ll_status {
-    call(|| change(&mut write(&*SCENES.get(scene.id)?)?.scene))
+    call(|| changed(scene, change))
 }
 
 pub(crate) fn inspect(scene: ll_scene, look: impl FnOnce(&Scene) -> Outcome) -> ll_status {
@@ -136,9 +153,9 @@ pub extern "C" fn ll_scene_set_time(scene: ll_scene, seconds: f32) -> ll_status 
 /// Loads the .hdr or .exr panorama that the setting `sky.mode = "hdri"` shows. A null path removes it.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ll_scene_set_environment(scene: ll_scene, path: *const c_char) -> ll_status {
-    edit(scene, |scene| {
+    call(|| {
         // SAFETY: the crate's rule.
-        let path = unsafe { text_if_any(path, "path") }?;
-        Ok(scene.set_environment(path.map(load_environment).transpose()?)?)
+        let environment = unsafe { text_if_any(path, "path") }?.map(load_environment).transpose()?;
+        changed(scene, |scene| Ok(scene.set_environment(environment)?))
     })
 }

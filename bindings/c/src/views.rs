@@ -2,7 +2,7 @@
 
 use std::ffi::c_char;
 
-use bytemuck::CheckedBitPattern;
+use bytemuck::{CheckedBitPattern, Zeroable};
 use lightloop::{
     glam::{Quat, Vec3},
     scene::{Camera, Projection, Scene},
@@ -10,10 +10,10 @@ use lightloop::{
 };
 
 use crate::{
-    arguments::{choice, flags, given, handle, several, sized, text_if_any},
+    arguments::{choice, flags, given, handle, several, sized, text, text_if_any, to_fill},
     materials::ll_texture,
-    scene::{Stage, ll_scene},
-    status::{Outcome, refusal},
+    scene::{Stage, inspect, ll_scene},
+    status::{Outcome, ll_status, refusal},
 };
 
 /// One eye, as an XrView gives it.
@@ -26,7 +26,7 @@ pub struct ll_eye {
     /// A quaternion, as X, Y, Z and W. All zeros is no turn.
     pub rotation: [f32; 4],
     /// As in ll_view. All zeros is the view's lens.
-    pub sides: [f32; 4],
+    pub fov: [f32; 4],
 }
 
 #[derive(Clone, Copy, CheckedBitPattern)]
@@ -62,8 +62,8 @@ pub struct ll_view {
     pub rotation: [f32; 4],
     /// The vertical field of view. 0 is the scene camera's, or 60 degrees.
     pub yfov: f32,
-    /// In place of that: the angles of the left, right, lower and upper sides, as in XrFovf.
-    pub sides: [f32; 4],
+    /// In place of that: an XrFovf, which is the angles of the left, right, upper and lower sides.
+    pub fov: [f32; 4],
     /// In place of either: half the height of an orthographic view, which needs a far plane.
     pub half_height: f32,
     /// 0 is the scene camera's, or suits the distance to the target.
@@ -75,8 +75,8 @@ pub struct ll_view {
     /// An ll_clear.
     pub clear: u32,
     pub clear_color: [f32; 3],
-    /// The layers of instances that it shows. 0 is all.
-    pub layers: u32,
+    /// A bit for each layer. It shows an instance unless all of that one's are here.
+    pub hidden_layers: u32,
     /// Makes it stereo, with parallel eyes this far apart. They take the halves of the viewport, or an image's two layers.
     pub eye_distance: f32,
     /// In place of that: a left and a right eye, or null.
@@ -102,7 +102,7 @@ pub struct ll_frame {
     pub width: u32,
     pub height: u32,
 }
-sized!(ll_eye.sides, ll_view.overlay_count, ll_frame.height);
+sized!(ll_eye.fov, ll_view.overlay_count, ll_frame.height);
 
 pub(crate) unsafe fn views_of(frame: &ll_frame, stage: &Stage) -> Outcome<Vec<View>> {
     match frame.view_count as usize {
@@ -143,14 +143,14 @@ unsafe fn view_of(desc: &ll_view, scene: &Scene, is_overlay: bool) -> Outcome<Vi
     };
     let lens = view.camera.projection;
     let eye = |it: &ll_eye| -> Outcome<Eye> {
-        let lens = given(it.sides).map_or(Ok(lens), |sides| lens.with_sides(sides))?;
+        let lens = with_fov(lens, it.fov)?;
         Ok(Eye::new(it.position.into(), given(it.rotation).map_or(Quat::IDENTITY, Quat::from_array), lens))
     };
     view.eyes = match &eyes[..] {
         [left, right] => Some([eye(left)?, eye(right)?]),
         _ => given(desc.eye_distance).map(Eye::parallel),
     };
-    (view.culling_mask, view.texture) = (given(desc.layers).unwrap_or(u32::MAX), given(desc.texture.id).map(handle));
+    (view.culling_mask, view.texture) = (!desc.hidden_layers, given(desc.texture.id).map(handle));
     (view.overrides, view.overlays) = (settings.map(overrides_of).transpose()?.unwrap_or_default(), overlays);
     Ok(view)
 }
@@ -160,6 +160,10 @@ pub(crate) fn overrides_of(text: &str) -> Outcome<Overrides> {
         return Err(refusal("`[scene]` is no setting; put it in a file, for ll_load_settings_file"));
     }
     Ok(Overrides::from_toml(text)?)
+}
+
+fn with_fov(lens: Projection, fov: [f32; 4]) -> Outcome<Projection> {
+    Ok(given(fov).map_or(Ok(lens), |[left, right, up, down]| lens.with_sides([left, right, down, up]))?)
 }
 
 fn camera_of(desc: &ll_view, named: Option<&Camera>) -> Outcome<Camera> {
@@ -174,9 +178,10 @@ fn camera_of(desc: &ll_view, named: Option<&Camera>) -> Outcome<Camera> {
         camera
     });
     given(desc.yfov).map(|yfov| camera.set_yfov(yfov)).transpose()?;
-    camera.projection = given(desc.sides).map_or(Ok(camera.projection), |sides| camera.projection.with_sides(sides))?;
+    camera.projection = with_fov(camera.projection, desc.fov)?;
     if let Some(half_height) = given(desc.half_height) {
-        camera.projection = Projection::Orthographic { half_height, near: 0.0, far: 0.0 };
+        let own = named.map_or(Ok(ll_view::zeroed()), desc_of)?;
+        camera.projection = Projection::Orthographic { half_height, near: own.near_plane, far: own.far_plane };
     }
     match &mut camera.projection {
         Projection::Perspective { near, far, .. } | Projection::OffAxis { near, far, .. } => {
@@ -188,4 +193,28 @@ fn camera_of(desc: &ll_view, named: Option<&Camera>) -> Outcome<Camera> {
         _ => {}
     }
     Ok(camera)
+}
+
+fn desc_of(camera: &Camera) -> Outcome<ll_view> {
+    let posed = ll_view { position: camera.position.into(), rotation: camera.rotation.into(), ..Zeroable::zeroed() };
+    Ok(match camera.projection {
+        Projection::Perspective { yfov, near, far } => {
+            ll_view { yfov, near_plane: near, far_plane: far.unwrap_or(0.0), ..posed }
+        }
+        Projection::Orthographic { half_height, near, far } => {
+            ll_view { half_height, near_plane: near, far_plane: far, ..posed }
+        }
+        other => return Err(refusal(format!("no file gives a camera the lens {other:?}"))),
+    })
+}
+
+/// Fills in a view with the present pose and lens of one of the scene's cameras, by name or index, and zeros.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn ll_scene_get_camera(scene: ll_scene, camera: *const c_char, view: *mut ll_view) -> ll_status {
+    inspect(scene, |scene| {
+        // SAFETY: the crate's rule.
+        let (name, answer) = unsafe { (text(camera, "camera")?, to_fill(view, "view")?) };
+        answer(desc_of(scene.find_camera(name)?)?);
+        Ok(())
+    })
 }

@@ -47,7 +47,8 @@ fn the_examples_build_with_pkg_config_and_cmake_and_run_clean() {
     let work = tempfile::tempdir().unwrap();
     let work = work.path();
     // The prefix is moved, as a package would be.
-    succeed(work, r#""$REPOSITORY/tools/install_c.sh" "staging area" --debug; mv "staging area" prefix"#);
+    succeed(work, r#"CDPATH=. DESTDIR="staging area" "$REPOSITORY/tools/install_c.sh" /opt/own --debug"#);
+    succeed(work, r#"mv "staging area/opt/own" prefix"#);
     succeed(work, r#"cp -r "$REPOSITORY/examples/c" source"#);
     succeed(work, "cc -std=c99 $FLAGS source/headless.c $(pkg-config --cflags --libs lightloop) -o headless");
     succeed(
@@ -55,7 +56,9 @@ fn the_examples_build_with_pkg_config_and_cmake_and_run_clean() {
         "c++ -std=c++20 $FLAGS source/host_device.cpp $(pkg-config --cflags --libs lightloop vulkan) -o host_device",
     );
     let libraries = "$(pkg-config --cflags --static --libs lightloop | sed s/-llightloop/-l:liblightloop.a/)";
-    succeed(work, &format!("cc -std=c99 $FLAGS source/headless.c {libraries} -o static"));
+    // A host may have its own copies of what the library is made from.
+    fs::write(work.join("own.c"), "void meshopt_simplify(void) {}\nvoid rust_eh_personality(void) {}\n").unwrap();
+    succeed(work, &format!("cc -std=c99 $FLAGS source/headless.c own.c {libraries} -o static"));
     succeed(work, r#"CFLAGS=$FLAGS CXXFLAGS=$FLAGS cmake -S source -B build -DCMAKE_PREFIX_PATH="$PWD/prefix""#);
     succeed(work, "cmake --build build");
 

@@ -1,6 +1,6 @@
 //! Levels of detail. Each is an instance of its own, which is drawn while its group has some sizes on the screen.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 use glam::{Affine3A, Vec2, Vec3, vec2};
 
@@ -105,6 +105,12 @@ impl Scene {
         self.levels.followers.insert(handle.index(), coarser);
         self.share_baked_light(handle);
         Ok(())
+    }
+
+    /// The instances, without those that the scene keeps itself: emitters, and the levels that follow a finer one.
+    pub fn independent_instances(&self) -> impl Iterator<Item = (Handle<Instance>, &Instance)> {
+        let followers: HashSet<_> = self.levels.followers.values().flatten().collect();
+        self.instances().filter(move |(it, _)| !followers.contains(it) && !self.emitted.contains_key(&it.index()))
     }
 
     pub(crate) fn set_band(&mut self, handle: Handle<Instance>, band: Band) {
