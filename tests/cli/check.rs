@@ -29,6 +29,33 @@ fn a_planted_fault_is_caught_where_it_matters() {
     assert!(folder.read("a.html").contains("pixels are wrong"));
 }
 
+/// A software driver hides real races, so this fault stands in for one: it shows only once a few frames have run.
+#[cfg(feature = "hot-reload")]
+#[test]
+fn a_fault_that_spares_the_first_picture_is_caught_by_repeats() {
+    let folder = Folder::new();
+    std::fs::create_dir_all(folder.path("broken/light_list")).unwrap();
+    let (frames, mark) = ("pool[lists.pool_capacity - 1]", "0xabcdef00u");
+    let count = format!(
+        "void main() {{ if (!CROWDED && gl_GlobalInvocationID == uvec3(0)) {{
+            {frames} = ({frames} & ~255u) == {mark} ? {frames} + 1 : {mark}; }}"
+    );
+    let broken = include_str!("../../shaders/light_list/fptl.comp")
+        .replace(
+            "inverse_range_squared < 1.0",
+            &format!("inverse_range_squared < ({frames} - {mark} - 3 < 99 ? 0.2 : 1.0)"),
+        )
+        .replace("void main() {", &count);
+    folder.write("broken/light_list/fptl.comp", broken);
+    let run = |repeats: &str| {
+        let mut command = folder.command("check --shaders broken --repeats");
+        String::from_utf8(command.args([repeats, "--only", "forward, FPTL"]).output().unwrap().stdout).unwrap()
+    };
+    let (once, repeated) = (run("0"), run("2"));
+    assert!(once.contains("ok      forward, FPTL") && !once.contains("FAILED"), "{once}");
+    assert!(repeated.contains("FAILED  forward, FPTL") && repeated.contains("after frames in flight"), "{repeated}");
+}
+
 #[test]
 fn a_surface_shader_is_compiled_by_glslc_and_without_one_says_what_to_install() {
     let folder = Folder::new();

@@ -251,6 +251,33 @@ fn history_buffers_and_readbacks_on_the_async_queue() {
 }
 
 #[test]
+fn one_dispatch_sizes_the_next() {
+    let (mut rig, counts) = (Rig::new(), Arc::new(Mutex::new(None::<Readback>)));
+    let sizing = "writeonly buffer Groups { uvec4 groups[]; };\nvoid main() { groups[1] = uvec4(2, 3, 7, 0); }";
+    add_glsl(&mut rig, "size.comp", sizing);
+    add_glsl(&mut rig, "count.comp", "buffer Counter { uint counter; };\nvoid main() { atomicAdd(counter, 1); }");
+    let sink = counts.clone();
+    rig.add_pass("count", Point::AfterDepth, move |frame| {
+        let (groups, counter) = (frame.graph.buffer::<u32>("groups", 8), frame.graph.buffer::<u32>("counter", 1));
+        frame.graph.fill("clear", counter, 0);
+        frame.graph.on_async_queue(|graph| {
+            graph.dispatch("size", Program::new(&["size.comp"]).bind("groups", groups), Groups::Direct([1; 3]))
+        });
+        frame.graph.dispatch(
+            "count",
+            Program::new(&["count.comp"]).bind("counter", counter),
+            Groups::Indirect(groups, 16),
+        );
+        *sink.lock().unwrap() = Some(frame.graph.read_back("count", counter));
+        Ok(())
+    });
+    for queues in ["async_compute=off", "async_compute=on"] {
+        rig.set(queues).frame(&Scene::new(), &flat_camera(), [4, 4]);
+        assert_eq!(counts.lock().unwrap().take().unwrap().get::<u32>().unwrap()[0], 42, "{queues}");
+    }
+}
+
+#[test]
 fn mistakes_in_a_pass_are_errors_that_name_it() {
     type Declare = fn(&mut Frame) -> Result<()>;
     fn dispatch(frame: &mut Frame, program: Program) -> Result<()> {

@@ -1,8 +1,10 @@
 //! Particles, against their closed form and against the same things made on the CPU.
 
 use lightloop::{
+    Picture,
     glam::{Vec2, Vec3, Vec4, vec3, vec4},
     scene::*,
+    settings::View,
 };
 
 use crate::{
@@ -118,6 +120,58 @@ fn blended_particles_are_sorted_and_a_seed_repeats_them() {
     assert!((0.8..bounds.max.x).contains(&reach) && bounds.max.x < 1.4, "{reach} in {bounds:?}");
     scene.remove_emitter(handle).unwrap();
     assert_eq!((mean(&rig.radiance(&scene, &camera, SIZE)), scene.meshes().count()), (0.0, 0));
+}
+
+/// Its particles stay where they start.
+fn resting(scene: &mut Scene, material: Material) -> Emitter {
+    with(Emitter::new(scene.add_material(material).unwrap(), Vec3::ZERO), |it| {
+        (it.speed, it.acceleration) = ([0.0; 2], Vec3::ZERO);
+    })
+}
+
+/// Where each pixel is in the flat camera's sight, and its red.
+fn reds(picture: &Picture<f32>) -> impl Iterator<Item = (Vec2, f32)> {
+    let place = |index: usize| (Vec2::new((index % 128) as f32, (index / 128) as f32) + 0.5) / 64.0 - 1.0;
+    picture.pixels.iter().enumerate().map(move |(index, pixel)| (place(index), pixel[0]))
+}
+
+#[test]
+fn particles_start_evenly_through_a_ball_and_show_on_their_layers() {
+    let (mut rig, mut scene) = (Rig::new(), Scene::new());
+    let emitter = with(resting(&mut scene, with(unlit(Vec3::splat(0.25)), |it| it.alpha = Alpha::Additive)), |it| {
+        (it.radius, it.rate, it.size, it.layers) = (0.8, 20_000.0, [1.0 / 64.0; 2], 4);
+    });
+    let scene = emitting(&scene, emitter);
+    let [shown, hidden] = [4, !4]
+        .map(|mask| rig.radiance_of(&scene, &[with(View::from(flat_camera()), |it| it.culling_mask = mask)], SIZE));
+    assert_eq!(mean(&hidden), 0.0);
+    let within = |radius: f32| reds(&shown).filter(|it| it.0.length() < radius).map(|it| it.1).sum::<f32>();
+    for share in [0.25f32, 0.5, 0.75] {
+        // The part of a ball that a cylinder through its middle holds.
+        let (found, expected) = (within(0.8 * share) / within(2.0), 1.0 - (1.0 - share * share).powf(1.5));
+        assert!((found - expected).abs() < 0.015, "{found} within {share}, for {expected}");
+    }
+    assert_eq!(within(0.83), within(2.0));
+}
+
+#[test]
+fn each_particle_turns_steadily_by_no_more_than_the_spin() {
+    let (mut rig, mut scene) = (Rig::new(), Scene::new());
+    let emitter = with(resting(&mut scene, unlit(Vec3::ONE)), |it| {
+        (it.rate, it.life, it.size, it.spin) = (0.1, [10.0; 2], [1.2; 2], 0.5);
+    });
+    let rates = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11].map(|seed| {
+        // A square's fourth moment, as a complex number, turns four times as far as it does.
+        let moments = [1.0, 2.0, 3.0].map(|time| {
+            scene.time = time;
+            let picture = rig.radiance(&emitting(&scene, with(emitter, |it| it.seed = seed)), &flat_camera(), SIZE);
+            reds(&picture).map(|(place, red)| place.rotate(place).rotate(place.rotate(place)) * red).sum::<Vec2>()
+        });
+        let [first, second] = [0, 1].map(|at| moments[at].angle_to(moments[at + 1]) / 4.0);
+        assert!((first - second).abs() < 0.02 && first.abs() < 0.51, "{first}, then {second}");
+        first
+    });
+    assert!(rates.iter().any(|&it| it > 0.25) && rates.iter().any(|&it| it < -0.25), "{rates:?}");
 }
 
 #[test]
