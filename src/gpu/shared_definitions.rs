@@ -2,7 +2,7 @@ shared! {
     /// Kinds of list item. Each list holds one range of each.
     const KIND_POINT = 0;
     const KIND_SPOT = 1;
-    /// Projectors, and points and spots with a shadow, cookie, profile or layers. From here on, items have details.
+    /// Projectors, and points and spots with a shadow map, cookie, profile or layers. From here on, items have details.
     const KIND_DETAILED = 2;
     const KIND_AREA = 3;
     const KIND_PROBE = 4;

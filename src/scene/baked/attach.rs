@@ -59,9 +59,9 @@ impl Scene {
 
     /// Lights the scene with a bake, or with none. Its probe volume takes the place of the scene's.
     ///
-    /// Instances and lights are known by their shapes and places. Any that the bake does not know stay real-time, and
-    /// [`Bake::changes`] lists them; it is an error if it knows no instance at all. Meshes gain vertices along the
-    /// edges of their charts.
+    /// An instance is known by its triangles and place, and a light by all that it gives. Any that the bake does not know
+    /// stay real-time, and [`Bake::changes`] lists them; it is an error if it knows no instance at all. Meshes gain
+    /// vertices along the edges of their charts.
     pub fn set_bake(&mut self, bake: Option<Arc<Bake>>) -> Result<()> {
         let mut matcher = Matcher::new(bake.iter().flat_map(|bake| &bake.instances).map(|it| (it.key, it)));
         let keyed = if bake.is_some() { self.static_instances() } else { Vec::new() };

@@ -96,7 +96,7 @@ pub enum Shading {
     Standard,
     /// The same, with the base colour diffuse and `specular_color` reflected. `metallic` is not used.
     SpecularColor,
-    /// The base colour as radiance, untouched by lights.
+    /// The base colour as a display shows it, untouched by lights and exposure.
     Unlit,
     /// Lambert plus `specular * (shininess + 8) / (8 pi) * (N.H)^shininess`.
     BlinnPhong {

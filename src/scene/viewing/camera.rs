@@ -38,7 +38,7 @@ pub enum Projection {
         /// The far plane.
         far: f32,
     },
-    /// A perspective lens whose four sides are each given, as in OpenXR's `XrFovf`. It fills the target at any aspect.
+    /// A perspective lens whose four sides are each given, as OpenXR gives them. It fills the target at any aspect.
     OffAxis {
         /// The angles of the left, right, lower and upper sides from straight ahead, in radians. Left and down are negative.
         sides: [f32; 4],
