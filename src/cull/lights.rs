@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use wide::f32x8;
 
 use super::{
-    Blocks, Frustum, Standing,
+    Blocks, Frustum, GONE, Standing,
     blocks::Block,
     visible_lights::{DepthSpan, Estimate, Finds, JOB_BLOCKS, Untested, VisibleLights, push_lanes},
 };
@@ -20,6 +20,12 @@ use crate::scene::{
 
 /// How many blocks of spheres stand for all the lights that are not culled.
 const SAMPLED_BLOCKS: usize = 512;
+
+/// So many of that sample may fill the view by chance, and each would stand for hundreds.
+const BY_CHANCE: f32 = 3.0;
+
+/// In a block that its middle cannot stand for, one member stands for this many.
+const MEMBER_STRIDE: usize = 4;
 
 /// The radius that a block gives a light with no range.
 const ENDLESS: f32 = 1e15;
@@ -77,7 +83,7 @@ pub(crate) fn cull_lights(scene: &Scene, frustum: &Frustum, query: LightQuery, g
             let job = |loose: &[u32]| test(&mut loose.chunk_by(|a, b| a ^ b < LANES as u32).map(lanes));
             VisibleLights {
                 jobs: blocks.loose.par_chunks(4 * JOB_BLOCKS).map(job).collect(),
-                ..test_blocks(blocks, frustum, query)
+                ..test_blocks(scene, blocks, frustum, query)
             }
         }
         Grouping::NotAtAll(census) => {
@@ -101,7 +107,7 @@ pub(crate) fn cull_lights(scene: &Scene, frustum: &Frustum, query: LightQuery, g
                 estimate: Estimate {
                     in_sight: (sample.total() * stride) as f32,
                     shadowed: if query.shadows { census.shadowed } else { 0 },
-                    breadth: sample.breadth() * stride as f32,
+                    breadth: (sample.breadth() - BY_CHANCE).max(0.0) * stride as f32,
                     span: sample.depth_span(),
                 },
             }
@@ -109,9 +115,10 @@ pub(crate) fn cull_lights(scene: &Scene, frustum: &Frustum, query: LightQuery, g
     }
 }
 
-fn test_blocks(blocks: &Blocks<LightKey>, frustum: &Frustum, query: LightQuery) -> VisibleLights {
+fn test_blocks(scene: &Scene, blocks: &Blocks<LightKey>, frustum: &Frustum, query: LightQuery) -> VisibleLights {
     let (test, forward) = (frustum.block_test(), -frustum.view_from_world.row(2));
     let (mut untested, mut estimate) = (<[Untested; 2]>::default(), Estimate::default());
+    let mut sampled_slots = Vec::new();
     let mut take = |numbers: Range<u32>, block: &Block<LightKey>, is_whole: bool| {
         let (untested, count) = (&mut untested[usize::from(block.key & 1)], block.remaining as usize);
         untested.blocks.extend(numbers);
@@ -120,12 +127,21 @@ fn test_blocks(blocks: &Blocks<LightKey>, frustum: &Frustum, query: LightQuery) 
 
         let (depth, radius) = (forward.dot(block.bounds.center() - frustum.eye), block.member_size);
         let reach = forward.abs().dot(block.bounds.size()) * 0.5;
-        let sides = frustum.slope * depth.max(0.0) + frustum.offset;
-        let (share, is_endless) = (radius * radius / (sides.x * sides.y + 1e-30), radius > ENDLESS / 2.0);
-        let in_sight = count as f32 * if is_whole || share > 1.0 { 1.0 } else { 0.5 };
+        let share_at = |depth: f32| {
+            radius * radius / ((frustum.slope * depth.max(0.0) + frustum.offset).element_product() + 1e-30)
+        };
+        let breadth_at = |depth: f32| (share_at(depth).powi(2) * 0.5).min(1.0);
+        let in_sight = count as f32 * if is_whole || share_at(depth) > 1.0 { 1.0 } else { 0.5 };
         estimate.in_sight += in_sight;
-        estimate.breadth += in_sight * (share * share * 0.5).min(1.0);
-        if !is_endless {
+        // Of a wide block round the eye, or across a long lens, only a few fill the view.
+        let is_wide = (block.bounds.size() - 2.0 * radius).length() > radius;
+        if !is_whole && is_wide && count as f32 * breadth_at(depth - reach) > 1.0 {
+            let members = &blocks.members[block.first as usize..][..block.length as usize];
+            sampled_slots.extend(members.iter().step_by(MEMBER_STRIDE).filter(|&&slot| slot != GONE));
+        } else {
+            estimate.breadth += in_sight * breadth_at(depth);
+        }
+        if radius <= ENDLESS / 2.0 {
             let span = DepthSpan { nearest: depth - reach, farthest: depth + reach, smallest_radius: radius };
             estimate.span = Some(estimate.span.map_or(span, |it| it.union(span)));
         }
@@ -143,6 +159,9 @@ fn test_blocks(blocks: &Blocks<LightKey>, frustum: &Frustum, query: LightQuery) 
             None => {}
         }
     }
+    let mut lanes = sampled_slots.into_iter().map(|slot: u32| (slot as usize / LANES, 1 << (slot as usize % LANES)));
+    let sample = test_spheres(scene, &mut lanes, frustum, LightQuery::default());
+    estimate.breadth += sample.breadth.reduce_add() * MEMBER_STRIDE as f32;
     VisibleLights { untested, estimate, ..Default::default() }
 }
 
@@ -232,5 +251,47 @@ mod tests {
             assert!(least.abs() < 1e-3 || found.contains(&(handle.index() as u32)) == (least > 0.0));
         }
         assert!(!found.contains(&20_000));
+    }
+
+    #[test]
+    fn blocks_agree_with_single_tests_on_how_many_lights_fill_the_view() {
+        for (count, overlap, clumps) in
+            [(10_000, 8.0, 0), (200_000, 8.0, 0), (50_000, 8.0, 9), (50_000, 900.0, 0), (20_000, 1e5, 0)]
+        {
+            let (mut scene, slab) = Scene::pillars().unwrap();
+            scene.scatter_lights(&slab, &Scatter { overlap, clumps, ..Scatter::new(count, 5) }).unwrap();
+            let standing = |slot: usize| light_standing(&scene.sphere_block(slot / LANES), slot % LANES);
+            let blocks = Blocks::new(count, standing);
+            for (yfov, ahead) in [(1.0, 0.0), (1.0, 9.0), (2.0, 4.0), (0.3, 0.0), (0.05, 3.0)] {
+                let mut camera = scene.cameras[0].clone();
+                camera.set_yfov(yfov).unwrap();
+                camera.position.z -= ahead;
+                let frustum = Frustum::new(&camera, 1.8);
+                let [exact, found] = [Grouping::Singly, Grouping::InBlocks(&blocks)]
+                    .map(|grouping| cull_lights(&scene, &frustum, LightQuery::default(), grouping).breadth());
+                assert!(
+                    (found - exact).abs() < 30.0 + 0.3 * exact,
+                    "{count} lights, a lens of {yfov}: {found} for {exact}"
+                );
+            }
+        }
+    }
+
+    #[test]
+    fn a_few_sampled_lights_by_the_eye_do_not_make_a_crowd() {
+        let broadest = |overlap: f32| {
+            let (mut scene, slab) = Scene::pillars().unwrap();
+            scene.scatter_lights(&slab, &Scatter { overlap, ..Scatter::new(1_000_000, 5) }).unwrap();
+            let from = |step: u32| {
+                let mut camera = scene.cameras[0].clone();
+                camera.position += Vec3::new((step % 30) as f32 - 15.0, -2.0, (step / 30) as f32 * -2.0);
+                let grouping = Grouping::NotAtAll(&Census::default());
+                cull_lights(&scene, &Frustum::new(&camera, 1.8), LightQuery::default(), grouping).breadth()
+            };
+            (0..900).map(from).fold(0.0, f32::max)
+        };
+        // About 50 and 5,000 fill the view.
+        let [sparse, dense] = [8.0, 2000.0].map(broadest);
+        assert!(sparse < 256.0 && dense > 3000.0, "{sparse} and {dense}");
     }
 }

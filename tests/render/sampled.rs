@@ -172,6 +172,17 @@ fn one_dim_light_lights_its_room_beside_thousands_of_hidden_bright_ones() {
 }
 
 #[test]
+fn auto_keeps_the_standard_load_exact_at_any_count() {
+    let mut rig = Rig::new();
+    for count in [10_000, 100_000] {
+        let (mut scene, slab) = Scene::pillars().unwrap();
+        scene.scatter_lights(&slab, &Scatter::new(count, 1)).unwrap();
+        after_frames(rig.set("lighting.sampling=auto"), 3, &scene, &scene.cameras[0], [640, 360]);
+        assert!(rig.ran("FPTL") && !rig.ran("draw samples"), "{count}");
+    }
+}
+
+#[test]
 fn auto_samples_only_the_long_lists_and_shows_no_seam() {
     let (mut rig, mut scene, size, mut rng) = (Rig::new(), wall(matte()), [128, 128], Rng::with_seed(4));
     let camera = Camera::look_at(Vec3::Z * 10.0, Vec3::ZERO, 0.6);
