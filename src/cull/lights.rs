@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use wide::f32x8;
 
 use super::{
-    Blocks, Frustum, GONE, Standing,
+    Blocks, Frustum, Standing,
     blocks::Block,
     visible_lights::{DepthSpan, Estimate, Finds, JOB_BLOCKS, Untested, VisibleLights, push_lanes},
 };
@@ -23,9 +23,6 @@ const SAMPLED_BLOCKS: usize = 512;
 
 /// So many of that sample may fill the view by chance, and each would stand for hundreds.
 const BY_CHANCE: f32 = 3.0;
-
-/// In a block that its middle cannot stand for, one member stands for this many.
-const MEMBER_STRIDE: usize = 4;
 
 /// The radius that a block gives a light with no range.
 const ENDLESS: f32 = 1e15;
@@ -66,7 +63,8 @@ pub(crate) struct LightQuery {
 /// Finds the lights whose bounding spheres may touch the frustum.
 pub(crate) fn cull_lights(scene: &Scene, frustum: &Frustum, query: LightQuery, grouping: Grouping) -> VisibleLights {
     let all = scene.lights.slot_count().div_ceil(LANES);
-    let test = |lanes: &mut dyn Iterator<Item = (usize, u8)>| test_spheres(scene, lanes, frustum, query);
+    let test =
+        |lanes: &mut dyn Iterator<Item = (usize, u8)>| test_spheres(lanes, |at| scene.sphere_block(at), frustum, query);
     match grouping {
         Grouping::Singly => {
             let job = |first: usize| test(&mut (first..all.min(first + JOB_BLOCKS)).map(|block| (block, u8::MAX)));
@@ -83,7 +81,7 @@ pub(crate) fn cull_lights(scene: &Scene, frustum: &Frustum, query: LightQuery, g
             let job = |loose: &[u32]| test(&mut loose.chunk_by(|a, b| a ^ b < LANES as u32).map(lanes));
             VisibleLights {
                 jobs: blocks.loose.par_chunks(4 * JOB_BLOCKS).map(job).collect(),
-                ..test_blocks(scene, blocks, frustum, query)
+                ..test_blocks(blocks, frustum, query)
             }
         }
         Grouping::NotAtAll(census) => {
@@ -115,10 +113,9 @@ pub(crate) fn cull_lights(scene: &Scene, frustum: &Frustum, query: LightQuery, g
     }
 }
 
-fn test_blocks(scene: &Scene, blocks: &Blocks<LightKey>, frustum: &Frustum, query: LightQuery) -> VisibleLights {
+fn test_blocks(blocks: &Blocks<LightKey>, frustum: &Frustum, query: LightQuery) -> VisibleLights {
     let (test, forward) = (frustum.block_test(), -frustum.view_from_world.row(2));
     let (mut untested, mut estimate) = (<[Untested; 2]>::default(), Estimate::default());
-    let mut sampled_slots = Vec::new();
     let mut take = |numbers: Range<u32>, block: &Block<LightKey>, is_whole: bool| {
         let (untested, count) = (&mut untested[usize::from(block.key & 1)], block.remaining as usize);
         untested.blocks.extend(numbers);
@@ -134,13 +131,11 @@ fn test_blocks(scene: &Scene, blocks: &Blocks<LightKey>, frustum: &Frustum, quer
         let in_sight = count as f32 * if is_whole || share_at(depth) > 1.0 { 1.0 } else { 0.5 };
         estimate.in_sight += in_sight;
         // Of a wide block round the eye, or across a long lens, only a few fill the view.
-        let is_wide = (block.bounds.size() - 2.0 * radius).length() > radius;
-        if !is_whole && is_wide && count as f32 * breadth_at(depth - reach) > 1.0 {
-            let members = &blocks.members[block.first as usize..][..block.length as usize];
-            sampled_slots.extend(members.iter().step_by(MEMBER_STRIDE).filter(|&&slot| slot != GONE));
-        } else {
-            estimate.breadth += in_sight * breadth_at(depth);
-        }
+        let is_wide = || (block.bounds.size() - 2.0 * radius).length() > radius;
+        estimate.breadth += match !is_whole && count as f32 * breadth_at(depth - reach) > 1.0 && is_wide() {
+            true => count as f32 * mean_breadth(block, frustum),
+            false => in_sight * breadth_at(depth),
+        };
         if radius <= ENDLESS / 2.0 {
             let span = DepthSpan { nearest: depth - reach, farthest: depth + reach, smallest_radius: radius };
             estimate.span = Some(estimate.span.map_or(span, |it| it.union(span)));
@@ -159,16 +154,29 @@ fn test_blocks(scene: &Scene, blocks: &Blocks<LightKey>, frustum: &Frustum, quer
             None => {}
         }
     }
-    let mut lanes = sampled_slots.into_iter().map(|slot: u32| (slot as usize / LANES, 1 << (slot as usize % LANES)));
-    let sample = test_spheres(scene, &mut lanes, frustum, LightQuery::default());
-    estimate.breadth += sample.breadth.reduce_add() * MEMBER_STRIDE as f32;
     VisibleLights { untested, estimate, ..Default::default() }
 }
 
+/// Of spheres spread evenly through a block. Its true members lie all over memory, and would take far longer to read.
+fn mean_breadth(block: &Block<LightKey>, frustum: &Frustum) -> f32 {
+    let (radius, size) = (block.member_size, block.bounds.size() - 2.0 * block.member_size);
+    let spread = [0, LANES].map(|first| {
+        // Roberts' R3 sequence.
+        let places: [Vec3; LANES] = std::array::from_fn(|lane| {
+            let share = (Vec3::new(0.819_172_5, 0.671_043_6, 0.549_700_5) * (first + lane) as f32 + 0.5).fract();
+            block.bounds.min + radius + size * share
+        });
+        let [x, y, z] = [0, 1, 2].map(|axis| places.map(|place| place[axis]));
+        SphereBlock { x, y, z, radius: [radius; LANES], ..SphereBlock::default() }
+    });
+    let finds = test_spheres(&mut (0..2).map(|at| (at, u8::MAX)), |at| &spread[at], frustum, LightQuery::default());
+    finds.breadth.reduce_add() / (2 * LANES) as f32
+}
+
 /// Tests some lanes of some blocks of spheres.
-fn test_spheres(
-    scene: &Scene,
+fn test_spheres<'a>(
     lanes: &mut dyn Iterator<Item = (usize, u8)>,
+    block_at: impl Fn(usize) -> &'a SphereBlock,
     frustum: &Frustum,
     query: LightQuery,
 ) -> Finds {
@@ -188,7 +196,7 @@ fn test_spheres(
     let [right, up, back] = [0, 1, 2].map(|axis| frustum.view_from_world.row(axis));
     let axes = [right + back * frustum.shift.x, up + back * frustum.shift.y, back];
     for (index, wanted) in lanes.filter(|(_, wanted)| *wanted != 0) {
-        let block = scene.sphere_block(index);
+        let block = block_at(index);
         let radii =
             std::array::from_fn(|lane| if wanted >> lane & 1 == 1 { block.radius[lane] } else { -f32::INFINITY });
         let (x, y, z) = (
