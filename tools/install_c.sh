@@ -31,7 +31,11 @@ trap 'rm -r "$work"' EXIT
 nm --dynamic --defined-only --format=just-symbols "$built/liblightloop_c.so" | grep '^ll_' >"$work/functions"
 mapfile -t roots < <(sed 's/^/--undefined=/' "$work/functions")
 ld --relocatable --gc-sections --force-group-allocation "${roots[@]}" "$built/liblightloop_c.a" -o "$work/lightloop.o"
+# Rust's embedded bitcode crashes the system's older LLVM plug-in.
 objcopy --keep-global-symbols="$work/functions" --remove-section=.llvmbc --remove-section=.llvmcmd "$work/lightloop.o"
+# C++'s unique symbols cannot be made local, so they are renamed.
+nm --extern-only "$work/lightloop.o" | awk '$2 == "u" { print $3, "ll_private" $3 }' >"$work/renamed"
+objcopy --redefine-syms="$work/renamed" "$work/lightloop.o"
 ar rcs "$work/liblightloop.a" "$work/lightloop.o"
 
 # Each file appears whole or not at all, even while a program has the old one open.

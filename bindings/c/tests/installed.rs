@@ -59,6 +59,9 @@ fn the_examples_build_with_pkg_config_and_cmake_and_run_clean() {
     // A host may have its own copies of what the library is made from.
     fs::write(work.join("own.c"), "void meshopt_simplify(void) {}\nvoid rust_eh_personality(void) {}\n").unwrap();
     succeed(work, &format!("cc -std=c99 $FLAGS source/headless.c own.c {libraries} -o static"));
+    let (others, _) =
+        shell(work, "nm -g --defined-only --format=just-symbols prefix/lib/liblightloop.a | grep -v ^ll_");
+    assert_eq!(others, "");
     succeed(work, r#"CFLAGS=$FLAGS CXXFLAGS=$FLAGS cmake -S source -B build -DCMAKE_PREFIX_PATH="$PWD/prefix""#);
     succeed(work, "cmake --build build");
 
