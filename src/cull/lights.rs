@@ -268,7 +268,7 @@ mod tests {
         {
             let (mut scene, slab) = Scene::pillars().unwrap();
             scene.scatter_lights(&slab, &Scatter { overlap, clumps, ..Scatter::new(count, 5) }).unwrap();
-            let standing = |slot: usize| light_standing(&scene.sphere_block(slot / LANES), slot % LANES);
+            let standing = |slot: usize| light_standing(scene.sphere_block(slot / LANES), slot % LANES);
             let blocks = Blocks::new(count, standing);
             for (yfov, ahead) in [(1.0, 0.0), (1.0, 9.0), (2.0, 4.0), (0.3, 0.0), (0.05, 3.0)] {
                 let mut camera = scene.cameras[0].clone();

@@ -4,6 +4,8 @@ use lightloop::settings::{Clear, Eye, Viewport};
 
 use crate::support::*;
 
+type Change<'a> = &'a dyn Fn(&mut Instance);
+
 #[test]
 fn every_shape_of_light_and_kind_of_view_gives_the_pixels_that_rust_does() {
     let (renderer, (c_scene, mut scene), extent) = (c_renderer(), furnished(), vec2(0.3, 0.6));
@@ -167,7 +169,7 @@ fn layers_shadow_flags_and_a_rendered_texture_give_the_pixels_that_rust_does() {
     };
     let material = with(Material::new(Vec3::ONE, 0.0, 1.0), |it| it.maps.base_color = Some(screen.into()));
     let (mesh, material) = (scene.add_mesh(Mesh::quad()).unwrap(), scene.add_material(material).unwrap());
-    let instances: [(_, &dyn Fn(&mut Instance)); 6] = [
+    let instances: [(_, Change); 6] = [
         (c!(ll_instance_desc, layers: 2, flags: LL_INSTANCE_CASTS_NO_SHADOW), &|it| it.casts_shadows = false),
         (c!(ll_instance_desc, layers: 2, color: [1.0, 0.2, 0.1, 1.0]), &|it| it.color = Some(vec4(1.0, 0.2, 0.1, 1.0))),
         (c!(ll_instance_desc, layers: 2, flags: LL_INSTANCE_RECEIVES_NO_SHADOW), &|it| it.receives_shadows = false),
