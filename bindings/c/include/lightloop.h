@@ -655,6 +655,9 @@ enum ll_status ll_renderer_warm_up(struct ll_renderer renderer, const struct ll_
 
 enum ll_status ll_scene_add_mesh(struct ll_scene scene, const struct ll_mesh_desc *desc, struct ll_mesh *mesh);
 
+// Replaces all of it, with any skin or morph targets, in every instance.
+enum ll_status ll_scene_set_mesh(struct ll_scene scene, struct ll_mesh mesh, const struct ll_mesh_desc *desc);
+
 // It fails while an instance uses it.
 enum ll_status ll_scene_remove_mesh(struct ll_scene scene, struct ll_mesh mesh);
 
@@ -717,6 +720,11 @@ enum ll_status ll_set_log(ll_log_callback callback, void *user);
 enum ll_status ll_scene_add_texture(struct ll_scene scene,
                                     const struct ll_texture_desc *desc,
                                     struct ll_texture *texture);
+
+// Replaces its pixels, at any size. The wrapping and filters that a file gave it stay.
+enum ll_status ll_scene_set_texture(struct ll_scene scene,
+                                    struct ll_texture texture,
+                                    const struct ll_texture_desc *desc);
 
 // It fails while a material uses it.
 enum ll_status ll_scene_remove_texture(struct ll_scene scene, struct ll_texture texture);

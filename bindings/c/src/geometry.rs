@@ -88,7 +88,19 @@ pub struct ll_instance_desc {
 }
 sized!(ll_mesh_desc.colors, ll_instance_desc.light_layers);
 
-unsafe fn mesh_of(desc: ll_mesh_desc) -> Outcome<Mesh> {
+unsafe fn mesh_of(desc: *const ll_mesh_desc) -> Outcome<Mesh> {
+    // SAFETY: the crate's rule.
+    let desc = unsafe { one(desc, "desc") }?;
+    Ok(match choice(desc.shape)? {
+        // SAFETY: the same.
+        ll_mesh_shape::LL_MESH_TRIANGLES => unsafe { triangles_of(desc) }?,
+        ll_mesh_shape::LL_MESH_CUBE => Mesh::cube(),
+        ll_mesh_shape::LL_MESH_SPHERE => Mesh::sphere(64),
+        ll_mesh_shape::LL_MESH_QUAD => Mesh::quad(),
+    })
+}
+
+unsafe fn triangles_of(desc: ll_mesh_desc) -> Outcome<Mesh> {
     unsafe fn floats<T: Pod>(pointer: *const f32, vertices: u32, name: &str) -> Outcome<Vec<T>> {
         let count = if pointer.is_null() && name != "desc.positions" { 0 } else { vertices as usize };
         // SAFETY: the crate's rule.
@@ -163,15 +175,19 @@ pub unsafe extern "C" fn ll_scene_add_mesh(
 ) -> ll_status {
     // SAFETY: the crate's rule.
     call(|| unsafe {
-        let (answer, desc) = (room(mesh, 1, "mesh")?, one(desc, "desc")?);
-        let mesh = match choice(desc.shape)? {
-            ll_mesh_shape::LL_MESH_TRIANGLES => mesh_of(desc)?,
-            ll_mesh_shape::LL_MESH_CUBE => Mesh::cube(),
-            ll_mesh_shape::LL_MESH_SPHERE => Mesh::sphere(64),
-            ll_mesh_shape::LL_MESH_QUAD => Mesh::quad(),
-        };
+        let (answer, mesh) = (room(mesh, 1, "mesh")?, mesh_of(desc)?);
         answer(&[ll_mesh { id: id_of(changed(scene, |scene| Ok(scene.add_mesh(mesh)?))?) }]);
         Ok(())
+    })
+}
+
+/// Replaces all of it, with any skin or morph targets, in every instance.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn ll_scene_set_mesh(scene: ll_scene, mesh: ll_mesh, desc: *const ll_mesh_desc) -> ll_status {
+    call(|| {
+        // SAFETY: the crate's rule.
+        let replacement = unsafe { mesh_of(desc) }?;
+        changed(scene, |scene| Ok(scene.set_mesh(handle(mesh.id), replacement)?))
     })
 }
 

@@ -92,6 +92,22 @@ pub struct ll_material_desc {
 }
 sized!(ll_texture_desc.bytes, ll_material_desc.emissive_map);
 
+unsafe fn texture_of(desc: *const ll_texture_desc) -> Outcome<Texture> {
+    // SAFETY: the crate's rule.
+    let desc @ ll_texture_desc { width, height, .. } = unsafe { one(desc, "desc") }?;
+    if width.max(height) > MAX_IMAGE_SIDE {
+        return Err(refusal(format!("a texture's sides are at most {MAX_IMAGE_SIDE}, not {width}x{height}")));
+    }
+    // SAFETY: the same.
+    let bytes = || unsafe { array(desc.bytes, width as usize * height as usize * 4, "desc.bytes") }.map(Into::into);
+    let texels = match flags(desc.flags, [LL_TEXTURE_LINEAR, LL_TEXTURE_RENDERED], "desc.flags")? {
+        [_, true] => Texels::Rendered,
+        [true, _] => Texels::Linear(bytes()?),
+        _ => Texels::Srgb(bytes()?),
+    };
+    Ok(Texture::new([width, height], texels))
+}
+
 /// What a description has no field for stays as it is in `material`.
 unsafe fn material_of(desc: *const ll_material_desc, mut material: Material) -> Outcome<Material> {
     // SAFETY: the crate's rule.
@@ -171,18 +187,24 @@ pub unsafe extern "C" fn ll_scene_add_texture(
 ) -> ll_status {
     // SAFETY: the crate's rule.
     edit(scene, |scene| unsafe {
-        let (answer, desc @ ll_texture_desc { width, height, .. }) = (room(texture, 1, "texture")?, one(desc, "desc")?);
-        if width.max(height) > MAX_IMAGE_SIDE {
-            return Err(refusal(format!("a texture's sides are at most {MAX_IMAGE_SIDE}, not {width}x{height}")));
-        }
-        let bytes = || array(desc.bytes, width as usize * height as usize * 4, "desc.bytes").map(Into::into);
-        let texels = match flags(desc.flags, [LL_TEXTURE_LINEAR, LL_TEXTURE_RENDERED], "desc.flags")? {
-            [_, true] => Texels::Rendered,
-            [true, _] => Texels::Linear(bytes()?),
-            _ => Texels::Srgb(bytes()?),
-        };
-        answer(&[ll_texture { id: id_of(scene.add_texture(Texture::new([width, height], texels))?) }]);
+        let answer = room(texture, 1, "texture")?;
+        answer(&[ll_texture { id: id_of(scene.add_texture(texture_of(desc)?)?) }]);
         Ok(())
+    })
+}
+
+/// Replaces its pixels, at any size. The wrapping and filters that a file gave it stay.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn ll_scene_set_texture(
+    scene: ll_scene,
+    texture: ll_texture,
+    desc: *const ll_texture_desc,
+) -> ll_status {
+    edit(scene, |scene| {
+        // SAFETY: the crate's rule.
+        let (mut new, old) = (unsafe { texture_of(desc) }?, scene.texture(handle(texture.id))?);
+        (new.name, new.sampler) = (old.name.clone(), old.sampler);
+        Ok(scene.set_texture(handle(texture.id), new)?)
     })
 }
 

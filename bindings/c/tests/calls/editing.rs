@@ -50,6 +50,40 @@ fn what_is_read_and_written_back_keeps_all_that_its_file_gave_it() {
 }
 
 #[test]
+fn a_mesh_and_a_texture_that_are_replaced_give_the_pixels_of_a_scene_built_with_them() {
+    let (renderer, (c_scene, _), mut scene) = (c_renderer(), furnished(), Scene::new());
+    let (eye, stripes) = (vec3(1.0, 1.0, 2.0), [9, 200, 90, 255, 250, 9, 9, 255, 40, 40, 250, 255]);
+    let (views, lamp) = ([c!(ll_view, position: eye.into())], c!(ll_light_desc, position: eye.into(), intensity: 9.0));
+    let (mut instances, mut floor, mut paint) =
+        ([ll_instance::default(); 2], c!(ll_instance_desc), c!(ll_material_desc));
+    unsafe {
+        ok(ll_scene_add_lights(c_scene, &lamp, 1, null_mut()));
+        draw(renderer, c_scene, &views).unwrap();
+        ok(ll_scene_instances(c_scene, instances.as_mut_ptr(), &mut 2));
+        ok(ll_scene_remove_instance(c_scene, instances[1]));
+        ok(ll_scene_get_instance(c_scene, instances[0], &mut floor));
+        ok(ll_scene_get_material(c_scene, floor.material, &mut paint));
+        let (ball, striped) =
+            (c!(ll_mesh_desc, shape: 2), c!(ll_texture_desc, width: 3, height: 1, bytes: stripes.as_ptr()));
+        ok(ll_scene_set_mesh(c_scene, floor.mesh, &ball));
+        ok(ll_scene_set_texture(c_scene, paint.base_color_map, &striped));
+
+        refused(ll_scene_set_mesh(c_scene, floor.mesh, &c!(ll_mesh_desc, vertex_count: 3)), "`desc.positions` is null");
+        refused(ll_scene_set_texture(c_scene, paint.base_color_map, null()), "`desc` is null");
+        refused(ll_scene_set_mesh(c_scene, ll_mesh::default(), &ball), "not in the scene");
+        refused(ll_scene_set_texture(c_scene, ll_texture::default(), &striped), "not in the scene");
+    }
+    let map = scene.add_texture(Texture::new([3, 1], Texels::Srgb(stripes.into()))).unwrap().into();
+    let material = with(Material::new(Vec3::ONE, 0.0, 0.7), |it| it.maps.base_color = Some(map));
+    let (mesh, material) = (scene.add_mesh(Mesh::sphere(64)).unwrap(), scene.add_material(material).unwrap());
+    scene.add_instance(Instance::new(mesh, material, Affine3A::IDENTITY)).unwrap();
+    scene.add_light(Light::point(eye, Vec3::ONE, 9.0, None)).unwrap();
+    let view = Camera::look_at(eye, Vec3::ZERO, 60f32.to_radians()).into();
+    assert!(draw(renderer, c_scene, &views).unwrap() == from_rust(&Overrides::default(), &scene, &[view]));
+    ok(ll_renderer_destroy(renderer));
+}
+
+#[test]
 fn every_instance_that_is_listed_can_be_removed() {
     let (scene, folder) = (made(|out| unsafe { ll_scene_create(out) }), tempfile::tempdir().unwrap());
     let additions = "[[scene.materials]]\nname = 'spark'\n[[scene.emitters]]\nmaterial = 'spark'
