@@ -44,6 +44,7 @@ struct Host {
     VkDevice device{};
     VkQueue queue{};
     uint32_t family = 0;
+    bool has_ray_queries = false;
 };
 
 // A real program would share out large blocks.
@@ -54,9 +55,11 @@ int32_t allocate(void *user, ll_memory *request) {
     const bool is_mapped = request->usage != LL_MEMORY_DEVICE;
     const VkMemoryPropertyFlags mappable = VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT | VK_MEMORY_PROPERTY_HOST_COHERENT_BIT;
     const VkMemoryPropertyFlags local = VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT, wanted = is_mapped ? mappable : local;
+    auto addressed = vulkan<VkMemoryAllocateFlagsInfo>(VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_FLAGS_INFO);
+    addressed.flags = host.has_ray_queries ? VK_MEMORY_ALLOCATE_DEVICE_ADDRESS_BIT : 0;
     for (uint32_t type = 0; type < all.memoryTypeCount; ++type) {
         if ((request->memory_type_bits >> type & 1) && (all.memoryTypes[type].propertyFlags & wanted) == wanted) {
-            const VkMemoryAllocateInfo info{VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_INFO, nullptr, request->bytes, type};
+            const VkMemoryAllocateInfo info{VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_INFO, &addressed, request->bytes, type};
             VkDeviceMemory memory{};
             const VkResult result = vkAllocateMemory(host.device, &info, nullptr, &memory);
             request->memory = uint64_t(memory);
@@ -97,12 +100,19 @@ ll_host_device create_device(Host &host) {
     auto vulkan11 = vulkan<VkPhysicalDeviceVulkan11Features>(VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_1_FEATURES);
     auto vulkan12 = vulkan<VkPhysicalDeviceVulkan12Features>(VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_2_FEATURES);
     auto vulkan13 = vulkan<VkPhysicalDeviceVulkan13Features>(VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_3_FEATURES);
+    auto structures = vulkan<VkPhysicalDeviceAccelerationStructureFeaturesKHR>(
+        VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_ACCELERATION_STRUCTURE_FEATURES_KHR);
+    auto queries = vulkan<VkPhysicalDeviceRayQueryFeaturesKHR>(VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_RAY_QUERY_FEATURES_KHR);
     auto needs = sized<ll_requirements>();
     needs.core = &core;
     needs.vulkan11 = &vulkan11;
     needs.vulkan12 = vulkan11.pNext = &vulkan12;
     needs.vulkan13 = vulkan12.pNext = &vulkan13;
+    needs.acceleration_structure = &structures;
+    needs.ray_query = structures.pNext = &queries;
     check(ll_get_requirements(&lent, &needs));
+    host.has_ray_queries = needs.features & LL_FEATURE_RAY_QUERY;
+    vulkan13.pNext = host.has_ray_queries ? &structures : nullptr;
 
     std::array<VkQueueFamilyProperties, 16> families{};
     count = uint32_t(families.size());
@@ -133,7 +143,7 @@ ll_host_device create_device(Host &host) {
     return lent;
 }
 
-// A wall, with red lights along its left and green ones along its right.
+// A wall, with red lights along its left and green ones along its right. Behind the camera, another hides a blue light.
 ll_scene make_scene() {
     ll_scene scene;
     check(ll_scene_create(&scene));
@@ -147,6 +157,17 @@ ll_scene make_scene() {
     check(ll_scene_add_mesh(scene, &triangle, &wall.mesh));
     check(ll_scene_add_material(scene, &matte, &wall.material));
     check(ll_scene_add_instance(scene, &wall, nullptr));
+
+    const float behind[16] = {1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, 4, 1};
+    ll_instance screen;
+    check(ll_scene_add_instance(scene, &wall, &screen));
+    check(ll_scene_move_instance(scene, screen, behind));
+    auto blue = sized<ll_light_desc>();
+    blue.flags = LL_LIGHT_CASTS_SHADOW;
+    blue.position[2] = 5;
+    blue.color[2] = 1;
+    blue.intensity = 100;
+    check(ll_scene_add_lights(scene, &blue, 1, nullptr));
 
     std::vector lights(1000, sized<ll_light_desc>());
     for (size_t at = 0; at < lights.size(); ++at) {
@@ -174,11 +195,11 @@ void read_back(const Host &host, VkCommandBuffer commands, VkImage image, VkBuff
     check(vkQueueWaitIdle(host.queue));
 }
 
-// Whether the middle of one layer is red, and that of the other green.
+// Whether the middle of one layer is red, and that of the other green, with no blue.
 bool shows(const ll_memory &pixels, uint32_t red_layer) {
     const auto is_only = [&](uint32_t layer, uint32_t channel) {
         const uint8_t *middle = static_cast<uint8_t *>(pixels.mapped) + 4 * ((layer * HEIGHT + HEIGHT / 2) * WIDTH + WIDTH / 2);
-        return middle[channel] > 80 && middle[1 - channel] < 40;
+        return middle[channel] > 80 && middle[1 - channel] < 40 && middle[2] < 40;
     };
     return is_only(red_layer, 0) && is_only(1 - red_layer, 1);
 }
@@ -272,5 +293,5 @@ int main() {
     deallocate(&host, &image_memory);
     vkDestroyDevice(host.device, nullptr);
     vkDestroyInstance(host.instance, nullptr);
-    std::puts("each eye is in its layer of the host's image");
+    std::printf("each eye is in its layer, with shadows from %s\n", host.has_ray_queries ? "ray queries" : "compute");
 }

@@ -24,9 +24,10 @@ fn shell(folder: &Path, script: &str) -> (String, bool) {
 }
 
 #[track_caller]
-fn succeed(folder: &Path, script: &str) {
+fn succeed(folder: &Path, script: &str) -> String {
     let (output, is_good) = shell(folder, script);
     assert!(is_good && !output.contains("Validation Error"), "{script}:\n{output}");
+    output
 }
 
 /// The scene of `headless.c`, as a PPM file.
@@ -79,6 +80,13 @@ fn the_examples_build_with_pkg_config_and_cmake_and_run_clean() {
         assert!(fs::read(work.join("ball.ppm")).unwrap() == expected, "{program} draws other pixels than Rust does");
     }
     succeed(work, &format!("{lent} {shared} ./host_device; {lent} build/host_device"));
+
+    // Where it has been unpacked, a current lavapipe adds ray queries and multiview.
+    let on_current_mesa = r#""$REPOSITORY/tools/with_current_mesa.sh""#;
+    if shell(work, &format!("{on_current_mesa} true")).1 {
+        let output = succeed(work, &format!("{lent} {on_current_mesa} build/host_device"));
+        assert!(output.contains("ray queries"), "{output}");
+    }
 
     // Both checkers see what is planted for them.
     succeed(work, "sed -i '/vkDestroyBuffer/c for (int at = 0; at < 99; ++at) { new int[9]; }' source/host_device.cpp");
