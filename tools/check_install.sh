@@ -1,8 +1,8 @@
 #!/usr/bin/env bash
 # Checks the last commit as users get it: as a git dependency, and installed from git and from its package.
 # No shader compiler, CMake or Python is on the path.
-# Last, it runs the wgpu example. It builds Lightloop four times, so it is a check before a release and
-# not part of tools/test.sh.
+# Last, it runs the wgpu example and that binding's tests. It builds Lightloop four times, so it is a check before a
+# release and not part of tools/test.sh.
 set -euo pipefail
 root=$(cd "$(dirname "$0")/.." && pwd)
 "$root/tools/setup.sh" --tests
@@ -57,9 +57,12 @@ echo "== wgpu, on a device that it shares"
 git clone --quiet "$root" clone
 # Cargo's settings name the validation layer.
 wgpu=(--quiet --locked --manifest-path clone/examples/wgpu_host/Cargo.toml --config "$root/.cargo/config.toml")
-cargo clippy "${wgpu[@]}" --package wgpu_host --package lightloop-wgpu -- -D warnings
+cargo clippy "${wgpu[@]}" --workspace --all-targets -- -D warnings
 # With wgpu's own listener off, the layer reports on standard output.
-output=$(WGPU_VALIDATION=0 WGPU_DEBUG=0 VK_INSTANCE_LAYERS=VK_LAYER_KHRONOS_validation VK_LAYER_VALIDATE_SYNC=1 \
-    VK_LAYER_SYNCVAL_SHADER_ACCESSES_HEURISTIC=1 cargo run "${wgpu[@]}")
-echo "$output"
-[[ $output != *"Validation Error"* ]]
+export WGPU_VALIDATION=0 WGPU_DEBUG=0 VK_INSTANCE_LAYERS=VK_LAYER_KHRONOS_validation VK_LAYER_VALIDATE_SYNC=1 \
+    VK_LAYER_SYNCVAL_SHADER_ACCESSES_HEURISTIC=1
+{
+    cargo run "${wgpu[@]}"
+    cargo test "${wgpu[@]}" --workspace --test frames
+} | tee output
+if grep -q 'Validation Error' output; then exit 1; fi
