@@ -21,21 +21,23 @@ use crate::{
 
 impl Renderer {
     /// Uploads a scene, and builds in parallel the pipelines that moving frames of it can need with the settings in force,
-    /// wherever these views' cameras go. `format` is the target's.
+    /// wherever these views' cameras go. `format` is the target's, which may have two layers if any view has eyes.
     ///
     /// Call it again if the settings change, or the scene gains new kinds of light or material. Custom passes are called
     /// for frames that never run. The next frame starts from a cut.
     pub fn warm_up(&mut self, scene: &Scene, views: &[View], size: [u32; 2], format: vk::Format) -> Result<()> {
         self.render_offscreen(scene, &[], [1, 1])?;
         self.finish()?;
-        let outcome = self.rehearse_all(scene, views, ImageDesc::new(size, format));
+        let most_layers = if views.iter().any(|view| view.eyes.is_some()) { 2 } else { 1 };
+        let layers = [ImageDesc::new(size, format); 2];
+        let outcome = (1..=most_layers).try_for_each(|count| self.rehearse_all(scene, views, &layers[..count]));
         // What the rehearsals meant to draw into these was never drawn.
         self.graph.abandon();
         self.cache = Cache::default();
         outcome.and_then(|()| self.graph.pipelines.compile())
     }
 
-    fn rehearse_all(&mut self, scene: &Scene, views: &[View], target: ImageDesc) -> Result<()> {
+    fn rehearse_all(&mut self, scene: &Scene, views: &[View], layers: &[ImageDesc]) -> Result<()> {
         let materials = &self.resident.materials;
         let mut shown = vec![Shown::All, Shown::NoOthers];
         for only in scene.materials().filter_map(|(handle, _)| Shown::only(materials, handle.index())) {
@@ -44,9 +46,9 @@ impl Renderer {
         let may_sample = self.resident.lights.end() > LONGEST_EXACT as usize;
         let scopes = &[Scope::Nowhere, Scope::LongLists, Scope::Everywhere][..if may_sample { 3 } else { 1 }];
         for settings in self.settings_on_the_way() {
-            for views in from_all_sides(scene, views.to_vec(), target.size) {
+            for views in from_all_sides(scene, views.to_vec(), layers[0].size) {
                 for (&shown, &scope) in shown.iter().flat_map(|shown| scopes.iter().map(move |scope| (shown, scope))) {
-                    self.rehearse(scene, &views, &settings, target, Rehearsal { shown, scope })?;
+                    self.rehearse(scene, &views, &settings, layers, Rehearsal { shown, scope })?;
                 }
             }
         }
@@ -80,7 +82,7 @@ impl Renderer {
         scene: &Scene,
         views: &[View],
         settings: &Settings,
-        target: ImageDesc,
+        layers: &[ImageDesc],
         rehearsal: Rehearsal,
     ) -> Result<()> {
         let has_loop_limit = self.graph.gpu.quirks.loop_budget.is_some();
@@ -93,7 +95,7 @@ impl Renderer {
             let memories = vec![memory; views.iter().map(|view| 2 * (1 + view.overlays.len())).sum()];
             self.begin(false)?;
             let graph = &mut self.graph;
-            let image = graph.checked_image("target", target)?;
+            let images = layers.iter().map(|&it| graph.checked_image("target", it)).collect::<Result<Vec<_>>>()?;
             let buffers = self.resident.rehearse(graph, scene, self.host_lights.as_ref(), settings.anisotropy)?;
             let mut stacks_so_far = Stacks {
                 continuity: Continuity::Moving,
@@ -107,7 +109,7 @@ impl Renderer {
                 exports: Vec::new(),
             };
             let tools = Tools { graph, cache: &mut self.cache, custom_passes: &mut self.custom_passes };
-            stacks_so_far.declare(tools, stacks, Canvas::new(&[image], Output::Display, false))?;
+            stacks_so_far.declare(tools, stacks, Canvas::new(&images, Output::Display, false))?;
             self.graph.discard()?;
         }
         Ok(())

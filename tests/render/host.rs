@@ -269,6 +269,25 @@ fn each_eye_gets_a_layer_of_the_hosts_image_in_the_draws_of_one() {
 }
 
 #[test]
+fn each_eye_and_a_flat_view_find_their_pipelines_built_after_a_warm_up() {
+    let (mut rig, (scene, camera)) = (Rig::new(), scenes::lit_yard(1));
+    let host = Host::new(rig.device(), vk::Format::R8G8B8A8_SRGB);
+    let views = [
+        with(View::from(camera.clone()), |it| it.eyes = Some(Eye::parallel(0.1))),
+        with(View::from(camera), |it| {
+            (it.viewport, it.overrides) = (Viewport::new(0.0, 0.0, 0.5, 0.5), overrides("path=forward"));
+        }),
+    ];
+    rig.warm_up(&scene, &views, SIZE, host.format).unwrap();
+    let one_layer = host.target(vk::ImageLayout::UNDEFINED, vk::ImageLayout::TRANSFER_SRC_OPTIMAL);
+    // SAFETY: the image has two layers.
+    for target in [one_layer, unsafe { one_layer.with_two_layers() }] {
+        rig.render_into(&scene, &views, &target, &HostSync::default()).unwrap();
+        assert_eq!(rig.finish().unwrap().pipelines_built, 0);
+    }
+}
+
+#[test]
 fn a_frame_waits_for_a_timeline_value_without_blocking_the_cpu() {
     let (mut rig, (scene, camera)) = (Rig::new(), scenes::lit_yard(1));
     let (views, host) = ([camera.into()], Host::new(rig.device(), vk::Format::R8G8B8A8_SRGB));
