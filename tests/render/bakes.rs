@@ -448,6 +448,16 @@ fn a_bake_is_saved_whole_and_knows_what_has_changed() {
     edit(&mut scene, moving, |it| it.world_from_mesh.translation.z -= 1.0);
     assert_same(&rig.radiance(&scene, &flat_camera(), SIZE), &before, "with the bake taken off");
 
+    let retouches: [fn(&mut Mesh); 3] = [
+        |it| it.normals = it.positions.iter().map(|corner| corner.normalize()).collect(),
+        |it| it.uvs[0][5].x += 0.01,
+        |it| it.colors = vec![Vec3::X.extend(1.0); it.positions.len()],
+    ];
+    for retouch in retouches {
+        let mut scene = scene.clone();
+        scene.set_mesh(scene.instance(block).unwrap().mesh, with(Mesh::cube(), retouch)).unwrap();
+        assert_eq!(bake.changes(&scene, rig.settings()), ["1 instance is of other normals, UVs or vertex colours"]);
+    }
     edit(&mut scene, block, |it| it.world_from_mesh.translation.x += 0.1);
     scene.set_light(light, with(lamp, |it| it.intensity = 4.0)).unwrap();
     assert_eq!(

@@ -12,11 +12,15 @@ impl Bake {
     /// The ways in which a scene and its sky differ from those that were baked, a phrase for each. With none, the bake is
     /// up to date. What is not static does not count, nor does a sky that is off.
     pub fn changes(&self, scene: &Scene, settings: &Settings) -> Vec<String> {
-        let mut instances = Matcher::new(self.instances.iter().map(|it| (it.key, it.look)));
-        let (mut look, mut unknown, mut repainted) = (scene.look_keys(), 0, 0);
+        let mut instances = Matcher::new(self.instances.iter().map(|it| (it.key, it)));
+        let (mut look, attributes) = (scene.look_keys(), scene.attribute_keys());
+        let (mut unknown, mut repainted, mut retouched) = (0, 0, 0);
         for (_, instance, key) in scene.static_instances() {
             match instances.take(key) {
-                Some(baked) => repainted += usize::from(baked != look(instance)),
+                Some(baked) => {
+                    repainted += usize::from(baked.look != look(instance));
+                    retouched += usize::from(baked.attributes.is_some() && baked.attributes != attributes(instance));
+                }
                 None => unknown += 1,
             }
         }
@@ -26,6 +30,7 @@ impl Bake {
             (unknown, "instance", "new or moved"),
             (instances.left().saturating_sub(unknown), "instance", "gone"),
             (repainted, "instance", "of another material"),
+            (retouched, "instance", "of other normals, UVs or vertex colours"),
             (unknown_lights, "light", "new or changed"),
             (lights.left().saturating_sub(unknown_lights), "light", "gone"),
         ];

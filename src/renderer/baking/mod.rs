@@ -107,7 +107,8 @@ struct Baker<'a> {
 impl Baker<'_> {
     fn bake(mut self, volume: ProbeVolume) -> Result<Bake> {
         let (lights, mut look) = (self.roles.keyed(&self.scene), self.scene.look_keys());
-        let keys: Vec<_> = self.scene.static_instances().into_iter().map(|(at, it, key)| (at, key, look(it))).collect();
+        let (still, attributes) = (self.scene.static_instances(), self.scene.attribute_keys());
+        let keys: Vec<_> = still.into_iter().map(|(at, it, key)| (at, key, look(it), attributes(it))).collect();
         drop(look);
         let layout = Layout::new(&self.scene, self.options.texels)?;
         self.tracing.check_room(layout.size, self.roles.has_mask())?;
@@ -129,10 +130,10 @@ impl Baker<'_> {
 
         let volume = self.light_probes(volume, &probes, probe_work)?;
         let (corners, mut charted) = layout.into_places();
-        let describe = |(handle, key, look)| {
+        let describe = |(handle, key, look, attributes)| {
             let (charts, places, sides) =
                 charted.remove(&handle).map_or((None, Vec::new(), 1), |it| (Some(it.0), it.1, it.2));
-            BakedInstance { key, look, charts, places, sides }
+            BakedInstance { key, look, attributes, charts, places, sides }
         };
         let (instances, sky) =
             (keys.into_iter().map(describe).collect(), changes::sky_key(&self.scene, &self.settings));

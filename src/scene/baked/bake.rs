@@ -44,6 +44,8 @@ pub(crate) struct BakedInstance {
     /// Of its shape and place, and of what it does to light.
     pub key: u64,
     pub look: u64,
+    /// The key of its vertices' other attributes. A file may have none.
+    pub attributes: Option<u64>,
     /// Its place in `corners`, if it has a lightmap.
     pub charts: Option<usize>,
     /// In texels: for each chart vertex, one place or those for its front and back.

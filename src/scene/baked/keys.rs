@@ -7,8 +7,8 @@ use std::collections::HashMap;
 use rayon::prelude::*;
 
 use crate::scene::{
-    Alpha, Handle, Instance, Light, LightMode, LightShape, Map, Material, ProbeShape, ReflectionProbe, Scene, Shading,
-    Texels,
+    Alpha, Handle, Instance, Light, LightMode, LightShape, Map, Material, Mesh, ProbeShape, ReflectionProbe, Scene,
+    Shading, Texels,
 };
 
 /// FNV-1a by the word, with the high bits folded back in.
@@ -33,6 +33,11 @@ impl Key {
         numbers.iter().fold(self, |key, &number| key.word(rounded(number)))
     }
 
+    /// For numbers of about 1 at most, whose digits near 0 do not matter.
+    fn shares(self, shares: &[f32]) -> Self {
+        shares.iter().fold(self, |key, share| key.word(((share * 4096.0).round() as i32).cast_unsigned()))
+    }
+
     pub fn bytes(self, bytes: &[u8]) -> Self {
         self.word(crc32fast::hash(bytes))
     }
@@ -43,20 +48,34 @@ pub(crate) type Keyed<'a> = (Handle<Instance>, &'a Instance, u64);
 
 impl Scene {
     pub(crate) fn stands_still(&self, instance: &Instance) -> bool {
-        let is_rigid = |mesh: &crate::scene::Mesh| mesh.influences.is_empty() && mesh.morph_targets.is_empty();
+        let is_rigid = |mesh: &Mesh| mesh.influences.is_empty() && mesh.morph_targets.is_empty();
         instance.is_static && self.meshes.at(instance.mesh.index()).is_some_and(is_rigid)
     }
 
-    /// A mesh counts by its triangles alone, so splitting its vertices changes nothing.
-    pub(crate) fn static_instances(&self) -> Vec<Keyed<'_>> {
+    /// By slot. A mesh counts by its triangles' corners, so splitting its vertices changes nothing.
+    fn mesh_keys(&self, with_vertex: impl Fn(Key, &Mesh, usize) -> Key + Sync) -> Vec<Option<Key>> {
         let of_mesh = |slot: usize| {
             let mesh = self.meshes.at(slot)?;
-            Some(mesh.indices.iter().fold(Key::default(), |key, &at| key.numbers(mesh.positions[at as usize].as_ref())))
+            Some(mesh.indices.iter().fold(Key::default(), |key, &at| with_vertex(key, mesh, at as usize)))
         };
-        let meshes: Vec<_> = (0..self.meshes.slot_count()).into_par_iter().map(of_mesh).collect();
+        (0..self.meshes.slot_count()).into_par_iter().map(of_mesh).collect()
+    }
+
+    pub(crate) fn static_instances(&self) -> Vec<Keyed<'_>> {
+        let meshes = self.mesh_keys(|key, mesh, at| key.numbers(mesh.positions[at].as_ref()));
         let still = self.instances().filter(|(_, instance)| self.stands_still(instance));
         let key = |it: &Instance| Some(meshes[it.mesh.index()]?.numbers(&it.world_from_mesh.to_cols_array()).0);
         still.filter_map(|(handle, instance)| Some((handle, instance, key(instance)?))).collect()
+    }
+
+    /// Gives the key of the normals, texture coordinates and colours of an instance's mesh.
+    pub(crate) fn attribute_keys(&self) -> impl Fn(&Instance) -> Option<u64> + use<> {
+        let meshes = self.mesh_keys(|key, mesh, at| {
+            let key = mesh.normals.get(at).map_or(key, |it| key.shares(it.as_ref()));
+            let key = mesh.uvs.iter().filter_map(|set| set.get(at)).fold(key, |key, it| key.shares(it.as_ref()));
+            mesh.colors.get(at).map_or(key, |it| key.shares(it.as_ref()))
+        });
+        move |it| meshes[it.mesh.index()].map(|key| key.0)
     }
 
     /// Gives the key of what an instance does to light.
