@@ -26,8 +26,11 @@ impl Renderer {
     /// Call it again if the settings change, or the scene gains new kinds of light or material. Custom passes are called
     /// for frames that never run. The next frame starts from a cut.
     pub fn warm_up(&mut self, scene: &Scene, views: &[View], size: [u32; 2], format: vk::Format) -> Result<()> {
+        self.finish()?;
+        let users_stats = self.stats.clone();
         self.render_offscreen(scene, &[], [1, 1])?;
         self.finish()?;
+        self.stats = users_stats;
         let most_layers = if views.iter().any(|view| view.eyes.is_some()) { 2 } else { 1 };
         let layers = [ImageDesc::new(size, format); 2];
         let outcome = (1..=most_layers).try_for_each(|count| self.rehearse_all(scene, views, &layers[..count]));

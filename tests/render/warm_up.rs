@@ -17,6 +17,7 @@ fn fly(scene: &mut Scene, assignments: &str, mut animate: impl FnMut(&mut Scene,
     let (mut rig, start, bounds) = (Rig::new(), scene.cameras[0].clone(), scene.bounds().unwrap());
     rig.set_settings(with(Settings::default(), |it| it.apply(&overrides(assignments)).unwrap())).unwrap();
     rig.warm_up(scene, &[start.clone().into()], SIZE, Format::R8G8B8A8_SRGB).unwrap();
+    assert!(rig.stats().is_none());
     let mut sights = Vec::new();
     for frame in 0..FRAMES {
         let (along, angle) = (frame as f32 / FRAMES as f32, frame as f32 * 0.8);
@@ -66,7 +67,9 @@ fn a_warm_up_after_many_lights_have_moved_loses_none() {
     let (handles, places): (Vec<_>, Vec<_>) =
         scene.lights().step_by(4).map(|(handle, it)| (handle, it.position * Vec3::new(-1.0, 1.0, -1.0))).unzip();
     scene.move_lights(&handles, &places).unwrap();
+    let before = rig.last().frame;
     rig.warm_up(&scene, &[camera.clone().into()], SIZE, Format::R8G8B8A8_SRGB).unwrap();
+    assert_eq!(rig.last().frame, before);
     let expected = Rig::new().radiance(&scene, &camera, SIZE);
     assert_same(&rig.radiance(&scene, &camera, SIZE), &expected, "after the warm-up");
 }
