@@ -650,7 +650,7 @@ enum ll_status ll_renderer_retire(struct ll_renderer renderer, uint64_t number);
 enum ll_status ll_renderer_finish(struct ll_renderer renderer);
 
 // Builds the pipelines that frames like this can need wherever their cameras go, so that none stutters. `format` is the
-// target's, as in ll_image. It uploads the scene, and waits for that.
+// target's, as in ll_image. It uploads the scene, and waits for that. Frame numbers jump over it.
 enum ll_status ll_renderer_warm_up(struct ll_renderer renderer, const struct ll_frame *frame, int32_t format);
 
 enum ll_status ll_scene_add_mesh(struct ll_scene scene, const struct ll_mesh_desc *desc, struct ll_mesh *mesh);
@@ -754,7 +754,7 @@ enum ll_status ll_renderer_create(const struct ll_renderer_desc *desc, struct ll
 // destroyed even if this reports what the validation layer found.
 enum ll_status ll_renderer_destroy(struct ll_renderer renderer);
 
-// Changes one setting, such as "forward.msaa" to "4". The value is TOML, or a word. `grading.table` can name only a table
+// Changes one setting, such as "render_scale" to "2". The value is TOML, or a word. `grading.table` can name only a table
 // that a settings file has loaded.
 enum ll_status ll_renderer_set(struct ll_renderer renderer,
                                const char *key,

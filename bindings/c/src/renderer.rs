@@ -145,7 +145,7 @@ pub extern "C" fn ll_renderer_destroy(renderer: ll_renderer) -> ll_status {
     })
 }
 
-/// Changes one setting, such as "forward.msaa" to "4". The value is TOML, or a word. `grading.table` can name only a table
+/// Changes one setting, such as "render_scale" to "2". The value is TOML, or a word. `grading.table` can name only a table
 /// that a settings file has loaded.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ll_renderer_set(renderer: ll_renderer, key: *const c_char, value: *const c_char) -> ll_status {
