@@ -53,6 +53,8 @@ pub struct Renderer {
     memories: Vec<ViewMemory>,
     unfinished: VecDeque<(FrameStats, Vec<DeclaredView>)>,
     stats: Option<FrameStats>,
+    /// The last frame's warnings, even if it was the renderer's own, so that each is logged once.
+    logged: Vec<String>,
     resolution: Resolution,
     host_lights: Option<HostLights>,
     /// Of the frame being declared.
@@ -89,6 +91,7 @@ impl Renderer {
             memories: Vec::new(),
             unfinished: VecDeque::new(),
             stats: None,
+            logged: Vec::new(),
             resolution: Resolution::default(),
             host_lights: None,
             continuity: Continuity::Moving,
@@ -373,8 +376,8 @@ impl Renderer {
                     .zip(memories)
                     .map(|(view, now)| conclude(view, now, &mut stats.warnings))
                     .unzip();
-                let told = self.stats.as_ref().map_or(&[][..], |it| &it.warnings);
-                stats.warnings.iter().filter(|it| !told.contains(it)).for_each(|new| tracing::warn!("{new}"));
+                stats.warnings.iter().filter(|it| !self.logged.contains(it)).for_each(|new| tracing::warn!("{new}"));
+                self.logged.clone_from(&stats.warnings);
                 let gpu_memory_bytes = self.device.0.allocated_bytes.load(Ordering::Relaxed);
                 let stats = FrameStats { passes, gpu_delay_ms: delay_ms, views, gpu_memory_bytes, ..stats };
                 self.resolution.observe(

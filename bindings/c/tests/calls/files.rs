@@ -73,11 +73,22 @@ fn files_load_play_and_warn() {
         ok(ll_set_log(Some(note), null_mut()));
         ok(ll_renderer_set(renderer, c"path".as_ptr(), c"per-object".as_ptr()));
         let mut pixels = vec![0u8; (SIZE[0] * SIZE[1] * 4) as usize];
-        let (frame, next) = (frame_of(furnished().0, &[]), ll_pixels::LL_PIXELS_NEXT as u32);
+        let (scene, next) = (furnished().0, ll_pixels::LL_PIXELS_NEXT as u32);
+        write_in(
+            &folder,
+            "broken.glsl",
+            "void custom_surface(inout Surface surface, inout vec3 emission) { nothing; }",
+        );
+        let material = write_in(&folder, "c.toml", "[[scene.materials]]\nname = 'odd'\nshader = 'broken.glsl'");
+        ok(ll_load_settings_file(ll_renderer::default(), scene, material.as_ptr()));
+        let frame = frame_of(scene, &[]);
+        ok(ll_renderer_warm_up(renderer, &frame, 0));
         (0..3).for_each(|_| ok(ll_render_pixels(renderer, &frame, next, pixels.as_mut_ptr().cast(), pixels.len())));
         ok(ll_set_log(None, null_mut()));
-        let told = LOGGED.take().iter().filter(|it| it.1.contains("transparent")).count();
-        assert_eq!(told, 1, "a frame's warning is logged once");
+        let logged = LOGGED.take();
+        let times =
+            ["transparent surfaces", "magenta"].map(|cause| logged.iter().filter(|it| it.1.contains(cause)).count());
+        assert_eq!(times, [1, 1], "a view's warning and a material's are each logged once: {logged:?}");
     }
     ok(ll_renderer_destroy(renderer));
 }
