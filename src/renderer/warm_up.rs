@@ -8,7 +8,7 @@ use glam::Quat;
 
 use super::Renderer;
 use crate::{
-    Result,
+    Error, Result,
     gpu::{ImageDesc, shared::LONGEST_EXACT},
     passes::{Cache, Continuity, Output, Rehearsal, Shown, Tools, ViewMemory, World, sampling::Scope},
     pipeline::{
@@ -31,9 +31,15 @@ impl Renderer {
         self.render_offscreen(scene, &[], [1, 1])?;
         self.finish()?;
         self.stats = users_stats;
-        let most_layers = if views.iter().any(|view| view.eyes.is_some()) { 2 } else { 1 };
-        let layers = [ImageDesc::new(size, format); 2];
-        let outcome = (1..=most_layers).try_for_each(|count| self.rehearse_all(scene, views, &layers[..count]));
+        let layer = ImageDesc::new(size, format);
+        let mut outcome = self.rehearse_all(scene, views, &[layer]);
+        if outcome.is_ok() && views.iter().any(|view| view.eyes.is_some()) {
+            outcome = match self.rehearse_all(scene, views, &[layer; 2]) {
+                // Each eye is twice as wide there, which is no matter to a host that draws them side by side.
+                Err(Error::Limit(_) | Error::OutOfMemory(_)) => Ok(()),
+                other => other,
+            };
+        }
         // What the rehearsals meant to draw into these was never drawn.
         self.graph.abandon();
         self.cache = Cache::default();

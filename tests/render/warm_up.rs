@@ -4,7 +4,7 @@ use lightloop::{
     ash::vk::Format,
     glam::{Quat, Vec3},
     scene::{Camera, Scatter, Scene},
-    settings::Settings,
+    settings::{Eye, Settings, View},
 };
 
 use crate::support::*;
@@ -58,6 +58,15 @@ fn a_constant_that_changes_nothing_needs_no_other_pipeline() {
     sunny.add_light(lightloop::scene::Light::directional(Vec3::NEG_Y, Vec3::ONE, 1.0)).unwrap();
     assert_eq!(rig.set("lighting.classify_tiles=false").frame(&scene, &camera, SIZE).pipelines_built, 1);
     assert_eq!(rig.frame(&sunny, &camera, SIZE).pipelines_built, 1);
+}
+
+#[test]
+fn eyes_that_fit_only_side_by_side_can_be_warmed_up() {
+    let (mut rig, (scene, camera)) = (Rig::new(), crate::scenes::lit_yard(1));
+    let (views, size) = ([with(View::from(camera), |it| it.eyes = Some(Eye::parallel(0.1)))], [8200, 2]);
+    rig.set("render_scale=2").warm_up(&scene, &views, size, Format::R8G8B8A8_SRGB).unwrap();
+    rig.render_offscreen(&scene, &views, size).unwrap();
+    assert_eq!(rig.finish().unwrap().pipelines_built, 0);
 }
 
 #[test]

@@ -650,7 +650,8 @@ enum ll_status ll_renderer_retire(struct ll_renderer renderer, uint64_t number);
 enum ll_status ll_renderer_finish(struct ll_renderer renderer);
 
 // Builds the pipelines that frames like this can need wherever their cameras go, so that none stutters. `format` is the
-// target's, as in ll_image. It uploads the scene, and waits for that. Frame numbers jump over it.
+// target's, as in ll_image, which may have two layers if any view has eyes. It uploads the scene, and waits for that.
+// Frame numbers jump over it.
 enum ll_status ll_renderer_warm_up(struct ll_renderer renderer, const struct ll_frame *frame, int32_t format);
 
 enum ll_status ll_scene_add_mesh(struct ll_scene scene, const struct ll_mesh_desc *desc, struct ll_mesh *mesh);

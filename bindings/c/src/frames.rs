@@ -256,7 +256,8 @@ pub extern "C" fn ll_renderer_finish(renderer: ll_renderer) -> ll_status {
 }
 
 /// Builds the pipelines that frames like this can need wherever their cameras go, so that none stutters. `format` is the
-/// target's, as in ll_image. It uploads the scene, and waits for that. Frame numbers jump over it.
+/// target's, as in ll_image, which may have two layers if any view has eyes. It uploads the scene, and waits for that.
+/// Frame numbers jump over it.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ll_renderer_warm_up(renderer: ll_renderer, frame: *const ll_frame, format: i32) -> ll_status {
     // SAFETY: the crate's rule.
