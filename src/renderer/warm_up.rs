@@ -16,7 +16,7 @@ use crate::{
         stack::{Stack, Stacks},
     },
     scene::{Camera, Scene},
-    settings::{Settings, TransparencyMode, View},
+    settings::{Eye, Settings, TransparencyMode, View},
 };
 
 impl Renderer {
@@ -36,7 +36,7 @@ impl Renderer {
         if outcome.is_ok() && views.iter().any(|view| view.eyes.is_some()) {
             outcome = match self.rehearse_all(scene, views, &[layer; 2]) {
                 // Each eye is twice as wide there, which is no matter to a host that draws them side by side.
-                Err(Error::Limit(_) | Error::OutOfMemory(_)) => Ok(()),
+                Err(Error::Limit(_) | Error::OutOfMemory(_) | Error::Settings(_)) => Ok(()),
                 other => other,
             };
         }
@@ -134,6 +134,9 @@ fn from_all_sides(scene: &Scene, views: Vec<View>, [width, height]: [u32; 2]) ->
     let through = |camera: &Camera| {
         let mut views = views.clone();
         for view in &mut views {
+            // Eyes with poses and lenses of their own would see something else, or with this lens too much.
+            view.eyes = view.eyes.map(|_| Eye::parallel(1e-3 * bounds.size().length()));
+            view.overlays.iter_mut().for_each(|it| it.eyes = None);
             let cameras = view.overlays.iter_mut().map(|it| &mut it.camera).chain([&mut view.camera]);
             cameras.for_each(|own| *own = Camera { name: std::mem::take(&mut own.name), ..camera.clone() });
         }

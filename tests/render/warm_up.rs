@@ -60,13 +60,25 @@ fn a_constant_that_changes_nothing_needs_no_other_pipeline() {
     assert_eq!(rig.frame(&sunny, &camera, SIZE).pipelines_built, 1);
 }
 
-#[test]
-fn eyes_that_fit_only_side_by_side_can_be_warmed_up() {
-    let (mut rig, (scene, camera)) = (Rig::new(), crate::scenes::lit_yard(1));
-    let (views, size) = ([with(View::from(camera), |it| it.eyes = Some(Eye::parallel(0.1)))], [8200, 2]);
+fn warms_up_side_by_side(eyes: [Eye; 2], yfov: f32, size: [u32; 2]) {
+    let (mut rig, (scene, mut camera)) = (Rig::new(), crate::scenes::lit_yard(1));
+    camera.set_yfov(yfov).unwrap();
+    let views = [with(View::from(camera), |it| it.eyes = Some(eyes))];
     rig.set("render_scale=2").warm_up(&scene, &views, size, Format::R8G8B8A8_SRGB).unwrap();
     rig.render_offscreen(&scene, &views, size).unwrap();
     assert_eq!(rig.finish().unwrap().pipelines_built, 0);
+}
+
+#[test]
+fn eyes_too_large_for_a_layer_each_can_be_warmed_up() {
+    warms_up_side_by_side(Eye::parallel(0.1), 0.01, [8200, 8]);
+}
+
+#[test]
+fn eyes_turned_far_apart_can_be_warmed_up() {
+    let eyes = [1.25, -1.25].map(|yaw| with(Eye::parallel(0.0)[0], |it| it.rotation = Quat::from_rotation_y(yaw)));
+    // With a layer each, the second lens would take in over 180 degrees.
+    [0.2, 0.5].into_iter().for_each(|yfov| warms_up_side_by_side(eyes, yfov, SIZE));
 }
 
 #[test]
