@@ -4,12 +4,11 @@
 #include "lib/shared.glsl"
 #include "lib/texels.glsl"
 
-// Most of what rays read, and so texels in every stage.
-uniform utextureBuffer bvh_nodes;
+HOT_TEXELS(NodeBlock, bvh_nodes);
 // For a shader that would otherwise bind over the 30 storage buffers that SwiftShader allows.
 #ifdef SHORT_OF_BUFFERS
-uniform utextureBuffer bvh_triangles;
-#define TRIANGLE_TEXEL(place) texelFetch(bvh_triangles, place)
+HOT_TEXELS(TriangleBlock, bvh_triangles);
+#define TRIANGLE_TEXEL(place) READ_HOT_TEXEL(bvh_triangles, place)
 #else
 TEXELS(TriangleBlock, bvh_triangles);
 #define TRIANGLE_TEXEL(place) READ_TEXEL(bvh_triangles, place)
@@ -17,7 +16,7 @@ TEXELS(TriangleBlock, bvh_triangles);
 layout(scalar) readonly buffer CasterBlock { Caster casters[]; };
 
 BvhNode read_node(uint index) {
-    uvec4 low = texelFetch(bvh_nodes, int(2 * index)), high = texelFetch(bvh_nodes, int(2 * index + 1));
+    uvec4 low = READ_HOT_TEXEL(bvh_nodes, 2 * index), high = READ_HOT_TEXEL(bvh_nodes, 2 * index + 1);
     return BvhNode(uintBitsToFloat(low.xyz), low.w, uintBitsToFloat(high.xyz), 0);
 }
 
@@ -36,14 +35,14 @@ Caster read_caster(uint slot) {
     return casters[slot];
 }
 #else
-uniform utextureBuffer caster_rows;
+TEXELS(CasterRowBlock, caster_rows);
 
 // The fields of a Caster as far as `scale`. The rest are in `casters`.
 Caster read_caster(uint slot) {
     int first = int(8 * slot);
-    uvec4 third = texelFetch(caster_rows, first + 2), fourth = texelFetch(caster_rows, first + 3);
+    uvec4 third = READ_TEXEL(caster_rows, first + 2), fourth = READ_TEXEL(caster_rows, first + 3);
     Caster caster;
-    caster.mesh_from_world = matrix_of(texelFetch(caster_rows, first), texelFetch(caster_rows, first + 1), third.x);
+    caster.mesh_from_world = matrix_of(READ_TEXEL(caster_rows, first), READ_TEXEL(caster_rows, first + 1), third.x);
     caster.position = uintBitsToFloat(third.yzw);
     caster.layers = fourth.x;
     caster.first_node = fourth.y;

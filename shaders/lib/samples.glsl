@@ -89,7 +89,10 @@ bool is_remembered(uint source) {
 }
 
 bool is_on_offer(Seeker seeker, uint source) {
-    return source >= FIRST_TRIANGLE ? SAMPLED_TRIANGLES && source - FIRST_TRIANGLE < tracing.sampling.triangle_count : SAMPLED_LIGHTS && seeker.takes_lights;
+    if (source >= FIRST_TRIANGLE) {
+        return SAMPLED_TRIANGLES && source - FIRST_TRIANGLE < tracing.sampling.triangle_count;
+    }
+    return SAMPLED_LIGHTS && seeker.takes_lights && source < tracing.sampling.light_count;
 }
 
 // A source that the tree chose, or NONE, and how many it stands for.

@@ -33,7 +33,7 @@ Source light_in_slot(uint slot) {
         low = is_later ? middle : low;
         high = is_later ? high : middle;
     }
-    if (ANY_DESCRIBED && described_lights[low].slot == slot) {
+    if (ANY_DESCRIBED && high > 0 && described_lights[low].slot == slot) {
         return Source(described_lights[low].light, described_lights[low].casting);
     }
     Light light = scene_lights[slot];

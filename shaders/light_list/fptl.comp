@@ -222,6 +222,9 @@ void defer(uint kind, Range parent, uint candidate_total) {
             atomicMax(counters.crowded_groups.x, place + 1);
         } else {
             note_length(parent);
+            for (uint list = 0; list < 4; ++list) {
+                note_work(parent);
+            }
         }
     }
 }

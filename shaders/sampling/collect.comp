@@ -34,7 +34,9 @@ void main() {
         return;
     }
     if (lane < 7) {
-        brightest[lane] = picks = arrivals = unsettled = 0;
+        brightest[lane] = 0;
+    } else if (lane == 7) {
+        picks = arrivals = unsettled = 0;
     }
     barrier();
 

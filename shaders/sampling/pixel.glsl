@@ -7,17 +7,17 @@
 #include "lib/previous.glsl"
 #include "sampling/records.glsl"
 
-uniform utextureBuffer tile_memory;
+TEXELS(TileMemoryBlock, tile_memory);
 
 // The tile whose memory the pixel uses.
 uint recalled_tile;
 
 uvec4 memory(uint part) {
-    return texelFetch(tile_memory, int(2 * recalled_tile + part));
+    return READ_TEXEL(tile_memory, 2 * recalled_tile + part);
 }
 
 bool is_in_round(uvec2 pixel) {
-    return all(lessThan(pixel, view.size)) && (round.number == 0 || texelFetch(tile_memory, int(2 * tile_of(pixel) + 1)).w != SETTLED);
+    return all(lessThan(pixel, view.size)) && (round.number == 0 || READ_TEXEL(tile_memory, 2 * tile_of(pixel) + 1).w != SETTLED);
 }
 
 // Looking aside lets what one tile finds spread to the next, and hides their edges.

@@ -1,6 +1,7 @@
 // What the passes that fit the light tree share.
 #ifndef SAMPLING_REFIT
 #define SAMPLING_REFIT
+#include "lib/items.glsl"
 #include "lib/light_node.glsl"
 
 layout(local_size_x = 64) in;
@@ -12,7 +13,7 @@ layout(scalar) buffer Nodes { LightNode nodes[]; };
 
 // This invocation's node, counted from the top; or NONE.
 uint node_to_fit() {
-    return gl_GlobalInvocationID.x < fit.level.count ? fit.level.first + gl_GlobalInvocationID.x : NONE;
+    return ITEM_INDEX < fit.level.count ? fit.level.first + ITEM_INDEX : NONE;
 }
 
 // Sums of these stay finite, and none rounds to nothing.

@@ -106,6 +106,7 @@ pub(crate) fn cull_lights(scene: &Scene, frustum: &Frustum, query: LightQuery, g
                     in_sight: (sample.total() * stride) as f32,
                     shadowed: if query.shadows { census.shadowed } else { 0 },
                     breadth: (sample.breadth() - BY_CHANCE).max(0.0) * stride as f32,
+                    coverage: sample.coverage() * stride as f32,
                     span: sample.depth_span(),
                 },
             }
@@ -130,6 +131,7 @@ fn test_blocks(blocks: &Blocks<LightKey>, frustum: &Frustum, query: LightQuery) 
         let breadth_at = |depth: f32| (share_at(depth).powi(2) * 0.5).min(1.0);
         let in_sight = count as f32 * if is_whole || share_at(depth) > 1.0 { 1.0 } else { 0.5 };
         estimate.in_sight += in_sight;
+        estimate.coverage += in_sight * share_at(depth).min(1.0);
         // Of a wide block round the eye, or across a long lens, only a few fill the view.
         let is_wide = || (block.bounds.size() - 2.0 * radius).length() > radius;
         estimate.breadth += match !is_whole && count as f32 * breadth_at(depth - reach) > 1.0 && is_wide() {
@@ -189,6 +191,7 @@ fn test_spheres<'a>(
         farthest: -infinity,
         smallest: infinity,
         breadth: f32x8::ZERO,
+        coverage: f32x8::ZERO,
     };
     // A sphere clears a slanted side plane when it is this many radii out, measured square to the view axis.
     let slant = (frustum.slope + frustum.shift.abs()).map(|steepest| steepest.hypot(1.0));
@@ -220,6 +223,7 @@ fn test_spheres<'a>(
         let near = depth.fast_max(f32x8::ZERO);
         let share = radius * radius / ((near * slope.x + offset.x) * (near * slope.y + offset.y) + 1e-30);
         finds.breadth += inside.select((share * share * 0.5).fast_min(f32x8::ONE), f32x8::ZERO);
+        finds.coverage += inside.select(share.fast_min(f32x8::ONE), f32x8::ZERO);
 
         let visible = if query.keeps_all { wanted } else { inside.to_bitmask() as u8 };
         let first_slot = (index * LANES) as u32;

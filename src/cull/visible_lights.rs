@@ -48,6 +48,7 @@ pub(super) struct Estimate {
     /// At least as many as are in sight.
     pub shadowed: usize,
     pub breadth: f32,
+    pub coverage: f32,
     pub span: Option<DepthSpan>,
 }
 
@@ -60,6 +61,7 @@ pub(super) struct Finds {
     pub farthest: f32x8,
     pub smallest: f32x8,
     pub breadth: f32x8,
+    pub coverage: f32x8,
 }
 
 /// Where the visible lights that have a range lie, for fitting depth slices to them.
@@ -102,6 +104,7 @@ impl VisibleLights {
             untested.slots.push(slots.clone());
             untested.count += slots.len();
             self.estimate.in_sight += slots.len() as f32;
+            self.estimate.coverage += slots.len() as f32;
             self.estimate.shadowed += if want_shadows { slots.len() } else { 0 };
         }
     }
@@ -157,6 +160,11 @@ impl VisibleLights {
     /// ones, which depth will thin out, count for nothing.
     pub fn breadth(&self) -> f32 {
         self.jobs.iter().map(|job| job.breadth.reduce_add()).sum::<f32>() + self.estimate.breadth
+    }
+
+    /// About how many lights' rectangles on screen hold a pixel. A light of unknown size counts as filling the view.
+    pub fn coverage(&self) -> f32 {
+        self.jobs.iter().map(|job| job.coverage.reduce_add()).sum::<f32>() + self.estimate.coverage
     }
 
     pub fn depth_span(&self) -> Option<DepthSpan> {

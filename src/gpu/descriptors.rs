@@ -189,8 +189,7 @@ pub(crate) struct Samplers(HashMap<(Sampler, u32), Arc<Owned<vk::Sampler>>>);
 impl Samplers {
     pub fn get(&mut self, gpu: &Arc<Gpu>, sampler: Sampler, anisotropy: u32) -> Result<Arc<Owned<vk::Sampler>>> {
         let trilinear = Sampler { wrap: sampler.wrap, ..Sampler::default() } == sampler;
-        let most = if gpu.features.anisotropy && trilinear { gpu.limits.max_sampler_anisotropy as u32 } else { 1 };
-        let anisotropy = anisotropy.min(most);
+        let anisotropy = if trilinear { anisotropy } else { 1 };
         if let Some(found) = self.0.get(&(sampler, anisotropy)) {
             return Ok(found.clone());
         }
@@ -217,7 +216,7 @@ impl Samplers {
             .anisotropy_enable(anisotropy > 1)
             .max_anisotropy(anisotropy as f32);
         let name = format!("{:?} {:?} sampler", sampler.minify, sampler.wrap[0]).to_lowercase();
-        // SAFETY: anisotropy is within what the device enabled.
+        // SAFETY: the policy holds anisotropy within what the device enabled.
         let created = Arc::new(gpu.own(&name, unsafe { gpu.device.create_sampler(&info, None) })?);
         self.0.insert((sampler, anisotropy), created.clone());
         Ok(created)

@@ -8,8 +8,12 @@ use std::{
 use ash::{ext, khr, vk};
 
 use super::{
-    Allocator, Context, DeviceInfo, Features, HostDevice, Requirements, ValidationLog, extras::Extras,
-    instance::Instance, memory, quirks::Quirks, requirements, select,
+    Allocator, Context, DeviceInfo, Features, HostDevice, Requirements, ValidationLog,
+    extras::Extras,
+    instance::{Instance, Validation},
+    memory,
+    quirks::Quirks,
+    requirements, select,
 };
 use crate::{Error, Result, error::ensure};
 
@@ -21,6 +25,10 @@ pub struct DeviceOptions {
     pub device: Option<String>,
     /// Turns on the Khronos layer with synchronisation checks. A frame in which it finds an error fails.
     pub validate: bool,
+    /// Validates, and also finds what a software driver forgives and a GPU does not. The layer checks the bounds of each
+    /// access that a shader makes, and its races on shared memory. New memory that the CPU can reach is filled with NaNs.
+    /// It is slow, and needs a driver with buffer device addresses and a recent layer.
+    pub validate_memory: bool,
     /// Leaves ray queries off, for tools that cannot follow them.
     pub without_ray_query: bool,
     /// Has compute shaders run with one of [`Device::subgroup_sizes`], and not the driver's choice.
@@ -57,6 +65,7 @@ pub(crate) struct Gpu {
     pub calibration: Option<ext::calibrated_timestamps::Device>,
     pub features: Features,
     pub limits: vk::PhysicalDeviceLimits,
+    pub largest_heap_bytes: u64,
     pub families: Vec<vk::QueueFamilyProperties>,
     pub info: DeviceInfo,
     pub quirks: Quirks,
@@ -151,7 +160,7 @@ impl Device {
         instance_extensions: &[*const c_char],
         device_extensions: &[&'static CStr],
     ) -> Result<Self> {
-        let instance = Instance::new(options.validate, instance_extensions)?;
+        let instance = Instance::new(Validation::of(options.validate, options.validate_memory), instance_extensions)?;
         let (physicals, mut infos): (Vec<_>, Vec<_>) = select::candidates(&instance)?.into_iter().unzip();
         for (&physical, info) in physicals.iter().zip(&mut infos) {
             let missing = device_extensions.iter().find(|name| !has_extension(&instance, physical, name));
@@ -230,11 +239,12 @@ impl Device {
     unsafe fn assemble(host: HostDevice, ours: Option<OurDevice>) -> Result<Self> {
         let HostDevice { instance, physical, device, graphics, compute, enabled, allocator } = host;
         // SAFETY: plain queries, by the caller's promise.
-        let (mut info, driver, properties, families) = unsafe {
+        let (mut info, driver, properties, memory, families) = unsafe {
             (
                 select::describe(&instance, physical),
                 select::driver_properties(&instance, physical),
                 instance.get_physical_device_properties(physical),
+                instance.get_physical_device_memory_properties(physical),
                 instance.get_physical_device_queue_family_properties(physical),
             )
         };
@@ -267,6 +277,9 @@ impl Device {
             queue_turn: Default::default(),
             features: Features { multiview: enabled.multiview && !quirks.mixes_views, ..enabled },
             limits: properties.limits,
+            largest_heap_bytes: (memory.memory_heaps_as_slice().iter())
+                .filter(|heap| heap.flags.contains(vk::MemoryHeapFlags::DEVICE_LOCAL))
+                .fold(0, |largest, heap| heap.size.max(largest)),
             instance,
             physical,
             device,
@@ -285,6 +298,11 @@ impl Device {
 }
 
 impl Gpu {
+    /// Whether memory is filled with [`POISON`](memory::POISON) before it is first used.
+    pub fn poisons_memory(&self) -> bool {
+        self.ours.as_ref().is_some_and(|ours| ours.instance.validation == Validation::Memory)
+    }
+
     /// Whether lanes that branch alike are sure to be together, so that they can share a list's lights.
     pub fn subgroups_rejoin(&self) -> bool {
         self.features.maximal_reconvergence

@@ -13,15 +13,30 @@ use crate::{Error, Result, error::ensure};
 
 const VALIDATION_LAYER: &CStr = c"VK_LAYER_KHRONOS_validation";
 
-/// Where macOS has the loader, which it does not look in by itself.
+/// Where to look if the system has no loader: macOS does not search its usual folders by itself, and the Linux archive
+/// carries one beside the program.
 const ELSEWHERE: &[&str] = if cfg!(target_os = "macos") {
     &["/usr/local/lib/libvulkan.1.dylib", "/opt/homebrew/lib/libvulkan.1.dylib"]
+} else if cfg!(target_os = "linux") {
+    &["$ORIGIN/loader/libvulkan.so.1"]
 } else {
     &[]
 };
 
+const LOADER_ADVICE: &str = "install it (Debian and Ubuntu: apt install libvulkan1; Fedora: dnf install vulkan-loader), \
+    or your GPU's driver, which on Windows includes it";
+
 pub(super) const DRIVER_ADVICE: &str = "install your GPU's Vulkan driver, or a software one \
     (Debian and Ubuntu: apt install libvulkan1 mesa-vulkan-drivers)";
+
+/// A server or container often has a driver's libraries without the file that names them.
+pub(super) const ICD_ADVICE: &str = if cfg!(target_os = "linux") {
+    ". If it is installed, the loader cannot find its ICD file, such as nvidia_icd.json: install the package that has it \
+     (Debian: nvidia-vulkan-icd; Ubuntu: libnvidia-gl-VERSION), or set VK_DRIVER_FILES to its path. An NVIDIA container \
+     needs `graphics` in NVIDIA_DRIVER_CAPABILITIES"
+} else {
+    ""
+};
 
 /// The errors that the validation layer has reported. It outlives the device, so it also shows leaks at shutdown.
 #[derive(Clone, Debug, Default)]
@@ -37,11 +52,32 @@ impl ValidationLog {
     }
 }
 
+/// How much the validation layer checks.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Validation {
+    Off,
+    /// Calls, and hazards between commands.
+    Calls,
+    /// Those, and with GPU-assisted validation each access that a shader makes.
+    Memory,
+}
+
+impl Validation {
+    pub fn of(checks_calls: bool, checks_memory: bool) -> Self {
+        match (checks_calls, checks_memory) {
+            (_, true) => Self::Memory,
+            (true, _) => Self::Calls,
+            _ => Self::Off,
+        }
+    }
+}
+
 /// An instance that we created and will destroy.
 pub(super) struct Instance {
     pub entry: ash::Entry,
     pub raw: ash::Instance,
     pub has_debug_utils: bool,
+    pub validation: Validation,
     pub log: ValidationLog,
     /// The version of Vulkan that the validation layer knows, if it is on.
     pub layer_version: Option<u32>,
@@ -49,13 +85,13 @@ pub(super) struct Instance {
 }
 
 impl Instance {
-    pub fn new(validate: bool, extra_extensions: &[*const c_char]) -> Result<Self> {
+    pub fn new(validation: Validation, extra_extensions: &[*const c_char]) -> Result<Self> {
         // SAFETY: loading the system's Vulkan library runs only its own initialisers.
         let entry = unsafe {
             ash::Entry::load()
                 .or_else(|error| ELSEWHERE.iter().find_map(|path| ash::Entry::load_from(path).ok()).ok_or(error))
         }
-        .map_err(|_| Error::NoDevice(format!("the Vulkan loader is missing: {DRIVER_ADVICE}")))?;
+        .map_err(|_| Error::NoDevice(format!("the Vulkan loader is missing: {LOADER_ADVICE}")))?;
         let has_debug_utils = has_extension(&entry, None, ext::debug_utils::NAME);
         let mut extensions = extra_extensions.to_vec();
         extensions.extend(has_debug_utils.then_some(ext::debug_utils::NAME.as_ptr()));
@@ -70,9 +106,10 @@ impl Instance {
         let layers = [VALIDATION_LAYER.as_ptr()];
         let enabled = [vk::ValidationFeatureEnableEXT::SYNCHRONIZATION_VALIDATION];
         let mut features = vk::ValidationFeaturesEXT::default().enabled_validation_features(&enabled);
-        let settings = [c"validate_sync", c"syncval_shader_accesses_heuristic"].map(switch_on);
+        let mut settings = [c"validate_sync", c"syncval_shader_accesses_heuristic"].map(switch_on).to_vec();
+        settings.extend((validation == Validation::Memory).then(|| switch_on(c"gpuav_enable")));
         let mut settings = vk::LayerSettingsCreateInfoEXT::default().settings(&settings);
-        let mut layer_version = None;
+        let (mut layer_version, validate) = (None, validation != Validation::Off);
         if validate {
             // SAFETY: a plain query.
             let found = unsafe { entry.enumerate_instance_layer_properties() }.while_doing("listing layers")?;
@@ -90,6 +127,11 @@ impl Instance {
                 // The layer reads these by itself. Older loaders refuse the extension's name.
                 info = info.push_next(&mut settings);
             } else {
+                ensure!(
+                    validation != Validation::Memory,
+                    Validation,
+                    "the Khronos layer is too old to check memory: install a current Vulkan SDK"
+                );
                 extensions.push(ext::validation_features::NAME.as_ptr());
                 info = info.push_next(&mut features);
             }
@@ -98,7 +140,7 @@ impl Instance {
         // SAFETY: everything that the create info points to outlives the call.
         let raw = match unsafe { entry.create_instance(&info.enabled_extension_names(&extensions), None) } {
             Err(vk::Result::ERROR_INCOMPATIBLE_DRIVER) => {
-                return Err(Error::NoDevice(format!("no Vulkan driver was found: {DRIVER_ADVICE}")));
+                return Err(Error::NoDevice(format!("no Vulkan driver was found: {DRIVER_ADVICE}{ICD_ADVICE}")));
             }
             created => created.while_doing("creating the instance")?,
         };
@@ -106,6 +148,7 @@ impl Instance {
             entry,
             raw,
             has_debug_utils,
+            validation,
             log: ValidationLog::default(),
             layer_version,
             messenger: Default::default(),

@@ -15,6 +15,9 @@ use crate::{Error, Result};
 /// Small blocks keep a small scene small; anything larger gets memory of its own.
 const BLOCK_BYTES: u64 = 32 << 20;
 
+/// A NaN as a float and as two halves, and as an index far past the end of any array.
+pub(super) const POISON: u32 = 0x7fff_7fff;
+
 /// A source of device memory. It is already implemented for a `Mutex` of gpu-allocator's Vulkan allocator.
 ///
 /// # Safety
@@ -154,6 +157,10 @@ impl Allocation {
         let memory =
             gpu.allocator.allocate(request).while_doing(format_args!("allocating {bytes} bytes for {name}"))?;
         gpu.allocated_bytes.fetch_add(bytes, Ordering::Relaxed);
+        if let Some(start) = memory.mapped.filter(|_| gpu.poisons_memory()) {
+            // SAFETY: the range is mapped and ours alone. Vulkan aligns buffers and images to at least a word.
+            unsafe { std::slice::from_raw_parts_mut(start.cast::<u32>().as_ptr(), bytes as usize / 4) }.fill(POISON);
+        }
         Ok(Self { gpu: gpu.clone(), bytes, types: request.requirements.memory_type_bits, memory })
     }
 

@@ -19,6 +19,7 @@ mod multiview;
 mod object;
 mod pipeline;
 mod pipeline_cache;
+mod policy;
 mod prune;
 mod quirks;
 mod raster;
@@ -56,6 +57,7 @@ pub use self::{
     image::ImageDesc,
     instance::ValidationLog,
     memory::{Allocator, Memory, MemoryRequest, MemoryUse},
+    policy::Policy,
     requirements::{Features, Requirements},
     select::{DeviceInfo, DeviceKind, list_devices},
     shader::{GLSL_INCLUDES, Spirv},

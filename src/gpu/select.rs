@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{
     Context, Requirements,
-    instance::{DRIVER_ADVICE, Instance},
+    instance::{DRIVER_ADVICE, ICD_ADVICE, Instance, Validation},
 };
 use crate::{Error, Result};
 
@@ -54,7 +54,7 @@ impl std::fmt::Display for DeviceInfo {
 
 /// Every Vulkan device on this machine, in the order that [`DeviceOptions::device`](super::DeviceOptions) counts.
 pub fn list_devices() -> Result<Vec<DeviceInfo>> {
-    Ok(candidates(&Instance::new(false, &[])?)?.into_iter().map(|(_, info)| info).collect())
+    Ok(candidates(&Instance::new(Validation::Off, &[])?)?.into_iter().map(|(_, info)| info).collect())
 }
 
 pub(super) fn candidates(instance: &Instance) -> Result<Vec<(vk::PhysicalDevice, DeviceInfo)>> {
@@ -65,7 +65,7 @@ pub(super) fn candidates(instance: &Instance) -> Result<Vec<(vk::PhysicalDevice,
         listed => listed.while_doing("listing devices")?,
     };
     if devices.is_empty() {
-        return Err(Error::NoDevice(format!("no Vulkan device was found: {DRIVER_ADVICE}")));
+        return Err(Error::NoDevice(format!("no Vulkan device was found: {DRIVER_ADVICE}{ICD_ADVICE}")));
     }
     // SAFETY: the devices come from this instance.
     Ok(devices.into_iter().map(|physical| (physical, unsafe { describe(&instance.raw, physical) })).collect())

@@ -174,6 +174,8 @@ impl Shader {
                 let first_member = if let Type::Struct(block) = ty { block.members.into_iter().next() } else { None };
                 let name = name.filter(|name| !name.is_empty()).or(first_member.and_then(|member| member.name));
                 let name = name.ok_or("its names were stripped, and resources are bound by name")?;
+                // `lib/texels.glsl` declares a buffer in two ways.
+                let name = name.strip_suffix("_as_texels").map_or(name.clone(), str::to_owned);
                 self.bindings.push(Binding { name, number: desc_bind.bind(), kind });
             }
             Variable::SpecConstant { name: Some(name), spec_id, ty } => {

@@ -116,6 +116,8 @@ shared! {
 
     /// The most workgroups along one axis that every device can dispatch.
     const MAX_GROUPS = 65535;
+    /// The workgroups in each row of a dispatch that may have more than that. It is low so that tests have several rows.
+    const ROW_GROUPS = 256;
 
     /// Lighting models, as the G-buffer stores them.
     const CLASS_EMPTY = 0;
@@ -656,6 +658,8 @@ shared! {
         /// Lights are sampled where a list has at least this many.
         shortest_sampled: uint,
         described_count: uint,
+        /// The slots of the scene's lights, and the emissive triangles. A tile may remember one that has since gone.
+        light_count: uint,
         triangle_count: uint,
     }
 

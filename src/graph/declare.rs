@@ -65,7 +65,7 @@ impl Graph {
 
     /// Has a compute program's pipeline built with this frame's, though no pass uses it yet.
     pub(crate) fn prepare(&mut self, program: &Program) {
-        if let Err(error) = self.pipelines.get(program.key(None)) {
+        if let Err(error) = self.pipelines.get(program.key(None, &self.policy)) {
             self.fail(error);
         }
     }
@@ -106,6 +106,16 @@ impl Graph {
     /// Ends a submission after the last pass, if its work is long. Drivers reset a GPU whose submission takes two seconds.
     pub fn submit_if(&mut self, is_long: bool) {
         self.passes.last_mut().into_iter().for_each(|pass| pass.ends_batch |= is_long);
+        self.work = if is_long { 0 } else { self.work };
+    }
+
+    /// Counts the work of the passes that follow toward their submission, and starts a new one if they would overfill it.
+    pub(crate) fn add_work(&mut self, pixels_times_lights: u64) {
+        if self.work > 0 && self.work + pixels_times_lights > self.most_work {
+            self.passes.iter_mut().rfind(|pass| pass.lane == self.lane).into_iter().for_each(|it| it.ends_batch = true);
+            self.work = 0;
+        }
+        self.work += pixels_times_lights;
     }
 
     /// Readies a texture for every later frame to sample without declaring it.
@@ -273,7 +283,7 @@ impl Accesses<'_> {
     fn bind(&mut self, program: &Program, raster: Option<RasterKey>) -> Result<Bound> {
         ensure!(!program.shaders.is_empty(), Pass, "it has no shader");
         let is_compute = raster.is_none();
-        let pipeline = self.graph.pipelines.get(program.key(raster))?;
+        let pipeline = self.graph.pipelines.get(program.key(raster, &self.graph.policy))?;
         ensure!(!(is_compute && pipeline.uses_texture_set), Pass, "compute shaders cannot read material textures");
         let (given, needed) = (program.push.len(), pipeline.push_bytes);
         ensure!(given >= needed, Pass, "its shaders need {needed} bytes of push constants, not {given}");
@@ -299,7 +309,7 @@ impl Accesses<'_> {
             (BindingKind::Uniform | BindingKind::Storage { .. } | BindingKind::Texels, Resource::Buffer(buffer)) => {
                 ensure!(kind != BindingKind::Texels || buffer.size % 16 == 0, Pass, "`{name}` is not whole texels");
                 let (most, access) = match kind {
-                    BindingKind::Storage { read, write } => (limits.max_storage_buffer_range, storage(read, write)),
+                    BindingKind::Storage { read, write } => (self.graph.policy.binding_bytes, storage(read, write)),
                     BindingKind::Texels => {
                         (limits.max_texel_buffer_elements.saturating_mul(16), Access::SHADER_SAMPLED_READ)
                     }

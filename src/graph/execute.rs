@@ -6,15 +6,17 @@ use ash::vk::{self, AccessFlags2 as Access, PipelineStageFlags2 as Stages};
 
 use super::{
     Graph, Resource, Timings,
-    pass::Command,
-    plan::{Batch, Lane, Planner, Scope, State, Topology, Use},
+    pass::{Command, Pass, Transfer},
+    plan::{Batch, Lane, Planner, Scope, State, Step, Topology, Use},
     pool::{Asker, Pool},
     record::Recorder,
     resources::{Backing, Entry, sampled_layout},
+    schedule::{Node, merged, waves},
 };
 use crate::{
     Result,
     gpu::{Context, HostCommands, HostSemaphore, HostSync, Image},
+    settings::Settings,
 };
 
 /// Where a frame's commands go.
@@ -26,6 +28,7 @@ pub(crate) enum Delivery<'a> {
 pub(crate) struct Submitted {
     pub draw_calls: u32,
     pub submissions: u32,
+    pub barriers: u32,
 }
 
 /// An image or buffer of a frame, lent to the host. Later frames leave it alone for as long as this is held.
@@ -77,8 +80,10 @@ impl Graph {
     }
 
     /// Starts declaring a frame, and returns its number. `split` forces async compute on or off.
-    pub(crate) fn begin(&mut self, split: Option<bool>, frames_in_flight: u32) -> Result<u64> {
-        self.slot = self.slots.take(frames_in_flight as usize)?;
+    pub(crate) fn begin(&mut self, split: Option<bool>, settings: &Settings) -> Result<u64> {
+        self.slot = self.slots.take(settings.limits.frames_in_flight as usize)?;
+        (self.policy, self.work) = (self.gpu.policy(settings), 0);
+        self.most_work = u64::from(settings.limits.work_per_submission) * 1_000_000;
         self.topology = Topology::new(self.gpu.graphics.family, self.gpu.compute.map(|queue| queue.family), split);
         (self.frame, self.forks_if_useful, self.keeps_room) = (self.frame + 1, split.is_none(), false);
         Ok(self.frame)
@@ -132,7 +137,8 @@ impl Graph {
         self.forget_declarations();
         self.images.trim(self.frame, self.keeps_room);
         self.buffers.trim(self.frame, self.keeps_room);
-        Ok(Submitted { draw_calls, submissions })
+        let barriers = batches.iter().flat_map(|it| &it.steps).filter(|it| matches!(it, Step::Barriers(_))).count();
+        Ok(Submitted { draw_calls, submissions, barriers: barriers as u32 })
     }
 
     /// Whether lasting images must be dropped before a frame is recorded for the host. Only a submission to the compute
@@ -232,8 +238,9 @@ impl Graph {
         let mut states: Vec<State> = self.entries.iter().map(current).collect();
         let mut planner = Planner::new(self.topology.families, self.slots.submitted, &mut states);
         let mut taken = Vec::new();
-        for (index, pass) in self.passes.iter().enumerate() {
-            for resource in pass.uses.iter().map(|used| used.resource) {
+        for wave in waves(self.passes.iter().map(|pass| self.node(pass)), self.entries.len()) {
+            let (first, uses) = (&self.passes[wave[0]], merged(wave.iter().flat_map(|&at| &self.passes[at].uses)));
+            for resource in uses.iter().map(|used| used.resource) {
                 if let Some(host) =
                     self.entries[resource].host().filter(|_| !taken.iter().any(|(it, _)| *it == resource))
                 {
@@ -241,13 +248,25 @@ impl Graph {
                     taken.push((resource, host.exit.family));
                 }
             }
-            planner.pass(index, pass.lane, &pass.uses);
-            if pass.ends_batch {
-                planner.end_batch(pass.lane);
+            planner.wave(&wave, first.lane, &uses);
+            if first.ends_batch {
+                planner.end_batch(first.lane);
             }
         }
         taken.into_iter().for_each(|(resource, family)| planner.give_to_host(resource, family));
         (planner.finish(), states)
+    }
+
+    fn node<'a>(&self, pass: &'a Pass) -> Node<'a> {
+        // Passes sample settled textures, and trace bottom-level structures, without declaring them; and the graph cannot see
+        // into the host's commands or buffers.
+        let hides_accesses = matches!(
+            pass.command,
+            Command::None | Command::Raw(..) | Command::Structures(_) | Command::Transfer(Transfer::FromHost { .. })
+        );
+        let waits_for_host = pass.uses.iter().any(|used| self.entries[used.resource].host().is_some());
+        let is_fence = !self.policy.overlap_passes || hides_accesses || waits_for_host || pass.ends_batch;
+        Node { lane: pass.lane, uses: &pass.uses, is_fence }
     }
 
     fn submit(&mut self, batch: &Batch, commands: vk::CommandBuffer, sync: &HostSync, is_last: bool) -> Result<()> {

@@ -12,6 +12,7 @@ use super::{
     plan::Use,
     program::Geometry,
     resources::Backing,
+    schedule::merged,
 };
 use crate::gpu::RIGHT_EYE_BINDINGS;
 
@@ -97,12 +98,7 @@ impl Graph {
             draws.iter_mut().zip(bounds).for_each(|((bound, _), both)| *bound = both);
             ours.has_both_eyes = true;
         }
-        for used in right.uses {
-            match left.uses.iter_mut().find(|it| it.resource == used.resource) {
-                Some(shared) => shared.scope = shared.scope.union(used.scope),
-                None => left.uses.push(used),
-            }
-        }
+        left.uses = merged(left.uses.iter().chain(&right.uses));
         Pass { ends_batch: left.ends_batch || right.ends_batch, ..left }
     }
 }

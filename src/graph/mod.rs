@@ -1,7 +1,8 @@
 //! The frame graph: passes declare what they read and write, and the graph derives the rest.
 //!
-//! Each frame is declared afresh, in the order that it runs. The graph then places transient resources, plans
-//! barriers, layouts, queue hand-offs and semaphore waits, and records every pass inside a label and timestamps.
+//! Each frame is declared afresh, in an order in which it could run. The graph then places transient resources, brings
+//! independent passes together, plans barriers, layouts, queue hand-offs and semaphore waits, and records every pass
+//! inside a label and timestamps.
 //! Declaring never fails on the spot: the first mistake is kept, and the frame returns it.
 
 mod arena;
@@ -17,6 +18,7 @@ mod program;
 mod record;
 mod recording;
 mod resources;
+mod schedule;
 mod slot;
 mod structures;
 mod transfer;
@@ -52,7 +54,7 @@ pub use crate::scene::Faces;
 use crate::{
     Error, Result,
     error::ensure,
-    gpu::{Buffer, Gpu, HostImage, Image, ImageDesc, Pipelines, Samplers},
+    gpu::{Buffer, Gpu, HostImage, Image, ImageDesc, Pipelines, Policy, Samplers},
 };
 
 /// The frame being declared.
@@ -60,6 +62,10 @@ pub struct Graph {
     /// First, so that dropping the graph waits for the frames in flight before anything else goes.
     slots: Slots,
     pub(crate) gpu: Arc<Gpu>,
+    pub(crate) policy: Policy,
+    /// The pixels times lights that a submission may shade, and those that have been counted toward this one.
+    pub(crate) most_work: u64,
+    work: u64,
     pub(crate) pipelines: Pipelines,
     pub(crate) samplers: Samplers,
     images: Pool<Image>,
@@ -96,6 +102,9 @@ impl Graph {
         Ok(Self {
             slots: Slots::new(gpu)?,
             gpu: gpu.clone(),
+            policy: Policy::default(),
+            most_work: u64::MAX,
+            work: 0,
             pipelines: Pipelines::new(gpu)?,
             samplers: Samplers::default(),
             images: Pool::default(),
@@ -215,8 +224,10 @@ impl Graph {
         let placed = arena(&mut self.slot).take(&self.gpu, size).and_then(|(buffer, offset)| {
             let start = buffer.mapped()?;
             // SAFETY: the arena gave this range to us alone, and no frame in flight uses this slot.
-            let bytes =
-                unsafe { std::slice::from_raw_parts_mut(start.as_ptr().add(offset as usize), count * size_of::<T>()) };
+            let bytes = unsafe { std::slice::from_raw_parts_mut(start.as_ptr().add(offset as usize), size as usize) };
+            // Even an empty upload has an element, which a shader may read before it knows the count.
+            let (bytes, padding) = bytes.split_at_mut(count * size_of::<T>());
+            padding.fill(0);
             write(bytemuck::try_cast_slice_mut(bytes).map_err(|cause| Error::Pass(format!("{name}: {cause}")))?);
             Ok((Backing::Buffer { buffer, offset, size }, None))
         });

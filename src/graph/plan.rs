@@ -142,7 +142,8 @@ impl<'a> Planner<'a> {
         Self { families, states, batches: Vec::new(), open: [None; 2], timelines, waited }
     }
 
-    pub fn pass(&mut self, index: usize, lane: Lane, uses: &[Use]) {
+    /// Adds some passes that do not depend on each other, behind one barrier. `uses` is what they do between them.
+    pub fn wave(&mut self, passes: &[usize], lane: Lane, uses: &[Use]) {
         let (here, there) = (lane as usize, lane.other() as usize);
         let (mut wait, mut releases, mut barriers) = (0, Vec::new(), Vec::new());
         for used in uses {
@@ -191,7 +192,7 @@ impl<'a> Planner<'a> {
         self.wait_for_other(lane, wait);
         let batch = self.batch(lane);
         batch.steps.extend((!barriers.is_empty()).then_some(Step::Barriers(barriers)));
-        batch.steps.push(Step::Pass(index));
+        batch.steps.extend(passes.iter().copied().map(Step::Pass));
         let signal = batch.signal;
         uses.iter().for_each(|used| self.note(used, lane, signal));
     }

@@ -6,6 +6,7 @@ use proptest::{
 };
 
 use super::*;
+use crate::graph::schedule::{Node, merged, waves};
 
 type Passes = Vec<(Lane, Vec<Use>)>;
 /// Each batch's lane, wait and passes.
@@ -43,11 +44,22 @@ fn used(resource: usize, kind: usize) -> Use {
 
 /// Plans `frames` frames of the same passes. Image 0 is transient, so each frame discards it.
 fn plan(families: [u32; 2], passes: &Passes, frames: usize) -> Vec<Batch> {
+    plan_waves(families, passes, &schedule(passes, |_| true), frames)
+}
+
+fn schedule(passes: &Passes, is_fence: impl Fn(usize) -> bool) -> Vec<Vec<usize>> {
+    let nodes = passes.iter().enumerate().map(|(at, (lane, uses))| Node { lane: *lane, uses, is_fence: is_fence(at) });
+    waves(nodes, RESOURCES)
+}
+
+fn plan_waves(families: [u32; 2], passes: &Passes, waves: &[Vec<usize>], frames: usize) -> Vec<Batch> {
     let (mut states, mut timelines, mut all) = ([State::default(); RESOURCES], [0; 2], Vec::new());
     for _ in 0..frames {
         states[0] = states[0].discarded();
         let mut planner = Planner::new(families, timelines, &mut states);
-        passes.iter().enumerate().for_each(|(index, (lane, uses))| planner.pass(index, *lane, uses));
+        for wave in waves {
+            planner.wave(wave, passes[wave[0]].0, &merged(wave.iter().flat_map(|&at| &passes[at].1)));
+        }
         let batches = planner.finish();
         batches.iter().for_each(|batch| timelines[batch.lane as usize] = batch.signal);
         let last = batches.last().unwrap();
@@ -242,9 +254,9 @@ fn two_families_hand_depth_over_and_back() {
 fn a_host_image_is_acquired_after_the_hosts_semaphores_and_released_last() {
     let mut states = [State::default(); RESOURCES];
     let mut planner = Planner::new([0, 0], [0; 2], &mut states);
-    planner.pass(0, Lane::Graphics, &[used(1, DRAW_TO)]);
+    planner.wave(&[0], Lane::Graphics, &[used(1, DRAW_TO)]);
     planner.take_from_host(0, ImageLayout::GENERAL, Some(3));
-    planner.pass(1, Lane::Graphics, &[used(0, DRAW_TO)]);
+    planner.wave(&[1], Lane::Graphics, &[used(0, DRAW_TO)]);
     planner.give_to_host(0, Some(4));
     let batches = planner.finish();
     assert_eq!(batches.iter().map(|batch| batch.waits_for_host).collect::<Vec<_>>(), [false, true]);
@@ -277,6 +289,26 @@ fn the_model_notices_a_missing_barrier() {
     check([0, 0], &passes, &batches);
 }
 
+#[test]
+fn independent_chains_share_their_barriers() {
+    let chain = |resource| [STORE, LOAD, STORE].map(|kind| (Lane::Graphics, vec![used(resource, kind)]));
+    let passes: Passes = [chain(0), chain(IMAGES)].concat();
+    assert_eq!(schedule(&passes, |_| false), [[0, 3], [1, 4], [2, 5]]);
+    assert_eq!(schedule(&passes, |at| at == 1), [vec![0], vec![1], vec![2, 3], vec![4], vec![5]]);
+}
+
+#[test]
+fn what_waits_for_compute_stays_behind_the_work_that_hides_that_wait() {
+    let graphics = |resource, kind| (Lane::Graphics, vec![used(resource, kind)]);
+    let passes = vec![
+        (Lane::Compute, vec![used(IMAGES, STORE)]),
+        graphics(1, DRAW_TO),
+        graphics(1, SAMPLE),
+        graphics(IMAGES, LOAD),
+    ];
+    assert_eq!(schedule(&passes, |_| false), [[0], [1], [2], [3]]);
+}
+
 fn any_pass() -> impl Strategy<Value = (Lane, Vec<Use>)> {
     (any::<bool>(), prop::collection::btree_map(0..RESOURCES, 0..KINDS.len(), 1..4)).prop_map(|(wants_async, kinds)| {
         let lane =
@@ -291,5 +323,13 @@ proptest! {
     #[test]
     fn random_graphs_order_every_conflict(passes in prop::collection::vec(any_pass(), 1..14), family in 0..2u32) {
         check([0, family], &passes, &plan([0, family], &passes, 2));
+    }
+
+    #[test]
+    fn so_do_their_waves(passes in prop::collection::vec(any_pass(), 1..14), family in 0..2u32, fence in 0..20usize) {
+        let waves = schedule(&passes, |at| at == fence);
+        check([0, family], &passes, &plan_waves([0, family], &passes, &waves, 2));
+        let order = waves.concat();
+        prop_assert!(order.iter().enumerate().all(|(place, &pass)| pass.cmp(&fence) == place.cmp(&fence)));
     }
 }

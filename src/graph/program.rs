@@ -6,7 +6,7 @@ use ash::vk;
 
 use super::{BufferId, ImageId, Resource};
 use crate::{
-    gpu::{Blend, DepthTest, PipelineKey, RasterKey, Stencil, TextureSet},
+    gpu::{Blend, DepthTest, PipelineKey, Policy, RasterKey, Stencil, TextureSet, shared::ROW_GROUPS},
     scene::{DrawState, Faces, SurfaceShader, Topology},
 };
 
@@ -63,9 +63,10 @@ impl Program {
         self
     }
 
-    pub(super) fn key(&self, raster: Option<RasterKey>) -> PipelineKey {
-        let Self { shaders, constants, surface, .. } = self;
-        PipelineKey { shaders: shaders.clone(), constants: constants.clone(), surface: surface.clone(), raster }
+    pub(super) fn key(&self, raster: Option<RasterKey>, policy: &Policy) -> PipelineKey {
+        let texels = ("TEXEL_BUFFERS".into(), policy.texel_buffers.into());
+        let constants = [texels].into_iter().chain(self.constants.iter().cloned()).collect();
+        PipelineKey { shaders: self.shaders.clone(), constants, surface: self.surface.clone(), raster }
     }
 
     /// Applies a function that binds a bundle of resources.
@@ -93,6 +94,12 @@ impl Groups {
     /// Enough groups of `width` invocations for `count` items.
     pub fn for_items(count: usize, width: u32) -> Self {
         Self::Direct([count.div_ceil(width.max(1) as usize).try_into().unwrap_or(u32::MAX), 1, 1])
+    }
+
+    /// The same in rows, for counts that could pass a device's 65,535 groups along one axis. `lib/items.glsl` numbers them.
+    pub(crate) fn for_many_items(count: usize, width: u32) -> Self {
+        let groups = count.div_ceil(width as usize) as u32;
+        Self::Direct([groups.min(ROW_GROUPS), groups.div_ceil(ROW_GROUPS), 1])
     }
 }
 

@@ -4,6 +4,7 @@
 //! declares nothing, and returns a value that says so. [`pipeline::deferred`](crate::pipeline::deferred) shows them all.
 
 pub(crate) mod bake;
+mod bands;
 mod cache;
 pub(crate) mod debug;
 pub mod decal;
@@ -31,6 +32,7 @@ mod view_record;
 mod visible;
 
 pub(crate) use self::{
+    bands::{Bands, RAY_WORK},
     cache::Cache,
     frame::{CustomPass, Declare, Exposing, Setup, Surfaces, Tools, World},
     history::{Continuity, Moment, Past},
@@ -38,7 +40,7 @@ pub(crate) use self::{
     post::{Output, clear, single_sampled_depth},
     promised::Promised,
     rehearsal::{Rehearsal, Shown},
-    reports::{RayReport, Reports, ViewMemory},
+    reports::{ListLengths, RayReport, Reports, ViewMemory},
 };
 pub use self::{
     frame::{Frame, Point, Target},

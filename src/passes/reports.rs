@@ -25,8 +25,17 @@ pub(crate) struct ViewMemory {
     pub has_soft_shadows: bool,
     /// Whether enough of its lists are long for sampling them to pay.
     pub has_long_lists: bool,
-    /// Its longest range and how many items it had, unless it overflowed.
-    pub longest_list: Option<(u32, u32)>,
+    pub last_lists: Option<ListLengths>,
+}
+
+/// What a finished frame's lists came to.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct ListLengths {
+    /// In the root list.
+    pub items: u32,
+    /// As `ListCounters` has them.
+    pub longest: u32,
+    pub long_entries: u32,
 }
 
 pub(crate) struct RayReport {
@@ -97,7 +106,7 @@ impl Default for ViewMemory {
             shadow_parts: 0,
             has_soft_shadows: false,
             has_long_lists: false,
-            longest_list: None,
+            last_lists: None,
         }
     }
 }

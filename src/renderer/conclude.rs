@@ -4,7 +4,7 @@ use super::{PixelReport, SurfaceReport, ViewStats};
 use crate::{
     gpu::shared::{CLASS_EMPTY, DrawCommand, InspectedPixel, LONGEST_EXACT, ListCounters, RayCounters},
     graph::Readback,
-    passes::{Reports, ViewMemory},
+    passes::{ListLengths, Reports, ViewMemory},
     pipeline::stack::DeclaredView,
 };
 
@@ -61,7 +61,9 @@ pub(super) fn conclude(
         stats.list_entries = counters.pool_used.saturating_sub(reports.root_entries).min(reports.pool_entries);
         (stats.overflowed_lists, stats.longest_list) = (counters.overflowed, counters.longest);
         memory.has_long_lists = has_long_lists(&counters, reports.size, memory.has_long_lists);
-        memory.longest_list = (counters.overflowed == 0).then_some((counters.longest, reports.root_entries));
+        // A list that overflowed is counted at its parent's length, so these hold for a frame with a larger pool too.
+        let ListCounters { longest, long_entries, .. } = counters;
+        memory.last_lists = Some(ListLengths { items: reports.root_entries, longest, long_entries });
         let needed = stats.list_entries.saturating_add(counters.shortfall.saturating_mul(16));
         if counters.overflowed > 0 {
             // Children of a big tile that overflowed could not say what they need, so at least double.

@@ -286,7 +286,7 @@ impl Renderer {
             mode => Some(mode == AsyncCompute::On && !is_on_one_queue),
         };
         self.graph.times_passes = self.settings.debug.time_passes || self.settings.dynamic_resolution.enabled;
-        self.graph.begin(split, self.settings.limits.frames_in_flight)
+        self.graph.begin(split, &self.settings)
     }
 
     fn build(
@@ -310,7 +310,7 @@ impl Renderer {
         if self.resident.switch_to(scene) | graph.must_forget_images(&delivery) {
             self.cache = Cache::default();
         }
-        let buffers = self.resident.update(graph, scene, self.host_lights.as_ref(), self.settings.anisotropy)?;
+        let buffers = self.resident.update(graph, scene, self.host_lights.as_ref())?;
         let (uploaded, world) = (Instant::now(), World { scene, resident: &self.resident, buffers, rehearsal: None });
 
         let resolution_scale = if self.continuity == Continuity::Moving {
@@ -359,6 +359,7 @@ impl Renderer {
             pipelines_built: graph.pipelines.compiled - compiled,
             draw_calls: submitted.draw_calls,
             submissions: submitted.submissions,
+            barriers: submitted.barriers,
             ..FrameStats::default()
         };
         self.unfinished.push_back((stats, declared));

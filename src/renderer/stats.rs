@@ -13,7 +13,8 @@ pub struct FrameStats {
     pub frame: u64,
     /// Time on the CPU. Waiting for the GPU is not included.
     pub cpu: CpuTimes,
-    /// Time on the GPU, in order of submission, unless `debug.time_passes` is off.
+    /// Time on the GPU, in order of submission, unless `debug.time_passes` is off. Passes that overlap share their time
+    /// unevenly; with `tuning.overlap_passes` off, each has its own.
     pub passes: Vec<PassTime>,
     /// From the frame's submission to its first pass, if the device has calibrated timestamps.
     pub gpu_delay_ms: Option<f64>,
@@ -27,6 +28,8 @@ pub struct FrameStats {
     pub draw_calls: u32,
     /// Queue submissions made.
     pub submissions: u32,
+    /// Pipeline barriers recorded between passes.
+    pub barriers: u32,
     /// Bytes of every live buffer and image, upload memory included.
     pub gpu_memory_bytes: u64,
     /// What could not be drawn as asked, such as a surface shader that does not compile, with the compiler's message.

@@ -105,7 +105,7 @@ impl Renderer {
             self.begin(false)?;
             let graph = &mut self.graph;
             let images = layers.iter().map(|&it| graph.checked_image("target", it)).collect::<Result<Vec<_>>>()?;
-            let buffers = self.resident.rehearse(graph, scene, self.host_lights.as_ref(), settings.anisotropy)?;
+            let buffers = self.resident.rehearse(graph, scene, self.host_lights.as_ref())?;
             let mut stacks_so_far = Stacks {
                 continuity: Continuity::Moving,
                 resolution_scale,

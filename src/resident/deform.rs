@@ -20,6 +20,9 @@ const PASS: &str = "skinning";
 const PIECE_WORDS: usize = 1 << 22;
 const BATCH_VERTICES: usize = 1 << 19;
 
+// A vertex has at least a position, so a piece is never too many workgroups for one axis.
+const _: () = assert!(PIECE_WORDS / 3 / 64 <= crate::gpu::shared::MAX_GROUPS as usize);
+
 #[derive(Default)]
 pub(crate) struct Deformer {
     /// By mesh slot.

@@ -89,7 +89,7 @@ impl Upload<'_> {
         runs: Vec<Range<usize>>,
         record: impl Fn(usize) -> Option<T> + Sync,
     ) {
-        if runs.len() > MANY_RUNS && to.size() <= self.graph.gpu.limits.max_storage_buffer_range.into() {
+        if runs.len() > MANY_RUNS && to.size() <= self.graph.policy.binding_bytes.into() {
             return self.scatter(to, &runs.into_iter().flatten().map(|slot| slot as u32).collect::<Vec<_>>(), record);
         }
         self.ranges(to, &runs, |run, staged: &mut [T]| {

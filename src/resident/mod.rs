@@ -98,26 +98,14 @@ impl Resident {
     }
 
     /// Adds the passes that bring the copy up to date. If the frame then fails, start again from a new `Resident`.
-    pub fn update(
-        &mut self,
-        graph: &mut Graph,
-        scene: &Scene,
-        lent: Option<&HostLights>,
-        anisotropy: u32,
-    ) -> Result<SceneBuffers> {
-        self.bring_up_to_date(Upload::new(graph), scene, lent, anisotropy)
+    pub fn update(&mut self, graph: &mut Graph, scene: &Scene, lent: Option<&HostLights>) -> Result<SceneBuffers> {
+        self.bring_up_to_date(Upload::new(graph), scene, lent)
     }
 
     /// The same for a frame that will never run. The copy must be up to date already.
-    pub fn rehearse(
-        &mut self,
-        graph: &mut Graph,
-        scene: &Scene,
-        lent: Option<&HostLights>,
-        anisotropy: u32,
-    ) -> Result<SceneBuffers> {
+    pub fn rehearse(&mut self, graph: &mut Graph, scene: &Scene, lent: Option<&HostLights>) -> Result<SceneBuffers> {
         Lights::prepare(graph);
-        self.bring_up_to_date(Upload { is_rehearsed: true, ..Upload::new(graph) }, scene, lent, anisotropy)
+        self.bring_up_to_date(Upload { is_rehearsed: true, ..Upload::new(graph) }, scene, lent)
     }
 
     fn bring_up_to_date(
@@ -125,11 +113,10 @@ impl Resident {
         mut upload: Upload,
         scene: &Scene,
         lent: Option<&HostLights>,
-        anisotropy: u32,
     ) -> Result<SceneBuffers> {
         let [positions, attributes, indices] = self.geometry.update(&mut upload, scene)?;
         let previous_positions = self.deformer.update(&mut upload, scene, &self.geometry, [positions, attributes])?;
-        let textures_changed = self.textures.update(&mut upload, scene, anisotropy)?;
+        let textures_changed = self.textures.update(&mut upload, scene)?;
         let [materials, maps] = self.materials.update(&mut upload, scene, &self.textures, textures_changed)?;
 
         let instances = self.instances.reserve(&mut upload, "instances", scene.instances.slot_count())?;

@@ -49,7 +49,8 @@ impl Textures {
     pub const RENDERED_FORMAT: vk::Format = vk::Format::R8G8B8A8_SRGB;
 
     /// Returns whether any image or sampler changed.
-    pub(super) fn update(&mut self, upload: &mut Upload, scene: &Scene, anisotropy: u32) -> Result<bool> {
+    pub(super) fn update(&mut self, upload: &mut Upload, scene: &Scene) -> Result<bool> {
+        let anisotropy = upload.graph.policy.anisotropy;
         let revisions = [scene.textures.revision(), scene.materials.revision()];
         if self.filler.is_some() && (self.seen, self.anisotropy) == (revisions, anisotropy) {
             return Ok(false);

@@ -81,11 +81,24 @@ choice! {
 choice! {
     /// Whether light lists are built on their own queue.
     AsyncCompute {
-        /// Where the device has a second queue, and graphics has something to do meanwhile.
+        /// Where the device has a second queue, graphics has something to do meanwhile, and there are
+        /// `tuning.async_lights` lights.
         Auto = "auto",
         /// Always. On one queue the work still goes in separate submissions, joined by semaphores.
         On = "on",
         /// Never.
+        Off = "off",
+    }
+}
+
+choice! {
+    /// How the BVH and the light tree are read.
+    TexelBuffers {
+        /// As texels on a software driver, or where a stage may bind few storage buffers.
+        Auto = "auto",
+        /// Through texel buffers.
+        On = "on",
+        /// Through storage buffers.
         Off = "off",
     }
 }

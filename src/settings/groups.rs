@@ -16,8 +16,8 @@ group! {
         async_compute: AsyncCompute = AsyncCompute::Auto,
         /// Pixels rendered for each target pixel, along each side: 0.1 to 2.
         render_scale: f32 = 1.0,
-        /// Anisotropic texture filtering, 1 (off) to 16. It applies to whole frames, not single cameras.
-        anisotropy: u32 = 1,
+        /// Anisotropic texture filtering, 1 (off) to 16; 0 leaves it to the device. It applies to whole frames.
+        anisotropy: u32 = 0,
         /// How pixels find their lights.
         light_lists: ListOptions = ListOptions::default(),
         /// How hidden instances are skipped.
@@ -74,6 +74,8 @@ group! {
         tone_mapping: ToneMapping = ToneMapping::Neutral,
         /// Ways to see what the renderer is doing.
         debug: DebugOptions = DebugOptions::default(),
+        /// How the work is fitted to the device.
+        tuning: Tuning = Tuning::default(),
         /// Bounds on all of the above, which no camera can exceed.
         limits: Limits = Limits::default(),
         /// Overrides by where a camera is.
@@ -339,6 +341,23 @@ group! {
 }
 
 group! {
+    /// Overrides for the device's [policy](crate::gpu::Policy). They change a frame's time and not its picture, and apply
+    /// to whole frames.
+    Tuning {
+        /// How the BVH and the light tree are read.
+        texel_buffers: TexelBuffers = TexelBuffers::Auto,
+        /// The MiB that traced shadows, and sampled light, may each keep for a band of rows; 0 leaves it to the device.
+        band_mib: u32 = 0,
+        /// The most MiB that one storage buffer may bind; 0 for all that the device allows.
+        binding_mib: u32 = 0,
+        /// Whether passes that do not depend on each other are run together, with no barrier between them.
+        overlap_passes: bool = true,
+        /// The fewest lights in a scene for which `async_compute = auto` builds their lists on the second queue.
+        async_lights: u32 = 20_000,
+    }
+}
+
+group! {
     /// Bounds on the pipeline. A setting that asks for more is held to them.
     Limits {
         /// The most samples a pixel.
@@ -348,8 +367,9 @@ group! {
         /// Whether any camera may use occlusion culling.
         occlusion_culling: bool = true,
         /// The most entries that a camera's list pool grows to. Lists that do not fit cost time, never light.
-        pool_entries: u32 = 1 << 25,
+        pool_entries: u32 = 1 << 27,
         /// Millions of pixels times lights that one submission may shade, since drivers reset a GPU that takes 2 s over one.
+        /// A ray counts as 32 lights.
         work_per_submission: u32 = 4000,
         /// The most fragments that order-independent transparency holds, at 24 to 44 bytes each.
         transparent_fragments: u32 = 1 << 24,

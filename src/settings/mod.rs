@@ -41,6 +41,7 @@ impl Settings {
                 (settings.ambient_occlusion.enabled, settings.reflections.probes) = (false, false);
                 settings.leave_out_effects();
                 (settings.exposure.adaptation, settings.lighting.sampling) = (0.0, Sampling::Off);
+                settings.anisotropy = 1;
             }
             Preset::Default => {}
             Preset::High => {
@@ -199,7 +200,9 @@ impl Settings {
         within("sky.intensity", self.sky.intensity, 0.0, 1e9)?;
         within("sky.ambient", self.sky.ambient, 0.0, 100.0)?;
         within("render_scale", self.render_scale, 0.1, 2.0)?;
-        within("anisotropy", self.anisotropy, 1, 16)?;
+        within("anisotropy", self.anisotropy, 0, 16)?;
+        within("tuning.band_mib", self.tuning.band_mib, 0, 16_384)?;
+        within("tuning.binding_mib", self.tuning.binding_mib, 0, 4096)?;
         within("exposure.stops", self.exposure.stops, -40.0, 40.0)?;
         within("limits.render_scale", self.limits.render_scale, 0.1, 2.0)?;
         within("limits.pool_entries", self.limits.pool_entries, 1, 1 << 29)?;

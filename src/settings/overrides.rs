@@ -13,6 +13,7 @@ const FRAME_KEYS: &[&str] = &[
     "anisotropy",
     "debug.time_passes",
     "shadows.tracer",
+    "tuning",
     "limits",
     "cameras",
     "volumes",

@@ -14,6 +14,7 @@ mod extent;
 mod faults;
 mod fog;
 mod glows;
+mod hardware;
 mod host;
 mod indirect;
 mod inputs;

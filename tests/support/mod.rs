@@ -28,10 +28,11 @@ pub struct Rig {
     log: ValidationLog,
 }
 
-/// The device named by `LIGHTLOOP_TEST_DEVICE`, or the default, with validation.
+/// The device named by `LIGHTLOOP_TEST_DEVICE`, or the default, with validation. `LIGHTLOOP_TEST_MEMORY` adds that of memory.
 pub fn device_options() -> DeviceOptions {
     let mut options = DeviceOptions::default();
     (options.validate, options.device) = (true, std::env::var("LIGHTLOOP_TEST_DEVICE").ok());
+    options.validate_memory = std::env::var_os("LIGHTLOOP_TEST_MEMORY").is_some();
     options
 }
 
@@ -55,10 +56,13 @@ impl Rig {
         rig
     }
 
-    /// The bare preset with manual exposure, and these changes.
+    /// The bare preset with manual exposure, then `LIGHTLOOP_TEST_SETTINGS`, and these changes. The second queue is used
+    /// however few the lights, so that every test has its hand-offs.
     pub fn set(&mut self, assignments: &str) -> &mut Self {
         let mut settings = Settings::preset(Preset::Bare);
-        settings.apply(&overrides(&format!("exposure.mode=manual {assignments}"))).unwrap();
+        let shared = std::env::var("LIGHTLOOP_TEST_SETTINGS").unwrap_or_default();
+        let all = format!("exposure.mode=manual tuning.async_lights=0 {shared} {assignments}");
+        settings.apply(&overrides(&all)).unwrap();
         self.set_settings(settings).unwrap();
         self
     }

@@ -143,6 +143,9 @@ pub struct DeviceArguments {
     /// Turn on the Khronos validation layer with synchronisation checks, and fail on any error
     #[arg(long, help_heading = "Device")]
     pub validate: bool,
+    /// The same, and also check the bounds of what shaders access and fill new memory with NaNs; it is slow
+    #[arg(long, help_heading = "Device")]
+    pub validate_memory: bool,
     /// Compile the shaders from this folder, such as the repository's `shaders`; the viewer reloads them as they change
     #[cfg(feature = "hot-reload")]
     #[arg(long, value_name = "FOLDER", help_heading = "Device")]
@@ -153,6 +156,7 @@ impl DeviceArguments {
     pub fn options(&self) -> DeviceOptions {
         let mut options = DeviceOptions::default();
         (options.device, options.validate) = (self.device.clone(), self.validate);
+        options.validate_memory = self.validate_memory;
         options
     }
 }

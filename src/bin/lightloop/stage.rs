@@ -386,8 +386,8 @@ fn suit_to_city(settings: &mut Settings) {
     (settings.sky.ground, settings.sky.ambient) = (vec3(0.3, 0.2, 0.2), 0.6);
     (settings.fog.mode, settings.fog.density, settings.fog.color) = (FogMode::Exponential, 0.003, vec3(1.3, 1.0, 1.7));
     (settings.reflections.max_roughness, settings.bloom.intensity) = (0.5, 0.07);
-    // lavapipe's anisotropic filter takes minutes a frame here.
-    settings.anisotropy = 1;
+    // Even with `high`: a software driver's anisotropic filter takes minutes a frame here.
+    settings.anisotropy = 0;
 }
 
 /// `swept` is the scene's bounds all through its animation, which serve unless they are mostly ground.

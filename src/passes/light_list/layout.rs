@@ -71,7 +71,7 @@ fn pool_entries(frame: &Frame, item_count: u32) -> u32 {
         0 => (width * height).min(item_count.saturating_mul((width * height).div_ceil(32))) + 4 * item_count + 4096,
         entries => entries,
     };
-    let bindable = (frame.graph.gpu.limits.max_storage_buffer_range / 4).saturating_sub(item_count);
+    let bindable = (frame.graph.policy.binding_bytes / 4).saturating_sub(item_count);
     initial.max(frame.memory.pool_entries).min(frame.settings.limits.pool_entries).min(bindable)
 }
 

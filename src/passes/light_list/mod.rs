@@ -16,6 +16,7 @@ mod fine;
 mod layout;
 mod occupancy;
 mod windows;
+mod workload;
 
 use self::{bounds::PlainLights, details::Details};
 pub(crate) use self::{details::in_view_space, windows::Windows};
@@ -103,9 +104,11 @@ pub fn build(frame: &mut Frame, opaques: &Opaques, shadows: &ShadowPlan, boxes: 
         let details = Details::new(frame, shadows, boxes, scope);
         let layout = layout::list_layout(frame, &details, mode, has_depth && cover.is_none());
         let listed = mode != ListMode::None && layout.item_count > 0;
-        let can_overlap = listed && has_other_work(frame, shadows);
+        // A second queue costs three more submissions and two waits, which short list passes cannot win back.
+        let is_worth_a_queue = frame.world.resident.lights.end() >= frame.graph.policy.async_lights as usize;
+        let can_overlap = listed && is_worth_a_queue && has_other_work(frame, shadows);
         let depth = (has_depth && listed).then(|| depth_for_lists(frame, can_overlap));
-        let mut builder = Builder::new(frame, mode, layout, &details, depth);
+        let mut builder = Builder::new(frame, mode, layout, &details, depth, cover.is_some());
         let kinds = [ItemKind::Detailed, ItemKind::Area].map(|kind| details.possible_kinds[kind as usize] > 0);
         builder.lists.sampler = Sampler::new(frame, scope, &details.described, kinds);
         if listed && mode == ListMode::Fptl && cover.is_some() {
@@ -148,9 +151,17 @@ fn depth_for_lists(frame: &mut Frame, can_overlap: bool) -> ImageId {
 }
 
 impl Builder {
-    fn new(frame: &mut Frame, mode: ListMode, layout: ListLayout, details: &Details, depth: Option<ImageId>) -> Self {
+    fn new(
+        frame: &mut Frame,
+        mode: ListMode,
+        layout: ListLayout,
+        details: &Details,
+        depth: Option<ImageId>,
+        covers_volume: bool,
+    ) -> Self {
         let counters = frame.graph.buffer::<ListCounters>("list counters", 1);
-        let windows = Windows::new(frame, &layout, details.listable(), mode, counters);
+        let has_clusters = covers_volume || mode == ListMode::Cluster;
+        let windows = Windows::new(frame, &layout, details.listable(), mode, has_clusters, counters);
         let (items, big_tiles) = (layout.item_count as usize, (layout.big_tiles[0] * layout.big_tiles[1]) as usize);
         let (graph, kinds) = (&mut *frame.graph, KIND_COUNT as usize);
         let is_listed = layout.tile_shift != layout::WHOLE_VIEW_SHIFT;

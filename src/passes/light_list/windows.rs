@@ -1,7 +1,7 @@
 //! Splits the shading of very long lists over several passes, each of which takes one *window* of every list.
 //!
 //! There are two reasons: lavapipe ends a shader's loops after 65,535 iterations, and a GPU's watchdog ends a
-//! submission that takes two seconds. Where pixels times lights could, each window is also split into *parts* of the view,
+//! submission that takes two seconds. Where the [`Workload`] could, each window is also split into *parts* of the view,
 //! and each of those is submitted by itself. Otherwise there is one window, and none of this is in the shader.
 //!
 //! The first pass shades as usual. The rest set `LIGHTS_ONLY` and add their lights to it; they are indirect, and do nothing
@@ -9,25 +9,30 @@
 
 use std::ops::Range;
 
-use super::layout::root_ranges;
+use super::{layout::root_ranges, workload::Workload};
 use crate::{
     gpu::{Blend, DepthTest, shared::ListLayout},
     graph::{Attachments, BufferId, Draw, Graph, Groups, ImageId, Load, Program},
     passes::{
-        DrawSet, Frame,
+        DrawSet, Frame, RAY_WORK,
         geometry::Opaques,
         post::{blend_image, copy_of},
+        shadow::Tracers,
     },
     scene::spheres::ItemKind,
     settings::ListMode,
 };
 
-/// The entries of a window that is submitted by itself. With fewer, sums in half floats would be rounded too often.
+/// The fewest entries of a window that only the watchdog calls for. With fewer, sums in half floats would be rounded too often.
 const HEAVY_LENGTH: u32 = 16_384;
 
 /// More passes than this would cost more to record than a small window could ever be worth.
 const MOST_WINDOWS: u32 = 256;
 const MOST_PARTS: u32 = 256;
+
+/// A compute pass's parts are interleaved, and so are even. A draw's are bands of rows, and one of those may hold this
+/// many times its share of the work.
+const UNEVENNESS: u32 = 4;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Windows {
@@ -36,11 +41,14 @@ pub(crate) struct Windows {
     count: u32,
     /// The same for passes that trace in place, which walk a list three times and need loops to spare for rays.
     for_tracing: [u32; 2],
-    /// Whether any view of the scene could need more than one pass.
-    may_be_split: bool,
-    /// The parts of each window, and how far into a range the work may be heavy.
-    parts: u32,
-    heavy_until: u32,
+    /// The longest range that any view of the scene could have, and what this one's are expected to be.
+    possible: u32,
+    pub expected: Workload,
+    /// The rays of a point that traces in place, counted as lights; and whether these passes have any.
+    ray_work: u32,
+    traces: bool,
+    /// The lights that one submission may shade at every pixel.
+    lights_a_submission: u32,
     /// The lists' counters, which say how long the longest range turned out.
     counters: BufferId,
 }
@@ -51,6 +59,7 @@ impl Windows {
         layout: &ListLayout,
         possible: [usize; ItemKind::COUNT],
         mode: ListMode,
+        has_clusters: bool,
         counters: BufferId,
     ) -> Self {
         let lengths = root_ranges(layout).map(|range| range.count);
@@ -63,18 +72,16 @@ impl Windows {
         let loops = costs.map(|(_, cost)| cost).sum::<u32>() + 8 * layout.directional_count.min(1);
         // A quarter of the budget is left for the loops over batches of lights, and for shadow filters.
         let affordable = frame.graph.gpu.quirks.loop_budget.map_or(u32::MAX, |budget| budget / 4 * 3 / loops.max(1));
-        // A big tile that overflows has the whole root list.
-        let expected = match frame.memory.longest_list {
-            Some((last, items)) if mode != ListMode::None && layout.item_count <= 2 * items => {
-                (2 * last).max(frame.lights.breadth() as u32).min(longest)
-            }
-            _ => longest,
-        };
+        let expected = Workload::foresee(frame, layout, mode, longest, has_clusters);
         let pixels = frame.size().map(u64::from).iter().product::<u64>();
-        let lights_a_submission = (u64::from(frame.settings.limits.work_per_submission) * 1_000_000 / pixels)
-            .clamp(1, u32::MAX.into()) as u32;
-        let is_heavy = expected > lights_a_submission;
-        let most = if is_heavy || mode == ListMode::None { affordable.min(HEAVY_LENGTH) } else { affordable };
+        let lights_a_submission = (frame.graph.most_work / pixels).clamp(1, u32::MAX.into()) as u32;
+        // Only what parts alone cannot split needs more windows.
+        let splittable = lights_a_submission.saturating_mul(MOST_PARTS);
+        let most = match mode {
+            ListMode::None => affordable.min(HEAVY_LENGTH),
+            _ if expected.mean > splittable => affordable.min(splittable.max(HEAVY_LENGTH)),
+            _ => affordable,
+        };
         let length = match frame.settings.light_lists.lights_per_pass {
             0 => most,
             wanted => wanted.max(longest.div_ceil(MOST_WINDOWS)).min(most),
@@ -84,15 +91,17 @@ impl Windows {
             length,
             count: longest.div_ceil(length),
             for_tracing: [shorter, longest.div_ceil(shorter)],
-            may_be_split: possible > length.min(lights_a_submission),
-            parts: if is_heavy { expected.min(length).div_ceil(lights_a_submission).min(MOST_PARTS) } else { 1 },
-            heavy_until: if is_heavy { expected } else { 0 },
+            possible,
+            expected,
+            ray_work: RAY_WORK * Tracers::Surfaces.budget(frame),
+            traces: false,
+            lights_a_submission,
             counters,
         }
     }
 
     pub fn for_tracing(self) -> Self {
-        Self { length: self.for_tracing[0], count: self.for_tracing[1], ..self }
+        Self { length: self.for_tracing[0], count: self.for_tracing[1], traces: true, ..self }
     }
 
     /// Lights in compute. The shader must add to what is there if `LIGHTS_ONLY` is set.
@@ -117,12 +126,23 @@ impl Windows {
         }
     }
 
+    /// The submissions that it takes to shade so many entries at every pixel.
+    fn submissions_for(&self, entries: u32) -> u32 {
+        let work = entries.saturating_add(if self.traces { self.ray_work } else { 0 });
+        work.div_ceil(self.lights_a_submission).clamp(1, MOST_PARTS)
+    }
+
     fn is_heavy(&self, index: u32) -> bool {
-        index.saturating_mul(self.length) < self.heavy_until
+        self.submissions_for(self.expected.mean) > 1 && index.saturating_mul(self.length) < self.expected.longest.max(1)
     }
 
     fn parts_of(&self, index: u32) -> u32 {
-        if self.is_heavy(index) { self.parts } else { 1 }
+        if self.is_heavy(index) { self.submissions_for(self.expected.mean.min(self.length)) } else { 1 }
+    }
+
+    fn bands_of(&self, index: u32) -> u32 {
+        let for_the_longest = self.submissions_for(self.expected.longest.min(self.length));
+        if self.is_heavy(index) { for_the_longest.min(UNEVENNESS * self.parts_of(index)) } else { 1 }
     }
 
     /// Adds a raster pass for each band of rows that a window is split into.
@@ -135,7 +155,7 @@ impl Windows {
         attachments: &Attachments,
         draws: &[Draw],
     ) {
-        let rows = height.div_ceil(self.parts_of(index));
+        let rows = height.div_ceil(self.bands_of(index));
         for top in (0..height).step_by(rows as usize) {
             let band = draws.iter().map(|draw| draw.clone().scissor([0, top], [width, rows.min(height - top)]));
             graph.draw(pass, attachments.clone(), band);
@@ -217,7 +237,8 @@ impl Windows {
     }
 
     fn program(&self, graph: &mut Graph, program: &Program, index: u32, part: u32) -> Program {
-        if self.count == 1 && !self.may_be_split {
+        // It goes by the scene and not by what is in sight, so that turning needs no other pipelines.
+        if self.count == 1 && self.possible <= self.length && self.submissions_for(self.possible) == 1 {
             return program.clone();
         }
         let window = graph.upload("light window", &[[index * self.length, self.length, part, self.parts_of(index)]]);
@@ -234,9 +255,9 @@ impl Windows {
         let words = arguments.size() as usize / 4;
         let gated = graph.buffer::<u32>("gated arguments", words * windows.len());
         let program = Program::new(&["light_list/gate.comp"]).bind("counters", self.counters);
-        let program =
-            program.bind("arguments", arguments).bind("gated", gated).push(&[windows.start, self.length, words as u32]);
-        graph.dispatch(pass, program, Groups::Direct([words.div_ceil(64) as u32, windows.len() as u32, 1]));
+        let push = [windows.start, windows.len() as u32, self.length, words as u32];
+        let program = program.bind("arguments", arguments).bind("gated", gated).push(&push);
+        graph.dispatch(pass, program, Groups::for_many_items(words * windows.len(), 64));
         gated
     }
 }

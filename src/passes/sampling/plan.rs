@@ -110,6 +110,7 @@ impl Sampler {
             tops: self.tree.tops,
             shortest_sampled: if self.scope == Scope::Everywhere { 0 } else { LONGEST_EXACT + 1 },
             described_count: self.described.map_or(0, |(_, count)| count),
+            light_count: self.tree.light_count,
             triangle_count: self.tree.triangle_count,
         }
     }

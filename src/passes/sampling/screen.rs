@@ -12,22 +12,15 @@ use ash::vk::Format;
 
 use crate::{
     Result,
-    gpu::{
-        ImageDesc,
-        shared::{NONE, RayCounters, Round},
-    },
+    gpu::shared::{NONE, RayCounters, Round},
     graph::{Groups, ImageId, Program},
     passes::{
-        Frame, GBuffer, LightLists, RayReport,
+        Bands, Frame, GBuffer, LightLists, RAY_WORK, RayReport,
         shading::Lighting,
         shadow::{Effort, Filter, PERIOD, Shadows, Signal, Tracers},
     },
     settings::AntiAliasing,
 };
-
-/// For all that `sampling/records.glsl` keeps of a band. With the most rays, the rows still fit in one image.
-const BAND_BYTES: usize = 64 << 20;
-const MOST_BAND_ROWS: u32 = 480;
 
 /// The most rounds in a still, and those before them in which tiles only find their sources.
 const STILL_ROUNDS: u32 = 32;
@@ -126,13 +119,11 @@ struct Programs {
 
 impl Programs {
     fn run_in_bands(self, frame: &mut Frame, first: Round, picks: u32, rounds: u32) {
-        let ([width, height], graph, passes) = (frame.size(), &mut *frame.graph, frame.memory.trace_passes);
         let rays = if self.trace.is_some() { picks } else { 0 };
-        let row_bytes = width as usize * (4 + picks + 3 * rays) as usize * 16;
-        let bands = ((height as usize * row_bytes).div_ceil(BAND_BYTES) as u32).max(height.div_ceil(MOST_BAND_ROWS));
-        let rows = height.div_ceil(bands).next_multiple_of(8);
-        let mut image =
-            |name, layers: u32, format| graph.image(name, ImageDesc::new([width, (rows * layers).max(1)], format));
+        // `sampling/records.glsl` has the texels.
+        let bands = Bands::new(frame, 4 + picks + 3 * rays, RAY_WORK * (picks + rays));
+        let (graph, passes) = (&mut *frame.graph, frame.memory.trace_passes);
+        let mut image = |name, layers: u32, format| bands.image(graph, name, layers, format);
         let images = [
             ("samples", image("light samples", 2 + 2 * rays, Format::R32G32B32A32_SFLOAT)),
             ("rays", image("sample rays", picks, Format::R32G32B32A32_SFLOAT)),
@@ -142,11 +133,12 @@ impl Programs {
         let bound = |program: Program| images.iter().fold(program, |program, &(name, image)| program.bind(name, image));
         let ([pick, draw, collect], trace) = ([self.pick, self.draw, self.collect].map(bound), self.trace.map(bound));
         let gathers = self.gathers.map(bound);
-        for first_row in (0..height).step_by(rows as usize) {
-            let band = Round { first_row, rows, ..first };
-            let [across, down] = [width, rows.min(height - first_row)].map(|side| side.div_ceil(8));
+        for band in bands.iter() {
+            let whole = Round { first_row: band.first_row, rows: bands.rows, ..first };
+            let [across, down] = band.size.map(|side| side.div_ceil(8));
             let groups = Groups::Direct([across, down, 1]);
-            for round in (0..rounds).map(|number| Round { number, ..band }) {
+            for round in (0..rounds).map(|number| Round { number, ..whole }) {
+                graph.add_work(band.work);
                 graph.dispatch("pick sources", pick.clone().push(&round), Groups::Direct([across, down, picks]));
                 graph.dispatch("draw samples", draw.clone().push(&round), groups);
                 for (pass, trace) in (0..passes).filter_map(|pass| Some((pass, trace.clone()?))) {
@@ -154,9 +146,8 @@ impl Programs {
                     graph.dispatch("trace samples", trace.push(&round), Groups::Direct([across, down, rays]));
                 }
                 graph.dispatch("collect samples", collect.clone().push(&round), groups);
-                graph.submit_if(rounds > 1);
             }
-            gathers.iter().for_each(|gather| graph.dispatch("gather samples", gather.clone().push(&band), groups));
+            gathers.iter().for_each(|gather| graph.dispatch("gather samples", gather.clone().push(&whole), groups));
         }
     }
 }

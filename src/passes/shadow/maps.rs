@@ -62,7 +62,7 @@ pub fn maps(frame: &mut Frame, plan: &ShadowPlan) -> Shadows {
 fn refresh(frame: &mut Frame, map: &Map, key: u64) -> Vec<Draw> {
     let scene = frame.scene();
     let time = if frame.materials().shaders.is_empty() { 0 } else { scene.time.to_bits().into() };
-    let (anisotropy, texture_draws) = (frame.settings.anisotropy.into(), frame.cache.texture_draws);
+    let (anisotropy, texture_draws) = (frame.graph.policy.anisotropy.into(), frame.cache.texture_draws);
     let Scene { instances, materials, textures, .. } = scene;
     let (levels, is_casting_level) = (frame.levels_key(), frame.casting_level_test());
     let revisions =

@@ -13,18 +13,11 @@ use ash::vk::Format;
 use super::{Filter, Shadows, Signal, Tracer, Tracers, tracer::PERIOD};
 use crate::{
     Result,
-    gpu::{
-        ImageDesc,
-        shared::{RayCounters, RayNotes, Round, TileSights},
-    },
+    gpu::shared::{RayCounters, RayNotes, Round, TileSights},
     graph::{Attachments, BufferId, Groups, ImageId, Load, Program},
-    passes::{Frame, GBuffer, LightLists, RayReport, shading::Lighting},
+    passes::{Bands, Frame, GBuffer, LightLists, RAY_WORK, RayReport, shading::Lighting},
     settings::{AntiAliasing, ListMode, Show},
 };
-
-/// For all that `shadow/round.glsl` keeps of a band. With the most rays, the rows still fit in one image.
-const BAND_BYTES: usize = 32 << 20;
-const MOST_BAND_ROWS: u32 = 1024;
 
 /// Scales the chance of a light that is hidden from a tile. Lower is less noisy, until such a light comes into sight.
 const HIDDEN_WEIGHT: f32 = 0.1;
@@ -110,36 +103,33 @@ fn declare(frame: &mut Frame, gbuffer: &GBuffer, lists: &LightLists, tracer: &Tr
         is_counted: is_counted.into(),
         warming: 0,
     };
-    sample_in_bands(frame, &effort, first, [choose, trace, gather]);
+    // `shadow/round.glsl` has the texels.
+    let bands = Bands::new(frame, 3 + effort.rays, lists.windows.expected.mean + RAY_WORK * effort.rays);
+    sample_in_bands(frame, bands, &effort, first, [choose, trace, gather]);
     kept_sights.into_iter().for_each(|kept| frame.graph.copy_buffer("gather shadows", sights, kept));
     report(frame, counters, &effort, is_counted);
 
     Ok(Traced { estimates: filter.estimates, shares: filter.finish(frame) })
 }
 
-fn sample_in_bands(frame: &mut Frame, effort: &Effort, first: Round, programs: [Program; 3]) {
-    let ([width, height], graph) = (frame.size(), &mut *frame.graph);
-    let row_bytes = width as usize * (3 + effort.rays as usize) * 16;
-    let bands = ((height as usize * row_bytes).div_ceil(BAND_BYTES) as u32).max(height.div_ceil(MOST_BAND_ROWS));
-    let rows = height.div_ceil(bands).next_multiple_of(8);
-    let mut image =
-        |name, layers: u32| graph.image(name, ImageDesc::new([width, rows * layers], Format::R32G32B32A32_SFLOAT));
+fn sample_in_bands(frame: &mut Frame, bands: Bands, effort: &Effort, first: Round, programs: [Program; 3]) {
+    let (width, rows, graph) = (frame.size()[0], bands.rows, &mut *frame.graph);
+    let mut image = |name, layers: u32| bands.image(graph, name, layers, Format::R32G32B32A32_SFLOAT);
     let (wholes, lits, chosen) =
         (image("unshadowed sums", 1), image("shadowed sums", 1), image("chosen lights", effort.rays));
     let notes = graph.buffer::<RayNotes>("ray notes", (rows * width) as usize);
     let [choose, trace, gather] = programs
         .map(|program| program.bind("wholes", wholes).bind("lits", lits).bind("chosen", chosen).bind("notes", notes));
-    for first_row in (0..height).step_by(rows as usize) {
-        let (band, groups) =
-            (Round { first_row, rows, ..first }, Groups::covering([width, rows.min(height - first_row)], 8));
-        for round in (0..effort.rounds).map(|number| Round { number, ..band }) {
+    for band in bands.iter() {
+        let (whole, groups) = (Round { first_row: band.first_row, rows, ..first }, Groups::covering(band.size, 8));
+        for round in (0..effort.rounds).map(|number| Round { number, ..whole }) {
+            graph.add_work(band.work);
             graph.dispatch("choose lights", choose.clone().push(&round), groups);
             for left in (0..frame.memory.trace_passes).rev() {
                 graph.dispatch("trace shadows", trace.clone().constant("IS_LAST", left == 0).push(&round), groups);
             }
-            graph.submit_if(effort.rounds > 1);
         }
-        graph.dispatch("gather shadows", gather.clone().push(&band), groups);
+        graph.dispatch("gather shadows", gather.clone().push(&whole), groups);
     }
 }
 

@@ -31,7 +31,7 @@ pub(crate) enum Tracers {
 
 impl Tracers {
     /// The rays of a point that traces as it is shaded.
-    fn budget(self, frame: &Frame) -> u32 {
+    pub fn budget(self, frame: &Frame) -> u32 {
         let settings = &frame.settings;
         let (usual, averaged) = match self {
             Self::Fog => (settings.shadows.rays, settings.settling_frames().min(8)),

@@ -95,7 +95,7 @@ pub(super) fn draw(frame: &mut Frame, layer: &Layer, items: &[Item]) {
 /// The fragments to make room for, and whether that is all that there can be.
 fn capacity(frame: &Frame, items: &[Item], pixels: u32) -> (u32, bool) {
     let guess = (items.iter().map(Item::cover).sum::<f32>().min(GUESSED_LAYERS) * pixels as f32) as u32;
-    let bindable = frame.graph.gpu.limits.max_storage_buffer_range / size_of::<FragmentGlass>() as u32;
+    let bindable = frame.graph.policy.binding_bytes / size_of::<FragmentGlass>() as u32;
     let most = frame.settings.limits.transparent_fragments.min(bindable);
     let wanted = guess.max(frame.memory.fragments).max(4096);
     (wanted.min(most), wanted >= most)

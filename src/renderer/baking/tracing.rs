@@ -63,7 +63,7 @@ impl<'a> Tracing<'a> {
     /// Fails now if the device could not bind a lightmap of this size.
     pub fn check_room(&self, [width, height]: [u32; 2], has_mask: bool) -> Result<()> {
         let needed = (u64::from(width) * u64::from(height) * if has_mask { 16 } else { 12 }) >> 20;
-        let most = u64::from(self.renderer.graph.gpu.limits.max_storage_buffer_range) >> 20;
+        let most = u64::from(self.renderer.graph.gpu.policy(&self.renderer.settings).binding_bytes) >> 20;
         ensure!(
             needed < most,
             Limit,
@@ -186,8 +186,8 @@ impl<'a> Tracing<'a> {
         if renderer.resident.switch_to(scene) {
             renderer.cache = Default::default();
         }
-        let Renderer { graph, resident, cache, settings, .. } = renderer;
-        let made = resident.update(graph, scene, None, settings.anisotropy).and_then(|buffers| {
+        let Renderer { graph, resident, cache, .. } = renderer;
+        let made = resident.update(graph, scene, None).and_then(|buffers| {
             let world = World { scene, resident, buffers, rehearsal: None };
             let made = declare(Tools { graph, cache, custom_passes: &mut Vec::new() }, &world)?;
             graph.deliver(Delivery::Submit(&HostSync::default())).map(|_| made)

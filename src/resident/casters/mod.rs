@@ -132,8 +132,9 @@ impl Casters {
                 ..Self::with_colors(self.looks.holds_colors)
             };
         }
-        let limits = &graph.gpu.limits;
-        let in_one = limits.max_storage_buffer_range.min(limits.max_texel_buffer_elements.saturating_mul(16)).into();
+        let as_texels = graph.gpu.limits.max_texel_buffer_elements.saturating_mul(16);
+        let in_one =
+            graph.policy.binding_bytes.min(if graph.policy.texel_buffers { as_texels } else { u32::MAX }).into();
         let room = Room { in_all: most_bytes, in_one };
         let upload = &mut Upload::new(graph);
         let mut changed = self.follow_instances(scene);

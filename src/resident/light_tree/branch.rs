@@ -53,7 +53,9 @@ impl Branch {
         sources: impl FnOnce() -> Vec<Source>,
     ) -> Result<()> {
         self.stale_for += u32::from(has_moved || self.stale_for > 0);
-        (self.count, self.needs_fitting) = (count, self.needs_fitting || has_moved);
+        // Particles' lights and the host's come and go without moving any of the scene's.
+        self.needs_fitting |= has_moved || self.count != count;
+        self.count = count;
         let (is_due, is_behind) = (self.stale_for >= FRAMES_A_SHAPE, self.stale_for > 0 || !self.better.is_idle());
         let is_outgrown = count > self.shape.sources || self.shape.links.is_empty();
         if is_outgrown || (is_still && is_behind) || (is_due && count <= FEW_SOURCES) {
@@ -96,7 +98,7 @@ impl Branch {
             let level = shared::Range { first: level.start as u32, count: level.len() as u32 };
             let fit = TreeFit { level, top: self.top(), root, sources: self.count as u32 };
             let program = program.bind("links", links).bind("nodes", nodes).push(&fit);
-            upload.graph.dispatch("fit light tree", program, Groups::for_items(level.count as usize, 64));
+            upload.graph.dispatch("fit light tree", program, Groups::for_many_items(level.count as usize, 64));
         };
         let branches = Program::new(&["sampling/branches.comp"]);
         run(leaves, 0..self.shape.links.len());

@@ -50,6 +50,7 @@ pub(crate) struct TreeBuffers {
     named: Vec<(&'static str, BufferId)>,
     /// As `Sampling` has them.
     pub tops: [u32; 2],
+    pub light_count: u32,
     pub triangle_count: u32,
     is_patterned: bool,
     pub uploaded_bytes: u64,
@@ -113,7 +114,8 @@ impl LightTree {
         }
         let (tops, triangle_count) = ([self.lights.top(), self.triangles.top()], self.glows.triangle_count() as u32);
         let triangle_count = if wanted.triangles { triangle_count } else { 0 };
-        let made = TreeBuffers { named, tops, triangle_count, is_patterned, uploaded_bytes: 0 };
+        let light_count = resident.lights.end() as u32;
+        let made = TreeBuffers { named, tops, light_count, triangle_count, is_patterned, uploaded_bytes: 0 };
         let leaves = |shader: &str| TreeBuffers::bind(Some(&made), Program::new(&[shader]));
         if wanted.lights {
             self.lights.fit(upload, leaves("sampling/light_leaves.comp"), nodes, 0)?;
