@@ -1,4 +1,4 @@
-//! Provides the SPIR-V of `shaders/`, and writes the GLSL side of the shared structs.
+//! Provides the SPIR-V of `shaders/`, writes the GLSL side of the shared structs, and names the commit.
 //!
 //! The SPIR-V is shipped in one compressed file, with a hash of its sources. A compiler is needed only if those have
 //! changed, and `tools/ship_shaders.sh` then writes the file again.
@@ -11,6 +11,7 @@ use std::{
     fs,
     io::{Read, Write as _},
     path::{Path, PathBuf},
+    process::Command,
 };
 
 use lzma_rust2::{XzOptions, XzReader, XzWriter};
@@ -57,6 +58,9 @@ fn main() {
 fn build() -> Result<(), Box<dyn Error>> {
     println!("cargo::rerun-if-env-changed=LIGHTLOOP_SHIP_SHADERS");
     println!("cargo::rerun-if-changed=shaders");
+    if env::var_os("CARGO_FEATURE_CLI").is_some() {
+        println!("cargo::rustc-env=BUILT_FROM_COMMIT={}", commit().unwrap_or("unknown".into()));
+    }
     let out = PathBuf::from(env::var("OUT_DIR")?);
     let keep_source = env::var_os("CARGO_FEATURE_SHADER_SOURCE").is_some();
     let mut sources = BTreeMap::from([("lib/shared.glsl".to_owned(), SHARED_GLSL.to_owned())]);
@@ -94,6 +98,31 @@ fn build() -> Result<(), Box<dyn Error>> {
     fs::write(out.join("fragments.rs"), format!("&[{fragments}]"))?;
     fs::write(out.join("includes.rs"), format!("&[{includes}]"))?;
     Ok(())
+}
+
+/// For benchmark results. A `+` follows it if the sources differ from it.
+fn commit() -> Option<String> {
+    // Cargo writes this into a package.
+    if let Ok(packaged) = fs::read_to_string(".cargo_vcs_info.json") {
+        return Some(packaged.split('"').skip_while(|word| *word != "sha1").nth(2)?.get(..12)?.into());
+    }
+    let git = |words: &str| {
+        let output = Command::new("git").arg("--no-optional-locks").args(words.split(' ')).output().ok()?;
+        output.status.success().then(|| String::from_utf8_lossy(&output.stdout).trim().to_owned())
+    };
+    // A copy inside another project's repository has no commit of ours.
+    git("rev-parse --show-prefix").filter(String::is_empty)?;
+    let log = git("rev-parse --git-path logs/HEAD").filter(|path| Path::new(path).exists());
+    log.into_iter().for_each(|log| println!("cargo::rerun-if-changed={log}"));
+    // Watching the sources would rebuild the library for each change to the command, so a debug build says only that it is one.
+    let is_release = env::var("PROFILE").is_ok_and(|profile| profile == "release");
+    let state = if is_release {
+        println!("cargo::rerun-if-changed=src");
+        if git("status --porcelain -- src shaders build.rs Cargo.toml")?.is_empty() { "" } else { "+" }
+    } else {
+        "-debug"
+    };
+    Some(git("rev-parse --short=12 HEAD")? + state)
 }
 
 /// FNV-1a.

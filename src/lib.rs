@@ -56,5 +56,7 @@ pub use self::{
     error::{Error, Result},
     gpu::{Device, DeviceOptions},
     pipeline::export::Exports,
-    renderer::{BakeOptions, CpuTimes, FrameStats, Picture, PixelReport, Rendered, Renderer, SurfaceReport, ViewStats},
+    renderer::{
+        BakeOptions, Ceilings, CpuTimes, FrameStats, Picture, PixelReport, Rendered, Renderer, SurfaceReport, ViewStats,
+    },
 };

@@ -24,7 +24,9 @@ if tools/with_current_mesa.sh true 2>/dev/null; then
     tools/with_current_mesa.sh cargo test --locked --all-features --test render -- \
         accuracy:: lists:: crowds:: classic::each traced:: casters:: tracers:: sampled::one_dim glows::maps_masks \
         transparency:: bakes::no_light levels::only_the stereo:: host::each_eye --skip a_million --skip the_standard_load
-    tools/with_current_mesa.sh "$1" check --validate | grep -v ^ok
+    echo "The same driver, with memory checked"
+    tools/with_current_mesa.sh "$1" check --validate-memory | grep -E '^(FAILED|absent|All|[0-9]+ of)'
+    tools/test_memory.sh hardware:: lists::no_lights lists::random host::lights sampled::one_dim retained:: decals::a_covering
 else
     echo "Not run: it comes from Debian 12's backports."
 fi

@@ -123,7 +123,10 @@ void gather(Range parent, uvec2 occupied) {
         ItemBounds bounds = item_bounds[item];
         ivec2 slices = bitCount(slices_to_test(bounds, occupied));
         if (slices != ivec2(0) && (!FITTED || meets_fine_depths(bounds))) {
-            candidates[min(atomicAdd(candidate_count, 1), CAPACITY - 1)] = item;
+            uint place = atomicAdd(candidate_count, 1);
+            if (place < CAPACITY) {
+                candidates[place] = item;
+            }
             if (parent.count > CAPACITY) {
                 atomicMax(deepest, slices.x + slices.y);
             }

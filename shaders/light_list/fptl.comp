@@ -104,7 +104,10 @@ uint gather(Range entries) {
         ItemBounds bounds = item_bounds[item];
         if (covers_tile(bounds, tile, TILE_SHIFT) && meets_steps(bounds, depth_steps) && intersects(slice_mask(bounds), occupied)
             && (!are_depths_marked || meets_fine_depths(bounds))) {
-            candidates[min(atomicAdd(candidate_count, 1), CAPACITY - 1)] = item;
+            uint place = atomicAdd(candidate_count, 1);
+            if (place < CAPACITY) {
+                candidates[place] = item;
+            }
         }
     }
     barrier();

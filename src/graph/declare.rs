@@ -132,7 +132,7 @@ impl Graph {
         match declared {
             Ok(command) => {
                 let path = self.groups.iter().cloned().chain([name.to_owned()]).collect();
-                self.passes.push(Pass { path, lane, uses, command, ends_batch: false });
+                self.passes.push(Pass { path, lane, uses, command, ends_batch: false, is_pinned: self.pins_passes });
             }
             Err(Error::Pass(cause)) => self.fail(Error::Pass(format!("pass `{name}`: {cause}"))),
             Err(error) => self.fail(error),

@@ -265,7 +265,8 @@ impl Graph {
             Command::None | Command::Raw(..) | Command::Structures(_) | Command::Transfer(Transfer::FromHost { .. })
         );
         let waits_for_host = pass.uses.iter().any(|used| self.entries[used.resource].host().is_some());
-        let is_fence = !self.policy.overlap_passes || hides_accesses || waits_for_host || pass.ends_batch;
+        let is_fence =
+            !self.policy.overlap_passes || pass.is_pinned || hides_accesses || waits_for_host || pass.ends_batch;
         Node { lane: pass.lane, uses: &pass.uses, is_fence }
     }
 

@@ -92,6 +92,8 @@ pub struct Graph {
     /// Whether the compute lane is used only where there is something to overlap with.
     forks_if_useful: bool,
     pub(crate) times_passes: bool,
+    /// Whether the passes being declared run just where they are declared, as custom passes are promised.
+    pub(crate) pins_passes: bool,
     /// Whether the frame is drawn smaller than it may be again, so that memory is not to shrink.
     pub(crate) keeps_room: bool,
     error: Option<Error>,
@@ -126,6 +128,7 @@ impl Graph {
             reads_host_buffer: false,
             forks_if_useful: false,
             times_passes: true,
+            pins_passes: false,
             keeps_room: false,
             error: None,
         })

@@ -20,6 +20,8 @@ pub(super) struct Pass {
     pub command: Command,
     /// Whether it is the last of a submission.
     pub ends_batch: bool,
+    /// Whether it keeps its place among all the others.
+    pub is_pinned: bool,
 }
 
 pub(super) enum Command {

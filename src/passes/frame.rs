@@ -237,6 +237,8 @@ impl<'a> Frame<'a> {
         let reports = Reports {
             cull_time: started.elapsed(),
             visible_instances: instances.count(),
+            visible_triangles: (settings.debug.count_lights)
+                .then(|| instances.slots().map(|slot| world.scene.triangles_of(slot as usize)).sum()),
             visible_lights: match settings.debug.count_lights {
                 true => world.find_lights(&outlook, &settings, true).in_sight() + lights.sky_sun.iter().count(),
                 false => lights.in_sight(),
@@ -371,8 +373,9 @@ impl<'a> Frame<'a> {
     pub fn run_custom_passes(&mut self, point: Point) -> Result<()> {
         let mut passes = std::mem::take(self.custom_passes);
         let mut here = passes.iter_mut().filter(|pass| pass.point == point);
+        self.graph.pins_passes = true;
         let outcome = here.try_for_each(|pass| self.group(&pass.name, &mut pass.declare));
-        *self.custom_passes = passes;
+        (*self.custom_passes, self.graph.pins_passes) = (passes, false);
         outcome
     }
 

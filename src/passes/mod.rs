@@ -6,6 +6,7 @@
 pub(crate) mod bake;
 mod bands;
 mod cache;
+pub(crate) mod ceilings;
 pub(crate) mod debug;
 pub mod decal;
 pub mod fog;

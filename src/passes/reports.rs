@@ -62,7 +62,9 @@ pub(crate) struct Reports {
     pub settling_frames: u32,
     pub visible_instances: usize,
     pub visible_lights: usize,
+    pub visible_triangles: Option<u64>,
     pub dropped_lights: u64,
+    pub left_out: Vec<String>,
     /// The pool's entries: those of the root list, and the rest.
     pub root_entries: u32,
     pub pool_entries: u32,

@@ -78,4 +78,14 @@ impl<'a> Frame<'a> {
     pub fn report_dropped_lights(&mut self, count: u64) {
         self.reports.dropped_lights += count;
     }
+
+    /// Adds to the view's [lights without shadows](crate::ViewStats::unshadowed_lights).
+    pub fn report_unshadowed_lights(&mut self, count: usize) {
+        self.reports.unshadowed_lights += count;
+    }
+
+    /// Adds to what the view [leaves out](crate::ViewStats::left_out).
+    pub fn report_left_out(&mut self, what: impl Into<String>) {
+        self.reports.left_out.push(what.into());
+    }
 }

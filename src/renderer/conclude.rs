@@ -36,6 +36,7 @@ pub(super) fn conclude(
         visible_instances: reports.visible_instances,
         unoccluded_instances: read::<DrawCommand>(&reports.draw_commands)
             .map(|commands| commands.iter().map(|command| command.instance_count as usize).sum()),
+        visible_triangles: reports.visible_triangles,
         visible_lights: reports.visible_lights,
         dropped_lights: reports.dropped_lights,
         shadowed_lights: reports.shadowed_lights,
@@ -76,10 +77,12 @@ pub(super) fn conclude(
     memory.has_learnt = false;
     count_fragments(&reports, &mut stats, &mut memory, warnings);
     count_rays(&reports, &mut stats, &mut memory, warnings);
-    reports.warnings.iter().for_each(|warning| warn_once(warnings, warning));
+    reports.warnings.iter().for_each(|warning| push_once(warnings, warning));
+    stats.left_out = left_out(&reports, &stats);
     if let Some(tiles) = read::<[u32; 3]>(&reports.light_counts) {
         let [covered, evaluated, reaching] =
             [0, 1, 2].map(|at| tiles.iter().map(|tile| f64::from(tile[at])).sum::<f64>());
+        stats.covered_pixels = Some(covered as u64);
         stats.lights_evaluated_per_pixel = Some(evaluated / covered.max(1.0));
         stats.lights_reaching_per_pixel = Some(reaching / covered.max(1.0));
     }
@@ -98,9 +101,20 @@ pub(super) fn conclude(
     (stats, memory)
 }
 
-fn warn_once(warnings: &mut Vec<String>, warning: &str) {
-    if !warnings.iter().any(|known| known == warning) {
-        warnings.push(warning.into());
+fn left_out(reports: &Reports, stats: &ViewStats) -> Vec<String> {
+    let counted = [
+        (stats.dropped_lights > 0, "lights"),
+        (stats.unshadowed_lights > 0, "shadows"),
+        (stats.unsorted_fragments > 0, "the order of transparent surfaces"),
+    ];
+    let (counted, mut all) = (counted.into_iter().filter_map(|(lacks, what)| lacks.then_some(what)), Vec::new());
+    counted.chain(reports.left_out.iter().map(String::as_str)).for_each(|what| push_once(&mut all, what));
+    all
+}
+
+fn push_once(all: &mut Vec<String>, text: &str) {
+    if !all.iter().any(|known| known == text) {
+        all.push(text.into());
     }
 }
 
@@ -119,7 +133,7 @@ fn count_rays(reports: &Reports, stats: &mut ViewStats, memory: &mut ViewMemory,
     if stats.unfinished_pixels > 0 && memory.trace_passes < MOST_TRACE_PASSES {
         (memory.trace_passes, memory.was_cut_short) = (memory.trace_passes * 4, true);
     } else if stats.unfinished_pixels > 0 {
-        warn_once(warnings, "some shadow rays take more steps than this driver allows, and count as blocked");
+        push_once(warnings, "some shadow rays take more steps than this driver allows, and count as blocked");
     }
 }
 
@@ -132,7 +146,7 @@ fn has_long_lists(counters: &ListCounters, [width, height]: [u32; 2], had: bool)
 
 /// Fits the pool of transparent fragments to what the frame needed.
 fn count_fragments(reports: &Reports, stats: &mut ViewStats, memory: &mut ViewMemory, warnings: &mut Vec<String>) {
-    let (mut most, mut warn) = (0, |warning: &str| warn_once(warnings, warning));
+    let (mut most, mut warn) = (0, |warning: &str| push_once(warnings, warning));
     for pool in &reports.fragments {
         let Some(&[count]) = pool.count.get::<u32>().as_deref() else { continue };
         stats.transparent_fragments = stats.transparent_fragments.saturating_add(count);

@@ -1,6 +1,7 @@
 //! The embedder's door.
 
 mod baking;
+mod ceilings;
 mod conclude;
 mod pictures;
 mod resolution;
@@ -19,6 +20,7 @@ use ash::vk;
 
 pub use self::{
     baking::BakeOptions,
+    ceilings::Ceilings,
     pictures::Picture,
     stats::{CpuTimes, FrameStats, PixelReport, SurfaceReport, ViewStats},
 };

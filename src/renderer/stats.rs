@@ -65,16 +65,20 @@ pub struct ViewStats {
     pub settling_frames: u32,
     /// Instances in the frustum.
     pub visible_instances: usize,
+    /// Their triangles, at the finest level of detail, if `debug.count_lights` is set.
+    pub visible_triangles: Option<u64>,
     /// Instances that survived occlusion culling, if it ran.
     pub unoccluded_instances: Option<usize>,
     /// Lights in the frustum. Where a scene has 8,192 or more this is an estimate, unless `debug.count_lights` is set.
     pub visible_lights: usize,
     /// Each time that a light touches an object and is left out. Only the `per-object` path leaves any out.
     pub dropped_lights: u64,
+    /// What the scene and settings ask for and the picture lacks, in words such as `shadows`, `lights` and `fog`.
+    pub left_out: Vec<String>,
     /// Lights in sight that have shadows. Among 8,192 or more, some that are not in sight may be counted.
     pub shadowed_lights: usize,
-    /// Lights in sight that want shadows and shine without. That happens only with maps alone, where more important ones
-    /// filled the atlas or the count, and only one directional light has shadows.
+    /// Lights in sight that want shadows and shine without. That happens on the classic paths, and with maps alone, where
+    /// more important ones filled the atlas or the count, and only one directional light has shadows.
     pub unshadowed_lights: usize,
     /// The directional lights among those.
     pub unshadowed_suns: usize,
@@ -114,6 +118,8 @@ pub struct ViewStats {
     pub transparent_fragments: u32,
     /// Those that found no room in its pool, and were blended out of order.
     pub unsorted_fragments: u32,
+    /// The pixels that show an opaque surface, if `debug.count_lights` is set and any light is listed.
+    pub covered_pixels: Option<u64>,
     /// The mean length of a covered pixel's list, if `debug.count_lights` is set.
     pub lights_evaluated_per_pixel: Option<f64>,
     /// The mean number of lights whose range and cone hold a covered pixel, likewise. Neither is known where no

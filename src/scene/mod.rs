@@ -229,6 +229,17 @@ impl Scene {
         self.instances().map(|(handle, _)| self.instance_bounds[handle.index()]).reduce(Bounds::union)
     }
 
+    /// The triangles of all instances, at their finest level of detail.
+    pub fn triangle_count(&self) -> u64 {
+        self.instances().map(|(handle, _)| self.triangles_of(handle.index())).sum()
+    }
+
+    pub(crate) fn triangles_of(&self, instance_slot: usize) -> u64 {
+        let instance = self.instances.at(instance_slot).filter(|_| !self.levels.is_coarse(instance_slot));
+        let mesh = instance.and_then(|it| self.meshes.at(it.mesh.index()));
+        mesh.filter(|mesh| mesh.topology == Topology::Triangles).map_or(0, |mesh| mesh.indices.len() as u64 / 3)
+    }
+
     /// Adds a mesh.
     pub fn add_mesh(&mut self, mut mesh: Mesh) -> Result<Handle<Mesh>> {
         mesh.validate()?;

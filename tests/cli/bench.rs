@@ -112,7 +112,9 @@ fn methods_are_swept_in_rounds_and_charted_together() {
     assert!(["throughput", "bound by", "lights dropped from objects"].iter().all(|it| table.contains(it)), "{table}");
     let (results, chart) = (folder.json("a.json"), folder.read("a.svg"));
     assert!(
-        ["Forward+", "light-volumes: At least 200 lights fit", "It drops lights"].iter().all(|it| chart.contains(it))
+        ["Forward+", "light-volumes: At least 200 lights fit", "It leaves out lights."]
+            .iter()
+            .all(|it| chart.contains(it))
     );
     let runs = results["runs"].as_array().unwrap();
     assert_eq!((runs.len(), runs[1]["frame_ms"]["samples"].as_array().unwrap().len()), (8, 5));

@@ -11,12 +11,14 @@ mod film;
 mod formats;
 mod geometry;
 mod gltf_schema;
+mod honesty;
 mod import;
 mod mutation;
 mod outputs;
 mod released;
 mod render;
 mod sampling;
+mod suite;
 #[path = "../support/mod.rs"]
 mod support;
 mod volumes;

@@ -9,7 +9,7 @@ use crate::{bench::QUICK, files::*, support::*};
 fn bench_records_sampling_and_its_error_and_compare_keeps_modes_apart() {
     let (folder, load) = (Folder::new(), format!("{QUICK} hotel --lights 200"));
     let table = folder.run(&format!("{load} --sampling off,on --quality --json both.json --csv both.csv"));
-    assert!(table.contains("error against exact") && table.contains("samples a pixel"), "{table}");
+    assert!(table.contains("error against the true picture") && table.contains("samples a pixel"), "{table}");
     let runs = folder.json("both.json")["runs"].clone();
     assert_eq!([0, 1].map(|at| &runs[at]["sampling"]), [&json!("off"), &json!("on")]);
     assert_eq!([0, 1].map(|at| &runs[at]["samples_per_pixel"]), [&json!(0), &json!(2)]);

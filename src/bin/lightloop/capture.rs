@@ -11,7 +11,7 @@ use lightloop::{
     Device, Renderer,
     gpu::RenderDoc,
     scene::Scene,
-    settings::{ShadowTracer, View},
+    settings::{Overrides, ShadowTracer, View},
 };
 
 use crate::{Usage, files::OutputFile, options::Options, session, stage::Stage};
@@ -36,6 +36,10 @@ pub fn run(Arguments { output, options }: &Arguments) -> Result<ExitCode> {
         return Ok(status);
     }
     let file = OutputFile::apart_from_inputs(output, options)?;
+    // Passes then stay in their groups, in the order declared. A later `--set` wins.
+    let mut options = options.clone();
+    options.set.insert(0, Overrides::new().set("tuning.overlap_passes", false)?.clone());
+    let options = &options;
     let (mut stage, case) = Stage::for_picture(options)?;
     let mut device = options.device.options();
     // Most versions of RenderDoc cannot replay ray queries, so a capture has them only if they are asked for by name.

@@ -28,6 +28,7 @@ pub enum Layout {
 pub fn load_scene(options: &Options) -> Result<(Scene, Animator, Layout)> {
     let (scene, layout) = match options.scene.to_str() {
         Some("pillars") => Scene::pillars().map(|(scene, slab)| (scene, Layout::Slab(slab)))?,
+        Some("boulders") => Scene::boulders().map(|(scene, slab)| (scene, Layout::Slab(slab)))?,
         Some("hotel") => (Scene::hotel()?, Layout::Hotel),
         Some("city") => Scene::city().map(|(scene, city)| (scene, Layout::City(city)))?,
         Some("fountain") => (Scene::fountain()?, Layout::Fountain),
@@ -66,7 +67,7 @@ pub fn swept_bounds(options: &Options, scene: &mut Scene, animator: &Animator) -
 fn load_file(options: &Options) -> Result<(Scene, Animator)> {
     if options.scene.extension().is_none() && !options.scene.exists() {
         bail!(
-            "{} is neither a file nor a built-in scene (pillars, hotel, city, fountain, showcase, gallery)",
+            "{} is neither a file nor a built-in scene (pillars, hotel, city, fountain, boulders, showcase, gallery)",
             options.scene.display()
         );
     }

@@ -5,6 +5,7 @@
 mod bake;
 mod bench;
 mod capture;
+mod case;
 mod check;
 mod compare;
 mod devices;
@@ -17,10 +18,14 @@ mod hot_reload;
 mod interrupt;
 mod load;
 mod options;
+mod origin;
 mod output;
+mod page;
 mod render;
 mod session;
+mod shortcomings;
 mod stage;
+mod suite;
 #[cfg(feature = "viewer")]
 mod view;
 mod warnings;
@@ -45,7 +50,12 @@ enum Command {
     Bake(bake::Arguments),
     /// Time frames over a sweep of light counts and other options
     Bench(bench::Arguments),
-    /// Show how two benchmark results differ, against their noise
+    /// Check a device and time a fixed set of loads on it, within five minutes, for one report and one score
+    Suite(suite::Arguments),
+    /// The suite's part that measures a device's peak rates
+    #[command(hide = true)]
+    Ceilings(suite::CeilingsArguments),
+    /// Show how benchmark results differ, or put the suites of several devices side by side
     Compare(compare::Arguments),
     /// Save one frame as a RenderDoc capture
     Capture(capture::Arguments),
@@ -83,6 +93,8 @@ fn run(command: Command) -> anyhow::Result<ExitCode> {
         Command::Render(arguments) => render::run(&arguments)?,
         Command::Bake(arguments) => bake::run(&arguments)?,
         Command::Bench(arguments) => bench::run(&arguments)?,
+        Command::Suite(arguments) => suite::run(&arguments)?,
+        Command::Ceilings(arguments) => suite::ceilings(&arguments)?,
         Command::Compare(arguments) => compare::run(&arguments)?,
         Command::Capture(arguments) => return capture::run(&arguments),
         #[cfg(feature = "viewer")]

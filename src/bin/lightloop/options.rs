@@ -6,13 +6,17 @@ use anyhow::Result;
 use lightloop::{
     DeviceOptions,
     glam::Vec3,
-    scene::{MAX_IMAGE_SIDE, MAX_ITEMS, Scatter},
+    scene::Scatter,
     settings::{AsyncCompute, ListMode, Overrides, Preset, RenderPath, Sampling, ShadowTracer, Show},
 };
 
-use crate::Usage;
+use crate::{
+    Usage,
+    case::{Axis, Case, light_count, number, size},
+};
 
 pub const DEFAULT_SEED: u64 = 1;
+const DEFAULT_SIZE: [u32; 2] = [1280, 720];
 
 /// Parses one of a setting's words.
 macro_rules! words {
@@ -28,11 +32,11 @@ pub(crate) use words;
 /// Options that take a list are swept by `bench`; the other commands take one value.
 #[derive(clap::Args, Clone)]
 pub struct Options {
-    /// A .gltf or .glb file, or a built-in scene: `pillars`, `hotel`, `city`, `fountain`, `showcase` or `gallery`
+    /// A .gltf or .glb file, or a built-in scene: `pillars`, `hotel`, `city`, `fountain`, `boulders`, `showcase` or `gallery`
     #[arg(default_value = "pillars")]
     pub scene: PathBuf,
-    /// Width and height in pixels
-    #[arg(long, value_name = "WxH", default_value = "1280x720", value_delimiter = ',', value_parser = size)]
+    /// Width and height in pixels [default: 1280x720]
+    #[arg(long, value_name = "WxH", value_delimiter = ',', value_parser = size)]
     pub size: Vec<[u32; 2]>,
     /// Time in seconds; animations play and generated lights drift as it passes
     #[arg(long, value_name = "SECONDS", default_value_t = 0.0, allow_negative_numbers = true, value_parser = number(-1e9, 1e9))]
@@ -62,22 +66,22 @@ pub struct Options {
     #[arg(long)]
     pub allow_outside_files: bool,
 
-    /// Add this many seeded lights through the scene's bounds [default for pillars: 1000, or in bench 1000,10000,100000; for hotel: 500, or 24,500,5000; for city: 100000, or 1000,100000,1000000; for fountain: 100000, or 1000,10000,100000]
+    /// Add this many seeded lights through the scene's bounds [default for pillars and boulders: 1000, or in bench 1000,10000,100000; for hotel: 500, or 24,500,5000; for city: 100000, or 1000,100000,1000000; for fountain: 100000, or 1000,10000,100000]
     #[arg(long, value_name = "N", value_delimiter = ',', allow_negative_numbers = true, value_parser = light_count, help_heading = "Generated lights")]
     pub lights: Vec<usize>,
     /// The seed for generated lights
     #[arg(long, value_name = "N", default_value_t = DEFAULT_SEED, help_heading = "Generated lights")]
     pub seed: u64,
-    /// The share of them that are spots, from 0 to 1
-    #[arg(long, value_name = "SHARE", default_value = "0", value_delimiter = ',', value_parser = number(0.0, 1.0), help_heading = "Generated lights")]
+    /// The share of them that are spots, from 0 to 1 [default: 0]
+    #[arg(long, value_name = "SHARE", value_delimiter = ',', value_parser = number(0.0, 1.0), help_heading = "Generated lights")]
     pub spots: Vec<f32>,
-    /// How many of them hold a point in the scene, on average; more makes them larger
-    #[arg(long, value_name = "N", default_value = "8", value_delimiter = ',', value_parser = number(0.001, 1e6), help_heading = "Generated lights")]
+    /// How many of them hold a point in the scene, on average; more makes them larger [default: 8]
+    #[arg(long, value_name = "N", value_delimiter = ',', value_parser = number(0.001, 1e6), help_heading = "Generated lights")]
     pub overlap: Vec<f32>,
-    /// Gather them in this many clumps; 0 spreads them evenly
-    #[arg(long, value_name = "N", default_value = "0", value_delimiter = ',', help_heading = "Generated lights")]
+    /// Gather them in this many clumps; 0 spreads them evenly [default: 0]
+    #[arg(long, value_name = "N", value_delimiter = ',', help_heading = "Generated lights")]
     pub clumps: Vec<u32>,
-    /// The share of them that cast shadows, from 0 to 1 [default: 0, or for hotel and city 1]
+    /// The share of them that cast shadows, from 0 to 1 [default: 0, or for hotel, city and boulders 1]
     #[arg(long, value_name = "SHARE", value_delimiter = ',', value_parser = number(0.0, 1.0), help_heading = "Generated lights")]
     pub shadowed: Vec<f32>,
 
@@ -113,11 +117,11 @@ pub struct Options {
     #[arg(long, value_name = "MODE", value_delimiter = ',', value_parser = words!(ListMode), help_heading = "Settings")]
     pub light_lists: Vec<ListMode>,
     /// The steps that make tile lists short; with `none`, deferred is plain tiled shading and forward is Forward+
-    #[arg(long, value_name = "STEPS", value_delimiter = ',', help_heading = "Settings")]
-    pub pruning: Vec<Pruning>,
+    #[arg(long, value_name = "STEPS", value_delimiter = ',', value_parser = ["full", "big-tiles", "fine", "none"], help_heading = "Settings")]
+    pub pruning: Vec<String>,
     /// The kind of shader that deferred lighting runs in
-    #[arg(long, value_name = "STAGE", value_delimiter = ',', help_heading = "Settings")]
-    pub lighting_stage: Vec<LightingStage>,
+    #[arg(long, value_name = "STAGE", value_delimiter = ',', value_parser = ["compute", "fragment"], help_heading = "Settings")]
+    pub lighting_stage: Vec<String>,
     /// Whether a pixel shades a few lights that stand for all that reach it
     #[arg(long, value_name = "MODE", value_delimiter = ',', value_parser = words!(Sampling), help_heading = "Settings")]
     pub sampling: Vec<Sampling>,
@@ -161,70 +165,12 @@ impl DeviceArguments {
     }
 }
 
-#[derive(clap::ValueEnum, Clone, Copy, Debug, PartialEq)]
-pub enum Pruning {
-    Full,
-    BigTiles,
-    Fine,
-    None,
-}
-
-#[derive(clap::ValueEnum, Clone, Copy, Debug, PartialEq)]
-pub enum LightingStage {
-    Compute,
-    Fragment,
-}
-
-/// One value of each option that can be swept.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Case {
-    pub size: [u32; 2],
-    pub path: Option<RenderPath>,
-    pub light_lists: Option<ListMode>,
-    pub pruning: Option<Pruning>,
-    pub lighting_stage: Option<LightingStage>,
-    pub sampling: Option<Sampling>,
-    pub tracer: Option<ShadowTracer>,
-    pub async_compute: Option<AsyncCompute>,
-    /// The lights to generate; a count of 0 adds none.
-    pub scatter: Scatter,
-    pub moving: bool,
-}
-
-impl Case {
-    pub fn new(scatter: Scatter) -> Self {
-        let (path, light_lists, pruning, lighting_stage, sampling, async_compute) = Default::default();
-        Self {
-            size: [0; 2],
-            path,
-            light_lists,
-            pruning,
-            lighting_stage,
-            sampling,
-            async_compute,
-            scatter,
-            tracer: None,
-            moving: false,
-        }
-    }
-
-    /// Without the options that mean nothing on its path.
-    fn simplified(self) -> Self {
-        match self.path {
-            Some(path) if path.is_classic() => {
-                Self { size: self.size, path: self.path, moving: self.moving, ..Self::new(self.scatter) }
-            }
-            Some(RenderPath::Forward) => Self { lighting_stage: None, ..self },
-            _ => self,
-        }
-    }
-}
-
 impl Options {
     /// The width over the height of what a camera or an eye sees, at each size.
     pub fn aspects(&self) -> impl Iterator<Item = f32> {
         let share = if self.stereo.is_some() { 0.5 } else { 1.0 };
-        self.size.iter().map(move |&[width, height]| share * width as f32 / height as f32)
+        let sizes = if self.size.is_empty() { &[DEFAULT_SIZE] } else { &self.size[..] };
+        sizes.iter().map(move |&[width, height]| share * width as f32 / height as f32)
     }
 
     pub fn is_hotel(&self) -> bool {
@@ -238,7 +184,7 @@ impl Options {
     /// The light counts for a picture and for a benchmark, if the scene is a workload and none are given.
     pub fn usual_counts(&self) -> (&'static [usize], &'static [usize]) {
         match self.scene.to_str() {
-            Some("pillars") => (&[1000], &[1000, 10_000, 100_000]),
+            Some("pillars" | "boulders") => (&[1000], &[1000, 10_000, 100_000]),
             Some("hotel") => (&[500], &[24, 500, 5000]),
             Some("city") => (&[100_000], &[1000, 100_000, 1_000_000]),
             Some("fountain") => (&[100_000], &[1000, 10_000, 100_000]),
@@ -259,71 +205,46 @@ impl Options {
         (!is_built_in).then_some(&self.scene).into_iter().chain(&self.env).chain(&self.config)
     }
 
-    /// Every combination, with the light count changing fastest. It is `default_counts` if none are given.
-    pub fn cases(&self, default_counts: &[usize], motions: &[bool]) -> Vec<Case> {
-        fn sweep<T: Copy>(cases: &mut Vec<Case>, values: &[T], set: impl Fn(&mut Case, T)) {
-            let vary = |case: &Case, value: T| {
-                let mut case = case.clone();
-                set(&mut case, value);
-                case
-            };
-            if !values.is_empty() {
-                *cases = cases.iter().flat_map(|case| values.iter().map(|&value| vary(case, value))).collect();
-            }
+    /// Whether all of the generated lights cast shadows unless `--shadowed` says otherwise.
+    pub fn casts_by_default(&self) -> bool {
+        matches!(self.scene.to_str(), Some("hotel" | "city" | "boulders"))
+    }
+
+    /// The options that take lists, each a short form of `--sweep`.
+    pub fn axes(&self) -> Vec<Axis> {
+        vec![
+            Axis::new("size", self.size.iter().map(|[width, height]| format!("{width}x{height}"))),
+            Axis::new("path", self.path.iter().map(|it| it.name())),
+            Axis::new("light_lists.mode", self.light_lists.iter().map(|it| it.name())),
+            Axis::new("pruning", &self.pruning),
+            Axis::new("lighting.in_fragment_shader", self.lighting_stage.iter().map(|it| it == "fragment")),
+            Axis::new("lighting.sampling", self.sampling.iter().map(|it| it.name())),
+            Axis::new("shadows.tracer", self.tracer.iter().map(|it| it.name())),
+            Axis::new("async_compute", self.async_compute.iter().map(|it| it.name())),
+            Axis::new("spots", &self.spots),
+            Axis::new("overlap", &self.overlap),
+            Axis::new("clumps", &self.clumps),
+            Axis::new("shadowed", &self.shadowed),
+            Axis::new("lights", &self.lights),
+        ]
+    }
+
+    /// Every combination of some axes. The light counts are `default_counts` if none has any.
+    pub fn cases(&self, mut axes: Vec<Axis>, default_counts: &[usize]) -> Result<Vec<Case>> {
+        if !axes.iter().any(|axis| axis.key == "lights" && !axis.values.is_empty()) {
+            axes.push(Axis::new("lights", default_counts));
         }
         let mut scatter = Scatter::new(0, self.seed);
-        scatter.shadow_share = (self.is_hotel() || self.is_city()).into();
-        let mut cases = vec![Case::new(scatter)];
-        sweep(&mut cases, &self.size, |case, size| case.size = size);
-        sweep(&mut cases, &self.path, |case, path| case.path = Some(path));
-        sweep(&mut cases, &self.light_lists, |case, mode| case.light_lists = Some(mode));
-        sweep(&mut cases, &self.pruning, |case, pruning| case.pruning = Some(pruning));
-        sweep(&mut cases, &self.lighting_stage, |case, stage| case.lighting_stage = Some(stage));
-        sweep(&mut cases, &self.sampling, |case, mode| case.sampling = Some(mode));
-        sweep(&mut cases, &self.tracer, |case, tracer| case.tracer = Some(tracer));
-        sweep(&mut cases, &self.async_compute, |case, mode| case.async_compute = Some(mode));
-        sweep(&mut cases, &self.spots, |case, share| case.scatter.spot_share = share);
-        sweep(&mut cases, &self.overlap, |case, overlap| case.scatter.overlap = overlap);
-        sweep(&mut cases, &self.clumps, |case, clumps| case.scatter.clumps = clumps);
-        sweep(&mut cases, &self.shadowed, |case, share| case.scatter.shadow_share = share);
-        sweep(&mut cases, motions, |case, moving| case.moving = moving);
-        let mut distinct = Vec::new();
-        for case in cases.into_iter().map(Case::simplified) {
-            distinct.extend((!distinct.contains(&case)).then_some(case));
-        }
-        let mut cases = distinct;
-        let counts = if self.lights.is_empty() { default_counts } else { &self.lights };
-        sweep(&mut cases, counts, |case, count| case.scatter.count = count);
-        cases
+        scatter.shadow_share = self.casts_by_default().into();
+        Ok(Case { size: DEFAULT_SIZE, ..Case::new(scatter) }.sweep(axes).map_err(Usage)?)
     }
 
     /// The case of a command that draws one.
     pub fn only_case(&self) -> Result<Case> {
-        match <[Case; 1]>::try_from(self.cases(self.usual_counts().0, &[])) {
+        match <[Case; 1]>::try_from(self.cases(self.axes(), self.usual_counts().0)?) {
             Ok([case]) => Ok(case),
             Err(_) => Err(Usage("only `bench` takes several values for an option".into()).into()),
         }
-    }
-}
-
-fn size(text: &str) -> Result<[u32; 2], String> {
-    let side = |side: &str| side.trim().parse().ok().filter(|side| (1..=MAX_IMAGE_SIDE).contains(side));
-    let sides = text.split_once(['x', 'X']).and_then(|(width, height)| Some([side(width)?, side(height)?]));
-    sides.ok_or(format!("a size is WIDTHxHEIGHT, each from 1 to {MAX_IMAGE_SIDE}"))
-}
-
-fn light_count(text: &str) -> Result<usize, String> {
-    // "1,000" would otherwise be a run of one light and a run of none.
-    if text.len() > 1 && text.starts_with('0') {
-        return Err("write counts without thousands separators; a comma starts the next count".into());
-    }
-    text.trim().parse().ok().filter(|&count| count <= MAX_ITEMS).ok_or(format!("a count is from 0 to {MAX_ITEMS}"))
-}
-
-pub fn number(least: f32, most: f32) -> impl Fn(&str) -> Result<f32, String> + Clone {
-    move |text| {
-        let value = text.trim().parse().ok().filter(|value| (least..=most).contains(value));
-        value.ok_or(format!("it must be a number from {least} to {most}"))
     }
 }
 

@@ -12,6 +12,15 @@ pub fn say(text: impl Display) -> Result<()> {
     write_to_stdout(format!("{text}\n").as_bytes())
 }
 
+/// The same, but to standard error if standard output is taken by a file.
+pub fn say_apart_from(is_taken: bool, text: impl Display) -> Result<()> {
+    if !is_taken {
+        return say(text);
+    }
+    let _ = writeln!(std::io::stderr(), "{text}");
+    Ok(())
+}
+
 /// A reader that has gone away, as `head` does, is no error.
 pub fn write_to_stdout(bytes: &[u8]) -> Result<()> {
     let mut stdout = std::io::stdout();
@@ -47,4 +56,14 @@ pub fn grouped(count: impl TryInto<u64>) -> String {
 /// For HTML.
 pub fn escape(text: &str) -> String {
     text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
+}
+
+/// To about three significant figures, or whole if it is larger.
+pub fn figures(value: f64) -> String {
+    match value {
+        99.95.. => grouped(value.round() as u64),
+        9.995.. => format!("{value:.1}"),
+        0.9995.. => format!("{value:.2}"),
+        _ => format!("{value:.3}"),
+    }
 }

@@ -4,18 +4,20 @@ use std::{ops::RangeInclusive, path::PathBuf};
 
 use anyhow::{Result, bail};
 use lightloop::{
-    Device, Picture, Renderer, ViewStats,
+    Device, Picture, Renderer,
     scene::Scene,
-    settings::{Settings, Show, View},
+    settings::{Show, View},
 };
 
 use crate::{
     Usage,
+    case::number,
     files::{OutputFile, encode_exr, encode_png},
     film::{Film, frame_range},
-    options::{Options, number},
+    options::Options,
     output::note,
     session,
+    shortcomings::frame_warnings,
     stage::Stage,
 };
 
@@ -95,33 +97,13 @@ fn render<T>(Arguments { output, film, fps, options }: &Arguments, format: Forma
 /// Prints what the last frame has to say, and shuts down.
 fn conclude(mut renderer: Renderer) -> Result<()> {
     let stats = renderer.finish()?;
-    stats.warnings.iter().for_each(|warning| note(format_args!("warning: {warning}")));
+    frame_warnings(&stats, renderer.settings()).iter().for_each(|warning| note(format_args!("warning: {warning}")));
     for view in stats.views {
-        warn_of_missing_shadows(&view, renderer.settings());
         if let (Some(evaluated), Some(reaching)) = (view.lights_evaluated_per_pixel, view.lights_reaching_per_pixel) {
             note(format_args!("lights a pixel: {evaluated:.2} evaluated, {reaching:.2} reaching"));
         }
     }
     session::shut_down(renderer)
-}
-
-fn warn_of_missing_shadows(view: &ViewStats, settings: &Settings) {
-    let (suns, with, without) =
-        (view.unshadowed_suns, view.shadowed_lights, view.unshadowed_lights - view.unshadowed_suns);
-    if suns > 0 {
-        note(format_args!(
-            "warning: with maps alone, only the brightest directional light casts shadows (a panorama's sun is one), so {suns} more shine without"
-        ));
-    }
-    if without > 0 {
-        let is_full = with < settings.shadows.max_lights as usize;
-        let cause = if is_full {
-            "the atlas is full (see shadows.atlas_size), or they are particles'"
-        } else {
-            "see shadows.max_lights"
-        };
-        note(format_args!("warning: {with} lights have shadows and {without} more do not; {cause}"));
-    }
 }
 
 /// A still or, if the settings show motion, the last of the frames that lead up to the stage's time.

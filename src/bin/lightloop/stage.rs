@@ -13,10 +13,11 @@ use lightloop::{
 };
 
 use crate::{
+    case::Case,
     drift::Drift,
     glow::{any_glow, glow_is_enough},
     load::{Layout, choose_camera, load_scene, swept_bounds},
-    options::{Case, DEFAULT_SEED, LightingStage, Options, Pruning},
+    options::{DEFAULT_SEED, Options},
     output::note,
 };
 
@@ -200,11 +201,10 @@ impl Stage {
         }
         let any_casts = self.scene.lights().any(|(_, it)| it.shadow.is_some())
             || self.scene.particle_light_count() > 0
-            || self.options.is_hotel()
-            || self.options.is_city()
+            || self.options.casts_by_default()
             || cases.iter().any(|case| case.scatter.shadow_share > 0.0);
         let traces = |own: Settings| own.shadows.enabled && (any_casts || own.lighting.emissive);
-        if cases.iter().any(|case| case.tracer.is_some()) && !used().any(traces) {
+        if cases.iter().any(|case| case.settings.contains_key("shadows.tracer")) && !used().any(traces) {
             note("warning: --tracer does nothing while no light casts shadows; see --shadowed and shadows.enabled");
         }
         if used().any(|own| !own.light_lists.fine_pruning && own.light_lists.mode == ListMode::Cluster) {
@@ -232,7 +232,7 @@ impl Stage {
         views
     }
 
-    /// The preset, then the settings file, then `--set`, then the options that name one setting.
+    /// The preset, then the settings file, then `--set`, then the case's own.
     pub fn settings(&self, case: &Case) -> Result<Settings> {
         let mut settings = Settings::preset(self.options.preset);
         if self.has_studio_lights {
@@ -243,18 +243,7 @@ impl Stage {
             self.suit_to_scene(&mut settings);
         }
         [&self.file_settings].into_iter().chain(&self.options.set).try_for_each(|it| settings.apply(it))?;
-        settings.path = case.path.unwrap_or(settings.path);
-        settings.light_lists.mode = case.light_lists.unwrap_or(settings.light_lists.mode);
-        settings.lighting.sampling = case.sampling.unwrap_or(settings.lighting.sampling);
-        settings.shadows.tracer = case.tracer.unwrap_or(settings.shadows.tracer);
-        settings.async_compute = case.async_compute.unwrap_or(settings.async_compute);
-        if let Some(pruning) = case.pruning {
-            settings.light_lists.big_tiles = matches!(pruning, Pruning::Full | Pruning::BigTiles);
-            settings.light_lists.fine_pruning = matches!(pruning, Pruning::Full | Pruning::Fine);
-        }
-        if let Some(stage) = case.lighting_stage {
-            settings.lighting.in_fragment_shader = stage == LightingStage::Fragment;
-        }
+        settings.apply(&case.overrides()?)?;
         settings.debug.show = self.options.show.unwrap_or(settings.debug.show);
         Ok(settings)
     }

@@ -33,7 +33,11 @@ impl Lights {
         if !lacking.is_empty() {
             frame.warn(format!("the {method} path leaves out {}", lacking.join(", ")));
         }
+        lacking.into_iter().for_each(|what| frame.report_left_out(what));
         all.retain(is_simple);
+        if frame.settings().shadows.enabled {
+            frame.report_unshadowed_lights(all.iter().filter(|light| light.shadow.is_some()).count());
+        }
         let group =
             |light: &Light| if light.shape == LightShape::Directional { 2 } else { u8::from(light.range.is_none()) };
         all.sort_by_key(group);

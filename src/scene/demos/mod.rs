@@ -1,5 +1,7 @@
-//! Scenes and loads made in code: the gallery, the showcase, the pillars, the hotel, the city, the fountain and scattered lights.
+//! Scenes and loads made in code: the gallery, the showcase, the pillars, the hotel, the city, the fountain, the boulders
+//! and scattered lights.
 
+mod boulders;
 pub(super) mod city;
 mod fountain;
 mod gallery;

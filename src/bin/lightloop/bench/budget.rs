@@ -3,7 +3,7 @@
 use anyhow::Result;
 use lightloop::{Error, scene::MAX_ITEMS};
 
-use crate::options::Case;
+use crate::case::Case;
 
 /// The search ends when the count that fits and the one that does not are this close.
 const PRECISION: f64 = 1.05;
@@ -49,22 +49,6 @@ pub fn search(case: &Case, budget_ms: f64, mut measure: impl FnMut(&Case) -> Res
     }
 }
 
-/// Where a series of (lights, milliseconds) crosses the budget, by straight lines on logarithmic axes.
-pub fn estimate(mut points: Vec<(f64, f64)>, budget_ms: f64) -> Found {
-    points.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let over = points.iter().position(|point| point.1 > budget_ms);
-    let lights = match over {
-        None => points.last().map(|point| point.0),
-        Some(0) => None,
-        Some(over) => {
-            let (below, above) = (points[over - 1], points[over]);
-            let share = (budget_ms / below.1).ln() / (above.1 / below.1).ln();
-            Some(below.0.max(1.0) * (above.0 / below.0.max(1.0)).powf(share))
-        }
-    };
-    Found { generated_lights: lights.map(|lights| lights.round() as usize), at_limit: over.is_none() }
-}
-
 #[cfg(test)]
 mod tests {
     use lightloop::scene::Scatter;
@@ -78,14 +62,6 @@ mod tests {
             count => Ok(2.0 + count as f64 / 1000.0),
         };
         search(&case, budget_ms, model).unwrap()
-    }
-
-    #[test]
-    fn a_power_law_is_estimated_exactly() {
-        let points = || vec![(10_000.0, 100.0), (100.0, 10.0), (1e6, 1000.0)];
-        assert_eq!(estimate(points(), 20.0), Found { generated_lights: Some(400), at_limit: false });
-        assert_eq!(estimate(points(), 5.0).generated_lights, None);
-        assert_eq!(estimate(points(), 5000.0), Found { generated_lights: Some(1_000_000), at_limit: true });
     }
 
     #[test]

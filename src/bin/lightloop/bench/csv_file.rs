@@ -1,14 +1,29 @@
 //! Results as CSV, a row for each run.
 
 use anyhow::Result;
+use indexmap::IndexSet;
+use serde_json::Value;
 
-use super::results::{Results, Run};
+use super::{
+    results::Results,
+    run::{Run, plain},
+};
 
 pub fn write(results: &Results) -> Result<Vec<u8>> {
     let (passes, mut writer) = (Results::pass_names(&results.runs), csv::Writer::from_writer(Vec::new()));
+    let swept: IndexSet<&String> = results.runs.iter().flat_map(|run| run.variant.swept.keys()).collect();
     for (index, run) in results.runs.iter().enumerate() {
         let mut cells: Vec<(String, String)> =
             cells(results, run).into_iter().map(|(name, value)| (name.into(), value)).collect();
+        // Any option that a variant gains has a column, with no word of it here.
+        let options = serde_json::to_value(&run.variant)?;
+        let is_new = |name: &str| !["size", "swept"].contains(&name) && cells.iter().all(|cell| cell.0 != name);
+        let options: Vec<_> = options.as_object().into_iter().flatten().filter(|(name, _)| is_new(name)).collect();
+        cells.extend(options.into_iter().map(|(name, value)| (name.clone(), plain(value))));
+        for &key in &swept {
+            let cell = |value: &Value| if value.is_number() { plain(value) } else { as_text(&plain(value)) };
+            cells.push((key.clone(), results.setting(run, key).map(cell).unwrap_or_default()));
+        }
         cells.extend(passes.iter().map(|name| (format!("pass_ms:{name}"), format!("{:.4}", run.pass_ms(name)))));
         if index == 0 {
             writer.write_record(cells.iter().map(|(name, _)| name))?;
@@ -69,6 +84,19 @@ fn cells(results: &Results, run: &Run) -> Vec<(&'static str, String)> {
         ("no_fine_pruning", variant.no_fine_pruning.to_string()),
         ("in_fragment_shader", variant.in_fragment_shader.to_string()),
         ("ray_query", variant.ray_query.to_string()),
+        ("throughput_ms_low", number(run.throughput_range()[0])),
+        ("throughput_ms_high", number(run.throughput_range()[1])),
+        ("shadows", run.shadows.clone()),
+        ("shadowed_lights", run.shadowed_lights.to_string()),
+        ("unshadowed_lights", run.unshadowed_lights.to_string()),
+        ("left_out", as_text(&run.left_out.join("; "))),
+        ("rendered_width", run.rendered_size[0].to_string()),
+        ("rendered_height", run.rendered_size[1].to_string()),
+        ("triangles", results.triangles.to_string()),
+        ("camera", run.camera.as_ref().map(ToString::to_string).unwrap_or_default()),
+        ("commit", results.origin.commit.clone()),
+        ("date", results.origin.date.clone()),
+        ("command", results.origin.command.clone()),
     ]
 }
 

@@ -1,39 +1,47 @@
 //! `lightloop bench`
 
 mod budget;
-mod charts;
+pub mod charts;
 mod csv_file;
 mod html;
 mod measure;
 mod quality;
 pub mod results;
 mod rounds;
+pub mod run;
 mod sweep;
 mod tally;
 mod text;
+pub mod times;
 mod trace;
+mod verdict;
 
-use std::{io::Write, path::PathBuf};
+use std::path::PathBuf;
 
 use anyhow::{Result, bail};
 use indicatif::{ProgressBar, ProgressStyle};
-use lightloop::Device;
+use lightloop::{Device, import::load_color_tables};
 
 use self::{measure::Bench, results::Results};
 use crate::{
     Usage,
+    case::{Axis, number},
     files::OutputFile,
     interrupt::catch_interrupt,
-    options::{Options, number},
-    output::say,
+    options::Options,
+    output::say_apart_from,
     session,
     stage::Stage,
 };
 
 #[derive(clap::Args)]
 #[command(after_help = "Options such as --lights, --size, --path, --light-lists, --pruning, --sampling, --spots, \
-    --overlap, --clumps, --shadowed and --motion take lists, as in --lights 1000,10000. Every combination is run.")]
+    --overlap, --clumps, --shadowed and --motion take lists, as in --lights 1000,10000. They are short forms of --sweep. \
+    Every combination is run.")]
 pub struct Arguments {
+    /// Run with each of some values of any setting, as in shadows.rays=1,2,4; may be repeated
+    #[arg(long, value_name = "KEY=A,B", value_parser = Axis::parse)]
+    sweep: Vec<Axis>,
     /// Timed frames in each run, shared among its rounds
     #[arg(long, value_name = "N", default_value_t = 20, value_parser = clap::value_parser!(u32).range(1..=1_000_000))]
     frames: u32,
@@ -49,13 +57,13 @@ pub struct Arguments {
     /// Skip a method's higher counts once its frames take this long [default: 2000 for the classic methods, or no limit]
     #[arg(long, value_name = "MS", value_parser = number(0.001, 1e9))]
     time_limit_ms: Option<f32>,
-    /// Whether animations play and generated lights move, and so are uploaded, every frame
-    #[arg(long, default_value = "still", value_delimiter = ',', value_parser = ["still", "moving"])]
+    /// Whether animations play and generated lights move, and so are uploaded, every frame [default: still]
+    #[arg(long, value_delimiter = ',', value_parser = ["still", "moving"])]
     motion: Vec<String>,
     /// Find the most lights whose median frame fits this many milliseconds; with --lights, estimate that from the sweep [default for estimates: 16.7]
     #[arg(long, value_name = "MS", value_parser = number(0.001, 1e6))]
     budget_ms: Option<f32>,
-    /// Also measure each run's last frame against the exact picture, which takes as long as shading every light does
+    /// Also measure each run's last frame against the true picture, which takes as long as shading every light does
     #[arg(long)]
     quality: bool,
     /// Write the results as versioned JSON, for `lightloop compare`
@@ -73,6 +81,9 @@ pub struct Arguments {
     /// Write each run's median frame as a Chrome trace, for Perfetto or chrome://tracing
     #[arg(long, value_name = "FILE")]
     trace: Option<PathBuf>,
+    /// Write the first run's frame, for the suite's report
+    #[arg(long, value_name = "FILE.png", hide = true)]
+    picture: Option<PathBuf>,
     #[command(flatten)]
     options: Options,
 }
@@ -81,12 +92,15 @@ type Format = fn(&Results) -> Result<Vec<u8>>;
 
 impl Arguments {
     fn outputs(&self) -> Result<Vec<(OutputFile, Format)>> {
-        let formats: [(_, Format); 5] = [
+        let formats: [(_, Format); 6] = [
             (&self.json, Results::to_json),
             (&self.csv, csv_file::write),
             (&self.html, html::write),
             (&self.svg, |results| Ok(charts::methods(results)?.into_bytes())),
             (&self.trace, trace::write),
+            (&self.picture, |results| {
+                Ok(results.runs.iter().flat_map(|run| &run.pictures).next().cloned().unwrap_or_default())
+            }),
         ];
         let mut outputs = Vec::new();
         for (path, format) in formats {
@@ -106,21 +120,28 @@ impl Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
-    let (options, files) = (&arguments.options, arguments.outputs()?);
-    let motions: Vec<bool> = arguments.motion.iter().map(|motion| motion == "moving").collect();
-    let searched = arguments.budget_ms.filter(|_| options.lights.is_empty());
-    let cases = options.cases(if searched.is_some() { &[] } else { options.usual_counts().1 }, &motions);
-    let mut stage = Stage::load(options)?;
+    let (mut options, files) = (arguments.options.clone(), arguments.outputs()?);
+    let axes = [options.axes(), vec![Axis::new("motion", &arguments.motion)], arguments.sweep.clone()].concat();
+    let has_counts = axes.iter().any(|axis| axis.key == "lights" && !axis.values.is_empty());
+    let searched = arguments.budget_ms.filter(|_| !has_counts);
+    let cases = options.cases(axes, if searched.is_some() { &[] } else { options.usual_counts().1 })?;
+    // The scene is framed for every size.
+    options.size = cases.iter().map(|case| case.size).collect();
+    let (options, mut stage) = (&options, Stage::load(&options)?);
+    for case in cases.iter().filter(|case| case.settings.keys().any(|key| key.contains("grading"))) {
+        load_color_tables(&mut stage.scene, &case.overrides()?, "".as_ref())?;
+    }
     let has_lights = searched.is_some() || cases.iter().any(|case| case.scatter.count > 0);
     if options.baked.is_some() && !has_lights {
         stage.light_for_bake()?;
     }
-    if motions.contains(&true) && !has_lights && !stage.is_animated() {
+    if cases.iter().any(|case| case.moving) && !has_lights && !stage.is_animated() {
         bail!(Usage("--motion moving needs --lights, or a file with animations".into()));
     }
     stage.warn_of_idle_options(&cases, has_lights)?;
     let renderer = session::renderer(Device::new(&options.device.options())?, options)?;
-    let mut results = Results::new(options, renderer.device().info(), &stage.settings(&cases[0])?)?;
+    let mut results =
+        Results::new(options, renderer.device(), &stage.settings(&cases[0])?, stage.scene.triangle_count())?;
     let progress = ProgressBar::new(cases.len() as u64 * u64::from(arguments.frames));
     progress.set_style(ProgressStyle::with_template("{bar:30} {pos}/{len} frames, {msg}")?);
     let mut bench = Bench {
@@ -146,11 +167,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     bench.progress.finish_and_clear();
     if !results.runs.is_empty() {
         save(&results, true)?;
-        if files.iter().any(|(file, _)| *file == OutputFile::Stdout) {
-            let _ = writeln!(std::io::stderr(), "{}", text::report(&results));
-        } else {
-            say(text::report(&results))?;
-        }
+        say_apart_from(files.iter().any(|(file, _)| *file == OutputFile::Stdout), text::report(&results))?;
     }
     outcome.and_then(|()| session::shut_down(bench.renderer))
 }

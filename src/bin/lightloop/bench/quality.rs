@@ -1,4 +1,4 @@
-//! How far a picture is from the exact one.
+//! How far a picture is from the true one.
 
 use lightloop::Picture;
 use serde::{Deserialize, Serialize};

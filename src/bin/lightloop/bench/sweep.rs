@@ -1,15 +1,15 @@
 //! The order in which cases are visited.
 
 use anyhow::Result;
-use lightloop::settings::RenderPath;
 
 use super::{
     budget,
     measure::Bench,
     results::{Results, Skipped},
+    run::Run,
     tally::Tally,
 };
-use crate::options::Case;
+use crate::case::Case;
 
 const USUAL_BUDGET_MS: f64 = 16.7;
 const CLASSIC_LIMIT_MS: f64 = 2000.0;
@@ -25,8 +25,8 @@ pub fn in_rounds(
     let (rounds, mut tallies) = (arguments.rounds.min(arguments.frames), Vec::<(&Case, Tally)>::new());
     let budget_ms = arguments.budget_ms.map_or(USUAL_BUDGET_MS, to_microseconds);
     let frames = |round: u32| (arguments.frames + rounds - 1 - round) / rounds;
-    let limit_of = |case: &Case| {
-        let usual = case.path.is_some_and(RenderPath::is_classic).then_some(CLASSIC_LIMIT_MS);
+    let limit_of = |run: &Run| {
+        let usual = run.variant.is_classic().then_some(CLASSIC_LIMIT_MS);
         arguments.time_limit_ms.map(to_microseconds).or(usual).unwrap_or(f64::INFINITY)
     };
     let mut publish = |tallies: &[(&Case, Tally)], skipped: Option<Skipped>| {
@@ -35,14 +35,13 @@ pub fn in_rounds(
         save(results)
     };
     for case in cases {
-        let (lights, time_limit_ms) = (case.scatter.count as u64, limit_of(case));
         let is_past = |(earlier, tally): &&(&Case, Tally)| {
-            has_fewer_lights(earlier, case) && tally.run.frame_ms.median > time_limit_ms
+            has_fewer_lights(earlier, case) && tally.run.frame_ms.median > limit_of(&tally.run)
         };
         let skipped = tallies.iter().find(is_past).map(|(_, it)| Skipped {
-            lights,
+            lights: case.scatter.count as u64,
             variant: it.run.variant.clone(),
-            time_limit_ms,
+            time_limit_ms: limit_of(&it.run),
         });
         if skipped.is_none() {
             let mut tally = Tally::default();
@@ -53,7 +52,7 @@ pub fn in_rounds(
     }
     for (round, place) in (1..rounds).flat_map(|round| (0..cases.len()).map(move |place| (round, place))) {
         if let Some((case, tally)) =
-            tallies.get_mut(place).filter(|(case, it)| it.run.frame_ms.median <= limit_of(case))
+            tallies.get_mut(place).filter(|(_, it)| it.run.frame_ms.median <= limit_of(&it.run))
         {
             bench.visit(case, frames(round), tally)?;
             publish(&tallies, None)?;
@@ -71,6 +70,7 @@ pub fn search(
     save: impl Fn(&Results) -> Result<()>,
 ) -> Result<()> {
     cases.iter().try_for_each(|case| {
+        let first = results.runs.len();
         let found = budget::search(case, budget_ms, |case| {
             let mut tally = Tally::default();
             bench.visit(case, bench.arguments.frames, &mut tally)?;
@@ -78,7 +78,7 @@ pub fn search(
             results.runs.push(tally.run);
             save(results).map(|()| median)
         })?;
-        results.add_budget(budget_ms, found);
+        results.add_budget(budget_ms, found, first);
         save(results)
     })
 }

@@ -1,13 +1,15 @@
 //! Gathers a case's frames, and sums them up.
 
+use indexmap::IndexSet;
 use lightloop::{
     CpuTimes, FrameStats, ViewStats,
     graph::{PassTime, QueueKind},
 };
 
 use super::{
-    results::{Lists, QueueTimes, Run, Times, median},
     rounds::Round,
+    run::{Lists, QueueTimes, Run},
+    times::{Times, median},
 };
 
 /// A frame that was waited for.
@@ -83,6 +85,13 @@ fn summarize(run: &mut Run, frames: &[&FrameStats]) {
         gpu_memory_bytes: typical.gpu_memory_bytes,
         typical_frame: typical.clone(),
         frame_ms,
+        rendered_size: typical.views.first().map_or([0; 2], |view| view.size),
+        left_out: IndexSet::<&String>::from_iter(frames.iter().flat_map(|it| &it.views).flat_map(|it| &it.left_out))
+            .into_iter()
+            .cloned()
+            .collect(),
+        shadowed_lights: total(typical, |view| view.shadowed_lights as u32),
+        unshadowed_lights: total(typical, |view| view.unshadowed_lights as u32),
         dropped_lights: typical.views.iter().map(|view| view.dropped_lights).sum(),
         ..std::mem::take(run)
     };

@@ -2,20 +2,21 @@
 
 use lightloop::settings::RenderPath;
 
-use super::{
-    results::{Results, Run, SOFTWARE_NOTICE},
-    rounds::Ratio,
+use super::{results::Results, rounds::Ratio, run::Run};
+use crate::{
+    output::{figures, grouped, table},
+    page::SOFTWARE_NOTICE,
 };
-use crate::output::{grouped, table};
 
 pub fn report(results: &Results) -> String {
     let mut sections: Vec<String> = (results.series())
         .map(|runs| {
-            let title = format!("{}, {}: {}", results.scene, results.preset, runs[0].variant.parts().join(", "));
+            let title = format!("{}, {}: {}", results.scene, results.preset, Results::title(runs));
             format!("{}\n\n{}", title.replace(char::is_control, " "), table(&rows(runs)))
         })
         .collect();
-    sections.extend(Some(results.remarks().join("\n")).filter(|remarks| !remarks.is_empty()));
+    let remarks: Vec<String> = results.remarks().into_iter().map(|remark| remark.text).collect();
+    sections.extend(Some(remarks.join("\n")).filter(|remarks| !remarks.is_empty()));
     sections.extend(results.is_software().then(|| SOFTWARE_NOTICE.to_owned()));
     sections.join("\n\n")
 }
@@ -31,6 +32,7 @@ pub fn rows(runs: &[Run]) -> Vec<Vec<String>> {
     let mut rows = vec![
         row("lights", &|run| grouped(run.lights)),
         number("throughput, ms a frame", &|run| run.throughput_ms),
+        row("  range", &|run| run.throughput_range().map(figures).join("-")),
         row("  over the first run", &|run| Ratio::of(&run.rounds, &runs[0].rounds, |it| it.throughput_ms).to_string()),
         row("  bound by", &|run| run.bound_by.clone()),
         number("GPU, ms", &|run| run.gpu_ms),
@@ -59,13 +61,20 @@ pub fn rows(runs: &[Run]) -> Vec<Vec<String>> {
         rows.push(row("samples a pixel", &|run| run.samples_per_pixel.to_string()));
     }
     if runs.iter().all(|run| run.quality.is_some()) {
-        rows.push(number("error against exact, %", &|run| run.quality.unwrap_or_default().error * 100.0));
+        rows.push(number("error against the true picture, %", &|run| run.quality.unwrap_or_default().error * 100.0));
         rows.push(number("  bias of the mean, %", &|run| run.quality.unwrap_or_default().bias * 100.0));
+    }
+    if runs.iter().any(|run| run.rendered_size != run.variant.size) {
+        rows.push(row("first view's pixels", &|run| format!("{}x{}", run.rendered_size[0], run.rendered_size[1])));
+    }
+    if runs.iter().any(|run| run.shadowed_lights + run.unshadowed_lights > 0) {
+        rows.push(row("lights with shadows", &|run| grouped(run.shadowed_lights)));
+        rows.push(row("  that want them and have none", &|run| grouped(run.unshadowed_lights)));
     }
     if runs[0].variant.path == RenderPath::PerObject.name() {
         rows.push(row("lights dropped from objects", &|run| grouped(run.dropped_lights)));
     }
-    if RenderPath::ALL.iter().any(|path| path.is_classic() && path.name() == runs[0].variant.path) {
+    if runs[0].variant.is_classic() {
         rows.push(row("lights in the frustum", &|run| grouped(run.lists.lights_in_frustum)));
         rows.push(megabytes("GPU memory, MB", &|run| run.gpu_memory_bytes));
         return rows;

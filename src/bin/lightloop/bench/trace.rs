@@ -37,5 +37,5 @@ pub fn write(results: &Results) -> Result<Vec<u8>> {
             );
         }
     }
-    Ok(serde_json::to_vec(&json!({"displayTimeUnit": "ms", "traceEvents": events}))?)
+    Ok(serde_json::to_vec(&json!({"displayTimeUnit": "ms", "traceEvents": events, "otherData": results.origin}))?)
 }

@@ -1,24 +1,36 @@
 //! `lightloop check`
 
-mod reference;
+mod ambience;
+mod blocks;
+mod display;
+mod judge;
 mod report;
+mod specimen;
+pub mod summary;
+mod surfaces;
 mod trials;
 
-use std::{path::PathBuf, process::ExitCode};
+use std::{
+    collections::{HashMap, hash_map::Entry},
+    path::PathBuf,
+    process::ExitCode,
+};
 
-use anyhow::Result;
-use lightloop::{Device, Renderer, glam::Vec3};
+use anyhow::{Result, ensure};
+use lightloop::{Device, Renderer, gpu::DeviceKind};
 
 use self::{
-    reference::Specimen,
+    judge::Pictures,
     report::Report,
-    trials::{Lights, TRIALS, Trial},
+    specimen::Specimen,
+    summary::{OnDevice, Outcome, Summary, Verdict},
+    trials::{Subject, TRIALS, Trial},
 };
 use crate::{
     Usage,
     files::OutputFile,
     options::DeviceArguments,
-    output::{note, say},
+    output::{note, say_apart_from},
     session,
 };
 
@@ -27,102 +39,114 @@ pub struct Arguments {
     /// Save the device's details, every result and its pictures, for a bug report
     #[arg(long, value_name = "FILE.html")]
     report: Option<PathBuf>,
+    /// Save the device and every result as JSON
+    #[arg(long, value_name = "FILE.json")]
+    json: Option<PathBuf>,
     /// Times that each picture is drawn again, to catch races [default: 10, or 1 on a software device]
     #[arg(long, value_name = "N")]
     repeats: Option<u32>,
     /// Run only the checks whose names contain this
     #[arg(long, value_name = "TEXT")]
     only: Option<String>,
+    /// Leave out this many first, for the suite to go on after one that ended the program
+    #[arg(long, value_name = "N", default_value_t = 0, hide = true)]
+    skip: usize,
     #[command(flatten)]
     device: DeviceArguments,
 }
 
 struct Checker<'a> {
     arguments: &'a Arguments,
-    specimens: Vec<(Specimen, Vec<Vec3>)>,
+    specimens: HashMap<Subject, Specimen>,
     repeats: u32,
-    report: Report,
-    file: Option<OutputFile>,
-    passed: u32,
-    failed: u32,
+    /// With the subgroup size that it was made for.
+    kept: Option<(Renderer, Option<u32>)>,
 }
 
 pub fn run(arguments: &Arguments) -> Result<ExitCode> {
-    let file = arguments.report.as_deref().map(OutputFile::new).transpose()?;
+    let open = |path: &Option<PathBuf>| path.as_deref().map(OutputFile::new).transpose();
+    let (html, json) = (open(&arguments.report)?, open(&arguments.json)?);
+    ensure!(html.is_none() || html != json, Usage("--report and --json name the same file".into()));
+    let tell = |line: &str| say_apart_from(json == Some(OutputFile::Stdout), line);
     let device = Device::new(&arguments.device.options())?;
     note(format_args!("device: {}", device.info()));
-    let specimen =
-        |lights: Lights| lights.specimen().map(|specimen| (specimen.expected(), specimen)).map(|(a, b)| (b, a));
-    let is_software = device.info().kind == lightloop::gpu::DeviceKind::Software;
-    let mut checker = Checker {
-        arguments,
-        specimens: Lights::ALL.into_iter().map(specimen).collect::<Result<_>>()?,
-        repeats: arguments.repeats.unwrap_or(if is_software { 1 } else { 10 }),
-        report: Report::new(&device),
-        file,
-        passed: 0,
-        failed: 0,
-    };
-    let (sizes, has_two_queues) = (device.subgroup_sizes(), device.info().compute_queue);
+    let plan = plan(&device, arguments.only.as_deref().unwrap_or_default());
+    let to_do =
+        plan.iter().map(|(name, ..)| Verdict { name: name.clone(), outcome: Outcome::NotRun, detail: String::new() });
+    let mut results = OnDevice { device: device.info().clone(), summary: Summary::of(to_do.collect()) };
+    let mut report = Report::new(&device);
     drop(device);
-    checker.run_all(TRIALS, None)?;
-    if !has_two_queues && arguments.only.is_none() {
-        say("absent  two queues: the device has one, which async compute shared")?;
-    }
-    sizes.into_iter().try_for_each(|size| checker.run_all(&TRIALS[..3], Some(size)))?;
 
-    let Checker { passed, failed, file, report, .. } = checker;
-    anyhow::ensure!(passed + failed > 0, Usage("--only names no check that this device can run".into()));
-    file.iter().try_for_each(|file| file.write(report.bytes()))?;
-    let advice = if file.is_some() {
+    // They are saved as they grow, in case a driver crashes.
+    let save = |results: &OnDevice, report: &Report, streams: bool| {
+        let files = [(&html, report.bytes()), (&json, &serde_json::to_vec_pretty(results)?)];
+        let mut due = files.iter().filter_map(|(file, bytes)| Some((file.as_ref()?, bytes)));
+        due.try_for_each(|(file, bytes)| if file.is_stream() == streams { file.write(bytes) } else { Ok(()) })
+    };
+    let repeats = arguments.repeats.unwrap_or(if results.device.kind == DeviceKind::Software { 1 } else { 10 });
+    let mut checker = Checker { arguments, specimens: HashMap::new(), repeats, kept: None };
+    for (number, (_, trial, subgroup_size)) in plan.iter().enumerate().skip(arguments.skip) {
+        save(&results, &report, false)?;
+        checker.kept.take_if(|(_, size)| size != subgroup_size).map_or(Ok(()), |(it, _)| session::shut_down(it))?;
+        let mut pictures = Pictures::default();
+        let found = checker.attempt(trial, *subgroup_size, &mut pictures);
+        let (outcome, detail) = found.unwrap_or_else(|error| (Outcome::Failed, format!("{error:#}")));
+        results.summary.record(number, outcome, detail);
+        let line = results.summary.trials[number].to_string();
+        tell(&line)?;
+        if html.is_some() {
+            report.add(&line, trial.settings, &pictures)?;
+        }
+    }
+    if !results.device.compute_queue && arguments.only.is_none() {
+        tell("absent  two queues: the device has one, which async compute shared")?;
+    }
+    let Summary { passed, failed, .. } = results.summary;
+    ensure!(passed + failed + arguments.skip > 0, Usage("--only names no check that this device can run".into()));
+    [false, true].into_iter().try_for_each(|streams| save(&results, &report, streams))?;
+    checker.kept.map_or(Ok(()), |(renderer, _)| session::shut_down(renderer))?;
+    let advice = if html.is_some() {
         "Please send the report"
     } else {
         "Please run it again with --report FILE.html, and send that"
     };
-    say(if failed == 0 {
-        format!("All {passed} passed.")
-    } else {
-        format!("{failed} of {} failed. {advice} with a bug report.", passed + failed)
+    tell(&match failed {
+        0 => format!("All {passed} passed."),
+        _ => format!("{failed} of {} failed. {advice} with a bug report.", passed + failed),
     })?;
     Ok(ExitCode::from(u8::from(failed > 0)))
 }
 
+/// Each trial whose name contains `only`, with that name and its subgroup size.
+fn plan(device: &Device, only: &str) -> Vec<(String, &'static Trial, Option<u32>)> {
+    let of_size =
+        |size| TRIALS[..3].iter().map(move |it| (format!("subgroups of {size}: {}", it.name), it, Some(size)));
+    let all = TRIALS.iter().map(|trial| (trial.name.to_owned(), trial, None));
+    all.chain(device.subgroup_sizes().into_iter().flat_map(of_size)).filter(|(name, ..)| name.contains(only)).collect()
+}
+
 impl Checker<'_> {
-    fn run_all(&mut self, trials: &[Trial], subgroup_size: Option<u32>) -> Result<()> {
-        let mut kept = None;
-        for trial in trials {
-            let name = subgroup_size.map_or(trial.name.into(), |size| format!("subgroups of {size}: {}", trial.name));
-            if self.arguments.only.as_ref().is_some_and(|only| !name.contains(only)) {
-                continue;
+    fn attempt(
+        &mut self,
+        trial: &Trial,
+        subgroup_size: Option<u32>,
+        pictures: &mut Pictures,
+    ) -> Result<(Outcome, String)> {
+        let mut renderer = self.kept.take().map_or_else(|| self.renderer(subgroup_size), |(kept, _)| Ok(kept))?;
+        let specimen = match self.specimens.entry(trial.subject) {
+            Entry::Occupied(known) => known.into_mut(),
+            Entry::Vacant(place) => place.insert(trial.subject.specimen()?),
+        };
+        let found = match trial.lack_in(renderer.device()) {
+            Some(lack) => (Outcome::Absent, format!("the device has no {lack}")),
+            None => {
+                let wrong = trial.run(&mut renderer, specimen, self.repeats, pictures)?;
+                (Outcome::Passed, format!("{:.2}% of pixels differ", wrong * 100.0))
             }
-            let ((specimen, expected), mut picture) = (&self.specimens[trial.lights as usize], None);
-            let outcome =
-                kept.take().map_or_else(|| self.renderer(subgroup_size), Ok).and_then(|mut renderer: Renderer| {
-                    let wrong = match trial.lack_in(renderer.device()) {
-                        Some(lack) => Err(lack),
-                        None => Ok(trial.run(&mut renderer, specimen, expected, self.repeats, &mut picture)?),
-                    };
-                    // After a failure the device may be lost, so the next starts afresh.
-                    kept = Some(renderer);
-                    Ok(wrong)
-                });
-            let line = match &outcome {
-                Ok(Ok(wrong)) => format!("ok      {name} ({:.2}% of pixels differ)", wrong * 100.0),
-                Ok(Err(lack)) => format!("absent  {name}: the device has no {lack}"),
-                Err(error) => format!("FAILED  {name}: {error:#}"),
-            };
-            self.passed += u32::from(matches!(outcome, Ok(Ok(_))));
-            self.failed += u32::from(outcome.is_err());
-            say(&line)?;
-            // It is saved as it grows, in case a driver crashes.
-            if let Some(file) = &self.file {
-                self.report.add(&line, trial.settings, picture.as_ref(), expected)?;
-                if !file.is_stream() {
-                    file.write(self.report.bytes())?;
-                }
-            }
-        }
-        kept.map_or(Ok(()), session::shut_down)
+        };
+        // After a failure the device may be lost, so the next starts afresh.
+        self.kept = Some((renderer, subgroup_size));
+        Ok(found)
     }
 
     fn renderer(&self, subgroup_size: Option<u32>) -> Result<Renderer> {

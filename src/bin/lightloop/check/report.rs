@@ -4,9 +4,12 @@ use std::{fmt::Write, io::Cursor};
 
 use anyhow::Result;
 use base64::{Engine, prelude::BASE64_STANDARD};
-use lightloop::{Device, Picture, glam::Vec3};
+use lightloop::{Device, glam::Vec3};
 
-use super::{reference::SIZE, trials::mean};
+use super::{
+    judge::{Pictures, mean},
+    specimen::SIZE,
+};
 use crate::output::escape;
 
 pub struct Report(String);
@@ -33,12 +36,13 @@ impl Report {
         ))
     }
 
-    pub fn add(&mut self, line: &str, settings: &str, found: Option<&Picture<f32>>, expected: &[Vec3]) -> Result<()> {
+    pub fn add(&mut self, line: &str, settings: &str, Pictures { found, expected }: &Pictures) -> Result<()> {
         writeln!(self.0, "<p><b>{}</b> <code>{}</code></p>", escape(line), escape(settings))?;
-        let Some(found) = found else { return Ok(()) };
-        let found: Vec<Vec3> = found.pixels.iter().map(|pixel| Vec3::from_slice(pixel)).collect();
+        if found.is_empty() {
+            return Ok(());
+        }
         let difference: Vec<Vec3> = found.iter().zip(expected).map(|(a, b)| (a - b).abs() * 4.0).collect();
-        for (what, pixels) in [("drawn", &found[..]), ("expected", expected), ("difference", &difference)] {
+        for (what, pixels) in [("drawn", found), ("expected", expected), ("difference", &difference)] {
             let data = BASE64_STANDARD.encode(png(pixels, 3.0 * mean(expected))?);
             writeln!(self.0, "<img alt=\"{what}\" src=\"data:image/png;base64,{data}\">")?;
         }

@@ -1,62 +1,85 @@
-//! What is tried, and how a picture is judged.
+//! What is tried.
 
-use anyhow::{Result, bail, ensure};
-use lightloop::{
-    Device, FrameStats, Picture, Renderer,
-    glam::Vec3,
-    settings::{Eye, Overrides, Preset, Settings, View},
-};
+use anyhow::Result;
+use lightloop::FrameStats;
 
-use super::reference::{SIZE, Specimen};
+use super::{ambience, blocks::blocks, specimen::Specimen, surfaces};
 
-/// Frames that are in flight together before each repeat, to bring out races.
-const FRAMES_BETWEEN: usize = 2;
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum Lights {
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Subject {
+    /// The blocks, under so many lights.
     Few,
     Hundreds,
     /// Enough to be culled by the block, and to crowd a tile.
     Thousands,
     Casting,
+    Textures,
+    Panes,
+    CrossingPanes,
+    Particles,
+    Fog,
+    Glow,
+    Sky,
+    Furnace,
+    Ramp,
 }
 
 #[derive(Clone, Copy)]
 pub struct Trial {
     pub name: &'static str,
-    pub lights: Lights,
+    pub subject: Subject,
     /// Changes to the bare preset.
     pub settings: &'static str,
     /// The share of pixels that may be wrong. Edges account for some, and filters and noise for the rest.
-    allowance: f32,
+    pub allowance: f32,
     /// The share that may differ from one still to the next.
-    unsteadiness: f32,
+    pub unsteadiness: f32,
     /// Whether the frame did what the trial is about.
-    did: fn(&FrameStats) -> bool,
+    pub did: fn(&FrameStats) -> bool,
     /// Whether the picture is a right eye's, drawn together with a left one's.
-    is_stereo: bool,
+    pub is_stereo: bool,
+    /// Whether it is the picture for a display, and not radiance.
+    pub is_shown: bool,
 }
 
-impl Lights {
-    pub const ALL: [Self; 4] = [Self::Few, Self::Hundreds, Self::Thousands, Self::Casting];
-
+impl Subject {
     pub fn specimen(self) -> Result<Specimen> {
         match self {
-            Self::Few => Specimen::new(60, 20.0, false),
-            Self::Hundreds => Specimen::new(600, 12.0, false),
-            Self::Thousands => Specimen::new(12_000, 150.0, false),
-            Self::Casting => Specimen::new(8, 25.0, true),
+            Self::Few => blocks(60, 20.0, false),
+            Self::Hundreds => blocks(600, 12.0, false),
+            Self::Thousands => blocks(12_000, 150.0, false),
+            Self::Casting => blocks(8, 25.0, true),
+            Self::Textures => surfaces::textures(),
+            Self::Panes => surfaces::panes(0.0),
+            Self::CrossingPanes => surfaces::panes(0.6),
+            Self::Particles => surfaces::particles(),
+            Self::Fog => ambience::fog(false),
+            Self::Glow => ambience::fog(true),
+            Self::Sky => ambience::sky(),
+            Self::Furnace => ambience::furnace(),
+            Self::Ramp => surfaces::ramp(),
         }
     }
 }
 
-const fn exact(name: &'static str, lights: Lights, settings: &'static str) -> Trial {
-    Trial { name, lights, settings, allowance: 0.003, unsteadiness: 0.0005, did: |_| true, is_stereo: false }
+const fn exact(name: &'static str, subject: Subject, settings: &'static str) -> Trial {
+    let (allowance, unsteadiness) = (0.003, 0.0005);
+    Trial { name, subject, settings, allowance, unsteadiness, did: |_| true, is_stereo: false, is_shown: false }
+}
+
+/// A step of one in a byte is more than the tolerance between stills, and rounding may take some pixels over one.
+const fn shown(name: &'static str, subject: Subject, settings: &'static str) -> Trial {
+    Trial { is_shown: true, unsteadiness: 0.01, ..exact(name, subject, settings) }
+}
+
+/// A queue with no timestamps does not say what ran.
+fn ran(frame: &FrameStats, pass: &str) -> bool {
+    frame.passes.is_empty() || frame.passes.iter().any(|it| it.name.starts_with(pass))
 }
 
 /// The first three are those that depend on the size of a subgroup.
 pub const TRIALS: &[Trial] = {
-    use Lights::{Casting, Few, Hundreds, Thousands};
+    use Subject::*;
     &[
         exact("deferred, FPTL, thousands of lights", Thousands, ""),
         exact("deferred, clusters", Hundreds, "light_lists.mode=cluster"),
@@ -115,81 +138,53 @@ pub const TRIALS: &[Trial] = {
             did: |frame| frame.views[0].samples_per_pixel > 0,
             ..exact("sampled lights with shadows", Casting, "lighting.sampling=on")
         },
+        Trial {
+            allowance: 0.01,
+            ..exact(
+                "shadows, by texel buffers",
+                Casting,
+                "shadows.tracer=compute shadows.rays=8 tuning.texel_buffers=on",
+            )
+        },
+        Trial {
+            allowance: 0.01,
+            ..exact(
+                "shadows, by storage buffers",
+                Casting,
+                "shadows.tracer=compute shadows.rays=8 tuning.texel_buffers=off",
+            )
+        },
+        exact("textures, deferred", Textures, "anisotropy=0"),
+        exact("textures, forward", Textures, "anisotropy=0 path=forward"),
+        exact("transparents, sorted", Panes, "surfaces.transparency=sorted"),
+        Trial {
+            did: |frame| frame.views[0].transparent_fragments > 0,
+            ..exact("transparents that cross", CrossingPanes, "")
+        },
+        Trial { allowance: 0.01, ..exact("particles and their lights", Particles, "") },
+        exact("fog, exponential", Fog, "fog.mode=exponential fog.density=0.1 fog.color=[0.2,0.5,0.8]"),
+        exact("fog, volumetric", Glow, "fog.mode=volumetric fog.density=0.1 fog.color=[0.2,0.5,0.8]"),
+        Trial { allowance: 0.01, ..exact("sky, its light and its reflection", Sky, "sky.mode=hdri") },
+        Trial { allowance: 0.01, ..exact("bake of a lightmap and probes", Furnace, "") },
+        shown("post-processing, exposure and tone mapping", Few, "exposure.stops=1"),
+        Trial {
+            allowance: 0.08,
+            did: |frame| ran(frame, "FXAA"),
+            ..shown("post-processing, FXAA", Few, "anti_aliasing=fxaa")
+        },
+        Trial {
+            allowance: 0.08,
+            did: |frame| ran(frame, "SMAA"),
+            ..shown("post-processing, SMAA", Few, "anti_aliasing=smaa")
+        },
+        Trial {
+            // A still has no motion blur, so that runs only in the frames between repeats.
+            did: |frame| ["TAA", "depth of field", "bloom"].iter().all(|pass| ran(frame, pass)),
+            ..shown(
+                "post-processing, TAA, lens blur and bloom",
+                Ramp,
+                "anti_aliasing=taa depth_of_field.enabled=true motion_blur.enabled=true bloom.intensity=0.1 dithering=true",
+            )
+        },
     ]
 };
-
-impl Trial {
-    /// What it needs that a device has not.
-    pub fn lack_in(&self, device: &Device) -> Option<&'static str> {
-        (self.settings.contains("tracer=ray-query") && !device.features().ray_query).then_some("ray queries")
-    }
-
-    /// Returns the share of pixels that are wrong. `last` keeps the latest picture, for a report of a failure.
-    pub fn run(
-        &self,
-        renderer: &mut Renderer,
-        specimen: &Specimen,
-        expected: &[Vec3],
-        repeats: u32,
-        last: &mut Option<Picture<f32>>,
-    ) -> Result<f32> {
-        let (mut settings, mut overrides) = (Settings::preset(Preset::Bare), Overrides::new());
-        overrides.set("exposure.mode", "manual")?.set("shadows.enabled", "true")?;
-        for (key, value) in self.settings.split_whitespace().filter_map(|word| word.split_once('=')) {
-            overrides.set(key, value)?;
-        }
-        settings.apply(&overrides)?;
-        renderer.set_settings(settings)?;
-        let (scene, mut views, mut size) = (&specimen.scene, [View::from(specimen.camera.clone())], SIZE);
-        if self.is_stereo {
-            (views[0].eyes, size[0]) = (Some([Eye::parallel(1.0)[0], Eye::parallel(0.0)[1]]), 2 * SIZE[0]);
-        }
-        let draw = |renderer: &mut Renderer| renderer.render_radiance(scene, &views, size).map(rightmost_part);
-        let first = last.insert(draw(renderer)?).clone();
-        let wrong = self.judge(&first, expected, "")?;
-        ensure!(renderer.stats().is_some_and(self.did), "the frame did not do what is to be tried");
-
-        let first: Vec<Vec3> = first.pixels.iter().map(|pixel| Vec3::from_slice(pixel)).collect();
-        for repeat in 1..=repeats {
-            (0..FRAMES_BETWEEN).try_for_each(|_| renderer.render_offscreen(scene, &views, size).map(drop))?;
-            // It follows on from those, with their history. One frame of sampling is too noisy to judge.
-            if renderer.stats().is_some_and(|stats| stats.views[0].samples_per_pixel == 0) {
-                let next = last.insert(rightmost_part(renderer.render_next_radiance(scene, &views, size)?));
-                self.judge(next, expected, " after frames in flight")?;
-            }
-            // Lists come out in any order, which changes only how sums are rounded.
-            let changed = share_that_differ(last.insert(draw(renderer)?), &first, 0.01);
-            if changed > self.unsteadiness {
-                bail!("{:.2}% of pixels changed in repeat {repeat}", changed * 100.0);
-            }
-        }
-        Ok(wrong)
-    }
-
-    fn judge(&self, picture: &Picture<f32>, expected: &[Vec3], when: &str) -> Result<f32> {
-        let wrong = share_that_differ(picture, expected, 0.05);
-        let [percent, allowed] = [wrong, self.allowance].map(|share| share * 100.0);
-        ensure!(wrong <= self.allowance, "{percent:.1}% of pixels are wrong{when}, and {allowed:.1}% may be");
-        Ok(wrong)
-    }
-}
-
-fn rightmost_part(mut picture: Picture<f32>) -> Picture<f32> {
-    let rows = picture.pixels.chunks(picture.size[0] as usize);
-    (picture.pixels, picture.size) =
-        (rows.flat_map(|row| &row[row.len() - SIZE[0] as usize..]).copied().collect(), SIZE);
-    picture
-}
-
-/// By more than `tolerance` of the expected value, plus a fifth of that of the picture's mean.
-fn share_that_differ(picture: &Picture<f32>, expected: &[Vec3], tolerance: f32) -> f32 {
-    let floor = 0.2 * mean(expected);
-    let agrees = |(found, expected): &(&[f32; 4], &Vec3)| {
-        (Vec3::from_slice(*found) - **expected).abs().cmple((**expected + floor) * tolerance).all()
-    };
-    1.0 - picture.pixels.iter().zip(expected).filter(agrees).count() as f32 / expected.len() as f32
-}
-
-pub fn mean(pixels: &[Vec3]) -> f32 {
-    pixels.iter().map(|pixel| pixel.element_sum()).sum::<f32>() / (3 * pixels.len()) as f32
-}

@@ -16,11 +16,7 @@ use winit::{
 };
 
 use self::viewer::Viewer;
-use crate::{
-    capture,
-    options::{Case, Options},
-    stage::Stage,
-};
+use crate::{capture, case::Case, options::Options, stage::Stage};
 
 #[derive(clap::Args)]
 #[command(after_help = panel::KEYS)]

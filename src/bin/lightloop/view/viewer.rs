@@ -25,8 +25,8 @@ use super::{
 };
 use crate::{
     capture,
+    case::Case,
     files::{OutputFile, encode_png},
-    options::Case,
     output::note,
     session,
     stage::Stage,
