@@ -23,7 +23,7 @@ pub struct Run {
     pub lights: u64,
     #[serde(flatten)]
     pub variant: Variant,
-    /// A frame's share of the time, with frames in flight. 0 in a result from release 0.1.0, as are the next few.
+    /// A frame's share of the time, with frames in flight. It is 0 in a result from before it was recorded.
     pub throughput_ms: f64,
     pub gpu_ms: f64,
     /// Moving the scene's lights and animations, which is not the renderer's time.
