@@ -4,7 +4,7 @@
 //! changed, and `tools/ship_shaders.sh` then writes the file again.
 
 use std::{
-    collections::BTreeMap,
+    collections::{BTreeMap, BTreeSet},
     env,
     error::Error,
     fmt::Write,
@@ -17,10 +17,10 @@ use std::{
 use lzma_rust2::{XzOptions, XzReader, XzWriter};
 use rayon::prelude::*;
 
-#[path = "src/gpu/glsl.rs"]
+#[path = "src/gpu/spirv/glsl.rs"]
 mod glsl;
 
-/// The twin of the macro in `src/gpu/shared_macros.rs`.
+/// This and the next are the twins of the macros in `src/gpu/shared/macros.rs`.
 macro_rules! shared {
     (
         $($(#[doc = $constant_doc:literal])* const $constant:ident = $value:literal;)*
@@ -29,21 +29,33 @@ macro_rules! shared {
             $($(#[doc = $field_doc:literal])* $field:ident: $kind:ident $([$count:ident])?,)+
         })*
     ) => {
-        const SHARED_GLSL: &str = concat!(
-            "// Generated from Lightloop's shared definitions.\n#ifndef LIB_SHARED\n#define LIB_SHARED\n",
-            "#extension GL_EXT_scalar_block_layout : require\n",
-            "#extension GL_EXT_samplerless_texture_functions : require\n",
+        pub const GLSL: &str = concat!(
             $($("//", $constant_doc, "\n",)* "const uint ", stringify!($constant), " = ", $value, ";\n",)*
             $("\n", $("//", $doc, "\n",)* "struct ", stringify!($name), " {\n",
                 $($("    //", $field_doc, "\n",)*
                 "    ", stringify!($kind), " ", stringify!($field), $("[", stringify!($count), "]",)? ";\n",)+
             "};\n",)*
-            "#endif\n",
         );
     };
 }
 
-include!("src/gpu/shared_definitions.rs");
+macro_rules! subjects {
+    ($($subject:ident),+) => {
+        $(mod $subject {
+            include!(concat!(env!("CARGO_MANIFEST_DIR"), "/src/gpu/shared/", stringify!($subject), ".rs"));
+        })+
+
+        const SHARED_GLSL: &[&str] = &[
+            "// Generated from Lightloop's shared definitions.\n#ifndef LIB_SHARED\n#define LIB_SHARED\n",
+            "#extension GL_EXT_scalar_block_layout : require\n",
+            "#extension GL_EXT_samplerless_texture_functions : require\n",
+            $($subject::GLSL,)+
+            "#endif\n",
+        ];
+    };
+}
+
+include!("src/gpu/shared/subjects.rs");
 
 /// The hash, and then in XZ each shader's length in bytes and its code, in order of name.
 const SHIPPED: &str = "shaders/compiled.bin";
@@ -63,7 +75,7 @@ fn build() -> Result<(), Box<dyn Error>> {
     }
     let out = PathBuf::from(env::var("OUT_DIR")?);
     let keep_source = env::var_os("CARGO_FEATURE_SHADER_SOURCE").is_some();
-    let mut sources = BTreeMap::from([("lib/shared.glsl".to_owned(), SHARED_GLSL.to_owned())]);
+    let mut sources = BTreeMap::from([("lib/shared.glsl".to_owned(), SHARED_GLSL.concat())]);
     read_sources(Path::new("shaders"), "", &mut sources)?;
 
     let (mut spirv, mut includes, mut fragments) = (String::new(), String::new(), String::new());
@@ -96,8 +108,16 @@ fn build() -> Result<(), Box<dyn Error>> {
     shaders.iter().zip(codes).try_for_each(|((name, _), code)| fs::write(out.join(file_of(name)), code))?;
     fs::write(out.join("spirv.rs"), format!("&[{spirv}]"))?;
     fs::write(out.join("fragments.rs"), format!("&[{fragments}]"))?;
+    fs::write(out.join("constants.rs"), format!("&{:?}", constant_names(&sources)))?;
     fs::write(out.join("includes.rs"), format!("&[{includes}]"))?;
     Ok(())
+}
+
+/// Of every specialisation constant, each declared as `layout(constant_id = N) const TYPE NAME = VALUE;`.
+fn constant_names(sources: &BTreeMap<String, String>) -> Vec<&str> {
+    let declarations = sources.values().flat_map(|source| source.split("layout(constant_id").skip(1));
+    let names: BTreeSet<_> = declarations.filter_map(|it| it.split_once(" const ")?.1.split(' ').nth(1)).collect();
+    names.into_iter().collect()
 }
 
 /// For benchmark results. A `+` follows it if the sources differ from it.

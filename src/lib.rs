@@ -15,8 +15,8 @@
 //! # Ok::<(), lightloop::Error>(())
 //! ```
 //!
-//! Start at [`Renderer`]. [`scene`] and [`import`] say what to draw, [`settings`] how, and [`gpu`] on what. Custom
-//! passes and pipelines use [`graph`], [`passes`] and [`pipeline`].
+//! Start at [`Renderer`]. [`scene`] and [`import`] say what to draw, [`settings`] how, and [`gpu`] on what.
+//! [`staging`] frames and lights a model. Custom passes and pipelines use [`graph`], [`passes`] and [`pipeline`].
 //!
 //! The library prints nothing (it logs through `tracing`), keeps no globals and never waits for the device to go idle.
 
@@ -38,6 +38,7 @@ mod renderer;
 mod resident;
 pub mod scene;
 pub mod settings;
+pub mod staging;
 
 /// Compiles the manual's examples.
 #[cfg(doctest)]

@@ -10,14 +10,18 @@ use std::{
 const EXPORTS: &[(&str, &str)] =
     &[("Error", "error"), ("Result", "error"), ("Device", "gpu"), ("DeviceOptions", "gpu"), ("Exports", "pipeline")];
 
+/// And what `passes` does from a subsystem.
+const PASS_EXPORTS: &[(&str, &str)] =
+    &[("DrawSet", "geometry"), ("GBuffer", "geometry"), ("LightLists", "light_list"), ("Output", "post")];
+
 fn root() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR"))
 }
 
-/// The folders in the manual's table, lowest first.
-fn layers() -> Vec<String> {
+/// The folders in the table under one of the manual's headings, lowest first.
+fn folders(heading: &str) -> Vec<String> {
     let manual = fs::read_to_string(root().join("docs/architecture.md")).unwrap();
-    let table = manual.split("\n## ").find(|section| section.starts_with("Layers")).unwrap();
+    let table = manual.split("\n## ").find(|section| section.starts_with(heading)).unwrap();
     table.lines().filter_map(|line| Some(line.strip_prefix("| `")?.split_once('/')?.0.to_owned())).collect()
 }
 
@@ -56,7 +60,7 @@ fn the_scan_sees_through_braces_and_skips_comments() {
 
 #[test]
 fn every_file_is_in_a_layer_and_uses_only_those_before_it() {
-    let (layers, src) = (layers(), root().join("src"));
+    let (layers, src) = (folders("Layers"), root().join("src"));
     for path in sources(&src) {
         let own = path.strip_prefix(&src).unwrap().iter().next().unwrap().to_str().unwrap();
         if ["lib.rs", "macros.rs", "error.rs", "bin"].contains(&own) {
@@ -84,11 +88,53 @@ fn no_two_files_of_a_folder_import_each_other() {
 
 #[test]
 fn built_in_passes_take_their_inputs_as_arguments() {
-    let readers = ["promised.rs", "released.rs"];
+    let readers = ["promised.rs"];
     for path in sources(&root().join("src/passes")).iter().filter(|path| !readers.iter().any(|it| path.ends_with(it))) {
         let source = fs::read_to_string(path).unwrap();
         let found =
             ["SoFar", "frame.bind_lighting", "frame.bind_fog", "frame.forward_program"].map(|it| source.contains(it));
         assert!(!found.contains(&true), "{path:?} reads what other passes left in the frame");
+    }
+}
+
+/// Of the methods that a file adds to `Frame`.
+fn frame_methods(source: &str) -> Vec<String> {
+    let blocks = source.split("\nimpl").filter(|it| it.lines().next().is_some_and(|it| it.contains(" Frame<")));
+    blocks.flat_map(|block| names_after(" fn ", block.split("\n}").next().unwrap())).collect()
+}
+
+#[test]
+fn each_subsystem_of_the_passes_uses_only_those_before_it() {
+    let (subsystems, passes) = (folders("Subsystems"), root().join("src/passes"));
+    let read = |path: &Path| fs::read_to_string(path).unwrap();
+    let folders = fs::read_dir(&passes).unwrap().map(|it| it.unwrap()).filter(|it| it.path().is_dir());
+    let found: BTreeSet<_> = folders.map(|it| it.file_name().into_string().unwrap()).collect();
+    assert_eq!(found, subsystems.iter().cloned().collect());
+    assert_eq!(frame_methods("\nimpl Frame<'_> {\n    pub fn a() {}\n}\nfn b() {}"), ["a"]);
+
+    for (place, own) in subsystems.iter().enumerate() {
+        let later = &subsystems[place + 1..];
+        let later_files = later.iter().flat_map(|it| sources(&passes.join(it)));
+        let later_methods: Vec<_> = later_files.flat_map(|path| frame_methods(&read(&path))).collect();
+        for path in sources(&passes.join(own)) {
+            let source = read(&path);
+            let mut names = names_after("passes::", &source);
+            names.extend(names_after(if path.ends_with("mod.rs") { "super::" } else { "super::super::" }, &source));
+            for name in names {
+                let used = PASS_EXPORTS.iter().find(|(export, _)| *export == name).map_or(&*name, |(_, from)| from);
+                assert!(later.iter().all(|it| it != used), "{path:?} uses {name}");
+            }
+            let called = later_methods.iter().find(|method| source.contains(&format!("frame.{method}(")));
+            assert_eq!(called, None, "{path:?}");
+        }
+    }
+}
+
+#[test]
+fn no_line_of_a_shader_is_over_120_columns() {
+    let folders = fs::read_dir(root().join("shaders")).unwrap().map(|it| it.unwrap().path()).filter(|it| it.is_dir());
+    for path in folders.flat_map(|it| fs::read_dir(it).unwrap()).map(|it| it.unwrap().path()) {
+        let long = fs::read_to_string(&path).unwrap().lines().position(|line| line.chars().count() > 120);
+        assert_eq!(long.map(|place| place + 1), None, "{path:?}");
     }
 }

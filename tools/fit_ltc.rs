@@ -1,6 +1,6 @@
 //! Fits the table of linearly transformed cosines that area lights use (Heitz, Dupuy, Hill and Neubelt, 2016).
 //!
-//! `cargo run --release --example fit_ltc -- src/passes/indirect/ltc.bin`
+//! `cargo run --release --example fit_ltc -- src/passes/environment/ltc.bin`
 //!
 //! For each roughness and view angle it finds the matrix M for which a cosine lobe, pushed through M, best matches
 //! GGX times the cosine. A texel holds the four free entries of M's inverse, scaled so that the middle one is 1.

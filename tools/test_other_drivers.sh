@@ -11,7 +11,7 @@ if swiftshader=$(dpkg -L chromium-common 2>/dev/null | grep 'vk_swiftshader_icd.
         accuracy:: lists:: occlusion:: views:: decals:: inputs:: poses:: transparency:: ordering:: \
         lights::lists_agree shadows::the_suns traced::lights_that_fit traced::walls casters::glass \
         sampled::one_dim glows::maps_masks bakes::a_moving particles::blended draw_state::terrain \
-        stereo::each_eye_matches host::each_eye \
+        stereo::each_eye_matches host::each_eye hits:: \
         --skip a_million --skip the_standard_load
     VK_ICD_FILENAMES=$swiftshader "$1" check | grep -v ^ok
 else
@@ -23,10 +23,10 @@ echo "Image tests on a current lavapipe, with ray queries"
 if tools/with_current_mesa.sh true 2>/dev/null; then
     tools/with_current_mesa.sh cargo test --locked --all-features --test render -- \
         accuracy:: lists:: crowds:: classic::each traced:: casters:: tracers:: sampled::one_dim glows::maps_masks \
-        transparency:: bakes::no_light levels::only_the stereo:: host::each_eye --skip a_million --skip the_standard_load
+        transparency:: bakes::no_light levels::only_the stereo:: host::each_eye hits:: --skip a_million --skip the_standard_load
     echo "The same driver, with memory checked"
     tools/with_current_mesa.sh "$1" check --validate-memory | grep -E '^(FAILED|absent|All|[0-9]+ of)'
-    tools/test_memory.sh hardware:: lists::no_lights lists::random host::lights sampled::one_dim retained:: decals::a_covering
+    tools/test_memory.sh hardware:: lists::no_lights lists::random host::lights sampled::one_dim retained:: decals::a_covering hits::
 else
     echo "Not run: it comes from Debian 12's backports."
 fi

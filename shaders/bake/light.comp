@@ -1,15 +1,16 @@
 #version 460
-// Shades one source at the end of each path, as a white matte surface, and aims a ray at it.
+// Next-event estimation: shades one source at the end of each path, as a white Lambertian surface, and aims a ray at
+// it.
 #define OFF_DEPTH
 #define NO_SHADOW_MAPS
 #include "bake/path.glsl"
 #include "lib/light_loop.glsl"
 
-// Whether it takes a directional light, or else a source from the light tree.
+// Whether it takes a directional light, or else a source from the light BVH.
 layout(constant_id = 0) const bool TAKES_SUN = false;
 
 // Lambert's: no highlight, and all light enters.
-Bsdf matte_bsdf(Surface surface) {
+Bsdf lambert_bsdf(Surface surface) {
     Bsdf bsdf = prepare_bsdf(surface, false);
     bsdf.to_eye = surface.normal;
     bsdf.n_dot_v = 1.0;
@@ -18,21 +19,19 @@ Bsdf matte_bsdf(Surface surface) {
     return bsdf;
 }
 
-// Each has the chance of its share of their light.
+// Each has the probability of its share of their light.
 uint choose_sun(Bsdf bsdf, Surface surface, float choice, out vec3 light) {
-    float total = 0.0;
+    Reservoir reservoir = empty_reservoir(choice);
     uint chosen = 0;
     light = vec3(0.0);
     for (uint sun = 0; sun < lists.directional_count; ++sun) {
-        vec3 given = shade_directional(bsdf, surface, uvec2(0), directional_lights[sun]);
-        float share = brightness_of(given) / max(total += brightness_of(given), 1e-37);
-        if (choice < share) {
+        vec3 given = shade_directional(bsdf, surface, uvec2(0), directional_lights[sun], vec3(0.0)).radiance;
+        if (update_reservoir(reservoir, brightness_of(given))) {
             chosen = sun;
             light = given / brightness_of(given);
         }
-        choice = min(choice < share ? choice / share : (choice - share) / (1.0 - share), 0.9999999);
     }
-    light *= total;
+    light *= reservoir.weight_sum;
     return lists.item_count + chosen;
 }
 
@@ -49,28 +48,32 @@ void main() {
     surface.material_class = CLASS_STANDARD;
     surface.light_layers = PATH.layers;
     make_plain(surface);
-    Bsdf bsdf = matte_bsdf(surface);
+    Bsdf bsdf = lambert_bsdf(surface);
 
     vec3 light = vec3(0.0);
     float strength = 0.0;
-    ShadowRay ray = ShadowRay(vec3(0.0), vec3(0.0), 0.0, vec3(0.0));
+    Ray ray = Ray(vec3(0.0), vec3(0.0), 0.0, vec3(0.0));
     if (TAKES_SUN) {
         vec3 random = spread_point(seed_for(1), sample_number());
         uint item = choose_sun(bsdf, surface, random.z, light);
-        ray = aim_at(surface, light_of_item(item), SHAPE_DIRECTIONAL, false, TRACED ? castings[item].source_radius : 0.0, random);
+        ray = aim_at(
+            surface, light_of_item(item), SHAPE_DIRECTIONAL, false, TRACED ? castings[item].source_radius : 0.0,
+            random);
         strength = casting_strength(casting_of(item));
     } else {
-        Sampler it = start_sampling(surface, bsdf, uvec2(seed_for(2) & 0xffffu, seed_for(2) >> 16), true, sample_number(), 1);
-        Pick pick = pick_source(it, 0);
+        Sampler it = start_sampling(
+            surface, bsdf, uvec2(seed_for(2) & 0xffffu, seed_for(2) >> 16), true, sample_number(), 1);
+        BvhSample pick = pick_source(it, 0);
         if (pick.source != NONE) {
-            Source found = find_source(it.seeker, surface, bsdf, pick.source, spread_point(scramble(it.seed ^ pick.source), it.round));
-            light = min(shade_source(bsdf, surface, found.light) * pick.stands_for, 1e15);
+            Source found = find_source(
+                it.shading_point, surface, bsdf, pick.source, spread_point(scramble(it.seed ^ pick.source), it.round));
+            light = min(shade_source(bsdf, surface, found.light).radiance * pick.inverse_pdf, 1e15);
             ray = aim_sample(surface, pick.source, found.light.position, it.seed, it.round, strength);
         }
     }
     PATH.origin = ray.origin;
     PATH.direction = ray.direction;
-    PATH.reach = ray.reach;
+    PATH.t_max = ray.t_max;
     PATH.strength = strength;
     PATH.light = light * PATH.throughput;
 }

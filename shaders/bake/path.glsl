@@ -30,7 +30,8 @@ uint sample_number() {
     return round.first_sample + gl_GlobalInvocationID.x / round.points;
 }
 
-// A seed for one of this step's choices. At the point itself it is the same for all samples, so that they can be spread evenly.
+// A seed for one of this step's choices. At the point itself it is the same for all samples, so that they can be spread
+// evenly.
 uint seed_for(uint choice) {
     uint seed = scramble(point_number() * 8 + choice);
     return round.bounce == 0 ? seed : scramble(seed + scramble(sample_number() * 64 + round.bounce));

@@ -5,7 +5,8 @@
 void main() {
     if (gl_GlobalInvocationID.x < round.paths) {
         uint luck = scramble(seed_for(0) + scramble(sample_number()));
-        PATH.position = POINT.position + POINT.across * (unit_float(luck) - 0.5) + POINT.down * (unit_float(scramble(luck)) - 0.5);
+        PATH.position = POINT.position + POINT.across * (unit_float(luck) - 0.5)
+            + POINT.down * (unit_float(scramble(luck)) - 0.5);
         PATH.normal = POINT.normal;
         PATH.face = POINT.face;
         PATH.layers = POINT.layers;

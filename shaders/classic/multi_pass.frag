@@ -12,7 +12,9 @@ void main() {
     vec3 radiance;
     Surface surface = evaluate_material(radiance);
     if (!IS_BASE) {
-        radiance = surface.material_class == CLASS_UNLIT ? vec3(0.0) : shade_one(prepare_bsdf(surface, false), surface.position, light_number);
+        radiance = surface.material_class == CLASS_UNLIT
+            ? vec3(0.0)
+            : shade_one(prepare_bsdf(surface, false), surface.position, light_number);
     }
     out_radiance = vec4(storable(radiance), 1.0);
 }

@@ -7,9 +7,9 @@
 vec3 shade_one(Bsdf bsdf, vec3 position, uint number) {
     Light light = lights[number];
     if (number >= first_directional) {
-        return reflect_light(bsdf, -light.direction, light.color);
+        return reflect_light(bsdf, -light.direction, light.color).radiance;
     }
-    return shade_punctual(bsdf, position, light, light.cos_outer >= 0.0);
+    return shade_punctual(bsdf, position, light, light.cos_outer >= 0.0).radiance;
 }
 
 #endif

@@ -12,8 +12,11 @@ void main() {
     if (surface.material_class != CLASS_UNLIT) {
         Bsdf bsdf = prepare_bsdf(surface, false);
         radiance += main_light != NONE ? shade_one(bsdf, surface.position, main_light) : vec3(0.0);
-        radiance += AT_VERTICES ? bsdf.diffuse * (bsdf.passed.x * bsdf.beneath) * (gl_FrontFacing ? vertex_lux[0] : vertex_lux[1]) : vec3(0.0);
-        for (uint place = 0, number; !AT_VERTICES && (number = object_light(surface_material.w, place)) != NONE; ++place) {
+        radiance += AT_VERTICES
+            ? bsdf.diffuse * (bsdf.passed.x * bsdf.beneath) * (gl_FrontFacing ? vertex_lux[0] : vertex_lux[1])
+            : vec3(0.0);
+        for (uint place = 0, number; !AT_VERTICES && (number = object_light(surface_material.w, place)) != NONE;
+             ++place) {
             radiance += shade_one(bsdf, surface.position, number);
         }
     }

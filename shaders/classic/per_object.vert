@@ -1,7 +1,7 @@
 #version 460
 #include "classic/per_object.glsl"
 #include "geometry/mesh.glsl"
-#include "lib/falloff.glsl"
+#include "lighting/falloff.glsl"
 
 // What the lights that are shaded here bring to the front and to the back.
 layout(location = 7) out vec3 vertex_lux[2];

@@ -25,8 +25,10 @@ void main() {
     float inset = cos(PI / float(SEGMENTS)), range = inversesqrt(light.inverse_range_squared) * 1.01 / (inset * inset);
     bool is_spot = light.cos_outer >= 0.0;
     float widest = atan(sqrt(1.0 - light.cos_outer * light.cos_outer) / inset + 0.002, light.cos_outer);
-    float down = is_spot ? widest * float(ring) / float(RINGS - 1) : PI * float(ring) / float(RINGS), round = 2.0 * PI * float(segment) / float(SEGMENTS);
-    vec3 axis = light.direction, right = normalize(cross(axis, abs(axis.x) < 0.5 ? vec3(1.0, 0.0, 0.0) : vec3(0.0, 1.0, 0.0)));
+    float down = is_spot ? widest * float(ring) / float(RINGS - 1) : PI * float(ring) / float(RINGS);
+    float round = 2.0 * PI * float(segment) / float(SEGMENTS);
+    vec3 axis = light.direction;
+    vec3 right = normalize(cross(axis, abs(axis.x) < 0.5 ? vec3(1.0, 0.0, 0.0) : vec3(0.0, 1.0, 0.0)));
     vec3 outward = axis * cos(down) + (right * cos(round) + cross(axis, right) * sin(round)) * sin(down);
     outward = ring == RINGS ? axis * (is_spot ? -0.002 : -1.0) : outward;
     gl_Position = view.clip_from_view * vec4(light.position + outward * range, 1.0);

@@ -1,6 +1,6 @@
 #version 460
 // For each 8 px tile, sums its covered pixels, the lights in their lists, and those whose range and cone hold them.
-#include "lib/windows.glsl"
+#include "light_list/windows.glsl"
 
 layout(local_size_x = 8, local_size_y = 8) in;
 
@@ -14,9 +14,10 @@ void main() {
         return;
     }
     vec3 position = view_position(vec2(pixel) + 0.5, linear_depth(raw));
-    uint evaluated = directional_range().count, reaching = evaluated;
+    ListPart listed = whole_list(list_at(pixel, -position.z));
+    uint evaluated = directional_range(listed).count, reaching = evaluated;
     for (uint kind = KIND_POINT; kind <= KIND_AREA; ++kind) {
-        Range range = listed_lights(list_at(pixel, -position.z), kind);
+        Range range = listed_lights(listed, kind);
         evaluated += range.count;
         for (uint entry = range.first; entry < range.first + range.count; ++entry) {
             Light light = lights[pool[entry]];

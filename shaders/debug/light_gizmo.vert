@@ -15,9 +15,11 @@ void main() {
         point = vec3(vec2(cos(around), sin(around)) * (is_spot ? sin(outer) : 1.0), is_spot ? light.cos_outer : 0.0);
     } else {
         float angle = is_spot ? outer * (float(step) - 16.0) / 15.0 : around;
-        point = is_spot && step % 32 == 0 ? vec3(0.0) : vec3(loop == 1 ? vec2(sin(angle), 0.0) : vec2(0.0, sin(angle)), cos(angle));
+        point = is_spot && step % 32 == 0 ? vec3(0.0)
+                                          : vec3(loop == 1 ? vec2(sin(angle), 0.0) : vec2(0.0, sin(angle)), cos(angle));
     }
-    vec3 right = normalize(cross(light.direction, abs(light.direction.y) < 0.9 ? vec3(0.0, 1.0, 0.0) : vec3(1.0, 0.0, 0.0)));
+    vec3 right = normalize(
+        cross(light.direction, abs(light.direction.y) < 0.9 ? vec3(0.0, 1.0, 0.0) : vec3(1.0, 0.0, 0.0)));
     // A light with no range is drawn a metre long.
     float range = light.inverse_range_squared > 0.0 ? inversesqrt(light.inverse_range_squared) : 1.0;
     vec3 offset = mat3(right, cross(light.direction, right), light.direction) * point * range;

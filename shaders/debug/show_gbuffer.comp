@@ -22,7 +22,9 @@ vec3 channel_value(Surface surface) {
     case SHOW_OCCLUSION: return vec3(surface.occlusion);
     case SHOW_CLASS: return class_color(surface.material_class);
     case SHOW_DEPTH: return vec3(10.0 / (10.0 - surface.position.z));
-    case SHOW_BAKED: return has_baked(surface, BAKED_LIGHT) ? srgb_from_linear(surface.baked_light / (1.0 + surface.baked_light)) : vec3(0.5, 0.0, 0.5);
+    case SHOW_BAKED:
+        return has_baked(surface, BAKED_LIGHT) ? srgb_from_linear(surface.baked_light / (1.0 + surface.baked_light))
+                                               : vec3(0.5, 0.0, 0.5);
     default: return srgb_from_linear(surface.base_color);
     }
 }

@@ -6,6 +6,8 @@
 void main() {
     ivec2 pixel;
     if (find_pixel(pixel)) {
-        imageStore(result, pixel, vec4(linear_from_srgb(clamp((128.0 - 4.0 * vec3(fetch(color, pixel).xy, 0.0)) / 255.0, 0.0, 1.0)), 1.0));
+        imageStore(
+            result, pixel,
+            vec4(linear_from_srgb(clamp((128.0 - 4.0 * vec3(fetch(color, pixel).xy, 0.0)) / 255.0, 0.0, 1.0)), 1.0));
     }
 }

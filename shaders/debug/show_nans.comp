@@ -16,5 +16,11 @@ void main() {
         worst = max(worst, max(max(bits.r, bits.g), max(bits.b, bits.a)));
     }
     float level = abs(luminance(fetch(color, pixel).rgb));
-    imageStore(result, pixel, vec4(worst > INFINITY ? vec3(1.0, 0.0, 1.0) : worst == INFINITY ? vec3(0.0, 1.0, 1.0) : vec3(0.25 * level / (0.2 + level)), 1.0));
+    imageStore(
+        result, pixel,
+        vec4(
+            worst > INFINITY        ? vec3(1.0, 0.0, 1.0)
+                : worst == INFINITY ? vec3(0.0, 1.0, 1.0)
+                                    : vec3(0.25 * level / (0.2 + level)),
+            1.0));
 }

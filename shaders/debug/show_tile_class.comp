@@ -9,7 +9,8 @@ layout(local_size_x = 8, local_size_y = 8) in;
 
 layout(rgba16f) writeonly uniform image2D color;
 
-const vec3 HUES[LIGHT_LEVELS + 1] = vec3[](vec3(0.2, 0.4, 0.9), vec3(0.2, 0.8, 0.3), vec3(0.95, 0.85, 0.2), vec3(0.9, 0.2, 0.15), vec3(0.7, 0.3, 0.9));
+const vec3 HUES[LIGHT_LEVELS + 1] = vec3[](
+    vec3(0.2, 0.4, 0.9), vec3(0.2, 0.8, 0.3), vec3(0.95, 0.85, 0.2), vec3(0.9, 0.2, 0.15), vec3(0.7, 0.3, 0.9));
 
 void main() {
     uvec2 pixel;

@@ -2,7 +2,7 @@
 // Shows the work that traced shadows took as a heat map, or the share of traced light that arrives.
 #include "debug/legend.glsl"
 #include "lib/srgb.glsl"
-#include "shadow/estimate.glsl"
+#include "denoise/estimate.glsl"
 
 layout(local_size_x = 8, local_size_y = 8) in;
 layout(push_constant) uniform Push { uint shown; };
@@ -16,7 +16,8 @@ void main() {
     if (any(greaterThanEqual(pixel, view.size))) {
         return;
     }
-    vec3 value = shown == SHOW_FILTERED_SHARES ? texelFetch(shares, pixel, 0).rgb : read_estimate(estimates, pixel).value;
+    vec3 value = shown == SHOW_FILTERED_SHARES ? texelFetch(shares, pixel, 0).rgb
+                                               : read_estimate(estimates, pixel).value;
     if (shown == SHOW_RAYS || shown == SHOW_STEPS) {
         vec4 key = legend(pixel, ivec2(view.size));
         value = linear_from_srgb(key.a > 0.0 ? key.rgb : heat_color(uint(shown == SHOW_RAYS ? value.x : value.y)));

@@ -15,6 +15,13 @@ void main() {
     if (all(lessThan(pixel, view.size))) {
         float value = texelFetch(values, pixel, 0).x;
         vec4 key = legend(pixel, ivec2(view.size));
-        imageStore(color, pixel, vec4(linear_from_srgb(!AS_HEAT ? vec3(value) : key.a > 0.0 ? key.rgb : heat_color(uint(value))), 1.0));
+        imageStore(
+            color, pixel,
+            vec4(
+                linear_from_srgb(
+                    !AS_HEAT          ? vec3(value)
+                        : key.a > 0.0 ? key.rgb
+                                      : heat_color(uint(value))),
+                1.0));
     }
 }

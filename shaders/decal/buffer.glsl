@@ -13,7 +13,9 @@ uniform texture2D decal_emission;
 
 DecalLayer read_decals(ivec2 pixel) {
     vec4 emission = DECAL_EMISSION ? texelFetch(decal_emission, pixel, 0) : vec4(0.0);
-    return DecalLayer(texelFetch(decal_color, pixel, 0), texelFetch(decal_tilt, pixel, 0), texelFetch(decal_finish, pixel, 0), emission);
+    return DecalLayer(
+        texelFetch(decal_color, pixel, 0), texelFetch(decal_tilt, pixel, 0), texelFetch(decal_finish, pixel, 0),
+        emission);
 }
 
 #endif

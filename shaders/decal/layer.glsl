@@ -17,11 +17,15 @@ struct DecalLayer {
 const DecalLayer NO_DECALS = DecalLayer(vec4(0.0), vec4(0.0), vec4(0.0), vec4(0.0));
 
 // `facing` is the cosine between the decal's own normal and that of the surface under it.
-DecalLayer decal_layer(DecalEffect effect, vec4 color, vec3 tilt, vec3 finish, vec3 emission, vec3 position, float facing) {
-    vec2 fades = vec2(dot(effect.distance_fade, vec2(length(position), 1.0)), dot(effect.angle_fade, vec2(facing, 1.0)));
+DecalLayer
+decal_layer(DecalEffect effect, vec4 color, vec3 tilt, vec3 finish, vec3 emission, vec3 position, float facing) {
+    vec2 fades = vec2(
+        dot(effect.distance_fade, vec2(length(position), 1.0)), dot(effect.angle_fade, vec2(facing, 1.0)));
     float alpha = color.a * clamp(fades.x, 0.0, 1.0) * clamp(fades.y, 0.0, 1.0);
     vec3 alphas = vec3(notEqual(effect.changes & uvec3(DECAL_COLOR, DECAL_NORMAL, DECAL_FINISH), uvec3(0))) * alpha;
-    return DecalLayer(vec4(color.rgb, 1.0) * alphas.x, vec4(tilt, 1.0) * alphas.y, vec4(finish, 1.0) * alphas.z, vec4(min(emission * alpha, HALF_MAX), alphas.x));
+    return DecalLayer(
+        vec4(color.rgb, 1.0) * alphas.x, vec4(tilt, 1.0) * alphas.y, vec4(finish, 1.0) * alphas.z,
+        vec4(min(emission * alpha, HALF_MAX), alphas.x));
 }
 
 vec4 over(vec4 top, vec4 bottom) {
@@ -29,7 +33,9 @@ vec4 over(vec4 top, vec4 bottom) {
 }
 
 DecalLayer over(DecalLayer top, DecalLayer bottom) {
-    return DecalLayer(over(top.color, bottom.color), over(top.tilt, bottom.tilt), over(top.finish, bottom.finish), over(top.emission, bottom.emission));
+    return DecalLayer(
+        over(top.color, bottom.color), over(top.tilt, bottom.tilt), over(top.finish, bottom.finish),
+        over(top.emission, bottom.emission));
 }
 
 void apply_decals(inout Surface surface, DecalLayer decals, vec3 smooth_normal) {

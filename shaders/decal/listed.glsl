@@ -12,7 +12,10 @@ DecalLayer listed_decals(uint list, vec3 position, vec3 normal, uint layers) {
         int next = -1;
         for (uint entry = range.first; entry < range.first + range.count; ++entry) {
             int decal = int(details[lights[pool[entry]].detail].cookie);
-            next = decal > next && decal < above && (decals[decal].effect.layers & layers) != 0 && holds(decal, position) ? decal : next;
+            next = decal > next && decal < above && (decals[decal].effect.layers & layers) != 0
+                    && holds(decal, position)
+                ? decal
+                : next;
         }
         if (next < 0) {
             break;

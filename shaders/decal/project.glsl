@@ -37,19 +37,28 @@ vec3 along_plane(vec3 step, vec3 normal, vec3 to_eye) {
 
 DecalLayer project_decal(uint decal, vec3 position, vec3 normal) {
     mat3 to_box = mat3(decals[decal].box_from_view), axes = transpose(to_box);
-    vec2 uv = clamp(in_box(decal, position).xy * vec2(0.5, -0.5) + 0.5, 0.0, 0.99999), pixel = view.ray_scale * ray_spread(-position.z);
+    vec2 uv = clamp(in_box(decal, position).xy * vec2(0.5, -0.5) + 0.5, 0.0, 0.99999);
+    vec2 pixel = view.ray_scale * ray_spread(-position.z);
     vec3 to_eye = toward_eye(position);
-    mat2 steps = 0.5 * mat2((to_box * along_plane(vec3(pixel.x, 0.0, 0.0), normal, to_eye)).xy, (to_box * along_plane(vec3(0.0, pixel.y, 0.0), normal, to_eye)).xy);
+    mat2 steps = 0.5
+        * mat2((to_box * along_plane(vec3(pixel.x, 0.0, 0.0), normal, to_eye)).xy,
+               (to_box * along_plane(vec3(0.0, pixel.y, 0.0), normal, to_eye)).xy);
 
     vec4 color = decals[decal].color * sample_atlas(decal, MAP_BASE_COLOR, uv, steps, vec4(1.0));
-    color.a = decals[decal].opacity * (decals[decal].alpha_cutoff < 0.0 ? color.a : step(decals[decal].alpha_cutoff, color.a));
+    color.a = decals[decal].opacity
+        * (decals[decal].alpha_cutoff < 0.0 ? color.a : step(decals[decal].alpha_cutoff, color.a));
     vec3 mapped = sample_atlas(decal, MAP_NORMAL, uv, steps, vec4(0.5, 0.5, 1.0, 1.0)).xyz * 2.0 - 1.0;
-    vec3 tilt = mat2x3(normalize(axes[0]), normalize(axes[1])) * mapped.xy * (decals[decal].normal_scale / max(mapped.z, 0.1));
+    vec3 tilt = mat2x3(normalize(axes[0]), normalize(axes[1])) * mapped.xy
+        * (decals[decal].normal_scale / max(mapped.z, 0.1));
     vec4 mask = sample_atlas(decal, MAP_MASK, uv, steps, vec4(1.0, 1.0, 1.0, 0.0));
-    vec2 finish = vec2(decals[decal].roughness * (1.0 - mask.a), decals[decal].metallic * mask.r) * sample_atlas(decal, MAP_METALLIC_ROUGHNESS, uv, steps, vec4(1.0)).gb;
-    float dimming = (1.0 - mask.g * sample_atlas(decal, MAP_OCCLUSION, uv, steps, vec4(1.0)).r) * decals[decal].occlusion_strength;
-    vec3 emission = decals[decal].emissive * sample_atlas(decal, MAP_EMISSIVE, uv, steps, vec4(1.0)).rgb * view.pre_exposure;
-    return decal_layer(decals[decal].effect, color, tilt, vec3(finish, dimming), emission, position, dot(normal, normalize(axes[2])));
+    vec2 finish = vec2(decals[decal].roughness * (1.0 - mask.a), decals[decal].metallic * mask.r)
+        * sample_atlas(decal, MAP_METALLIC_ROUGHNESS, uv, steps, vec4(1.0)).gb;
+    float dimming = (1.0 - mask.g * sample_atlas(decal, MAP_OCCLUSION, uv, steps, vec4(1.0)).r)
+        * decals[decal].occlusion_strength;
+    vec3 emission = decals[decal].emissive * sample_atlas(decal, MAP_EMISSIVE, uv, steps, vec4(1.0)).rgb
+        * view.pre_exposure;
+    return decal_layer(
+        decals[decal].effect, color, tilt, vec3(finish, dimming), emission, position, dot(normal, normalize(axes[2])));
 }
 
 #endif

@@ -18,7 +18,8 @@ layout(location = 3) out vec4 out_emission;
 bool find_receiver(uint layers, out vec3 position) {
     ivec2 pixel = ivec2(gl_FragCoord.xy);
     position = position_at(pixel, raw_depth(pixel));
-    return raw_depth(pixel) > 0.0 && (!LAYERED || (uint(texelFetch(receiver_layers, pixel, 0).x * 255.0 + 0.5) & layers) != 0);
+    return raw_depth(pixel) > 0.0
+        && (!LAYERED || (uint(texelFetch(receiver_layers, pixel, 0).x * 255.0 + 0.5) & layers) != 0);
 }
 
 vec3 receiver_normal() {

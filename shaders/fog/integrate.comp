@@ -13,7 +13,8 @@ layout(rgba16f) writeonly uniform image3D next_history;
 layout(rgba16f) writeonly uniform image3D fog_volume;
 
 vec4 with_history(vec4 now, vec3 center) {
-    vec3 was = previous.from_view * vec4(center, 1.0), place = vec3(previous_uv(was), fog_slice(-was.z) / float(fog.cells.z));
+    vec3 was = previous.from_view * vec4(center, 1.0);
+    vec3 place = vec3(previous_uv(was), fog_slice(-was.z) / float(fog.cells.z));
     if (previous.weight == 1.0 || clamp(place, 0.0, 1.0) != place || -was.z < view.near) {
         return now;
     }
@@ -21,7 +22,8 @@ vec4 with_history(vec4 now, vec3 center) {
     vec4 then = textureLod(history, vec3(place.xy, clamp(place.z * slices, 0.5, slices - 0.5) / (slices + 1.0)), 0.0);
     // Light counts in proportion to the fog that it fell on.
     vec2 shares = vec2(now.a * previous.weight, then.a * (1.0 - previous.weight));
-    vec3 light = (now.rgb * shares.x + then.rgb * (shares.y * previous.exposure_ratio)) / max(shares.x + shares.y, 1e-30);
+    vec3 light = (now.rgb * shares.x + then.rgb * (shares.y * previous.exposure_ratio))
+        / max(shares.x + shares.y, 1e-30);
     return vec4(min(light, HALF_MAX), shares.x + shares.y);
 }
 

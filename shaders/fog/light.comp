@@ -32,7 +32,8 @@ vec4 medium_at(vec3 position, uint list) {
     Range range = DENSITY_VOLUMES ? light_range(list, KIND_DENSITY) : Range(0, 0);
     for (uint entry = range.first; entry < range.first + range.count; ++entry) {
         DensityVolume volume = density_volumes[details[lights[pool[entry]].detail].cookie];
-        vec3 local = volume.box_from_view * vec4(position, 1.0), inside = clamp((1.0 - abs(local)) * volume.sharpness, 0.0, 1.0);
+        vec3 local = volume.box_from_view * vec4(position, 1.0);
+        vec3 inside = clamp((1.0 - abs(local)) * volume.sharpness, 0.0, 1.0);
         float share = inside.x * inside.y * inside.z;
         share *= share > 0.0 && volume.mask != NONE ? sample_mask(volume.mask, local * 0.5 + 0.5) : 1.0;
         sum += vec4(volume.albedo, 1.0) * (volume.density * share);
@@ -64,11 +65,14 @@ void main() {
     vec3 light = AMBIENT ? scattered_ambience(point.position, medium.to_eye) : vec3(0.0), albedo = fog.color;
     if (cell.z == fog.cells.z) {
         medium.extinction = 0.0;
-        FOR_EACH(entry, directional_range()) {
-            light += reflect_light(medium, -directional_lights[entry].direction, directional_lights[entry].color);
+        FOR_EACH(entry, directional_range(whole_list(0))) {
+            light +=
+                reflect_light(medium, -directional_lights[entry].direction, directional_lights[entry].color).radiance;
         }
     } else {
-        vec4 found = CLIPPED && is_clipped(point.position) ? vec4(0.0) : medium_at(point.position, list_at(uvec2(pixel), -point.position.z));
+        vec4 found = CLIPPED && is_clipped(point.position)
+            ? vec4(0.0)
+            : medium_at(point.position, list_at(uvec2(pixel), -point.position.z));
         medium.extinction = found.a;
         albedo = found.rgb / max(found.a, 1e-30);
         light += found.a > 0.0 ? shade(point, medium, uvec2(pixel)) : vec3(0.0);

@@ -1,7 +1,7 @@
 // The global fog, and the slices of its volume.
 #ifndef FOG_MEDIUM
 #define FOG_MEDIUM
-#include "lib/fog_length.glsl"
+#include "fog/length.glsl"
 #include "lib/view.glsl"
 
 layout(scalar) uniform FogBlock { Fog fog; };

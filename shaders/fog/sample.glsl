@@ -13,14 +13,17 @@ vec4 volumetric_fog(vec3 position) {
     float layers = float(fog.cells.z + 1), slice = min(floor(fog_slice(-position.z)), float(fog.cells.z - 1));
     // Optical depth grows evenly with distance, and slices do not.
     float part = clamp((-position.z - fog_depth(slice)) / (fog_depth(slice + 1.0) - fog_depth(slice)), 0.0, 1.0);
-    vec4 inside = textureLod(fog_volume, vec3(uv, max(slice - 0.5 + part, 0.5) / layers), 0.0) * (slice == 0.0 ? part : 1.0);
+    vec4 inside = textureLod(fog_volume, vec3(uv, max(slice - 0.5 + part, 0.5) / layers), 0.0)
+        * (slice == 0.0 ? part : 1.0);
     float passed = exp(-inside.a * ray_stretch(position)), end = fog_depth(float(fog.cells.z));
     // The outer half cells are not interpolated, and their rays are longer than the ones that were summed.
     vec2 margin = 0.5 / vec2(fog.cells.xy);
     float summed = inside.a * ray_stretch(view_position(clamp(uv, margin, 1.0 - margin) * vec2(view.size), 1.0));
     inside.rgb *= summed > 1e-2 ? (1.0 - passed) / (1.0 - exp(-summed)) : 1.0;
     float beyond = -position.z > end ? exp(-fog.density * fog_length(on_same_ray(position, end), position)) : 1.0;
-    return vec4(inside.rgb + textureLod(fog_volume, vec3(uv, 1.0 - 0.5 / layers), 0.0).rgb * (passed * (1.0 - beyond)), passed * beyond);
+    return vec4(
+        inside.rgb + textureLod(fog_volume, vec3(uv, 1.0 - 0.5 / layers), 0.0).rgb * (passed * (1.0 - beyond)),
+        passed * beyond);
 }
 
 // The pre-exposed light that fog adds, and the share of the point's own that gets through.
@@ -32,7 +35,8 @@ vec4 fog_between(vec3 position) {
         return volumetric_fog(position);
     }
     float metres = fog_length(ray_start(position), position), thickness = metres * fog.density;
-    float passed = FOG == FOG_LINEAR ? clamp((fog.end - metres) / max(fog.end - fog.start, 1e-9), 0.0, 1.0) : exp(FOG == FOG_SQUARED ? -thickness * thickness : -thickness);
+    float passed = FOG == FOG_LINEAR ? clamp((fog.end - metres) / max(fog.end - fog.start, 1e-9), 0.0, 1.0)
+                                     : exp(FOG == FOG_SQUARED ? -thickness * thickness : -thickness);
     return vec4(fog.color * (1.0 - passed), passed);
 }
 

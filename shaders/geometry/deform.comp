@@ -47,9 +47,11 @@ void deform(uint vertex) {
     vec4 tangent = vec4(unpackSnorm2x16(source[own + 3]), unpackSnorm2x16(source[own + 4]));
     mat3 vectors = mat3(vector_at(3 * vertex), vector_at(own), tangent.xyz);
     vec4 uvs = four_at(own + 5), color = vec4(unpackUnorm2x16(source[own + 9]), unpackUnorm2x16(source[own + 10]));
-    uint uvs_at = 3 * mesh.target_vectors, color_at = uvs_at + (MORPHS_UVS ? 4 : 0), stride = color_at + (MORPHS_COLORS ? 4 : 0);
+    uint uvs_at = 3 * mesh.target_vectors, color_at = uvs_at + (MORPHS_UVS ? 4 : 0);
+    uint stride = color_at + (MORPHS_COLORS ? 4 : 0);
     for (uint i = 0; i < mesh.target_count; ++i) {
-        uint at = influences + (2 * mesh.influences_a_vertex + stride * targets[i].index) * mesh.vertex_count + stride * vertex;
+        uint at = influences + (2 * mesh.influences_a_vertex + stride * targets[i].index) * mesh.vertex_count
+            + stride * vertex;
         vec3 normal = uvs_at > 3 ? vector_at(at + 3) : vec3(0.0), tangent = uvs_at > 6 ? vector_at(at + 6) : vec3(0.0);
         vectors += mat3(vector_at(at), normal, tangent) * targets[i].weight;
         if (MORPHS_UVS) {

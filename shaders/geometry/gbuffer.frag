@@ -1,6 +1,6 @@
 #version 460
 #include "indirect/mirror_lobe.glsl"
-#include "lib/class_parameters.glsl"
+#include "material/class_parameters.glsl"
 #include "lib/material.glsl"
 
 layout(constant_id = 96) const bool BEYOND_GBUFFER = false;

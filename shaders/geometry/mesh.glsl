@@ -1,11 +1,11 @@
 // What every vertex shader that feeds lib/material.glsl does.
 #ifndef GEOMETRY_MESH
 #define GEOMETRY_MESH
-#include "lib/baked.glsl"
+#include "bake/baked.glsl"
 #include "lib/instance.glsl"
-#include "lib/levels.glsl"
+#include "geometry/lod.glsl"
 #define VARYING out
-#include "lib/maps.glsl"
+#include "material/maps.glsl"
 
 // A material slot to use for every instance, or all ones.
 layout(scalar) uniform OverrideBlock { uint material_override; };
@@ -25,7 +25,9 @@ layout(location = 4) in vec4 color;
 layout(scalar) readonly buffer BakedInstanceBlock { BakedInstance baked_instances[]; };
 
 void pass_on_baked(BakedInstance baked) {
-    baked_source = uvec4(baked.first_word, baked.size.x | baked.size.y << 16, baked.flags | baked.texel_words << 8, floatBitsToUint(baked.scale));
+    baked_source = uvec4(
+        baked.first_word, baked.size.x | baked.size.y << 16, baked.flags | baked.texel_words << 8,
+        floatBitsToUint(baked.scale));
     baked_place = ((baked.uv_set == 0 ? uvs.xy : uvs.zw) * baked.transform.xy + baked.transform.zw).xyxy;
     if (baked.coordinate_words > 0) {
         uint first = uint(baked.first_coordinate) + uint(gl_VertexIndex) * baked.coordinate_words;
@@ -59,7 +61,9 @@ Vertex shaped_vertex(uint instance_slot, vec3 place, float ago) {
         displaced += normal * ((sample_map_at(MAP_HEIGHT, uvs).r - MATERIAL.height.y) * MATERIAL.height.x);
     }
     vec4 tiling = TILED ? instance_extras[instance_slot].tiling : vec4(0.0);
-    precise Vertex vertex = Vertex(displaced, normal, tangent, TILED ? vec4(uvs.xy * tiling.xy + tiling.zw, uvs.zw) : uvs, color, instances[instance_slot].world_from_mesh, view.time - ago);
+    precise Vertex vertex = Vertex(
+        displaced, normal, tangent, TILED ? vec4(uvs.xy * tiling.xy + tiling.zw, uvs.zw) : uvs, color,
+        instances[instance_slot].world_from_mesh, view.time - ago);
     custom_vertex(vertex);
     if (FORM != 0) {
         place_on_particle(vertex, ago);
@@ -82,7 +86,8 @@ vec3 process_vertex() {
 
     mat3 axes = unscaled(mat3(instance.world_from_mesh));
     surface_normal = view.view_from_world * unit_or_zero(normal_matrix(axes) * vertex.normal);
-    surface_tangent = vec4(view.view_from_world * unit_or_zero(axes * vertex.tangent.xyz), vertex.tangent.w * handedness(axes));
+    surface_tangent = vec4(
+        view.view_from_world * unit_or_zero(axes * vertex.tangent.xyz), vertex.tangent.w * handedness(axes));
     surface_uvs = vertex.uvs;
 
     surface_color = vertex.color * (instance.color.x < 0.0 ? materials[slot].base_color : instance.color);

@@ -1,7 +1,7 @@
 #version 460
-// Rewrites each draw command to draw only its instances that have a flag and are of a level in use. It keeps their order, so
-// that coplanar surfaces resolve the same way every frame, and the same as without culling.
-#include "lib/levels.glsl"
+// Rewrites each draw command to draw only its instances that have a flag and are of a level in use. It keeps their
+// order, so that coplanar surfaces resolve the same way every frame, and the same as without culling.
+#include "geometry/lod.glsl"
 
 const uint LANES = 64;
 layout(local_size_x = LANES) in;

@@ -49,6 +49,8 @@ void main() {
     }
     uint slot = candidates[gl_GlobalInvocationID.x];
     bool was_visible = (flags[slot] & (is_second_eye ? WAS_VISIBLE : VISIBLE)) != 0;
-    bool is_visible = (is_second_eye && (flags[slot] & VISIBLE) != 0) || may_be_visible(instances[slot].center, instances[slot].half_size);
-    flags[slot] = (is_visible ? (was_visible ? VISIBLE : VISIBLE | NEWLY_VISIBLE) : 0) | (was_visible ? WAS_VISIBLE : 0);
+    bool is_visible = (is_second_eye && (flags[slot] & VISIBLE) != 0)
+        || may_be_visible(instances[slot].center, instances[slot].half_size);
+    flags[slot] = (is_visible ? (was_visible ? VISIBLE : VISIBLE | NEWLY_VISIBLE) : 0)
+        | (was_visible ? WAS_VISIBLE : 0);
 }

@@ -30,7 +30,8 @@ float arc(float horizon, float tilt) {
 
 float visible_share(ivec2 pixel, float raw) {
     vec3 position = position_at(pixel, raw), normal = normal_at(pixel, raw), to_eye = toward_eye(position);
-    float reach = min(radius / (view.ray_scale.x * ray_spread(-position.z)), 0.3 * float(max(view.size.x, view.size.y)));
+    float reach = min(
+        radius / (view.ray_scale.x * ray_spread(-position.z)), 0.3 * float(max(view.size.x, view.size.y)));
     uint order = (gl_GlobalInvocationID.x & 3) + 4 * (gl_GlobalInvocationID.y & 3);
     float turn = (float(order) + 0.5) / 16.0, stagger = (float(bitfieldReverse(order) >> 28) + 0.5) / 16.0;
     float seen = 0.0, whole = 0.0;
@@ -41,8 +42,10 @@ float visible_share(ivec2 pixel, float raw) {
         side = normalize(side - to_eye * dot(side, to_eye));
         vec2 projected = vec2(dot(normal, side), max(dot(normal, to_eye), 1e-4));
         float tilt = atan(projected.x, projected.y);
-        float ahead = acos(min(find_horizon(pixel, position, normal, across * max(reach, 1.0), stagger, -sin(tilt)), 1.0));
-        float behind = -acos(min(find_horizon(pixel, position, normal, -across * max(reach, 1.0), stagger, sin(tilt)), 1.0));
+        float ahead = acos(
+            min(find_horizon(pixel, position, normal, across * max(reach, 1.0), stagger, -sin(tilt)), 1.0));
+        float behind = -acos(
+            min(find_horizon(pixel, position, normal, -across * max(reach, 1.0), stagger, sin(tilt)), 1.0));
         seen += length(projected) * (arc(ahead, tilt) + arc(behind, tilt));
         whole += length(projected) * 4.0 * (cos(tilt) + tilt * sin(tilt));
     }

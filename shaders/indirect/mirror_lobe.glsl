@@ -26,14 +26,17 @@ MirrorLobe mirror_lobe(Bsdf bsdf) {
     vec3 share = bsdf.reflectance * bsdf.beneath;
     if (STACK_LIT) {
         bool takes_second = bsdf.second_roughness < roughness ? bsdf.second_share > 0.0 : bsdf.second_share == 1.0;
-        return MirrorLobe(bsdf.normal, takes_second ? bsdf.second_roughness : roughness, share * (takes_second ? bsdf.second_share : 1.0 - bsdf.second_share));
+        return MirrorLobe(
+            bsdf.normal, takes_second ? bsdf.second_roughness : roughness,
+            share * (takes_second ? bsdf.second_share : 1.0 - bsdf.second_share));
     }
     return MirrorLobe(bsdf.normal, roughness, share);
 }
 
 // The share is rounded down, since more must not be taken from a pixel than lighting gave it.
 uvec2 pack_lobe(MirrorLobe lobe) {
-    return uvec2(packUnorm2x16(encode_normal(lobe.normal)), packUnorm4x8(vec4(sqrt(lobe.share) - 0.5 / 255.0, lobe.roughness)));
+    return uvec2(
+        packUnorm2x16(encode_normal(lobe.normal)), packUnorm4x8(vec4(sqrt(lobe.share) - 0.5 / 255.0, lobe.roughness)));
 }
 
 MirrorLobe unpack_lobe(uvec2 words) {

@@ -1,5 +1,5 @@
-// What the ambient occlusion passes hand on. A sample is one float: its linear depth, with visibility in the low bits of
-// the mantissa, so that one gather brings both for four samples.
+// What the ambient occlusion passes hand on. A sample is one float: its linear depth, with visibility in the low bits
+// of the mantissa, so that one gather brings both for four samples.
 #ifndef INDIRECT_OCCLUSION
 #define INDIRECT_OCCLUSION
 #include "lib/depth_normal.glsl"
@@ -15,11 +15,12 @@ layout(r32f) writeonly uniform image2D result;
 const uint VISIBILITY_BITS = 255;
 
 float pack_sample(float ahead, float visibility) {
-    return uintBitsToFloat(floatBitsToUint(max(ahead, 1e-30)) & ~VISIBILITY_BITS | uint(visibility * float(VISIBILITY_BITS) + 0.5));
+    return uintBitsToFloat(
+        floatBitsToUint(max(ahead, 1e-30)) & ~VISIBILITY_BITS | uint(visibility * float(VISIBILITY_BITS) + 0.5));
 }
 
-// The weighted visibility of the four samples round a corner, and their weight. One counts until its depth is as far from
-// `here` as `slack` pixels are wide.
+// The weighted visibility of the four samples round a corner, and their weight. One counts until its depth is as far
+// from `here` as `slack` pixels are wide.
 vec2 weigh(ivec2 corner, float here, float slack, vec4 shares) {
     vec4 around = textureGather(samples, vec2(corner) / vec2(textureSize(samples, 0)));
     // The second term is what packing loses.
@@ -27,7 +28,9 @@ vec2 weigh(ivec2 corner, float here, float slack, vec4 shares) {
     vec4 gaps = min(abs(around - here) / tolerance, 1e6);
     // If none is near enough, the nearest wins.
     vec4 weights = shares * clamp(2.0 - 2.0 * gaps, 1e-3 / (1.0 + gaps * gaps), vec4(1.0));
-    return vec2(dot(weights, vec4(floatBitsToUint(around) & VISIBILITY_BITS)) / float(VISIBILITY_BITS), dot(weights, vec4(1.0)));
+    return vec2(
+        dot(weights, vec4(floatBitsToUint(around) & VISIBILITY_BITS)) / float(VISIBILITY_BITS),
+        dot(weights, vec4(1.0)));
 }
 
 #endif

@@ -6,7 +6,7 @@
 #include "geometry/pyramid.glsl"
 #include "indirect/mirror_lobe.glsl"
 #include "lib/gbuffer_read.glsl"
-#include "lib/indirect.glsl"
+#include "lighting/indirect.glsl"
 
 layout(push_constant) uniform Push { float max_roughness; float thickness; };
 
@@ -86,10 +86,12 @@ void main() {
     }
     Surface found = read_gbuffer(ivec2(hit.xy));
     vec2 margin = min(hit.xy, vec2(view.size) - hit.xy) / vec2(view.size);
-    trust *= smoothstep(0.0, 0.06, min(margin.x, margin.y)) * float(found.material_class != CLASS_EMPTY && dot(found.normal, ray) < 0.1);
+    trust *= smoothstep(0.0, 0.06, min(margin.x, margin.y))
+        * float(found.material_class != CLASS_EMPTY && dot(found.normal, ray) < 0.1);
 
     // The lobe is a cone about alpha wide, and this is its width in pixels where it lands.
-    float width = distance(found.position, surface.position) * roughness * roughness / (ray_spread(-found.position.z) * view.ray_scale.x);
+    float width = distance(found.position, surface.position) * roughness * roughness
+        / (ray_spread(-found.position.z) * view.ray_scale.x);
     vec3 seen = textureLod(colors, hit.xy / vec2(view.size), log2(max(width, 1.0))).rgb, assumed = vec3(0.0);
     if (AMBIENT) {
         uvec2 pixel = uvec2(gl_FragCoord.xy);

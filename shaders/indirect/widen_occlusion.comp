@@ -8,6 +8,7 @@ void main() {
         return;
     }
     vec2 high = 0.75 - 0.5 * vec2(pixel & 1), low = 1.0 - high;
-    vec2 sum = weigh(pixel + 1 >> 1, linear_depth(raw_depth(pixel)), 10.0, vec4(low.x, high.xx, low.x) * vec4(high.yy, low.yy));
+    vec2 sum = weigh(
+        pixel + 1 >> 1, linear_depth(raw_depth(pixel)), 10.0, vec4(low.x, high.xx, low.x) * vec4(high.yy, low.yy));
     imageStore(result, pixel, vec4(sum.x / sum.y));
 }

@@ -6,20 +6,20 @@
 //   highlight     (specular colour, iridescence, anisotropy) over, for a dielectric,
 //   the body      diffuse, subsurface, translucent or transmitted
 //
-// Light from behind is mirrored to the front, and then meets the same Fresnel term and lobe. StackLit splits the highlight
-// in two and has the coat tint what is under it. Hair replaces them all.
+// Light from behind is mirrored to the front, and then meets the same Fresnel term and lobe. StackLit splits the
+// highlight in two and has the coat tint what is under it. Hair replaces them all.
 #ifndef LIB_BSDF
 #define LIB_BSDF
-#include "lib/hair.glsl"
-#include "lib/lobes.glsl"
-#include "lib/tables.glsl"
-#include "lib/thin_film.glsl"
+#include "material/hair.glsl"
+#include "material/lobes.glsl"
+#include "material/tables.glsl"
+#include "material/thin_film.glsl"
 
 uniform sampler2D fgd_table;
 
 // Scales highlights up by the light that bounces more than once between microfacets (Turquin, 2019).
 layout(constant_id = 11) const bool MULTIPLE_SCATTERING = false;
-// Sums the light that goes under the surface in `entering_light`, for a later pass to spread.
+// Keeps the light that goes under the surface apart, for a later pass to spread.
 layout(constant_id = 12) const bool SPLIT_DIFFUSE = false;
 
 // Define LIGHTS_MEDIUM first to light fog. Only `to_eye` and the medium's own fields of a Bsdf are then read.
@@ -32,8 +32,24 @@ const bool MEDIUM = false;
 const bool LIT_FROM_BEHIND = TRANSLUCENCY || TRANSMISSION || HAIR;
 const bool OWN_FRESNEL = SPECULAR_COLOR || IRIDESCENCE;
 
-// Irradiance over pi.
-vec3 entering_light = vec3(0.0);
+// What light does at a surface.
+struct Reflected {
+    // Toward the eye, pre-exposed.
+    vec3 radiance;
+    // With SPLIT_DIFFUSE: the irradiance over pi that goes under the surface.
+    vec3 entering;
+};
+
+const Reflected NO_LIGHT = Reflected(vec3(0.0), vec3(0.0));
+
+void add_light(inout Reflected sum, Reflected more) {
+    sum.radiance += more.radiance;
+    sum.entering += more.entering;
+}
+
+Reflected scaled_light(Reflected light, vec3 scale) {
+    return Reflected(light.radiance * scale, light.entering * scale);
+}
 
 // All of a surface's response that does not depend on the light.
 struct Bsdf {
@@ -133,7 +149,9 @@ void prepare_highlight(inout Bsdf bsdf, Surface surface, vec3 albedo, bool integ
     if (STACK_LIT && (integrate || MULTIPLE_SCATTERING)) {
         fgd = mix(fgd, table_entry(surface.second_roughness, bsdf.n_dot_v).xy, surface.second_share);
     }
-    bsdf.diffuse_albedo = DISNEY_DIFFUSE && integrate ? textureLod(fgd_table, table_uv(bsdf.roughness, bsdf.n_dot_v), 0.0).w : 1.0;
+    bsdf.diffuse_albedo = DISNEY_DIFFUSE && integrate
+        ? textureLod(fgd_table, table_uv(bsdf.roughness, bsdf.n_dot_v), 0.0).w
+        : 1.0;
     fgd = bsdf.is_blinn_phong ? vec2(1.0, 0.0) : fgd;
     bsdf.reflectance = bsdf.f0 * fgd.x + bsdf.f90 * fgd.y;
     // Rebounds are not linear in f0, so the dielectric's and the metal's are found apart and then mixed.
@@ -141,7 +159,9 @@ void prepare_highlight(inout Bsdf bsdf, Surface surface, vec3 albedo, bool integ
     vec3 again = rebounds(dielectric[0], dielectric[1], fgd, lost);
     bsdf.through = max(1.0 - largest(dielectric * fgd + again), 0.0);
     bsdf.lobe_through = dot(bsdf.passed, fgd);
-    bsdf.scattered = mix(again + albedo * (bsdf.through * bsdf.diffuse_albedo), rebounds(metal[0], metal[1], fgd, lost), surface.metallic);
+    bsdf.scattered = mix(
+        again + albedo * (bsdf.through * bsdf.diffuse_albedo), rebounds(metal[0], metal[1], fgd, lost),
+        surface.metallic);
     vec3 twice = mix(dielectric[0] * dielectric[0], metal[0] * metal[0], surface.metallic) / max(bsdf.f0, 1e-6);
     bsdf.gain = MULTIPLE_SCATTERING ? 1.0 + twice * (lost / (1.0 - lost)) : vec3(1.0);
 }
@@ -152,7 +172,8 @@ void prepare_layers(inout Bsdf bsdf, Surface surface, bool integrate) {
     if (CLEAR_COAT) {
         bsdf.coat_normal = surface.coat_normal;
         bsdf.coat_roughness = surface.coat_roughness;
-        vec3 fgd = integrate ? table_entry(surface.coat_roughness, abs(dot(surface.coat_normal, bsdf.to_eye))) : vec3(0.0);
+        vec3 fgd = integrate ? table_entry(surface.coat_roughness, abs(dot(surface.coat_normal, bsdf.to_eye)))
+                             : vec3(0.0);
         bsdf.coat_albedo = fgd.x + fgd.y;
         bsdf.coat_tint = vec4(surface.coat_color, surface.coat);
         bsdf.diffused *= coat_passes(bsdf, bsdf.to_eye);
@@ -194,7 +215,8 @@ Bsdf prepare_bsdf(Surface surface, bool integrate) {
     if (ANISOTROPY) {
         bsdf.tangent = square_to(bsdf.normal, surface.tangent);
         bsdf.alphas = vec2(mix(alpha, 1.0, surface.anisotropy * surface.anisotropy), alpha);
-        bsdf.smith_view = length(bsdf.to_eye * mat3(bsdf.tangent, cross(bsdf.normal, bsdf.tangent), bsdf.normal) * vec3(bsdf.alphas, 1.0));
+        bsdf.smith_view = length(
+            bsdf.to_eye * mat3(bsdf.tangent, cross(bsdf.normal, bsdf.tangent), bsdf.normal) * vec3(bsdf.alphas, 1.0));
         bsdf.roughness = surface.anisotropy > 0.0 ? pow(0.5 * dot(bsdf.alphas, bsdf.alphas), 0.25) : bsdf.roughness;
     }
     prepare_highlight(bsdf, surface, prepare_body(bsdf, surface), integrate);
@@ -211,18 +233,20 @@ float passed_share(Bsdf bsdf, float w) {
 }
 
 float coat_lobe(Bsdf bsdf, vec3 to_light) {
-    float a2 = alpha_of(bsdf.coat_roughness) * alpha_of(bsdf.coat_roughness), n_dot_v = abs(dot(bsdf.coat_normal, bsdf.to_eye));
+    float a2 = alpha_of(bsdf.coat_roughness) * alpha_of(bsdf.coat_roughness);
+    float n_dot_v = abs(dot(bsdf.coat_normal, bsdf.to_eye));
     float n_dot_h = dot(bsdf.coat_normal, unit_or(to_light + bsdf.to_eye, vec3(0.0)));
     return ggx(a2, n_dot_h, max(dot(bsdf.coat_normal, to_light), 0.0), n_dot_v, smith_factor(a2, n_dot_v));
 }
 
 // The radiance toward the eye from a light that brings `lux` along a unit vector toward it.
-vec3 reflect_light(Bsdf bsdf, vec3 to_light, vec3 lux) {
+Reflected reflect_light(Bsdf bsdf, vec3 to_light, vec3 lux) {
     if (MEDIUM) {
-        return lux * henyey_greenstein(bsdf.anisotropy, -dot(to_light, bsdf.to_eye));
+        return Reflected(lux * henyey_greenstein(bsdf.anisotropy, -dot(to_light, bsdf.to_eye)), vec3(0.0));
     }
     if (HAIR) {
-        return (fibre_lobes(bsdf.fibre, bsdf.to_eye, to_light) + bsdf.fibre.scattered * (max(dot(bsdf.normal, to_light), 0.0) / PI)) * lux;
+        vec3 scattered = bsdf.fibre.scattered * (max(dot(bsdf.normal, to_light), 0.0) / PI);
+        return Reflected((fibre_lobes(bsdf.fibre, bsdf.to_eye, to_light) + scattered) * lux, vec3(0.0));
     }
     float facing = dot(bsdf.normal, to_light), n_dot_l = LIT_FROM_BEHIND ? abs(facing) : max(facing, 0.0);
     bool is_behind = LIT_FROM_BEHIND && facing < 0.0;
@@ -232,33 +256,37 @@ vec3 reflect_light(Bsdf bsdf, vec3 to_light, vec3 lux) {
     float n_dot_h = dot(bsdf.normal, halfway) * inverse_length;
     if (BLINN_PHONG && bsdf.is_blinn_phong) {
         float lobe = (bsdf.shape + 8.0) / (8.0 * PI) * pow(clamp(n_dot_h, 1e-6, 1.0), bsdf.shape);
-        return (bsdf.diffuse + bsdf.f0 * lobe) * max(facing, 0.0) * lux;
+        return Reflected((bsdf.diffuse + bsdf.f0 * lobe) * max(facing, 0.0) * lux, vec3(0.0));
     }
 
     float specular = ggx(bsdf.shape, n_dot_h, n_dot_l, bsdf.n_dot_v, bsdf.smith_view);
     if (ANISOTROPY) {
         mat3 axes = mat3(bsdf.tangent, cross(bsdf.normal, bsdf.tangent), bsdf.normal);
-        specular = anisotropic_ggx(bsdf.alphas, halfway * axes * inverse_length, vec3((in_front * axes).xy, n_dot_l), bsdf.n_dot_v, bsdf.smith_view);
+        specular = anisotropic_ggx(
+            bsdf.alphas, halfway * axes * inverse_length, vec3((in_front * axes).xy, n_dot_l), bsdf.n_dot_v,
+            bsdf.smith_view);
     }
     if (STACK_LIT) {
         float a2 = alpha_of(bsdf.second_roughness) * alpha_of(bsdf.second_roughness);
-        specular = mix(specular, ggx(a2, n_dot_h, n_dot_l, bsdf.n_dot_v, smith_factor(a2, bsdf.n_dot_v)), bsdf.second_share);
+        specular = mix(
+            specular, ggx(a2, n_dot_h, n_dot_l, bsdf.n_dot_v, smith_factor(a2, bsdf.n_dot_v)), bsdf.second_share);
     }
     // V.H is half the length of L + V. Both Fresnel terms are linear in w, so mixing them mixes their ends.
     float w = fifth_power(1.0 - 0.5 * length_squared * inverse_length), passed = passed_share(bsdf, w);
     vec3 highlight = (bsdf.f0 * ((1.0 - w) * specular) + bsdf.f90 * (w * specular)) * bsdf.gain;
-    float entering = passed * n_dot_l * (DISNEY_DIFFUSE ? disney_diffuse(bsdf.roughness, n_dot_l, bsdf.n_dot_v, 0.5 * length_squared * inverse_length) : 1.0);
+    float entering = passed * n_dot_l
+        * (DISNEY_DIFFUSE ? disney_diffuse(bsdf.roughness, n_dot_l, bsdf.n_dot_v, 0.5 * length_squared * inverse_length)
+                          : 1.0);
     vec3 sum = bsdf.diffuse * entering + highlight;
     if (is_behind) {
         sum = (bsdf.translucent * (n_dot_l / PI) + bsdf.transmitted * specular) * passed;
-    } else if (SPLIT_DIFFUSE) {
-        entering_light += lux * (entering / PI);
     }
     sum *= coat_passes(bsdf, to_light) * bsdf.beneath;
     if (SHEEN && !is_behind) {
         sum += bsdf.sheen * sheen_lobe(bsdf.sheen_alpha, n_dot_h, n_dot_l, bsdf.n_dot_v, bsdf.sheen_lambda);
     }
-    return (CLEAR_COAT ? sum + bsdf.coat * coat_lobe(bsdf, to_light) : sum) * lux;
+    sum = CLEAR_COAT ? sum + bsdf.coat * coat_lobe(bsdf, to_light) : sum;
+    return Reflected(sum * lux, SPLIT_DIFFUSE && !is_behind ? lux * (entering / PI) : vec3(0.0));
 }
 
 #endif

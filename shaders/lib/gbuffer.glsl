@@ -3,7 +3,7 @@
 //   normal      RG16 unorm   view-space, octahedral: within 0.004 degrees
 //   base colour RGBA8 sRGB   colour, and occlusion in alpha
 //   material    R32 uint     roughness:12 | metallic:8 | class:4 | light layers:8, from the low bit
-//   parameters  RG32 uint    by class, as lib/class_parameters.glsl has them; present only if a material needs it
+//   parameters  RG32 uint    by class, as material/class_parameters.glsl has them; present only if a material needs it
 //   baked       RG32 uint    baked light in RGB9E5, and a surface's `baked` word; present only if an instance needs it
 #ifndef LIB_GBUFFER
 #define LIB_GBUFFER
@@ -29,7 +29,8 @@ uint encode_material(float roughness, float metallic, uint material_class, uint 
     return levels.x | levels.y << 12 | material_class << 20 | light_layers << 24;
 }
 
-void decode_material(uint word, out float roughness, out float metallic, out uint material_class, out uint light_layers) {
+void decode_material(
+    uint word, out float roughness, out float metallic, out uint material_class, out uint light_layers) {
     light_layers = word >> 24;
     roughness = float(word & 4095u) / 4095.0;
     metallic = float(word >> 12 & 255u) / 255.0;

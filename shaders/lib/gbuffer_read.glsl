@@ -1,7 +1,7 @@
 // Reads a surface back from the G-buffer.
 #ifndef LIB_GBUFFER_READ
 #define LIB_GBUFFER_READ
-#include "lib/class_parameters.glsl"
+#include "material/class_parameters.glsl"
 #include "lib/view.glsl"
 
 uniform sampler2D depth;

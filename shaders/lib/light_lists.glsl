@@ -6,9 +6,9 @@
 //   }
 #ifndef LIB_LIGHT_LISTS
 #define LIB_LIGHT_LISTS
-#include "lib/falloff.glsl"
-#include "lib/list_layout.glsl"
-#include "lib/volume.glsl"
+#include "lighting/falloff.glsl"
+#include "light_list/layout.glsl"
+#include "light_list/volume.glsl"
 
 layout(BINDING(2)) readonly buffer RangeBlock { Range ranges[]; };
 layout(BINDING(3)) readonly buffer PoolBlock { uint pool[]; };

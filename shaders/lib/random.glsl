@@ -21,7 +21,9 @@ float unit_float(uint word) {
 // One of a sequence of points in the unit cube. Any run of them covers the square of x and y evenly (Roberts's R2).
 vec3 spread_point(uint seed, uint index) {
     uint second = scramble(seed), third = scramble(second);
-    return vec3(unit_float(seed + index * 0xc13fa9a9u), unit_float(second + index * 0x91e10da5u), unit_float(third + index * 0x9e3779b9u));
+    return vec3(
+        unit_float(seed + index * 0xc13fa9a9u), unit_float(second + index * 0x91e10da5u),
+        unit_float(third + index * 0x9e3779b9u));
 }
 
 // Weights for a triangle's corners, spread evenly over it, from a point in the unit square.

@@ -6,7 +6,8 @@
 layout(constant_id = 50) const bool ENCODE_SRGB = false;
 
 vec3 srgb_from_linear(vec3 linear) {
-    return mix(1.055 * pow(max(linear, 1e-8), vec3(1.0 / 2.4)) - 0.055, linear * 12.92, lessThan(linear, vec3(0.0031308)));
+    return mix(
+        1.055 * pow(max(linear, 1e-8), vec3(1.0 / 2.4)) - 0.055, linear * 12.92, lessThan(linear, vec3(0.0031308)));
 }
 
 vec3 linear_from_srgb(vec3 encoded) {

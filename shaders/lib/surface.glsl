@@ -1,7 +1,7 @@
 // A point to be lit, whether it came from the G-buffer or straight from a material.
 #ifndef LIB_SURFACE
 #define LIB_SURFACE
-#include "lib/baked.glsl"
+#include "bake/baked.glsl"
 
 // What the material, or in deferred lighting any material, has. Switching one off removes its code.
 layout(constant_id = 10) const bool BLINN_PHONG = false;
@@ -79,7 +79,8 @@ void make_plain(inout Surface surface) {
     surface.tangent = vec3(1.0, 0.0, 0.0);
     surface.anisotropy = surface.iridescence = surface.film_thickness = surface.coat = surface.coat_roughness = 0.0;
     surface.sheen = surface.translucent_color = surface.transmitted_color = vec3(0.0);
-    surface.sheen_roughness = surface.translucency = surface.transmission = surface.thickness = surface.subsurface = 0.0;
+    surface.sheen_roughness = surface.translucency = surface.transmission = surface.thickness = surface.subsurface =
+        0.0;
     surface.diffusion_profile = surface.baked = 0;
     surface.second_roughness = surface.second_share = 0.0;
     surface.coat_color = vec3(1.0);

@@ -10,10 +10,13 @@ layout(scalar) buffer BigCursors { uint big_cursors[]; };
 layout(scalar) writeonly buffer BigRanges { Range big_ranges[]; };
 
 void main() {
-    for (uint index = gl_LocalInvocationIndex; index < lists.big_tiles.x * lists.big_tiles.y * KIND_COUNT; index += LANES) {
+    for (uint index = gl_LocalInvocationIndex; index < lists.big_tiles.x * lists.big_tiles.y * KIND_COUNT;
+         index += LANES) {
         uint kind = index % KIND_COUNT;
         bool must_fill;
-        Range range = allocate(BIG_TILES ? big_cursors[index] : counters.kind_count[kind], Range(lists.kind_first[kind], counters.kind_count[kind]), must_fill);
+        Range range = allocate(
+            BIG_TILES ? big_cursors[index] : counters.kind_count[kind],
+            Range(lists.kind_first[kind], counters.kind_count[kind]), must_fill);
         big_ranges[index] = range;
         big_cursors[index] = must_fill ? range.first : lists.pool_capacity;
     }

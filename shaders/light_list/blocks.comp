@@ -27,14 +27,17 @@ bool is_near_a_surface(LightGroup block) {
     prism_extent(Prism(center, mat3(axes[0] * FLIP, axes[1] * FLIP, axes[2] * FLIP), reach * FLIP, reach), x, y, z);
     ItemBounds bounds;
     bool is_on_screen = bounds_on_screen(x, y, z, bounds);
-    uint shift = tiles_under(bounds, TILE_SHIFT) <= MOST_TILES ? TILE_SHIFT : tiles_under(bounds, CLUSTER_SHIFT) <= MOST_TILES ? CLUSTER_SHIFT : BIG_TILE_SHIFT;
+    uint shift = tiles_under(bounds, TILE_SHIFT) <= MOST_TILES ? TILE_SHIFT
+        : tiles_under(bounds, CLUSTER_SHIFT) <= MOST_TILES     ? CLUSTER_SHIFT
+                                                               : BIG_TILE_SHIFT;
     // Floats cannot clip an endless box.
     bool is_endless = max(reach.x, max(reach.y, reach.z)) > 1e6;
     if (is_endless || !is_on_screen || tiles_under(bounds, shift) > MOST_TILES) {
         return is_endless || is_on_screen;
     }
     uvec2 first = corner_tile(bounds.x, shift), last = corner_tile(bounds.y, shift), occupied = uvec2(0);
-    for (uvec2 tile = first; tile.y <= last.y; tile = tile.x < last.x ? tile + uvec2(1, 0) : uvec2(first.x, tile.y + 1)) {
+    for (uvec2 tile = first; tile.y <= last.y;
+         tile = tile.x < last.x ? tile + uvec2(1, 0) : uvec2(first.x, tile.y + 1)) {
         occupied |= occupancy[occupancy_index(tile, shift)];
     }
     return intersects(occupied, slice_mask(bounds));

@@ -42,12 +42,14 @@ float cone_reach(float cosine, float cos_outer, float sin_outer) {
 Prism prism_round(Light light, LightDetail detail, float range) {
     const vec3 FLIP = vec3(1.0, 1.0, -1.0);
     vec3 reach = detail.half_size + range;
-    vec3 start = vec3(reach.xy, detail.opening == 0.0 ? 0.0 : detail.center - reach.z), end = vec3(reach.xy, detail.center + reach.z);
+    vec3 start = vec3(reach.xy, detail.opening == 0.0 ? 0.0 : detail.center - reach.z);
+    vec3 end = vec3(reach.xy, detail.center + reach.z);
     if (detail.shape == SHAPE_PYRAMID) {
         start.xy = vec2(0.0);
         end.xy = detail.slopes * end.z;
     }
-    return Prism(light.position * FLIP, mat3(detail.axes[0] * FLIP, detail.axes[1] * FLIP, detail.axes[2] * FLIP), start, end);
+    return Prism(
+        light.position * FLIP, mat3(detail.axes[0] * FLIP, detail.axes[1] * FLIP, detail.axes[2] * FLIP), start, end);
 }
 
 bool find_bounds(Light light, out ItemBounds bounds) {
@@ -68,7 +70,8 @@ bool find_bounds(Light light, out ItemBounds bounds) {
         float cosine = slack_cosine(light), sine = sqrt(1.0 - cosine * cosine), rim = range * sine * 1.001 + pad;
         x = overlap(x, hull_extent(center.xz, reach.xz, rim));
         y = overlap(y, hull_extent(center.yz, reach.yz, rim));
-        z = center.z + vec2(-pad, pad) + range * vec2(-cone_reach(-axis.z, cosine, sine), cone_reach(axis.z, cosine, sine));
+        z = center.z + vec2(-pad, pad)
+            + range * vec2(-cone_reach(-axis.z, cosine, sine), cone_reach(axis.z, cosine, sine));
     }
     return bounds_on_screen(x, y, z, bounds);
 }
@@ -77,14 +80,16 @@ bool find_bounds(Light light, out ItemBounds bounds) {
 bool near_a_surface(ItemBounds bounds) {
     uint shift = BIG_TILE_SHIFT + 1;
     for (uint finer = BIG_TILE_SHIFT; finer >= TILE_SHIFT; --finer) {
-        shift = all(lessThanEqual(corner_tile(bounds.y, finer) - corner_tile(bounds.x, finer), uvec2(1))) ? finer : shift;
+        shift = all(lessThanEqual(corner_tile(bounds.y, finer) - corner_tile(bounds.x, finer), uvec2(1))) ? finer
+                                                                                                          : shift;
     }
     if (shift > BIG_TILE_SHIFT) {
         return true;
     }
     uvec2 first = corner_tile(bounds.x, shift), last = corner_tile(bounds.y, shift);
-    uvec2 occupied = occupancy[occupancy_index(first, shift)] | occupancy[occupancy_index(uvec2(last.x, first.y), shift)]
-        | occupancy[occupancy_index(last, shift)] | occupancy[occupancy_index(uvec2(first.x, last.y), shift)];
+    uvec2 occupied = occupancy[occupancy_index(first, shift)]
+        | occupancy[occupancy_index(uvec2(last.x, first.y), shift)] | occupancy[occupancy_index(last, shift)]
+        | occupancy[occupancy_index(uvec2(first.x, last.y), shift)];
     return intersects(occupied, slice_mask(bounds));
 }
 
@@ -109,7 +114,9 @@ uint find_slot() {
     bool is_blocked = !HAS_DETAIL && job.source == SLOTS_BY_BLOCK;
     Range range = is_blocked ? blocks[gl_WorkGroupID.x] : Range(job.first_slot, job.count);
     uint place = is_blocked ? gl_LocalInvocationIndex : gl_GlobalInvocationID.x;
-    return place >= range.count ? NONE : HAS_DETAIL || job.source == SLOTS_IN_ORDER ? range.first + place : visible[range.first + place];
+    return place >= range.count                      ? NONE
+        : HAS_DETAIL || job.source == SLOTS_IN_ORDER ? range.first + place
+                                                     : visible[range.first + place];
 }
 
 void main() {

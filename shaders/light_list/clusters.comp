@@ -19,8 +19,8 @@ layout(scalar) readonly buffer Occupancy { uvec2 occupancy[]; };
 layout(scalar) buffer Pool { uint pool[]; };
 layout(scalar) writeonly buffer Ranges { Range ranges[]; };
 
-// A count; then, when filling, a place in the pool and the end of the cluster's own room there, if it has any. A compiler
-// may round the two rounds' tests differently, so filling trusts nothing of counting but that room.
+// A count; then, when filling, a place in the pool and the end of the cluster's own room there, if it has any. A
+// compiler may round the two rounds' tests differently, so filling trusts nothing of counting but that room.
 shared uint cursors[SLICE_COUNT], ends[SLICE_COUNT];
 // The most slices that any one item must be tested against.
 shared uint deepest;
@@ -44,7 +44,8 @@ vec3 from_ordered(uint x, uint y, uint z) {
 
 // An invocation has four pixels. One that is near the edge of a slice may round either way, and goes in both.
 void fit_boxes() {
-    uvec2 corner = (gl_WorkGroupID.xy << TILE_SHIFT) + uvec2(gl_LocalInvocationIndex & 7u, gl_LocalInvocationIndex >> 3) * 2;
+    uvec2 corner = (gl_WorkGroupID.xy << TILE_SHIFT)
+        + uvec2(gl_LocalInvocationIndex & 7u, gl_LocalInvocationIndex >> 3) * 2;
     vec3 positions[4];
     uvec4 firsts, lasts;
     for (uint i = 0; i < 4; ++i) {
@@ -89,7 +90,8 @@ bool reaches_cluster(Light light, uint kind, vec2 depths, uint slice) {
     float near = slice == 0 ? view.near : slice_depth(float(slice) - 0.02) * 0.99999;
     float far = slice == SLICE_COUNT - 1 ? ENDLESS : slice_depth(float(slice) + 1.02) * 1.00001;
     vec2 z = vec2(max(near, depths.x), min(far, depths.y)), spread = vec2(ray_spread(z.x), ray_spread(z.y));
-    vec2 a = pixel_ray(vec2(gl_WorkGroupID.xy << CLUSTER_SHIFT)), b = pixel_ray(vec2(gl_WorkGroupID.xy + 1 << CLUSTER_SHIFT));
+    vec2 a = pixel_ray(vec2(gl_WorkGroupID.xy << CLUSTER_SHIFT));
+    vec2 b = pixel_ray(vec2(gl_WorkGroupID.xy + 1 << CLUSTER_SHIFT));
     vec3 low = vec3(min(min(a, b) * spread.x, min(a, b) * spread.y), -z.y);
     vec3 high = vec3(max(max(a, b) * spread.x, max(a, b) * spread.y), -z.x);
     if (FITTED) {
@@ -137,7 +139,11 @@ void gather(Range parent, uvec2 occupied) {
 
 void scatter(Range parent, uint kind, uvec2 occupied, bool fill) {
     bool are_gathered = candidate_count <= CAPACITY;
-    for (uint i = gl_LocalInvocationIndex, count = occupied == uvec2(0) ? 0 : are_gathered ? candidate_count : parent.count; i < count; i += LANES) {
+    for (uint i = gl_LocalInvocationIndex,
+              count = occupied == uvec2(0) ? 0
+             : are_gathered                ? candidate_count
+                                           : parent.count;
+         i < count; i += LANES) {
         uint item = are_gathered ? candidates[i] : pool[parent.first + i];
         ItemBounds bounds = item_bounds[item];
         Light light = lights[item];

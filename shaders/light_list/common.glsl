@@ -1,8 +1,8 @@
 // What the list passes share: slice masks, packed bounds and the pool's allocator.
 #ifndef LIGHT_LIST_COMMON
 #define LIGHT_LIST_COMMON
-#include "lib/list_layout.glsl"
-#include "lib/volume.glsl"
+#include "light_list/layout.glsl"
+#include "light_list/volume.glsl"
 
 const bool ANY_DETAILS = DETAILED || AREAS || PROBES || DECALS || DENSITY_VOLUMES;
 
@@ -53,7 +53,8 @@ bool meets_steps(ItemBounds bounds, uvec2 steps) {
 }
 
 bool covers_tile(ItemBounds bounds, uvec2 tile, uint shift) {
-    return all(lessThanEqual(corner_tile(bounds.x, shift), tile)) && all(lessThanEqual(tile, corner_tile(bounds.y, shift)));
+    return all(lessThanEqual(corner_tile(bounds.x, shift), tile))
+        && all(lessThanEqual(tile, corner_tile(bounds.y, shift)));
 }
 
 // Occupancy holds a grid of 64 px tiles, then one of 32 px tiles, then one of 16 px tiles.

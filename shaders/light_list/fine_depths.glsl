@@ -25,7 +25,8 @@ void mark_fine_depth(float depth) {
 bool meets_fine_depths(ItemBounds bounds) {
     uvec2 steps = bounds >> 22, words = steps / 32;
     uint near = fine_depths[words.x] & NONE << steps.x % 32, far_mask = NONE >> 31 - steps.y % 32;
-    return words.y > words.x + 1 || (words.x == words.y ? near & far_mask : near | fine_depths[words.y] & far_mask) != 0;
+    return words.y > words.x + 1
+        || (words.x == words.y ? near & far_mask : near | fine_depths[words.y] & far_mask) != 0;
 }
 
 #endif

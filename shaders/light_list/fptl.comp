@@ -76,7 +76,8 @@ void load_pixels() {
 // Call it before `gather`, whose barriers it needs.
 void mark_depths_for(Range parent) {
     bool is_wanted = FINE && !are_depths_marked && parent.count >= WORTH_MARKING;
-    vec4 first = vec4(depths[0], depths[1], depths[2], depths[3]), second = vec4(depths[4], depths[5], depths[6], depths[7]);
+    vec4 first = vec4(depths[0], depths[1], depths[2], depths[3]);
+    vec4 second = vec4(depths[4], depths[5], depths[6], depths[7]);
     for (uint left = is_wanted ? 8 : 0; left > 0; --left) {
         // A wall that faces the eye has one depth all along a row.
         if (first.x < NOWHERE && (left == 1 || first.x != first.y)) {
@@ -98,12 +99,13 @@ uint gather(Range entries) {
         hits[quarter][word] = 0;
     }
     barrier();
-    uvec2 occupied = FINE ? occupancy[occupancy_index(tile, TILE_SHIFT)] : uvec2(nearest_bits > farthest_bits ? 0 : NONE);
+    uvec2 occupied = FINE ? occupancy[occupancy_index(tile, TILE_SHIFT)]
+                          : uvec2(nearest_bits > farthest_bits ? 0 : NONE);
     for (uint i = gl_LocalInvocationIndex; i < entries.count; i += LANES) {
         uint item = pool[entries.first + i];
         ItemBounds bounds = item_bounds[item];
-        if (covers_tile(bounds, tile, TILE_SHIFT) && meets_steps(bounds, depth_steps) && intersects(slice_mask(bounds), occupied)
-            && (!are_depths_marked || meets_fine_depths(bounds))) {
+        if (covers_tile(bounds, tile, TILE_SHIFT) && meets_steps(bounds, depth_steps)
+            && intersects(slice_mask(bounds), occupied) && (!are_depths_marked || meets_fine_depths(bounds))) {
             uint place = atomicAdd(candidate_count, 1);
             if (place < CAPACITY) {
                 candidates[place] = item;

@@ -19,7 +19,8 @@ uvec2 mask_of(float raw) {
     uvec2 mask = slice < 32 ? uvec2(bit, 0) : uvec2(0, bit);
     if (COVER_VOLUME) {
         vec2 corner = vec2(gl_GlobalInvocationID.xy * 4);
-        bool is_inside = all(lessThanEqual(corner, cover.rectangle.zw)) && all(greaterThanEqual(corner + 4.0, cover.rectangle.xy));
+        bool is_inside = all(lessThanEqual(corner, cover.rectangle.zw))
+            && all(greaterThanEqual(corner + 4.0, cover.rectangle.xy));
         mask |= is_inside ? slice_mask(depth_slice(cover.depths.x), min(depth_slice(cover.depths.y), slice)) : uvec2(0);
         mask |= cover.whole_depth > 0.0 ? slice_mask(0, depth_slice(cover.whole_depth)) : uvec2(0);
     }

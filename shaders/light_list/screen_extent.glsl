@@ -61,7 +61,9 @@ struct Prism {
 };
 
 vec3 prism_corner(Prism prism, uint index) {
-    return prism.origin + prism.axes * (((index & 4u) == 0 ? prism.start : prism.end) * vec3(vec2(uvec2(index, index >> 1) & 1u) * 2.0 - 1.0, 1.0));
+    return prism.origin
+        + prism.axes
+        * (((index & 4u) == 0 ? prism.start : prism.end) * vec3(vec2(uvec2(index, index >> 1) & 1u) * 2.0 - 1.0, 1.0));
 }
 
 // Its corners in front of the near plane, and the points where its twelve edges cross that plane. Z is depth.
@@ -85,7 +87,8 @@ bool bounds_on_screen(vec2 x, vec2 y, vec2 z, out ItemBounds bounds) {
     // Y runs down the screen.
     vec2 low = (vec2(x.x, y.y) - view.ray_offset) / view.ray_scale - 0.01;
     vec2 high = (vec2(x.y, y.x) - view.ray_offset) / view.ray_scale + 0.01;
-    uvec2 first = uvec2(clamp(low, vec2(0.0), vec2(view.size - 1))), last = uvec2(clamp(high, vec2(0.0), vec2(view.size - 1)));
+    uvec2 first = uvec2(clamp(low, vec2(0.0), vec2(view.size - 1)));
+    uvec2 last = uvec2(clamp(high, vec2(0.0), vec2(view.size - 1)));
     bounds = pack_bounds(first, last, z);
     bool on_screen = all(lessThanEqual(max(low, 0.0), min(high, vec2(view.size))));
     return on_screen && z.y >= view.near && z.x <= view.far;

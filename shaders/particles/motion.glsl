@@ -1,4 +1,5 @@
-// How a particle moves: under a steady acceleration, and drag in proportion to its velocity. This is exact for any step.
+// How a particle moves: under a steady acceleration, and drag in proportion to its velocity. This is exact for any
+// step.
 #ifndef PARTICLES_MOTION
 #define PARTICLES_MOTION
 #include "lib/random.glsl"
@@ -30,7 +31,9 @@ float next_random(inout uint luck) {
 vec3 random_direction(inout uint luck, vec3 axis, float least_cosine) {
     float cosine = mix(least_cosine, 1.0, next_random(luck)), around = 6.2831853 * next_random(luck);
     vec3 right = normalize(cross(axis, abs(axis.x) < 0.7 ? vec3(1, 0, 0) : vec3(0, 1, 0)));
-    return axis * cosine + (right * cos(around) + cross(axis, right) * sin(around)) * (least_cosine < 1.0 ? sqrt(max(1.0 - cosine * cosine, 0.0)) : 0.0);
+    return axis * cosine
+        + (right * cos(around) + cross(axis, right) * sin(around))
+        * (least_cosine < 1.0 ? sqrt(max(1.0 - cosine * cosine, 0.0)) : 0.0);
 }
 
 #endif

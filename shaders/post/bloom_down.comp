@@ -17,7 +17,8 @@ void main() {
         vec2 step = vec2(i % 3, i / 3) - 1.0, shares = mix(vec2(20.0 / 32.0), vec2(6.0 / 32.0), abs(step));
         vec4 stored = textureLod(color, uv + step * texel * (5.0 / 6.0), 0.0);
         vec3 tap = FIRST && GUARDED ? guarded(stored).rgb : min(stored.rgb, HALF_MAX);
-        sum += tap * (shares.x * shares.y * (FIRST ? blooming_share(tap * exposure(), development.bloom_threshold) : 1.0));
+        sum += tap
+            * (shares.x * shares.y * (FIRST ? blooming_share(tap * exposure(), development.bloom_threshold) : 1.0));
     }
     imageStore(result, pixel, vec4(sum, 0.0));
 }

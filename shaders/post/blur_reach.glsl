@@ -34,7 +34,11 @@ vec2 longer(vec2 a, vec2 b) {
 vec2 reach_around(sampler2D tiles, ivec2 pixel) {
     vec2 found = vec2(0.0);
     for (int i = 0; i < 9; ++i) {
-        found = longer(found, texelFetch(tiles, clamp(pixel / int(tile) + ivec2(i % 3, i / 3) - 1, ivec2(0), textureSize(tiles, 0) - 1), 0).xy);
+        found = longer(
+            found,
+            texelFetch(
+                tiles, clamp(pixel / int(tile) + ivec2(i % 3, i / 3) - 1, ivec2(0), textureSize(tiles, 0) - 1), 0)
+                .xy);
     }
     return found;
 }

@@ -10,6 +10,8 @@ void main() {
     ivec2 pixel;
     if (find_pixel(pixel)) {
         vec4 stored = fetch(color, pixel);
-        imageStore(result, pixel, develop(vec4(stored.rgb, KEEPS_COVERAGE ? stored.a : 1.0), (vec2(pixel) + 0.5) / vec2(imageSize(result))));
+        imageStore(
+            result, pixel,
+            develop(vec4(stored.rgb, KEEPS_COVERAGE ? stored.a : 1.0), (vec2(pixel) + 0.5) / vec2(imageSize(result))));
     }
 }

@@ -1,7 +1,8 @@
-// Everything that takes one pixel's radiance to a display's colour: exposure, the lens, grading, tone mapping and a table.
+// Everything that takes one pixel's radiance to a display's colour: exposure, the lens, grading, tone mapping and a
+// table.
 #ifndef POST_DEVELOP
 #define POST_DEVELOP
-#include "lib/blurred.glsl"
+#include "environment/blurred.glsl"
 #include "lib/srgb.glsl"
 #include "post/color.glsl"
 #include "post/color_table.glsl"
@@ -41,7 +42,9 @@ vec4 develop(vec4 stored, vec2 uv) {
         radiance += sample_spline(flare, uv, 0).rgb * (exposure() * development.flare_intensity);
     }
     if (VIGNETTE) {
-        radiance *= 1.0 - development.vignette.x * smoothstep(1.0 - development.vignette.y, 1.0, length(uv - development.axis) * sqrt(2.0));
+        radiance *= 1.0
+            - development.vignette.x
+                * smoothstep(1.0 - development.vignette.y, 1.0, length(uv - development.axis) * sqrt(2.0));
     }
     // A highlight on glass may be brighter than its coverage. A glow over nothing is taken as it is.
     float share = coverage > 0.0 ? clamp(max(radiance.r, max(radiance.g, radiance.b)), coverage, 1.0) : 1.0;

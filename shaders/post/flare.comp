@@ -1,6 +1,6 @@
 #version 460
 // Adds up the ghosts of a blurred picture of what is bright. Between them they have as much light as it has.
-#include "lib/blurred.glsl"
+#include "environment/blurred.glsl"
 #include "post/image.glsl"
 
 layout(push_constant) uniform Push { vec2 axis; uint ghosts; };

@@ -24,8 +24,10 @@ vec2 find_shift(ivec2 pixel) {
         around[i % 3][i / 3] = lightness(fetch(color, pixel + ivec2(i % 3, i / 3) - 1));
     }
     float here = around[1][1];
-    vec4 sides = vec4(around[0][1], around[2][1], around[1][0], around[1][2]), highs = max(sides, here), lows = min(sides, here);
-    float most = max(max(highs.x, highs.y), max(highs.z, highs.w)), contrast = most - min(min(lows.x, lows.y), min(lows.z, lows.w));
+    vec4 sides = vec4(around[0][1], around[2][1], around[1][0], around[1][2]), highs = max(sides, here);
+    vec4 lows = min(sides, here);
+    float most = max(max(highs.x, highs.y), max(highs.z, highs.w));
+    float contrast = most - min(min(lows.x, lows.y), min(lows.z, lows.w));
     if (contrast < max(LEAST_CONTRAST, most * LEAST_RELATIVE_CONTRAST)) {
         return vec2(0.0);
     }
@@ -36,7 +38,8 @@ vec2 find_shift(ivec2 pixel) {
     float other = is_first ? pair.x : pair.y, level = 0.5 * (here + other);
     vec2 across = is_first ? -along.yx : along.yx, start = vec2(pixel) + 0.5 + 0.5 * across;
 
-    vec2 back = walk(start, -along, level, 0.25 * abs(other - here)), forth = walk(start, along, level, 0.25 * abs(other - here));
+    vec2 back = walk(start, -along, level, 0.25 * abs(other - here));
+    vec2 forth = walk(start, along, level, 0.25 * abs(other - here));
     vec2 nearer = back.x < forth.x ? back : forth;
     // Only the side of the step that juts out is cut back.
     float step = (nearer.y < 0.0) != (here < level) ? 0.5 - (nearer.x - 0.5) / (back.x + forth.x - 1.0) : 0.0;

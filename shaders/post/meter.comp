@@ -47,7 +47,9 @@ void main() {
     for (uint i = 0; i < 16; ++i) {
         uvec2 cell = gl_LocalInvocationID.xy * 4 + uvec2(i & 3u, i >> 2);
         ivec2 pixel = ivec2((cell * 2 + 1) * view.size / (2 * METER_CELLS));
-        vec3 marked = MARKED ? texelFetch(marks, ivec2((cell * 2 + 1) * uvec2(textureSize(marks, 0)) / (2 * METER_CELLS)), 0).rgb : vec3(0.0);
+        vec3 marked = MARKED
+            ? texelFetch(marks, ivec2((cell * 2 + 1) * uvec2(textureSize(marks, 0)) / (2 * METER_CELLS)), 0).rgb
+            : vec3(0.0);
         float lit_share = clamp(1.0 - marked.r, 1e-3, 1.0);
         float level = (luminance(guarded(texelFetch(color, pixel, 0)).rgb) - marked.g * view.unlit_scale) / lit_share;
         uint surface = uint((texelFetch(depth, pixel, 0).x > 0.0 ? lit_share : min(marked.b, 1.0)) * WHOLE_CELL + 0.5);
@@ -77,7 +79,9 @@ void main() {
         left -= count;
     }
     float mean = roots * roots / max(total * total, 1.0);
-    float wanted = clamp(total > 0.0 ? min(MIDDLE_GREY / mean, HIGHLIGHT_LEVEL / highlight) * view.pre_exposure : 1.0, limits.x, limits.y);
+    float wanted = clamp(
+        total > 0.0 ? min(MIDDLE_GREY / mean, HIGHLIGHT_LEVEL / highlight) * view.pre_exposure : 1.0, limits.x,
+        limits.y);
     adapted = adapted > 0.0 && easing < 1.0 ? adapted * pow(wanted / adapted, easing) : wanted;
     exposure = adapted / view.pre_exposure;
 }

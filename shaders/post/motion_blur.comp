@@ -14,7 +14,8 @@ void main() {
     vec2 fastest = reach_around(tiles, pixel), own = streak_at(pixel);
     // Where this pixel is nearly as fast, its own direction is the one to follow.
     vec2 streak = length(own) > 0.8 * length(fastest) ? own : fastest;
-    float reach = length(streak), here = distance_at(pixel), taps = reach < 0.5 ? 0.0 : clamp(ceil(2.0 * reach), 4.0, 32.0);
+    float reach = length(streak), here = distance_at(pixel);
+    float taps = reach < 0.5 ? 0.0 : clamp(ceil(2.0 * reach), 4.0, 32.0);
     float dither = 2.0 * reach > taps ? float((pixel.x + pixel.y & 1) * 2 + 1) * 0.25 : 0.5;
     vec4 center = fetch(color, pixel), sum = center;
     for (float tap = 0.0; tap < taps; ++tap) {

@@ -18,8 +18,10 @@ Shown shown_from_stored(vec3 stored) {
 }
 
 vec3 stored_from_shown(Shown shown) {
-    vec3 level = shown[0] + max(SHOULDER * 0.999999 - shown[1], 0.0), below_white = max(KNEE - shown[0] - 1e-7, 0.0) + shown[1];
-    return mix(level, SHOULDER * SHOULDER / below_white + (KNEE - SHOULDER), greaterThan(level, vec3(KNEE))) * view.unlit_scale;
+    vec3 level = shown[0] + max(SHOULDER * 0.999999 - shown[1], 0.0);
+    vec3 below_white = max(KNEE - shown[0] - 1e-7, 0.0) + shown[1];
+    return mix(level, SHOULDER * SHOULDER / below_white + (KNEE - SHOULDER), greaterThan(level, vec3(KNEE)))
+        * view.unlit_scale;
 }
 
 #endif

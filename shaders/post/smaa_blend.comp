@@ -68,7 +68,9 @@ float diagonal_area(ivec2 pixel, ivec2 a, ivec2 b) {
 vec4 blended(ivec2 pixel) {
     vec4 here = fetch(color, pixel);
     // Left, right, above and below.
-    ivec4 found = ivec4(has_edge(pixel, ivec2(-1, 0)), has_edge(pixel, ivec2(1, 0)), has_edge(pixel, ivec2(0, -1)), has_edge(pixel, ivec2(0, 1)));
+    ivec4 found = ivec4(
+        has_edge(pixel, ivec2(-1, 0)), has_edge(pixel, ivec2(1, 0)), has_edge(pixel, ivec2(0, -1)),
+        has_edge(pixel, ivec2(0, 1)));
     ivec2 a = ivec2(found.y - found.x, 0), b = ivec2(0, found.w - found.z);
     float diagonal = a.x != 0 && b.y != 0 ? diagonal_area(pixel, a, b) : -1.0;
     if (diagonal >= 0.0) {

@@ -25,8 +25,10 @@ void main() {
     vec4 here = encoded_at(pixel), left = encoded_at(pixel - ivec2(1, 0)), above = encoded_at(pixel - ivec2(0, 1));
     vec2 own = vec2(contrast(here, left), contrast(here, above)), found = step(THRESHOLD, own);
     if (found != vec2(0.0)) {
-        vec2 after = vec2(contrast(here, encoded_at(pixel + ivec2(1, 0))), contrast(here, encoded_at(pixel + ivec2(0, 1))));
-        vec2 before = vec2(contrast(left, encoded_at(pixel - ivec2(2, 0))), contrast(above, encoded_at(pixel - ivec2(0, 2))));
+        vec2 after = vec2(
+            contrast(here, encoded_at(pixel + ivec2(1, 0))), contrast(here, encoded_at(pixel + ivec2(0, 1))));
+        vec2 before = vec2(
+            contrast(left, encoded_at(pixel - ivec2(2, 0))), contrast(above, encoded_at(pixel - ivec2(0, 2))));
         vec2 strongest = max(own, max(after, before));
         found *= step(max(strongest.x, strongest.y), 2.0 * own);
     }

@@ -1,7 +1,7 @@
 #version 460
-// Temporal anti-aliasing (Karis, 2014). Each frame samples another point of every pixel, and is blended into the history
-// that motion vectors lead back to. History is first pulled into the spread of colours round the pixel (Salvi, 2016),
-// which is what removes it where it no longer applies.
+// Temporal anti-aliasing (Karis, 2014). Each frame samples another point of every pixel, and is blended into the
+// history that motion vectors lead back to. History is first pulled into the spread of colours round the pixel (Salvi,
+// 2016), which is what removes it where it no longer applies.
 #include "lib/previous.glsl"
 #include "post/color.glsl"
 #include "post/image.glsl"
@@ -28,15 +28,18 @@ vec4 sharp_history(vec2 uv) {
     vec2 middle = center + t * (0.5 + t * (2.0 - 1.5 * t)) / inner;
     vec4 arms = vec4(before.x, after.x, before.y, after.y) * inner.yyxx;
     vec4 sum = filtered(history, middle) * (inner.x * inner.y)
-        + filtered(history, vec2(center.x - 1.0, middle.y)) * arms.x + filtered(history, vec2(center.x + 2.0, middle.y)) * arms.y
-        + filtered(history, vec2(middle.x, center.y - 1.0)) * arms.z + filtered(history, vec2(middle.x, center.y + 2.0)) * arms.w;
+        + filtered(history, vec2(center.x - 1.0, middle.y)) * arms.x
+        + filtered(history, vec2(center.x + 2.0, middle.y)) * arms.y
+        + filtered(history, vec2(middle.x, center.y - 1.0)) * arms.z
+        + filtered(history, vec2(middle.x, center.y + 2.0)) * arms.w;
     return max(sum / (inner.x * inner.y + dot(arms, vec4(1.0))), 0.0);
 }
 
 vec4 mixed(vec4 then, vec4 now, float weight) {
     vec4 plain = mix(then, now, weight);
     Shown before = shown_from_stored(then.rgb);
-    return FOR_DISPLAY ? vec4(stored_from_shown(before * (1.0 - weight) + shown_from_stored(now.rgb) * weight), plain.a) : plain;
+    return FOR_DISPLAY ? vec4(stored_from_shown(before * (1.0 - weight) + shown_from_stored(now.rgb) * weight), plain.a)
+                       : plain;
 }
 
 vec4 blend_with_history(ivec2 pixel, vec4 now) {
@@ -61,9 +64,12 @@ vec4 blend_with_history(ivec2 pixel, vec4 now) {
         return now;
     }
     vec4 then = sharp_history(uv), mean = sum / 9.0, spread = DEVIATIONS * sqrt(max(squares / 9.0 - mean * mean, 0.0));
-    then = clamp(vec4(YCOCG_FROM_RGB * then.rgb * (IS_RADIANCE ? previous.exposure_ratio : 1.0), then.a), max(mean - spread, least), max(min(mean + spread, most), least));
+    then = clamp(
+        vec4(YCOCG_FROM_RGB * then.rgb * (IS_RADIANCE ? previous.exposure_ratio : 1.0), then.a),
+        max(mean - spread, least), max(min(mean + spread, most), least));
     then.rgb = max(RGB_FROM_YCOCG * then.rgb, 0.0);
-    // Each resampling softens history, so less of it is kept in motion. Highlights count for less, or they would flicker.
+    // Each resampling softens history, so less of it is kept in motion. Highlights count for less, or they would
+    // flicker.
     float weight = max(previous.weight, min(0.1 * length(moved), 0.2));
     vec2 shares = vec2(weight, 1.0 - weight) / (4.0 + vec2(luminance(now.rgb), luminance(then.rgb)));
     return mixed(then, now, FOR_DISPLAY || !IS_RADIANCE ? weight : shares.x / (shares.x + shares.y));

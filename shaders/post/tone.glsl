@@ -23,19 +23,27 @@ vec3 aces(vec3 radiance) {
 
 // Troy Sobotka's AgX: primaries drawn toward white, 16.5 stops in logarithms, and a sigmoid for a display of gamma 2.2.
 vec3 agx(vec3 radiance) {
-    const mat3 INSET = mat3(0.84247906, 0.04232824, 0.04237565, 0.0784336, 0.87846864, 0.0784336, 0.07922375, 0.07916613, 0.87914297);
+    const mat3 INSET = mat3(
+        0.84247906, 0.04232824, 0.04237565, 0.0784336, 0.87846864, 0.0784336, 0.07922375, 0.07916613, 0.87914297);
     const float BELOW = 10.0, ABOVE = 6.5, SLOPE = 2.0, TOE = 3.0, SHOULDER = 3.25;
-    vec3 stops = clamp(log2(max(INSET * radiance, 1e-10) / 0.18), -BELOW, ABOVE), line = stops * (SLOPE / (BELOW + ABOVE));
+    vec3 stops = clamp(log2(max(INSET * radiance, 1e-10) / 0.18), -BELOW, ABOVE);
+    vec3 line = stops * (SLOPE / (BELOW + ABOVE));
     // Each side bends away from the line through middle grey by just enough to end at 0 or 1.
     bvec3 is_dark = lessThan(stops, vec3(0.0));
-    vec3 power = mix(vec3(SHOULDER), vec3(TOE), is_dark), end = mix(vec3(ABOVE), vec3(BELOW), is_dark) * (SLOPE / (BELOW + ABOVE));
+    vec3 power = mix(vec3(SHOULDER), vec3(TOE), is_dark);
+    vec3 end = mix(vec3(ABOVE), vec3(BELOW), is_dark) * (SLOPE / (BELOW + ABOVE));
     vec3 bend = pow(vec3(2.0), power) - pow(end, -power);
     vec3 encoded = 0.5 + line * pow(1.0 + bend * pow(max(abs(line), 1e-9), power), -1.0 / power);
     return pow(max(inverse(INSET) * encoded, 1e-9), vec3(2.2));
 }
 
 vec3 tone_map(vec3 radiance, uint curve) {
-    return clamp(curve == TONE_NEUTRAL ? neutral(radiance) : curve == TONE_ACES ? aces(radiance) : curve == TONE_AGX ? agx(radiance) : radiance, 0.0, 1.0);
+    return clamp(
+        curve == TONE_NEUTRAL    ? neutral(radiance)
+            : curve == TONE_ACES ? aces(radiance)
+            : curve == TONE_AGX  ? agx(radiance)
+                                 : radiance,
+        0.0, 1.0);
 }
 
 #endif

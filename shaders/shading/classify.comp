@@ -1,6 +1,6 @@
 #version 460
-// Puts each 8 px tile in the lists of its classes. An invocation takes a tile, and looks at every pixel only if they can
-// differ in their list or their material.
+// Puts each 8 px tile in the lists of its classes. An invocation takes a tile, and looks at every pixel only if they
+// can differ in their list or their material.
 #include "lib/gbuffer_read.glsl"
 #include "lib/light_lists.glsl"
 

@@ -26,9 +26,12 @@ void main() {
         return;
     }
     Bsdf bsdf = bsdf_of(surface);
-    vec3 radiance = shade(surface, bsdf, pixel);
+    Reflected light = reflect_all(surface, bsdf, pixel);
+    vec3 radiance = light.radiance;
     if (SPLIT_DIFFUSE && is_lit && surface.subsurface > 0.0) {
-        imageStore(subsurface_light, ivec2(pixel), vec4(min(imageLoad(subsurface_light, ivec2(pixel)).rgb + entering_light, HALF_MAX), 1.0));
+        imageStore(
+            subsurface_light, ivec2(pixel),
+            vec4(min(imageLoad(subsurface_light, ivec2(pixel)).rgb + light.entering, HALF_MAX), 1.0));
         imageStore(subsurface_tint, ivec2(pixel), vec4(bsdf.diffused * bsdf.beneath, surface.diffusion_profile));
     }
     if (is_lit) {

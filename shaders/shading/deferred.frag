@@ -14,10 +14,12 @@ void main() {
         discard;
     }
     Bsdf bsdf = bsdf_of(surface);
-    out_radiance = vec4(storable(shade(surface, bsdf, uvec2(gl_FragCoord.xy))), 1.0);
+    Reflected light = reflect_all(surface, bsdf, uvec2(gl_FragCoord.xy));
+    out_radiance = vec4(storable(light.radiance), 1.0);
     if (SPLIT_DIFFUSE) {
         bool spreads = surface.subsurface > 0.0;
-        out_subsurface_light = spreads ? vec4(min(entering_light, HALF_MAX), 1.0) : vec4(0.0);
-        out_subsurface_tint = spreads && !LIGHTS_ONLY ? vec4(bsdf.diffused * bsdf.beneath, surface.diffusion_profile) : vec4(0.0);
+        out_subsurface_light = spreads ? vec4(min(light.entering, HALF_MAX), 1.0) : vec4(0.0);
+        out_subsurface_tint = spreads && !LIGHTS_ONLY ? vec4(bsdf.diffused * bsdf.beneath, surface.diffusion_profile)
+                                                      : vec4(0.0);
     }
 }

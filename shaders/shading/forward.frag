@@ -14,13 +14,16 @@ void main() {
         surface.position = view_position(gl_FragCoord.xy, linear_depth(gl_FragCoord.z));
     }
     Bsdf bsdf = bsdf_of(surface);
+    Reflected light = NO_LIGHT;
     if (surface.material_class != CLASS_UNLIT) {
-        radiance += shade(surface, bsdf, uvec2(gl_FragCoord.xy));
+        light = reflect_all(surface, bsdf, uvec2(gl_FragCoord.xy));
+        radiance += light.radiance;
     }
     if (SPLIT_DIFFUSE) {
         bool spreads = SUBSURFACE && surface.subsurface > 0.0;
-        out_subsurface_light = spreads ? vec4(min(entering_light, HALF_MAX), 1.0) : vec4(0.0);
-        out_subsurface_tint = spreads && !LIGHTS_ONLY ? vec4(bsdf.diffused * bsdf.beneath, surface.diffusion_profile) : vec4(0.0);
+        out_subsurface_light = spreads ? vec4(min(light.entering, HALF_MAX), 1.0) : vec4(0.0);
+        out_subsurface_tint = spreads && !LIGHTS_ONLY ? vec4(bsdf.diffused * bsdf.beneath, surface.diffusion_profile)
+                                                      : vec4(0.0);
     }
     out_radiance = vec4(storable(radiance), 1.0);
 }

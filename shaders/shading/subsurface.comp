@@ -44,10 +44,13 @@ void main() {
 
     vec3 sum = light.rgb * 1e-6, total = vec3(light.a * 1e-6);
     for (uint tap = 0; tap < (widest * pixels_a_metre > 0.05 ? taps : 0); ++tap) {
-        float radius = max(radius_holding((float(tap) + 0.5) / float(taps)), 1e-4) * widest, angle = float(tap) * 2.3999632;
+        float radius = max(radius_holding((float(tap) + 0.5) / float(taps)), 1e-4) * widest;
+        float angle = float(tap) * 2.3999632;
         vec2 uv = (vec2(pixel) + 0.5 + vec2(cos(angle), sin(angle)) * (radius * pixels_a_metre)) / vec2(view.size);
         // Within the pixel itself, its depth says nothing about the slope.
-        float reach = length(vec2(radius, min(abs(linear_depth(textureLod(depth, uv, 0.0).x) - here), 1e6) * min(radius * pixels_a_metre, 1.0)));
+        float reach = length(vec2(
+            radius,
+            min(abs(linear_depth(textureLod(depth, uv, 0.0).x) - here), 1e6) * min(radius * pixels_a_metre, 1.0)));
         vec3 weight = profile(reach, distances) * (radius / (reach * profile(radius, vec3(widest)).x));
         vec4 found = textureLod(subsurface_light, uv, 0.0);
         sum += found.rgb * weight;

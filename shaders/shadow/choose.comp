@@ -1,22 +1,23 @@
 #version 460
-// Sums what the traced lights would give a pixel, and chooses those that it will trace.
+// Sums what the traced lights would give a pixel, and chooses RAYS of them for rays.
 //
-// Lights race: each one's key is its weight over an exponential random number, and the highest keys win. That samples
-// without replacement in one walk, and does not depend on the order of the list. Des Raj's estimator (1956) then says how
-// much each winner stands for.
+// Each light's key is its weight over an exponential random number, and the highest keys win. That is weighted sampling
+// without replacement in one walk, whatever the order of the list (Efraimidis and Spirakis, "Weighted random sampling
+// with a reservoir", 2006). Each winner's 1 / pdf is from Des Raj, "Some estimators in sampling with varying
+// probabilities without replacement" (1956). shadow/band.glsl has the images.
 #define NO_SHADOW_MAPS
 #include "lib/lanes.glsl"
 #include "lib/gbuffer_read.glsl"
 #include "lib/light_loop.glsl"
 #include "lib/previous.glsl"
-#include "shadow/round.glsl"
+#include "shadow/band.glsl"
 
 layout(scalar) readonly buffer SightsBefore { TileSights sights_before[]; };
 layout(scalar) writeonly buffer Sights { TileSights sights[]; };
-layout(rgba32f) uniform image2D wholes;
-layout(rgba32f) uniform image2D lits;
+layout(rgba32f) uniform image2D unshadowed_sums;
+layout(rgba32f) uniform image2D shadowed_sums;
 layout(rgba32f) writeonly uniform image2D chosen;
-layout(scalar) writeonly buffer Notes { RayNotes notes[]; };
+layout(scalar) writeonly buffer Work { uvec2 ray_work[]; };
 layout(scalar) buffer Counters { RayCounters counters; };
 
 // The most entries of a range that one round walks. Rounds and frames take turns at a longer one.
@@ -31,7 +32,7 @@ const uint IS_SOFT = 1u << 31, IS_HIDDEN = 1u << 30;
 // The winners so far, from the highest key: each one's radiance and key, and its tag.
 vec4 winners[RAYS];
 uint tags[RAYS];
-vec3 whole = vec3(0.0);
+vec3 unshadowed_sum = vec3(0.0);
 float total_weight = 0.0;
 // The lights that give anything, and from bit 16 those of them that have a size.
 uint counts = 0;
@@ -39,8 +40,8 @@ uint counts = 0;
 uvec4 hidden;
 uint tile_before, seed, parts = 1, part = 0;
 
-// A light is hidden from when a ray to it is blocked until one arrives. One that is merely too dim to have been tried keeps
-// its chance, or it would be a bright speck whenever it was.
+// A light is hidden from when a ray to it is blocked until one arrives. One that is merely too dim to have been tried
+// keeps its weight, or it would be a bright speck whenever it was.
 uvec4 hidden_lights() {
     return sights_before[tile_before].blocked & ~sights_before[tile_before].seen;
 }
@@ -52,12 +53,13 @@ bool is_in_round(uint casting) {
 
 void offer(uint item, uint casting, vec3 radiance) {
     radiance = min(radiance * (is_soft(casting) ? 1.0 : float(parts)), 1e15);
-    uint bit = sight_bit(casting), word = bit < 64 ? (bit < 32 ? hidden.x : hidden.y) : (bit < 96 ? hidden.z : hidden.w);
+    uint bit = sight_bit(casting);
+    uint word = bit < 64 ? (bit < 32 ? hidden.x : hidden.y) : (bit < 96 ? hidden.z : hidden.w);
     bool is_hidden = (word >> bit % 32 & 1u) != 0;
     float weight = brightness_of(radiance) * (is_hidden ? round.hidden_weight : 1.0);
     vec4 runner = vec4(radiance, weight / max(-log2(unit_float(scramble(seed ^ casting))), 1e-7));
     uint tag = item | (is_soft(casting) ? IS_SOFT : 0) | (is_hidden ? IS_HIDDEN : 0);
-    whole += radiance;
+    unshadowed_sum += radiance;
     total_weight += weight;
     counts += runner.a > 0.0 ? 1 + (tag >> 31 << 16) : 0;
     for (uint place = 0; place < RAYS; ++place) {
@@ -77,26 +79,29 @@ void offer(uint item, uint casting, vec3 radiance) {
 void offer_range(Bsdf bsdf, vec3 position, Range range, bool is_spot) {
     for (uint entry = range.first; !SHARED_LISTS && entry < range.first + range.count; ++entry) {
         uint item = pool[entry];
-        OFFER(shade_punctual(bsdf, position, lights[item], is_spot));
+        OFFER(shade_punctual(bsdf, position, lights[item], is_spot).radiance);
     }
     for (uint done = 0, lanes = min(lane_count(), 32); SHARED_LISTS && done < range.count; done += lanes) {
         uint entry = done + LANE, item = pool[range.first + min(entry, range.count - 1)], casting = casting_of(item);
         Light loaded = lights[item];
-        for (uint left = lanes_where(LANE < lanes && entry < range.count && is_in_round(casting)).x; left != 0; left &= left - 1) {
+        for (uint left = lanes_where(LANE < lanes && entry < range.count && is_in_round(casting)).x; left != 0;
+             left &= left - 1) {
             uint lane = findLSB(left);
-            offer(FROM_LANE(item, lane), FROM_LANE(casting, lane), shade_punctual(bsdf, position, light_from_lane(loaded, lane), is_spot));
+            offer(
+                FROM_LANE(item, lane), FROM_LANE(casting, lane),
+                shade_punctual(bsdf, position, light_from_lane(loaded, lane), is_spot).radiance);
         }
     }
 }
 
 // A loop for each kind, so that what one needs is dead during the others.
-void offer_all(Surface surface, uvec2 pixel, uint list, uint windows) {
+void offer_all(Surface surface, uvec2 pixel, ListPart listed, uint windows) {
     Bsdf bsdf = bsdf_of(surface);
     if (AREAS) {
-        FOR_EACH(entry, listed_lights(list, KIND_AREA)) {
+        FOR_EACH(entry, listed_lights(listed, KIND_AREA)) {
             uint item = pool[entry];
             if (is_in_round(casting_of(item))) {
-                vec3 radiance = shade_area(bsdf, surface, lights[item]);
+                vec3 radiance = shade_area(bsdf, surface, lights[item], vec3(0.0)).radiance;
                 // Fetched each time, as that leaves no registers for it.
                 hidden = hidden_lights();
                 offer(item, casting_of(item), radiance);
@@ -107,40 +112,47 @@ void offer_all(Surface surface, uvec2 pixel, uint list, uint windows) {
     parts = max(round.parts / windows, 1);
     part = round.number / windows % parts;
     if (DETAILED) {
-        FOR_EACH(entry, listed_lights(list, KIND_DETAILED)) {
+        FOR_EACH(entry, listed_lights(listed, KIND_DETAILED)) {
             uint item = pool[entry];
-            OFFER(shade_detailed(bsdf, surface, lights[item]));
+            OFFER(shade_detailed(bsdf, surface, lights[item], vec3(0.0)).radiance);
         }
     }
     if (DIRECTIONAL) {
-        FOR_EACH(entry, directional_range()) {
+        FOR_EACH(entry, directional_range(listed)) {
             uint item = lists.item_count + entry;
-            OFFER(shade_directional(bsdf, surface, pixel, directional_lights[entry]));
+            OFFER(shade_directional(bsdf, surface, pixel, directional_lights[entry], vec3(0.0)).radiance);
         }
     }
     if (SPOTS) {
-        offer_range(bsdf, surface.position, listed_lights(list, KIND_SPOT), true);
+        offer_range(bsdf, surface.position, listed_lights(listed, KIND_SPOT), true);
     }
-    offer_range(bsdf, surface.position, listed_lights(list, KIND_POINT), false);
+    offer_range(bsdf, surface.position, listed_lights(listed, KIND_POINT), false);
 }
 
-// Writes the winners with what each stands for. Returns how many rays they take, and adds what they leave to chance.
-uint write_chosen(uint count, uint soft_count, inout float doubt) {
+// Writes the winners over their probabilities. Returns how many rays they take, and adds the variance that those bring.
+uint write_chosen(uint count, uint soft_count, inout float variance) {
     // Spare rays go to the first winner that has a size.
     uint spare = count < RAYS && soft_count > 0 ? RAYS - count : 0, written = 0;
-    // Where the tile found no shadow, a ray stands for a share of all the light, so that its own light's colour is not noise.
+    // Where the tile found no shadow, a ray stands for a share of all the light, so that its own light's colour is not
+    // noise.
     bool is_grey = count > RAYS && round.hidden_weight < 1.0 && sights_before[tile_before].blocked == uvec4(0);
     float unchosen = total_weight, draws = float(RAYS * (RAYS + 1) / 2);
     for (uint place = 0; place < RAYS; ++place) {
         bool has_size = tags[place] >= IS_SOFT;
-        float brightness = brightness_of(winners[place].rgb), weight = brightness * ((tags[place] & IS_HIDDEN) != 0 ? round.hidden_weight : 1.0);
+        float brightness = brightness_of(winners[place].rgb);
+        float weight = brightness * ((tags[place] & IS_HIDDEN) != 0 ? round.hidden_weight : 1.0);
         // Each draw gives an estimate: the winners before it, and itself for the rest. Later draws are trusted more.
-        float stands_for = count > RAYS ? 1.0 + (float(place + 1) * max(unchosen / weight - 1.0, 0.0) - float(place * (place + 1) / 2)) / draws : 1.0;
+        float inverse_pdf = count > RAYS
+            ? 1.0 + (float(place + 1) * max(unchosen / weight - 1.0, 0.0) - float(place * (place + 1) / 2)) / draws
+            : 1.0;
         uint rays = winners[place].a == 0.0 ? 0 : has_size ? 1 + spare : 1;
-        doubt += has_size || count > RAYS ? brightness * stands_for * brightness * stands_for / float(max(rays, 1)) : 0.0;
-        vec3 radiance = is_grey ? whole * (brightness / total_weight) : winners[place].rgb;
+        variance += has_size || count > RAYS ? brightness * inverse_pdf * brightness * inverse_pdf / float(max(rays, 1))
+                                             : 0.0;
+        vec3 radiance = is_grey ? unshadowed_sum * (brightness / total_weight) : winners[place].rgb;
         for (uint ray = 0; ray < rays; ++ray) {
-            imageStore(chosen, band_texel(written++), vec4(radiance * (stands_for / float(rays)), tags[place] & IS_HIDDEN - 1));
+            imageStore(
+                chosen, band_texel(written++),
+                vec4(radiance * (inverse_pdf / float(rays)), tags[place] & IS_HIDDEN - 1));
         }
         spare = has_size ? 0 : spare;
         unchosen -= weight;
@@ -153,8 +165,8 @@ uint power_of_two_from(uint least) {
 }
 
 bool is_settled(bool is_in_view) {
-    vec3 lit = is_in_view ? imageLoad(lits, band_texel(0)).rgb : vec3(0.0);
-    vec3 unshadowed = is_in_view ? imageLoad(wholes, band_texel(0)).rgb : vec3(0.0);
+    vec3 lit = is_in_view ? imageLoad(shadowed_sums, band_texel(0)).rgb : vec3(0.0);
+    vec3 unshadowed = is_in_view ? imageLoad(unshadowed_sums, band_texel(0)).rgb : vec3(0.0);
     bool is_all_lit = lanes_where(brightness_of(lit) < 0.999 * brightness_of(unshadowed)) == uvec4(0);
     return is_all_lit || lanes_where(lit != vec3(0.0)) == uvec4(0);
 }
@@ -162,21 +174,24 @@ bool is_settled(bool is_in_view) {
 void main() {
     uvec2 pixel = min(band_pixel(), view.size - 1);
     Surface surface = read_gbuffer(ivec2(pixel));
-    bool is_in_view = pixel == band_pixel(), is_lit = is_in_view && surface.material_class != CLASS_EMPTY && surface.material_class != CLASS_UNLIT;
+    bool is_in_view = pixel == band_pixel();
+    bool is_lit = is_in_view && surface.material_class != CLASS_EMPTY && surface.material_class != CLASS_UNLIT;
     if (round.number >= TRIAL_ROUNDS && round.parts == 1 && is_settled(is_in_view)) {
         return;
     }
 
     uint windows = 1;
+    bool is_sampled = false;
     for (uint place = 0; place < RAYS; ++place) {
         winners[place] = vec4(0.0);
         tags[place] = 0;
     }
     if (SHARED_LISTS ? lanes_where(is_lit) != uvec4(0) : is_lit) {
         uint list = list_at(pixel, -surface.position.z);
-        skips_list = samples_lights_of(list);
-        windows = power_of_two_from(((skips_list ? lists.directional_count : list_length(list)) + LONGEST_WALK - 1) / LONGEST_WALK);
-        custom_window = LightWindow((round.number + tracing.seed) % windows * LONGEST_WALK, LONGEST_WALK);
+        is_sampled = samples_lights_of(list);
+        windows = power_of_two_from(
+            ((is_sampled ? lists.directional_count : list_length(list)) + LONGEST_WALK - 1) / LONGEST_WALK);
+        LightWindow window = LightWindow((round.number + tracing.seed) % windows * LONGEST_WALK, LONGEST_WALK);
         seed = scramble(pixel_seed(pixel) + tracing.seed * 1024 + round.number);
         // Looking a little aside hides the tiles' edges.
         vec2 aside = (vec2(seed & 255u, seed >> 8 & 255u) / 255.0 - 0.5) * 6.0;
@@ -185,24 +200,28 @@ void main() {
         if (is_lit && gl_LocalInvocationID.xy == uvec2(4) && round.number == 0 && round.hidden_weight < 1.0) {
             sights[tile_of(pixel)].blocked = hidden_lights();
         }
-        offer_all(surface, pixel, list, windows);
+        offer_all(surface, pixel, ListPart(list, is_sampled, window), windows);
     }
 
     bool follows_on = round.number > 0 && is_in_view;
-    vec4 earlier = follows_on ? abs(imageLoad(wholes, band_texel(0))) : vec4(0.0), lit = follows_on ? imageLoad(lits, band_texel(0)) : vec4(0.0);
-    uint count = counts & 0xffffu, soft_count = counts >> 16, rays = is_lit ? write_chosen(count, soft_count, earlier.a) : 0;
+    vec4 earlier = follows_on ? abs(imageLoad(unshadowed_sums, band_texel(0))) : vec4(0.0);
+    vec4 lit = follows_on ? imageLoad(shadowed_sums, band_texel(0)) : vec4(0.0);
+    uint count = counts & 0xffffu, soft_count = counts >> 16;
+    uint rays = is_lit ? write_chosen(count, soft_count, earlier.a) : 0;
     if (is_in_view) {
-        earlier += is_lit ? vec4(whole, windows > 1 ? total_weight * total_weight : 0.0) : vec4(0.0);
-        imageStore(wholes, band_texel(0), vec4(earlier.rgb, uintBitsToFloat(floatBitsToUint(earlier.a) | uint(skips_list) << 31)));
-        imageStore(lits, band_texel(0), vec4(lit.rgb, rays));
+        earlier += is_lit ? vec4(unshadowed_sum, windows > 1 ? total_weight * total_weight : 0.0) : vec4(0.0);
+        imageStore(unshadowed_sums, band_texel(0), vec4(earlier.rgb, pack_variance(earlier.a, is_sampled)));
+        imageStore(shadowed_sums, band_texel(0), vec4(lit.rgb, rays));
         if (TALLIES_WORK) {
-            notes[band_place()].work = uvec2(rays, 0);
+            ray_work[band_place()] = uvec2(rays, 0);
         }
     }
     if (round.is_counted != 0 && is_lit) {
         uint hard_parts = count > RAYS ? power_of_two_from((count - soft_count) * 2 / RAYS) : 1;
         atomicAdd(counters.rays, rays);
-        atomicMax(counters.parts, count > RAYS || soft_count > 0 || windows > 1 ? max(min(windows * hard_parts, 32), windows) : 0);
+        atomicMax(
+            counters.parts,
+            count > RAYS || soft_count > 0 || windows > 1 ? max(min(windows * hard_parts, 32), windows) : 0);
         atomicMax(counters.any_soft, uint(soft_count > 0));
     }
 }

@@ -1,12 +1,13 @@
 #version 460
-// Turns a band's sums into estimates, and finds each pixel's history.
+// Hands the denoiser each pixel's ratio of shadowed to unshadowed light (Heitz, Hill and McGuire, "Combining analytic
+// direct illumination and stochastic shadows", 2018).
 #include "lib/gbuffer_read.glsl"
-#include "shadow/recall.glsl"
-#include "shadow/round.glsl"
+#include "denoise/reproject.glsl"
+#include "shadow/band.glsl"
 
-uniform sampler2D wholes;
-uniform sampler2D lits;
-layout(scalar) readonly buffer Notes { RayNotes notes[]; };
+uniform sampler2D unshadowed_sums;
+uniform sampler2D shadowed_sums;
+layout(scalar) readonly buffer Work { uvec2 ray_work[]; };
 
 void main() {
     ivec2 pixel = ivec2(band_pixel());
@@ -14,14 +15,17 @@ void main() {
         return;
     }
     Surface surface = read_gbuffer(pixel);
-    vec4 sums = texelFetch(wholes, band_texel(0), 0);
-    vec3 lit = texelFetch(lits, band_texel(0), 0).rgb, whole = sums.rgb;
-    float total = max(mean_of(whole), 1e-30), mean = mean_of(lit) / total, doubt = sqrt(abs(sums.a)) / (3.0 * total);
+    vec4 sums = texelFetch(unshadowed_sums, band_texel(0), 0);
+    vec3 lit = texelFetch(shadowed_sums, band_texel(0), 0).rgb, unshadowed_sum = sums.rgb;
+    float total = max(mean_of(unshadowed_sum), 1e-30), mean = mean_of(lit) / total;
+    float deviation = sqrt(abs(sums.a)) / (3.0 * total);
     // A debug view finds its counts in place of the share.
-    vec3 share = TALLIES_WORK ? vec3(notes[band_place()].work, 0.0) : mix(vec3(mean), lit / whole, greaterThan(whole, vec3(0.0)));
+    vec3 share = TALLIES_WORK ? vec3(ray_work[band_place()], 0.0)
+                              : mix(vec3(mean), lit / unshadowed_sum, greaterThan(unshadowed_sum, vec3(0.0)));
     // Rays that are all blocked, or all clear, agree.
-    float noise = doubt > 0.0 ? max(doubt * sqrt(max(mean * (1.0 - mean), 0.0)), 1e-4) : 0.0;
-    bool is_sampled = floatBitsToInt(sums.a) < 0;
-    Estimate now = Estimate(share, noise, 0.0, float(whole != vec3(0.0)), surface.normal, -surface.position.z, is_sampled);
-    hand_to_filter(now, pixel, surface.position, 1.0, OLDEST);
+    float std_error = deviation > 0.0 ? max(deviation * sqrt(max(mean * (1.0 - mean), 0.0)), 1e-4) : 0.0;
+    bool is_sampled = variance_is_sampled(sums.a);
+    Estimate now = Estimate(
+        share, std_error, 0.0, float(unshadowed_sum != vec3(0.0)), surface.normal, -surface.position.z, is_sampled);
+    write_estimate(now, pixel, surface.position, 1.0, OLDEST);
 }

@@ -1,7 +1,7 @@
 #version 460
 // The share of the sun that reaches each pixel of the depth buffer.
 #include "lib/depth_normal.glsl"
-#include "lib/shadows.glsl"
+#include "shadow_map/sample.glsl"
 
 layout(local_size_x = 8, local_size_y = 8) in;
 layout(constant_id = 0) const bool CASCADES = true;
@@ -41,7 +41,8 @@ void main() {
     }
     float raw = raw_depth(pixel), lit = 1.0;
     if (raw > 0.0) {
-        vec3 position = position_at(pixel, raw), normal = normal_at(pixel, raw), to_sun = -directional_lights[sun].direction;
+        vec3 position = position_at(pixel, raw), normal = normal_at(pixel, raw);
+        vec3 to_sun = -directional_lights[sun].direction;
         lit = CASCADES ? cascade_light(details[directional_lights[sun].detail], position, normal) : 1.0;
         if (CONTACT && lit > 0.0 && dot(normal, to_sun) > 0.0) {
             lit *= contact_light(position, normal, to_sun);

@@ -1,7 +1,7 @@
 // What is seen through glass: the colour pyramid, shifted and blurred.
 #ifndef TRANSPARENT_BEND
 #define TRANSPARENT_BEND
-#include "lib/blurred.glsl"
+#include "environment/blurred.glsl"
 #include "lib/view.glsl"
 
 layout(constant_id = 114) const bool DISPERSION = false;

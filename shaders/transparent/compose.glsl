@@ -39,7 +39,8 @@ Film film_of(uint entry, bool is_glass, bool is_bent) {
         vec4 stored = unpack_halves(glass.passed_and_blur), passed = vec4(stored.rgb, dot(stored.rgb, vec3(1.0 / 3.0)));
         film.added.a -= passed.a;
         if (is_bent) {
-            mat3x2 shifts = mat3x2(unpackHalf2x16(glass.shifts.r), unpackHalf2x16(glass.shifts.g), unpackHalf2x16(glass.shifts.b));
+            mat3x2 shifts = mat3x2(
+                unpackHalf2x16(glass.shifts.r), unpackHalf2x16(glass.shifts.g), unpackHalf2x16(glass.shifts.b));
             film.added += passed * seen_through(color_pyramid, gl_FragCoord.xy, Bend(shifts, stored.a));
         } else {
             film.kept += passed;
@@ -50,7 +51,8 @@ Film film_of(uint entry, bool is_glass, bool is_bent) {
 
 // Walks a list from the front. A body's thickness is counted where the ray enters it, so its far side is passed over.
 bool shows(FragmentLink link, float opaque, inout bool has_entered) {
-    bool is_here = (link.order_and_samples >> sample_index & 1u) != 0 && link.depth * 1.000001 + 0.5 * depth_slope_of(link) >= opaque;
+    bool is_here = (link.order_and_samples >> sample_index & 1u) != 0
+        && link.depth * 1.000001 + 0.5 * depth_slope_of(link) >= opaque;
     has_entered = has_entered || (is_here && has_flag(link, FRAGMENT_ENTERS));
     return is_here && !(has_entered && has_flag(link, FRAGMENT_LEAVES));
 }
@@ -65,7 +67,8 @@ uint count_bends(uint head, float opaque) {
 }
 
 Film this_round(uint head, float opaque) {
-    uint bends_left = ANY_GLASS && last_round > 0 ? count_bends(head, opaque) : 0, latest = last_round, run_round = latest;
+    uint bends_left = ANY_GLASS && last_round > 0 ? count_bends(head, opaque) : 0, latest = last_round;
+    uint run_round = latest;
     // The fragments since the last that bends. They go together.
     Film run = CLEAR_FILM;
     bool has_entered = false;
@@ -94,7 +97,8 @@ Film this_round(uint head, float opaque) {
 // `opaque` is the depth that hides fragments at this sample, and `before` the frame's colour there.
 void compose(float opaque, vec4 before) {
     // On lavapipe a helper invocation loads zeros, and so would never find a list's end.
-    Film film = this_round(gl_HelperInvocation ? NONE : heads[uint(gl_FragCoord.y) * width + uint(gl_FragCoord.x)], opaque);
+    Film film = this_round(
+        gl_HelperInvocation ? NONE : heads[uint(gl_FragCoord.y) * width + uint(gl_FragCoord.x)], opaque);
     if (film == CLEAR_FILM) {
         discard;
     }

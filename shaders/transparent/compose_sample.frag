@@ -7,6 +7,8 @@ uniform sampler2DMS color_before;
 
 void main() {
     ivec2 pixel = ivec2(gl_FragCoord.xy);
-    compose(texelFetch(depth, pixel, int(sample_index)).x, ANY_GLASS ? texelFetch(color_before, pixel, int(sample_index)) : vec4(0.0));
+    compose(
+        texelFetch(depth, pixel, int(sample_index)).x,
+        ANY_GLASS ? texelFetch(color_before, pixel, int(sample_index)) : vec4(0.0));
     gl_SampleMask[0] = 1 << sample_index;
 }

@@ -1,5 +1,5 @@
 #version 460
-#include "lib/blurred.glsl"
+#include "environment/blurred.glsl"
 #include "lib/view.glsl"
 
 uniform sampler2D distortion;

@@ -1,7 +1,8 @@
 // Each pixel's transparent fragments, as a linked list. src/passes/transparent/listed.rs has the method.
 //
-//   order_and_samples   its instance's place from the back:23 | only adds light:1 | the samples that it covers:8, from the high bit
-//   traits              the top half of the float that depth changes by across a pixel:16 | its round:8 | flags:8
+//   order_and_samples   its instance's place from the back:23 | only adds light:1 | the samples that it covers:8, from
+//   the high bit traits              the top half of the float that depth changes by across a pixel:16 | its round:8 |
+//   flags:8
 #ifndef TRANSPARENT_FRAGMENTS
 #define TRANSPARENT_FRAGMENTS
 #include "lib/shared.glsl"

@@ -29,7 +29,10 @@ uint store_glass(uint entry, Shaded shaded) {
     }
     glasses[entry] = FragmentGlass(pack_halves(vec4(shaded.passed, shaded.bend.blur)), words);
     bool bends = shaded.is_thick || shaded.bend.blur > 0.01;
-    return FRAGMENT_IS_GLASS | (bends ? FRAGMENT_BENDS : 0) | (!shaded.is_thick ? 0 : gl_FrontFacing ? FRAGMENT_ENTERS : FRAGMENT_LEAVES);
+    return FRAGMENT_IS_GLASS | (bends ? FRAGMENT_BENDS : 0)
+        | (!shaded.is_thick     ? 0
+               : gl_FrontFacing ? FRAGMENT_ENTERS
+                                : FRAGMENT_LEAVES);
 }
 
 void main() {
@@ -49,6 +52,8 @@ void main() {
     uint flags = TRANSMISSION && !LIGHTS_ONLY ? store_glass(entry, shaded) : 0;
     uint samples = SEVERAL_SAMPLES ? gl_SampleMaskIn[0] & 255 : 1;
     uint next = atomicExchange(heads[uint(gl_FragCoord.y) * width + uint(gl_FragCoord.x)], entry);
-    links[entry] = FragmentLink(next, gl_FragCoord.z, placing.x << 9 | uint(LIGHTS_ONLY) << 8 | samples, pack_traits(depth_slope, placing.y, flags));
+    links[entry] = FragmentLink(
+        next, gl_FragCoord.z, placing.x << 9 | uint(LIGHTS_ONLY) << 8 | samples,
+        pack_traits(depth_slope, placing.y, flags));
     fragment_colors[entry] = pack_halves(shaded.color);
 }

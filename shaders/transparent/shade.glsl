@@ -25,12 +25,14 @@ Shaded shade_transparent() {
     uvec2 pixel = uvec2(clamp(pixel_of(surface.position), vec2(0.0), vec2(view.size - 1)));
     float alpha = alpha_of(surface);
     if (DECALS) {
-        DecalLayer decals = listed_decals(list_at(pixel, -surface.position.z), surface.position, smooth_normal(), surface_material.z >> 8);
+        DecalLayer decals = listed_decals(
+            list_at(pixel, -surface.position.z), surface.position, smooth_normal(), surface_material.z >> 8);
         // Paint hides what is behind the surface too, and so takes a larger share of what is left.
         alpha = over(decals.color, vec4(alpha)).a;
         decals.color /= PREMULTIPLIED ? 1.0 : max(alpha, 1e-6);
         apply_decals(surface, decals, smooth_normal());
-        emission = surface.material_class == CLASS_UNLIT && EMISSION ? surface.base_color * view.unlit_scale : emission * (1.0 - decals.color.a);
+        emission = surface.material_class == CLASS_UNLIT && EMISSION ? surface.base_color * view.unlit_scale
+                                                                     : emission * (1.0 - decals.color.a);
         glow = !LIGHTS_ONLY ? decals.emission.rgb : vec3(0.0);
     }
 
@@ -44,10 +46,15 @@ Shaded shade_transparent() {
     }
 
     // What is seen through glass, or left showing by blending, has the fog in front of it already.
-    vec3 scattered = !LIGHTS_ONLY && !ADDITIVE ? haze.rgb * (1.0 - shaded.passed) * (PREMULTIPLIED ? alpha : 1.0) : vec3(0.0);
-    float softness = SOFT_EDGES ? clamp((opaque_distance(vec2(pixel)) + surface.position.z) / MATERIAL.soft_distance, 0.0, 1.0) : 1.0;
+    vec3 scattered = !LIGHTS_ONLY && !ADDITIVE ? haze.rgb * (1.0 - shaded.passed) * (PREMULTIPLIED ? alpha : 1.0)
+                                               : vec3(0.0);
+    float softness = SOFT_EDGES
+        ? clamp((opaque_distance(vec2(pixel)) + surface.position.z) / MATERIAL.soft_distance, 0.0, 1.0)
+        : 1.0;
     float weight = (PREMULTIPLIED ? 1.0 : alpha) * softness;
-    shaded.color = vec4(storable((radiance * haze.a + scattered) * weight + glow * (haze.a * softness)), ADDITIVE ? 0.0 : alpha * softness);
+    shaded.color = vec4(
+        storable((radiance * haze.a + scattered) * weight + glow * (haze.a * softness)),
+        ADDITIVE ? 0.0 : alpha * softness);
     shaded.color = MULTIPLIED ? vec4(surface.base_color * weight, alpha * softness) * haze.a : shaded.color;
     shaded.passed *= weight;
     return shaded;

@@ -12,7 +12,8 @@ layout(scalar) buffer Links { FragmentLink links[]; };
 bool is_in_front(FragmentLink a, FragmentLink b) {
     float rounding = (depth_slope_of(a) + depth_slope_of(b)) / 64.0 + a.depth * 4e-7;
     bool is_one_instance = a.order_and_samples >> 9 == b.order_and_samples >> 9;
-    return abs(a.depth - b.depth) > (is_one_instance ? 0.0 : rounding) ? a.depth > b.depth : a.order_and_samples >= b.order_and_samples;
+    return abs(a.depth - b.depth) > (is_one_instance ? 0.0 : rounding) ? a.depth > b.depth
+                                                                       : a.order_and_samples >= b.order_and_samples;
 }
 
 // Merges each pair of runs of `run` fragments, and returns how many pairs there were.

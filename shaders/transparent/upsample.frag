@@ -17,7 +17,8 @@ void main() {
     for (int corner = 0; corner < 4; ++corner) {
         ivec2 step = ivec2(corner & 1, corner >> 1), texel = clamp(ivec2(floor(place)) + step, ivec2(0), size - 1);
         vec2 shares = mix(1.0 - part, part, vec2(step)) + 1e-3;
-        float there = linear_depth(texelFetch(half_depth, texel, 0).x), unlike = abs(there - here) / max(max(there, here), 1e-20);
+        float there = linear_depth(texelFetch(half_depth, texel, 0).x);
+        float unlike = abs(there - here) / max(max(there, here), 1e-20);
         float weight = shares.x * shares.y / (1e-4 + unlike * unlike);
         out_color += texelFetch(half_color, texel, 0) * weight;
         total += weight;

@@ -27,7 +27,8 @@ void main() {
     if (is_sane(sphere) && is_sane(color) && is_sane(cone) && sphere.w >= 0.0 && dot(cone.xyz, cone.xyz) > 1e-20) {
         float inverse_range_squared = sphere.w > 0.0 ? 1.0 / max(sphere.w * sphere.w, 1e-24) : 0.0;
         float cone_scale = is_spot ? 1.0 / max(color.a - cos_outer, 0.001) : 0.0;
-        light = Light(sphere.xyz, inverse_range_squared, max(color.rgb, 0.0), cone_scale, normalize(cone.xyz), cos_outer, NONE);
+        light = Light(
+            sphere.xyz, inverse_range_squared, max(color.rgb, 0.0), cone_scale, normalize(cone.xyz), cos_outer, NONE);
     }
     scene_lights[slot] = light;
 }

@@ -3,64 +3,49 @@
 //! Every object has a name and one owner, which destroys it on drop. Frames in flight share ownership of what they
 //! use, so nothing ever waits for the device to go idle.
 
-mod buffer;
-mod capture;
-mod descriptors;
-mod device;
-mod extras;
-mod flow;
-mod fold;
-mod glsl;
-mod host;
-mod image;
-mod instance;
-mod memory;
-mod multiview;
-mod object;
-mod pipeline;
-mod pipeline_cache;
-mod policy;
-mod prune;
-mod quirks;
-mod raster;
-mod requirements;
-mod select;
-mod shader;
-#[macro_use]
-mod shared_macros;
+mod context;
+mod pipelines;
+mod resources;
 pub(crate) mod shared;
-mod statistics;
-mod structure;
-#[cfg(feature = "present")]
-mod swapchain;
-mod variant;
-mod words;
+mod spirv;
 
 #[cfg(feature = "present")]
-pub use self::swapchain::Window;
-pub(crate) use self::{
-    buffer::Buffer,
-    descriptors::{Descriptor, DescriptorPools, Samplers, TextureSet},
-    device::Gpu,
-    image::{Image, has_stencil, is_depth},
-    multiview::RIGHT_EYE_BINDINGS,
-    object::{Context, Owned},
-    pipeline::{Pipeline, PipelineKey, Pipelines},
-    raster::{BOTH_EYES, RasterKey},
-    shader::{BindingKind, Shaders},
-    structure::Contents,
-};
+pub use self::context::swapchain::Window;
 pub use self::{
-    capture::RenderDoc,
-    device::{Device, DeviceOptions, Queue},
-    host::{HostCommands, HostDevice, HostImage, HostLight, HostLights, HostSemaphore, HostSync, ImageState},
-    image::ImageDesc,
-    instance::ValidationLog,
-    memory::{Allocator, Memory, MemoryRequest, MemoryUse},
-    policy::Policy,
-    requirements::{Features, Requirements},
-    select::{DeviceInfo, DeviceKind, list_devices},
-    shader::{GLSL_INCLUDES, Spirv},
-    statistics::ShaderStatistics,
+    context::{
+        capture::RenderDoc,
+        device::{Device, DeviceOptions, Queue},
+        host::{HostCommands, HostDevice, HostImage, HostLight, HostLights, HostSemaphore, HostSync, ImageState},
+        instance::ValidationLog,
+        policy::Policy,
+        requirements::{Features, Requirements},
+        select::{DeviceInfo, DeviceKind, list_devices},
+    },
+    pipelines::statistics::ShaderStatistics,
+    resources::{
+        image::ImageDesc,
+        memory::{Allocator, Memory, MemoryRequest, MemoryUse},
+    },
+    spirv::shader::{GLSL_INCLUDES, Spirv},
+};
+pub(crate) use self::{
+    context::{
+        device::Gpu,
+        object::{Context, Owned},
+    },
+    pipelines::{
+        descriptors::{Descriptor, DescriptorPools, Samplers, TextureSet},
+        pipeline::{Pipeline, PipelineKey, Pipelines},
+        raster::{BOTH_EYES, RasterKey},
+    },
+    resources::{
+        buffer::Buffer,
+        image::{Image, has_stencil, is_depth},
+        structure::Contents,
+    },
+    spirv::{
+        multiview::RIGHT_EYE_BINDINGS,
+        shader::{BindingKind, Shaders},
+    },
 };
 pub use crate::scene::{Blend, DepthTest, Stencil, StencilChange, StencilTest};

@@ -284,7 +284,17 @@ impl Accesses<'_> {
         ensure!(!program.shaders.is_empty(), Pass, "it has no shader");
         let is_compute = raster.is_none();
         let pipeline = self.graph.pipelines.get(program.key(raster, &self.graph.policy))?;
-        ensure!(!(is_compute && pipeline.uses_texture_set), Pass, "compute shaders cannot read material textures");
+        let textures = program.textures.as_ref().filter(|_| pipeline.uses_texture_set);
+        let may_read = textures.is_some() && self.graph.lane == Lane::Graphics;
+        ensure!(
+            !(is_compute && pipeline.uses_texture_set) || may_read,
+            Pass,
+            "compute shaders read material textures only after Frame::bind_rays, on the graphics queue"
+        );
+        for &image in textures.iter().flat_map(|(_, rendered)| rendered) {
+            let scope = Scope::new(Stages::COMPUTE_SHADER, Access::SHADER_SAMPLED_READ);
+            self.image(image, scope, Layout::SHADER_READ_ONLY_OPTIMAL, Usage::SAMPLED)?;
+        }
         let (given, needed) = (program.push.len(), pipeline.push_bytes);
         ensure!(given >= needed, Pass, "its shaders need {needed} bytes of push constants, not {given}");
         let mut resources = Vec::new();
@@ -296,7 +306,12 @@ impl Accesses<'_> {
             };
             resources.push(self.bind_one(&binding.name, binding.kind, shader_stages(binding.stages), resource)?);
         }
-        Ok(Bound { resources, push: program.push[..needed].to_vec(), pipeline })
+        Ok(Bound {
+            resources,
+            push: program.push[..needed].to_vec(),
+            pipeline,
+            textures: textures.map(|(set, _)| set.clone()),
+        })
     }
 
     fn bind_one(&mut self, name: &str, kind: BindingKind, stages: Stages, resource: Resource) -> Result<BoundResource> {

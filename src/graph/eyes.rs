@@ -71,7 +71,7 @@ impl Graph {
                 Some(if number < RIGHT_EYE_BINDINGS { ours } else { theirs }.resources[at].clone())
             };
             let resources = pipeline.bindings.iter().map(|it| resource(it.number)).collect::<Option<_>>()?;
-            Some(Bound { pipeline, resources, push: ours.push.clone() })
+            Some(Bound { pipeline, resources, push: ours.push.clone(), textures: None })
         };
         draws.iter().zip(others).map(bind).collect()
     }

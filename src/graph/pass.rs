@@ -10,7 +10,7 @@ use super::{
     recording::Recording,
     structures::Builds,
 };
-use crate::gpu::{Owned, Pipeline};
+use crate::gpu::{Owned, Pipeline, TextureSet};
 
 pub(super) struct Pass {
     /// The groups that it is in, then its own name.
@@ -43,6 +43,8 @@ pub(super) struct Bound {
     pub pipeline: Arc<Pipeline>,
     pub resources: Vec<BoundResource>,
     pub push: Vec<u8>,
+    /// A dispatch's. A draw of meshes has a set for each run.
+    pub textures: Option<Arc<TextureSet>>,
 }
 
 impl Bound {

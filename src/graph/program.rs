@@ -23,6 +23,8 @@ pub struct Program {
     pub(super) constants: Vec<(Cow<'static, str>, u32)>,
     pub(super) push: Vec<u8>,
     pub(super) surface: [Option<Arc<SurfaceShader>>; 2],
+    /// For a compute shader: the materials' textures, and those of them that views draw to.
+    pub(super) textures: Option<(Arc<TextureSet>, Vec<ImageId>)>,
 }
 
 impl Program {
@@ -31,7 +33,14 @@ impl Program {
     /// Each is a built-in's path under `shaders/`, or a name given to [`Renderer::add_shader`](crate::Renderer::add_shader).
     pub fn new(shaders: &[&str]) -> Self {
         let shaders = shaders.iter().map(|&name| name.to_owned()).collect();
-        Self { shaders, bindings: Vec::new(), constants: Vec::new(), push: Vec::new(), surface: Default::default() }
+        Self {
+            shaders,
+            bindings: Vec::new(),
+            constants: Vec::new(),
+            push: Vec::new(),
+            surface: Default::default(),
+            textures: None,
+        }
     }
 
     /// Binds a resource. A later binding of the same name wins.
@@ -51,7 +60,12 @@ impl Program {
         Self { surface, ..self }
     }
 
-    /// Sets a specialisation constant: a `bool` or a `u32`.
+    pub(crate) fn with_textures(self, textures: Option<(Arc<TextureSet>, Vec<ImageId>)>) -> Self {
+        Self { textures, ..self }
+    }
+
+    /// Sets a specialisation constant: a `bool` or a `u32`. One that only other shaders have is ignored, as a resource is,
+    /// and one that no shader has is an error.
     pub fn constant(mut self, name: &'static str, value: impl Into<u32>) -> Self {
         self.constants.push((name.into(), value.into()));
         self

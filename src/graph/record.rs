@@ -167,6 +167,11 @@ impl<'a> Recorder<'a> {
                 Command::Dispatch(bound, groups) => {
                     let set = self.write_set(name, &bound)?;
                     self.bind(&bound, set, vk::PipelineBindPoint::COMPUTE)?;
+                    if let Some(textures) = bound.textures {
+                        let (point, layout) = (vk::PipelineBindPoint::COMPUTE, *bound.pipeline.layout);
+                        device.cmd_bind_descriptor_sets(commands, point, layout, 1, &[textures.handle], &[]);
+                        self.slot.held.push(textures);
+                    }
                     match groups {
                         Groups::Direct([x, y, z]) => device.cmd_dispatch(commands, x, y, z),
                         Groups::Indirect(buffer, offset) => {

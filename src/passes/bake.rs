@@ -1,19 +1,18 @@
 //! The GPU's part of a bake: paths from points, and segments between them.
 //!
-//! Paths go in step, with a pass for each part of a bounce: `light` shades one source from the light tree or one
+//! Paths go in step, with a pass for each part of a bounce: `light` shades one source from the light BVH or one
 //! directional light, `shadow` traces the ray to it, and `extend` finds the next surface.
 
 use std::ops::Range;
 
 use super::{
-    Frame, decal, geometry, light_list,
-    shading::Lighting,
-    shadow::{ShadowPlan, Shadows, Tracer, Tracers},
+    Frame,
+    lighting::Lighting,
+    ray::{Hits, Tracer, Tracers},
 };
 use crate::{
     gpu::shared::{BakePath, BakePoint, BakeRound, BakeSum, Segment},
     graph::{Groups, Readback},
-    resident::Casters,
     settings::SkyMode,
 };
 
@@ -30,30 +29,21 @@ pub(crate) struct Paths<'a> {
     pub bounces: Option<u32>,
 }
 
-/// Has the casters hold the colour of every surface, unless they are there already.
-pub(crate) fn keep_colors(frame: &mut Frame) {
-    frame.cache.keep().0.get_or_insert_with(|| Casters::with_colors(true));
-}
-
 /// A `BakeSum` for each point, for each lane in turn.
 pub(crate) fn trace_paths(frame: &mut Frame, job: &Paths) -> Option<Readback> {
-    keep_colors(frame);
-    let tracer = Some(Tracer::new(frame)?);
-    let plan = ShadowPlan { tracer: tracer.clone(), traces_listed: true, ..ShadowPlan::default() };
-    let opaques = geometry::without_prepass(frame);
-    let lists = light_list::build(frame, &opaques, &plan, &decal::BoxDecals::default());
-    let sources = [(true, frame.lights.directional().next().is_some()), (false, lists.are_sampled())];
-    let lighting = Lighting::new(lists, Shadows { maps: None, tracer }, None, None);
+    let tracer = Tracer::new(frame, Hits::Colors)?;
+    let lighting = Lighting::for_paths(frame, tracer);
+    let sources = [(true, frame.lights.directional().next().is_some()), (false, lighting.lists.are_sampled())];
 
     let points = job.points.len() as u32;
     let buffers = [
         ("points", frame.graph.upload("baked points", job.points)),
         ("paths", frame.graph.buffer::<BakePath>("paths", (points * job.lanes) as usize)),
         ("sums", frame.graph.buffer::<BakeSum>("path sums", (points * job.lanes) as usize)),
-        ("instances", frame.world.buffers.instances),
     ];
     let [start, light, shadow, extend] = ["start", "light", "shadow", "extend"].map(|shader| {
         let program = lighting.bind_for(frame, frame.program(&[&format!("bake/{shader}.comp")]), Tracers::Pass);
+        let program = Tracer::bind_surfaces(frame, program);
         buffers.iter().fold(program.constant("BLINN_PHONG", true), |program, &(name, it)| program.bind(name, it))
     });
     let (graph, sums) = (&mut *frame.graph, buffers[2].1);
@@ -82,7 +72,7 @@ pub(crate) fn trace_paths(frame: &mut Frame, job: &Paths) -> Option<Readback> {
 
 /// For each, the normal of the first surface on it and the share of the way there, which is 1 if there is none.
 pub(crate) fn trace_segments(frame: &mut Frame, segments: &[Segment]) -> Option<Readback> {
-    let tracer = Tracer::new(frame)?;
+    let tracer = Tracer::new(frame, Hits::Unread)?;
     let crossings = frame.graph.buffer::<[f32; 4]>("crossings", segments.len());
     let program = Tracer::bind(Some(&tracer), frame, frame.program(&["bake/segments.comp"]), Tracers::Pass)
         .bind("segments", frame.graph.upload("segments", segments))

@@ -10,7 +10,7 @@ use crate::{
     scene::MAX_IMAGE_SIDE,
 };
 
-/// The lights that take about as long to shade as one ray takes to trace, or one source to pick from the light tree. A ray
+/// The lights that take about as long to shade as one ray takes to trace, or one source to pick from the light BVH. A ray
 /// tests some tens of boxes, each a fetch and about as much arithmetic as a light.
 pub(crate) const RAY_WORK: u32 = 32;
 

@@ -4,10 +4,9 @@ use ash::vk;
 use glam::{Vec2, Vec4};
 
 use super::{
-    Cache, GBuffer, LightLists, Pairing, Past, Promised, Rehearsal, Reports, ViewMemory,
-    indirect::{Mirrors, lifted_sun},
+    Cache, GBuffer, LightLists, Pairing, Past, Promised, Reports, ViewMemory, WarmUp, copy_of,
+    environment::{Mirrors, lifted_sun},
     particles::OrderedParticles,
-    post::copy_of,
     view_record::{jittered, view_record, with_settings},
 };
 use crate::{
@@ -65,6 +64,8 @@ pub struct Frame<'a> {
     pub(crate) mirrors: Mirrors,
     /// The emitters whose particles have been put in order for this view, by the slots of their instances.
     pub(crate) ordered_particles: HashMap<u32, OrderedParticles>,
+    /// What the denoiser reprojects by, which its signals share, after the normals of the G-buffer that it is for.
+    pub(crate) previous_positions: Option<(ImageId, ImageId)>,
     /// A copy of the depth that the view started with, if it is drawn over another and has fog.
     pub(crate) starting_depth: Option<ImageId>,
 
@@ -135,7 +136,7 @@ pub(crate) struct World<'a> {
     pub scene: &'a Scene,
     pub resident: &'a Resident,
     pub buffers: SceneBuffers,
-    pub rehearsal: Option<Rehearsal>,
+    pub warm_up: Option<WarmUp>,
 }
 
 /// The images that a view draws into, and the aspect of the viewport that they will fill.
@@ -206,8 +207,8 @@ impl Setup<'_> {
         let mut instances = cull_instances(scene, &outlook, view.culling_mask, world.resident.instance_blocks());
         instances.narrow(scene, outlook.eye, &view.culling_planes, &settings.culling.layer_distances);
         mirrors.leave_out_what_is_behind(&mut instances.singles, scene);
-        if let Some(rehearsal) = &world.rehearsal {
-            let singles = instances.such_that(scene, |it| rehearsal.shows(&world.resident.materials, it.material));
+        if let Some(warm_up) = &world.warm_up {
+            let singles = instances.such_that(scene, |it| warm_up.shows(&world.resident.materials, it.material));
             instances = VisibleInstances { singles, ..Default::default() };
         }
         let mut lights = world.find_lights(&outlook, settings, settings.debug.light_gizmos);
@@ -260,6 +261,7 @@ impl<'a> Frame<'a> {
             ambient_occlusion: None,
             sun_mask: None,
             motion: None,
+            previous_positions: None,
             target: None,
             promised: Promised::default(),
             world,
@@ -356,12 +358,18 @@ impl<'a> Frame<'a> {
     pub fn program(&self, shaders: &[&str]) -> Program {
         let program = Program::new(shaders).bind("view", self.uniform);
         let program = if self.mirrors.is_in_one() { program.constant("CLIPPED", true) } else { program };
-        if self.past.is_capture && self.has_glows() { program.constant("HIDES_GLOWS", true) } else { program }
+        if self.past.is_capture && self.has_emissive_lights() {
+            program.constant("HIDES_SAMPLED_EMISSION", true)
+        } else {
+            program
+        }
     }
 
     /// Whether emissive surfaces may light this view.
-    pub(crate) fn has_glows(&self) -> bool {
-        self.settings.lighting.emissive && self.materials().any_glowing && !self.world.buffers.baked.holds_all_glows
+    pub(crate) fn has_emissive_lights(&self) -> bool {
+        self.settings.lighting.emissive
+            && self.materials().any_light_source
+            && !self.world.buffers.baked.holds_all_emission
     }
 
     /// A single-sampled image of the view's size, for this frame.

@@ -1,6 +1,6 @@
 //! The levels of detail that cast a view's shadows: of each group, the one that has most of the view's pixels.
 //!
-//! `lib/levels.glsl` has the same formulas.
+//! `geometry/lod.glsl` has the same formulas.
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 
@@ -35,13 +35,13 @@ impl<'a> Frame<'a> {
     }
 
     /// Hides the other levels from rays.
-    pub(crate) fn choose_casting_levels(&mut self, casters: Option<BufferId>) {
+    pub(crate) fn choose_casting_levels(&mut self, ray_instances: Option<BufferId>) {
         // A second eye finds them chosen, and a write of its own would keep its passes from joining the first's.
         let choice = Choice(self.graph.frame(), self.levels_key());
         let is_wanted = !self.scene().levels.bands.is_empty();
         if is_wanted && (self.cache.keep().0.replace(choice) != Some(choice) || self.eye() != Some(1)) {
             let count = self.scene().instances.slot_count();
-            let program = self.program(&["shadow/choose_levels.comp"]).bind("casters", casters);
+            let program = self.program(&["ray/choose_lods.comp"]).bind("ray_instances", ray_instances);
             let program = program.bind("instance_extras", self.world.buffers.extras).push(&(count as u32));
             self.graph.dispatch("levels of detail", program, Groups::for_items(count, 64));
         }

@@ -5,7 +5,7 @@
 
 use std::collections::HashMap;
 
-use super::{DrawSet, particles::OrderedParticles, shadow::Allotment};
+use super::{DrawSet, particles::OrderedParticles, shadow_map::Allotment};
 use crate::{
     cull::{DrawFilter, Frustum, VisibleInstances, VisibleLights},
     graph::{BufferId, ImageId},

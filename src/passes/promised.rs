@@ -3,14 +3,14 @@
 //! Passes write here and never read, so what feeds each of them is in its arguments alone.
 
 use super::{
-    Frame, GBuffer, LightLists,
-    decal::{self, DecalBuffer},
+    Frame, GBuffer, LightLists, decal,
     fog::FogVolume,
-    geometry::{self, Opaques},
-    light_list, sampling,
-    shading::{self, Lighting, SplitDiffuse},
-    shadow::{self, ShadowPlan, Shadows},
-    transparent::Depths,
+    geometry::{self, DecalBuffer, Depths, Opaques},
+    light_list,
+    lighting::Lighting,
+    shading::{self, SplitDiffuse},
+    shadow,
+    shadow_map::{ShadowPlan, Shadows},
 };
 use crate::graph::{ImageId, Program};
 
@@ -56,20 +56,12 @@ impl Promised {
 pub(crate) struct SoFar<'f, 'a>(pub &'f mut Frame<'a>);
 
 impl SoFar<'_, '_> {
-    pub fn opaques(&mut self) -> Opaques {
+    fn opaques(&mut self) -> Opaques {
         self.0.promised.prepassed.clone().unwrap_or_else(|| geometry::without_prepass(self.0))
     }
 
-    pub fn shadow_plan(&mut self) -> ShadowPlan {
+    fn shadow_plan(&mut self) -> ShadowPlan {
         self.0.promised.shadow_plan.clone().unwrap_or_else(|| shadow::plan(self.0))
-    }
-
-    pub fn shadow_maps(&self) -> Shadows {
-        self.0.promised.shadow_maps.clone()
-    }
-
-    pub fn decals(&self) -> DecalBuffer {
-        self.0.promised.decals
     }
 
     pub fn fog(&self) -> FogVolume {
@@ -84,33 +76,20 @@ impl SoFar<'_, '_> {
         self.0.promised.depths
     }
 
-    pub fn lighting(&self, lists: &LightLists) -> Lighting {
-        Lighting::new(lists.clone(), self.shadow_maps(), self.0.ambient_occlusion, self.0.sun_mask)
-    }
-
-    /// The same with what is traced and sampled for a G-buffer, or else for the opaque surfaces.
-    pub fn lighting_on_screen(&mut self, gbuffer: Option<GBuffer>, lists: &LightLists) -> Lighting {
-        let (lighting, shadows) = (self.lighting(lists), self.shadow_maps());
-        if !shadows.are_traced() && !lists.are_sampled() {
-            return lighting;
-        }
-        let gbuffer = gbuffer.unwrap_or_else(|| self.gbuffer());
-        let traced = shadow::trace(self.0, &gbuffer, lists, &shadows);
-        lighting.with_traced(traced).with_sampled(sampling::sample(self.0, &gbuffer, lists, &shadows))
-    }
-
-    pub fn new_lists(&mut self) -> LightLists {
-        let (opaques, plan, boxes) = (self.opaques(), self.shadow_plan(), decal::boxes(self.0));
-        light_list::build(self.0, &opaques, &plan, &boxes)
+    fn lighting(&self, lists: &LightLists) -> Lighting {
+        Lighting::new(lists.clone(), self.0.promised.shadow_maps.clone(), self.0.ambient_occlusion, self.0.sun_mask)
     }
 
     pub fn lists(&mut self) -> LightLists {
-        self.0.lists.clone().unwrap_or_else(|| self.new_lists())
+        self.0.lists.clone().unwrap_or_else(|| {
+            let (opaques, plan, boxes) = (self.opaques(), self.shadow_plan(), decal::boxes(self.0));
+            light_list::build(self.0, &opaques, &plan, &boxes)
+        })
     }
 
     pub fn gbuffer(&mut self) -> GBuffer {
         self.0.gbuffer.unwrap_or_else(|| {
-            let (opaques, decals) = (self.opaques(), self.decals());
+            let (opaques, decals) = (self.opaques(), self.0.promised.decals);
             geometry::side_gbuffer(self.0, &opaques, &decals)
         })
     }

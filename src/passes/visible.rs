@@ -2,7 +2,7 @@
 
 use glam::{Affine3A, Vec2, Vec3};
 
-use super::{DrawSet, Frame, geometry::choose_levels, indirect::fgd_table, light_list::in_view_space};
+use super::{DrawSet, Frame, environment::fgd_table, geometry::choose_levels, light_list::in_view_space};
 use crate::{
     cull::{DrawFilter, VisibleInstance},
     graph::{BufferId, Program, Resource},

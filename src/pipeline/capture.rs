@@ -8,8 +8,8 @@ use crate::{
     graph::BufferId,
     passes::{
         self, Exposing, Frame, Past, Setup, Surfaces, Tools, ViewMemory, World,
-        indirect::{MirrorPictures, Mirrors, ProbeCapture, mirrored_camera, mirrors_in_sight},
-        shadow::CUBE_FACES,
+        environment::{MirrorPictures, Mirrors, ProbeCapture, mirrored_camera, mirrors_in_sight},
+        shadow_map::CUBE_FACES,
     },
     scene::{Camera, MAX_IMAGE_SIDE, Projection, ReflectionProbe},
     settings::{Settings, View},
@@ -80,7 +80,7 @@ pub(super) fn with_mirrors<'a>(tools: &mut Tools, world: &World, setup: Setup<'a
     if world.scene.planar_probes.len() == 0 || !settings.reflections.probes || !is_lit {
         return Ok(setup);
     }
-    let seen = match world.rehearsal {
+    let seen = match world.warm_up {
         Some(_) => world.scene.planar_probes().map(|(_, it)| *it).take(1).collect(),
         None => mirrors_in_sight(world.scene, &Frustum::new(&view.camera, surfaces.aspect)),
     };

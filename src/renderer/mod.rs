@@ -313,7 +313,7 @@ impl Renderer {
             self.cache = Cache::default();
         }
         let buffers = self.resident.update(graph, scene, self.host_lights.as_ref())?;
-        let (uploaded, world) = (Instant::now(), World { scene, resident: &self.resident, buffers, rehearsal: None });
+        let (uploaded, world) = (Instant::now(), World { scene, resident: &self.resident, buffers, warm_up: None });
 
         let resolution_scale = if self.continuity == Continuity::Moving {
             self.resolution.scale_for(image.desc().size, &self.settings.dynamic_resolution)

@@ -1,6 +1,6 @@
 //! Builds the pipelines that a scene can need before any frame has to wait for them.
 //!
-//! Passes choose their own pipelines, so the only sure way to find those is to declare frames. These are *rehearsals*,
+//! Passes choose their own pipelines, so the only sure way to find those is to declare frames. These are *warm-up frames*,
 //! from several cameras and under several suppositions, and are never run.
 
 use ash::vk;
@@ -10,7 +10,7 @@ use super::Renderer;
 use crate::{
     Error, Result,
     gpu::{ImageDesc, shared::LONGEST_EXACT},
-    passes::{Cache, Continuity, Output, Rehearsal, Shown, Tools, ViewMemory, World, sampling::Scope},
+    passes::{Cache, Continuity, Output, Shown, Tools, ViewMemory, WarmUp, World, light_bvh::Scope},
     pipeline::{
         canvas::Canvas,
         stack::{Stack, Stacks},
@@ -32,21 +32,21 @@ impl Renderer {
         self.finish()?;
         self.stats = users_stats;
         let layer = ImageDesc::new(size, format);
-        let mut outcome = self.rehearse_all(scene, views, &[layer]);
+        let mut outcome = self.declare_warm_up_frames(scene, views, &[layer]);
         if outcome.is_ok() && views.iter().any(|view| view.eyes.is_some()) {
-            outcome = match self.rehearse_all(scene, views, &[layer; 2]) {
+            outcome = match self.declare_warm_up_frames(scene, views, &[layer; 2]) {
                 // Each eye is twice as wide there, which is no matter to a host that draws them side by side.
                 Err(Error::Limit(_) | Error::OutOfMemory(_) | Error::Settings(_)) => Ok(()),
                 other => other,
             };
         }
-        // What the rehearsals meant to draw into these was never drawn.
+        // What the warm-up frames meant to draw into these was never drawn.
         self.graph.abandon();
         self.cache = Cache::default();
         outcome.and_then(|()| self.graph.pipelines.compile())
     }
 
-    fn rehearse_all(&mut self, scene: &Scene, views: &[View], layers: &[ImageDesc]) -> Result<()> {
+    fn declare_warm_up_frames(&mut self, scene: &Scene, views: &[View], layers: &[ImageDesc]) -> Result<()> {
         let materials = &self.resident.materials;
         let mut shown = vec![Shown::All, Shown::NoOthers];
         for only in scene.materials().filter_map(|(handle, _)| Shown::only(materials, handle.index())) {
@@ -57,7 +57,7 @@ impl Renderer {
         for settings in self.settings_on_the_way() {
             for views in from_all_sides(scene, views.to_vec(), layers[0].size) {
                 for (&shown, &scope) in shown.iter().flat_map(|shown| scopes.iter().map(move |scope| (shown, scope))) {
-                    self.rehearse(scene, &views, &settings, layers, Rehearsal { shown, scope })?;
+                    self.update_for_warm_up(scene, &views, &settings, layers, WarmUp { shown, scope })?;
                 }
             }
         }
@@ -86,13 +86,13 @@ impl Renderer {
     }
 
     /// Declares a frame after a cut and one that follows on, which between them have every state of a view's memory.
-    fn rehearse(
+    fn update_for_warm_up(
         &mut self,
         scene: &Scene,
         views: &[View],
         settings: &Settings,
         layers: &[ImageDesc],
-        rehearsal: Rehearsal,
+        warm_up: WarmUp,
     ) -> Result<()> {
         let has_loop_limit = self.graph.gpu.quirks.loop_budget.is_some();
         let least_scale = if settings.dynamic_resolution.enabled { 0.9 } else { 1.0 };
@@ -105,12 +105,12 @@ impl Renderer {
             self.begin(false)?;
             let graph = &mut self.graph;
             let images = layers.iter().map(|&it| graph.checked_image("target", it)).collect::<Result<Vec<_>>>()?;
-            let buffers = self.resident.rehearse(graph, scene, self.host_lights.as_ref())?;
+            let buffers = self.resident.update_for_warm_up(graph, scene, self.host_lights.as_ref())?;
             let mut stacks_so_far = Stacks {
                 continuity: Continuity::Moving,
                 resolution_scale,
                 base_views: 0,
-                world: &World { scene, resident: &self.resident, buffers, rehearsal: Some(rehearsal) },
+                world: &World { scene, resident: &self.resident, buffers, warm_up: Some(warm_up) },
                 settings,
                 pipelines: &mut self.pipelines,
                 memories: &memories,

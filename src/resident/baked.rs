@@ -1,4 +1,4 @@
-//! Baked light, in the one buffer of `lib/baked.glsl`: lightmaps, each instance's places in one or its harmonics, and
+//! Baked light, in the one buffer of `bake/baked.glsl`: lightmaps, each instance's places in one or its harmonics, and
 //! the probe volume. A record for each instance says where its parts are.
 
 use std::{collections::HashMap, ops::Range, sync::Arc};
@@ -9,7 +9,7 @@ use glam::{UVec2, Vec2, Vec3, Vec4, Vec4Swizzles, vec2};
 use super::{
     Upload,
     geometry::Geometry,
-    mirror::{Mirror, Space},
+    gpu_array::{GpuArray, Space},
 };
 use crate::{
     Result,
@@ -25,7 +25,7 @@ const _: () = assert!(lightmap::STEEPEST_GRADIENT == shared::STEEPEST_GRADIENT);
 
 #[derive(Default)]
 pub(super) struct Baked {
-    words: Mirror<u32>,
+    words: GpuArray<u32>,
     space: Space,
     /// By the address of their words, which they hold on to.
     lightmaps: HashMap<usize, (Arc<[u32]>, Range<usize>)>,
@@ -33,7 +33,7 @@ pub(super) struct Baked {
     instances: HashMap<usize, (Range<usize>, Option<usize>)>,
     volume: Option<(Arc<ProbeVolume>, Range<usize>)>,
     /// With the revision of the instances that they are for.
-    records: Option<(Mirror<BakedInstance>, u64)>,
+    records: Option<(GpuArray<BakedInstance>, u64)>,
     /// Whether anything glows besides what is in the bake, with the revisions of instances and materials then.
     live_glows: Option<([u64; 2], bool)>,
 }
@@ -45,7 +45,7 @@ pub(crate) struct BakedBuffers {
     records: Option<BufferId>,
     /// Where the probe volume's radiance starts. Its walls follow.
     pub volume_first: u32,
-    pub holds_all_glows: bool,
+    pub holds_all_emission: bool,
 }
 
 impl BakedBuffers {
@@ -54,7 +54,7 @@ impl BakedBuffers {
         self.records.is_some()
     }
 
-    /// Binds what `lib/baked.glsl` and `geometry/mesh.glsl` declare.
+    /// Binds what `bake/baked.glsl` and `geometry/mesh.glsl` declare.
     pub fn bind(&self, program: Program) -> Program {
         program
             .bind("baked_words", self.words)
@@ -87,17 +87,17 @@ impl Baked {
         let (ranges, contents): (Vec<_>, Vec<_>) = unsent.into_iter().unzip();
         upload.ranges(words, &ranges, |at, staged| staged.copy_from_slice(&contents[at]));
         let volume_first = self.volume.as_ref().map_or(0, |(_, place)| place.start as u32);
-        let holds_all_glows = (scene.bake().is_some() || records.is_some()) && !self.has_live_glows(scene);
-        Ok(BakedBuffers { words: Some(words), records, volume_first, holds_all_glows })
+        let holds_all_emission = (scene.bake().is_some() || records.is_some()) && !self.has_live_glows(scene);
+        Ok(BakedBuffers { words: Some(words), records, volume_first, holds_all_emission })
     }
 
     fn has_live_glows(&mut self, scene: &Scene) -> bool {
         let now = [scene.instances.revision(), scene.materials.revision()];
         self.live_glows.take_if(|(seen, _)| *seen != now);
-        let glows = |material| scene.material(material).is_ok_and(|it| it.glows());
+        let glows = |material| scene.material(material).is_ok_and(|it| it.is_light_source());
         let find = || {
-            scene.materials().any(|(_, it)| it.glows())
-                && scene.instances().any(|(at, it)| glows(it.material) && scene.has_live_glow(at.index(), it))
+            scene.materials().any(|(_, it)| it.is_light_source())
+                && scene.instances().any(|(at, it)| glows(it.material) && scene.is_live_emitter(at.index(), it))
         };
         self.live_glows.get_or_insert_with(|| (now, find())).1
     }
@@ -112,7 +112,7 @@ impl Baked {
         if !scene.baked.is_used() && self.records.is_none() {
             return Ok(None);
         }
-        let (mut mirror, seen) = self.records.take().unwrap_or_default();
+        let (mut gpu_array, seen) = self.records.take().unwrap_or_default();
         let changed = scene.instances.changed_since(seen);
         let mut records = HashMap::new();
         for slot in changed.iter().cloned().flatten() {
@@ -128,13 +128,13 @@ impl Baked {
         if !scene.baked.is_used() {
             return Ok(None);
         }
-        let buffer = mirror.reserve(upload, "baked instances", scene.instances.slot_count())?;
+        let buffer = gpu_array.reserve(upload, "baked instances", scene.instances.slot_count())?;
         upload.slots(buffer, changed, |slot| {
             let record = records.get(&slot).copied().unwrap_or(BakedInstance::zeroed());
             let unshadowed = if scene.instances.at(slot)?.receives_shadows { 0 } else { shared::BAKED_UNSHADOWED };
             Some(BakedInstance { flags: record.flags | unshadowed, ..record })
         });
-        self.records = Some((mirror, scene.instances.revision()));
+        self.records = Some((gpu_array, scene.instances.revision()));
         Ok(Some(buffer))
     }
 
@@ -206,7 +206,7 @@ fn place(space: &mut Space, words: Arc<[u32]>, unsent: &mut Unsent) -> Result<Ra
     Ok(range)
 }
 
-/// Factors for the polynomials of `HARMONICS` in `lib/environment.glsl`, which have Y where the usual ones have Z.
+/// Factors for the polynomials of `HARMONICS` in `environment/sample.glsl`, which have Y where the usual ones have Z.
 fn polynomials(harmonics: &[Vec3; 9]) -> [Vec3; 9] {
     let [one, y, z, x, xy, yz, zz, xz, xx_yy] = std::array::from_fn(|at| harmonics[at] * HARMONIC_SCALES[at]);
     [one, x, y, z, xy, yz, xz, (xx_yy - 3.0 * zz) * 0.5, -(xx_yy + zz) * 0.5]
@@ -217,7 +217,7 @@ fn volume_words(volume: &ProbeVolume) -> Arc<[u32]> {
     radiance.iter().copied().chain(volume.walls().unwrap_or_default().as_flattened().iter().map(wall_word)).collect()
 }
 
-/// As `lib/probe_volume.glsl` reads it. The distance is rounded up, so that a probe sees the wall itself.
+/// As `bake/probe_volume.glsl` reads it. The distance is rounded up, so that a probe sees the wall itself.
 fn wall_word(wall: &Vec4) -> u32 {
     if wall.xyz() == Vec3::ZERO {
         return NONE;

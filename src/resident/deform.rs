@@ -6,7 +6,7 @@ use std::{collections::HashMap, mem::replace, ops::Range};
 use ash::vk::BufferCopy;
 use glam::Vec3;
 
-use super::{Upload, geometry::Geometry, mirror::Mirror, records::vertex_record};
+use super::{Upload, geometry::Geometry, gpu_array::GpuArray, records::vertex_record};
 use crate::{
     Result,
     gpu::shared::{Deformation, VertexAttributes},
@@ -35,7 +35,7 @@ pub(crate) struct Deformer {
 #[derive(Default)]
 struct Source {
     /// One for each run of `Layout::piece_vertices`.
-    pieces: Vec<Mirror<u32>>,
+    pieces: Vec<GpuArray<u32>>,
     /// The revisions of the mesh and of the pose that the vertex buffers hold.
     seen: Option<(u64, u64)>,
 }
@@ -158,8 +158,8 @@ impl Source {
             .bind("joints", upload.graph.upload("joints", &joints))
             .bind("targets", upload.graph.upload("morph weights", &targets));
 
-        self.pieces.resize_with(count.div_ceil(layout.piece_vertices), Mirror::default);
-        let piece = |(words, first): (&mut Mirror<u32>, usize)| {
+        self.pieces.resize_with(count.div_ceil(layout.piece_vertices), GpuArray::default);
+        let piece = |(words, first): (&mut GpuArray<u32>, usize)| {
             let vertices = first..count.min(first + layout.piece_vertices);
             let buffer = words.reserve(upload, "mesh at rest", vertices.len() * layout.vertex_words)?;
             if is_new {

@@ -2,7 +2,7 @@
 
 use std::{collections::HashSet, ops::Range};
 
-use super::{Upload, mirror::Mirror};
+use super::{Upload, gpu_array::GpuArray};
 use crate::{
     Result,
     gpu::shared::InstanceExtra,
@@ -12,7 +12,7 @@ use crate::{
 
 #[derive(Default)]
 pub(crate) struct Extras {
-    records: Option<Mirror<InstanceExtra>>,
+    records: Option<GpuArray<InstanceExtra>>,
     /// The meshes that are levels, or have been.
     pub level_meshes: HashSet<usize>,
 }

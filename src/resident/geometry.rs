@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::{
     Upload,
-    mirror::{Mirror, Space},
+    gpu_array::{GpuArray, Space},
     records::vertex_record,
 };
 use crate::{
@@ -19,9 +19,9 @@ use crate::{
 
 #[derive(Default)]
 pub(crate) struct Geometry {
-    positions: Mirror<Vec3>,
-    attributes: Mirror<VertexAttributes>,
-    indices: Mirror<u32>,
+    positions: GpuArray<Vec3>,
+    attributes: GpuArray<VertexAttributes>,
+    indices: GpuArray<u32>,
     vertex_space: Space,
     index_space: Space,
     /// The vertices and indices of each mesh slot; empty if it is vacant.

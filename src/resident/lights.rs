@@ -7,8 +7,8 @@ use rayon::prelude::*;
 
 use super::{
     Upload,
+    gpu_array::GpuArray,
     grouping::{Grouping, MANY, Regrouped},
-    mirror::Mirror,
     records::scene_light_record,
 };
 use crate::{
@@ -27,7 +27,7 @@ use crate::{
 #[derive(Default)]
 pub(crate) struct Lights {
     /// The scene's, then its particles', then the host's.
-    records: Mirror<shared::Light>,
+    records: GpuArray<shared::Light>,
     seen: u64,
     pub census: Census,
     /// The slots of the points and spots that only the GPU knows, which are particles' and the host's; and those that cast shadows.
@@ -35,8 +35,8 @@ pub(crate) struct Lights {
     pub lent_casting: Vec<Range<usize>>,
     slot_count: usize,
     grouping: Grouping<LightKey>,
-    blocks: Mirror<shared::LightGroup>,
-    members: Mirror<u32>,
+    blocks: GpuArray<shared::LightGroup>,
+    members: GpuArray<u32>,
 }
 
 /// A `LightGroup` for each block, and their members' slots.
@@ -105,7 +105,7 @@ impl Lights {
             let spheres: Vec<_> = scene.light_chunks.iter().map(|chunk| chunk.spheres).collect();
             move || Blocks::new(count, |slot| light_standing(&spheres.as_flattened()[slot / LANES], slot % LANES))
         };
-        let regrouped = match upload.is_rehearsed {
+        let regrouped = match upload.is_warm_up {
             true => Regrouped::Left(Vec::new()),
             false => self.grouping.follow(count, changed.iter().chain(&moved).cloned(), recipe),
         };

@@ -6,16 +6,14 @@ use std::{
     ops::Range,
 };
 
-use bytemuck::Zeroable;
-
 use super::{
     Upload,
     alpha_mips::{AlphaUse, alpha_mips},
-    mirror::{Mirror, Space},
+    gpu_array::{GpuArray, Space},
 };
 use crate::{
     Result,
-    gpu::shared::{self, LookMap, NONE},
+    gpu::shared::{self, HitMap, NONE},
     graph::BufferId,
     scene::{Filter, Map, Scene, Texels, Texture, Wrap},
 };
@@ -44,7 +42,7 @@ struct CopyKey {
 
 #[derive(Default)]
 pub(super) struct MapCopies {
-    texels: Mirror<Texel>,
+    texels: GpuArray<Texel>,
     space: Space,
     /// The place and size of each.
     copies: HashMap<CopyKey, (Range<usize>, [u32; 2])>,
@@ -79,14 +77,12 @@ impl MapCopies {
         Ok(buffer)
     }
 
-    /// Where a map is. One that is not held reads as 1.
-    pub fn record(&self, scene: &Scene, wanted: Option<Wanted>) -> LookMap {
-        let held = |wanted: Wanted| {
-            let ((place, size), map) = (self.copies.get(&self.key(scene, &wanted))?, wanted.map);
-            let reading = reading(scene.textures.at(map.texture.index())?, map);
-            Some(LookMap { first: place.start as u32, size: *size, reading, transform: map.transform.to_cols_array() })
-        };
-        wanted.and_then(held).unwrap_or(LookMap { first: NONE, ..LookMap::zeroed() })
+    /// Where a map's copy is, and how to read it. The caller fills in the texture's index.
+    pub fn record(&self, scene: &Scene, wanted: &Wanted) -> HitMap {
+        let (copy, map) = (self.copies.get(&self.key(scene, wanted)), wanted.map);
+        let (first_texel, size) = copy.map_or((NONE, [0; 2]), |(place, size)| (place.start as u32, *size));
+        let reading = scene.textures.at(map.texture.index()).map_or(0, |texture| reading(texture, map));
+        HitMap { first_texel, size, reading, transform: map.transform.to_cols_array(), texture_index: 0 }
     }
 
     fn key(&self, scene: &Scene, wanted: &Wanted) -> CopyKey {

@@ -13,26 +13,26 @@ bitflags! {
     /// Up to `DISTORTION`, each is a specialisation constant of the same name.
     #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
     pub(crate) struct Features: u64 {
-        const BLINN_PHONG = 1;
-        const SPECULAR_COLOR = 1 << 1;
-        const ANISOTROPY = 1 << 2;
-        const IRIDESCENCE = 1 << 3;
-        const CLEAR_COAT = 1 << 4;
-        const SHEEN = 1 << 5;
-        const TRANSLUCENCY = 1 << 6;
-        const SUBSURFACE = 1 << 7;
-        const HAIR = 1 << 8;
-        const STACK_LIT = 1 << 9;
+        const BLINN_PHONG = shared::FEATURE_BLINN_PHONG as u64;
+        const SPECULAR_COLOR = shared::FEATURE_SPECULAR_COLOR as u64;
+        const ANISOTROPY = shared::FEATURE_ANISOTROPY as u64;
+        const IRIDESCENCE = shared::FEATURE_IRIDESCENCE as u64;
+        const CLEAR_COAT = shared::FEATURE_CLEAR_COAT as u64;
+        const SHEEN = shared::FEATURE_SHEEN as u64;
+        const TRANSLUCENCY = shared::FEATURE_TRANSLUCENCY as u64;
+        const SUBSURFACE = shared::FEATURE_SUBSURFACE as u64;
+        const HAIR = shared::FEATURE_HAIR as u64;
+        const STACK_LIT = shared::FEATURE_STACK_LIT as u64;
         const DISNEY_DIFFUSE = 1 << 10;
-        const BENT_NORMAL = 1 << 11;
-        const TRANSMISSION = 1 << 12;
+        const BENT_NORMAL = shared::FEATURE_BENT_NORMAL as u64;
+        const TRANSMISSION = shared::FEATURE_TRANSMISSION as u64;
         const DISPERSION = 1 << 13;
         const MASKED = 1 << 14;
         const DISPLACEMENT = 1 << 15;
-        const PARALLAX = 1 << 16;
+        const PARALLAX = shared::FEATURE_PARALLAX as u64;
         const TRANSFORMED_MAPS = 1 << 17;
-        const OBJECT_NORMALS = 1 << 18;
-        const GLOSSINESS = 1 << 19;
+        const OBJECT_NORMALS = shared::FEATURE_OBJECT_NORMALS as u64;
+        const GLOSSINESS = shared::FEATURE_GLOSSINESS as u64;
         const SPECULAR_ANTIALIASING = 1 << 20;
         const BLENDED = 1 << 21;
         const PREMULTIPLIED = 1 << 22;

@@ -9,7 +9,7 @@ use glam::{Vec3, vec3};
 
 use super::{
     Features, MaterialState, Upload,
-    mirror::Mirror,
+    gpu_array::GpuArray,
     records::material_record,
     textures::{TextureKey, Textures, texture_keys},
 };
@@ -28,10 +28,10 @@ type SetContents = Vec<TextureKey>;
 
 #[derive(Default)]
 pub(crate) struct Materials {
-    buffer: Mirror<shared::Material>,
-    records: Vec<Option<shared::Material>>,
-    map_buffer: Mirror<shared::MapRecord>,
-    maps: Vec<shared::MapRecord>,
+    buffer: GpuArray<shared::Material>,
+    pub(super) records: Vec<Option<shared::Material>>,
+    map_buffer: GpuArray<shared::MapRecord>,
+    pub(super) maps: Vec<shared::MapRecord>,
     /// By material slot.
     pub states: Vec<MaterialState>,
     pub sets: Vec<Arc<TextureSet>>,
@@ -47,7 +47,7 @@ pub(crate) struct Summary {
     pub any_emissive: bool,
     pub any_unlit: bool,
     /// Whether any can light the scene.
-    pub any_glowing: bool,
+    pub any_light_source: bool,
     pub any_transparent: bool,
     pub any_decal: bool,
     /// The features of opaque materials that change their lighting, and of those among them that are deferred.
@@ -61,11 +61,14 @@ pub(crate) struct Summary {
     pub warnings: Vec<String>,
 }
 
-/// What the materials that shadow rays meet have between them.
+/// What the materials that rays meet have between them.
 #[derive(Default)]
 pub(crate) struct RayNeeds {
     pub any_holes: bool,
     pub any_glass: bool,
+    /// As a `Material` record has them.
+    pub maps: u64,
+    pub features: Features,
     /// Whether the shape of any depends on what rays cannot see: a shader of its own, or a texture that a view draws to.
     pub any_untraceable: bool,
 }
@@ -82,6 +85,8 @@ impl RayNeeds {
         let has_unseen_holes =
             has_holes && (material.shader.is_some() || material.maps.base_color.is_some_and(is_drawn_to));
         let has_unseen_height = material.displacement() > 0.0 && material.maps.height.is_some_and(is_drawn_to);
+        self.maps |= material.maps.bits(|_| true);
+        self.features |= Features::of(material);
         self.any_holes |= has_holes && material.meets_rays();
         self.any_glass |= material.transmission.is_some() && material.meets_rays();
         self.any_untraceable |=
@@ -204,7 +209,7 @@ impl Summary {
         let lighting = state.variant.features & Features::LIGHTING;
         self.any_transparent |= state.kind == SurfaceKind::Transparent;
         self.any_unlit |= material.shading == Shading::Unlit;
-        self.any_glowing |= material.glows();
+        self.any_light_source |= material.is_light_source();
         self.any_decal |= state.kind == SurfaceKind::Decal;
         if state.kind == SurfaceKind::Opaque {
             let is_deferred = lighting.class() != shared::CLASS_FORWARD;

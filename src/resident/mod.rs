@@ -3,20 +3,21 @@
 mod alpha_mips;
 mod background;
 mod baked;
-mod casters;
 mod deform;
 mod extras;
 mod geometry;
+mod gpu_array;
 mod grouping;
-mod light_tree;
+mod hit_maps;
+mod light_bvh;
 mod lights;
 mod map_copies;
 mod material_state;
 mod materials;
-mod mirror;
 mod moved;
 mod particles;
 mod patterns;
+mod ray_scene;
 mod records;
 mod textures;
 mod transcode;
@@ -26,17 +27,18 @@ use std::{collections::HashMap, sync::Arc};
 pub(crate) use self::{
     alpha_mips::AlphaUse,
     baked::BakedBuffers,
-    casters::{Anchor, CasterBuffers, Casters},
-    light_tree::{LightTree, Sources, TreeBuffers},
+    hit_maps::{HitMapBuffers, HitMaps, MapUses},
+    light_bvh::{LightBvh, LightBvhBuffers, Sources},
     lights::{BlockBuffers, Lights},
     material_state::{Features, MaterialState, Variant},
     materials::{Materials, Summary},
     particles::Swarm,
     patterns::Patterns,
+    ray_scene::{Anchor, RayScene, RaySceneBuffers, RaySceneRequest},
     records::{casting_record, effect_record, light_record},
     textures::Textures,
 };
-use self::{geometry::Geometry, grouping::Grouping, mirror::Mirror};
+use self::{geometry::Geometry, gpu_array::GpuArray, grouping::Grouping};
 use crate::{
     Result,
     cull::{Blocks, InstanceKey, instance_standing},
@@ -57,7 +59,7 @@ pub(crate) struct Resident {
     pub moved: moved::Moved,
     pub extras: extras::Extras,
     baked: baked::Baked,
-    instances: Mirror<shared::Instance>,
+    instances: GpuArray<shared::Instance>,
     instances_seen: u64,
     instance_grouping: Grouping<InstanceKey>,
     pub lights: Lights,
@@ -103,9 +105,14 @@ impl Resident {
     }
 
     /// The same for a frame that will never run. The copy must be up to date already.
-    pub fn rehearse(&mut self, graph: &mut Graph, scene: &Scene, lent: Option<&HostLights>) -> Result<SceneBuffers> {
+    pub fn update_for_warm_up(
+        &mut self,
+        graph: &mut Graph,
+        scene: &Scene,
+        lent: Option<&HostLights>,
+    ) -> Result<SceneBuffers> {
         Lights::prepare(graph);
-        self.bring_up_to_date(Upload { is_rehearsed: true, ..Upload::new(graph) }, scene, lent)
+        self.bring_up_to_date(Upload { is_warm_up: true, ..Upload::new(graph) }, scene, lent)
     }
 
     fn bring_up_to_date(
@@ -164,7 +171,7 @@ struct Upload<'a> {
     graph: &'a mut Graph,
     bytes: u64,
     /// Whether they will be thrown away, so that nothing new may be taken in.
-    is_rehearsed: bool,
+    is_warm_up: bool,
 }
 
 impl<'a> Upload<'a> {
@@ -172,6 +179,6 @@ impl<'a> Upload<'a> {
     const PASS: &'static str = "upload";
 
     fn new(graph: &'a mut Graph) -> Self {
-        Self { graph, bytes: 0, is_rehearsed: false }
+        Self { graph, bytes: 0, is_warm_up: false }
     }
 }

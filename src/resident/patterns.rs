@@ -8,7 +8,7 @@
 
 use glam::Vec3;
 
-use super::{Upload, mirror::Mirror};
+use super::{Upload, gpu_array::GpuArray};
 use crate::{
     Result,
     graph::BufferId,
@@ -20,7 +20,7 @@ const PROFILE_SIZE: [u32; 2] = [361, 145];
 
 #[derive(Default)]
 pub(crate) struct Patterns {
-    buffer: Mirror<u32>,
+    buffer: GpuArray<u32>,
     word_count: usize,
     /// Where each slot's pattern starts.
     pub cookies: Vec<u32>,
@@ -47,7 +47,7 @@ impl Patterns {
             self.word_count = words.len();
         }
         if self.word_count == 0 {
-            self.buffer = Mirror::default();
+            self.buffer = GpuArray::default();
             return Ok(None);
         }
         let buffer = self.buffer.reserve(upload, "patterns", self.word_count)?;

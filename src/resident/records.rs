@@ -44,7 +44,7 @@ pub(crate) fn light_record(light: &Light) -> shared::Light {
 }
 
 /// A light in the scene's buffer. The lists read only plain points and spots there. For any other, this is the ball that
-/// stands for it in the light tree, with its radius in place of `detail`.
+/// stands for it in the light BVH, with its radius in place of `detail`.
 pub(super) fn scene_light_record(light: &Light) -> shared::Light {
     let record = light_record(light);
     if matches!(light.kind(), Some(ItemKind::Point | ItemKind::Spot)) {
@@ -133,6 +133,8 @@ pub(super) fn material_record(
         terrain_metallic: or_zero(&material.terrain, |it| it.metallic),
         parameters: bytemuck::cast(material.parameters),
         first_map,
+        maps: bytemuck::cast(material.maps.bits(|_| true)),
+        features: features.bits() as u32,
     }
 }
 

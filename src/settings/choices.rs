@@ -92,7 +92,7 @@ choice! {
 }
 
 choice! {
-    /// How the BVH and the light tree are read.
+    /// How the BVH and the light BVH are read.
     TexelBuffers {
         /// As texels on a software driver, or where a stage may bind few storage buffers.
         Auto = "auto",

@@ -344,7 +344,7 @@ group! {
     /// Overrides for the device's [policy](crate::gpu::Policy). They change a frame's time and not its picture, and apply
     /// to whole frames.
     Tuning {
-        /// How the BVH and the light tree are read.
+        /// How the BVH and the light BVH are read.
         texel_buffers: TexelBuffers = TexelBuffers::Auto,
         /// The MiB that traced shadows, and sampled light, may each keep for a band of rows; 0 leaves it to the device.
         band_mib: u32 = 0,

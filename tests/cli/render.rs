@@ -26,6 +26,20 @@ fn a_model_of_any_size_comes_out_framed_lit_and_well_exposed() {
 }
 
 #[test]
+fn a_host_gets_the_first_picture_that_the_command_does() {
+    let (folder, mut rig) = (Folder::new(), Rig::new());
+    let document = with(square(), |it| it["nodes"][0] = json!({"mesh": 0, "scale": [0.01, 0.01, 0.01]}));
+    folder.write("model.gltf", document.to_string());
+    let mut scene = load(&document).unwrap().scene;
+    let (camera, settings) = lightloop::staging::first_picture(&mut scene, 1.5).unwrap();
+    rig.set_settings(settings).unwrap();
+    let ours = rig.render_picture(&scene, &[camera.into()], [60, 40]).unwrap().pixels;
+    for (ours, theirs) in ours.iter().zip(folder.render("out.png", "model.gltf --size 60x40")) {
+        assert_eq!(ours[..3], (theirs * 255.0).round().as_u8vec3().to_array());
+    }
+}
+
+#[test]
 fn a_files_own_lights_are_metered_however_bright() {
     let folder = Folder::new();
     for lux in [0.5, 100_000.0] {

@@ -8,7 +8,7 @@ use lightloop::{
     glam::{Vec3, vec3},
     gpu::{DepthTest, Spirv},
     graph::{Attachments, Draw, Groups, Load, Program, Readback},
-    passes::{self, Frame, Point},
+    passes::{Frame, Point, geometry, light_list, shading, shading::Lighting},
     pipeline::{DrawFilter, SortOrder},
     scene::{Light, Material, Mesh, Scene},
     settings::View,
@@ -136,7 +136,8 @@ fn filters_sort_orders_and_an_override_material() {
 fn a_whole_pipeline_from_the_public_passes() {
     let (mut rig, (scene, camera), size) = (Rig::new(), scenes::lit_yard(2), [120, 80]);
     rig.add_pipeline("by hand", |frame| {
-        let lists = passes::light_lists(frame);
+        let opaques = geometry::without_prepass(frame);
+        let lists = light_list::build(frame, &opaques, &Default::default(), &Default::default());
         let (set, program) = (frame.draw_set(&DrawFilter::default(), None), frame.forward_program(&lists));
         let draws = frame.draws(&set, &program).into_iter().map(|draw| draw.depth(DepthTest::Nearer, true));
         frame.graph.draw(
@@ -147,8 +148,11 @@ fn a_whole_pipeline_from_the_public_passes() {
         Ok(())
     });
     rig.add_pipeline("no prepass", |frame| {
-        let (gbuffer, lists) = (passes::gbuffer(frame), passes::light_lists(frame));
-        passes::deferred_lighting(frame, &gbuffer, &lists);
+        let opaques = geometry::without_prepass(frame);
+        let gbuffer = geometry::gbuffer(frame, &opaques, &Default::default());
+        let lists = light_list::build(frame, &opaques, &Default::default(), &Default::default());
+        let diffuse = shading::deferred(frame, &gbuffer, &Lighting::new(lists, Default::default(), None, None));
+        shading::subsurface(frame, diffuse);
         Ok(())
     });
     for (name, path) in [("by hand", "path=forward"), ("no prepass", "path=deferred")] {
@@ -160,37 +164,21 @@ fn a_whole_pipeline_from_the_public_passes() {
 }
 
 #[test]
-fn the_released_passes_still_make_the_same_frame() {
-    let (mut rig, mut scene, size) = (Rig::new(), Scene::gallery().unwrap(), [96, 48]);
-    scene.add_light(Light::point(Vec3::Y * 3.0, Vec3::ONE, 9.0, Some(9.0)).with_shadow()).unwrap();
-    rig.add_pipeline("released", |frame| {
-        passes::depth_prepass(frame);
-        let lists = passes::light_lists(frame);
-        passes::decal_buffer(frame);
-        let gbuffer = passes::gbuffer(frame);
-        passes::shadow_maps(frame);
-        passes::fog_volume(frame, &lists);
-        passes::ambient_occlusion(frame);
-        passes::sun_mask(frame, &lists);
-        passes::deferred_lighting(frame, &gbuffer, &lists);
-        passes::subsurface_scattering(frame);
-        passes::screen_space_reflections(frame, &lists);
-        passes::sky(frame);
-        passes::fog(frame);
-        passes::copies(frame);
-        passes::transparents(frame, &lists);
-        passes::motion_vectors(frame);
-        Ok(())
-    });
-    let common = "shadows.enabled=true shadows.atlas_size=512 sky.mode=gradient reflections.size=32 ambient_occlusion.enabled=true reflections.screen_space=true fog.mode=volumetric fog.reprojection=false copies.depth=true copies.motion_vectors=true";
-    let drawn = |rig: &mut Rig, pipeline: Option<&str>| {
-        let view = with(View::from(scene.cameras[0].clone()), |view| view.pipeline = pipeline.map(Into::into));
-        (rig.radiance_of(&scene, &[view], size), rig.last().passes.iter().map(|it| it.name.clone()).collect::<Vec<_>>())
-    };
-    for (extra, pass) in [("shadows.method=maps", "shadow maps"), ("shadows.method=auto", "trace shadows")] {
-        rig.set(&format!("{common} {extra}"));
-        let [first, built_in, released] = [None, None, Some("released")].map(|pipeline| drawn(&mut rig, pipeline));
-        assert!(first.1.iter().any(|name| name == pass) && built_in == released, "{extra}");
+fn a_constant_that_no_shader_has_is_an_error() {
+    let (mut rig, (scene, camera)) = (Rig::new(), scenes::lit_yard(1));
+    add_glsl(
+        &mut rig,
+        "own.comp",
+        "layout(local_size_x = 1) in;\nlayout(constant_id = 0) const bool OWN = false;\nvoid main() {}",
+    );
+    for (name, is_known) in [("OWN", true), ("AREAS", true), ("ONW", false)] {
+        rig.add_pass("own", Point::AfterOpaques, move |frame| {
+            frame.graph.dispatch("own", Program::new(&["own.comp"]).constant(name, true), Groups::Direct([1; 3]));
+            Ok(())
+        });
+        let error = rig.render_picture(&scene, &[camera.clone().into()], [8, 8]).err().map(|it| it.to_string());
+        assert_eq!(error.is_none(), is_known, "{error:?}");
+        assert!(error.is_none_or(|it| it.contains("no shader has a constant named ONW")));
     }
 }
 
@@ -200,12 +188,11 @@ fn a_custom_pass_lights_with_the_frames_shadows_and_may_supply_its_occlusion() {
     add(&mut scene, Mesh::cube(), unlit(Vec3::ZERO), placed(vec3(2.0, 0.0, 2.0), [0.5; 3]));
     scene.add_light(Light::directional(vec3(-1.0, 0.0, -1.0), Vec3::ONE, 1.0).with_shadow()).unwrap();
     rig.set("shadows.enabled=true shadows.atlas_size=1024 sky.mode=gradient reflections.size=32");
-    // The light loop as the release called it.
     let body = "#include \"lib/light_loop.glsl\"\n#include \"lib/material.glsl\"\nlayout(location = 0) out vec4 color;
         void main() {
             vec3 emission;
             Surface surface = evaluate_material(emission);
-            color = vec4(shade(surface, bsdf_of(surface), uvec2(gl_FragCoord.xy), LightWindow(0, NONE)), 1.0);
+            color = vec4(shade(surface, bsdf_of(surface), uvec2(gl_FragCoord.xy)), 1.0);
         }";
     add_glsl(&mut rig, "again.frag", body);
     let once = rig.radiance(&scene, &flat_camera(), [16, 16]);

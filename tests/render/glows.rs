@@ -37,7 +37,7 @@ fn a_room_is_lit_by_glowing_boxes_of_few_triangles_or_many() {
     let (mut rig, (scene, camera)) = (Rig::new(), glowing_room(1));
     let spots = Spots::by_integration(&scene, &camera, SIZE, 5, 6);
     assert!(error(&spots.of(&colors(&rig.radiance(&scene, &camera, SIZE))), &spots.expected) > 0.5);
-    assert!(!rig.ran("fit light tree"));
+    assert!(!rig.ran("refit light BVH"));
     for (cuts, settings) in [(1, ""), (1, "path=forward"), (20, "")] {
         assert_integrates(rig.set(&format!("{ON} {settings}")), &glowing_room(cuts).0, &camera, &spots, settings);
         assert_eq!(rig.last().views[0].emissive_triangles as u32, 36 * cuts * cuts);

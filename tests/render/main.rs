@@ -15,6 +15,7 @@ mod faults;
 mod fog;
 mod glows;
 mod hardware;
+mod hits;
 mod host;
 mod indirect;
 mod inputs;

@@ -168,7 +168,7 @@ fn lines_and_gizmos_are_drawn_where_they_are() {
 #[test]
 fn features_that_are_off_add_no_pass() {
     let (mut rig, (scene, camera)) = (Rig::new(), scenes::pillars(100));
-    rig.set("async_compute=off").frame(&scene, &camera, [64, 64]);
+    rig.set("async_compute=off tuning.overlap_passes=false").frame(&scene, &camera, [64, 64]);
     let names: Vec<_> = rig.frame(&scene, &camera, [64, 64]).passes.into_iter().map(|pass| pass.name).collect();
     let expected = "clear, depth prepass, reset lists, slice occupancy, light bounds, big tiles, FPTL, list statistics, G-buffer, deferred lighting, tone mapping";
     assert_eq!(names.join(", "), expected);

@@ -110,12 +110,12 @@ fn the_tree_follows_lights_that_move_come_and_go() {
         let found = colors(&rig.render_next_radiance(&scene, &[view], size).unwrap());
         let exact = colors(&other.radiance(&scene, &camera, size));
         assert!(
-            rig.ran("fit light tree") && error(&found, &exact) < 0.25 && bias(&found, &exact).abs() < 0.06,
+            rig.ran("refit light BVH") && error(&found, &exact) < 0.25 && bias(&found, &exact).abs() < 0.06,
             "{step}"
         );
     }
     rig.frame(&scene, &camera, size);
-    assert!(!rig.ran("fit light tree") && rig.last().uploaded_bytes == 0);
+    assert!(!rig.ran("refit light BVH") && rig.last().uploaded_bytes == 0);
 }
 
 #[test]

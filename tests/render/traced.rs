@@ -137,6 +137,31 @@ fn a_film_frame_is_close_while_things_move_and_steady_when_they_do_not() {
 }
 
 #[test]
+fn history_follows_a_surface_that_moves_as_it_follows_the_camera() {
+    let (mut rig, size, step) = (Rig::new(), [64, 64], vec3(0.0, 0.0, 0.3));
+    // A wall in the wide penumbra of a bar. All of it comes toward the camera, or else the camera goes toward it.
+    let mut film_error = |scene_step: Vec3| {
+        let (mut scene, mut camera) = (Scene::new(), flat_camera());
+        let parts = [placed(Vec3::ZERO, [9.0; 3]), placed(vec3(2.0, 0.0, 2.0), [1.0, 9.0, 1.0])];
+        let parts = parts.map(|placement| add(&mut scene, Mesh::quad(), matte(), placement));
+        let light = scene.add_light(casting(Light::point(vec3(4.0, 0.0, 4.0), Vec3::ONE, 90.0, None), 1.5)).unwrap();
+        rig.set(&format!("{ON} shadows.rays=1"));
+        let mut frame = |scene: &mut Scene, camera: &mut Camera| {
+            parts.iter().for_each(|&it| edit(scene, it, |it| it.world_from_mesh.translation.z += scene_step.z));
+            let moved = with(*scene.light(light).unwrap(), |it| it.position += scene_step);
+            scene.set_light(light, moved).unwrap();
+            camera.position += scene_step - step;
+            next_frame(&mut rig, scene, camera, size)
+        };
+        let last = (0..16).map(|_| frame(&mut scene, &mut camera)).collect::<Vec<_>>().pop().unwrap();
+        assert_eq!(rig.ran("previous positions"), scene_step != Vec3::ZERO);
+        error(&colors(&last), &colors(&rig.radiance(&scene, &camera, size)))
+    };
+    let (by_camera, by_object) = (film_error(Vec3::ZERO), film_error(step));
+    assert!(by_camera > 0.0 && by_object < 1.1 * by_camera, "{by_object} against {by_camera}");
+}
+
+#[test]
 fn lights_too_dim_to_be_tried_in_each_frame_leave_no_specks() {
     let (mut rig, mut scene, size) = (Rig::new(), wall(matte()), [64, 64]);
     for index in 0..20 {

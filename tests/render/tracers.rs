@@ -32,7 +32,7 @@ fn ray_queries_are_used_where_there_are_any_and_agree_with_compute() {
         let found = rig.set("shadows.enabled=true").radiance(&scene, &camera, SIZE);
         assert!(agreement(&found, &colors(&expected)) > 0.999);
         assert_eq!(rig.last().views[0].uses_ray_query, has_queries);
-        sizes.push((rig.ran("build structures"), rig.last().views[0].bvh_bytes));
+        sizes.push((rig.ran("build BLAS and TLAS"), rig.last().views[0].bvh_bytes));
     }
     assert_eq!(sizes.iter().map(|it| it.0).collect::<Vec<_>>(), [has_queries, has_queries, false]);
     assert!(!has_queries || sizes[2].1 <= sizes[0].1);

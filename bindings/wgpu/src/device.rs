@@ -42,6 +42,7 @@ pub(crate) fn open(
 
         let mut host = HostDevice::new(instance, physical, &raw, Queue::new(raw.get_device_queue(FAMILY, 0), FAMILY));
         host.enabled = needs.optional;
+        host.enabled.non_uniform_textures = false;
         host.enabled.multiview = features.contains(wgpu::Features::MULTIVIEW);
         let opened = hal.device_from_raw(raw, None, &extensions, *features, limits, memory_hints, FAMILY, 0);
         let opened = opened.map_err(|cause| refused(&cause))?;

@@ -8,6 +8,7 @@ use lightloop::{
     glam::Vec3,
     import::{Animator, ImportOptions, load_gltf_with_progress},
     scene::{Bounds, Camera, City, Scene},
+    staging::FRAMING_FOV,
 };
 
 use crate::{Usage, options::Options, output::note};
@@ -103,7 +104,7 @@ pub fn choose_camera(options: &Options, scene: &Scene, bounds: &Bounds) -> Resul
             Ok(first) => first.clone(),
             Err(error) => bail!("{error}; take the picture with --eye, or another --camera"),
         },
-        (None, None, None) => Camera::framing(bounds, yfov(40.0), options.aspects().fold(f32::MAX, f32::min)),
+        (None, None, None) => Camera::framing(bounds, yfov(FRAMING_FOV), options.aspects().fold(f32::MAX, f32::min)),
     };
     if let Some(degrees) = options.fov {
         camera.set_yfov(degrees.to_radians())?;

@@ -12,7 +12,6 @@ mod devices;
 mod drift;
 mod files;
 mod film;
-mod glow;
 #[cfg(feature = "hot-reload")]
 mod hot_reload;
 mod interrupt;

@@ -6,26 +6,20 @@ use anyhow::{Context, Result};
 use indicatif::{ProgressBar, ProgressStyle};
 use lightloop::{
     Renderer,
-    glam::{Vec3, vec3},
+    glam::vec3,
     import::{Animator, Config, load_color_tables, load_environment},
-    scene::{Bake, Bounds, Camera, Light, LightShape, Projection, Scatter, Scene},
+    scene::{Bake, Bounds, Camera, Scatter, Scene},
     settings::{ExposureMode, Eye, FogMode, ListMode, Overrides, Preset, RenderPath, Settings, SkyMode, View},
+    staging::{Staging, has_emission, is_lit_by_emission},
 };
 
 use crate::{
     case::Case,
     drift::Drift,
-    glow::{any_glow, glow_is_enough},
     load::{Layout, choose_camera, load_scene, swept_bounds},
     options::{DEFAULT_SEED, Options},
     output::note,
 };
-
-/// A default camera takes in the ground too, unless that is this many times as wide as what stands on it.
-const MOST_GROUND_IN_FRAME: f32 = 10.0;
-
-/// A scene counts as no larger than this many times the height of the picture at its subject.
-const PICTURES_IN_A_SCENE: f32 = 16.0;
 
 /// A loaded scene that generated lights can be swapped in and out of.
 #[derive(Clone)]
@@ -37,9 +31,7 @@ pub struct Stage {
     /// Where generated lights go.
     layout: Layout,
     pub light_bounds: Bounds,
-    /// The scene without its ground, and how far ahead of `camera` the things in its picture are.
-    subject: Bounds,
-    subject_distance: Option<f32>,
+    staging: Staging,
     /// The camera that the options chose.
     pub camera: Camera,
     /// For each of `cameras_of`, the place of the scene's camera that it moves with.
@@ -49,10 +41,6 @@ pub struct Stage {
     views: Vec<View>,
     scatter: Option<Scatter>,
     generated: Drift,
-    has_studio_lights: bool,
-    has_daylight: bool,
-    /// Roughly the lux that the scene's own lights bring to the whole of it.
-    own_illuminance: f32,
 }
 
 impl Stage {
@@ -61,11 +49,10 @@ impl Stage {
         let bake = options.baked.as_ref().map(Bake::load).transpose()?.map(Arc::new);
         let (mut scene, animator, layout) = load_scene(options)?;
         let slab = if let Layout::Slab(slab) = layout { Some(slab) } else { None };
-        let bounds = swept_bounds(options, &mut scene, &animator)?;
+        let whole = swept_bounds(options, &mut scene, &animator)?;
         animator.apply(&mut scene, options.time)?;
-        let (whole, bounds) = (bounds, without_ground(&scene, bounds));
-        let is_mostly_ground = whole.size().length() > MOST_GROUND_IN_FRAME * bounds.size().length();
-        let mut camera = choose_camera(options, &scene, if is_mostly_ground { &bounds } else { &whole })?;
+        let mut staging = Staging::new(&scene, whole);
+        let mut camera = choose_camera(options, &scene, &staging.frame())?;
         let mut views = config.apply(&mut scene, &camera)?;
         if options.make_levels && scene.make_levels()? == 0 {
             note("warning: --make-levels found no mesh that it could simplify");
@@ -81,25 +68,22 @@ impl Stage {
             }
         }
         let aspect = options.aspects().next().unwrap_or(1.0);
-        let subject_distance = scene.subject_distance(&camera, aspect);
+        staging.measure(&scene, &camera, aspect);
+        staging.subject = slab.unwrap_or(staging.subject);
         Ok(Self {
-            own_illuminance: scene.lights().map(|(_, light)| illuminance(light, &bounds)).sum(),
             scene,
             options: options.clone(),
             file_settings: config.settings,
             bake,
             layout,
             light_bounds: slab.unwrap_or(whole),
-            subject: slab.unwrap_or(bounds),
-            subject_distance,
+            staging,
             camera,
             followed,
             animator,
             views,
             scatter: None,
             generated: Drift::default(),
-            has_studio_lights: false,
-            has_daylight: false,
         })
     }
 
@@ -125,7 +109,7 @@ impl Stage {
             if options.preset == Preset::Bare {
                 note("warning: the scene has no lights, and --preset bare adds none; try --lights 100");
             } else if stage.scene.environment().is_none() {
-                stage.add_missing_lights()?;
+                stage.staging.add_lights(&mut stage.scene, &stage.camera)?;
             }
         }
         if stage.scene.bounds().is_none() {
@@ -143,11 +127,11 @@ impl Stage {
 
     /// A bake holds for any camera and preset, so what a model with no lights gets depends on neither.
     pub fn light_for_bake(&mut self) -> Result<()> {
-        let glows = any_glow(&self.scene) && glow_is_enough(&self.scene);
+        let glows = is_lit_by_emission(&self.scene);
         if self.scene.light_count() > 0 || self.scene.environment().is_some() || glows {
             Ok(())
         } else {
-            self.add_daylight()
+            Ok(self.staging.add_daylight(&mut self.scene)?)
         }
     }
 
@@ -178,7 +162,7 @@ impl Stage {
     fn is_lit_by_glow(&self, case: &Case) -> Result<bool> {
         let is_asked_for = !Settings::preset(self.options.preset).lighting.emissive;
         let is_on = self.settings(case)?.lighting.emissive;
-        Ok(is_on && any_glow(&self.scene) && (is_asked_for || glow_is_enough(&self.scene)))
+        Ok(is_on && has_emission(&self.scene) && (is_asked_for || is_lit_by_emission(&self.scene)))
     }
 
     /// Warns of options and settings that change none of the cases.
@@ -235,10 +219,6 @@ impl Stage {
     /// The preset, then the settings file, then `--set`, then the case's own.
     pub fn settings(&self, case: &Case) -> Result<Settings> {
         let mut settings = Settings::preset(self.options.preset);
-        if self.has_studio_lights {
-            // The studio is calibrated, so dark models stay dark and white ones white.
-            settings.exposure.mode = ExposureMode::Manual;
-        }
         if self.options.preset != Preset::Bare {
             self.suit_to_scene(&mut settings);
         }
@@ -256,35 +236,20 @@ impl Stage {
         if self.options.is_showcase() {
             (settings.sky.mode, settings.reflections.screen_space) = (SkyMode::Procedural, true);
             (settings.fog.mode, settings.fog.density, settings.fog.height_falloff) = (FogMode::Volumetric, 0.003, 0.25);
-            (settings.fog.distance, settings.fog.anisotropy) = (20.0, 0.3);
+            settings.fog.anisotropy = 0.3;
             // What glows there are the fittings of lights.
             settings.lighting.emissive = false;
         }
-        if self.options.is_gallery() || self.has_daylight {
+        if self.options.is_gallery() {
             settings.sky.mode = SkyMode::Procedural;
         }
-        if self.scene.environment().is_some() {
-            settings.sky.mode = SkyMode::Hdri;
+        self.staging.suit(&self.scene, &self.camera, settings);
+        if self.options.is_showcase() {
+            settings.fog.distance = 20.0;
         }
-        // The gradient gives about 0.08 lux. At a few percent of the lights, it keeps their shadows from being black.
-        let gain = if self.has_studio_lights { 14.0 } else { (self.own_illuminance * 0.4).clamp(1.0, 1e9) };
-        for color in [&mut settings.sky.zenith, &mut settings.sky.horizon, &mut settings.sky.ground] {
-            *color *= gain;
+        if let Some(target) = self.options.target {
+            settings.depth_of_field.focus_distance = self.camera.position.distance(target).clamp(1e-6, 1e9);
         }
-        // Distances that suit a building would swamp a ring, and vanish on a town.
-        let framed = self.subject_distance.map_or(f32::MAX, |distance| picture_height(&self.camera, distance));
-        let size = self.subject.size().length().min(framed * PICTURES_IN_A_SCENE);
-        let scale = (size / size.clamp(15.0, 150.0)).clamp(1e-6, 1e6);
-        settings.ambient_occlusion.radius *= scale;
-        settings.reflections.thickness *= scale;
-        if !self.options.is_showcase() {
-            let beyond_subject = self.subject_distance.map_or(0.0, |distance| distance + framed);
-            settings.fog.distance = (settings.fog.distance * scale).max(beyond_subject).min(1e9);
-        }
-        let distance_to = |point| self.camera.position.distance(point);
-        let focus = self.options.target.map(distance_to).or(self.subject_distance);
-        settings.depth_of_field.focus_distance = focus.unwrap_or(distance_to(self.subject.center())).clamp(1e-6, 1e9);
-        settings.shadows.contact_length *= scale;
     }
 
     /// Puts a case's settings in force, and bakes the probe volume if there is one that they use.
@@ -341,31 +306,6 @@ impl Stage {
         }
         self.generated.apply(&mut self.scene, seconds)
     }
-
-    fn add_daylight(&mut self) -> Result<()> {
-        let sun = Light::directional(vec3(-0.25, -1.0, 0.22), Vec3::ONE, 10.0).with_temperature(5500.0)?;
-        self.has_daylight = true;
-        Ok(self.scene.add_light(sun.with_shadow()).map(drop)?)
-    }
-
-    /// For a camera inside the scene, a high sun. For one outside, a key, a fill and a rim light placed round it.
-    fn add_missing_lights(&mut self) -> Result<()> {
-        let (eye, bounds) = (self.camera.position, self.subject);
-        if eye.cmpgt(bounds.min).all() && eye.cmplt(bounds.max).all() {
-            return self.add_daylight();
-        }
-        let rig = [
-            (vec3(0.55, -0.65, -0.6), vec3(1.0, 0.96, 0.9), 2.4),
-            (vec3(-0.8, -0.1, -0.5), vec3(0.85, 0.92, 1.0), 0.6),
-            (vec3(-0.3, -0.5, 0.8), Vec3::ONE, 0.9),
-        ];
-        for (direction, color, lux) in rig {
-            let light = Light::directional(self.camera.rotation * direction, color, lux);
-            self.scene.add_light(if lux == rig[0].2 { light.with_shadow() } else { light })?;
-        }
-        self.has_studio_lights = true;
-        Ok(())
-    }
 }
 
 fn suit_to_city(settings: &mut Settings) {
@@ -379,19 +319,6 @@ fn suit_to_city(settings: &mut Settings) {
     settings.anisotropy = 0;
 }
 
-/// `swept` is the scene's bounds all through its animation, which serve unless they are mostly ground.
-fn without_ground(scene: &Scene, swept: Bounds) -> Bounds {
-    scene.subject_bounds().filter(|subject| Some(*subject) != scene.bounds()).unwrap_or(swept)
-}
-
-fn picture_height(camera: &Camera, distance: f32) -> f32 {
-    match camera.projection {
-        Projection::Perspective { yfov, .. } => 2.0 * distance * (yfov * 0.5).tan(),
-        Projection::Orthographic { half_height, .. } => 2.0 * half_height,
-        _ => f32::MAX,
-    }
-}
-
 fn cameras_of<'a>(chosen: &'a mut Camera, views: &'a mut [View]) -> impl Iterator<Item = &'a mut Camera> {
     let of_view = |view: &'a mut View| view.overlays.iter_mut().map(|it| &mut it.camera).chain([&mut view.camera]);
     [chosen].into_iter().chain(views.iter_mut().flat_map(of_view))
@@ -402,15 +329,4 @@ fn source_of(scene: &Scene, copy: &Camera, likeliest: Option<usize>) -> Option<u
     let cameras = scene.cameras.iter().enumerate();
     let alike = cameras.filter(|(_, it)| (it.position, it.rotation) == (copy.position, copy.rotation));
     alike.min_by_key(|(place, it)| (it.name != copy.name, Some(*place) != likeliest)).map(|(place, _)| place)
-}
-
-/// What a light brings to the middle of a scene, or 0 if it lights only a part.
-fn illuminance(light: &Light, bounds: &Bounds) -> f32 {
-    let distance = light.position.distance(bounds.center()).max(bounds.size().length() * 0.5).max(1e-6);
-    let falloff = match light.shape {
-        LightShape::Directional => 1.0,
-        LightShape::Point | LightShape::Spot { .. } if light.range.is_none_or(|it| it > distance) => distance.powi(-2),
-        _ => return 0.0,
-    };
-    light.color.max_element() * light.intensity * falloff
 }

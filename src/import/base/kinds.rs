@@ -40,6 +40,10 @@ impl Kind {
         })
     }
 
+    pub(super) fn is_text(self) -> bool {
+        matches!(self, Self::Profile | Self::Table | Self::Settings | Self::Shader)
+    }
+
     fn name(self) -> &'static str {
         match self {
             Self::Scene => "a glTF or other JSON file",
@@ -75,21 +79,10 @@ use Mark::{At, Extension, Line};
 
 type Formats = &'static [(&'static str, &'static [Mark])];
 
-/// What to do, and the formats that it is for.
+const CONVERT_IMAGE: &str = "convert it to PNG, JPEG, WebP or KTX2, or a panorama to .hdr or .exr";
+
+/// What to do, and the formats that it is for. These are the ones that `infer` does not know.
 const FOREIGN: &[(&str, Formats)] = &[
-    (
-        "unpack it, and name a file from inside",
-        &[
-            ("a ZIP archive", &[At(0, b"PK\x03\x04"), At(0, b"PK\x05\x06")]),
-            ("a gzip archive", &[At(0, b"\x1f\x8b\x08")]),
-            ("a 7-Zip archive", &[At(0, b"7z\xbc\xaf\x27\x1c")]),
-            ("a RAR archive", &[At(0, b"Rar!\x1a\x07")]),
-            ("an xz archive", &[At(0, b"\xfd7zXZ\0")]),
-            ("a bzip2 archive", &[At(4, b"1AY&SY")]),
-            ("a Zstandard archive", &[At(0, b"\x28\xb5\x2f\xfd")]),
-            ("a tar archive", &[At(257, b"ustar")]),
-        ],
-    ),
     (
         "export or convert it to glTF 2.0 (.glb or .gltf), as Blender can",
         &[
@@ -112,20 +105,13 @@ const FOREIGN: &[(&str, Formats)] = &[
         ],
     ),
     (
-        "convert it to PNG, JPEG, WebP or KTX2, or a panorama to .hdr or .exr",
+        CONVERT_IMAGE,
         &[
-            ("a TIFF image", &[At(0, b"II*\0"), At(0, b"MM\0*"), At(0, b"II+\0")]),
             ("a DDS texture", &[At(0, b"DDS |")]),
             ("a KTX 1 texture", &[At(0, b"\xabKTX 11")]),
-            ("a Photoshop image", &[At(0, b"8BPS\0")]),
-            ("a GIF image", &[At(0, b"GIF87a"), At(0, b"GIF89a")]),
-            ("an AVIF image", &[At(4, b"ftypavi")]),
-            ("a HEIF image", &[At(4, b"ftyphei"), At(4, b"ftypmif1")]),
-            ("a JPEG XL image", &[At(4, b"JXL \r\n"), Extension("jxl")]),
             ("a PFM image", &[At(0, b"PF\n"), At(0, b"Pf\n")]),
             ("an SVG drawing", &[Line("<svg")]),
             ("a .basis texture", &[Extension("basis")]),
-            ("a BMP image", &[Extension("bmp")]),
             ("a TGA image", &[Extension("tga")]),
         ],
     ),
@@ -147,11 +133,6 @@ const FOREIGN: &[(&str, Formats)] = &[
             ("an ICC profile", &[At(36, b"acsp")]),
         ],
     ),
-    (
-        "download the file itself, not the page that shows it",
-        &[("a web page", &[Line("<!DOCTYPE html"), Line("<!doctype html"), Line("<html")])],
-    ),
-    ("save it as plain text", &[("an RTF document", &[At(0, b"{\\rtf")])]),
     (
         "name the file that it stands for",
         &[
@@ -191,7 +172,19 @@ pub fn foreign_format(bytes: &[u8], path: &Path) -> Option<String> {
         Extension(_) => false,
     };
     // The name comes first, as .blend, .usdz and others are archives inside.
-    lfs_pointer(bytes).or_else(|| find(&by_name)).or_else(|| find(&by_content))
+    lfs_pointer(bytes).or_else(|| find(&by_name)).or_else(|| find(&by_content)).or_else(|| common_format(bytes))
+}
+
+fn common_format(bytes: &[u8]) -> Option<String> {
+    let found = infer::get(bytes)?;
+    let advice = match found.extension() {
+        "zip" | "gz" | "7z" | "rar" | "xz" | "bz2" | "zst" | "tar" => "unpack it, and name a file from inside",
+        "html" => "download the file itself, not the page that shows it",
+        "rtf" | "doc" | "docx" | "odt" => "save it as plain text",
+        _ if found.matcher_type() == infer::MatcherType::Image => CONVERT_IMAGE,
+        _ => "check that it is the file you meant",
+    };
+    Some(format!("it is a .{} file, which Lightloop does not read; {advice}", found.extension()))
 }
 
 pub(super) fn lfs_pointer(bytes: &[u8]) -> Option<String> {

@@ -8,10 +8,7 @@ use std::{
 use percent_encoding::percent_decode_str;
 use unicode_normalization::UnicodeNormalization;
 
-use super::{
-    fault::{Fault, Parsed, require},
-    text::decode_unmarked,
-};
+use super::fault::{Fault, Parsed, require};
 use crate::{Error, Result};
 
 /// What TOML makes of a backslash and these letters between double quotes, as in "textures\tile.png".
@@ -38,7 +35,8 @@ pub(crate) fn find_file(folder: &Path, name: &Path) -> Result<PathBuf> {
 /// A name with its percent-escapes decoded, and as it is: some exporters write a name that has a % in it unchanged.
 pub(crate) fn local_spellings(name: &str) -> Parsed<[PathBuf; 2]> {
     let decoded: Vec<u8> = percent_decode_str(name).collect();
-    let spellings = [&decode_unmarked(&decoded), name].map(|it| without_file_scheme(&it.replace('\\', "/")).to_owned());
+    let spellings =
+        [&String::from_utf8_lossy(&decoded), name].map(|it| without_file_scheme(&it.replace('\\', "/")).to_owned());
     // Two slashes start a share's name on Windows.
     let is_local = spellings.iter().all(|name| !name.contains("://") && !name.starts_with("//"));
     require!(is_local, "{name} is not a local file, and Lightloop never uses the network");
@@ -64,7 +62,7 @@ pub(crate) fn find_in_any_case(folder: &Path, relative: &Path) -> Result<PathBuf
         if folder.join(part).exists() {
             return Ok(folder.join(part));
         }
-        let plain = |name: &OsStr| decode_unmarked(name.as_encoded_bytes()).to_lowercase().nfc().collect::<String>();
+        let plain = |name: &OsStr| name.to_string_lossy().to_lowercase().nfc().collect::<String>();
         let wanted = plain(part.as_os_str());
         // The working folder's path may be empty.
         let names = folder.join(".").read_dir().into_iter().flatten().flatten().map(|entry| entry.file_name());

@@ -5,7 +5,7 @@ use std::{fmt::Display, path::Path};
 use super::{
     fault::{Fault, Parsed, require},
     kinds::{self, Kind, foreign_format},
-    text::{LEGACY_ENCODING, decode_text, is_legacy_text},
+    text::{UNDECODABLE, decode_text, is_garbled},
 };
 use crate::{Error, Result};
 
@@ -41,8 +41,8 @@ pub(crate) fn load<T>(path: &Path, kind: Kind, parse: impl FnOnce(Source) -> Par
             cause = format!("{cause}; {found}");
         } else if let Some(found) = foreign_format(&bytes, path) {
             cause = found;
-        } else if !cause.is_ascii() && is_legacy_text(&bytes) {
-            cause = format!("{cause}; {LEGACY_ENCODING}");
+        } else if kind.is_text() && (is_garbled(&cause) || decode_text(&bytes).contains('\0')) {
+            cause = format!("{}; {UNDECODABLE}", cause.replace('\0', ""));
         }
         Error::file(path, cause)
     })
@@ -60,8 +60,8 @@ pub(crate) fn read_file(path: &Path) -> Parsed<Vec<u8>> {
         }
         _ => bytes.trim_ascii_start().starts_with(b"{").then_some(&bytes[..]),
     };
-    if json.is_some_and(is_legacy_text) {
-        warn(path, LEGACY_ENCODING);
+    if json.is_some_and(|json| is_garbled(decode_text(json).trim_end_matches('\0'))) {
+        warn(path, UNDECODABLE);
     }
     Ok(bytes)
 }

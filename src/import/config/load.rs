@@ -10,9 +10,8 @@ use crate::{
             Fault, Parsed,
             kinds::Kind,
             paths::find_file,
-            require,
-            source::{self, Source},
-            text::{LEGACY_ENCODING, is_legacy_text},
+            require, source,
+            text::{UNDECODABLE, is_garbled},
         },
         formats::load_cube,
     },
@@ -36,7 +35,7 @@ impl Config {
         let path = path.as_ref();
         source::load(path, Kind::Settings, |source| {
             let text = source.text();
-            check_spelling(source, &text)?;
+            check_spelling(&text)?;
             Ok(Self { settings: Overrides::from_toml(&text)?, additions: Additions::parse(&text)?, path: path.into() })
         })
     }
@@ -52,15 +51,17 @@ impl Config {
 }
 
 /// Explains what TOML cannot: backslashes that were not meant as escapes, typeset marks, and names in a code page.
-fn check_spelling(source: Source, text: &str) -> Parsed<()> {
+fn check_spelling(text: &str) -> Parsed<()> {
     let parsed = text.parse::<toml::Table>();
     // Comments do not matter.
-    if is_legacy_text(source.bytes) && !parsed.as_ref().is_ok_and(|table| table.to_string().is_ascii()) {
-        source.warn(LEGACY_ENCODING);
-    }
+    require!(!parsed.as_ref().is_ok_and(|table| is_garbled(&table.to_string())), "{UNDECODABLE}");
     let Err(error) = parsed else { return Ok(()) };
     let at = error.span().unwrap_or_default().start;
     let (line, (before, after)) = (line_of(text, at), text.split_at_checked(at).unwrap_or_default());
+    require!(
+        !text.lines().nth(line - 1).is_some_and(|it| it.contains(char::REPLACEMENT_CHARACTER)),
+        "line {line}: {UNDECODABLE}"
+    );
     require!(
         !before.rsplit(['"', '\n']).next().is_some_and(|quoted| quoted.contains('\\')),
         "line {line}: between double quotes a backslash starts an escape; write a path with `/`, or in single quotes"

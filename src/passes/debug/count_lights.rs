@@ -1,6 +1,6 @@
 use crate::{
     graph::Groups,
-    passes::{Frame, LightLists, transparent::Depths},
+    passes::{Frame, LightLists, geometry::Depths},
 };
 
 /// For each 8 px tile, sums its covered pixels, the lights in their lists, and the lights that truly reach them.

@@ -1,7 +1,7 @@
 use crate::{
     gpu::shared::InspectedPixel,
     graph::Groups,
-    passes::{Frame, GBuffer, LightLists, post::single_sampled_color, transparent::Depths},
+    passes::{Frame, GBuffer, LightLists, geometry::Depths, single_sampled_color},
 };
 
 /// Reads back what is at one pixel of the view.

@@ -1,11 +1,7 @@
 use crate::{
     gpu::shared,
     graph::{Groups, ImageId},
-    passes::{
-        Frame, GBuffer, LightLists,
-        shading::classify_tiles,
-        shadow::{Shadows, Traced},
-    },
+    passes::{Frame, GBuffer, LightLists, shading::classify_tiles, shadow::Traced, shadow_map::Shadows},
     settings::Show,
 };
 

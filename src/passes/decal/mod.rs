@@ -5,8 +5,8 @@ mod atlas;
 mod boxes;
 mod buffer;
 
-pub(crate) use self::buffer::bind_decal_buffer;
 pub use self::{
     boxes::{BoxDecals, boxes},
-    buffer::{DecalBuffer, buffer},
+    buffer::buffer,
 };
+pub use super::geometry::DecalBuffer;

@@ -9,11 +9,10 @@ use ash::vk::Format;
 use glam::vec2;
 
 pub use self::volume::volume;
-pub(crate) use self::volume::{fog_depth, visible_density_volumes};
 use crate::{
     gpu::{Blend, ImageDesc, shared},
     graph::{Attachments, BufferId, Draw, ImageId, Load, Program, Resource},
-    passes::Frame,
+    passes::{Frame, contents::fog_span},
     settings::{Clear, FogMode, FogResolution},
 };
 
@@ -77,7 +76,7 @@ fn uniform(frame: &mut Frame) -> BufferId {
         sky_distance: fog.sky_distance,
         anisotropy: fog.anisotropy,
         ambient: fog.ambient,
-        slicing: vec2(doublings, volume::span(frame) / (doublings.exp2() - 1.0)),
+        slicing: vec2(doublings, fog_span(frame) / (doublings.exp2() - 1.0)),
         cells: cells(frame),
     };
     frame.graph.upload("fog", &[record])

@@ -8,12 +8,13 @@ use crate::{
     graph::{Graph, Groups, ImageId, Program, Resource},
     passes::{
         Frame, LightLists,
+        contents::{fog_depth, visible_density_volumes},
         history::{Alternating, sample_point},
-        shading::Lighting,
-        shadow::{Shadows, Tracers},
+        lighting::Lighting,
+        ray::Tracers,
+        shadow_map::Shadows,
     },
-    scene::{Bounds, DensityVolume},
-    settings::FogMode,
+    scene::DensityVolume,
 };
 
 /// The points that a cell is sampled at, and the frames that its history stands for.
@@ -28,23 +29,6 @@ pub fn volume(frame: &mut Frame, lists: &LightLists, shadows: &Shadows) -> FogVo
         fog_depth(frame).map(|_| frame.group("volumetric fog", |frame| build(frame, lists.clusters(), shadows)));
     let image = built.and_then(|built| built.map_err(|error| frame.graph.fail(error)).ok());
     frame.promised.keep_fog(FogVolume(image))
-}
-
-/// How far ahead the volume reaches, if there is one.
-pub(crate) fn fog_depth(frame: &Frame) -> Option<f32> {
-    (frame.settings.fog.mode == FogMode::Volumetric).then(|| frame.frustum.near + span(frame))
-}
-
-pub(super) fn span(frame: &Frame) -> f32 {
-    let (near, distance) = (frame.frustum.near, frame.settings.fog.distance);
-    (distance.min(frame.frustum.far) - near).max(distance * 1e-3)
-}
-
-/// In the order that lists number them.
-pub(crate) fn visible_density_volumes<'a>(frame: &Frame<'a>) -> Vec<&'a DensityVolume> {
-    let (in_sight, cube) = (frame.frustum.box_test(), Bounds::new(Vec3::NEG_ONE, Vec3::ONE));
-    let all = frame.scene().density_volumes().map(|(_, volume)| volume).filter(|_| fog_depth(frame).is_some());
-    all.filter(|volume| in_sight(&cube.transformed(&volume.world_from_box()))).collect()
 }
 
 fn build(frame: &mut Frame, clusters: LightLists, shadows: &Shadows) -> Result<ImageId> {

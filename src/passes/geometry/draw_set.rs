@@ -2,10 +2,11 @@
 
 use std::{sync::Arc, time::Instant};
 
+use super::bind_decal_buffer;
 use crate::{
     cull::{Batch, Crowd, DrawFilter, DrawList, SortOrder, VisibleInstance},
     graph::{BufferId, Draw, Faces, MeshDraws, Program, Run},
-    passes::{Frame, decal::bind_decal_buffer, geometry::choose_levels, pairing::Recipe, particles::OrderedParticles},
+    passes::{Frame, geometry::choose_levels, pairing::Recipe, particles::OrderedParticles},
     resident::{Features, MaterialState, Variant},
     scene::{Handle, Material, SurfaceKind, Topology},
     settings::Drawing,

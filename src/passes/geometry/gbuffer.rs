@@ -1,10 +1,10 @@
 use ash::vk::Format;
 
-use super::Opaques;
+use super::{DecalBuffer, Opaques};
 use crate::{
     gpu::{DepthTest, ImageDesc},
     graph::{Attachments, Graph, ImageId, Load, Program},
-    passes::{Frame, decal::DecalBuffer, post::copy_of},
+    passes::{Frame, copy_of},
     resident::Features,
 };
 
@@ -121,7 +121,7 @@ pub fn gbuffer_for_depth(frame: &mut Frame, opaques: Opaques) -> (Opaques, Optio
 }
 
 fn keeps_emission(frame: &Frame) -> bool {
-    frame.has_glows() && frame.settings.reflections.screen_space
+    frame.has_emissive_lights() && frame.settings.reflections.screen_space
 }
 
 /// Whether the G-buffer pass writes colour. Attachments have no gaps, so any after it imply it.

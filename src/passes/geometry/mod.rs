@@ -1,6 +1,8 @@
 //! The passes that draw opaque surfaces without lighting them: depth, the G-buffer and motion vectors.
 
+mod decal_buffer;
 mod depth_prepass;
+mod depths;
 mod draw_set;
 mod gbuffer;
 mod motion;
@@ -9,14 +11,19 @@ mod pyramid;
 mod select;
 
 pub use self::{
+    decal_buffer::DecalBuffer,
     depth_prepass::{Opaques, depth_prepass, needs_prepass, prepass, without_prepass},
+    depths::Depths,
     draw_set::DrawSet,
     gbuffer::{GBuffer, gbuffer, gbuffer_for_depth, side_gbuffer},
     motion::motion,
 };
 pub(crate) use self::{
+    decal_buffer::bind_decal_buffer,
+    depths::is_seen_by_its_alpha,
     draw_set::Command,
     gbuffer::writes_emission,
+    motion::previous_positions,
     pyramid::{Extreme, depth_pyramid},
     select::choose_levels,
 };

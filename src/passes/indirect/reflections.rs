@@ -4,9 +4,8 @@ use crate::{
     passes::{
         Frame, GBuffer,
         geometry::{Extreme, depth_pyramid},
-        post::{pyramid_of, single_sampled_color},
-        shading::Lighting,
-        single_sampled_depth,
+        lighting::Lighting,
+        pyramid_of, single_sampled_color, single_sampled_depth,
     },
     settings::Show,
 };
@@ -41,9 +40,9 @@ pub fn reflections(frame: &mut Frame, gbuffer: &GBuffer, lighting: &Lighting) {
 fn reflected_colors(frame: &mut Frame, gbuffer: &GBuffer, depth: ImageId) -> ImageId {
     let colors = single_sampled_color(frame);
     let Some(emitted) = gbuffer.emitted else { return colors };
-    let reflected = frame.image("colour without glows", colors.desc().format);
-    let program = gbuffer.bind(frame.program(&["indirect/without_glows.comp"])).bind("depth", depth);
+    let reflected = frame.image("colour without emission", colors.desc().format);
+    let program = gbuffer.bind(frame.program(&["indirect/without_emission.comp"])).bind("depth", depth);
     let program = program.bind("colors", colors).bind("emitted", emitted).bind("reflected", reflected);
-    frame.graph.dispatch("leave out glows", program, Groups::covering(frame.size(), 8));
+    frame.graph.dispatch("leave out emission", program, Groups::covering(frame.size(), 8));
     reflected
 }

@@ -9,11 +9,12 @@ use crate::{
     gpu::shared::{self, Casting, DescribedLight, LightDetail, NONE},
     passes::{
         Frame,
+        contents::{fog_depth, visible_density_volumes},
         decal::BoxDecals,
-        fog::{fog_depth, visible_density_volumes},
-        indirect::ProbeMaps,
-        sampling::Scope,
-        shadow::{Placed, ShadowPlan},
+        environment::ProbeMaps,
+        light_bvh::Scope,
+        ray::Tracer,
+        shadow_map::Placed,
     },
     resident::{Patterns, casting_record, light_record},
     scene::{Bounds, Light, LightShape, PlanarProbe, ProbeShape, ReflectionProbe, Role, Scene, spheres::ItemKind},
@@ -21,6 +22,14 @@ use crate::{
 
 /// Leaves a volume's sides open, as `LightDetail::opening`.
 const OPEN: f32 = 1e30;
+
+/// What lights' records need to know of their shadows. `ShadowPlan` describes the fields.
+pub(super) struct Shadowing<'a> {
+    pub maps: Option<&'a Placed>,
+    pub tracer: Option<&'a Tracer>,
+    pub traces_listed: bool,
+    pub may_map_listed: bool,
+}
 
 /// A view's directional lights and its items of the detailed kinds.
 pub(super) struct Details {
@@ -63,10 +72,10 @@ impl Details {
         )
     }
 
-    pub fn new(frame: &Frame, shadows: &ShadowPlan, decals: BoxDecals, scope: Scope) -> Self {
+    pub fn new(frame: &Frame, shadows: &Shadowing, decals: BoxDecals, scope: Scope) -> Self {
         let (scene, frustum, patterns) = (frame.scene(), &frame.frustum, &frame.world.resident.patterns);
         let (traces_listed, possible_kinds) = (shadows.traces_listed, possible_kinds(frame, shadows));
-        let (is_traced, shadows) = (shadows.tracer.is_some(), shadows.maps.as_deref());
+        let (is_traced, shadows) = (shadows.tracer.is_some(), shadows.maps);
         let describer = Describer { scene, lights: &frame.lights, frustum, patterns, shadows, is_traced };
         let (mut details, mut castings) = (Vec::new(), Vec::new());
         let mut number = |(light, detail): (shared::Light, LightDetail)| {
@@ -125,7 +134,7 @@ impl Details {
     }
 }
 
-fn possible_kinds(frame: &Frame, shadows: &ShadowPlan) -> [usize; ItemKind::COUNT] {
+fn possible_kinds(frame: &Frame, shadows: &Shadowing) -> [usize; ItemKind::COUNT] {
     let (scene, settings, lights) = (frame.scene(), &frame.settings, &frame.world.resident.lights);
     let only_if = |is_used: bool, count: usize| if is_used { count } else { 0 };
     ItemKind::ALL.map(|kind| match kind {

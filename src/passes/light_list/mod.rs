@@ -18,18 +18,21 @@ mod occupancy;
 mod windows;
 mod workload;
 
-use self::{bounds::PlainLights, details::Details};
+use self::{
+    bounds::PlainLights,
+    details::{Details, Shadowing},
+};
 pub(crate) use self::{details::in_view_space, windows::Windows};
 use crate::{
     gpu::shared::{self, KIND_COUNT, ListCounters, ListLayout, Range},
     graph::{BufferId, Groups, ImageId, Program, Resource},
     passes::{
-        Frame,
+        Frame, copy_of_depth,
         decal::BoxDecals,
         geometry::Opaques,
-        post::copy_of_depth,
-        sampling::{Sampler, Scope},
-        shadow::{ShadowPlan, Tracer},
+        light_bvh::{Sampler, Scope},
+        ray::Tracer,
+        shadow_map::ShadowPlan,
         single_sampled_depth,
     },
     scene::spheres::ItemKind,
@@ -87,8 +90,24 @@ struct Builder {
 /// Builds the light lists, on the async compute queue if there is one. They cover whatever the depth prepass drew; with
 /// no prepass, they are clusters that cover the whole view.
 pub fn build(frame: &mut Frame, opaques: &Opaques, shadows: &ShadowPlan, boxes: &BoxDecals) -> LightLists {
+    let shadowing = Shadowing {
+        maps: shadows.maps.as_deref(),
+        tracer: shadows.tracer.as_ref(),
+        traces_listed: shadows.traces_listed,
+        may_map_listed: shadows.may_map_listed,
+    };
+    build_for(frame, opaques.are_in_depth, &shadowing, boxes)
+}
+
+/// A view's lights for points that are not on screen, such as a path's. Every shadow is traced.
+pub(crate) fn for_paths(frame: &mut Frame, tracer: &Tracer) -> LightLists {
+    let shadowing = Shadowing { maps: None, tracer: Some(tracer), traces_listed: true, may_map_listed: false };
+    build_for(frame, false, &shadowing, &BoxDecals::default())
+}
+
+fn build_for(frame: &mut Frame, has_depth: bool, shadows: &Shadowing, boxes: &BoxDecals) -> LightLists {
     frame.group("light lists", |frame| {
-        let (has_depth, multisampled) = (opaques.are_in_depth, frame.depth.desc().samples > 1);
+        let multisampled = frame.depth.desc().samples > 1;
         let mode = match frame.settings.light_lists.mode {
             ListMode::Fptl if !has_depth || multisampled => ListMode::Cluster,
             mode => mode,
@@ -115,7 +134,7 @@ pub fn build(frame: &mut Frame, opaques: &Opaques, shadows: &ShadowPlan, boxes: 
             builder.add_clusters(frame, &details);
         }
 
-        let castings = shadows.tracer.as_ref().filter(|_| details.is_traced).map(Tracer::scene_castings);
+        let castings = shadows.tracer.filter(|_| details.is_traced).map(Tracer::scene_castings);
         let (records, blocks) = (frame.world.buffers.lights, frame.world.buffers.light_blocks);
         let plain = PlainLights { visible: &frame.lights, records, blocks, castings };
         frame.reports.list_counters = frame.graph.beside_graphics(can_overlap, |graph| {
@@ -136,9 +155,9 @@ pub fn build(frame: &mut Frame, opaques: &Opaques, shadows: &ShadowPlan, boxes: 
 }
 
 /// Whether graphics has anything to do between the prepass and the first pass that reads the lists.
-fn has_other_work(frame: &Frame, shadows: &ShadowPlan) -> bool {
+fn has_other_work(frame: &Frame, shadows: &Shadowing) -> bool {
     let (settings, is_sampled) =
-        (&frame.settings, frame.has_glows() || frame.settings.lighting.sampling == Sampling::On);
+        (&frame.settings, frame.has_emissive_lights() || frame.settings.lighting.sampling == Sampling::On);
     let is_plain_forward = settings.path == RenderPath::Forward && frame.view.pipeline.is_none();
     let has_shadows = shadows.maps.is_some() || shadows.tracer.is_some();
     let has_screen_work = frame.wants_ambient_occlusion() || frame.wants_decals() || settings.reflections.screen_space;

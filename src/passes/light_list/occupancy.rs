@@ -2,7 +2,10 @@ use super::Builder;
 use crate::{
     gpu::shared::Cover,
     graph::{Graph, Groups},
-    passes::{Frame, fog::fog_depth, transparent::transparent_cover},
+    passes::{
+        Frame,
+        contents::{fog_depth, transparent_cover},
+    },
 };
 
 /// Sixteen for its 16 px tiles, four for its 32 px ones, and its own.

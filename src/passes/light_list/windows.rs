@@ -5,7 +5,7 @@
 //! and each of those is submitted by itself. Otherwise there is one window, and none of this is in the shader.
 //!
 //! The first pass shades as usual. The rest set `LIGHTS_ONLY` and add their lights to it; they are indirect, and do nothing
-//! unless some list reaches them. `lib/windows.glsl` is the shader's side.
+//! unless some list reaches them. `light_list/windows.glsl` is the shader's side.
 
 use std::ops::Range;
 
@@ -13,12 +13,7 @@ use super::{layout::root_ranges, workload::Workload};
 use crate::{
     gpu::{Blend, DepthTest, shared::ListLayout},
     graph::{Attachments, BufferId, Draw, Graph, Groups, ImageId, Load, Program},
-    passes::{
-        DrawSet, Frame, RAY_WORK,
-        geometry::Opaques,
-        post::{blend_image, copy_of},
-        shadow::Tracers,
-    },
+    passes::{DrawSet, Frame, RAY_WORK, blend_image, copy_of, geometry::Opaques, ray::Tracers},
     scene::spheres::ItemKind,
     settings::ListMode,
 };

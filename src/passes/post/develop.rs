@@ -2,12 +2,12 @@
 
 use glam::{Mat3, Vec2, vec2, vec3};
 
-use super::{Marks, Output, filter, resolved, single_sampled_depth};
+use super::{Marks, Output, filter};
 use crate::{
     Error,
     gpu::shared::{self, Development},
     graph::{BufferId, Groups, ImageId, Program, Resource},
-    passes::Frame,
+    passes::{Frame, resolved, single_sampled_depth},
     scene::{LUMINANCE, black_body},
     settings::{ExposureMode, Grading, Show, ToneMapping},
 };

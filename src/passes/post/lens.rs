@@ -1,11 +1,11 @@
 //! The effects that belong to one camera, and so come before any overlay: they need its depth and motion.
 
-use super::{Marks, blend_image, filter, finished_color, resolved};
+use super::{Marks, filter};
 use crate::{
     Result,
     gpu::{Blend, ImageDesc},
     graph::{Groups, ImageId, Resource},
-    passes::{Frame, history::Alternating, transparent::Depths},
+    passes::{Frame, blend_image, finished_color, geometry::Depths, history::Alternating, resolved},
     settings::{AntiAliasing, Show},
 };
 

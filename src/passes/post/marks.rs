@@ -10,7 +10,8 @@ use crate::{
     passes::{
         Frame, Surfaces,
         fog::FogVolume,
-        transparent::{Depths, mark_overridden, overridden_set},
+        geometry::Depths,
+        transparent::{mark_overridden, overridden_set},
     },
     resident::Features,
     scene::SurfaceKind,

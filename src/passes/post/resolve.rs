@@ -6,12 +6,12 @@ use glam::Vec4;
 use super::{
     Marks,
     develop::{bind_development, bind_plain},
-    filter, finished_color,
+    filter,
 };
 use crate::{
     gpu::{Blend, shared::ResolveParameters},
     graph::{Attachments, Draw, Groups, ImageId, Load, Program, Resource},
-    passes::{Frame, Target},
+    passes::{Frame, Target, finished_color},
     settings::{AntiAliasing, Clear, ToneMapping},
 };
 

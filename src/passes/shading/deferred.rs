@@ -1,29 +1,20 @@
-use super::{Lighting, SplitDiffuse, classify_tiles};
+use super::{SplitDiffuse, classify_tiles};
 use crate::{
     gpu::Blend,
     graph::{Attachments, Draw, Load},
-    passes::{Frame, GBuffer},
+    passes::{Frame, GBuffer, lighting::Lighting},
     resident::Features,
     settings::ListMode,
 };
 
 /// Lights the G-buffer into the frame's colour, in compute, with a variant of the shader for each class of tile.
 pub fn deferred(frame: &mut Frame, gbuffer: &GBuffer, lighting: &Lighting) -> SplitDiffuse {
-    deferred_onto(frame, gbuffer, lighting, SplitDiffuse::default())
-}
-
-pub(crate) fn deferred_onto(
-    frame: &mut Frame,
-    gbuffer: &GBuffer,
-    lighting: &Lighting,
-    earlier: SplitDiffuse,
-) -> SplitDiffuse {
     if frame.settings.lighting.in_fragment_shader {
-        let diffuse = earlier.with_room(frame);
+        let diffuse = SplitDiffuse::default().with_room(frame);
         return in_fragment_shader(frame, gbuffer, lighting, diffuse);
     }
     let lists = &lighting.lists;
-    let (classes, diffuse) = (classify_tiles(frame, gbuffer, lists), earlier.with_room(frame));
+    let (classes, diffuse) = (classify_tiles(frame, gbuffer, lists), SplitDiffuse::default().with_room(frame));
     let split = diffuse.0.filter(|_| gbuffer.features.contains(Features::SUBSURFACE));
     let program = (gbuffer.bind(frame.program(&["shading/deferred.comp"])))
         .bind("depth", frame.depth)

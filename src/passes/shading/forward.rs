@@ -1,11 +1,11 @@
-use super::{Lighting, SplitDiffuse};
+use super::SplitDiffuse;
 use crate::{
     gpu::shared::CLASS_FORWARD,
     graph::{Attachments, Load, Program},
     passes::{
         Frame,
-        decal::DecalBuffer,
-        geometry::{Opaques, writes_emission},
+        geometry::{DecalBuffer, Opaques, writes_emission},
+        lighting::Lighting,
     },
 };
 
@@ -29,7 +29,7 @@ pub fn forward_only(
     forward_onto(frame, &Opaques { set, ..*opaques }, decals, lighting, diffuse)
 }
 
-pub(crate) fn forward_onto(
+fn forward_onto(
     frame: &mut Frame,
     opaques: &Opaques,
     decals: &DecalBuffer,

@@ -3,19 +3,14 @@
 mod classify;
 mod deferred;
 mod forward;
-mod lighting;
 mod sky;
 mod subsurface;
 
-pub(crate) use self::{
-    classify::classify_tiles,
-    deferred::deferred_onto,
-    forward::{forward_onto, forward_program},
-};
+pub(crate) use self::{classify::classify_tiles, forward::forward_program};
 pub use self::{
     deferred::deferred,
     forward::{forward, forward_only},
-    lighting::Lighting,
     sky::sky,
     subsurface::{SplitDiffuse, subsurface},
 };
+pub use super::lighting::Lighting;

@@ -3,7 +3,7 @@ use glam::Vec3;
 use crate::{
     gpu::DepthTest,
     graph::{Attachments, Draw, Load, Resource},
-    passes::{Frame, indirect::sky_maps},
+    passes::{Frame, environment::sky_maps},
     settings::Clear,
 };
 

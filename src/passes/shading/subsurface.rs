@@ -1,11 +1,7 @@
 use crate::{
     gpu::Blend,
     graph::{Attachments, Groups, ImageId, Load, Resource},
-    passes::{
-        Frame, clear,
-        post::{blend_image, resolved},
-        single_sampled_depth,
-    },
+    passes::{Frame, blend_image, clear, resolved, single_sampled_depth},
     resident::Features,
 };
 

@@ -1,9 +1,8 @@
 use ash::vk::Format;
 
-use super::Shadows;
 use crate::{
     graph::{Groups, ImageId},
-    passes::{Frame, LightLists, geometry::Opaques, single_sampled_depth},
+    passes::{Frame, LightLists, geometry::Opaques, shadow_map::Shadows, single_sampled_depth},
 };
 
 /// Resolves the sun's cascades and contact shadows to one value a pixel, so that lighting reads a single texel.

@@ -3,7 +3,7 @@ use ash::vk::Format;
 use crate::{
     gpu::{Blend, DepthTest},
     graph::{Attachments, Draw, Load, Resource},
-    passes::{DrawSet, Frame, post::color_pyramid, single_sampled_depth},
+    passes::{DrawSet, Frame, color_pyramid, single_sampled_depth},
 };
 
 /// Sums the shifts and blurs of some surfaces, and applies them to the frame's colour.

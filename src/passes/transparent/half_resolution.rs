@@ -2,7 +2,7 @@ use super::{Layer, depth, order::Item};
 use crate::{
     gpu::{Blend, DepthTest, ImageDesc},
     graph::{Attachments, Draw, Load, Program},
-    passes::{DrawSet, Frame, post::copy_of, single_sampled_depth},
+    passes::{DrawSet, Frame, copy_of, single_sampled_depth},
     resident::Features,
 };
 

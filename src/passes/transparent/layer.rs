@@ -1,9 +1,8 @@
 //! An image that transparent surfaces are drawn into, and what lights them.
 
-use super::Depths;
 use crate::{
     graph::{ImageId, Program},
-    passes::{Frame, fog::FogVolume, shading::Lighting},
+    passes::{Frame, fog::FogVolume, geometry::Depths, lighting::Lighting},
 };
 
 #[derive(Clone, Copy)]

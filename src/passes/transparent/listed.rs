@@ -17,11 +17,7 @@ use crate::{
         shared::{FragmentGlass, FragmentLink, NONE},
     },
     graph::{Attachments, Draw, Groups, Load, Program, Resource},
-    passes::{
-        Frame,
-        post::{color_pyramid, copy_of},
-        reports::FragmentReport,
-    },
+    passes::{Frame, color_pyramid, copy_of, reports::FragmentReport},
     resident::Features,
 };
 

@@ -19,24 +19,20 @@ mod outline;
 mod overridden;
 mod sorted;
 
-pub use self::depth::Depths;
-pub(super) use self::{
-    depth::is_seen_by_its_alpha,
-    overridden::{mark_overridden, overridden_set},
-};
+pub(super) use self::overridden::{mark_overridden, overridden_set};
 use self::{layer::Layer, order::Item, overridden::Overridden};
+pub use super::geometry::Depths;
 use crate::{
-    cull::{DrawFilter, Extent, VisibleInstance},
-    gpu::shared::Cover,
-    passes::{DrawSet, Frame, fog::FogVolume, shading::Lighting},
+    cull::{DrawFilter, VisibleInstance},
+    passes::{DrawSet, Frame, contents::transparents_in_sight, fog::FogVolume, lighting::Lighting},
     resident::Features,
-    scene::{Stage, SurfaceKind},
+    scene::Stage,
 };
 
 /// Draws blended and transmissive surfaces over the frame's colour. Call it after the sky and the fog.
 pub fn draw(frame: &mut Frame, lighting: &Lighting, fog: &FogVolume) -> Depths {
     let states = &frame.world.resident.materials.states;
-    let drawn = in_sight(frame).into_iter().filter(|it| it.layers & frame.view.builtin_mask != 0);
+    let drawn = transparents_in_sight(frame).into_iter().filter(|it| it.layers & frame.view.builtin_mask != 0);
     let (overridden, usual): (Vec<_>, _) = drawn.partition(|it| states[it.material as usize].has(Features::OVERRIDDEN));
     let items = items_in_order(frame, usual);
     if items.is_empty() && overridden.is_empty() {
@@ -57,19 +53,9 @@ pub fn draw(frame: &mut Frame, lighting: &Lighting, fog: &FogVolume) -> Depths {
         distortion::apply(frame, &all.only(|state| state.has(Features::DISTORTION)));
         depth::postpass(frame, &all);
         overridden.draw_rest(frame, &Layer { color: frame.color, ..layer });
-        let depths = depths.with_blended(frame, &all);
+        let depths = depth::with_blended(frame, depths, &all);
         frame.promised.keep_depths(depths)
     })
-}
-
-fn in_sight(frame: &Frame) -> Vec<VisibleInstance> {
-    let states = &frame.world.resident.materials.states;
-    let is_transparent = |it: &VisibleInstance| states[it.material as usize].kind == SurfaceKind::Transparent;
-    if frame.materials().any_transparent {
-        frame.instances.such_that(frame.scene(), is_transparent)
-    } else {
-        Vec::new()
-    }
 }
 
 /// By stage and queue, and nearest first within those.
@@ -91,20 +77,4 @@ fn items_in_order(frame: &mut Frame, instances: Vec<VisibleInstance>) -> Vec<Ite
 
 fn batched(frame: &mut Frame, items: &[Item]) -> DrawSet {
     frame.draw_set_of(&items.iter().map(|item| item.instance).collect::<Vec<_>>(), &DrawFilter::default(), None)
-}
-
-/// The part of the view that its transparent surfaces may be in, if it has any.
-pub(crate) fn transparent_cover(frame: &Frame) -> Option<Cover> {
-    let (scene, states) = (frame.scene(), &frame.world.resident.materials.states);
-    let transparent = in_sight(frame);
-    let extent = |slot: u32| {
-        let view_from_box = frame.frustum.view_from(scene.instance_bounds[slot as usize].world_from_box());
-        frame.frustum.extent_of(&view_from_box, frame.size())
-    };
-    let Extent { pixels, depths } = transparent.iter().map(|it| extent(it.slot)).reduce(Extent::union)?;
-    // At half resolution, or with another depth test, a fragment can show through a pixel that is in front of it.
-    let any_hidden = transparent
-        .into_iter()
-        .any(|it| states[it.material as usize].has(Features::HALF_RESOLUTION | Features::OVERRIDDEN));
-    Some(Cover { rectangle: pixels.into(), depths, whole_depth: if any_hidden { depths.y } else { 0.0 } })
 }

@@ -8,11 +8,7 @@ use crate::{
     cull::{DrawFilter, SortOrder},
     gpu::{Blend, DepthTest},
     graph::{Draw, Faces, Program, Resource},
-    passes::{
-        DrawSet, Frame,
-        geometry::Command,
-        post::{color_pyramid, copy_of},
-    },
+    passes::{DrawSet, Frame, color_pyramid, copy_of, geometry::Command},
     resident::Features,
 };
 

@@ -25,7 +25,7 @@ pub(super) enum Stage {
 pub(super) struct Roles {
     /// By slot, each light as it was and its role. That is `None` if it is real-time.
     lights: Vec<Option<(Light, Option<Role>)>>,
-    has_glows: bool,
+    has_emissive_lights: bool,
 }
 
 impl Stage {
@@ -66,7 +66,7 @@ impl Roles {
             }
             _ => {}
         }
-        Self { lights, has_glows: emissive && scene.materials().any(|(_, it)| it.glows()) }
+        Self { lights, has_emissive_lights: emissive && scene.materials().any(|(_, it)| it.is_light_source()) }
     }
 
     pub fn keyed(&self, scene: &Scene) -> Vec<(u64, Role)> {
@@ -84,7 +84,7 @@ impl Roles {
 
     pub fn has_light(&self, stage: Stage, settings: &Settings) -> bool {
         let has_sky = stage == Stage::Bounced && settings.sky.mode != SkyMode::Off;
-        has_sky || self.any_in(stage) || (self.has_glows && !matches!(stage, Stage::Mask(_)))
+        has_sky || self.any_in(stage) || (self.has_emissive_lights && !matches!(stage, Stage::Mask(_)))
     }
 
     /// Leaves on only the lights of a stage, and returns the settings that go with it.
@@ -100,7 +100,7 @@ impl Roles {
         })?;
         let mut settings = settings.clone();
         settings.sky.mode = if stage == Stage::Bounced { settings.sky.mode } else { SkyMode::Off };
-        settings.lighting.emissive = self.has_glows && !matches!(stage, Stage::Mask(_));
+        settings.lighting.emissive = self.has_emissive_lights && !matches!(stage, Stage::Mask(_));
         Ok(settings)
     }
 

@@ -14,7 +14,7 @@ use crate::{
     graph::{Delivery, Readback},
     passes::{
         Frame, Past, Setup, Surfaces, Tools, ViewMemory, World,
-        bake::{Paths, keep_colors, trace_paths, trace_segments},
+        bake::{Paths, trace_paths, trace_segments},
     },
     pipeline::capture::capture_probes,
     renderer::Renderer,
@@ -100,11 +100,6 @@ impl<'a> Tracing<'a> {
         Ok(means)
     }
 
-    /// As `trace_segments` has them, with casters that later paths can use.
-    pub fn crossings(&mut self, scene: &Scene, segments: &[Segment]) -> Result<Vec<[f32; 4]>> {
-        self.cross(scene, segments, keep_colors)
-    }
-
     pub fn walls(&mut self, scene: &Scene, volume: &ProbeVolume) -> Result<Walls> {
         let (cell, eye) = (volume.cell_size(), self.eye());
         let from = |start: Vec3| AXES.map(|axis| Segment { start: start - eye, span: axis * cell * WALL_REACH as f32 });
@@ -113,7 +108,7 @@ impl<'a> Tracing<'a> {
             let away = (-vec3(x, y, z) * cell).normalize_or_zero();
             if share < 1.0 { away.extend(away.dot(segment.span * share / cell)) } else { Vec4::ZERO }
         };
-        let planes: Vec<_> = segments.iter().zip(self.cross(scene, &segments, |_| {})?).map(plane).collect();
+        let planes: Vec<_> = segments.iter().zip(self.crossings(scene, &segments)?).map(plane).collect();
         Ok(Walls { grid: (volume.bounds, volume.cells), planes: planes.as_chunks().0.into() })
     }
 
@@ -139,13 +134,11 @@ impl<'a> Tracing<'a> {
         Ok(kept.filter_map(saved).collect())
     }
 
-    fn cross(&mut self, scene: &Scene, segments: &[Segment], prepare: fn(&mut Frame)) -> Result<Vec<[f32; 4]>> {
+    /// As `trace_segments` has them.
+    pub fn crossings(&mut self, scene: &Scene, segments: &[Segment]) -> Result<Vec<[f32; 4]>> {
         let (mut all, settings) = (Vec::new(), self.renderer.settings.clone());
         for part in segments.chunks(8 * PATHS) {
-            all.extend(self.read::<[f32; 4]>(scene, &settings, |frame| {
-                prepare(frame);
-                trace_segments(frame, part)
-            })?);
+            all.extend(self.read::<[f32; 4]>(scene, &settings, |frame| trace_segments(frame, part))?);
         }
         Ok(all)
     }
@@ -188,7 +181,7 @@ impl<'a> Tracing<'a> {
         }
         let Renderer { graph, resident, cache, .. } = renderer;
         let made = resident.update(graph, scene, None).and_then(|buffers| {
-            let world = World { scene, resident, buffers, rehearsal: None };
+            let world = World { scene, resident, buffers, warm_up: None };
             let made = declare(Tools { graph, cache, custom_passes: &mut Vec::new() }, &world)?;
             graph.deliver(Delivery::Submit(&HostSync::default())).map(|_| made)
         });

@@ -137,7 +137,7 @@ impl Scene {
 
     /// Whether what an instance emits would be sampled as light. It is not if the bake or a lightmap has it already, nor for
     /// a coarse level or particles.
-    pub(crate) fn has_live_glow(&self, slot: usize, instance: &Instance) -> bool {
+    pub(crate) fn is_live_emitter(&self, slot: usize, instance: &Instance) -> bool {
         let is_baked = self.baked.known.contains(&slot) && self.stands_still(instance);
         let has_lightmap =
             matches!(self.baked_light(slot), Some(Lit::Given(it)) if matches!(**it, BakedLight::Lightmap(..)));

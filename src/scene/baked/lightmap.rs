@@ -1,4 +1,4 @@
-//! Images of the light on surfaces. `lib/lightmap.glsl` reads what is packed here.
+//! Images of the light on surfaces. `bake/lightmap.glsl` reads what is packed here.
 
 use std::sync::Arc;
 

@@ -241,7 +241,7 @@ impl Material {
     }
 
     /// Whether it lights the scene, with `lighting.emissive`.
-    pub(crate) fn glows(&self) -> bool {
+    pub(crate) fn is_light_source(&self) -> bool {
         self.emissive != Vec3::ZERO && self.shading != Shading::Unlit && self.decal.is_none()
     }
 

@@ -83,16 +83,16 @@ fn an_exact_name_wins_and_two_near_ones_are_refused() {
 }
 
 #[test]
-fn names_in_a_legacy_encoding_are_read_as_windows_1252_and_it_is_said() {
+fn text_that_matters_and_cannot_be_decoded_is_refused_by_name() {
     let folder = Folder::new();
     write_one_of_each(&folder, "l’été €");
-    apply(&folder, b"scene.environment = 'l\x92\xe9t\xe9 \x80.hdr'").with_warning("legacy encoding");
+    apply(&folder, b"scene.environment = 'l\x92\xe9t\xe9 \x80.hdr'").fails_with("save it as UTF-8");
     apply(&folder, b"# caf\xe9\npath = 'forward'").quietly();
     // In Shift JIS, the second byte of this letter is a backslash.
-    let outcome = apply(&folder, b"scene.environment = \"\x95\x5c.hdr\"");
-    assert!(outcome.result.is_err() && outcome.warnings[0].contains("save it as UTF-8"));
+    apply(&folder, b"scene.environment = \"\x95\x5c.hdr\"").fails_with("save it as UTF-8");
     let text = "\u{feff}scene.environment = 'l’été €.hdr'";
+    apply(&folder, text.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<u8>>()).quietly();
     for unit in [u32::to_le_bytes, u32::to_be_bytes] {
-        apply(&folder, text.chars().flat_map(|it| unit(it.into())).collect::<Vec<u8>>()).quietly();
+        apply(&folder, text.chars().flat_map(|it| unit(it.into())).collect::<Vec<u8>>()).fails_with("save it as UTF-8");
     }
 }

@@ -32,12 +32,12 @@ fn a_foreign_file_is_named_wherever_it_is_read() {
     let tar = [&b"lamp.ies"[..], &[0; 249], b"ustar\0", &[0; 249], b"\nTILT=NONE\n"].concat();
     let files: [(&[u8], &str); 8] = [
         (LFS, "a Git LFS pointer, not the file itself; fetch that with `git lfs pull`"),
-        (b"PK\x03\x04\x14\0\0\0", "a ZIP archive, which Lightloop does not read; unpack it"),
-        (b"\x1f\x8b\x08\0\0\0", "a gzip archive"),
-        (&tar, "a tar archive"),
+        (b"PK\x03\x04\x14\0\0\0", "a .zip file, which Lightloop does not read; unpack it"),
+        (b"\x1f\x8b\x08\0\0\0", "a .gz file"),
+        (&tar, "a .tar file"),
         (b"Kaydara FBX Binary  \0\x1a\0", "an FBX file, which Lightloop does not read; export or convert it to glTF"),
         (b"# A triangle\no a\nv 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n", "a Wavefront OBJ file"),
-        (b"\n<!DOCTYPE html>\n<html>", "a web page"),
+        (b"\n<!DOCTYPE html>\n<html>", "a .html file, which Lightloop does not read; download the file itself"),
         (b"\0\x05\x16\x07\0\x02\0\0", "a macOS `._` file"),
     ];
     let folder = Folder::new();
@@ -60,7 +60,7 @@ fn a_foreign_file_is_named_wherever_it_is_read() {
 fn compare_names_a_foreign_file() {
     let folder = Folder::new();
     let files: [(&[u8], &str); 3] =
-        [(LFS, "it is a Git LFS pointer"), (b"PK\x03\x04\x14\0\0\0", "it is a ZIP archive"), (b"{", "not JSON")];
+        [(LFS, "it is a Git LFS pointer"), (b"PK\x03\x04\x14\0\0\0", "it is a .zip file"), (b"{", "not JSON")];
     for (bytes, cause) in files {
         folder.write("a.json", bytes);
         folder.refuses("compare a.json a.json", 1, &format!("a.json: {cause}"));
@@ -77,8 +77,8 @@ fn formats_are_known_by_their_content_or_else_their_name() {
         ("a.blend", b"\x28\xb5\x2f\xfd\0", "a Blender file"),
         ("a.usdz", b"PK\x03\x04", "a USD file"),
         ("a.ldt", b"Maker\r\n1\r\n1\r\n", "an EULUMDAT file"),
-        ("a", b"II*\0\x08\0\0\0", "a TIFF image"),
-        ("a", b"{\\rtf1\\ansi", "an RTF document"),
+        ("a", b"II*\0\x08\0\0\0\x0e\0\0\x01", "a .tif file"),
+        ("a", b"{\\rtf1\\ansi", "a .rtf file"),
         ("a.glb", b"#?RADIANCE\n", "it is an HDR panorama, where a glTF scene is needed"),
     ];
     let folder = Folder::new();
@@ -105,9 +105,9 @@ fn a_legacy_encoding_is_named_where_it_matters() {
     for bytes in [document.to_string().into_bytes(), glb(&document, &[])] {
         scene(&folder, "a.gltf", &bytes).quietly();
         let legacy: Vec<u8> = bytes.iter().map(|&byte| if byte == b'~' { 0xe9 } else { byte }).collect();
-        let imported = scene(&folder, "a.gltf", legacy).with_warning("legacy encoding");
-        assert!(imported.scene.materials().any(|(_, material)| material.name == "café"));
+        let imported = scene(&folder, "a.gltf", legacy).with_warning("save it as UTF-8");
+        assert!(imported.scene.materials().any(|(_, material)| material.name == "caf\u{fffd}"));
     }
     let dashed = b"LUT_1D_SIZE 2\n0 0 \x961\n1 1 1\n";
-    Outcome::of_file("a.cube", dashed, load_cube).fails_with("`–1` is not a number; its text is in a legacy encoding");
+    Outcome::of_file("a.cube", dashed, load_cube).fails_with("1` is not a number; its text is not UTF-8");
 }

@@ -68,17 +68,18 @@ pub fn compare(before: &Results, after: &Results) -> Result<Vec<f64>> {
 
 /// What the results as wholes differ in: first what leaves the picture as it is, and then what changes it.
 fn differences(before: &Results, after: &Results) -> (Vec<String>, Vec<String>) {
+    type Describe = fn(&Results) -> String;
     // What either does not record is passed over.
-    let differing = |(what, pick): (&str, fn(&Results) -> String)| {
+    let differing = |(what, pick): (&str, Describe)| {
         let [a, b] = [before, after].map(pick);
         (a != b && !a.is_empty() && !b.is_empty()).then(|| format!("{what}: {a} and {b}"))
     };
-    let of_method: [(_, fn(&Results) -> String); 3] = [
+    let of_method: [(_, Describe); 3] = [
         ("devices", |it| it.device.name.clone()),
         ("drivers", |it| it.device.driver.clone()),
         ("builds", |it| it.origin.build()),
     ];
-    let of_work: [(_, fn(&Results) -> String); 3] = [
+    let of_work: [(_, Describe); 3] = [
         ("scenes", |it| it.scene.clone()),
         ("triangle counts", |it| if it.triangles > 0 { grouped(it.triangles) } else { String::new() }),
         ("seeds", |it| it.seed.to_string()),

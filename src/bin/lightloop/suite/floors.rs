@@ -17,7 +17,7 @@ const FLOPS_A_TEST: f64 = 8.0;
 const FLOPS_A_LEVEL: f64 = 2.0 * 20.0;
 const FLOPS_A_TRIANGLE: f64 = 50.0;
 
-/// Weighing four children at each level of the light tree.
+/// Weighing four children at each level of the light BVH.
 const FLOPS_A_TREE_LEVEL: f64 = 4.0 * 100.0;
 
 const LIGHT_BYTES: f64 = 52.0;
@@ -74,10 +74,12 @@ fn work_of(pass: &str, run: &Run, scene_triangles: f64) -> Option<Work> {
             compute(reading_surfaces + covered * RADIANCE_BYTES, reaching * FLOPS_A_LIGHT)
         }
         "forward opaques" => Work { flops: reaching * FLOPS_A_LIGHT, ..raster(RADIANCE_BYTES) },
-        "pick sources" => compute(reading_surfaces, samples * (run.lights.max(4) as f64).log(4.0) * FLOPS_A_TREE_LEVEL),
-        "draw samples" => compute(reading_surfaces + samples * LIGHT_BYTES, samples * FLOPS_A_LIGHT),
+        "sample light BVH" => {
+            compute(reading_surfaces, samples * (run.lights.max(4) as f64).log(4.0) * FLOPS_A_TREE_LEVEL)
+        }
+        "RIS" => compute(reading_surfaces + samples * LIGHT_BYTES, samples * FLOPS_A_LIGHT),
         "trace shadows" | "trace samples" => compute(reading_surfaces, run.shadow_rays as f64 * a_ray),
-        "accumulate shadows" | "smooth shadows" | "accumulate samples" | "smooth samples" => {
+        name if name.ends_with(" temporal filter") || name.ends_with(" spatial filter") => {
             compute(covered * 2.0 * RADIANCE_BYTES, 0.0)
         }
         "tone mapping" => Work { bytes: all * (RADIANCE_BYTES + 4.0), pixels: all, ..Work::default() },

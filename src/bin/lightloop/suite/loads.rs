@@ -28,7 +28,8 @@ pub struct Load {
     pub group: Group,
     /// For `lightloop bench`.
     pub words: String,
-    /// What a frame takes on the device that scores 1: lavapipe 22.3, on two cores of a server.
+    /// What a frame takes on the device that scores 1: lavapipe 22.3, on two cores of a server. The three heaviest
+    /// at 4K are four times their time at 1080p.
     pub reference_ms: f64,
 }
 
@@ -36,24 +37,24 @@ pub struct Load {
 type Row = (&'static str, u32, &'static str, [f64; 2]);
 
 const MAIN: [Row; 8] = [
-    ("pillars", 1000, BARE, [200.0, 800.0]),
-    ("pillars", 10_000, BARE, [220.0, 850.0]),
-    ("pillars", 100_000, BARE, [250.0, 900.0]),
-    ("pillars", 1_000_000, BARE, [400.0, 1200.0]),
-    ("hotel", 500, SHADOWS, [1500.0, 6000.0]),
-    ("boulders", 1000, SHADOWS, [3000.0, 9000.0]),
-    ("fountain", 100_000, EFFECTS, [3000.0, 9000.0]),
-    ("city", 1_000_000, EFFECTS, [8000.0, 30_000.0]),
+    ("pillars", 1000, BARE, [81.0, 349.0]),
+    ("pillars", 10_000, BARE, [101.0, 388.0]),
+    ("pillars", 100_000, BARE, [113.0, 416.0]),
+    ("pillars", 1_000_000, BARE, [172.0, 499.0]),
+    ("hotel", 500, SHADOWS, [1115.0, 4286.0]),
+    ("boulders", 1000, SHADOWS, [1695.0, 6780.0]),
+    ("fountain", 100_000, EFFECTS, [1863.0, 7452.0]),
+    ("city", 1_000_000, EFFECTS, [6825.0, 27_300.0]),
 ];
 
 /// Each draws the first of `MAIN`.
 const METHODS: [(&str, &str, [f64; 2]); 6] = [
-    ("forward", "--path forward", [200.0, 800.0]),
-    ("plain tiled", "--pruning none", [300.0, 1200.0]),
-    ("Forward+", "--path forward --pruning none", [300.0, 1200.0]),
-    ("multi-pass", "--path multi-pass", [1000.0, 4000.0]),
-    ("light volumes", "--path light-volumes", [1500.0, 6000.0]),
-    ("per-object", "--path per-object", [200.0, 800.0]),
+    ("forward", "--path forward", [95.0, 392.0]),
+    ("plain tiled", "--pruning none", [103.0, 456.0]),
+    ("Forward+", "--path forward --pruning none", [142.0, 582.0]),
+    ("multi-pass", "--path multi-pass", [367.0, 1350.0]),
+    ("light volumes", "--path light-volumes", [372.0, 1269.0]),
+    ("per-object", "--path per-object", [123.0, 506.0]),
 ];
 
 /// A place in `MAIN`, and a setting.

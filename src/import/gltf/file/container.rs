@@ -12,7 +12,10 @@ pub(super) fn open(bytes: &[u8], budget: &Budget) -> Parsed<(Root, Option<Vec<u8
     // Counting commas leaves out the data URIs, which do not grow.
     budget.spend(json.iter().filter(|&&byte| byte == b',').count() as u64 * JSON_VALUE_BYTES)?;
     let text = text::decode_text(json);
-    let file = Object::parse(text.trim_end_matches('\0')).within("not valid glTF")?;
+    let text = text.trim_end_matches('\0');
+    let failure =
+        if text.contains('\0') { format!("not valid glTF: {}", text::UNDECODABLE) } else { "not valid glTF".into() };
+    let file = Object::parse(text).within(&failure)?;
     check_support(&file)?;
     Ok((Root::read(&file, budget)?, binary.map(<[u8]>::to_vec)))
 }

@@ -1,0 +1,49 @@
+// Visibility for a pass that must finish every ray, even on a driver that limits loops.
+//
+// src/passes/ray/attempts.rs dispatches such a pass several times if an earlier frame's rays needed that. A ray that
+// runs out of steps is suspended, and the invocation stops. In the next attempt, that invocation asks for the same ray
+// first. On a GPU there is one attempt, and all of this folds away.
+#ifndef RAY_RESUME
+#define RAY_RESUME
+#include "ray/trace.glsl"
+
+layout(constant_id = 160) const bool IS_FIRST_ATTEMPT = true;
+layout(constant_id = 161) const bool IS_LAST_ATTEMPT = true;
+
+// 16 bytes for each invocation: a Traversal's nodes, and its transmittance in 16 bits a channel.
+layout(scalar) buffer SuspendedRayBlock { uvec4 suspended_rays[]; };
+layout(scalar) buffer RayCounterBlock { RayCounters counters; };
+
+bool has_suspended_ray = !IS_FIRST_ATTEMPT;
+
+// As `trace_visibility`. If `is_suspended`, the result means nothing, and the invocation must trace no more.
+vec3 trace_or_suspend(Ray ray, out bool is_suspended) {
+    is_suspended = false;
+    if (RAY_QUERY) {
+        return query_transmittance(ray);
+    }
+    uvec3 id = gl_GlobalInvocationID, size = gl_NumWorkGroups * gl_WorkGroupSize;
+    uint slot = (id.z * size.y + id.y) * size.x + id.x;
+    Traversal state = start_traversal(ray);
+    if (!IS_FIRST_ATTEMPT) {
+        if (has_suspended_ray) {
+            uvec4 saved = suspended_rays[slot];
+            state.nodes = saved.xy;
+            state.transmittance = vec3(unpackUnorm2x16(saved.z), unpackUnorm2x16(saved.w).x);
+        }
+        has_suspended_ray = false;
+    }
+    if (traverse(ray, RAY_CASTERS, false, state)) {
+        return state.transmittance;
+    }
+    if (IS_LAST_ATTEMPT) {
+        atomicAdd(counters.unfinished, 1);
+    } else {
+        vec3 left = state.transmittance;
+        suspended_rays[slot] = uvec4(state.nodes, packUnorm2x16(left.rg), packUnorm2x16(left.bb));
+        is_suspended = true;
+    }
+    return vec3(0.0);
+}
+
+#endif

@@ -1,0 +1,101 @@
+// The compute tracer, for devices with no ray queries.
+//
+// Nodes are in depth-first order, each with a link past its children, so traversal needs no stack and two indices say
+// where a ray is (Smits, "Efficiency issues for ray tracing", 1998). Triangles are tested as in Woop, Benthin and Wald,
+// "Watertight ray/triangle intersection" (2013).
+#ifndef RAY_TRAVERSE
+#define RAY_TRAVERSE
+#include "ray/any_hit.glsl"
+
+// A ray on its way: the nodes that it has got to in the TLAS and in one BLAS, and what it has found.
+struct Traversal {
+    uvec2 nodes;
+    vec3 transmittance;
+    Hit closest;
+};
+
+Traversal start_traversal(Ray ray) {
+    return Traversal(uvec2(0), vec3(1.0), miss_of(ray));
+}
+
+vec3 finite_inverse(vec3 direction) {
+    return 1.0 / mix(direction, vec3(1e-30), lessThan(abs(direction), vec3(1e-30)));
+}
+
+// Moves past the next leaf whose box a ray meets, and returns its link. 0 if the tree ends first, or the steps do.
+uint next_leaf(inout uint node, uint end, vec3 origin, vec3 inverse_direction, float t_max) {
+    uint leaf = 0;
+    while (leaf == 0 && node < end && steps_taken < tracing.most_steps) {
+        BvhNode box = read_node(node);
+        vec3 a = (box.low - origin) * inverse_direction, b = (box.high - origin) * inverse_direction;
+        vec3 near = min(a, b), far = max(a, b);
+        // The factor covers the rounding of those products (Ize, "Robust BVH ray traversal", 2013).
+        float t_exit = min(min(far.x, far.y), min(far.z, t_max)) * 1.000001;
+        bool is_met = max(max(near.x, near.y), max(near.z, 0.0)) <= t_exit, is_leaf = box.link >= BVH_LEAF;
+        leaf = is_met && is_leaf ? box.link : 0;
+        node = is_met || is_leaf ? node + 1 : box.link;
+        ++steps_taken;
+    }
+    return leaf;
+}
+
+// Barycentrics, not yet normalised. Two triangles must round a shared edge alike. Keep this a function: glslang never
+// ends if `precise` leads to a RayInstance.
+vec3 edge_functions(mat3 corners, vec3 across, vec3 up) {
+    precise vec3 x = across * corners, y = up * corners, areas = x.yzx * y.zxy - x.zxy * y.yzx;
+    return areas;
+}
+
+// Takes a ray through one instance's BLAS. False if the steps run out first.
+bool traverse_blas(Ray ray, uint mask, bool wants_closest, uint slot, inout Traversal state) {
+    RayInstance instance = read_instance(slot);
+    vec3 origin = origin_in_mesh(ray, instance), direction = instance.mesh_from_world * ray.direction;
+    vec3 inverse_direction = finite_inverse(direction), size = abs(direction);
+    // Corners are sheared to where the ray is a point, so that none slips between two triangles.
+    vec3 axis = size.x >= max(size.y, size.z) ? vec3(1.0, 0.0, 0.0)
+        : size.y >= size.z                    ? vec3(0.0, 1.0, 0.0)
+                                              : vec3(0.0, 0.0, 1.0);
+    vec3 slopes = direction / dot(direction, axis);
+    vec3 across = axis.yzx - axis * dot(slopes, axis.yzx), up = axis.zxy - axis * dot(slopes, axis.zxy);
+
+    uint node = max(state.nodes.y, instance.first_node), leaf;
+    uint end = is_in_mask(slot, instance, mask) ? instance.end_node : 0;
+    while ((leaf = next_leaf(node, end, origin, inverse_direction, state.closest.t)) != 0) {
+        uint index = leaf & (1u << BVH_COUNT_SHIFT) - 1, last = index + (leaf >> BVH_COUNT_SHIFT & 3u);
+        do {
+            BvhTriangle triangle = read_triangle(index);
+            mat3 corners = triangle.corners - mat3(origin, origin, origin);
+            vec3 areas = edge_functions(corners, across, up), face = face_of(triangle);
+            float height = dot(face, corners[0]), t = height / dot(face, direction);
+            bool is_inside = any(lessThan(areas, vec3(0.0))) != any(greaterThan(areas, vec3(0.0)));
+            if (is_inside && t > 0.0 && t < state.closest.t
+                && !is_self_intersection(ray, instance, triangle, face, abs(height), t)) {
+                vec3 barycentrics = areas / dot(areas, vec3(1.0));
+                vec3 transmittance = hit_transmittance(slot, triangle.primitive, barycentrics, mask);
+                if (!wants_closest) {
+                    state.transmittance *= transmittance;
+                } else if (transmittance == vec3(0.0)) {
+                    state.closest = Hit(t, slot, index, barycentrics);
+                }
+            }
+            ++steps_taken;
+        } while (++index <= last);
+        node = state.transmittance == vec3(0.0) ? end : node;
+    }
+    state.nodes.y = node < end ? node : 0;
+    return node >= end;
+}
+
+// Takes a ray on from where it has got to. False if the steps run out first; it can then go on in another invocation.
+bool traverse(Ray ray, uint mask, bool wants_closest, inout Traversal state) {
+    vec3 origin = ray.origin + view.eye, inverse_direction = finite_inverse(ray.direction);
+    uint node = max(state.nodes.x, tracing.first_node), leaf;
+    while ((leaf = next_leaf(node, tracing.end_node, origin, inverse_direction, state.closest.t)) != 0) {
+        bool is_crossed = traverse_blas(ray, mask, wants_closest, leaf - BVH_LEAF, state);
+        node = !is_crossed ? node - 1 : state.transmittance == vec3(0.0) ? tracing.end_node : node;
+    }
+    state.nodes.x = node;
+    return node >= tracing.end_node;
+}
+
+#endif

@@ -1,0 +1,169 @@
+//! Brings the ray scene up to date for a view, and binds it.
+
+use bytemuck::Zeroable;
+
+use super::hits::{Hits, hit_maps, indexed_textures};
+use crate::{
+    Error,
+    gpu::shared::{Sampling, Tracing},
+    graph::{BufferId, Program},
+    passes::Frame,
+    resident::{Anchor, HitMapBuffers, MapUses, RayScene, RaySceneBuffers, RaySceneRequest},
+    settings::{AntiAliasing, ShadowMethod, ShadowTracer, Show},
+};
+
+/// The frames after which random numbers repeat. History is no longer.
+pub(crate) const PERIOD: u32 = 32;
+
+/// The rays that a point which traces in place gets in a still, over all the frames that are averaged.
+const STILL_RAYS: u32 = 64;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Tracer(RaySceneBuffers);
+
+/// Who traces.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Tracers {
+    /// The pass of that name, whose rays can be taken up again.
+    Pass,
+    Surfaces,
+    Fog,
+}
+
+impl Tracers {
+    /// The rays of a point that traces as it is shaded.
+    pub fn budget(self, frame: &Frame) -> u32 {
+        let settings = &frame.settings;
+        let (usual, averaged) = match self {
+            Self::Fog => (settings.shadows.rays, settings.settling_frames().min(8)),
+            _ => (4 * settings.shadows.rays, if settings.anti_aliasing == AntiAliasing::Taa { 4 } else { 1 }),
+        };
+        if frame.past.converges { usual.max(STILL_RAYS / averaged) } else { usual }
+    }
+}
+
+/// Differs from one frame to the next. A still's frames each have many rounds, which count on from it.
+fn seed(frame: &Frame) -> u32 {
+    frame.past.age % PERIOD * if frame.past.converges { PERIOD + 1 } else { 1 }
+}
+
+/// Why the ray scene did not fit, with what the scene and the limit were then.
+struct Refusal(String, [u64; 4]);
+
+impl Tracer {
+    /// `None` if the scene is too large. That is an error if rays were asked for by name, and otherwise a warning.
+    pub(crate) fn new(frame: &mut Frame, hits: Hits) -> Option<Self> {
+        let (world, most_bytes) = (frame.world, u64::from(frame.settings.limits.bvh_mib) << 20);
+        let (scene, has_queries) = (world.scene, frame.graph.gpu.features.ray_query);
+        if frame.settings.shadows.tracer == ShadowTracer::RayQuery && !has_queries {
+            let cause =
+                format!("ray queries are not enabled on {}; use shadows.tracer = auto", frame.graph.gpu.info.name);
+            frame.graph.fail(Error::Settings(cause));
+        }
+        // Rays start from where they are seen, so their origins may be rounded as much as at a few near planes.
+        let anchor = Anchor { eye: frame.outlook.eye, slack: 64.0 * frame.frustum.near };
+        // A ray query does not say what it tested.
+        let is_compute =
+            frame.settings.shadows.tracer == ShadowTracer::Compute || frame.settings.debug.show == Show::ShadowCost;
+        let anchor = (has_queries && !is_compute).then_some(anchor);
+        let state = [scene.meshes.revision(), scene.textures.revision(), scene.instances.len() as u64, most_bytes];
+        let cause = match frame.cache.keep::<Refusal>().0.take().filter(|refusal| refusal.1 == state) {
+            Some(Refusal(cause, _)) => cause,
+            None => {
+                let (holds_all, reads_meshes) = (hits == Hits::Surfaces, hits != Hits::Unread);
+                let request = RaySceneRequest {
+                    most_bytes,
+                    anchor,
+                    holds_all,
+                    reads_meshes,
+                    maps: hit_maps(frame, hits.map_uses(frame))?,
+                };
+                let ray_scene = frame.cache.keep::<RayScene>().0.get_or_insert_default();
+                match ray_scene.update(frame.graph, scene, world.resident, &world.buffers, request) {
+                    Ok(buffers) => {
+                        (frame.reports.bvh_bytes, frame.reports.uses_ray_query) =
+                            (buffers.bytes, buffers.structure.is_some());
+                        frame.reports.uploaded_bytes += buffers.uploaded_bytes;
+                        frame.choose_casting_levels(buffers.records());
+                        return Some(Self(buffers));
+                    }
+                    Err(Error::Limit(cause)) => cause,
+                    Err(error) => {
+                        frame.graph.fail(error);
+                        String::new()
+                    }
+                }
+            }
+        };
+        match frame.settings.shadows.method {
+            ShadowMethod::Traced => {
+                frame.graph.fail(Error::Limit(format!("{cause}; a picture can use shadows.method = maps")))
+            }
+            _ => frame.reports.warnings.push(format!("{cause}, so shadows come from maps alone")),
+        }
+        (frame.cache.keep::<RayScene>().0, frame.cache.keep().0) = (None, Some(Refusal(cause, state)));
+        None
+    }
+
+    /// Binds what `ray/hit_surface.glsl` declares besides.
+    pub fn bind_surfaces(frame: &Frame, program: Program) -> Program {
+        let (needs, buffers, textures) = (&frame.materials().rays, &frame.world.buffers, indexed_textures(frame));
+        (program.bind("instances", buffers.instances).bind("mesh_indices", buffers.indices))
+            .bind("mesh_vertices", buffers.attributes)
+            .constant("INDEXES_TEXTURES", textures.is_some())
+            .constant("HIT_MAPS", needs.maps as u32)
+            .constant("MORE_HIT_MAPS", (needs.maps >> 32) as u32)
+            .constant("HIT_FEATURES", needs.features.bits() as u32)
+            .with_textures(textures.map(|set| (set, buffers.rendered_textures.clone())))
+    }
+
+    /// A `Casting` for each of the scene's light slots.
+    pub fn scene_castings(&self) -> BufferId {
+        self.0.castings
+    }
+
+    /// Binds what `ray/trace.glsl` declares, and says whether there is anything to trace.
+    pub fn bind(tracer: Option<&Self>, frame: &mut Frame, program: Program, who: Tracers) -> Program {
+        Self::bind_with(tracer, None, frame, program, who)
+    }
+
+    /// The same for a program that may sample lights, whose figures are in the same uniform.
+    pub fn bind_with(
+        tracer: Option<&Self>,
+        sampling: Option<Sampling>,
+        frame: &mut Frame,
+        program: Program,
+        who: Tracers,
+    ) -> Program {
+        let (needs, is_used) = (tracer.map(|_| &frame.materials().rays), tracer.is_some() || sampling.is_some());
+        let reads_maps = tracer.is_some() || sampling.is_some_and(|it| it.triangle_count > 0);
+        let maps = reads_maps.then(|| hit_maps(frame, MapUses::empty())).flatten();
+        RaySceneBuffers::bind(tracer.map(|it| &it.0), HitMapBuffers::bind(maps, program))
+            .bind("tracing", is_used.then(|| Self::uniform(frame, tracer, sampling, who)))
+            .constant("HAS_TRACER", tracer.is_some())
+            .constant("ANY_ALPHA_TESTED", needs.is_some_and(|it| it.any_holes))
+            .constant("ANY_GLASS", needs.is_some_and(|it| it.any_glass))
+    }
+
+    fn uniform(frame: &mut Frame, tracer: Option<&Self>, sampling: Option<Sampling>, who: Tracers) -> BufferId {
+        let (tlas_nodes, structure) = tracer.map_or((0..0, None), |it| (it.0.tlas_nodes.clone(), it.0.structure));
+        // A driver's limit is on the loops that a subgroup runs, and each of its lanes may run different ones.
+        let sharing = if who == Tracers::Pass { 15 } else { 6 };
+        // With MSAA a fragment may be shaded away from its pixel's centre, where lavapipe puts it a little off its triangle.
+        let is_off_center = who == Tracers::Surfaces && frame.depth.desc().samples > 1;
+        let snapping = 0.5f32.powi(frame.graph.gpu.limits.sub_pixel_precision_bits.min(8) as i32);
+        let record = Tracing {
+            first_node: tlas_nodes.start,
+            end_node: tlas_nodes.end,
+            culling_mask: frame.view.culling_mask,
+            seed: seed(frame),
+            rays: who.budget(frame),
+            most_steps: frame.graph.gpu.quirks.loop_budget.map_or(u32::MAX, |budget| budget / sharing),
+            sun_reach: frame.settings.shadows.distance,
+            subpixel: if is_off_center { 0.25 } else { snapping },
+            eye_in_tlas: structure.map_or(glam::Vec3::ZERO, |(_, origin)| frame.frustum.eye - origin),
+            sampling: sampling.unwrap_or(Sampling::zeroed()),
+        };
+        frame.graph.upload("tracing", &[record])
+    }
+}
