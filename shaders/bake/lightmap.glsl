@@ -1,7 +1,7 @@
 // Reads an instance's lightmap or harmonics at a fragment.
 //
 // A texel has one, three or four words: its light; how that changes as the normal tilts; where walls cross the lines to
-// the next texels across and down; and its shadowmask. src/scene/lighting/lightmap.rs packs them.
+// the next texels across and down; and its shadowmask. src/scene/baked/lightmap.rs packs them.
 #ifndef BAKE_LIGHTMAP
 #define BAKE_LIGHTMAP
 #include "environment/sample.glsl"

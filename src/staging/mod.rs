@@ -1,14 +1,14 @@
 //! A good first picture of any scene: a camera that frames it, lights if it has none, and settings that suit its size.
 //!
 //! ```
-//! use lightloop::{scene::Scene, staging};
+//! use lightloop::{scene::Scene, settings::{Preset, Settings}, staging};
 //!
-//! let mut scene = Scene::gallery()?;
-//! let (camera, settings) = staging::first_picture(&mut scene, 16.0 / 9.0)?;
+//! let (mut scene, mut settings) = (Scene::gallery()?, Settings::preset(Preset::Default));
+//! let camera = staging::first_picture(&mut scene, 16.0 / 9.0, &mut settings)?;
 //! # Ok::<(), lightloop::Error>(())
 //! ```
 //!
-//! [`Staging`] offers the steps one by one, for a host that has a camera or a preset of its own.
+//! [`Staging`] offers the steps one by one, for a host that has a camera of its own.
 
 mod emission;
 
@@ -17,8 +17,9 @@ use glam::{Vec3, vec3};
 pub use self::emission::{has_emission, is_lit_by_emission};
 use crate::{
     Result,
+    error::ensure,
     scene::{Bounds, Camera, Light, LightShape, Projection, Scene},
-    settings::{ExposureMode, Preset, Settings, SkyMode},
+    settings::{ExposureMode, Settings, SkyMode},
 };
 
 /// The vertical field of view of a camera that frames a scene, in degrees.
@@ -30,20 +31,20 @@ const MOST_GROUND_IN_FRAME: f32 = 10.0;
 /// A scene counts as no larger than this many times the height of the picture at its subject.
 const PICTURES_IN_A_SCENE: f32 = 16.0;
 
-/// The camera and settings that `lightloop render` would use, for a picture of this width over its height. It adds lights
-/// to a scene that has nothing to light it.
-pub fn first_picture(scene: &mut Scene, aspect: f32) -> Result<(Camera, Settings)> {
+/// Does for a picture of this width over its height what `lightloop render` does: adds lights to a scene that has nothing
+/// to light it, fits a preset's `settings` to the scene, and returns its first camera or one that frames it.
+pub fn first_picture(scene: &mut Scene, aspect: f32, settings: &mut Settings) -> Result<Camera> {
+    ensure!(aspect.is_normal() && aspect > 0.0, Settings, "an aspect must be above 0, not {aspect}");
     let mut staging = Staging::new(scene, scene.bounds().unwrap_or(Bounds::new(Vec3::splat(-0.5), Vec3::splat(0.5))));
     let framing = || Camera::framing(&staging.frame(), FRAMING_FOV.to_radians(), aspect);
-    let (camera, mut settings) =
-        (scene.cameras.first().cloned().unwrap_or_else(framing), Settings::preset(Preset::Default));
+    let camera = scene.cameras.first().cloned().unwrap_or_else(framing);
     staging.measure(scene, &camera, aspect);
     let is_lit = scene.light_count() + scene.particle_light_count() > 0 || scene.environment().is_some();
     if !(is_lit || (settings.lighting.emissive && is_lit_by_emission(scene))) {
         staging.add_lights(scene, &camera)?;
     }
-    staging.suit(scene, &camera, &mut settings);
-    Ok((camera, settings))
+    staging.suit(scene, &camera, settings);
+    Ok(camera)
 }
 
 /// What is known of a scene's size and light.

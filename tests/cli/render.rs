@@ -1,5 +1,9 @@
 //! `lightloop render` and `lightloop devices`.
 
+use lightloop::{
+    settings::{Preset, Settings},
+    staging,
+};
 use serde_json::json;
 
 use crate::{files::*, support::*};
@@ -31,7 +35,8 @@ fn a_host_gets_the_first_picture_that_the_command_does() {
     let document = with(square(), |it| it["nodes"][0] = json!({"mesh": 0, "scale": [0.01, 0.01, 0.01]}));
     folder.write("model.gltf", document.to_string());
     let mut scene = load(&document).unwrap().scene;
-    let (camera, settings) = lightloop::staging::first_picture(&mut scene, 1.5).unwrap();
+    let mut settings = Settings::preset(Preset::Default);
+    let camera = staging::first_picture(&mut scene, 1.5, &mut settings).unwrap();
     rig.set_settings(settings).unwrap();
     let ours = rig.render_picture(&scene, &[camera.into()], [60, 40]).unwrap().pixels;
     for (ours, theirs) in ours.iter().zip(folder.render("out.png", "model.gltf --size 60x40")) {

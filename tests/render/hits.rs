@@ -16,7 +16,8 @@ use crate::{
     support::*,
 };
 
-const SIDE: usize = 32;
+/// Large enough that it hardly matters where a rasteriser snaps corners to.
+const SIDE: usize = 128;
 
 /// Every field that a material decides, and then the emission.
 const FIELDS: [&str; 29] = [
@@ -84,6 +85,34 @@ fn compile((name, include, body): (&str, &str, &str)) -> Spirv {
         FIELDS.iter().enumerate().map(write).collect::<String>()
     );
     Spirv::from_glsl(name, &source).unwrap()
+}
+
+/// The fields at each pixel, from each of `SHADERS`.
+fn surfaces(rig: &mut Rig, scene: &Scene) -> [Vec<[Vec3; FIELDS.len()]>; 3] {
+    SHADERS.into_iter().for_each(|shader| rig.add_shader(shader.0, compile(shader)).unwrap());
+    let results = Arc::new(Mutex::new(Vec::new()));
+    let sink = results.clone();
+    rig.add_pass("surfaces", Point::AfterOpaques, move |frame| {
+        let buffers = [(); 3].map(|()| frame.graph.buffer::<[Vec3; FIELDS.len()]>("fields", SIDE * SIDE));
+        buffers.iter().for_each(|&buffer| frame.graph.fill("surfaces", buffer, 0));
+        let [hit, pixel, stored] =
+            [&["hit.comp"][..], &["geometry/mesh.vert", "pixel.frag"], &["gbuffer.comp"]].map(|it| frame.program(it));
+        let (hit, groups) = (frame.bind_rays(hit), Groups::covering(frame.size(), 8));
+        frame.graph.dispatch("hits", hit.bind("fields", buffers[0]), groups);
+        let set = frame.draw_set(&DrawFilter::default(), None);
+        let draws = frame.draws(&set, &pixel.constant("EMISSION", true).bind("fields", buffers[1]));
+        // Draws of one pass that write one buffer would race, as far as validation can tell.
+        for draw in draws {
+            frame.graph.draw("pixels", Attachments::new().depth(frame.depth, Load::Keep), [draw]);
+        }
+        let stored = frame.gbuffer.unwrap().bind(stored).bind("depth", frame.depth).bind("fields", buffers[2]);
+        frame.graph.dispatch("G-buffer's", stored, groups);
+        *sink.lock().unwrap() = buffers.map(|buffer| frame.graph.read_back("surfaces", buffer)).into();
+        Ok(())
+    });
+    rig.radiance(scene, &flat_camera(), [SIDE as u32; 2]);
+    let read = |place: usize| results.lock().unwrap()[place].get::<[Vec3; FIELDS.len()]>().unwrap();
+    [0, 1, 2].map(read)
 }
 
 /// Between them they have every layer and every map that a surface is made from.
@@ -154,7 +183,7 @@ fn materials(scene: &mut Scene) -> Vec<Material> {
 #[test]
 fn a_hit_has_the_surface_that_its_pixel_has_in_every_layer() {
     let (mut rig, mut scene) = (Rig::new(), Scene::new());
-    // A cell is 8 pixels across. Each quad fills most of one: tilted, and in turn mirrored, tiled, tinted or seen from behind.
+    // A cell is 32 pixels across. Each quad fills most of one: tilted, and in turn mirrored, tiled, tinted or seen from behind.
     for (cell, material) in materials(&mut scene).into_iter().enumerate() {
         let place = vec3((cell % 4) as f32 - 1.5, (cell / 4) as f32 - 1.5, 0.0) * 0.5;
         let turn = Quat::from_rotation_y(if cell % 5 == 2 { 2.7 } else { 0.5 }) * Quat::from_rotation_x(0.1);
@@ -170,34 +199,13 @@ fn a_hit_has_the_surface_that_its_pixel_has_in_every_layer() {
             it.color = (cell % 7 == 0).then_some(vec4(0.3, 0.9, 0.5, 1.0));
         });
     }
-    SHADERS.into_iter().for_each(|shader| rig.add_shader(shader.0, compile(shader)).unwrap());
-    let results = Arc::new(Mutex::new(Vec::new()));
-    let sink = results.clone();
-    rig.add_pass("surfaces", Point::AfterOpaques, move |frame| {
-        let buffers = [(); 3].map(|()| frame.graph.buffer::<[Vec3; FIELDS.len()]>("fields", SIDE * SIDE));
-        buffers.iter().for_each(|&buffer| frame.graph.fill("surfaces", buffer, 0));
-        let [hit, pixel, stored] =
-            [&["hit.comp"][..], &["geometry/mesh.vert", "pixel.frag"], &["gbuffer.comp"]].map(|it| frame.program(it));
-        let (hit, groups) = (frame.bind_rays(hit), Groups::covering(frame.size(), 8));
-        frame.graph.dispatch("hits", hit.bind("fields", buffers[0]), groups);
-        let set = frame.draw_set(&DrawFilter::default(), None);
-        let draws = frame.draws(&set, &pixel.constant("EMISSION", true).bind("fields", buffers[1]));
-        // Draws of one pass that write one buffer would race, as far as validation can tell.
-        for draw in draws {
-            frame.graph.draw("pixels", Attachments::new().depth(frame.depth, Load::Keep), [draw]);
-        }
-        let stored = frame.gbuffer.unwrap().bind(stored).bind("depth", frame.depth).bind("fields", buffers[2]);
-        frame.graph.dispatch("G-buffer's", stored, groups);
-        *sink.lock().unwrap() = buffers.map(|buffer| frame.graph.read_back("surfaces", buffer)).into();
-        Ok(())
-    });
-    rig.radiance(&scene, &flat_camera(), [SIDE as u32; 2]);
-    let read = |place: usize| results.lock().unwrap()[place].get::<[Vec3; FIELDS.len()]>().unwrap();
-    let (hits, pixels, stored) = (read(0), read(1), read(2));
+    // Shadows have then made a ray scene of the casters alone, earlier in the frame.
+    scene.add_light(Light::point(Vec3::Z * 5.0, Vec3::ONE, 1.0, None).with_shadow()).unwrap();
+    let [hits, pixels, stored] = surfaces(rig.set("shadows.enabled=true"), &scene);
 
     let mut varied = [false; FIELDS.len()];
     for cell in 0..16 {
-        let inside = (1..7).flat_map(|y| (2..6).map(move |x| (31 - cell / 4 * 8 - y) * SIDE + cell % 4 * 8 + x));
+        let inside = (5..27).flat_map(|y| (6..26).map(move |x| (127 - cell / 4 * 32 - y) * SIDE + cell % 4 * 32 + x));
         for at in inside {
             assert!(pixels[at][1].is_normalized(), "material {cell} is not drawn at {at}");
             for (field, name) in FIELDS.iter().enumerate() {
@@ -206,10 +214,24 @@ fn a_hit_has_the_surface_that_its_pixel_has_in_every_layer() {
                 // Glass is not in the G-buffer.
                 let is_stored = field >= IN_GBUFFER || cell == 10 || hit.abs_diff_eq(stored[at][field], 0.02);
                 assert!(is_stored, "material {cell}, {name}: {hit} for the G-buffer's {}", stored[at][field]);
-                varied[field] |= !hit.abs_diff_eq(hits[28 * SIDE + 4][field], 0.02);
+                varied[field] |= !hit.abs_diff_eq(hits[112 * SIDE + 16][field], 0.02);
             }
         }
     }
     let constant: Vec<_> = FIELDS.iter().zip(varied).filter(|(_, varies)| !varies).map(|(name, _)| *name).collect();
     assert_eq!(constant, ["it.diffusion_profile"], "the scene has one profile, and every other field must be tried");
+}
+
+#[test]
+fn a_wide_ray_reads_the_mips_of_the_real_texture_where_the_device_can_index_it() {
+    let (mut rig, mut scene) = (Rig::new(), Scene::new());
+    // Stripes four texels wide, at eight texels to a pixel. Each pixel's centre is in the middle of a white one.
+    let stripes = painted(&mut scene, 1024, |x, _| if (2..6).contains(&(x % 8)) { [255; 4] } else { [0, 0, 0, 255] });
+    let striped = with(Material::new(Vec3::ONE, 0.0, 1.0), |it| it.maps.base_color = stripes);
+    add(&mut scene, Mesh::quad(), striped, placed(Vec3::ZERO, [2.0; 3]));
+    let [hits, pixels, _] = surfaces(&mut rig, &scene);
+    let (features, middle) = (rig.device().features(), SIDE * SIDE / 2 + SIDE / 2);
+    assert_near(pixels[middle][2], Vec3::splat(0.5), 0.02);
+    let has_mips = features.bindless_textures && features.non_uniform_textures;
+    assert_near(hits[middle][2], Vec3::splat(if has_mips { 0.5 } else { 1.0 }), 0.02);
 }

@@ -178,7 +178,7 @@ fn auto_keeps_the_standard_load_exact_at_any_count() {
         let (mut scene, slab) = Scene::pillars().unwrap();
         scene.scatter_lights(&slab, &Scatter::new(count, 1)).unwrap();
         after_frames(rig.set("lighting.sampling=auto"), 3, &scene, &scene.cameras[0], [640, 360]);
-        assert!(rig.ran("FPTL") && !rig.ran("draw samples"), "{count}");
+        assert!(rig.ran("FPTL") && !rig.ran("RIS"), "{count}");
     }
 }
 
@@ -188,7 +188,7 @@ fn auto_samples_only_the_long_lists_and_shows_no_seam() {
     let camera = Camera::look_at(Vec3::Z * 10.0, Vec3::ZERO, 0.6);
     scene.add_light(Light::point(vec3(1.5, 0.0, 1.0), Vec3::ONE, 2.0, Some(9.0))).unwrap();
     after_frames(rig.set("lighting.sampling=auto"), 3, &scene, &camera, size);
-    assert!(!rig.ran("draw samples") && rig.last().views[0].sampled_lights == 0);
+    assert!(!rig.ran("RIS") && rig.last().views[0].sampled_lights == 0);
     for _ in 0..8000 {
         let place = vec3(-1.7, 0.0, 0.35) + in_cube(&mut rng, 1.0) * vec3(1.0, 2.5, 0.1);
         scene.add_light(Light::point(place, Vec3::ONE, 0.0005, Some(0.7))).unwrap();
@@ -196,7 +196,7 @@ fn auto_samples_only_the_long_lists_and_shows_no_seam() {
     let exact = colors(&Rig::new().radiance(&scene, &camera, size));
     for settings in ["", "path=forward"] {
         let found = after_frames(rig.set(&format!("lighting.sampling=auto {settings}")), 20, &scene, &camera, size);
-        assert!(rig.ran("draw samples") && rig.ran("light bounds"));
+        assert!(rig.ran("RIS") && rig.ran("light bounds"));
         let column = |pixels: &[Vec3], x: usize| pixels.iter().skip(x).step_by(128).map(|it| it.x).sum::<f32>();
         let usual = (0..128).map(|x| column(&exact, x)).sum::<f32>() / 128.0;
         for x in 0..128 {
@@ -207,9 +207,9 @@ fn auto_samples_only_the_long_lists_and_shows_no_seam() {
     }
     // A still would gain nothing, and a reference must be exact.
     let still = colors(&rig.set("lighting.sampling=auto").radiance(&scene, &camera, size));
-    assert!(mean_error(&still, &exact) < 1e-3 && !rig.ran("draw samples"));
+    assert!(mean_error(&still, &exact) < 1e-3 && !rig.ran("RIS"));
     rig.set("lighting.sampling=on light_lists.mode=none").frame(&scene, &camera, [8, 8]);
-    assert!(!rig.ran("draw samples"));
+    assert!(!rig.ran("RIS"));
 }
 
 #[test]

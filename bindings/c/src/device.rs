@@ -37,6 +37,7 @@ pub const LL_FEATURE_CALIBRATED_TIMESTAMPS: u32 = 256;
 pub const LL_FEATURE_MAXIMAL_RECONVERGENCE: u32 = 512;
 /// Likewise for VK_KHR_shader_subgroup_uniform_control_flow and its feature.
 pub const LL_FEATURE_SUBGROUP_UNIFORM_CONTROL_FLOW: u32 = 1024;
+pub const LL_FEATURE_NON_UNIFORM_TEXTURES: u32 = 2048;
 
 #[derive(Clone, Copy)]
 #[repr(C)]
@@ -120,10 +121,11 @@ pub struct ll_requirements {
 }
 sized!(ll_memory.token, ll_host_device.user, ll_requirements.extension_count);
 
-fn switches(features: &mut Features) -> [(u32, &mut bool); 11] {
+fn switches(features: &mut Features) -> [(u32, &mut bool); 12] {
     [
         (LL_FEATURE_ANISOTROPY, &mut features.anisotropy),
         (LL_FEATURE_BINDLESS_TEXTURES, &mut features.bindless_textures),
+        (LL_FEATURE_NON_UNIFORM_TEXTURES, &mut features.non_uniform_textures),
         (LL_FEATURE_FRAGMENT_STORES, &mut features.fragment_stores),
         (LL_FEATURE_BC_TEXTURES, &mut features.bc_textures),
         (LL_FEATURE_ASTC_TEXTURES, &mut features.astc_textures),

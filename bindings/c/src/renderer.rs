@@ -11,6 +11,7 @@ use lightloop::{
     gpu::HostLights,
     import::Config,
     settings::{Overrides, Preset, Settings},
+    staging,
 };
 
 use crate::{
@@ -158,6 +159,23 @@ pub unsafe extern "C" fn ll_renderer_set(renderer: ll_renderer, key: *const c_ch
 pub unsafe extern "C" fn ll_renderer_set_toml(renderer: ll_renderer, toml: *const c_char) -> ll_status {
     // SAFETY: the crate's rule.
     with(renderer, |drawer| drawer.apply(&overrides_of(unsafe { text(toml, "toml") }?)?))
+}
+
+/// Readies a model for a good first picture of this width over its height, as `lightloop render` does. The scene gets lights
+/// if nothing lights it, and a camera if it has none. The renderer's sky, exposure and distances are fitted to it, so call
+/// this once, before settings of your own.
+#[unsafe(no_mangle)]
+pub extern "C" fn ll_stage_scene(renderer: ll_renderer, scene: ll_scene, aspect: f32) -> ll_status {
+    with(renderer, |drawer| {
+        changed(scene, |scene| {
+            let mut settings = drawer.renderer.settings().clone();
+            let camera = staging::first_picture(scene, aspect, &mut settings)?;
+            if scene.cameras.is_empty() {
+                scene.cameras.push(camera);
+            }
+            Ok(drawer.renderer.set_settings(settings)?)
+        })
+    })
 }
 
 /// Reads a settings file. The renderer takes its settings. The scene takes its colour tables and what is under `[scene]`,

@@ -53,7 +53,11 @@ impl Stage {
     /// The first, or else one that sees everything.
     pub fn main_camera(&self, aspect: f32) -> Camera {
         let bounds = || self.scene.bounds().unwrap_or(Bounds::new(Default::default(), Default::default()));
-        self.scene.cameras.first().cloned().unwrap_or_else(|| Camera::framing(&bounds(), 40f32.to_radians(), aspect))
+        self.scene
+            .cameras
+            .first()
+            .cloned()
+            .unwrap_or_else(|| Camera::framing(&bounds(), lightloop::staging::FRAMING_FOV.to_radians(), aspect))
     }
 
     /// Adds what a settings file has, and keeps that only if all of it and then `finish` succeed.

@@ -44,7 +44,6 @@ fn every_kind_of_path_is_found_however_it_is_spelt() {
         r"'.\sub\..\SUB\THÉ 1.END'",
         "'Sub/the\u{301} 1.END'",
         "'Sub/th%C3%A9%201.END'",
-        "'Sub/th%E9%201.END'",
         &format!("'{whole}.END'"),
         &format!("'file://{whole}.END'"),
     ];
@@ -54,6 +53,8 @@ fn every_kind_of_path_is_found_however_it_is_spelt() {
         }
         let refusals = [
             (r"'Sub\gone.END'", "Sub/gone."),
+            // Percent-escapes are UTF-8.
+            ("'Sub/th%E9%201.END'", "Sub/th%E9%201."),
             (r#""Sub\sky.END""#, "line 1: between double quotes a backslash"),
             (r#""C:\Users\a.END""#, "line 1: between double quotes a backslash"),
             ("“a.END”", "line 1: it has a curly quote"),

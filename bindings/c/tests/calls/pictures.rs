@@ -216,3 +216,14 @@ fn layers_shadow_flags_and_a_rendered_texture_give_the_pixels_that_rust_does() {
     assert!(draw(renderer, c_scene, &c_views).unwrap() == from_rust(&settings, &scene, &views));
     ok(ll_renderer_destroy(renderer));
 }
+
+#[test]
+fn a_staged_scene_is_lit_and_framed_as_in_rust() {
+    let (renderer, (c_scene, mut scene)) = (c_renderer(), furnished());
+    let aspect = SIZE[0] as f32 / SIZE[1] as f32;
+    refused(ll_stage_scene(renderer, c_scene, f32::NAN), "an aspect must be above 0");
+    ok(ll_stage_scene(renderer, c_scene, aspect));
+    let camera = lightloop::staging::first_picture(&mut scene, aspect, &mut Default::default()).unwrap();
+    assert_eq!(light_count(c_scene), 3);
+    assert!(draw(renderer, c_scene, &[]).unwrap() == from_rust(&Overrides::new(), &scene, &[camera.into()]));
+}
