@@ -51,6 +51,8 @@
 // Likewise for VK_KHR_shader_subgroup_uniform_control_flow and its feature.
 #define LL_FEATURE_SUBGROUP_UNIFORM_CONTROL_FLOW 1024
 
+#define LL_FEATURE_NON_UNIFORM_TEXTURES 2048
+
 // The left eye goes to array layer 0, and the right to layer 1.
 #define LL_IMAGE_TWO_LAYERS 1
 
@@ -763,6 +765,13 @@ enum ll_status ll_renderer_set(struct ll_renderer renderer,
 
 // Changes the settings that a TOML document has.
 enum ll_status ll_renderer_set_toml(struct ll_renderer renderer, const char *toml);
+
+// Readies a model for a good first picture of this width over its height, as `lightloop render` does. The scene gets lights
+// if nothing lights it, and a camera if it has none. The renderer's sky, exposure and distances are fitted to it, so call
+// this once, before settings of your own.
+enum ll_status ll_stage_scene(struct ll_renderer renderer,
+                              struct ll_scene scene,
+                              float aspect);
 
 // Reads a settings file. The renderer takes its settings. The scene takes its colour tables and what is under `[scene]`,
 // views included, and is then uploaded anew. Either may be 0, so a second renderer can take the settings alone.

@@ -34,6 +34,8 @@ fn every_shape_of_light_and_kind_of_view_gives_the_pixels_that_rust_does() {
         ok(ll_scene_remove_lights(c_scene, &lights[7], 1));
         ok(ll_renderer_set(renderer, c"shadows.enabled".as_ptr(), c"true".as_ptr()));
         ok(ll_renderer_set_toml(renderer, c"[shadows]\nmethod = 'maps'".as_ptr()));
+        // So that passes are listed as they were declared.
+        ok(ll_renderer_set(renderer, c"tuning.overlap_passes".as_ptr(), c"false".as_ptr()));
     }
 
     let (position, sides) = (vec3(1.0, 4.0, 6.0), [-0.6, 0.4, -0.3, 0.5]);
