@@ -13,7 +13,7 @@ cargo test --locked --all-features --no-run --test layers --message-format json 
 mapfile -t flags < <(python3 -c '
 import json, os, sys
 for built in map(json.loads, sys.stdin):
-    if (target := built.get("target", {})).get("kind") == ["lib"] and (name := target["name"]) in ("lightloop", "image"):
+    if (target := built.get("target", {})).get("kind") == ["lib"] and (name := target["name"]) in ("lightloop", "ash", "image"):
         file = built["filenames"][0]
         print(f"--extern={name}={file}\n-Ldependency={os.path.dirname(file)}")' <"$work/built.json")
 flags+=(--edition 2024)

@@ -25,8 +25,11 @@ if tools/with_current_mesa.sh true 2>/dev/null; then
         accuracy:: lists:: crowds:: classic::each traced:: casters:: tracers:: sampled::one_dim glows::maps_masks \
         transparency:: bakes::no_light levels::only_the stereo:: host::each_eye hits:: --skip a_million --skip the_standard_load
     echo "The same driver, with memory checked"
-    tools/with_current_mesa.sh "$1" check --validate-memory | grep -E '^(FAILED|absent|All|[0-9]+ of)'
-    tools/test_memory.sh hardware:: lists::no_lights lists::random host::lights sampled::one_dim retained:: decals::a_covering hits::
+    # Debian's own layer is too old for this, and only cargo knows of the newer one.
+    layers=$(sed -n 's/^VK_LAYER_PATH = "\(.*\)"$/\1/p' .cargo/config.toml)
+    env ${layers:+"VK_LAYER_PATH=$layers"} tools/with_current_mesa.sh "$1" check --validate-memory |
+        grep -E '^(FAILED|absent|All|[0-9]+ of)'
+    tools/test_memory.sh hardware:: lists::no_lights lists::random host::lights sampled::one_dim retained:: decals::a_covering hits::a_wide
 else
     echo "Not run: it comes from Debian 12's backports."
 fi

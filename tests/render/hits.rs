@@ -118,11 +118,14 @@ fn surfaces(rig: &mut Rig, scene: &Scene) -> [Vec<[Vec3; FIELDS.len()]>; 3] {
 /// Between them they have every layer and every map that a surface is made from.
 fn materials(scene: &mut Scene) -> Vec<Material> {
     let mut count = 0;
-    // Each is unlike the rest, and as a normal points out of the surface. They are magnified, since a copy has no mips.
+    // Each is unlike the rest. As a direction each is long, or normalising it would magnify a sampler's rounding. They are
+    // magnified on screen, since a copy has no mips.
     let mut map = || {
         count += 1;
-        let wave = move |x: u32, y: u32, k: u32| (128.0 + 50.0 * ((x * k + y + count) as f32 * 0.785).sin()) as u8;
-        painted(scene, 4, move |x, y| [wave(x, y, 1), wave(y, x, 0), wave(x, y, 0) + 70, wave(y, x, 1)])
+        let wave = move |x: u32, y: u32, k: u32| (30.0 + 30.0 * ((x * k + y + count) as f32 * 0.785).sin()) as u8;
+        painted(scene, 4, move |x, y| {
+            [wave(x, y, 1) + 180, wave(y, x, 0) + 98, wave(x, y, 0) + 190, wave(y, x, 1) + 98]
+        })
     };
     let base = || Material::new(vec3(0.8, 0.6, 0.4), 0.7, 0.8);
     let body = with(Body::default(), |it| {

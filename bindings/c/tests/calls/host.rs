@@ -166,6 +166,8 @@ fn a_frame_waits_for_one_value_of_a_timeline_and_signals_another() {
         signal_count: 1, signals: timeline.as_ptr().cast(), signal_values: &6);
     let done = vk::SemaphoreWaitInfo::default().semaphores(&timeline).values(&[6]);
     unsafe {
+        // One light is not otherwise worth a second queue.
+        ok(ll_renderer_set(host.renderer, c"tuning.async_lights".as_ptr(), c"0".as_ptr()));
         let number = made(|out| ll_render_image(host.renderer, &frame, &host.target(), &sync, out));
         let early = host.device.wait_semaphores(&done, 200_000_000);
         host.device.signal_semaphore(&vk::SemaphoreSignalInfo::default().semaphore(host.timeline).value(5)).unwrap();
