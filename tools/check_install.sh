@@ -63,6 +63,6 @@ export WGPU_VALIDATION=0 WGPU_DEBUG=0 VK_INSTANCE_LAYERS=VK_LAYER_KHRONOS_valida
     VK_LAYER_SYNCVAL_SHADER_ACCESSES_HEURISTIC=1
 {
     cargo run "${wgpu[@]}"
-    cargo test "${wgpu[@]}" --workspace --test frames
+    xvfb-run -a cargo test "${wgpu[@]}" --workspace --test frames --test window
 } | tee output
 if grep -q 'Validation Error' output; then exit 1; fi

@@ -10,7 +10,7 @@ packages=(build-essential libvulkan1 mesa-vulkan-drivers)
 # Not every release has these. Tests that need a missing one are reported as not run.
 optional=(glslc)
 if [[ ${1:-} == --tests ]]; then
-    packages+=(vulkan-validationlayers shellcheck python3 python3-venv xvfb xdotool x11-apps libxkbcommon-x11-0 libxcursor1 libxi6)
+    packages+=(vulkan-validationlayers shellcheck python3 python3-venv xvfb xauth xdotool x11-apps libxkbcommon-x11-0 libxcursor1 libxi6)
     packages+=(cmake pkg-config libvulkan-dev)
     optional+=(chromium-common renderdoccmd python3-renderdoc)
 fi

@@ -1,8 +1,8 @@
 #version 460
-// Takes each path on to the next surface, or to the sky. Every surface is taken as Lambertian, in its base colour.
+// Takes each path on to the next surface, or to the sky.
 #include "bake/path.glsl"
 #include "lighting/indirect.glsl"
-#include "ray/hit_surface.glsl"
+#include "bake/follow.glsl"
 
 // The sky is blurred by this roughness, which leaves small bright parts of it with less variance.
 const float SKY_BLUR = 0.2;
@@ -25,13 +25,10 @@ void main() {
     if (round.bounce == 0) {
         PATH.first_direction = ray.direction;
     }
-    bool is_finished;
-    Hit hit = trace_closest(ray, RAY_CASTERS, is_finished);
-    vec3 throughput = is_finished ? PATH.throughput : vec3(0.0);
-    if (ANY_GLASS) {
-        throughput *= trace_visibility(Ray(ray.origin, ray.direction, hit.t * 0.999, ray.normal));
-    }
-    if (hit.instance == NONE) {
+    blend_seed = scramble(seed_for(4) + sample_number()) | 1u;
+    Landing met = follow(ray);
+    vec3 throughput = PATH.throughput * met.throughput;
+    if (met.is_sky) {
         if (SKY_LIGHT) {
             vec3 sky = sample_environment(
                 sky_maps, indirect.map_size, 0, indirect.sky_from_view * ray.direction, SKY_BLUR);
@@ -40,13 +37,10 @@ void main() {
         PATH.throughput = vec3(0.0);
         return;
     }
-    vec3 normal = geometric_normal(ray, hit), position = ray.origin + ray.direction * hit.t;
-    // It steps back along the ray as well, so that in a corner it does not land behind the other wall.
-    float lift = (length(ray.origin) + hit.t) * 4e-6 + largest(abs(view.eye)) * 5e-7;
-    PATH.position = position + normal * lift - ray.direction * min(2.0 * lift, 0.5 * hit.t);
-    PATH.normal = PATH.face = normal;
-    vec3 emission;
-    Surface surface = hit_surface(ray, hit, 0.0, emission);
-    PATH.layers = surface.light_layers;
-    PATH.throughput = surface.material_class == CLASS_UNLIT ? vec3(0.0) : throughput * surface.base_color;
+    vec3 span = met.position - ray.origin;
+    PATH.pdf = max(dot(ray.direction, ray.normal), 0.0) * -dot(ray.direction, met.normal) / max(PI * dot(span, span), 1e-30);
+    PATH.position = met.position;
+    PATH.normal = PATH.face = met.normal;
+    PATH.layers = met.layers;
+    PATH.throughput = throughput;
 }

@@ -1,23 +1,10 @@
 #version 460
 // Next-event estimation: shades one source at the end of each path, as a white Lambertian surface, and aims a ray at
 // it.
-#define OFF_DEPTH
-#define NO_SHADOW_MAPS
-#include "bake/path.glsl"
-#include "lib/light_loop.glsl"
+#include "bake/lambert.glsl"
 
 // Whether it takes a directional light, or else a source from the light BVH.
 layout(constant_id = 0) const bool TAKES_SUN = false;
-
-// Lambert's: no highlight, and all light enters.
-Bsdf lambert_bsdf(Surface surface) {
-    Bsdf bsdf = prepare_bsdf(surface, false);
-    bsdf.to_eye = surface.normal;
-    bsdf.n_dot_v = 1.0;
-    bsdf.is_blinn_phong = true;
-    bsdf.f0 = bsdf.reflectance = vec3(0.0);
-    return bsdf;
-}
 
 // Each has the probability of its share of their light.
 uint choose_sun(Bsdf bsdf, Surface surface, float choice, out vec3 light) {
@@ -39,15 +26,7 @@ void main() {
     if (!is_going()) {
         return;
     }
-    Surface surface;
-    surface.position = PATH.position;
-    surface.normal = PATH.normal;
-    surface.base_color = vec3(1.0);
-    surface.roughness = surface.occlusion = 1.0;
-    surface.metallic = 0.0;
-    surface.material_class = CLASS_STANDARD;
-    surface.light_layers = PATH.layers;
-    make_plain(surface);
+    Surface surface = white_surface(PATH.position, PATH.normal, PATH.layers);
     Bsdf bsdf = lambert_bsdf(surface);
 
     vec3 light = vec3(0.0);
@@ -68,6 +47,8 @@ void main() {
             Source found = find_source(
                 it.shading_point, surface, bsdf, pick.source, spread_point(scramble(it.seed ^ pick.source), it.round));
             light = min(shade_source(bsdf, surface, found.light).radiance * pick.inverse_pdf, 1e15);
+            bool is_shared = round.bounce > 0 && emits_rays(pick.source);
+            light *= is_shared ? 1.0 - emission_share(pick.source, PATH.position, PATH.normal, PATH.pdf) : 1.0;
             ray = aim_sample(surface, pick.source, found.light.position, it.seed, it.round, strength);
         }
     }

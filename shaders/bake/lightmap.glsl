@@ -8,8 +8,12 @@
 #include "material/fragment.glsl"
 #include "material/mapping.glsl"
 
+// In texels, how far a stored wall may be from the real one.
+const float WALL_ROUNDING = 0.012;
+
 // Keeps the four texels round a point that are on its side of a wall. The wall crosses an edge of their square.
-vec4 on_same_side(uint crossing, vec2 start, vec2 along, vec2 point) {
+// Within rounding of the line it could be on either, and is taken to be on the darker.
+vec4 on_same_side(uint crossing, vec2 start, vec2 along, vec2 point, vec4 brightnesses) {
     if ((crossing & 255u) == 0) {
         return vec4(1.0);
     }
@@ -17,7 +21,10 @@ vec4 on_same_side(uint crossing, vec2 start, vec2 along, vec2 point) {
     vec2 normal = vec2(cos(angle), sin(angle));
     float level = dot(normal, start + along * (float(crossing & 255u) / 256.0));
     vec4 corners = vec4(0.0, normal.x, normal.y, normal.x + normal.y) - level;
-    return mix(vec4(1e-7), vec4(1.0), greaterThanEqual(corners * (dot(normal, point) - level), vec4(0.0)));
+    float side = dot(normal, point) - level;
+    vec4 ahead = step(0.0, corners);
+    float darker = dot(brightnesses, 1.0 - ahead) * dot(ahead, vec4(1.0)) - dot(brightnesses, ahead) * dot(1.0 - ahead, vec4(1.0));
+    return mix(vec4(1e-7), vec4(1.0), greaterThanEqual(corners * (abs(side) < WALL_ROUNDING ? darker : side), vec4(0.0)));
 }
 
 // Bilinear weights, but for the texels that are behind a wall.
@@ -29,10 +36,14 @@ vec4 texel_weights(uvec4 texels, vec2 part, bool has_walls) {
                                   baked_words[texels.y + 2] >> 16)
                             : uvec4(0);
     if ((edges & 255u) != uvec4(0)) {
-        weights = (weights + 1e-3) * on_same_side(edges.x, vec2(0.0), vec2(1.0, 0.0), part)
-            * on_same_side(edges.y, vec2(0.0, 1.0), vec2(1.0, 0.0), part);
-        weights *= on_same_side(edges.z, vec2(0.0), vec2(0.0, 1.0), part)
-            * on_same_side(edges.w, vec2(1.0, 0.0), vec2(0.0, 1.0), part);
+        vec4 levels;
+        for (uint corner = 0; corner < 4; ++corner) {
+            levels[corner] = dot(unpack_shared_exponent(baked_words[texels[corner]]), vec3(1.0));
+        }
+        weights = (weights + 1e-3) * on_same_side(edges.x, vec2(0.0), vec2(1.0, 0.0), part, levels)
+            * on_same_side(edges.y, vec2(0.0, 1.0), vec2(1.0, 0.0), part, levels);
+        weights *= on_same_side(edges.z, vec2(0.0), vec2(0.0, 1.0), part, levels)
+            * on_same_side(edges.w, vec2(1.0, 0.0), vec2(0.0, 1.0), part, levels);
         weights /= dot(weights, vec4(1.0));
     }
     return weights;

@@ -1,6 +1,6 @@
 #version 460
 // Finds the first surface along each segment: its normal, which faces the start, and the share of the way. That is 1 if
-// there is none.
+// there is none, and negative for the back of a triangle.
 #include "ray/trace.glsl"
 
 layout(local_size_x = 64) in;
@@ -16,7 +16,8 @@ void main() {
         bool is_finished;
         Hit hit = ray.t_max > 0.0 ? trace_closest(ray, RAY_CASTERS, is_finished) : miss_of(ray);
         bool is_crossed = hit.instance != NONE && is_finished;
+        float side = is_crossed && dot(front_normal(hit), ray.direction) > 0.0 ? -1.0 : 1.0;
         crossings[gl_GlobalInvocationID.x] =
-            is_crossed ? vec4(geometric_normal(ray, hit), min(hit.t / ray.t_max, 0.9999)) : vec4(0.0, 0.0, 0.0, 1.0);
+            is_crossed ? vec4(front_normal(hit), clamp(hit.t / ray.t_max, 1e-6, 0.9999)) * side : vec4(0.0, 0.0, 0.0, 1.0);
     }
 }

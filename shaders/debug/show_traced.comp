@@ -18,6 +18,7 @@ void main() {
     }
     vec3 value = shown == SHOW_FILTERED_SHARES ? texelFetch(shares, pixel, 0).rgb
                                                : read_estimate(estimates, pixel).value;
+    value /= shown == SHOW_RAYS || shown == SHOW_STEPS ? 1.0 : float(SHARE_SCALE);
     if (shown == SHOW_RAYS || shown == SHOW_STEPS) {
         vec4 key = legend(pixel, ivec2(view.size));
         value = linear_from_srgb(key.a > 0.0 ? key.rgb : heat_color(uint(shown == SHOW_RAYS ? value.x : value.y)));

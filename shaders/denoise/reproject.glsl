@@ -36,7 +36,7 @@ vec4 reproject(Estimate now, vec3 position, out float std_error) {
             ((vec2(pixel) + 0.5 + view.jitter) / size - previous.uv_offset) / previous.uv_scale * ray_spread(old.depth),
             -old.depth);
         vec2 shares = mix(1.0 - part, part, vec2(step));
-        float weight = shares.x * shares.y
+        float weight = shares.x * shares.y * level_weight(now, old, max(level_tolerance(old.value) - 2.0, 1.5))
             * edge_stopping_weight(old, normal, now.is_sampled, dot(there - position, normal) / tolerance);
         sum += vec4(old.value, old.age) * weight;
         std_error += old.std_error * sqrt(old.age) * weight;

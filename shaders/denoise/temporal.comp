@@ -29,22 +29,29 @@ void main() {
         return;
     }
     // Weighted sums of 1, a value and its square.
-    vec3 means = vec3(1e-6, 0.0, 0.0), changes = means, nearby = vec3(0.0);
-    float squares = 0.0;
+    vec3 means = vec3(1e-6, 0.0, 0.0), changes = means, nearby = vec3(0.0), by_means = vec3(0.0);
+    vec4 old = HAS_HISTORY ? texelFetch(reprojected, pixel, 0) : vec4(0.0);
+    float squares = 0.0, stops = level_tolerance(old.rgb);
     Plane plane = plane_of(here, pixel);
     for (int tap = 0; tap <= TAPS; ++tap) {
         ivec2 step = tap_step(tap);
         Estimate other = read_estimate(estimates, pixel + step);
-        float weight = edge_stopping_weight(here, plane, other, step), mean = mean_of(other.value);
+        float weight = edge_stopping_weight(here, plane, other, step) * level_weight(here, other, stops);
+        float mean = mean_of(other.value);
         nearby += other.value * weight;
+        by_means += other.value * (mean * weight);
         squares += mean_of(other.value * other.value) * weight;
         means += vec3(1.0, mean, mean * mean) * weight;
         changes += other.age > 1.0 ? vec3(1.0, other.change, other.change * other.change) * weight : vec3(0.0);
     }
-    vec4 old = HAS_HISTORY ? texelFetch(reprojected, pixel, 0) : vec4(0.0);
     vec2 moments = old.a > 0.0 ? changes.yz / changes.x : means.yz / means.x;
     float variance = max(moments.y - moments.x * moments.x, 0.0), usual = here.std_error * here.std_error;
     float surprise = moments.x * moments.x * changes.x / (max(variance, 0.35 * usual) + 1e-8);
+    // A change of hue may leave the mean as it was. It is held against how far the neighbours' own hues differ.
+    vec3 hue = nearby / max(means.y, 1e-20), shift = old.rgb - hue * mean_of(old.rgb);
+    float hues = max(squares - mean_of(hue * (2.0 * by_means - hue * means.z)), 0.0) / means.x;
+    float faint = 0.02 * mean_of(old.rgb), hue_noise = hues / 3.0 + 0.35 * usual / means.x + faint * faint + 1e-12;
+    surprise = max(surprise, means.y > 0.0 ? mean_of(shift * shift) / hue_noise : 0.0);
     // Even a faint trail shows where there should be no light at all.
     float trust = min(1.0 - smoothstep(7.0, 25.0, surprise), means.y == 0.0 ? 0.7 : 1.0);
 

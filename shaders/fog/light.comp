@@ -10,8 +10,12 @@ layout(local_size_x = 8, local_size_y = 8) in;
 layout(push_constant, scalar) uniform Push { vec3 jitter; };
 
 layout(scalar) readonly buffer DensityBlock { DensityVolume density_volumes[]; };
+layout(scalar) readonly buffer Columns { FogColumn fog_columns[]; };
 // Albedo times the light that is turned toward the eye, and extinction.
 layout(rgba16f) uniform image3D cells;
+
+// The points at which the fog beyond the volume is lit.
+const uint POINTS_BEYOND = 8;
 
 float sample_mask(uint start, vec3 uvw) {
     uvec3 size = pattern_words(start);
@@ -52,31 +56,35 @@ void main() {
     if (any(greaterThanEqual(cell.xy, fog.cells.xy)) || is_for_another_part()) {
         return;
     }
-    vec2 cell_pixels = vec2(view.size) / vec2(fog.cells.xy), pixel = (vec2(cell.xy) + jitter.xy) * cell_pixels;
+    FogColumn column = fog_columns[column_place(uvec2(cell.xy))];
+    vec2 pixel = sampled_pixel(uvec2(cell.xy), jitter.xy);
+    bool is_beyond = cell.z == fog.cells.z;
     float near = fog_depth(float(cell.z)), far = fog_depth(float(cell.z + 1));
-    Surface point;
-    point.position = view_position(pixel, mix(near, far, jitter.z));
-    point.light_layers = 255;
+    vec3 position = view_position(pixel, mix(near, far, jitter.z));
     Bsdf medium;
-    medium.to_eye = medium.normal = point.normal = toward_eye(point.position);
+    medium.to_eye = medium.normal = toward_eye(position);
     medium.anisotropy = fog.anisotropy;
-    medium.cell_squared = pow(0.25 * max(far - near, cell_pixels.x * view.ray_scale.x * ray_spread(far)), 2.0);
+    medium.cell_squared = pow(0.25 * max(far - near, cell_pixels().x * view.ray_scale.x * ray_spread(far)), 2.0);
+    vec4 found = is_beyond || (CLIPPED && is_clipped(position)) ? vec4(0.0)
+                                                                : medium_at(position, list_at(uvec2(pixel), -position.z));
+    medium.extinction = found.a;
+    vec3 albedo = is_beyond ? fog.color : found.rgb / max(found.a, 1e-30);
 
-    vec3 light = AMBIENT ? scattered_ambience(point.position, medium.to_eye) : vec3(0.0), albedo = fog.color;
-    if (cell.z == fog.cells.z) {
-        medium.extinction = 0.0;
-        FOR_EACH(entry, directional_range(whole_list(0))) {
-            light +=
-                reflect_light(medium, -directional_lights[entry].direction, directional_lights[entry].color).radiance;
-        }
-    } else {
-        vec4 found = CLIPPED && is_clipped(point.position)
-            ? vec4(0.0)
-            : medium_at(point.position, list_at(uvec2(pixel), -point.position.z));
-        medium.extinction = found.a;
-        albedo = found.rgb / max(found.a, 1e-30);
-        light += found.a > 0.0 ? shade(point, medium, uvec2(pixel)) : vec3(0.0);
+    // Beyond the volume, points are spread over the fog that sends any light back.
+    far = is_beyond ? min(column.far_depth, near + 3.0 / max(fog.density, 1e-30)) : far;
+    uint points = !is_in_sight(column, cell.z) ? 0 : is_beyond ? POINTS_BEYOND : uint(found.a > 0.0);
+    vec3 light = vec3(0.0);
+    for (uint number = 0; number < points; ++number) {
+        float depth = mix(near, far, (float(number) + jitter.z) / float(points));
+        vec2 seen_at = depth < column.own_depth ? pixel : column.far_pixel;
+        Surface point;
+        point.position = view_position(seen_at, min(depth, column.far_depth));
+        point.normal = medium.normal;
+        point.light_layers = 255;
+        light += AMBIENT ? scattered_ambience(point.position, medium.to_eye) : vec3(0.0);
+        light += reflect_all(point, medium, uvec2(seen_at), !is_beyond).radiance;
     }
+    light /= float(max(points, 1));
     vec3 earlier = LIGHTS_ONLY ? imageLoad(cells, cell).rgb : vec3(0.0);
     imageStore(cells, cell, min(vec4(earlier + albedo * light, medium.extinction), HALF_MAX));
 }

@@ -15,6 +15,24 @@ float fog_slice(float depth) {
     return log2(max(depth - view.near, 0.0) / fog.slicing.y + 1.0) / fog.slicing.x * float(fog.cells.z);
 }
 
+vec2 cell_pixels() {
+    return vec2(view.size) / vec2(fog.cells.xy);
+}
+
+// The centre of the pixel that is at `jitter` in a column.
+vec2 sampled_pixel(uvec2 column, vec2 jitter) {
+    return floor((vec2(column) + jitter) * cell_pixels()) + 0.5;
+}
+
+uint column_place(uvec2 column) {
+    return column.y * fog.cells.x + column.x;
+}
+
+// Whether any pixel reads a slice of a column. The first is always read.
+bool is_in_sight(FogColumn column, int slice) {
+    return slice == 0 || fog_depth(float(slice)) * 0.998 < column.far_depth;
+}
+
 float altitude(vec3 position) {
     return dot(fog.thinning, vec4(position, 1.0));
 }

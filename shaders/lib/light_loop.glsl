@@ -66,15 +66,16 @@ Bsdf bsdf_of(Surface surface) {
     return prepare_bsdf(surface, AMBIENT || AREAS || SAMPLED_AREAS || TRANSMISSION);
 }
 
-// All the light that a surface reflects toward the eye.
-Reflected reflect_all(Surface surface, Bsdf bsdf, uvec2 pixel) {
-    ListPart listed = whole_list(list_at(pixel, -surface.position.z));
+// The light that a surface reflects toward the eye. For a point that no list covers, that of directional lights alone.
+Reflected reflect_all(Surface surface, Bsdf bsdf, uvec2 pixel, bool is_listed) {
+    ListPart listed = whole_list(is_listed ? list_at(pixel, -surface.position.z) : 0);
+    listed.is_sampled = !is_listed;
     // First, so that what only this needs is dead before the loops start.
     Reflected sum = NO_LIGHT;
     if (AMBIENT && !MEDIUM) {
         sum = reflect_indirect(bsdf, indirect_light(surface, bsdf, pixel, listed.list));
     }
-    if (SAMPLED) {
+    if (SAMPLED && is_listed) {
         add_light(sum, shade_sampled(surface, bsdf, pixel, listed.list, listed.is_sampled));
     }
     // The share of each traced light that the loops are to add.
@@ -84,7 +85,7 @@ Reflected reflect_all(Surface surface, Bsdf bsdf, uvec2 pixel) {
     } else if (TRACES_IN_PLACE) {
         add_light(sum, shade_traced(bsdf, surface, pixel, listed));
     } else if (SCREEN_SHARES) {
-        share = share_on_screen(surface, pixel);
+        share = share_on_screen(surface, pixel, false);
     }
     if (AREAS) {
         AreaFrame frame = prepare_area_frame(bsdf);
@@ -104,7 +105,9 @@ Reflected reflect_all(Surface surface, Bsdf bsdf, uvec2 pixel) {
     if (DIRECTIONAL) {
         FOR_EACH(entry, directional_range(listed)) {
             Light light = directional_lights[entry];
-            Light left = shadowed(light, casting_of(lists.item_count + entry), share);
+            bool has_own = TRACED && !TRACES_IN_PLACE && receives_shadows(surface) && entry == tracing.sun;
+            Light left = shadowed(
+                light, casting_of(lists.item_count + entry), has_own ? share_on_screen(surface, pixel, true) : share);
             add_light(sum, shade_directional(bsdf, surface, pixel, left, light.color));
         }
     }
@@ -113,6 +116,10 @@ Reflected reflect_all(Surface surface, Bsdf bsdf, uvec2 pixel) {
     }
     add_light(sum, shade_range(bsdf, surface.position, listed_lights(listed, KIND_POINT), false, share));
     return sum;
+}
+
+Reflected reflect_all(Surface surface, Bsdf bsdf, uvec2 pixel) {
+    return reflect_all(surface, bsdf, pixel, true);
 }
 
 // Its pre-exposed radiance, for a pass that does no subsurface scattering.

@@ -6,6 +6,7 @@
 #include "material/fragment.glsl"
 #include "material/evaluate.glsl"
 #include "bake/lightmap.glsl"
+#include "lib/level_dither.glsl"
 
 layout(constant_id = 40) const bool MASKED = false;
 // Whether to work out emitted light at all.
@@ -27,15 +28,6 @@ float filtered_roughness(float roughness) {
     vec3 across = dFdx(smooth_normal()), down = dFdy(smooth_normal());
     float alpha = roughness * roughness, spread = min((dot(across, across) + dot(down, down)) / PI, 0.18);
     return sqrt(sqrt(min(alpha * alpha + spread, 1.0)));
-}
-
-// Whether this pixel belongs to the instance's level. The pattern is Roberts' (2018), which TAA's jitter shifts.
-bool is_of_level() {
-    uvec2 pixel = uvec2(gl_FragCoord.xy);
-    float dither = float(
-                       pixel.x * 3242174889u + pixel.y * 2447445414u + uint((view.jitter.x + 0.5) * 4294967040.0) >> 8)
-        / 16777216.0;
-    return dither >= surface_level.x && dither < surface_level.y;
 }
 
 // The surface, and its pre-exposed emission. A fragment that the mask cuts away is discarded.
@@ -66,7 +58,7 @@ Surface evaluate_material(out vec3 emission) {
     if (MASKED && surface.alpha < surface_factors.z) {
         discard;
     }
-    if (LEVELS && !is_of_level()) {
+    if (LEVELS && !is_in_level_span(gl_FragCoord.xy, surface_level.xy)) {
         discard;
     }
     if (CLIPPED && is_clipped(surface_position)) {

@@ -46,7 +46,7 @@ Source light_in_slot(uint slot) {
 }
 
 Source triangle_source(Light point) {
-    return Source(point, Casting(HAS_TRACER ? NONE : 0, 0.0));
+    return Source(point, Casting(HAS_TRACER ? ~CASTING_MAPPED : 0, 0.0));
 }
 
 Source find_source(ShadingPoint shading_point, Surface surface, Bsdf bsdf, uint source, vec3 random) {

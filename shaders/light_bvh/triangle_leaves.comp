@@ -5,6 +5,7 @@
 #include "light_bvh/refit.glsl"
 
 layout(scalar) readonly buffer Positions { vec3 positions[]; };
+layout(scalar) readonly buffer Patches { EmissivePatch emissive_patches[]; };
 layout(scalar) writeonly buffer Triangles { EmissiveTriangle emissive_triangles[]; };
 
 // The points that a patterned triangle's mean is taken from, and the least share that it counts for: they may all miss.
@@ -22,10 +23,10 @@ uint emitter_of(uint triangle) {
     return low;
 }
 
-float mean_nits(uint emitter, uint triangle) {
+float mean_nits(uint emitter, EmissivePatch part) {
     float most = dot(emissive_meshes[emitter].emissive, vec3(1.0)), sum = 0.0;
     for (uint tap = 0; TEXTURED_EMISSION && tap < TAPS; ++tap) {
-        sum += dot(emitted_at(emitter, triangle, point_in_triangle(spread_point(0, tap).xy)), vec3(1.0));
+        sum += dot(emitted_at(emitter, part, point_in_triangle(spread_point(0, tap).xy)), vec3(1.0));
     }
     return TEXTURED_EMISSION ? max(sum / float(TAPS), most * LEAST_SHARE) : most;
 }
@@ -33,20 +34,25 @@ float mean_nits(uint emitter, uint triangle) {
 LightBounds place_triangle(uint triangle) {
     uint emitter = emitter_of(triangle);
     mat4x3 placing = emissive_meshes[emitter].world_from_mesh;
-    uvec3 vertices = emitter_vertices(emitter, triangle);
-    vec3 a = placing * vec4(positions[vertices.x], 1.0), b = placing * vec4(positions[vertices.y], 1.0);
-    vec3 c = placing * vec4(positions[vertices.z], 1.0);
-    bool is_mirrored = determinant(mat3(placing)) < 0.0;
-    mat3 corners = is_mirrored ? mat3(a, c, b) : mat3(a, b, c);
-    emissive_triangles[triangle] = EmissiveTriangle(corners, emitter, uint(is_mirrored), 0);
+    uint number = triangle - emissive_meshes[emitter].first_triangle, first = emissive_meshes[emitter].first_patch;
+    EmissivePatch part = first == NONE ? EmissivePatch(number, 0) : emissive_patches[first + number];
+    part.word |= determinant(mat3(placing)) < 0.0 ? PATCH_MIRRORED : 0;
+    uvec3 vertices = emitter_vertices(emitter, part);
+    mat3 whole = mat3(positions[vertices.x], positions[vertices.y], positions[vertices.z]), corners;
+    for (uint corner = 0; corner < 3; ++corner) {
+        corners[corner] = placing * vec4(whole * within_triangle(part, mat3(1.0)[corner]), 1.0);
+    }
+    emissive_triangles[triangle] = EmissiveTriangle(corners, emitter, part);
 
-    vec3 face = cross(corners[1] - a, corners[2] - a), low = min(a, min(b, c)), high = max(a, max(b, c));
+    vec3 a = corners[0], b = corners[1], c = corners[2];
+    vec3 face = cross(b - a, c - a), low = min(a, min(b, c)), high = max(a, max(b, c));
+    vec2 span = emissive_meshes[emitter].level_span;
     float area = 0.5 * length(face), sides = float(1 + emissive_meshes[emitter].is_two_sided);
-    if (!(area > 0.0 && area < NO_RANGE)) {
+    if (!(area > 0.0 && area < NO_RANGE && span.y > span.x)) {
         return DARK_BOUNDS;
     }
     // A Lambertian surface's light has a mean cosine of two thirds.
-    float flux = bounded_flux(mean_nits(emitter, triangle) * area * sides * 0.25, true);
+    float flux = bounded_flux(mean_nits(emitter, part) * area * sides * 0.25, true);
     return LightBounds(
         0.5 * (low + high), 0.5 * (high - low), NO_RANGE, flux, face * ((2.0 - sides) / (3.0 * area)),
         SOURCE_LEAF + FIRST_TRIANGLE + triangle);

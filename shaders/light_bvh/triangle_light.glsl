@@ -72,11 +72,14 @@ Light point_on_triangle(ShadingPoint it, uint triangle, vec3 random) {
     float clearance = length(face) * (length(it.position) * 2e-5 + largest(abs(view.eye)) * 5e-7);
     bool is_lit = (emissive_meshes[emitter].is_two_sided != 0 ? abs(height) : height) > clearance
         && (emissive_meshes[emitter].layers & tracing.culling_mask) != 0;
+    if (ANY_LEVELS) {
+        is_lit = is_lit && meets_level(it.position, emissive_meshes[emitter].level_span);
+    }
     Light light = Light(vec3(0.0), 0.0, vec3(0.0), 0.0, vec3(0.0), -1.0, NONE);
     if (is_lit && all(greaterThan(barycentrics, vec3(-1e-3))) && pdf > 0.0) {
         // The light stands just in front, so that its own triangle does not shadow it.
         float short_of = 1.0 - min(1e-3 + clearance / abs(height) * 0.5, 0.5);
-        vec3 nits = emitted_at(emitter, triangle, third.z != 0 ? barycentrics.xzy : barycentrics);
+        vec3 nits = emitted_at(emitter, EmissivePatch(third.z, third.w), barycentrics);
         light.position = it.position + span * short_of;
         light.color = min(nits * (view.pre_exposure * distance_squared * short_of * short_of / pdf), 1e18);
     }

@@ -9,7 +9,7 @@
 #ifdef OFF_DEPTH
 const bool SCREEN_SHARES = false, SCREEN_SAMPLES = false;
 
-vec3 share_on_screen(Surface surface, uvec2 pixel) {
+vec3 share_on_screen(Surface surface, uvec2 pixel, bool of_sun) {
     return vec3(0.0);
 }
 
@@ -18,12 +18,15 @@ mat2x4 samples_on_screen(Surface surface, uvec2 pixel) {
 }
 #else
 layout(constant_id = 74) const bool SCREEN_SHARES = false;
+layout(constant_id = 169) const bool LIGHT_SHARES = false;
+layout(constant_id = 171) const bool SUN_SHARES = false;
 layout(constant_id = 94) const bool SCREEN_SAMPLES = false;
 // With MSAA, a fragment's surface may be at the centre of a neighbouring pixel alone.
 layout(constant_id = 75) const bool SEARCHES_PIXELS = false;
 
 // Alpha is the surface's key.
 uniform texture2D traced_shares;
+uniform texture2D sun_shares;
 uniform texture2D sampled_diffuse;
 uniform texture2D sampled_specular;
 
@@ -43,8 +46,15 @@ ivec2 pixel_showing(texture2D image, Surface surface, uvec2 pixel) {
     return best;
 }
 
-vec3 share_on_screen(Surface surface, uvec2 pixel) {
-    return texelFetch(traced_shares, pixel_showing(traced_shares, surface, pixel), 0).rgb;
+vec3 share_in(texture2D shares, Surface surface, uvec2 pixel) {
+    return texelFetch(shares, pixel_showing(shares, surface, pixel), 0).rgb / float(SHARE_SCALE);
+}
+
+vec3 share_on_screen(Surface surface, uvec2 pixel, bool of_sun) {
+    if (of_sun) {
+        return SUN_SHARES ? share_in(sun_shares, surface, pixel) : vec3(0.0);
+    }
+    return LIGHT_SHARES ? share_in(traced_shares, surface, pixel) : vec3(0.0);
 }
 
 // The light that enters a surface, and what it reflects otherwise over `specular_albedo` it.

@@ -28,6 +28,10 @@ bool is_directional_item(uint item) {
     return DIRECTIONAL && item >= lists.item_count;
 }
 
+bool is_sun_item(uint item) {
+    return is_directional_item(item) && item - lists.item_count == tracing.sun;
+}
+
 Light light_of_item(uint item) {
     return is_directional_item(item) ? directional_lights[item - lists.item_count] : lights[item];
 }
@@ -63,8 +67,7 @@ Ray aim_at(Surface surface, Light light, uint shape, bool may_be_area, float rad
     Surface receiver = shadow_receiver(surface, to_light);
     vec3 normal = MEDIUM ? vec3(0.0) : receiver.normal;
     vec3 clear = is_lit_through(surface, to_light) ? to_light : toward_eye(surface.position);
-    // The rasteriser snaps corners to a fraction of a pixel, and depth is rounded.
-    float lift = MEDIUM ? 0.0 : pixel_size(surface) * 2.0 * tracing.subpixel + length(surface.position) * 2e-6;
+    float lift = MEDIUM ? 0.0 : surface_lift(surface.position);
     vec3 origin = receiver.position + (normal + clear) * lift, span = is_parallel ? to_light : light.position - origin;
 
     // A sphere looks like a disc. What is inside it casts no shadow, and a point below the horizon is swapped for one
@@ -95,6 +98,7 @@ Ray aim_ray(Surface surface, uint item, vec3 random) {
     uint shape = is_directional_item(item)            ? SHAPE_DIRECTIONAL
         : (DETAILED || AREAS) && light.detail != NONE ? details[light.detail].shape
                                                       : SHAPE_POINT;
+    light_has_map = (castings[item].word & CASTING_MAPPED) != 0;
     return aim_at(surface, light, shape, AREAS, castings[item].source_radius, random);
 }
 

@@ -7,6 +7,8 @@ layout(constant_id = 0) const bool KEEPS_COVERAGE = false;
 layout(constant_id = 1) const bool DITHER = false;
 // The radiance and the viewport differ in size.
 layout(constant_id = 2) const bool SCALED = false;
+// Whether the target's values are even steps of linear colour, and not of sRGB.
+layout(constant_id = 172) const bool LINEAR_STEPS = false;
 
 layout(push_constant, scalar) uniform Push { ResolveParameters parameters; };
 
@@ -19,7 +21,8 @@ layout(location = 0) out vec4 out_color;
 vec3 dithered(vec3 shown) {
     uvec2 pixel = uvec2(gl_FragCoord.xy);
     float noise = float(pixel.x * 3242174889u + pixel.y * 2447445414u >> 8) * exp2(-24.0) - 0.5;
-    return linear_from_srgb(max(srgb_from_linear(shown) + 0.98 * noise * parameters.dither, 0.0));
+    vec3 stored = max((LINEAR_STEPS ? shown : srgb_from_linear(shown)) + 0.98 * noise * parameters.dither, 0.0);
+    return LINEAR_STEPS ? stored : linear_from_srgb(stored);
 }
 
 void main() {

@@ -12,7 +12,14 @@ layout(constant_id = 0) const bool STILL = false;
 layout(constant_id = 1) const bool FOR_DISPLAY = false;
 // If not, the image is of shares, which no exposure scales.
 layout(constant_id = 2) const bool IS_RADIANCE = true;
+// Whether alpha is to be `mask`; and whether `steady` was made so, from `behind`. src/passes/post/lens.rs says why.
+layout(constant_id = 3) const bool KEEPS_MASK = false;
+layout(constant_id = 4) const bool ANY_FLEETING = false;
 
+uniform sampler2D mask;
+uniform sampler2D behind;
+uniform sampler2D steady;
+uniform sampler2D steady_before;
 uniform sampler2D history;
 uniform sampler2D depth;
 uniform sampler2D motion;
@@ -80,9 +87,17 @@ void main() {
     if (!find_pixel(pixel)) {
         return;
     }
-    vec4 value = min(fetch(color, pixel), HALF_MAX);
+    vec4 now = min(fetch(color, pixel), HALF_MAX), value = now;
     if (previous.weight < 1.0) {
-        value = STILL ? mixed(fetch(history, pixel), value, previous.weight) : blend_with_history(pixel, value);
+        value = STILL ? mixed(fetch(history, pixel), now, previous.weight) : blend_with_history(pixel, now);
     }
+    if (ANY_FLEETING) {
+        // History holds what was here a frame ago, so that counts too.
+        vec2 uv = (vec2(pixel) + 0.5 + fetch(motion, pixel).xy) / vec2(view.size);
+        vec4 still = fetch(steady, pixel);
+        vec3 added = IS_RADIANCE ? max(still.rgb + (now.rgb - fetch(behind, pixel).rgb), 0.0) : now.rgb;
+        value = still.a + textureLod(steady_before, uv, 0.0).a > 0.02 ? vec4(added, now.a) : value;
+    }
+    value.a = KEEPS_MASK ? fetch(mask, pixel).x : value.a;
     imageStore(result, pixel, min(value, HALF_MAX));
 }

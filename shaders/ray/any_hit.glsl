@@ -2,14 +2,16 @@
 // any-hit shader.
 #ifndef RAY_ANY_HIT
 #define RAY_ANY_HIT
+#include "lib/random.glsl"
 #include "ray/hit_attributes.glsl"
 #include "ray/hit_maps.glsl"
 #include "ray/scene.glsl"
 
-// Whether any instance has holes, is glass, or casts no shadow.
+// Whether any instance has holes or is blended, is glass, casts no shadow, or is left to shadow maps.
 layout(constant_id = 76) const bool ANY_ALPHA_TESTED = false;
 layout(constant_id = 77) const bool ANY_GLASS = false;
 layout(constant_id = 159) const bool ANY_NON_CASTERS = false;
+layout(constant_id = 168) const bool ANY_MAPPED = false;
 
 // Relative to the eye, along the world's axes. `normal` is that of the surface that it leaves, or zero.
 struct Ray {
@@ -32,13 +34,35 @@ Hit miss_of(Ray ray) {
 // Boxes and triangles that this invocation has tested, over all its rays.
 uint steps_taken = 0;
 
+// Whether the ray's light has a shadow map, which holds the casters whose shapes rays cannot see.
+bool light_has_map = false;
+
+// Whether the ray starts at a light, where a shadow ray ends at one.
+bool starts_at_light = false;
+
+// A path sets this, so that each blended surface is wholly there or not, by chance. It then bounces off its share.
+uint blend_seed = 0;
+
+// As good as dark, and yet a product with it can be undone.
+const float TRACE_OF_LIGHT = 1e-12;
+
 vec3 origin_in_mesh(Ray ray, RayInstance instance) {
     return instance.mesh_from_world * (ray.origin - (instance.position - view.eye));
 }
 
-bool is_in_mask(uint slot, RayInstance instance, uint mask) {
+bool is_in_mask(Ray ray, uint slot, RayInstance instance, uint mask) {
     if (ANY_NON_CASTERS) {
         if (mask == RAY_CASTERS && (ray_instances[slot].material & INSTANCE_CASTS) == 0) {
+            return false;
+        }
+    }
+    if (ANY_MAPPED) {
+        if (light_has_map && (ray_instances[slot].material & INSTANCE_MAPPED) != 0) {
+            return false;
+        }
+    }
+    if (ANY_LEVELS) {
+        if (!meets_level(view.view_from_world * ray.origin, unpackUnorm2x16(ray_instances[slot].level_span))) {
             return false;
         }
     }
@@ -49,45 +73,79 @@ uvec3 hit_vertices(uint slot, uint primitive) {
     return triangle_vertices(primitive, ray_instances[slot].first_index, ray_instances[slot].first_vertex);
 }
 
-// 1 in a hole, the tint of glass, and otherwise 0. It reads only the maps that decide this.
-vec3 material_transmittance(uint slot, uint primitive, vec3 barycentrics, uint mask) {
+// The share of a surface that is there. For a closest hit, that is all or nothing.
+float coverage(uint slot, uint primitive, float alpha, bool wants_closest) {
+    if (!ANY_ALPHA_TESTED || (ray_instances[slot].material & INSTANCE_BLENDED) == 0) {
+        return float(alpha >= ray_instances[slot].cutoff);
+    }
+    if (blend_seed != 0) {
+        return float(alpha > unit_float(scramble(blend_seed + scramble(slot) + primitive)));
+    }
+    // A filter may round an alpha of 1 down.
+    return wants_closest ? float(alpha >= 0.5) : min(alpha * 1.0001, 1.0);
+}
+
+// What holes, blending and glass let through. It reads only the maps that decide this.
+vec3 material_transmittance(uint slot, uint primitive, vec3 barycentrics, uint mask, bool wants_closest) {
     uint material = ray_instances[slot].material & INSTANCE_MATERIAL;
     HitAttributes at = interpolate(hit_vertices(slot, primitive), barycentrics, ray_instances[slot].tiling);
     vec4 color = at.color * (ray_instances[slot].color * sample_copy(material, MAP_BASE_COLOR, at.uvs));
-    bool is_hole = color.a < ray_instances[slot].cutoff;
-    if (!ANY_GLASS || is_hole || mask == RAY_SURFACES || materials[material].transmission == 0.0) {
-        return vec3(is_hole);
+    float cover = coverage(slot, primitive, color.a, wants_closest);
+    if (!ANY_GLASS || cover == 0.0 || mask == RAY_SURFACES || materials[material].transmission == 0.0) {
+        return vec3(1.0 - cover);
     }
     float metallic = materials[material].metallic * sample_copy(material, MAP_METALLIC_ROUGHNESS, at.uvs).b;
     float transmission = materials[material].transmission * sample_copy(material, MAP_TRANSMISSION, at.uvs).r;
     vec3 tint = color.rgb * (transmission * (1.0 - metallic));
-    if (materials[material].thickness == 0.0) {
-        return tint;
+    if (materials[material].thickness != 0.0) {
+        mat3 rows = transpose(ray_instances[slot].mesh_from_world);
+        vec3 scales = inversesqrt(vec3(dot(rows[0], rows[0]), dot(rows[1], rows[1]), dot(rows[2], rows[2])));
+        float thickness = materials[material].thickness * sample_copy(material, MAP_THICKNESS, at.uvs).g;
+        // A body of glass is crossed twice, on the way in and on the way out, so each face takes the square root.
+        tint = sqrt(tint * exp(-materials[material].absorption * (thickness * dot(scales, vec3(1.0 / 3.0)))));
     }
-    // A body of glass is crossed twice, on the way in and on the way out, so each face takes the square root.
-    float thickness = materials[material].thickness * sample_copy(material, MAP_THICKNESS, at.uvs).g;
-    return sqrt(tint * exp(-materials[material].absorption * (thickness * ray_instances[slot].mean_scale)));
+    return mix(vec3(1.0), tint, cover);
 }
 
-// The share of light that gets through a triangle.
-vec3 hit_transmittance(uint slot, uint primitive, vec3 barycentrics, uint mask) {
-    bool is_opaque = !(ANY_ALPHA_TESTED || ANY_GLASS) || (ray_instances[slot].material & INSTANCE_OPAQUE) != 0;
-    return is_opaque ? vec3(0.0) : material_transmittance(slot, primitive, barycentrics, mask);
-}
-
-// Whether a ray has met only the surface that it leaves. `height` is its origin's over the plane, times |face|.
-bool is_self_intersection(Ray ray, RayInstance instance, BvhTriangle triangle, vec3 face, float height, float t) {
+// What a triangle multiplies a ray's transmittance by. A closest hit is one that leaves nothing. `height` is that of
+// the ray's origin over the plane, times |face|.
+//
+// The shadow terminator: where facets stand for a curve, a ray that is above the curve may dive under its own facet and
+// come out through one nearby, which would cut the light off in steps. The dive undoes what that exit takes, in either
+// order, so an exit with no dive, as through a roof over the ground, still casts its shadow.
+vec3 hit_factor(
+    Ray ray, uint mask, bool wants_closest, uint slot, RayInstance instance, BvhTriangle triangle, vec3 face,
+    float height, float t, vec3 barycentrics) {
     vec3 normal = face * instance.mesh_from_world;
     float inverse_length = inversesqrt(dot(normal, normal)), scale = instance.scale;
     vec3 spans = abs(triangle.corners[1] - triangle.corners[0]) + abs(triangle.corners[2] - triangle.corners[0]);
-    // The rasteriser places a point to within a few units in the last place (1.2e-7) of its triangle's coordinates.
-    bool is_level = height * inverse_length < scale * dot(spans + abs(triangle.corners[0]), vec3(3e-7));
-    // The shadow terminator: where facets stand for a curve, those next to a point would cut its light off in steps.
-    float roundness = float(triangle.primitive >> ROUNDNESS_SHIFT) / 62.0;
     normal *= inverse_length;
-    bool is_grazed = abs(dot(normal, ray.direction)) < 1.5 * roundness
+    height *= inverse_length;
+    float roundness = float(triangle.primitive >> ROUNDNESS_SHIFT) / 62.0, rise = dot(normal, ray.direction);
+    bool is_grazed = !wants_closest && abs(rise) < 1.5 * roundness
         && dot(normal, ray.normal) > 1.0 - 3.0 * roundness * roundness;
-    return is_level || (is_grazed && t < 2.0 * scale * length(spans));
+    bool dives = is_grazed && rise < 0.0 && height < 4.0 * surface_lift(view.view_from_world * ray.origin);
+    bool exits = is_grazed && rise > 0.0 && t < 2.0 * scale * length(spans);
+    // The rasteriser places a point to within a few units in the last place (1.2e-7) of its triangle's coordinates.
+    bool is_level = height < scale * dot(spans + abs(triangle.corners[0]), vec3(3e-7));
+    bool is_fitting = (starts_at_light ? t : wants_closest ? 1e30 : ray.t_max - t) < triangle.fitting_reach * scale;
+    if ((is_level && !dives) || is_fitting) {
+        return vec3(1.0);
+    }
+    bool is_opaque = !(ANY_ALPHA_TESTED || ANY_GLASS) || (ray_instances[slot].material & INSTANCE_OPAQUE) != 0;
+    vec3 passed = is_opaque ? vec3(0.0)
+                            : material_transmittance(slot, triangle.primitive, barycentrics, mask, wants_closest);
+    return dives ? 1.0 / max(passed, TRACE_OF_LIGHT) : exits ? max(passed, TRACE_OF_LIGHT) : passed;
+}
+
+// Multiplies a ray's transmittance so far, and keeps it finite.
+vec3 attenuated(vec3 product, vec3 factor) {
+    return min(product * factor, 1.0 / (TRACE_OF_LIGHT * TRACE_OF_LIGHT));
+}
+
+// The share of light that arrives, from the product of all a ray's factors.
+vec3 arriving_share(vec3 product) {
+    return min(product, 1.0) * step(2.0 * TRACE_OF_LIGHT, product);
 }
 
 #endif

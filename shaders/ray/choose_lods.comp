@@ -1,5 +1,5 @@
 #version 460
-// Leaves rays only the level of each group that has most of the view's pixels.
+// Tells rays which of the view's pixels each level of detail has.
 #include "geometry/lod.glsl"
 
 layout(local_size_x = 64) in;
@@ -10,7 +10,6 @@ layout(scalar) buffer RayInstances { RayInstance ray_instances[]; };
 void main() {
     uint slot = gl_GlobalInvocationID.x;
     if (slot < count && instance_extras[slot].level > 0 && ray_instances[slot].scale > 0.0) {
-        vec2 span = level_span(slot);
-        ray_instances[slot].layers = span.x < 0.5 && span.y >= 0.5 ? instance_extras[slot].casting_layers : 0;
+        ray_instances[slot].level_span = packUnorm2x16(level_span(slot));
     }
 }

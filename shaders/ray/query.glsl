@@ -27,17 +27,15 @@ Hit hit_of(uint slot, uint primitive, vec2 barycentrics, float t) {
     rayQueryGetIntersectionBarycentricsEXT(it, is_committed), rayQueryGetIntersectionTEXT(it, is_committed))
 #define HAS_COMMITTED(it) (rayQueryGetIntersectionTypeEXT(it, true) != gl_RayQueryCommittedIntersectionNoneEXT)
 
-vec3 candidate_transmittance(Ray ray, uint mask, Hit hit) {
+vec3 candidate_factor(Ray ray, uint mask, bool wants_closest, Hit hit) {
     RayInstance instance = read_instance(hit.instance);
     BvhTriangle triangle = read_triangle(hit.triangle);
     vec3 face = face_of(triangle);
     float height = abs(dot(face, triangle.corners[0] - origin_in_mesh(ray, instance)));
     ++steps_taken;
-    if (!is_in_mask(hit.instance, instance, mask)
-        || is_self_intersection(ray, instance, triangle, face, height, hit.t)) {
-        return vec3(1.0);
-    }
-    return hit_transmittance(hit.instance, triangle.primitive, hit.barycentrics, mask);
+    return is_in_mask(ray, hit.instance, instance, mask)
+        ? hit_factor(ray, mask, wants_closest, hit.instance, instance, triangle, face, height, hit.t, hit.barycentrics)
+        : vec3(1.0);
 }
 
 vec3 query_transmittance(Ray ray) {
@@ -47,17 +45,17 @@ vec3 query_transmittance(Ray ray) {
         START_QUERY(it, ray, RAY_CASTERS, flags);
         transmittance = vec3(1.0);
         while (transmittance != vec3(0.0) && rayQueryProceedEXT(it)) {
-            transmittance *= candidate_transmittance(ray, RAY_CASTERS, QUERY_HIT(it, false));
+            transmittance = attenuated(transmittance, candidate_factor(ray, RAY_CASTERS, false, QUERY_HIT(it, false)));
         }
         if (transmittance == vec3(0.0) || !HAS_COMMITTED(it)) {
             break;
         }
-        transmittance = candidate_transmittance(ray, RAY_CASTERS, QUERY_HIT(it, true));
+        transmittance = candidate_factor(ray, RAY_CASTERS, false, QUERY_HIT(it, true));
         if (transmittance == vec3(0.0) || (flags & gl_RayFlagsNoOpaqueEXT) != 0) {
             break;
         }
     }
-    return transmittance;
+    return arriving_share(transmittance);
 }
 
 Hit query_closest(Ray ray, uint mask) {
@@ -68,13 +66,13 @@ Hit query_closest(Ray ray, uint mask) {
         while (rayQueryProceedEXT(it)) {
             Hit candidate = QUERY_HIT(it, false);
             bool is_closer = !HAS_COMMITTED(it) || candidate.t < rayQueryGetIntersectionTEXT(it, true);
-            if (is_closer && candidate_transmittance(ray, mask, candidate) == vec3(0.0)) {
+            if (is_closer && candidate_factor(ray, mask, true, candidate) == vec3(0.0)) {
                 rayQueryConfirmIntersectionEXT(it);
             }
         }
         closest = HAS_COMMITTED(it) ? QUERY_HIT(it, true) : miss_of(ray);
         bool is_sure = closest.instance == NONE || flags == gl_RayFlagsNoOpaqueEXT;
-        if (is_sure || candidate_transmittance(ray, mask, closest) == vec3(0.0)) {
+        if (is_sure || candidate_factor(ray, mask, true, closest) == vec3(0.0)) {
             break;
         }
     }

@@ -10,7 +10,7 @@
 layout(constant_id = 160) const bool IS_FIRST_ATTEMPT = true;
 layout(constant_id = 161) const bool IS_LAST_ATTEMPT = true;
 
-// 16 bytes for each invocation: a Traversal's nodes, and its transmittance in 16 bits a channel.
+// 16 bytes for each invocation: a Traversal's nodes, and the top halves of its transmittance's floats.
 layout(scalar) buffer SuspendedRayBlock { uvec4 suspended_rays[]; };
 layout(scalar) buffer RayCounterBlock { RayCounters counters; };
 
@@ -29,18 +29,18 @@ vec3 trace_or_suspend(Ray ray, out bool is_suspended) {
         if (has_suspended_ray) {
             uvec4 saved = suspended_rays[slot];
             state.nodes = saved.xy;
-            state.transmittance = vec3(unpackUnorm2x16(saved.z), unpackUnorm2x16(saved.w).x);
+            state.transmittance = uintBitsToFloat(uvec3(saved.z, saved.z << 16, saved.w) & ~0xffffu);
         }
         has_suspended_ray = false;
     }
     if (traverse(ray, RAY_CASTERS, false, state)) {
-        return state.transmittance;
+        return arriving_share(state.transmittance);
     }
     if (IS_LAST_ATTEMPT) {
         atomicAdd(counters.unfinished, 1);
     } else {
-        vec3 left = state.transmittance;
-        suspended_rays[slot] = uvec4(state.nodes, packUnorm2x16(left.rg), packUnorm2x16(left.bb));
+        uvec3 left = floatBitsToUint(state.transmittance) + 0x8000u & ~0xffffu;
+        suspended_rays[slot] = uvec4(state.nodes, left.r | left.g >> 16, left.b);
         is_suspended = true;
     }
     return vec3(0.0);

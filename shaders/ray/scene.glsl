@@ -5,11 +5,26 @@
 //   ray_instances  128 bytes for each instance slot; `ray_instance_rows` is the same buffer, as texels
 #ifndef RAY_SCENE
 #define RAY_SCENE
+#include "lib/level_dither.glsl"
 #include "lib/shared.glsl"
 #include "lib/texels.glsl"
 #include "lib/view.glsl"
 
 layout(scalar) uniform TracingBlock { Tracing tracing; };
+
+// Whether the scene has levels of detail.
+layout(constant_id = 167) const bool ANY_LEVELS = false;
+
+// A point meets the levels that its own pixel shows, so that two of one group never shadow or light each other.
+bool meets_level(vec3 view_position, vec2 span) {
+    return is_in_level_span(pixel_of(vec3(view_position.xy, min(view_position.z, -1e-9))), span);
+}
+
+// How far a ray starts from a surface at this distance. The rasteriser snaps corners to a fraction of a pixel, and
+// depth is rounded.
+float surface_lift(vec3 view_position) {
+    return abs(ray_spread(-view_position.z)) * view.ray_scale.x * 2.0 * tracing.subpixel + length(view_position) * 2e-6;
+}
 
 HOT_TEXELS(NodeBlock, bvh_nodes);
 // For a shader that would otherwise bind over the 30 storage buffers that SwiftShader allows.
@@ -34,7 +49,8 @@ mat3 matrix_of(uvec4 a, uvec4 b, uint c) {
 BvhTriangle read_triangle(uint index) {
     int first = int(3 * index);
     uvec4 last = TRIANGLE_TEXEL(first + 2);
-    return BvhTriangle(matrix_of(TRIANGLE_TEXEL(first), TRIANGLE_TEXEL(first + 1), last.x), last.y, uvec2(0));
+    return BvhTriangle(
+        matrix_of(TRIANGLE_TEXEL(first), TRIANGLE_TEXEL(first + 1), last.x), last.y, uintBitsToFloat(last.z), 0);
 }
 
 // A triangle's normal in its mesh, as long as twice its area.

@@ -16,7 +16,7 @@ vec3 trace_visibility(Ray ray, out bool is_finished) {
     }
     Traversal state = start_traversal(ray);
     is_finished = traverse(ray, RAY_CASTERS, false, state);
-    return is_finished ? state.transmittance : vec3(0.0);
+    return is_finished ? arriving_share(state.transmittance) : vec3(0.0);
 }
 
 vec3 trace_visibility(Ray ray) {

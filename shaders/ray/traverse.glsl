@@ -59,7 +59,7 @@ bool traverse_blas(Ray ray, uint mask, bool wants_closest, uint slot, inout Trav
     vec3 across = axis.yzx - axis * dot(slopes, axis.yzx), up = axis.zxy - axis * dot(slopes, axis.zxy);
 
     uint node = max(state.nodes.y, instance.first_node), leaf;
-    uint end = is_in_mask(slot, instance, mask) ? instance.end_node : 0;
+    uint end = is_in_mask(ray, slot, instance, mask) ? instance.end_node : 0;
     while ((leaf = next_leaf(node, end, origin, inverse_direction, state.closest.t)) != 0) {
         uint index = leaf & (1u << BVH_COUNT_SHIFT) - 1, last = index + (leaf >> BVH_COUNT_SHIFT & 3u);
         do {
@@ -68,13 +68,13 @@ bool traverse_blas(Ray ray, uint mask, bool wants_closest, uint slot, inout Trav
             vec3 areas = edge_functions(corners, across, up), face = face_of(triangle);
             float height = dot(face, corners[0]), t = height / dot(face, direction);
             bool is_inside = any(lessThan(areas, vec3(0.0))) != any(greaterThan(areas, vec3(0.0)));
-            if (is_inside && t > 0.0 && t < state.closest.t
-                && !is_self_intersection(ray, instance, triangle, face, abs(height), t)) {
+            if (is_inside && t > 0.0 && t < state.closest.t) {
                 vec3 barycentrics = areas / dot(areas, vec3(1.0));
-                vec3 transmittance = hit_transmittance(slot, triangle.primitive, barycentrics, mask);
+                vec3 factor = hit_factor(
+                    ray, mask, wants_closest, slot, instance, triangle, face, abs(height), t, barycentrics);
                 if (!wants_closest) {
-                    state.transmittance *= transmittance;
-                } else if (transmittance == vec3(0.0)) {
+                    state.transmittance = attenuated(state.transmittance, factor);
+                } else if (factor == vec3(0.0)) {
                     state.closest = Hit(t, slot, index, barycentrics);
                 }
             }

@@ -39,6 +39,7 @@ void main() {
         is_exact = is_exact || (mean.a < 0.0 && roughness < SHARP);
     }
     std_error = is_exact ? 0.0 : max(std_error, 1e-4);
-    Estimate now = Estimate(mean.rgb, std_error, 0.0, float(is_lit), surface.normal, -surface.position.z, takes_lights);
+    Estimate now = Estimate(
+        mean.rgb, std_error, 0.0, float(is_lit), surface.normal, -surface.position.z, takes_lights, 0.0);
     write_estimate(now, pixel, surface.position, previous.exposure_ratio, oldest);
 }

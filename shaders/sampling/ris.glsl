@@ -189,6 +189,7 @@ Ray aim_sample(Surface surface, uint source, vec3 point, uint seed, uint turn, o
     Light on_triangle = Light(point, 0.0, vec3(0.0), 0.0, vec3(0.0), -1.0, NONE);
     Source found = !SAMPLED_LIGHTS || is_triangle(source) ? triangle_source(on_triangle) : light_in_slot(source);
     strength = casting_strength(found.casting.word);
+    light_has_map = (found.casting.word & CASTING_MAPPED) != 0;
     vec3 random = spread_point(scramble(seed ^ source), turn);
     return aim_at(surface, found.light, shape_of(found.light), SAMPLED_AREAS, found.casting.source_radius, random);
 }

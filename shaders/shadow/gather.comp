@@ -16,16 +16,16 @@ void main() {
     }
     Surface surface = read_gbuffer(pixel);
     vec4 sums = texelFetch(unshadowed_sums, band_texel(0), 0);
-    vec3 lit = texelFetch(shadowed_sums, band_texel(0), 0).rgb, unshadowed_sum = sums.rgb;
-    float total = max(mean_of(unshadowed_sum), 1e-30), mean = mean_of(lit) / total;
-    float deviation = sqrt(abs(sums.a)) / (3.0 * total);
+    vec4 lit = texelFetch(shadowed_sums, band_texel(0), 0);
+    float total = max(mean_of(sums.rgb), 1e-30), mean = mean_of(lit.rgb) / total, variance = abs(sums.a);
     // A debug view finds its counts in place of the share.
-    vec3 share = TALLIES_WORK ? vec3(ray_work[band_place()], 0.0)
-                              : mix(vec3(mean), lit / unshadowed_sum, greaterThan(unshadowed_sum, vec3(0.0)));
+    vec3 share = TALLIES_WORK
+        ? vec3(ray_work[band_place()], 0.0)
+        : mix(vec3(mean), lit.rgb / sums.rgb, greaterThan(sums.rgb, vec3(0.0))) * float(SHARE_SCALE);
     // Rays that are all blocked, or all clear, agree.
-    float std_error = deviation > 0.0 ? max(deviation * sqrt(max(mean * (1.0 - mean), 0.0)), 1e-4) : 0.0;
-    bool is_sampled = variance_is_sampled(sums.a);
+    float deviation = sqrt(lit.a * max(1.0 - lit.a / variance, 0.0)) / (3.0 * total) * float(SHARE_SCALE);
     Estimate now = Estimate(
-        share, std_error, 0.0, float(unshadowed_sum != vec3(0.0)), surface.normal, -surface.position.z, is_sampled);
+        share, variance > 0.0 ? max(deviation, 1e-4) : 0.0, 0.0, float(sums.rgb != vec3(0.0)), surface.normal,
+        -surface.position.z, has_sign(sums.a), BY_LEVEL ? log2(total * lux_scale(surface)) : 0.0);
     write_estimate(now, pixel, surface.position, 1.0, OLDEST);
 }

@@ -3,7 +3,8 @@
 #include "transparent/fragments.glsl"
 
 layout(local_size_x = 8, local_size_y = 8) in;
-layout(push_constant, scalar) uniform Push { uvec2 size; };
+// For the rows from `first_row` up to `size.y`.
+layout(push_constant, scalar) uniform Push { uvec2 size; uint first_row; };
 
 layout(scalar) buffer Heads { uint heads[]; };
 layout(scalar) buffer Links { FragmentLink links[]; };
@@ -45,7 +46,7 @@ uint merge_runs(inout uint head, uint run) {
 }
 
 void main() {
-    uvec2 pixel = gl_GlobalInvocationID.xy;
+    uvec2 pixel = gl_GlobalInvocationID.xy + uvec2(0, first_row);
     uint head = all(lessThan(pixel, size)) ? heads[pixel.y * size.x + pixel.x] : NONE;
     if (head == NONE || links[head].next == NONE) {
         return;

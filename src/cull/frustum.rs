@@ -75,6 +75,15 @@ impl Frustum {
         Self { eye, view_from_world, slope, offset, shift: Vec2::ZERO, near: depths.start, far: depths.end }
     }
 
+    /// Its reflection in a plane. It is also turned left to right, so that it is an ordinary camera.
+    pub fn mirrored(&self, point: Vec3, normal: Vec3) -> Self {
+        let (normal, axes) = (normal.normalize(), self.view_from_world.transpose());
+        let [right, up, back] = [-axes.x_axis, axes.y_axis, axes.z_axis].map(|axis| axis.reflect(normal));
+        let (eye, view_from_world) =
+            (point + (self.eye - point).reflect(normal), Mat3::from_cols(right, up, back).transpose());
+        Self { eye, view_from_world, shift: self.shift * vec2(-1.0, 1.0), ..*self }
+    }
+
     pub fn is_perspective(&self) -> bool {
         self.slope != Vec2::ZERO
     }

@@ -147,6 +147,11 @@ impl Graph {
         if is_offered { fine } else { vk::Format::D24_UNORM_S8_UINT }
     }
 
+    /// Whether draws can blend into an attachment of this format, which Vulkan promises only up to 16-bit floats.
+    pub fn can_blend(&self, format: vk::Format) -> bool {
+        Image::features(&self.gpu, format).contains(vk::FormatFeatureFlags::COLOR_ATTACHMENT_BLEND)
+    }
+
     /// As [`Self::image`], but refuses an impossible size now, before anything is sized from it.
     pub(crate) fn checked_image(&mut self, name: &str, desc: ImageDesc) -> Result<ImageId> {
         Image::check_support(&self.gpu, name, desc, vk::ImageUsageFlags::SAMPLED)?;

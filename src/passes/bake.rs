@@ -1,7 +1,8 @@
 //! The GPU's part of a bake: paths from points, and segments between them.
 //!
 //! Paths go in step, with a pass for each part of a bounce: `light` shades one source from the light BVH or one
-//! directional light, `shadow` traces the ray to it, and `extend` finds the next surface.
+//! directional light, `shadow` traces the ray to it, and `extend` finds the next surface. `emit` finds that surface from a
+//! lamp instead, for a second `shadow`.
 
 use std::ops::Range;
 
@@ -35,13 +36,13 @@ pub(crate) fn trace_paths(frame: &mut Frame, job: &Paths) -> Option<Readback> {
     let lighting = Lighting::for_paths(frame, tracer);
     let sources = [(true, frame.lights.directional().next().is_some()), (false, lighting.lists.are_sampled())];
 
-    let points = job.points.len() as u32;
+    let (points, has_lamps) = (job.points.len() as u32, lighting.lists.lack_lights());
     let buffers = [
         ("points", frame.graph.upload("baked points", job.points)),
         ("paths", frame.graph.buffer::<BakePath>("paths", (points * job.lanes) as usize)),
         ("sums", frame.graph.buffer::<BakeSum>("path sums", (points * job.lanes) as usize)),
     ];
-    let [start, light, shadow, extend] = ["start", "light", "shadow", "extend"].map(|shader| {
+    let [start, light, emit, shadow, extend] = ["start", "light", "emit", "shadow", "extend"].map(|shader| {
         let program = lighting.bind_for(frame, frame.program(&[&format!("bake/{shader}.comp")]), Tracers::Pass);
         let program = Tracer::bind_surfaces(frame, program);
         buffers.iter().fold(program.constant("BLINN_PHONG", true), |program, &(name, it)| program.bind(name, it))
@@ -60,6 +61,10 @@ pub(crate) fn trace_paths(frame: &mut Frame, job: &Paths) -> Option<Readback> {
                 graph.dispatch("light paths", light.clone().constant("TAKES_SUN", takes_sun).push(&round), groups);
                 graph.dispatch("shadow paths", shadow.clone().push(&round), groups);
             }
+            if has_lamps && job.bounces.is_some_and(|last| round.bounce < last) {
+                graph.dispatch("emit paths", emit.clone().push(&round), groups);
+                graph.dispatch("shadow paths", shadow.clone().push(&round), groups);
+            }
             let has_sky = frame.settings.sky.mode != SkyMode::Off;
             if job.bounces.is_some_and(|last| round.bounce < last || has_sky) {
                 graph.dispatch("extend paths", extend.clone().push(&round), groups);
@@ -70,7 +75,8 @@ pub(crate) fn trace_paths(frame: &mut Frame, job: &Paths) -> Option<Readback> {
     Some(graph.read_back("read sums", sums))
 }
 
-/// For each, the normal of the first surface on it and the share of the way there, which is 1 if there is none.
+/// For each, the normal of the first surface on it and the share of the way there, which is 1 if there is none and
+/// negative for a back.
 pub(crate) fn trace_segments(frame: &mut Frame, segments: &[Segment]) -> Option<Readback> {
     let tracer = Tracer::new(frame, Hits::Unread)?;
     let crossings = frame.graph.buffer::<[f32; 4]>("crossings", segments.len());

@@ -113,6 +113,8 @@ pub struct Target {
     pub corner: [u32; 2],
     /// Its size in pixels.
     pub size: [u32; 2],
+    /// Whether a `_UNORM` image is to hold linear colour.
+    pub(crate) is_linear: bool,
 }
 
 /// A user's pass or pipeline.
@@ -246,6 +248,7 @@ impl<'a> Frame<'a> {
             },
             size: surfaces.color.desc().size,
             settling_frames: settings.settling_frames(),
+            fragment_margin: memory.fragment_margin,
             ..Reports::default()
         };
         let is_fogged_over = settings.fog.mode != FogMode::Off && matches!(view.clear, Clear::Depth | Clear::Nothing);

@@ -11,8 +11,8 @@ use crate::{
     cull::Frustum,
     gpu::{Image, ImageDesc},
     graph::{Graph, ImageId, Tracked},
-    scene::Scene,
-    settings::{AntiAliasing, Settings, View},
+    scene::{PlanarProbe, Scene},
+    settings::{AntiAliasing, Settings, Show, View},
 };
 
 /// A camera that turns by more than this in a frame has been cut to, as has one that zooms by more than half.
@@ -97,9 +97,12 @@ impl Past {
         Self { is_capture: true, ..Self::default() }
     }
 
-    /// For a mirror's picture, which keeps no history of its own, but is averaged with this view's.
-    pub fn for_mirror(&self) -> Self {
-        Self { age: self.age, jitter: self.jitter * Vec2::new(-1.0, 1.0), ..Self::of_capture() }
+    /// For a mirror's picture, which keeps no history of its own, but moves and is averaged with this view's.
+    pub fn for_mirror(&self, mirror: &PlanarProbe) -> Self {
+        let before =
+            self.before.map(|(frustum, exposure)| (frustum.mirrored(mirror.position, mirror.normal), exposure));
+        let jitter = self.jitter * Vec2::new(-1.0, 1.0);
+        Self { age: self.age, before, elapsed: self.elapsed, jitter, ..Self::of_capture() }
     }
 
     /// Notes a base view's frame, and says what it can use of the last.
@@ -113,7 +116,7 @@ impl Past {
         let continues = |last: &Shot| {
             let is_cut = (view.cut && continuity == Continuity::Moving)
                 || starts_still
-                || is_jump(&last.frustum, &frustum, reach);
+                || (settings.debug.show != Show::Motion && is_jump(&last.frustum, &frustum, reach));
             !is_cut && (&last.camera, last.viewport) == (&view.camera.name, viewport)
         };
         let last = kept.take().filter(continues);

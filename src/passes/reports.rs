@@ -10,8 +10,8 @@ pub(crate) struct ViewMemory {
     pub pool_entries: u32,
     /// The most that it may grow to, since memory ran out.
     pub pool_ceiling: u32,
-    /// Room for order-independent transparency.
-    pub fragments: u32,
+    /// Multiplies the transparent fragments that are expected. It is above 1 while they are found to be more.
+    pub fragment_margin: f32,
     pub pre_exposure: f32,
     /// What metering last multiplied nits by.
     pub metered: f32,
@@ -46,10 +46,11 @@ pub(crate) struct RayReport {
     pub surveys: bool,
 }
 
-/// One pool of transparent fragments.
+/// One band's transparent fragments.
 pub(crate) struct FragmentReport {
     pub count: Readback,
     pub capacity: u32,
+    pub expected: f32,
     /// Whether it can grow no more.
     pub is_greatest: bool,
 }
@@ -83,6 +84,8 @@ pub(crate) struct Reports {
     pub samples_per_pixel: u32,
     pub warnings: Vec<String>,
     pub fragments: Vec<FragmentReport>,
+    /// What `expected` was multiplied by.
+    pub fragment_margin: f32,
     pub lacks_fragment_stores: bool,
     /// Whether the picture was drawn for the exposure of an earlier frame.
     pub depends_on_exposure: bool,
@@ -99,7 +102,7 @@ impl Default for ViewMemory {
         Self {
             pool_entries: 0,
             pool_ceiling: u32::MAX,
-            fragments: 0,
+            fragment_margin: 1.0,
             pre_exposure: 1.0,
             metered: 1.0,
             has_learnt: false,

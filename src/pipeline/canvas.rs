@@ -11,13 +11,19 @@ pub(crate) struct Canvas {
     /// One, or one for each eye, each with whether it holds anything worth keeping.
     layers: Vec<(ImageId, bool)>,
     pub output: Output,
+    pub is_linear: bool,
     /// The depth that the last view left in each rectangle.
     pub(super) depths: Vec<(Target, ImageId)>,
 }
 
 impl Canvas {
     pub fn new(layers: &[ImageId], output: Output, has_contents: bool) -> Self {
-        Self { layers: layers.iter().map(|&it| (it, has_contents)).collect(), output, depths: Vec::new() }
+        Self {
+            layers: layers.iter().map(|&it| (it, has_contents)).collect(),
+            output,
+            is_linear: false,
+            depths: Vec::new(),
+        }
     }
 
     pub fn image(&self) -> ImageId {
@@ -27,11 +33,14 @@ impl Canvas {
     /// Where a view goes, or each of its eyes. On two layers, one with no eyes is drawn in both.
     pub(super) fn targets(&self, view: &View) -> Vec<Target> {
         let (image, (corner, size)) = (self.image(), view.viewport.in_pixels(self.image().desc().size));
+        let is_linear = self.is_linear;
         if view.eyes.is_none() || self.layers.len() > 1 {
-            return self.layers.iter().map(|&(image, _)| Target { image, corner, size }).collect();
+            return self.layers.iter().map(|&(image, _)| Target { image, corner, size, is_linear }).collect();
         }
         let half = size[0] / 2;
-        [0, size[0] - half].map(|x| Target { image, corner: [corner[0] + x, corner[1]], size: [half, size[1]] }).into()
+        [0, size[0] - half]
+            .map(|x| Target { image, corner: [corner[0] + x, corner[1]], size: [half, size[1]], is_linear })
+            .into()
     }
 
     /// Cleared colour and depth for a base view, or with [`Clear::Nothing`] the depth already in its rectangle.

@@ -9,15 +9,13 @@ use crate::{
     passes::{
         self, Exposing, Frame, Past, Setup, Surfaces, Tools, ViewMemory, World,
         environment::{MirrorPictures, Mirrors, ProbeCapture, mirrored_camera, mirrors_in_sight},
+        promised::SoFar,
         shadow_map::CUBE_FACES,
     },
     scene::{Camera, MAX_IMAGE_SIDE, Projection, ReflectionProbe},
     settings::{Settings, View},
 };
 use glam::{Mat3, Quat, Vec3};
-
-const CAPTURED_LAYERS: u32 = 8;
-const MIRRORED_LAYERS: u32 = 2;
 
 /// Cameras at `position` that see the six faces of a cube.
 pub(crate) fn cube_cameras(position: Vec3, near: f32) -> [Camera; 6] {
@@ -42,8 +40,6 @@ pub(crate) fn capture_probes(
     }
     for capture in ProbeCapture::due(tools.graph, tools.cache, world.scene, settings, pre_exposure)? {
         tools.graph.enter_group("reflection probe");
-        // Nothing is read back from a capture, so it starts with room for many layers.
-        let fragments = capture.face_size.pow(2) * CAPTURED_LAYERS;
         let desc = |format| ImageDesc::new([capture.face_size; 2], format);
         let (color, depth) = (
             tools.graph.image("probe face", desc(Surfaces::COLOR_FORMAT)),
@@ -57,7 +53,7 @@ pub(crate) fn capture_probes(
                 view: &view,
                 settings: settings.for_capture(),
                 surfaces: Surfaces { color, depth, aspect: 1.0, exposing: Default::default() },
-                memory: ViewMemory { pre_exposure, fragments, ..ViewMemory::default() },
+                memory: ViewMemory { pre_exposure, ..ViewMemory::default() },
                 past: Past::of_capture(),
                 mirrors: Mirrors::default(),
                 pairing: Default::default(),
@@ -96,7 +92,8 @@ pub(super) fn with_mirrors<'a>(tools: &mut Tools, world: &World, setup: Setup<'a
     let scale = settings.reflections.planar_scale.min(widest as f32 / whole[0] as f32);
     let [width, height] = whole.map(|side| (side as f32 * scale).ceil() as u32);
     let size = [width.min(widest), height];
-    let pictures = MirrorPictures::new(tools.graph, size, seen.len())?;
+    let is_for_lens = settings.depth_of_field.enabled || settings.wants_motion();
+    let pictures = MirrorPictures::new(tools.graph, size, seen.len(), is_for_lens)?;
     let [color, depth] = [("mirror colour", Surfaces::COLOR_FORMAT), ("mirror depth", Surfaces::DEPTH_FORMAT)]
         .map(|(name, format)| tools.graph.image(name, ImageDesc::new(size, format)));
     for (number, mirror) in (0..).zip(&seen) {
@@ -112,15 +109,16 @@ pub(super) fn with_mirrors<'a>(tools: &mut Tools, world: &World, setup: Setup<'a
                 exposing: Exposing { white: surfaces.exposing.white, ..Exposing::default() },
                 ..*surfaces
             },
-            memory: ViewMemory { fragments: size[0] * size[1] * MIRRORED_LAYERS, ..*memory },
-            past: past.for_mirror(),
+            memory: *memory,
+            past: past.for_mirror(mirror),
             mirrors: Mirrors::inside(*mirror),
             pairing: Default::default(),
         };
         let mirror_tools = Tools { graph: tools.graph, cache: tools.cache, custom_passes: &mut Vec::new() };
         let mut frame = Frame::new(mirror_tools, world, setup);
         deferred(&mut frame)?;
-        pictures.add(&mut frame, number, mirror);
+        let seen_depth = SoFar(&mut frame).depths().seen(&mut frame);
+        pictures.add(&mut frame, number, mirror, seen_depth);
     }
     let mirrors = pictures.finish(tools.graph, seen);
     tools.graph.leave_group();

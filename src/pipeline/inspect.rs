@@ -25,7 +25,8 @@ pub(super) fn inspect(frame: &mut Frame) {
         show @ (Show::ShadowRays | Show::ShadowCost | Show::ShadowRaw | Show::ShadowFiltered) => {
             let (lists, plan) = lights(frame);
             let shadows = shadow::maps(frame, &plan);
-            match shadow::trace_all(frame, &gbuffer, &lists, &shadows) {
+            let mut trace = |sources| shadow::trace_some(frame, &gbuffer, &lists, &shadows, sources);
+            match trace(shadow::Sources::Lights).or_else(|| trace(shadow::Sources::Sun)) {
                 Some(traced) => debug::show_traced(frame, &traced, show),
                 None => frame.reports.warnings.push(format!("no light is traced, so {} shows nothing", show.name())),
             }
@@ -42,7 +43,10 @@ pub(super) fn inspect(frame: &mut Frame) {
             let shadows = shadow::maps(frame, &plan);
             match shadow::sun_mask(frame, &opaques, &lists, &shadows) {
                 Some(mask) => debug::show_values(frame, mask, false),
-                None => frame.warn("no sun has cascades, so screen-shadows shows nothing"),
+                None => match shadow::trace_some(frame, &gbuffer, &lists, &shadows, shadow::Sources::Sun) {
+                    Some(traced) => debug::show_traced(frame, &traced, Show::ShadowFiltered),
+                    None => frame.warn("no sun casts shadows, so screen-shadows shows nothing"),
+                },
             }
         }
         Show::Reflections => {

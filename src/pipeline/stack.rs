@@ -193,7 +193,8 @@ impl Stacks<'_> {
         let mut tone_mapping = setup.settings.tone_mapping;
         let mut base = Frame::new(tools, self.world, setup);
         let marks = self.run_pipeline(&mut base, target, None)?;
-        let lens = Lens { motion: SoFar(&mut base).motion(), depths: SoFar(&mut base).depths() };
+        let gbuffer = base.mirrors.images.map(|_| SoFar(&mut base).gbuffer());
+        let lens = Lens { motion: SoFar(&mut base).motion(), depths: SoFar(&mut base).depths(), gbuffer };
         let mut marks = post::lens_effects(&mut base, lens, marks)?;
         base.remove_jitter();
 

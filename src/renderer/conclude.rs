@@ -144,28 +144,24 @@ fn has_long_lists(counters: &ListCounters, [width, height]: [u32; 2], had: bool)
     if counters.overflowed > 0 { had } else { mean > LONGEST_EXACT as f32 * if had { 0.25 } else { 0.5 } }
 }
 
-/// Fits the pool of transparent fragments to what the frame needed.
+/// Leaves a margin if there were more transparent fragments than expected, as there may be with particles.
 fn count_fragments(reports: &Reports, stats: &mut ViewStats, memory: &mut ViewMemory, warnings: &mut Vec<String>) {
-    let (mut most, mut warn) = (0, |warning: &str| push_once(warnings, warning));
+    let (mut most, mut warn) = (0.0f32, |warning: &str| push_once(warnings, warning));
     for pool in &reports.fragments {
         let Some(&[count]) = pool.count.get::<u32>().as_deref() else { continue };
         stats.transparent_fragments = stats.transparent_fragments.saturating_add(count);
         stats.unsorted_fragments = stats.unsorted_fragments.saturating_add(count.saturating_sub(pool.capacity));
         memory.has_learnt |= count > pool.capacity && !pool.is_greatest;
-        most = count.max(most);
+        most = most.max(count as f32 / pool.expected.max(pool.capacity as f32 / 4.0));
         if count > pool.capacity && pool.is_greatest {
-            warn(
-                "transparent surfaces have more fragments than limits.transparent_fragments or the device allows, so some are out of order",
-            );
+            warn("one row has more transparent fragments than the device can hold, so some are out of order");
         }
     }
     if reports.lacks_fragment_stores {
         warn("the device lacks fragmentStoresAndAtomics, so transparent surfaces that cross may be out of order");
     }
-    let roomy = most.saturating_add(most / 4);
-    if roomy > memory.fragments || roomy < memory.fragments / 4 {
-        memory.fragments = most.saturating_add(most / 2);
-    }
+    let change = if most > 1.0 { 1.5 * most } else { (1.5 * most).clamp(0.98, 1.0) };
+    memory.fragment_margin = (reports.fragment_margin * change).clamp(1.0, 1e6);
 }
 
 impl PixelReport {

@@ -305,7 +305,10 @@ impl Renderer {
             Destination::Own(desc, output) => Canvas::new(&[graph.checked_image("target", desc)?], output, false),
             Destination::Host(host) => {
                 let has_contents = host.entry.layout != vk::ImageLayout::UNDEFINED;
-                Canvas::new(&graph.import_host_image("host target", host)?, Output::Display, has_contents)
+                let mut canvas =
+                    Canvas::new(&graph.import_host_image("host target", host)?, Output::Display, has_contents);
+                canvas.is_linear = host.is_linear;
+                canvas
             }
         };
         let image = canvas.image();

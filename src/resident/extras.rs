@@ -37,7 +37,7 @@ impl Extras {
             let (instance, band) = (scene.instances.at(slot)?, scene.band(slot));
             let ((center, radius), sizes) = (band.unwrap_or(Band::ALWAYS).ball(), band.unwrap_or(Band::ALWAYS).sizes);
             let (level, tiling) = (band.map_or(0, |it| it.number + 1), instance.scale_and_offset());
-            Some(InstanceExtra { center, radius, sizes, level, casting_layers: instance.layers, tiling })
+            Some(InstanceExtra { center, radius, sizes, level, tiling })
         });
         Ok(Some(buffer))
     }

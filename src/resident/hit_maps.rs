@@ -47,6 +47,8 @@ pub(crate) struct HitMapBuffers {
     materials: BufferId,
     pub records: BufferId,
     pub texels: BufferId,
+    /// Of a copy.
+    pub longest_side: u32,
 }
 
 impl HitMapBuffers {
@@ -92,7 +94,8 @@ impl HitMaps {
             upload.whole(records, &maps.iter().zip(&materials.maps).map(record).collect::<Vec<_>>());
             texels
         };
-        let made = HitMapBuffers { materials: buffers.materials, records, texels };
+        let made =
+            HitMapBuffers { materials: buffers.materials, records, texels, longest_side: self.copies.longest_side };
         self.latest = Some((upload.graph.frame(), made));
         Ok((made, upload.bytes))
     }

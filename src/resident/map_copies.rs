@@ -46,7 +46,7 @@ pub(super) struct MapCopies {
     space: Space,
     /// The place and size of each.
     copies: HashMap<CopyKey, (Range<usize>, [u32; 2])>,
-    longest_side: u32,
+    pub longest_side: u32,
 }
 
 impl MapCopies {
@@ -65,7 +65,9 @@ impl MapCopies {
         let (mut places, mut fresh) = (Vec::new(), Vec::new());
         for key in wanted {
             let texture = scene.textures.at(key.texture).filter(|_| !self.copies.contains_key(&key));
-            if let Some((texels, size)) = texture.and_then(|texture| level_of(texture, key)) {
+            if let Some((texels, size)) =
+                texture.and_then(|texture| copied_texels(texture, key.usage, key.longest_side))
+            {
                 let place = self.space.take(texels.len())?;
                 self.copies.insert(key, (place.clone(), size));
                 places.push(place);
@@ -93,12 +95,16 @@ impl MapCopies {
 }
 
 /// `None` for a texture that views draw to.
-fn level_of(texture: &Texture, key: CopyKey) -> Option<(Cow<'_, [Texel]>, [u32; 2])> {
+pub(super) fn copied_texels(
+    texture: &Texture,
+    usage: AlphaUse,
+    longest_side: u32,
+) -> Option<(Cow<'_, [Texel]>, [u32; 2])> {
     let (Texels::Srgb(bytes) | Texels::Linear(bytes)) = &texture.texels else { return None };
     let size_at = |level: usize| texture.size.map(|side| (side >> level).max(1));
-    let wanted = (0..).take_while(|&level| size_at(level).iter().any(|&side| side > key.longest_side)).count();
+    let wanted = (0..).take_while(|&level| size_at(level).iter().any(|&side| side > longest_side)).count();
     let is_srgb = matches!(texture.texels, Texels::Srgb(_));
-    let levels = if wanted > 0 { alpha_mips(texture.size, bytes, is_srgb, key.usage) } else { Vec::new() };
+    let levels = if wanted > 0 { alpha_mips(texture.size, bytes, is_srgb, usage) } else { Vec::new() };
     let smaller = levels.into_iter().zip(1..wanted + 1).next_back();
     Some(smaller.map_or((bytes.as_chunks().0.into(), texture.size), |(texels, level)| (texels.into(), size_at(level))))
 }

@@ -46,6 +46,8 @@ bitflags! {
         const HALF_RESOLUTION = 1 << 30;
         const EMISSIVE = 1 << 31;
         const OVERRIDDEN = 1 << 32;
+        /// A smooth, thin pane, which the lens looks through.
+        const CLEAR_GLASS = 1 << 33;
     }
 }
 
@@ -128,6 +130,7 @@ impl Features {
             (Self::HALF_RESOLUTION, transparency.stage == Stage::HalfResolution),
             (Self::EMISSIVE, material.may_emit() && material.kind() == SurfaceKind::Decal),
             (Self::OVERRIDDEN, material.draw.is_some()),
+            (Self::CLEAR_GLASS, is_clear_pane(material)),
         ];
         all.into_iter().filter(|(_, is_on)| *is_on).map(|(feature, _)| feature).collect()
     }
@@ -159,6 +162,12 @@ impl Features {
     pub fn switch(self, among: Self, program: Program) -> Program {
         among.iter_names().fold(program, |program, (name, feature)| program.constant(name, self.contains(feature)))
     }
+}
+
+fn is_clear_pane(it: &Material) -> bool {
+    let passed = it.transmission.map_or(0.0, |glass| glass.strength) * (1.0 - it.metallic);
+    let has_own_depth = it.transparency.depth_prepass.or(it.transparency.depth_postpass).is_some() || it.draw.is_some();
+    passed > 0.5 && it.roughness < 0.2 && it.body.thickness == 0.0 && it.maps.transmission.is_none() && !has_own_depth
 }
 
 impl Variant {

@@ -18,9 +18,7 @@ use crate::{
     error::ensure,
     gpu::{Shaders, TextureSet, shared},
     graph::BufferId,
-    scene::{
-        Alpha, MAX_DIFFUSION_PROFILES, MAX_MAPS, Map, Material, Scene, Shading, SurfaceKind, SurfaceShader, Texels,
-    },
+    scene::{Alpha, MAX_DIFFUSION_PROFILES, MAX_MAPS, Map, Material, Scene, Shading, SurfaceKind, SurfaceShader},
 };
 
 /// The texture in each place of a set.
@@ -69,7 +67,6 @@ pub(crate) struct RayNeeds {
     /// As a `Material` record has them.
     pub maps: u64,
     pub features: Features,
-    /// Whether the shape of any depends on what rays cannot see: a shader of its own, or a texture that a view draws to.
     pub any_untraceable: bool,
 }
 
@@ -79,18 +76,12 @@ impl RayNeeds {
     }
 
     fn add(&mut self, scene: &Scene, material: &Material) {
-        let is_drawn_to =
-            |map: Map| scene.textures.at(map.texture.index()).is_some_and(|it| it.texels == Texels::Rendered);
         let has_holes = material.alpha != Alpha::Opaque;
-        let has_unseen_holes =
-            has_holes && (material.shader.is_some() || material.maps.base_color.is_some_and(is_drawn_to));
-        let has_unseen_height = material.displacement() > 0.0 && material.maps.height.is_some_and(is_drawn_to);
         self.maps |= material.maps.bits(|_| true);
         self.features |= Features::of(material);
         self.any_holes |= has_holes && material.meets_rays();
         self.any_glass |= material.transmission.is_some() && material.meets_rays();
-        self.any_untraceable |=
-            (has_unseen_holes || has_unseen_height || material.vertex_shader.is_some()) && material.casts_shadows();
+        self.any_untraceable |= scene.is_untraceable(material);
     }
 }
 

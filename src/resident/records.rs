@@ -61,15 +61,14 @@ pub(super) fn scene_light_record(light: &Light) -> shared::Light {
     shared::Light { color, cos_outer, detail: radius.to_bits(), ..record }
 }
 
-/// For a light of whose shadow `share` is traced.
-pub(crate) fn casting_record(slot: usize, light: &Light, share: f32) -> shared::Casting {
+pub(crate) fn casting_record(slot: usize, light: &Light) -> shared::Casting {
     /// The metres from a caster to its shadow at which a sun's rays blur it by its `softness`.
     const USUAL_THROW: f32 = 5.0;
     let is_parallel = matches!(light.shape, LightShape::Directional | LightShape::Box { .. });
     let as_radius = |softness: f32| if is_parallel { softness.atan2(USUAL_THROW) } else { softness };
     let (strength, source_radius) =
         light.shadow.map_or((0.0, 0.0), |it| (it.strength, it.source_radius.max(as_radius(it.softness))));
-    let steps = (strength * share * (u32::MAX >> shared::CASTING_STRENGTH_SHIFT) as f32).round() as u32;
+    let steps = (strength * (u32::MAX >> shared::CASTING_STRENGTH_SHIFT) as f32).round() as u32;
     let is_soft = source_radius > 0.0 || matches!(light.shape, LightShape::Rectangle { .. } | LightShape::Tube { .. });
     let rest = slot as u32 & shared::CASTING_SLOT | if is_soft { shared::CASTING_SOFT } else { 0 };
     shared::Casting { word: if steps > 0 { steps << shared::CASTING_STRENGTH_SHIFT | rest } else { 0 }, source_radius }

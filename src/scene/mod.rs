@@ -8,6 +8,7 @@ pub(crate) mod baked;
 mod checks;
 mod degrees;
 mod demos;
+mod fittings;
 mod geometry;
 mod lighting;
 mod materials;
@@ -57,6 +58,7 @@ pub use self::{
 pub(crate) use self::{
     degrees::rotation_from_degrees,
     geometry::{
+        box_tree::BoxTree,
         levels::Band,
         mesh::MAX_TRIANGLES,
         pose::{MAX_INFLUENCES, MAX_JOINTS, MAX_MORPH_TARGETS},
@@ -107,6 +109,7 @@ pub struct Scene {
     pub(crate) probe_volume: Option<Arc<ProbeVolume>>,
     pub(crate) baked: baked::Attached,
     pub(crate) levels: geometry::levels::Levels,
+    pub(crate) fittings: fittings::Fittings,
     /// How many instances have a tiling.
     pub(crate) tiled: usize,
     /// World bounds by instance slot.
@@ -183,6 +186,7 @@ impl Scene {
             probe_volume: None,
             baked: Default::default(),
             levels: Default::default(),
+            fittings: Default::default(),
             tiled: 0,
             instance_bounds: Vec::new(),
             light_chunks: Vec::new(),
@@ -344,7 +348,18 @@ impl Scene {
         self.baked.instances.remove(&handle.index());
         self.baked.known.remove(&handle.index());
         self.emitted.remove(&handle.index());
+        self.fittings.of_instances.remove(&handle.index());
         self.drop_levels(handle).map(|()| old)
+    }
+
+    /// Whether the shape that a material casts depends on what rays cannot see: a shader of its own, or a texture that a
+    /// view draws to.
+    pub(crate) fn is_untraceable(&self, material: &Material) -> bool {
+        let is_drawn_to = |map: Map| self.texture(map.texture).is_ok_and(|it| it.texels == Texels::Rendered);
+        let has_unseen_holes = material.alpha != Alpha::Opaque
+            && (material.shader.is_some() || material.maps.base_color.is_some_and(is_drawn_to));
+        let has_unseen_height = material.displacement() > 0.0 && material.maps.height.is_some_and(is_drawn_to);
+        (has_unseen_holes || has_unseen_height || material.vertex_shader.is_some()) && material.casts_shadows()
     }
 
     fn check_material(&self, material: &Material) -> Result<()> {

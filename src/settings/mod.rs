@@ -130,6 +130,7 @@ impl Settings {
         let mut settings = Self { fog: self.fog.clone(), ..self.for_capture() };
         settings.shadows = Shadows { rays: settings.shadows.rays, ..self.shadows.clone() };
         (settings.reflections.probes, settings.fog.reprojection) = (true, false);
+        settings.copies.motion_vectors = self.wants_motion();
         (settings.ambient_occlusion, settings.lighting) = (self.ambient_occlusion.clone(), self.lighting.clone());
         settings
     }

@@ -87,9 +87,10 @@ impl Staging {
         self.own_illuminance = scene.lights().map(|(_, light)| illuminance(light, &self.subject)).sum();
     }
 
-    /// Adds a high sun, for which [`Self::suit`] turns the sky on.
+    /// Adds a high sun that outshines the scene's own lights, for which [`Self::suit`] turns the sky on.
     pub fn add_daylight(&mut self, scene: &mut Scene) -> Result<()> {
-        let sun = Light::directional(vec3(-0.25, -1.0, 0.22), Vec3::ONE, 10.0).with_temperature(5500.0)?;
+        let sun = Light::directional(vec3(-0.25, -1.0, 0.22), Vec3::ONE, (3.0 * self.own_illuminance).clamp(10.0, 1e9))
+            .with_temperature(5500.0)?;
         self.has_daylight = true;
         scene.add_light(sun.with_shadow()).map(drop)
     }

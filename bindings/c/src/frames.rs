@@ -40,8 +40,11 @@ pub const LL_IMAGE_TWO_LAYERS: u32 = 1;
 pub const LL_IMAGE_FROM_FAMILY: u32 = 2;
 /// It goes to `exit_family`, and you record the acquire, likewise.
 pub const LL_IMAGE_TO_FAMILY: u32 = 4;
+/// A UNORM format gets linear colour, as an OpenXR runtime expects.
+pub const LL_IMAGE_LINEAR: u32 = 8;
 
-/// Your 2D, single-sampled colour attachment, of the frame's size. It must live until the frame has finished.
+/// Your 2D, single-sampled colour attachment, of the frame's size. It must live until the frame has finished, and
+/// have any usage that its layouts need.
 #[derive(Clone, Copy)]
 #[repr(C)]
 pub struct ll_image {
@@ -54,7 +57,8 @@ pub struct ll_image {
     pub format: i32,
     /// The VkImageLayout that it is in. Unless that is undefined, what is outside the viewports is kept.
     pub entry_layout: i32,
-    /// The one to leave it in. 0 is VK_IMAGE_LAYOUT_SHADER_READ_ONLY_OPTIMAL.
+    /// The one to leave it in. 0 is VK_IMAGE_LAYOUT_SHADER_READ_ONLY_OPTIMAL, which needs VK_IMAGE_USAGE_SAMPLED_BIT or
+    /// VK_IMAGE_USAGE_INPUT_ATTACHMENT_BIT. VK_IMAGE_LAYOUT_COLOR_ATTACHMENT_OPTIMAL needs no more usage, and suits OpenXR.
     pub exit_layout: i32,
     pub entry_family: u32,
     pub exit_family: u32,
@@ -109,8 +113,8 @@ fn layout_of(number: i32) -> Outcome<vk::ImageLayout> {
 unsafe fn image_of(image: *const ll_image, size: [u32; 2]) -> Outcome<HostImage> {
     // SAFETY: the crate's rule.
     let desc = unsafe { one(image, "image") }?;
-    let known = [LL_IMAGE_TWO_LAYERS, LL_IMAGE_FROM_FAMILY, LL_IMAGE_TO_FAMILY];
-    let ([has_two_layers, arrives, leaves], []) =
+    let known = [LL_IMAGE_TWO_LAYERS, LL_IMAGE_FROM_FAMILY, LL_IMAGE_TO_FAMILY, LL_IMAGE_LINEAR];
+    let ([has_two_layers, arrives, leaves, is_linear], []) =
         (flags(desc.flags, known, "image.flags")?, flags(desc.reserved, [], "image.reserved")?);
     let handle = given(desc.image).map(Handle::from_raw).ok_or_else(|| refusal("`image.image` is null"))?;
     let exit_layout = given(desc.exit_layout).map_or(Ok(vk::ImageLayout::SHADER_READ_ONLY_OPTIMAL), layout_of)?;
@@ -119,6 +123,7 @@ unsafe fn image_of(image: *const ll_image, size: [u32; 2]) -> Outcome<HostImage>
     // SAFETY: the header asks for the same promises.
     unsafe {
         let image = HostImage::new(handle, format_of(desc.format)?, size, entry, exit);
+        let image = if is_linear { image.with_linear_color() } else { image };
         Ok(if has_two_layers { image.with_two_layers() } else { image })
     }
 }

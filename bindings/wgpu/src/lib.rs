@@ -40,7 +40,8 @@ impl Shared {
 
     /// Submits a frame that draws into `target`, after what wgpu has submitted and before what it submits next.
     ///
-    /// The target is a 2D, single-sampled render attachment with one mip level. With two layers, each eye gets one.
+    /// The target is a 2D, single-sampled render attachment with one mip level. With two layers, each eye gets one. It may
+    /// be a surface's.
     ///
     /// # Safety
     /// It is a texture of this device.
@@ -55,12 +56,14 @@ impl Shared {
         }
         let gone = || Error::Settings("the target has been destroyed, or is not a Vulkan texture".into());
         // SAFETY: the handle is only read, and wgpu keeps the image until its next submission has finished.
-        let (image, format) = unsafe {
+        let (image, format, is_of_surface) = unsafe {
             let format = self.adapter.as_hal::<Vulkan>().ok_or_else(gone)?.texture_format_as_raw(target.format());
-            (target.as_hal::<Vulkan>().ok_or_else(gone)?.raw_handle(), format)
+            let texture = target.as_hal::<Vulkan>().ok_or_else(gone)?;
+            (texture.raw_handle(), format, is_of_surface(&texture))
         };
         self.touch(target);
-        let layout = vk::ImageLayout::COLOR_ATTACHMENT_OPTIMAL;
+        // wgpu makes a surface's texture ready to present after each command buffer that uses it.
+        let layout = if is_of_surface { vk::ImageLayout::PRESENT_SRC_KHR } else { vk::ImageLayout::COLOR_ATTACHMENT_OPTIMAL };
         // SAFETY: `touch` has left it in that layout, and will keep it alive.
         let image = unsafe {
             let image = HostImage::new(image, format, [target.width(), target.height()], layout, layout);
@@ -134,4 +137,12 @@ impl Shared {
         }
         self.queue.submit([encoder.finish()]);
     }
+}
+
+/// A swapchain's image is the one kind whose memory is not wgpu's and that has no callback to let go of it. wgpu shows the
+/// callback only in its debug text, which `tests/window.rs` holds it to.
+fn is_of_surface(texture: &hal::vulkan::Texture) -> bool {
+    // SAFETY: the memory is only looked at.
+    matches!(unsafe { texture.memory() }, hal::vulkan::TextureMemory::External)
+        && format!("{texture:?}").contains("drop_guard: None")
 }

@@ -4,15 +4,17 @@ use std::{path::PathBuf, time::Instant};
 
 use anyhow::{Result, bail, ensure};
 use clap::value_parser;
-use indicatif::{ProgressBar, ProgressStyle};
-use lightloop::{BakeOptions, Device, scene::MixedMode};
+use lightloop::{
+    BakeOptions, Device,
+    scene::{LightMode, MixedMode},
+};
 
 use crate::{
     Usage,
     files::OutputFile,
     options::{Options, words},
     output::note,
-    session,
+    progress, session,
     stage::Stage,
 };
 
@@ -49,8 +51,13 @@ pub fn run(Arguments { output, bounces, samples, texels, mixed, options }: &Argu
     (wanted.bounces, wanted.samples, wanted.texels, wanted.mixed) = (*bounces, *samples, *texels, *mixed);
     wanted.emissive = stage.bakes_glows(&case)?;
 
-    let bar =
-        ProgressBar::new(1000).with_style(ProgressStyle::with_template("baking {bar:30} {percent}%, {eta} left")?);
+    let left_out = stage.scene.lights().filter(|(_, light)| light.mode == LightMode::RealTime).count();
+    if left_out > 0 {
+        note(format_args!(
+            "warning: the bake has no bounced light from {left_out} of the lights: they are animated, or their mode is real-time"
+        ));
+    }
+    let bar = progress::bar("baking", 1000);
     let started = Instant::now();
     let bake = renderer.bake(&stage.scene, &wanted, |done| bar.set_position((done * 1000.0) as u64));
     bar.finish_and_clear();

@@ -1,19 +1,22 @@
 //! `lightloop render --film`
 
 use std::{
+    collections::HashSet,
     ops::RangeInclusive,
     path::{Path, PathBuf},
     sync::atomic::Ordering,
 };
 
 use anyhow::{Context, Result, bail, ensure};
-use indicatif::{ProgressBar, ProgressStyle};
 use lightloop::{
     Renderer,
     settings::{ExposureMode, View},
 };
 
-use crate::{Usage, files::OutputFile, interrupt::catch_interrupt, options::Options, stage::Stage};
+use crate::{
+    Usage, files::OutputFile, interrupt::catch_interrupt, options::Options, output::note, progress,
+    shortcomings::frame_warnings, stage::Stage,
+};
 
 /// The renderer's jitter and random numbers repeat after this many frames. Every range starts from a cut at a multiple
 /// of it, so a frame gets the same ones however the film is split.
@@ -21,6 +24,9 @@ const PERIOD: i64 = 32;
 
 /// Frames that find the exposure and the room that lists need, as a still's tries do.
 const TRIES: u32 = 3;
+
+/// Exposure adapts by time and not by frames, so it is warmed up at no more than this many a second.
+const ADAPTING_FPS: f32 = 30.0;
 
 const LAST_FRAME: u32 = 10_000_000;
 
@@ -73,36 +79,44 @@ impl Film {
             take(renderer, stage, &views, frame >= first && !is_cut).map(|bytes| (bytes, views))
         };
         let views = draw(renderer, first, true)?.1;
-        let start = (first - self.warm_up(renderer, &views)?).div_euclid(PERIOD) * PERIOD;
+        let (settling, adapting) = self.warm_up(renderer, &views)?;
+        // With frames far closer than that, all but the last of the warm-up takes a stride, over whole periods.
+        let stride = if self.fps > 2.0 * ADAPTING_FPS { (self.fps / ADAPTING_FPS) as i64 } else { 1 };
+        let dense = (first - if stride > 1 { settling } else { settling.max(adapting) }).div_euclid(PERIOD) * PERIOD;
+        let strides = ((dense - (first - adapting)).max(0) as u64).div_ceil((stride * PERIOD) as u64) as i64 * PERIOD;
+        let early: Vec<i64> = (1..=strides).rev().map(|back| dense - back * stride).chain(dense..first).collect();
+        let start = early.first().copied().unwrap_or(first);
         (0..TRIES).try_for_each(|_| draw(renderer, start, true).map(drop))?;
 
-        let style = ProgressStyle::with_template("{msg} {bar:30} {pos}/{len} frames, {eta} left")?;
-        let bar =
-            |message, frames: i64| ProgressBar::new(frames as u64).with_style(style.clone()).with_message(message);
-        let progress = bar("warming up", first - start - 1);
-        (start + 1..first).try_for_each(|frame| draw(renderer, frame, false).map(|_| progress.inc(1)))?;
+        let progress = progress::bar("warming up", early.len() as u64);
+        early.iter().skip(1).try_for_each(|&frame| draw(renderer, frame, false).map(|_| progress.inc(1)))?;
         progress.finish_and_clear();
-        let progress = bar("film", last - first + 1);
+        let (progress, mut said) = (progress::bar("film", (last - first + 1) as u64), HashSet::new());
         for frame in first..=last {
             self.file(frame, options)?.write(&draw(renderer, frame, false)?.0)?;
+            let warnings = frame_warnings(&renderer.finish()?, renderer.settings());
+            // Only its numbers may differ from one frame to the next.
+            for warning in warnings.iter().filter(|it| said.insert(it.replace(char::is_numeric, ""))) {
+                progress.suspend(|| note(format_args!("warning: frame {frame}: {warning}")));
+            }
             progress.inc(1);
         }
         progress.finish_and_clear();
         Ok(())
     }
 
-    /// The frames after which it no longer shows where history began.
-    fn warm_up(&self, renderer: &mut Renderer, views: &[View]) -> Result<i64> {
+    /// The frames after which it no longer shows where history began, and where exposure did.
+    fn warm_up(&self, renderer: &mut Renderer, views: &[View]) -> Result<(i64, i64)> {
         // A scene that has a BVH may trace in the next frame, even if it did not in this one.
         let stats = renderer.finish()?;
         let settling = |it: &lightloop::ViewStats| if it.bvh_bytes > 0 { PERIOD } else { it.settling_frames.into() };
-        let mut frames = 2 * stats.views.iter().map(settling).max().unwrap_or(1) - 1;
+        let (settled, mut frames) = (2 * stats.views.iter().map(settling).max().unwrap_or(1) - 1, 0);
         for view in views {
             let exposure = renderer.settings().for_view(view)?.exposure;
             let seconds = if exposure.mode == ExposureMode::Auto { 5.0 * exposure.adaptation } else { 0.0 };
             // There is nothing to adapt to before frame 0.
             frames = frames.max(((seconds * self.fps).ceil() as i64).min((*self.frames.start()).into()));
         }
-        Ok(frames)
+        Ok((settled, frames))
     }
 }

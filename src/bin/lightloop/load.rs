@@ -3,7 +3,6 @@
 use std::time::{Duration, Instant};
 
 use anyhow::{Result, bail};
-use indicatif::{ProgressBar, ProgressStyle};
 use lightloop::{
     glam::Vec3,
     import::{Animator, ImportOptions, load_gltf_with_progress},
@@ -11,7 +10,7 @@ use lightloop::{
     staging::FRAMING_FOV,
 };
 
-use crate::{Usage, options::Options, output::note};
+use crate::{Usage, options::Options, output::note, progress};
 
 /// A load that is over by then shows no progress bar.
 const PATIENCE: Duration = Duration::from_millis(500);
@@ -76,8 +75,7 @@ fn load_file(options: &Options) -> Result<(Scene, Animator)> {
     (import.allow_outside_files, import.scene) = (options.allow_outside_files, options.file_scene.clone());
     (import.animation, import.variant) = (options.animation.clone(), options.variant.clone());
     import.max_decoded_bytes = options.max_decoded_mib.map_or(import.max_decoded_bytes, |mib| u64::from(mib) << 20);
-    let (started, bar) =
-        (Instant::now(), ProgressBar::new(100).with_style(ProgressStyle::with_template("loading {bar:30} {pos}%")?));
+    let (started, bar) = (Instant::now(), progress::bar("loading", 100));
     let imported = load_gltf_with_progress(&options.scene, &import, |done| {
         if started.elapsed() > PATIENCE {
             bar.set_position((done * 100.0) as u64);

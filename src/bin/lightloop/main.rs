@@ -20,6 +20,7 @@ mod options;
 mod origin;
 mod output;
 mod page;
+mod progress;
 mod render;
 mod session;
 mod shortcomings;

@@ -16,7 +16,7 @@ use crate::{
     film::{Film, frame_range},
     options::Options,
     output::note,
-    session,
+    progress, session,
     shortcomings::frame_warnings,
     stage::Stage,
 };
@@ -80,7 +80,12 @@ fn render<T>(Arguments { output, film, fps, options }: &Arguments, format: Forma
     renderer.set_settings(untimed)?;
     match product {
         Product::Picture(file) => {
-            let bytes = (format.encode)(&shoot(&mut renderer, &mut stage, case.size, &format)?)?;
+            let progress = progress::spinner("drawing");
+            let picture = shoot(&mut renderer, &mut stage, case.size, &format);
+            progress.finish_and_clear();
+            let bytes = (format.encode)(&picture?)?;
+            let warnings = frame_warnings(&renderer.finish()?, renderer.settings());
+            warnings.iter().for_each(|warning| note(format_args!("warning: {warning}")));
             conclude(renderer)?;
             file.write(&bytes)
         }
@@ -94,10 +99,9 @@ fn render<T>(Arguments { output, film, fps, options }: &Arguments, format: Forma
     }
 }
 
-/// Prints what the last frame has to say, and shuts down.
+/// Prints the last frame's counts, and shuts down.
 fn conclude(mut renderer: Renderer) -> Result<()> {
     let stats = renderer.finish()?;
-    frame_warnings(&stats, renderer.settings()).iter().for_each(|warning| note(format_args!("warning: {warning}")));
     for view in stats.views {
         if let (Some(evaluated), Some(reaching)) = (view.lights_evaluated_per_pixel, view.lights_reaching_per_pixel) {
             note(format_args!("lights a pixel: {evaluated:.2} evaluated, {reaching:.2} reaching"));

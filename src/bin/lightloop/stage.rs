@@ -3,12 +3,11 @@
 use std::sync::Arc;
 
 use anyhow::{Context, Result};
-use indicatif::{ProgressBar, ProgressStyle};
 use lightloop::{
     Renderer,
     glam::vec3,
     import::{Animator, Config, load_color_tables, load_environment},
-    scene::{Bake, Bounds, Camera, Scatter, Scene},
+    scene::{Bake, Bounds, Camera, LightShape, Scatter, Scene},
     settings::{ExposureMode, Eye, FogMode, ListMode, Overrides, Preset, RenderPath, Settings, SkyMode, View},
     staging::{Staging, has_emission, is_lit_by_emission},
 };
@@ -19,6 +18,7 @@ use crate::{
     load::{Layout, choose_camera, load_scene, swept_bounds},
     options::{DEFAULT_SEED, Options},
     output::note,
+    progress,
 };
 
 /// A loaded scene that generated lights can be swapped in and out of.
@@ -111,6 +111,11 @@ impl Stage {
             } else if stage.scene.environment().is_none() {
                 stage.staging.add_lights(&mut stage.scene, &stage.camera)?;
             }
+        }
+        let has_sun = stage.scene.lights().any(|(_, light)| light.shape == LightShape::Directional);
+        if !has_sun && stage.settings(&case)?.sky.mode == SkyMode::Procedural {
+            note("warning: a procedural sky is lit by a directional light, and the scene has none, so it gets one");
+            stage.staging.add_daylight(&mut stage.scene)?;
         }
         if stage.scene.bounds().is_none() {
             note("warning: the scene has nothing to draw");
@@ -258,8 +263,7 @@ impl Stage {
         if renderer.settings().lighting.probe_volume
             && self.scene.probe_volume().is_some_and(|it| it.radiance.is_none())
         {
-            let bar = ProgressBar::new(100)
-                .with_style(ProgressStyle::with_template("baking the probe volume {bar:30} {pos}%")?);
+            let bar = progress::bar("baking the probe volume", 100);
             renderer.bake_probe_volume(&mut self.scene, |done| bar.set_position((done * 100.0) as u64))?;
             bar.finish_and_clear();
         }
@@ -297,9 +301,12 @@ impl Stage {
             return Ok(city.drive(&mut self.scene, seconds)?);
         }
         if self.is_animated() {
+            let lenses: Vec<_> = self.scene.cameras.iter().map(|camera| camera.projection).collect();
             self.animator.apply(&mut self.scene, seconds)?;
             for (camera, place) in cameras_of(&mut self.camera, &mut self.views).zip(&self.followed) {
-                if let Some(moved) = place.map(|place| &self.scene.cameras[place]) {
+                if let Some((moved, lens)) = place.map(|place| (&self.scene.cameras[place], lenses[place])) {
+                    // One that was given a lens of its own keeps it.
+                    camera.projection = if camera.projection == lens { moved.projection } else { camera.projection };
                     (camera.position, camera.rotation) = (moved.position, moved.rotation);
                 }
             }

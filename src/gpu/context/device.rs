@@ -111,7 +111,7 @@ impl Drop for OurDevice {
 impl Device {
     /// Creates an instance and a device of our own, with no window.
     pub fn new(options: &DeviceOptions) -> Result<Self> {
-        Self::create(options, &[], &[])
+        Self::create(options, &[], &[], &|_, _| None)
     }
 
     /// Runs on a device that the host created. The renderer never destroys what it borrowed.
@@ -157,16 +157,19 @@ impl Device {
         self.0.ours.as_ref().map(|ours| ours.instance.log.clone()).unwrap_or_default()
     }
 
+    /// `objection` says why a device will not do, if it will not.
     pub(in crate::gpu) fn create(
         options: &DeviceOptions,
         instance_extensions: &[*const c_char],
         device_extensions: &[&'static CStr],
+        objection: &dyn Fn(&Instance, vk::PhysicalDevice) -> Option<String>,
     ) -> Result<Self> {
         let instance = Instance::new(Validation::of(options.validate, options.validate_memory), instance_extensions)?;
         let (physicals, mut infos): (Vec<_>, Vec<_>) = select::candidates(&instance)?.into_iter().unzip();
         for (&physical, info) in physicals.iter().zip(&mut infos) {
             let missing = device_extensions.iter().find(|name| !has_extension(&instance, physical, name));
             info.unusable = info.unusable.take().or(missing.map(|name| format!("lacks {}", name.to_string_lossy())));
+            info.unusable = info.unusable.take().or_else(|| objection(&instance, physical));
         }
         let physical = physicals[select::choose(&infos, options.device.as_deref())?];
         // SAFETY: the physical device comes from this instance.

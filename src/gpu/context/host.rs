@@ -68,6 +68,7 @@ pub struct HostImage {
     pub(crate) layers: u32,
     pub(crate) entry: ImageState,
     pub(crate) exit: ImageState,
+    pub(crate) is_linear: bool,
 }
 
 impl HostImage {
@@ -77,7 +78,8 @@ impl HostImage {
     /// colour, linear, except that a format of integers is an error.
     ///
     /// # Safety
-    /// The image is a 2D, single-sampled colour attachment of this format and size on the renderer's device. It is
+    /// The image is a 2D, single-sampled colour attachment of this format and size on the renderer's device, with
+    /// any usage that the two layouts need. It is
     /// in the `entry` state whenever a frame that uses it starts, and lives until that frame has finished.
     pub unsafe fn new(
         image: vk::Image,
@@ -86,7 +88,12 @@ impl HostImage {
         entry: impl Into<ImageState>,
         exit: impl Into<ImageState>,
     ) -> Self {
-        Self { image, format, size, layers: 1, entry: entry.into(), exit: exit.into() }
+        Self { image, format, size, layers: 1, entry: entry.into(), exit: exit.into(), is_linear: false }
+    }
+
+    /// Has a `_UNORM` format receive linear colour, as an OpenXR runtime expects of one. Other formats are as they were.
+    pub fn with_linear_color(self) -> Self {
+        Self { is_linear: true, ..self }
     }
 
     /// Has the left eye drawn to array layer 0 and the right eye to layer 1. A view with no eyes is drawn to both.

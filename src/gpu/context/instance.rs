@@ -53,7 +53,7 @@ impl ValidationLog {
 
 /// How much the validation layer checks.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Validation {
+pub(in crate::gpu) enum Validation {
     Off,
     /// Calls, and hazards between commands.
     Calls,
@@ -72,7 +72,7 @@ impl Validation {
 }
 
 /// An instance that we created and will destroy.
-pub(super) struct Instance {
+pub(in crate::gpu) struct Instance {
     pub entry: ash::Entry,
     pub raw: ash::Instance,
     pub has_debug_utils: bool,

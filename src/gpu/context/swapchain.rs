@@ -5,6 +5,7 @@ use std::sync::Arc;
 use ash::{khr, vk};
 use raw_window_handle::{HasDisplayHandle, HasWindowHandle};
 
+use super::{instance::Instance, select::choose_queues};
 use crate::{
     Error, Result,
     error::ensure,
@@ -65,7 +66,20 @@ impl Device {
         let raw = window.window_handle().map_err(no_handle)?.as_raw();
         let extensions =
             ash_window::enumerate_required_extensions(display).while_doing("choosing a kind of surface")?;
-        let device = Self::create(options, extensions, &[khr::swapchain::NAME])?;
+        let objection = |instance: &Instance, physical| {
+            let surfaces = khr::surface::Instance::new(&instance.entry, &instance.raw);
+            // SAFETY: the window is alive, and the surface is only asked about and then destroyed.
+            let presents = unsafe {
+                let family =
+                    choose_queues(&instance.raw.get_physical_device_queue_family_properties(physical))?.graphics.0;
+                let surface = ash_window::create_surface(&instance.entry, &instance.raw, display, raw, None).ok()?;
+                let presents = surfaces.get_physical_device_surface_support(physical, family, surface);
+                surfaces.destroy_surface(surface, None);
+                presents
+            };
+            (presents != Ok(true)).then(|| "cannot present to this window".to_owned())
+        };
+        let device = Self::create(options, extensions, &[khr::swapchain::NAME], &objection)?;
         let gpu = device.0.clone();
         let entry = gpu.ours.as_ref().map(|ours| &ours.instance.entry).ok_or(Error::NoDevice("no instance".into()))?;
         // SAFETY: the surface keeps the window and instance alive, and the queries are on that surface.
@@ -81,7 +95,7 @@ impl Device {
             };
             let (surfaces, handle) = (&surface.surfaces, surface.handle);
             let presents = surfaces.get_physical_device_surface_support(gpu.physical, gpu.graphics.family, handle);
-            ensure!(presents == Ok(true), NoDevice, "{} cannot present to this window; choose another", gpu.info.name);
+            ensure!(presents == Ok(true), NoDevice, "{} cannot present to this window", gpu.info.name);
             let formats = surfaces.get_physical_device_surface_formats(gpu.physical, handle);
             let formats = formats.while_doing("listing the window's formats")?;
             let srgb = [vk::Format::B8G8R8A8_SRGB, vk::Format::R8G8B8A8_SRGB];
@@ -187,7 +201,7 @@ impl Window {
             .image_array_layers(1)
             .image_usage(vk::ImageUsageFlags::COLOR_ATTACHMENT)
             .pre_transform(allowed.current_transform)
-            .composite_alpha(vk::CompositeAlphaFlagsKHR::OPAQUE)
+            .composite_alpha(composite_alpha(allowed.supported_composite_alpha))
             .present_mode(mode.unwrap_or(vk::PresentModeKHR::FIFO))
             .clipped(true)
             .old_swapchain(old.as_ref().map_or(vk::SwapchainKHR::null(), |old| old.handle));
@@ -206,6 +220,13 @@ impl Window {
         (self.chain, self.out_of_date) = (Some(Arc::new(chain)), false);
         Ok(())
     }
+}
+
+/// A surface need not offer `OPAQUE`, but has at least one of these. Our colour is premultiplied.
+fn composite_alpha(offered: vk::CompositeAlphaFlagsKHR) -> vk::CompositeAlphaFlagsKHR {
+    use vk::CompositeAlphaFlagsKHR as Mode;
+    let liked = [Mode::OPAQUE, Mode::PRE_MULTIPLIED, Mode::INHERIT];
+    liked.into_iter().find(|&mode| offered.contains(mode)).unwrap_or(Mode::POST_MULTIPLIED)
 }
 
 impl Drop for Window {
@@ -228,5 +249,18 @@ impl Drop for Surface {
     fn drop(&mut self) {
         // SAFETY: swapchains hold their surface, so they are gone.
         unsafe { self.surfaces.destroy_surface(self.handle, None) }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_composite_alpha_is_one_that_is_offered_and_opaque_if_that_is() {
+        for offered in (1..16).map(vk::CompositeAlphaFlagsKHR::from_raw) {
+            let (chosen, opaque) = (composite_alpha(offered), vk::CompositeAlphaFlagsKHR::OPAQUE);
+            assert!(offered.contains(chosen) && offered.contains(opaque) == (chosen == opaque));
+        }
     }
 }

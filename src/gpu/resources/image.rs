@@ -215,6 +215,11 @@ impl Image {
         layers.base_array_layer(self.layer).layer_count(1)
     }
 
+    pub fn features(gpu: &Gpu, format: vk::Format) -> vk::FormatFeatureFlags {
+        // SAFETY: a plain query.
+        unsafe { gpu.instance.get_physical_device_format_properties(gpu.physical, format) }.optimal_tiling_features
+    }
+
     pub fn check_support(gpu: &Gpu, name: &str, desc: ImageDesc, usage: vk::ImageUsageFlags) -> Result<()> {
         let ImageDesc { size: [width, height], depth, format, samples, mips } = desc;
         ensure!(format != vk::Format::UNDEFINED, Limit, "{name} has no format");

@@ -59,6 +59,8 @@ shared! {
         /// Zero once it has ended.
         throughput: vec3,
         first_direction: vec3,
+        /// The probability, for each square metre, that the last bounce found this surface.
+        pdf: float,
         /// Of all that it has brought so far.
         brightness: float,
         /// The shadow ray that waits, and the light that it would bring.

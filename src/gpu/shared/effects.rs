@@ -53,6 +53,15 @@ shared! {
         cells: uvec3,
     }
 
+    /// Where a column of the fog volume can be seen: in pixels, and metres ahead.
+    struct FogColumn {
+        /// The depth at the pixel that this frame samples.
+        own_depth: float,
+        /// The deepest of the pixels that read the column.
+        far_pixel: vec2,
+        far_depth: float,
+    }
+
     struct DensityVolume {
         /// To a cube from -1 to 1.
         box_from_view: mat4x3,

@@ -37,8 +37,6 @@ shared! {
         sizes: vec2,
         /// Its level plus one, or 0.
         level: uint,
-        /// Those that it casts shadows on.
-        casting_layers: uint,
         /// A scale and an offset.
         tiling: vec4,
     }

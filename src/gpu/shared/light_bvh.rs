@@ -5,6 +5,13 @@ shared! {
     const FIRST_TRIANGLE = 0x400000;
     /// A leaf of the light BVH links to this plus its source.
     const SOURCE_LEAF = 0x80000000;
+    /// A patch is one of the triangles that halving a mesh's triangle along its edges gives. Its word has the column and row
+    /// of its first corner, in this many bits each; whether it points the other way; and from the shift up, the halvings.
+    const PATCH_BITS = 12;
+    const PATCH_FLIPPED = 0x1000000;
+    const PATCH_DEPTH_SHIFT = 25;
+    /// Set in it if the last two corners are swapped, as its instance is mirrored.
+    const PATCH_MIRRORED = 0x80000000;
     /// With `lighting.sampling = auto`, a list that is no longer than this is shaded exactly.
     const LONGEST_EXACT = 256;
 
@@ -53,20 +60,28 @@ shared! {
         is_two_sided: uint,
         layers: uint,
         first_triangle: uint,
+        /// Where its `EmissivePatch`es start, or NONE if it emits from each whole triangle.
+        first_patch: uint,
         first_index: uint,
         first_vertex: uint,
         material: uint,
         /// The scale and offset of its first texture coordinates.
         tiling: vec4,
+        /// For a level of detail, its span of the dither.
+        level_span: vec2,
     }
 
-    /// One of its triangles, as three texels. The corners are in the world, and it emits from their front.
+    /// The part of a mesh's triangle that is one source.
+    struct EmissivePatch {
+        primitive: uint,
+        word: uint,
+    }
+
+    /// One of its patches, as three texels. The corners are in the world, and it emits from their front.
     struct EmissiveTriangle {
         corners: mat3,
         emitter: uint,
-        /// 1 if the last two corners are swapped, as its instance is mirrored.
-        is_mirrored: uint,
-        unused: uint,
+        part: EmissivePatch,
     }
 
     /// A sampled light that has a detail, in view space and pre-exposed.

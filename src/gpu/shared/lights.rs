@@ -19,10 +19,12 @@ shared! {
     /// Texels round the edge of a shadow tile that only filters read.
     const SHADOW_GUARD_TEXELS = 4;
 
-    /// A `Casting`'s word: its light's slot, whether the light has a size, and the shadow's strength from this bit up.
+    /// A `Casting`'s word: its light's slot, whether the light has a size, whether it has a map too, and the shadow's
+    /// strength from this bit up.
     const CASTING_SLOT = 0x3fffff;
     const CASTING_SOFT = 0x400000;
-    const CASTING_STRENGTH_SHIFT = 23;
+    const CASTING_MAPPED = 0x800000;
+    const CASTING_STRENGTH_SHIFT = 24;
 
     ---
 

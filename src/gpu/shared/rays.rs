@@ -7,13 +7,19 @@ shared! {
     /// A triangle's `primitive` word: its index in its mesh, and from this bit up its roundness in 62nds of a radian.
     const ROUNDNESS_SHIFT = 27;
 
-    /// A `RayInstance`'s `material` word: the material's slot; whether it stops every ray; and whether it casts shadows.
-    const INSTANCE_MATERIAL = 0x3fffffff;
+    /// A `RayInstance`'s `material` word: the material's slot; whether lights that have shadow maps find it in those; whether
+    /// it is blended; whether it stops every ray; and whether it casts shadows.
+    const INSTANCE_MATERIAL = 0x0fffffff;
+    const INSTANCE_MAPPED = 0x10000000;
+    const INSTANCE_BLENDED = 0x20000000;
     const INSTANCE_OPAQUE = 0x40000000;
     const INSTANCE_CASTS = 0x80000000;
     /// A ray's mask. With the first it meets only what casts shadows, and passes through glass.
     const RAY_CASTERS = 1;
     const RAY_SURFACES = 2;
+
+    /// Shares of light are stored times this, so that a half float holds a lamp's beside a hidden floodlight.
+    const SHARE_SCALE = 1024;
 
     /// How a `HitMap` is read, as bits. A wrapping bit is for U, and the next for V.
     const READ_SRGB = 1;
@@ -37,20 +43,22 @@ shared! {
     struct BvhTriangle {
         corners: mat3,
         primitive: uint,
-        unused: uvec2,
+        /// If it is part of a light's fitting, it does not stop a shadow ray that ends within this of it.
+        fitting_reach: float,
+        unused: uint,
     }
 
     /// An instance, as rays see it.
     struct RayInstance {
         mesh_from_world: mat3,
         position: vec3,
-        /// 0 for a level of detail that rays are not to see.
         layers: uint,
         first_node: uint,
         end_node: uint,
-        /// The greatest and the mean length of its axes.
+        /// The greatest length of its axes.
         scale: float,
-        mean_scale: float,
+        /// For a level of detail, its span of the dither in two fractions of 16 bits.
+        level_span: uint,
         /// With the `INSTANCE_*` bits.
         material: uint,
         color: vec4,
@@ -96,6 +104,8 @@ shared! {
         rays: uint,
         /// The steps after which an invocation must stop.
         most_steps: uint,
+        /// The place among the directional lights of the brightest that is traced, or NONE. It has rays of its own.
+        sun: uint,
         /// The view depth at which a directional light's shadows have faded out.
         sun_reach: float,
         /// The share of a pixel that the rasteriser snaps corners to.

@@ -1,7 +1,7 @@
 //! The `[scene]` table of a settings file: what glTF cannot say.
 
 use std::{
-    collections::HashMap,
+    collections::{HashMap, HashSet},
     path::{Path, PathBuf},
 };
 
@@ -138,6 +138,7 @@ impl Additions {
     pub fn apply(&self, scene: &mut Scene, main: &Camera, folder: &Path) -> Parsed<Vec<View>> {
         let (mut textures, mut shapes) = (NamedTextures::new(folder), HashMap::new());
         let views = each("views", &self.views, |entry| entry.view(scene, main, &mut textures.rendered, Clear::Sky))?;
+        let known: Vec<String> = scene.materials().map(|(_, it)| it.name.clone()).collect();
         each("materials", &self.materials, |entry| entry.apply(scene, &mut textures))?;
         each("decals", &self.decals, |entry| entry.add(scene))?;
         let mut lightmaps = Lightmaps::new(folder);
@@ -152,6 +153,9 @@ impl Additions {
         }
         let mut patterns = Patterns::new(folder);
         each("lights", &self.lights, |entry| entry.add(scene, &mut patterns))?;
+        if !(self.lights.is_empty() && self.objects.is_empty() && self.materials.is_empty()) {
+            scene.find_fittings()?;
+        }
         each("density_volumes", &self.density_volumes, |entry| entry.add(scene, folder))?;
         each("probes", &self.probes, |entry| Ok(scene.add_probe(entry.probe()?)?))?;
         each("planar_probes", &self.planar_probes, |entry| Ok(scene.add_planar_probe(entry.probe())?))?;
@@ -165,7 +169,23 @@ impl Additions {
             let line = Line::new(entry.from, entry.to, entry.color.unwrap_or(Vec3::ONE));
             Ok(line.validate().map(|()| line)?)
         })?);
+        self.warn_of_idle_materials(scene, &known);
         Ok(views)
+    }
+
+    /// A name that the scene lacks adds a material, so a misspelt one would change nothing without a word.
+    fn warn_of_idle_materials(&self, scene: &Scene, known: &[String]) {
+        let used = scene.instances().map(|(_, it)| it.material).chain(scene.decals().map(|(_, it)| it.material));
+        let used: HashSet<_> = used.collect();
+        for name in self.materials.iter().map(|entry| &entry.name).filter(|name| !known.contains(name)) {
+            if material_named(scene, name).is_ok_and(|added| !used.contains(&added)) {
+                let nearest = nearest(name, known.iter().map(String::as_str).filter(|it| !it.is_empty()));
+                let hint = if nearest.is_empty() { String::new() } else { format!("; the nearest is {nearest:?}") };
+                tracing::warn!(
+                    "the scene has no material named {name:?}, and nothing uses the one that is added{hint}"
+                );
+            }
+        }
     }
 }
 

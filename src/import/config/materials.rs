@@ -20,7 +20,7 @@ use crate::{
 
 table! {
     pub(super) MaterialEntry {
-        name: String,
+        pub(super) name: String,
         shading: Option<ShadingName>,
         color: Option<Color>,
         metallic: Option<f32>,

@@ -44,6 +44,8 @@ struct InstanceEntry {
     charts: Option<usize>,
     vertices: u32,
     sides: u8,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    is_coarse: bool,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -84,7 +86,8 @@ impl Bake {
     fn body(&self) -> Parsed<Vec<u8>> {
         let instance = |it: &BakedInstance| {
             let (vertices, sides) = ((it.places.len() / it.sides) as u32, it.sides as u8);
-            InstanceEntry { key: it.key, look: it.look, attributes: it.attributes, charts: it.charts, vertices, sides }
+            let &BakedInstance { key, look, attributes, charts, is_coarse, .. } = it;
+            InstanceEntry { key, look, attributes, charts, vertices, sides, is_coarse }
         };
         let contents = serde_json::to_vec(&Contents {
             atlas_size: self.atlas.size,
@@ -139,11 +142,11 @@ fn parse(bytes: &[u8]) -> Parsed<Bake> {
     let corners =
         contents.corner_counts.iter().map(|&count| rest.take(count.into())).collect::<Parsed<Vec<Vec<u32>>>>()?;
     let highest: Vec<_> = corners.iter().map(|it| it.iter().copied().max().unwrap_or(0)).collect();
-    let instance = |&InstanceEntry { key, look, attributes, charts, vertices, sides }: &InstanceEntry| {
+    let instance = |&InstanceEntry { key, look, attributes, charts, vertices, sides, is_coarse }: &InstanceEntry| {
         let fits = charts.is_none_or(|it| highest.get(it).is_some_and(|&highest| highest < vertices));
         require!(fits && (1..=2).contains(&sides), "an instance's charts do not fit its places");
         let places: Vec<Vec2> = rest.take(u64::from(vertices) * u64::from(sides))?;
-        Ok(BakedInstance { key, look, attributes, charts, places, sides: sides.into() })
+        Ok(BakedInstance { key, look, attributes, charts, places, sides: sides.into(), is_coarse })
     };
     let instances = contents.instances.iter().map(instance).collect::<Parsed<_>>()?;
     require!(

@@ -42,7 +42,7 @@ impl Numbers<'_> {
     }
 }
 
-fn parse(source: Source) -> Parsed<Profile> {
+pub(in crate::import) fn parse(source: Source) -> Parsed<Profile> {
     let text = source.text();
     let lines: Vec<&str> = text.lines().collect();
     let plain = |line: &str| line.replace(char::is_whitespace, "").to_uppercase();

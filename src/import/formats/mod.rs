@@ -2,7 +2,7 @@
 
 mod bake_file;
 mod cube;
-mod ies;
+pub(super) mod ies;
 pub(super) mod images;
 
 pub use self::{cube::load_cube, ies::load_ies};

@@ -4,8 +4,9 @@ use glam::{DAffine3, Vec3};
 use gltf::json::{self, camera::Type};
 
 use super::{
-    animation::rotation_of,
     file::document::{Document, known},
+    hierarchy::rotation_of,
+    target::CameraProperty,
 };
 use crate::{
     import::base::{Fault, Parsed, Within},
@@ -69,4 +70,22 @@ fn projection(document: &Document, source: &json::Camera, reach: f32) -> Parsed<
         }),
     };
     found.ok_or_else(|| Fault("it lacks the properties of its type".into()))
+}
+
+/// A lens with some of its values replaced.
+pub(super) fn animated(rest: Projection, value: impl Fn(CameraProperty) -> Option<f32>) -> Projection {
+    let [height, near, far] = [CameraProperty::Height, CameraProperty::Near, CameraProperty::Far].map(value);
+    match rest {
+        Projection::Perspective { yfov, near: own_near, far: own_far } => Projection::Perspective {
+            yfov: height.unwrap_or(yfov),
+            near: near.unwrap_or(own_near),
+            far: far.or(own_far),
+        },
+        Projection::Orthographic { half_height, near: own_near, far: own_far } => Projection::Orthographic {
+            half_height: height.map_or(half_height, f32::abs),
+            near: near.unwrap_or(own_near),
+            far: far.unwrap_or(own_far),
+        },
+        other => other,
+    }
 }

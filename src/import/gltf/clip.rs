@@ -6,14 +6,15 @@ use std::{
 };
 
 use glam::Quat;
-use gltf::json::animation::{Interpolation, Property, Sampler};
+use gltf::json::animation::{Interpolation, Sampler};
 
 use super::{
     file::{
         document::{Document, known},
         schema,
     },
-    hierarchy::unit_rotation,
+    hierarchy::{Node, unit_rotation},
+    target::{LightProperty, NodeProperty, Target, material_width, resolve},
 };
 use crate::import::base::{Fault, Parsed, Within, require};
 
@@ -23,17 +24,15 @@ pub(super) struct Clip {
     /// The time of its last keyframe.
     pub duration: f32,
     pub channels: Vec<Channel>,
-    /// The places and properties that it moves, or would if it had no fault.
-    pub targets: Vec<(usize, u8)>,
+    /// What it moves, or would if it had no fault.
+    pub targets: Vec<Target>,
     /// Why it cannot be played.
     pub fault: Option<Fault>,
 }
 
 #[derive(Clone, Debug)]
 pub(super) struct Channel {
-    /// Its place in the hierarchy's list.
-    pub node: usize,
-    pub property: Property,
+    pub target: Target,
     interpolation: Interpolation,
     times: Arc<[f32]>,
     /// For a spline, each keyframe is a tangent in, a value and a tangent out.
@@ -42,11 +41,11 @@ pub(super) struct Channel {
 }
 
 /// Every animation. `places` has each of the file's nodes' place in the hierarchy's list, if it is there.
-pub(super) fn read_clips(document: &Document, places: &[Option<usize>]) -> Vec<Clip> {
+pub(super) fn read_clips(document: &Document, nodes: &[Node], places: &[Option<usize>]) -> Vec<Clip> {
     let all = &document.root.animations;
     let read = |(number, name): (usize, &str)| {
         let mut clip = Clip { name: name.into(), ..Clip::default() };
-        let read = |source| clip.read(document, source, places).within(format_args!("animation {number}"));
+        let read = |source| clip.read(document, source, nodes, places).within(format_args!("animation {number}"));
         clip.fault = all.get(number).and_then(read).err();
         clip
     };
@@ -54,13 +53,23 @@ pub(super) fn read_clips(document: &Document, places: &[Option<usize>]) -> Vec<C
 }
 
 impl Clip {
-    fn read(&mut self, document: &Document, source: &schema::Animation, places: &[Option<usize>]) -> Parsed<()> {
+    fn read(
+        &mut self,
+        document: &Document,
+        source: &schema::Animation,
+        nodes: &[Node],
+        places: &[Option<usize>],
+    ) -> Parsed<()> {
         let targets: Vec<_> = source.channels.iter().map(|it| resolve(document, &it.target, places)).collect();
-        self.targets = targets.iter().flatten().flatten().map(|&(node, property, _)| (node, property as u8)).collect();
+        self.targets = targets.iter().flatten().flatten().cloned().collect();
         let (mut channels, mut timelines) = (Vec::new(), HashMap::new());
         for (number, (channel, target)) in source.channels.iter().zip(targets).enumerate() {
             let read = |timelines: &mut HashMap<usize, Arc<[f32]>>| {
-                let Some((node, property, width)) = target? else { return Ok(None) };
+                let Some(target) = target? else { return Ok(None) };
+                let (each, width) = widths(document, &target, nodes)?;
+                if width == 0 {
+                    return Ok(None);
+                }
                 let sampler = source.samplers.get(channel.sampler);
                 let sampler = sampler.ok_or_else(|| Fault(format!("there is no sampler {}", channel.sampler)))?;
                 let times = match timelines.entry(sampler.input.value()) {
@@ -68,10 +77,10 @@ impl Clip {
                     Entry::Vacant(place) => place.insert(read_times(document, sampler)?).clone(),
                 };
                 let interpolation = known(&sampler.interpolation, "interpolation")?;
-                let values = read_values(document, sampler.output.value(), property)?;
+                let values = read_values(document, sampler.output.value(), each)?;
                 let needed = times.len() * width * if interpolation == Interpolation::CubicSpline { 3 } else { 1 };
                 require!(values.len() == needed, "it has {} numbers where its keyframes need {needed}", values.len());
-                Parsed::Ok(Some(Channel { node, property, interpolation, times, values, width }))
+                Parsed::Ok(Some(Channel { target, interpolation, times, values, width }))
             };
             channels.extend(read(&mut timelines).within(format_args!("channel {number}"))?);
         }
@@ -81,40 +90,27 @@ impl Clip {
     }
 }
 
-/// The place of a channel's node, its property and how many numbers that has; or `None` if it moves nothing shown.
-fn resolve(
-    document: &Document,
-    target: &schema::Target,
-    places: &[Option<usize>],
-) -> Parsed<Option<(usize, Property, usize)>> {
-    let property = match target.path.as_str() {
-        "translation" => Property::Translation,
-        "rotation" => Property::Rotation,
-        "scale" => Property::Scale,
-        "weights" => Property::MorphTargetWeights,
-        other => {
-            document.warn(format!("animation of {other:?} is not supported, and is ignored"));
-            return Ok(None);
+/// How many numbers each element of a channel's output has, and each of its values.
+fn widths(document: &Document, target: &Target, nodes: &[Node]) -> Parsed<(usize, usize)> {
+    let each = match target {
+        Target::Node(place, NodeProperty::Weights) => {
+            return Ok((1, target_count(document, document.root.nodes.get(nodes[*place].index)?)));
         }
+        Target::Node(_, NodeProperty::Translation | NodeProperty::Scale) | Target::Light(_, LightProperty::Color) => 3,
+        Target::Node(_, NodeProperty::Rotation) => 4,
+        Target::Material(_, keys) => material_width(keys),
+        _ => 1,
     };
-    let Some(node) = target.node else { return Ok(None) };
-    let Some(place) = *places.get(node).ok_or_else(|| Fault(format!("there is no node {node}")))? else {
-        return Ok(None);
-    };
-    let width = match property {
-        Property::Translation | Property::Scale => 3,
-        Property::Rotation => 4,
-        Property::MorphTargetWeights => target_count(document, document.root.nodes.get(node)?),
-    };
-    Ok((width > 0).then_some((place, property, width)))
+    Ok((each, each))
 }
 
-fn read_values(document: &Document, accessor: usize, property: Property) -> Parsed<Vec<f32>> {
+fn read_values(document: &Document, accessor: usize, width: usize) -> Parsed<Vec<f32>> {
     document.spend_on(accessor)?;
-    let values = match property {
-        Property::Translation | Property::Scale => document.floats(accessor, 3, [0.0; 3])?.into_flattened(),
-        Property::Rotation => document.floats(accessor, 4, [0.0; 4])?.into_flattened(),
-        Property::MorphTargetWeights => document.floats(accessor, 1, [0.0])?.into_flattened(),
+    let values = match width {
+        1 => document.floats(accessor, 1, [0.0])?.into_flattened(),
+        2 => document.floats(accessor, 2, [0.0; 2])?.into_flattened(),
+        3 => document.floats(accessor, 3, [0.0; 3])?.into_flattened(),
+        _ => document.floats(accessor, 4, [0.0; 4])?.into_flattened(),
     };
     require!(values.iter().all(|value| value.is_finite()), "its values are not all finite");
     Ok(values)
@@ -157,7 +153,7 @@ impl Channel {
                     + t * t * ((1.0 + 2.0 * s) * to[at] - s * span * arriving[at])
             };
             (0..self.width).map(hermite).collect()
-        } else if self.property == Property::Rotation {
+        } else if matches!(self.target, Target::Node(_, NodeProperty::Rotation)) {
             let [from, to] = [from, to].map(|it| unit_rotation(Quat::from_slice(it).to_array()));
             from.slerp(to, t.into()).as_quat().to_array().into()
         } else {

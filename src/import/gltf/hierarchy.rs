@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use glam::{DAffine3, DMat4, DQuat, DVec3, DVec4};
+use glam::{DAffine3, DMat4, DQuat, DVec3, DVec4, Mat3, Quat, Vec3};
 
 use super::file::{document::Document, schema};
 use crate::import::base::{Fault, Parsed, Within, require};
@@ -22,6 +22,8 @@ pub(super) struct Node {
     pub local: Local,
     /// Whether it is in the scene, and not just a joint of something that is.
     pub is_shown: bool,
+    /// As KHR_node_visibility has it. It also hides all below it.
+    pub is_visible: bool,
     /// If it is part of a level of detail: where the finest level's node is in this list, and the level's number.
     pub level: Option<(u32, u32)>,
 }
@@ -150,7 +152,7 @@ fn add_trees(
         let children = all.get(index)?.children.iter().flatten();
         waiting.extend(children.rev().map(|&child| (child, Some(nodes.len()), depth + 1)));
         places[index] = Some(nodes.len());
-        nodes.push(Node { index, parent, local, is_shown: true, level });
+        nodes.push(Node { index, parent, local, is_shown: true, is_visible: all.get(index)?.is_visible(), level });
     }
     Ok(())
 }
@@ -172,7 +174,7 @@ fn add_outside_joints(
         for index in line.into_iter().rev() {
             let (parent, local) = (parents[index].and_then(|parent| places[parent]), Local::of(document, index)?);
             places[index] = Some(nodes.len());
-            nodes.push(Node { index, parent, local, is_shown: false, level: None });
+            nodes.push(Node { index, parent, local, is_shown: false, is_visible: true, level: None });
         }
     }
     Ok(())
@@ -211,4 +213,22 @@ pub(super) fn world_transforms(nodes: &[Node], locals: impl Iterator<Item = Loca
         worlds.push(node.parent.map_or(DAffine3::IDENTITY, |parent| worlds[parent]) * local.matrix());
     }
     worlds
+}
+
+/// The rotation that points -Z where the transform does and keeps its +Y upright, whatever its scale.
+pub(super) fn rotation_of(transform: &DAffine3) -> Quat {
+    let [x, y, z] = [0, 1, 2].map(|axis| transform.matrix3.col(axis).normalize_or_zero().as_vec3());
+    let back = z.try_normalize().unwrap_or(x.cross(y).normalize_or(Vec3::Z));
+    let right = y.cross(back).try_normalize().unwrap_or_else(|| back.any_orthonormal_vector());
+    Quat::from_mat3(&Mat3::from_cols(right, back.cross(right), back))
+}
+
+/// For each node, whether it or any above it passes a test. A coarser level counts as under its finest.
+pub(super) fn inherited(nodes: &[Node], passes: impl Fn(usize) -> bool) -> Vec<bool> {
+    let mut found: Vec<bool> = Vec::with_capacity(nodes.len());
+    for (place, node) in nodes.iter().enumerate() {
+        let finest = node.level.map(|(finest, _)| finest as usize).filter(|&finest| finest < place);
+        found.push(passes(place) || node.parent.into_iter().chain(finest).any(|above| found[above]));
+    }
+    found
 }

@@ -16,11 +16,11 @@ pub(super) fn add_groups(document: &Document, groups: Groups, scene: &mut Scene)
         let finest = members.iter().map(|it| it.1).min().unwrap_or(0);
         let bounds = members.iter().filter(|it| it.1 == finest).map(|it| scene.instance_bounds[it.0.index()]);
         let (bounds, sizes) = (bounds.reduce(Bounds::union).unwrap_or(Bounds::POINT), least_sizes(document, node)?);
+        let group = members.iter().min_by_key(|it| it.1).map_or(0, |it| it.0.index());
         for (handle, number) in members {
             let instance = *scene.instance(handle)?;
-            scene.set_instance(handle, Instance { is_static: instance.is_static && number == 0, ..instance })?;
             let mesh_from_world = Some(instance.world_from_mesh.inverse()).filter(|it| it.is_finite());
-            let band = Band::new(&bounds, &sizes, number as usize);
+            let band = Band::new(group, &bounds, &sizes, number as usize);
             scene.set_band(handle, band.transformed(&mesh_from_world.unwrap_or_default()));
         }
     }

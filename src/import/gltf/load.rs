@@ -3,8 +3,8 @@
 use std::path::Path;
 
 use super::{
-    animation::Animator, file::document::Document, hierarchy, materials, meshes, nodes, options::ImportOptions,
-    variants,
+    animated_materials, animation::Animator, file::document::Document, hierarchy, meshes, nodes,
+    options::ImportOptions, variants,
 };
 use crate::{Error, Result, import::base::Fault, scene::Scene};
 
@@ -42,9 +42,11 @@ pub fn load_gltf_with_progress(
         let mut scene = Scene::new();
         let variant = variants::chosen(&document)?;
         let nodes = hierarchy::flatten(&document)?;
-        let materials = materials::add_materials(&document, &mut scene)?;
+        let (materials, animated) = animated_materials::add_materials(&document, &mut scene)?;
         let parts = meshes::add_meshes(&document, &nodes, &materials, variant, &mut scene)?;
-        let animator = Animator { path: path.into(), ..nodes::add_contents(&document, nodes, &parts, &mut scene)? };
+        let animator =
+            Animator { path: path.into(), ..nodes::add_contents(&document, nodes, &parts, animated, &mut scene)? };
+        scene.find_fittings()?;
         progress(1.0);
         let variants = variants::names(&document).map(String::from).collect();
         Ok(Imported { scene, animator, variants, warnings: document.into_warnings() })

@@ -1,7 +1,10 @@
 //! glTF materials and their extensions.
 
+use std::collections::HashMap;
+
 use glam::{Affine2, DVec3, Vec2, Vec3, Vec4};
 use gltf::json::{self, material::AlphaMode};
+use serde_json::Value;
 
 use super::{
     file::{
@@ -70,10 +73,15 @@ pub(super) struct Added {
 }
 
 /// Adds every material that is valid, in the file's order. One that is not is an error only for a mesh that uses it.
-pub(super) fn add_materials(document: &Document, scene: &mut Scene) -> Parsed<List<Added>> {
+/// It reads any of `stand_ins` in place of the file's own.
+pub(super) fn add_materials(
+    document: &Document,
+    stand_ins: &HashMap<usize, Value>,
+    scene: &mut Scene,
+) -> Parsed<List<Added>> {
     let drafts = document.root.materials.map(|index, source| {
-        let mode = known(&typed::<json::Material>(source)?.alpha_mode, "alpha mode")?;
-        let material = convert(mode, Json(source))?;
+        let source = stand_ins.get(&index).unwrap_or(source);
+        let material = convert(alpha_mode(source)?, Json(source))?;
         warn_of_excluded_layers(document, index, &material, Json(source));
         let mut wanted = wanted_maps(&material, Json(source));
         for (place, _) in wanted.split_off(MAX_MAPS.min(wanted.len())) {
@@ -108,6 +116,21 @@ pub(super) fn add_materials(document: &Document, scene: &mut Scene) -> Parsed<Li
     });
     document.warn_of_unused(added.faults());
     Ok(added)
+}
+
+fn alpha_mode(source: &Value) -> Parsed<AlphaMode> {
+    known(&typed::<json::Material>(source)?.alpha_mode, "alpha mode")
+}
+
+/// A material from JSON that differs only in its numbers from that of `loaded`, whose textures it takes.
+pub(super) fn with_textures_of(loaded: &Material, source: &Value) -> Parsed<Material> {
+    let mut material = convert(alpha_mode(source)?, Json(source))?;
+    for (place, info) in wanted_maps(&material, Json(source)) {
+        let (transform, map) = (uv_transform(info)?, loaded.maps.all()[place]);
+        *material.maps.all_mut()[place] = map.map(|map| Map { transform, ..map });
+        material.emissive *= f32::from(map.is_some() || Maps::KINDS[place].0 != "emissive");
+    }
+    Ok(material)
 }
 
 fn warn_of_excluded_layers(document: &Document, index: usize, material: &Material, source: Json) {

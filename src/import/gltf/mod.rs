@@ -1,6 +1,7 @@
 //! glTF files to scenes, and their animations. `file` reads what a file holds, the rest give it meaning, and `load`
 //! takes the steps in order.
 
+mod animated_materials;
 mod animation;
 mod cameras;
 mod clip;
@@ -8,6 +9,7 @@ mod draco;
 mod file;
 mod hierarchy;
 mod levels;
+mod lights;
 mod load;
 mod materials;
 mod meshes;
@@ -15,6 +17,7 @@ mod morph;
 mod nodes;
 mod options;
 mod primitive;
+mod target;
 mod textures;
 mod variants;
 

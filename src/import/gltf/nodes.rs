@@ -3,24 +3,22 @@
 use std::collections::{HashMap, HashSet};
 
 use glam::{DAffine3, DMat4, Vec3};
-use gltf::json::extensions::scene::khr_lights_punctual as punctual;
 
 use super::{
-    animation::{Animator, Attachment, rotation_of},
+    animated_materials::Animated,
+    animation::{Animator, Attachment},
     cameras::{Mount, add_cameras},
     clip::{read_clips, target_count},
-    file::{
-        document::{Document, known},
-        extensions::INSTANCING,
-        schema,
-    },
-    hierarchy::{Node, unit_rotation, world_transforms},
+    file::{document::Document, extensions::INSTANCING, schema},
+    hierarchy::{Node, inherited, unit_rotation, world_transforms},
     levels::{Groups, add_groups},
+    lights::Lights,
     meshes::{Part, Parts},
+    target::{NodeProperty, Target},
 };
 use crate::{
     import::base::{Fault, Parsed, Within, require},
-    scene::{Handle, Instance, Light, MAX_ITEMS, Mesh, Scene, Topology},
+    scene::{Handle, Instance, MAX_ITEMS, Mesh, Scene, Topology},
 };
 
 const INSTANCE_PARTS: [&str; 3] = ["TRANSLATION", "ROTATION", "SCALE"];
@@ -38,33 +36,49 @@ pub(super) fn add_contents(
     document: &Document,
     nodes: Vec<Node>,
     parts: &Parts,
+    materials: Vec<Animated>,
     scene: &mut Scene,
 ) -> Parsed<Animator> {
     let root = &document.root;
     check_counts(document, &nodes, parts)?;
     let mut places = vec![None; root.nodes.len()];
     nodes.iter().enumerate().for_each(|(place, node)| places[node.index] = Some(place));
-    let mut animator = Animator { clips: read_clips(document, &places), ..Animator::default() };
+    let mut animator = Animator { clips: read_clips(document, &nodes, &places), materials, ..Animator::default() };
     match &document.options.animation {
         Some(wanted) => animator.play_only(wanted)?,
         None => animator.play_all_that_agree()?,
     }
     document.warn_of_unused(animator.clips.iter().filter_map(|clip| clip.fault.as_ref()));
-    let mut moves = vec![false; nodes.len()];
-    animator.clips.iter().flat_map(|clip| &clip.channels).for_each(|channel| moves[channel.node] = true);
+    let (mut moving, mut blinking, mut lit, mut zooming) =
+        (HashSet::new(), HashSet::new(), HashSet::new(), HashSet::new());
+    for channel in animator.clips.iter().flat_map(|clip| &clip.channels) {
+        match channel.target {
+            Target::Node(place, NodeProperty::Visible) => blinking.insert(place),
+            Target::Node(place, _) => moving.insert(place),
+            Target::Light(source, _) => lit.insert(source),
+            Target::Camera(camera, _) => zooming.insert(camera),
+            Target::Material(..) => false,
+        };
+    }
+    let [moves, may_hide] = [&moving, &blinking].map(|places| inherited(&nodes, |place| places.contains(&place)));
+    let never_shows = inherited(&nodes, |place| !nodes[place].is_visible && !blinking.contains(&place));
 
     let worlds = world_transforms(&nodes, nodes.iter().map(|node| node.local));
     let (mut builder, mut cameras, mut skins) =
         (Builder { document, parts, scene, taken: HashSet::new() }, Vec::new(), HashMap::new());
-    let mut groups = Groups::new();
+    let (mut groups, mut lights) = (Groups::new(), Lights::default());
     for (place, node) in nodes.iter().enumerate().filter(|(_, node)| node.is_shown) {
         let (source, world) = (root.nodes.get(node.index)?, worlds[place]);
-        moves[place] |= node.parent.is_some_and(|parent| moves[parent]);
         let mut add = || {
             // Lights and cameras are the finest level's alone.
             let is_finest = node.level.is_none_or(|(_, number)| number == 0);
-            let light = if is_finest { builder.light(source, world)? } else { None };
-            let mut attachment = Attachment { node: place, light, ..builder.meshes(source, world)? };
+            let mut attachment =
+                if never_shows[place] { Attachment::default() } else { builder.meshes(source, world)? };
+            (attachment.node, attachment.may_hide) = (place, may_hide[place]);
+            if is_finest && !never_shows[place] {
+                let own = lights.add(document, source, place, &world, builder.scene)?;
+                attachment.lights = own.into_iter().map(|it| (it, lit.contains(&it.source))).collect();
+            }
             if let Some((finest, number)) = node.level {
                 let copies = attachment.instances.len() / source.mesh.and_then(|it| parts.get(&it)).map_or(1, Vec::len);
                 for (at, &(instance, _)) in attachment.instances.iter().enumerate() {
@@ -87,7 +101,8 @@ pub(super) fn add_contents(
                 require!(highest < joints, "its mesh uses joint {highest}, but skin {skin} has {joints}");
                 document.budget.spend((animator.skins[kept].len() * attachment.posed.len() * 64) as u64)?;
             }
-            let is_kept = moves[place] || !attachment.posed.is_empty();
+            let is_changed = may_hide[place] || attachment.lights.iter().any(|it| it.1);
+            let is_kept = moves[place] || is_changed || !attachment.posed.is_empty();
             let kept_at = is_kept.then_some(animator.attachments.len());
             cameras.extend(
                 source.camera.filter(|_| is_finest).map(|camera| (Mount { camera, node: node.index, world }, kept_at)),
@@ -107,7 +122,17 @@ pub(super) fn add_contents(
     }
     animator.place(scene, &[], 0.0)?;
     add_groups(document, groups, scene)?;
+    let indices: Vec<usize> = cameras.iter().map(|(mount, _)| mount.camera).collect();
     add_cameras(document, cameras.into_iter().map(|(mount, _)| mount), scene);
+    let lenses = indices.into_iter().enumerate().filter(|(_, index)| zooming.contains(index));
+    animator.lenses = lenses.map(|(place, index)| (place, index, scene.cameras[place].projection)).collect();
+    // A bake would hold the light that they emit at rest.
+    let glowing: HashSet<_> =
+        animator.materials.iter().filter(|it| it.changes_emission()).map(|it| it.handle).collect();
+    let users = scene.instances().filter(|(_, it)| glowing.contains(&it.material));
+    for (handle, instance) in users.map(|(handle, it)| (handle, *it)).collect::<Vec<_>>() {
+        scene.set_instance(handle, Instance { is_static: false, ..instance })?;
+    }
     Ok(animator)
 }
 
@@ -120,7 +145,7 @@ fn check_counts(document: &Document, nodes: &[Node], parts: &Parts) -> Parsed<()
         let copies = accessors.flat_map(|&it| document.root.accessors.get(it)).map(|it| it.count.0).max().unwrap_or(1);
         let primitives = source.mesh.and_then(|mesh| parts.get(&mesh)).map_or(0, Vec::len) as u64;
         instances = instances.saturating_add(copies.saturating_mul(primitives));
-        lights += usize::from(source.light().is_some());
+        lights += usize::from(source.light().is_some()) + usize::from(source.profile().is_some());
         require!(
             instances <= MAX_ITEMS as u64 && lights <= MAX_ITEMS,
             "node {index}: a scene holds at most {MAX_ITEMS} instances, and as many lights"
@@ -199,15 +224,6 @@ impl Builder<'_> {
         };
         Ok((0..counts[0]).map(copy).collect())
     }
-
-    fn light(&mut self, node: &schema::Node, world: DAffine3) -> Parsed<Option<Handle<Light>>> {
-        let Some(index) = node.light() else { return Ok(None) };
-        let source = self.document.root.lights.get(index)?;
-        let light = light(source, world.translation.as_vec3(), rotation_of(&world) * Vec3::NEG_Z);
-        // glTF's lamps are points, but a sun is taken to have a disc.
-        let casting = |it: Light| if it.kind().is_some() { it.with_sharp_shadow() } else { it.with_shadow() };
-        light.and_then(|light| Ok(Some(self.scene.add_light(casting(light))?))).within(format_args!("light {index}"))
-    }
 }
 
 fn read_skin(document: &Document, skin: &gltf::json::Skin, places: &[Option<usize>]) -> Parsed<Vec<(usize, DAffine3)>> {
@@ -225,20 +241,4 @@ fn read_skin(document: &Document, skin: &gltf::json::Skin, places: &[Option<usiz
         Ok((place, bind.unwrap_or(DAffine3::IDENTITY)))
     };
     skin.joints.iter().enumerate().map(joint).collect()
-}
-
-fn light(source: &schema::Light, position: Vec3, direction: Vec3) -> Parsed<Light> {
-    // The first version of the extension wrote "no range" as 0, and some exporters write it as the largest double.
-    let range = source.range.filter(|&range| range != 0.0 && range <= f32::MAX.into());
-    let range = range.map(|range| if range > 0.0 { range.max(1e-12) } else { range } as f32);
-    let point = Light::point(position, source.color.into(), source.intensity, range);
-    Ok(match known(&source.kind, "type")? {
-        punctual::Type::Point => point,
-        punctual::Type::Directional => Light::directional(direction, point.color, point.intensity),
-        punctual::Type::Spot => {
-            let cone = source.spot.as_ref().map(|spot| (spot.inner_cone_angle, spot.outer_cone_angle));
-            let (inner, outer) = cone.unwrap_or((0.0, std::f32::consts::FRAC_PI_4));
-            point.into_spot(direction, inner.min(outer), outer)
-        }
-    })
 }

@@ -20,7 +20,7 @@ pub(crate) fn gizmos(frame: &mut Frame, target: Target) {
     let depth = single_sampled_depth(frame);
     let program = |frame: &Frame, vertex_shader| {
         let program = frame.program(&[vertex_shader, "debug/line.frag"]).bind("depth", depth);
-        program.constant("ENCODE_SRGB", encodes_srgb(target.image))
+        program.constant("ENCODE_SRGB", encodes_srgb(target))
     };
     let scene = frame.scene();
     let has_edges = |slot: u32| scene.lights.at(slot as usize).is_some_and(|light| !edges(light).is_empty());

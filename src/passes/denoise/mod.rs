@@ -20,8 +20,8 @@ const ESTIMATE_FORMAT: Format = Format::R32G32B32A32_UINT;
 pub(crate) struct Signal {
     /// It starts the names of its images and passes.
     pub name: &'static str,
-    /// Whether its values have no bound, so that a still needs its fireflies clamped.
-    pub is_radiance: bool,
+    /// Whether its values are shares of some light, whose level its estimates have.
+    pub has_levels: bool,
     /// Whether its exact estimates are highlights, which say nothing of what is round them.
     pub keeps_exact_apart: bool,
 }
@@ -62,6 +62,11 @@ impl Denoiser {
         self.before.is_some_and(|image| image.desc().size == self.estimates.desc().size)
     }
 
+    /// The last frame's estimates, if they are of this size.
+    pub fn estimates_before(&self) -> Option<ImageId> {
+        self.before.filter(|_| self.follows_on())
+    }
+
     fn usable_history(&self) -> Option<ImageId> {
         self.before.filter(|_| !self.converges)
     }
@@ -77,6 +82,7 @@ impl Denoiser {
     fn bind_images(&self, program: Program) -> Program {
         (program.bind("estimates", self.estimates).bind("reprojected", self.reprojected))
             .constant("HAS_HISTORY", self.usable_history().is_some())
+            .constant("BY_LEVEL", self.signal.has_levels)
             .constant("EXACT_APART", self.signal.keeps_exact_apart)
     }
 
@@ -84,19 +90,16 @@ impl Denoiser {
     pub fn finish(&self, frame: &mut Frame) -> ImageId {
         let (signal, groups) = (self.signal, Groups::covering(frame.size(), 8));
         let filtered = frame.image(&signal.named("denoised"), Format::R32G32B32A32_SFLOAT);
-        let first = match self.converges {
-            false => Some(("temporal filter", "denoise/temporal.comp")),
-            true => signal.is_radiance.then_some(("firefly clamp", "denoise/clamp_fireflies.comp")),
-        };
-        if let Some((pass, shader)) = first {
-            let program = self.bind_images(frame.program(&[shader])).bind("history", self.history);
-            frame.graph.dispatch(&signal.named(pass), program, groups);
-        }
-        let program = (self.bind_images(frame.program(&["denoise/spatial.comp"])))
-            .bind("estimates", if first.is_some() { self.history } else { self.estimates })
+        let spatial = (self.bind_images(frame.program(&["denoise/spatial.comp"])))
             .bind("filtered", filtered)
+            .bind("history", self.history)
             .constant("IS_CONVERGED", self.converges);
-        frame.graph.dispatch(&signal.named("spatial filter"), program, groups);
+        let (pass, first) = match self.converges {
+            false => ("temporal filter", self.bind_images(frame.program(&["denoise/temporal.comp"]))),
+            true => ("spatial filter", spatial.clone().constant("IS_FIRST_OF_TWO", true)),
+        };
+        frame.graph.dispatch(&signal.named(pass), first.bind("history", self.history), groups);
+        frame.graph.dispatch(&signal.named("spatial filter"), spatial.bind("estimates", self.history), groups);
         filtered
     }
 }

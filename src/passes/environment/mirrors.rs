@@ -1,7 +1,7 @@
 //! Planar probes: the pictures that a view's mirrors show, and what it takes to draw one.
 
 use ash::vk::Format;
-use glam::{Mat3, Quat, Vec3, Vec4};
+use glam::{Quat, Vec4};
 
 use crate::{
     cull::{Frustum, VisibleInstance},
@@ -17,6 +17,8 @@ pub(crate) struct Mirrors {
     /// Those that it sees, and their pictures side by side, with mips.
     pub seen: Vec<PlanarProbe>,
     pub pictures: Option<ImageId>,
+    /// For the lens, likewise: each pixel's motion as a share of the view, and its raw depth.
+    pub images: Option<ImageId>,
     /// The one that it is the picture of.
     inside: Option<PlanarProbe>,
 }
@@ -60,31 +62,38 @@ pub(crate) fn mirrors_in_sight(scene: &Scene, frustum: &Frustum) -> Vec<PlanarPr
 
 /// A camera's reflection. It is also turned left to right, so that it is an ordinary camera.
 pub(crate) fn mirrored_camera(camera: &Camera, mirror: &PlanarProbe) -> Camera {
-    let (normal, axes) = (mirror.normal.normalize(), Mat3::from_quat(camera.rotation.normalize()));
-    let [right, up, back] = [-axes.x_axis, axes.y_axis, axes.z_axis].map(|axis: Vec3| axis.reflect(normal));
-    let position = mirror.position + (camera.position - mirror.position).reflect(normal);
+    let Frustum { eye: position, view_from_world, .. } =
+        Frustum::new(camera, 1.0).mirrored(mirror.position, mirror.normal);
     let mut projection = camera.projection;
     if let Projection::OffAxis { sides: [left, right, ..], .. } = &mut projection {
         (*left, *right) = (-*right, -*left);
     }
-    Camera { position, rotation: Quat::from_mat3(&Mat3::from_cols(right, up, back)), projection, ..camera.clone() }
+    Camera { position, rotation: Quat::from_mat3(&view_from_world.transpose()), projection, ..camera.clone() }
 }
 
 /// The mirrors' pictures, in the making.
-pub(crate) struct MirrorPictures(ImageId);
+pub(crate) struct MirrorPictures(ImageId, Option<ImageId>);
 
 impl MirrorPictures {
     const PASS: &str = "mirror picture";
 
-    pub fn new(graph: &mut Graph, [width, height]: [u32; 2], count: usize) -> crate::Result<Self> {
+    pub fn new(graph: &mut Graph, [width, height]: [u32; 2], count: usize, is_for_lens: bool) -> crate::Result<Self> {
         let desc = ImageDesc::new([width * count as u32, height], Format::R16G16B16A16_SFLOAT);
-        graph.checked_image("mirror pictures", desc).map(Self)
+        let images = is_for_lens
+            .then(|| graph.image("mirror depths", ImageDesc { format: Format::R32G32B32A32_SFLOAT, ..desc }));
+        Ok(Self(graph.checked_image("mirror pictures", desc)?, images))
     }
 
     /// Takes in a mirror's finished frame.
-    pub fn add(&self, frame: &mut Frame, number: u32, mirror: &PlanarProbe) {
+    pub fn add(&self, frame: &mut Frame, number: u32, mirror: &PlanarProbe, seen_depth: ImageId) {
         let program = frame.program(&["environment/mirror_picture.comp"]).bind("colors", frame.color);
         let program = program.bind("depth", frame.depth).bind("pictures", self.0);
+        let program = (program
+            .bind("seen_depth", seen_depth)
+            .bind("motion", frame.motion)
+            .bind("images", self.1.unwrap_or(self.0)))
+        .constant("FOR_LENS", self.1.is_some())
+        .constant("HAS_MOTION", frame.motion.is_some());
         let program = program.push(&[number, mirror.size.length().to_bits()]);
         frame.graph.dispatch(Self::PASS, program, Groups::covering(frame.size(), 8));
     }
@@ -93,6 +102,6 @@ impl MirrorPictures {
         let pictures = graph.image("blurred mirror pictures", self.0.desc().with_all_mips());
         graph.copy_image(Self::PASS, self.0, pictures);
         graph.generate_mips(Self::PASS, pictures);
-        Mirrors { seen, pictures: Some(pictures), inside: None }
+        Mirrors { seen, pictures: Some(pictures), images: self.1, inside: None }
     }
 }

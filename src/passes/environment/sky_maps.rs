@@ -107,6 +107,11 @@ impl PartialEq for SkyKey {
 
 pub(crate) fn sky_maps(frame: &mut Frame) -> Result<Option<BoundSky>> {
     let Some(key) = SkyKey::new(frame.scene(), &frame.settings, frame.lights.suns())? else { return Ok(None) };
+    if matches!(key.source, Source::Atmosphere(..)) && frame.lights.suns().next().is_none() {
+        frame.warn(
+            "a procedural sky is lit by a directional light, and the scene has none, so it has a sun of only 1 lux",
+        );
+    }
     let sun = sun_to_lift(frame.cache, frame.world.scene, &frame.settings);
     let (graph, kept) = (&mut *frame.graph, frame.cache.keep_where(|sky: &SkyMaps| sky.key == key));
     let sky = kept.get_or_make(|_| true, || graph.group("sky maps", |graph| SkyMaps::build(graph, key, sun)))?;

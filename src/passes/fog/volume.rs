@@ -13,6 +13,7 @@ use crate::{
         lighting::Lighting,
         ray::Tracers,
         shadow_map::Shadows,
+        single_sampled_depth,
     },
     scene::DensityVolume,
 };
@@ -23,7 +24,8 @@ const SAMPLES: u32 = 8;
 /// Names the fog's history.
 struct FogHistory;
 
-/// Builds the volume of volumetric fog, on the async compute queue where it can.
+/// Builds the volume of volumetric fog, on the async compute queue where it can. Call it once opaque surfaces are in
+/// depth, which tells it where walls are.
 pub fn volume(frame: &mut Frame, lists: &LightLists, shadows: &Shadows) -> FogVolume {
     let built =
         fog_depth(frame).map(|_| frame.group("volumetric fog", |frame| build(frame, lists.clusters(), shadows)));
@@ -43,11 +45,17 @@ fn build(frame: &mut Frame, clusters: LightLists, shadows: &Shadows) -> Result<I
     let (before, frames) = before.flatten().unzip();
 
     let jitter = if next.is_some() { sample_point(past.age, SAMPLES) } else { Vec3::splat(0.5) };
+    let seen = frame.graph.buffer::<shared::FogColumn>("fog columns", (columns * rows) as usize);
+    let find = frame.program(&["fog/columns.comp"]).bind("fog", fog).bind("depth", single_sampled_depth(frame));
+    let find = find.bind("fog_columns", seen).push(&jitter);
+    frame.graph.dispatch("fog columns", find, Groups::covering([columns, rows], 8));
     let lighting = Lighting::new(clusters, shadows.clone(), None, None);
-    let light = lighting_program(frame, &lighting).bind("fog", fog).bind("cells", lit).push(&jitter);
+    let light = lighting_program(frame, &lighting).bind("fog", fog).bind("cells", lit);
+    let light = light.bind("fog_columns", seen).push(&jitter);
     let integrate = (frame.program(&["fog/integrate.comp"]))
         .bind("fog", fog)
         .bind("previous", frame.previous_uniform(frames.unwrap_or(0), SAMPLES))
+        .bind("fog_columns", seen)
         .bind("cells", lit)
         .bind("history", Resource::Filtered(before.unwrap_or(lit)))
         .bind("next_history", next.unwrap_or(volume))

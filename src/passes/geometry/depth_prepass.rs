@@ -34,7 +34,12 @@ impl Opaques {
 pub fn needs_prepass(frame: &Frame) -> bool {
     let settings = frame.settings();
     let has_contact_shadows = settings.shadows.enabled && settings.shadows.contact;
-    settings.culling.occlusion || has_contact_shadows || frame.wants_ambient_occlusion() || frame.wants_decals()
+    let has_fog_volume = crate::passes::contents::fog_depth(frame).is_some();
+    settings.culling.occlusion
+        || has_contact_shadows
+        || has_fog_volume
+        || frame.wants_ambient_occlusion()
+        || frame.wants_decals()
 }
 
 /// All the opaque surfaces in sight, for a pipeline that draws their depth as it shades them.

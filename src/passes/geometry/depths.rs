@@ -2,8 +2,9 @@
 
 use crate::{
     graph::ImageId,
-    passes::{Frame, copy_of, copy_of_depth, single_sampled_depth},
+    passes::{Frame, copy_of, copy_of_depth, finished_color, single_sampled_depth},
     resident::{Features, MaterialState},
+    settings::AntiAliasing,
 };
 
 /// The frame's depth without its transparent surfaces, and with all of them. The default is for a frame that has none.
@@ -15,6 +16,8 @@ pub struct Depths {
     /// With all the frame's samples.
     opaque_samples: Option<ImageId>,
     pub(crate) seen: Option<ImageId>,
+    /// The frame's colour from before them, with one sample a pixel, if temporal anti-aliasing may need it.
+    pub(crate) color_before: Option<ImageId>,
 }
 
 impl Depths {
@@ -31,7 +34,13 @@ impl Depths {
             None if will_change && is_marked_against => Some(copy_of(frame.graph, "opaque depth", frame.depth)),
             alike => alike,
         };
-        Self { opaque, opaque_samples, seen: None }
+        let is_temporal = frame.settings.anti_aliasing == AntiAliasing::Taa && frame.past.place.is_some();
+        let color_before =
+            (is_temporal && !frame.past.is_still && features.intersects(Features::BLENDING)).then(|| {
+                let color = finished_color(frame);
+                if color == frame.color { copy_of(frame.graph, "colour before transparents", color) } else { color }
+            });
+        Self { opaque, opaque_samples, seen: None, color_before }
     }
 
     /// With one sample a pixel: the depth that the light lists were built for.
@@ -52,5 +61,7 @@ impl Depths {
 /// Whether a material hides what is behind it, and leaves it to us to say where.
 pub(crate) fn is_seen_by_its_alpha(state: &MaterialState) -> bool {
     let has_own_depth = state.has(Features::DEPTH_PREPASS | Features::DEPTH_POSTPASS);
-    state.has(Features::BLENDED | Features::PREMULTIPLIED) && (!has_own_depth || state.has(Features::HALF_RESOLUTION))
+    state.has(Features::BLENDED | Features::PREMULTIPLIED)
+        && !state.has(Features::CLEAR_GLASS)
+        && (!has_own_depth || state.has(Features::HALF_RESOLUTION))
 }

@@ -23,7 +23,7 @@ pub(crate) use self::{
     depths::is_seen_by_its_alpha,
     draw_set::Command,
     gbuffer::writes_emission,
-    motion::previous_positions,
+    motion::{fleeting_pixels, previous_positions},
     pyramid::{Extreme, depth_pyramid},
     select::choose_levels,
 };

@@ -5,7 +5,7 @@ use crate::{
     cull::{DrawFilter, VisibleInstance},
     gpu::{DepthTest, shared::PreviousInstance},
     graph::{Attachments, Draw, ImageId, Load, Program},
-    passes::Frame,
+    passes::{DrawSet, Frame},
     resident::{Features, MaterialState},
     scene::SurfaceKind,
 };
@@ -24,7 +24,7 @@ pub fn motion(frame: &mut Frame, depths: &Depths) -> Option<ImageId> {
         frame.program(&["geometry/object_motion.vert", "geometry/object_motion.frag"]).bind("previous", previous);
     // The farthest sample of a pixel is not exactly where its centre is.
     let test = if depth == frame.depth { DepthTest::Equal } else { DepthTest::Nearer };
-    draws.extend(draws_of_moved(frame, objects, is_in_depth).into_iter().map(|draw| draw.depth(test, false)));
+    draws.extend(depth_draws_of_moved(frame, objects, is_in_depth).into_iter().map(|draw| draw.depth(test, false)));
     frame.graph.draw("motion vectors", Attachments::new().color(motion, Load::Discard).read_only_depth(depth), draws);
     Some(*frame.motion.insert(motion))
 }
@@ -37,8 +37,8 @@ pub(crate) fn previous_positions(frame: &mut Frame, gbuffer: &GBuffer) -> Option
         return Some(made);
     }
     let program = frame.program(&["geometry/object_motion.vert", "geometry/previous_position.frag"]);
-    let draws =
-        Some(draws_of_moved(frame, program, |state| state.kind == SurfaceKind::Opaque)).filter(|it| !it.is_empty())?;
+    let draws = Some(depth_draws_of_moved(frame, program, |state| state.kind == SurfaceKind::Opaque))
+        .filter(|it| !it.is_empty())?;
     let (positions, depth) = (frame.image(PASS, Format::R32G32B32A32_SFLOAT), gbuffer.own_depth.unwrap_or(frame.depth));
     let attachments = Attachments::new().color(positions, Load::ZERO).read_only_depth(depth);
     frame.graph.draw(PASS, attachments, draws.into_iter().map(|draw| draw.depth(DepthTest::Equal, false)));
@@ -46,8 +46,28 @@ pub(crate) fn previous_positions(frame: &mut Frame, gbuffer: &GBuffer) -> Option
     Some(positions)
 }
 
-/// Draws the instances in sight that have moved since the last frame, with `geometry/object_motion.vert`.
-fn draws_of_moved(frame: &mut Frame, program: Program, is_drawn: fn(&MaterialState) -> bool) -> Vec<Draw> {
+/// 1 where a blended surface moves otherwise than `motion` says. `None` if none can.
+pub(crate) fn fleeting_pixels(frame: &mut Frame, depths: &Depths, motion: ImageId) -> Option<ImageId> {
+    const PASS: &str = "fleeting pixels";
+    let program = frame.program(&["geometry/object_motion.vert", "geometry/fleeting.frag"]);
+    let program = program.bind("previous", frame.previous_uniform(0, 0)).bind("motion", motion);
+    let has_parallax = frame.previous_frustum().eye != frame.frustum.eye;
+    let (set, program) =
+        moved(frame, program, |state| state.has(Features::BLENDING) && state.kind != SurfaceKind::Decal, has_parallax)?;
+    let draws = frame.draws(&set, &program).into_iter().map(|draw| draw.depth(DepthTest::Nearer, false));
+    let (mask, depth) = (frame.image(PASS, Format::R8_UNORM), depths.opaque(frame));
+    frame.graph.draw(PASS, Attachments::new().color(mask, Load::ZERO).read_only_depth(depth), draws);
+    Some(mask)
+}
+
+/// The instances in sight that have moved since the last frame, or with `takes_all` any; and their program, which has
+/// `geometry/object_motion.vert`.
+fn moved(
+    frame: &mut Frame,
+    program: Program,
+    is_drawn: fn(&MaterialState) -> bool,
+    takes_all: bool,
+) -> Option<(DrawSet, Program)> {
     let (moved, states) = (&frame.world.resident.moved, &frame.world.resident.materials.states);
     let (scene, shifts) = (frame.scene(), &frame.world.resident.deformer.shifts);
     let shift = |slot: u32| shifts.get(&scene.instances.at(slot as usize)?.mesh.index()).copied();
@@ -58,11 +78,14 @@ fn draws_of_moved(frame: &mut Frame, program: Program, is_drawn: fn(&MaterialSta
             && (states[it.material as usize].moves_vertices() || scene.emitted.contains_key(&(it.slot as usize)))
     };
     let any_timed = elapsed != 0.0 && !(scene.emitted.is_empty() && frame.materials().shaders.is_empty());
-    let mut instances =
-        frame.instances.such_that(scene, |it| (any_moved || any_timed) && is_drawn(&states[it.material as usize]));
-    instances.retain(|it| is_warm_up || moved.before(it.slot).is_some() || shift(it.slot).is_some() || is_timed(it));
+    let mut instances = frame
+        .instances
+        .such_that(scene, |it| (any_moved || any_timed || takes_all) && is_drawn(&states[it.material as usize]));
+    instances.retain(|it| {
+        is_warm_up || takes_all || moved.before(it.slot).is_some() || shift(it.slot).is_some() || is_timed(it)
+    });
     if instances.is_empty() {
-        return Vec::new();
+        return None;
     }
     let set =
         frame.draw_set_of(&instances, &DrawFilter { layers: frame.view.builtin_mask, ..DrawFilter::default() }, None);
@@ -81,6 +104,12 @@ fn draws_of_moved(frame: &mut Frame, program: Program, is_drawn: fn(&MaterialSta
         "previous_instances",
         frame.graph.upload("previous instances", &set.order.iter().map(record).collect::<Vec<_>>()),
     );
+    Some((set, program))
+}
+
+/// Draws those where they are in depth.
+fn depth_draws_of_moved(frame: &mut Frame, program: Program, is_drawn: fn(&MaterialState) -> bool) -> Vec<Draw> {
+    let Some((set, program)) = moved(frame, program, is_drawn, false) else { return Vec::new() };
     let cutoff = |state: MaterialState| {
         [(Features::DEPTH_POSTPASS, 2), (Features::DEPTH_PREPASS, 1)]
             .into_iter()
@@ -96,5 +125,7 @@ fn draws_of_moved(frame: &mut Frame, program: Program, is_drawn: fn(&MaterialSta
 
 fn is_in_depth(state: &MaterialState) -> bool {
     let writes_depth = !state.has(Features::BLENDING) || state.has(Features::DEPTH_PREPASS | Features::DEPTH_POSTPASS);
-    state.kind != SurfaceKind::Decal && (writes_depth || is_seen_by_its_alpha(state))
+    state.kind != SurfaceKind::Decal
+        && !state.has(Features::CLEAR_GLASS)
+        && (writes_depth || is_seen_by_its_alpha(state))
 }

@@ -62,7 +62,8 @@ impl Sampler {
     /// Brings the light BVH up to date. `None` if the view samples nothing.
     pub fn new(frame: &mut Frame, scope: Scope, described: &[DescribedLight], kinds: [bool; 2]) -> Option<Self> {
         let (lights, triangles, world) = (scope != Scope::Nowhere, frame.has_emissive_lights(), frame.world);
-        let wanted = (lights || triangles).then_some(Sources { lights, triangles, is_still: frame.past.is_still })?;
+        let (is_still, level_span) = (frame.past.is_still, &frame.level_spans());
+        let wanted = (lights || triangles).then_some(Sources { lights, triangles, is_still, level_span })?;
         let maps = if triangles { Some(hit_maps(frame, MapUses::EMISSION)?) } else { None };
         let kept = &mut frame.cache.keep::<LightBvh>().0;
         let updated =

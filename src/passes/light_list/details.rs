@@ -39,6 +39,7 @@ pub(super) struct Details {
     pub directional: Vec<shared::Light>,
     /// Whether any listed or directional light is traced.
     pub is_traced: bool,
+    pub traces_more_than_sun: bool,
     /// If any light is: for each detail that has an item, and for each directional light.
     pub castings: Vec<Casting>,
     pub directional_castings: Vec<Casting>,
@@ -75,6 +76,7 @@ impl Details {
     pub fn new(frame: &Frame, shadows: &Shadowing, decals: BoxDecals, scope: Scope) -> Self {
         let (scene, frustum, patterns) = (frame.scene(), &frame.frustum, &frame.world.resident.patterns);
         let (traces_listed, possible_kinds) = (shadows.traces_listed, possible_kinds(frame, shadows));
+        let has_traced_sun = shadows.tracer.is_some_and(|it| it.sun.is_some());
         let (is_traced, shadows) = (shadows.tracer.is_some(), shadows.maps);
         let describer = Describer { scene, lights: &frame.lights, frustum, patterns, shadows, is_traced };
         let (mut details, mut castings) = (Vec::new(), Vec::new());
@@ -115,7 +117,8 @@ impl Details {
         let directional_castings: Vec<_> =
             frame.lights.directional().filter_map(|slot| describer.casting(slot)).collect();
         let lists_lights = scope != Scope::Everywhere;
-        let lists_traced = lists_lights && (traces_listed || frame.reports.traced_lights > 0);
+        let lists_traced = is_traced && lists_lights && traces_listed;
+        let traced_suns = directional_castings.iter().filter(|casting| casting.word != 0).count();
         let shadowed_sun = frame.lights.directional().position(|slot| sun == Some(slot)).map(|place| place as u32);
         Self {
             described: if scope == Scope::Nowhere { Vec::new() } else { described(frame, &items, &castings) },
@@ -123,7 +126,8 @@ impl Details {
             possible_kinds,
             items,
             directional,
-            is_traced: is_traced && (lists_traced || directional_castings.iter().any(|casting| casting.word != 0)),
+            is_traced: lists_traced || traced_suns > 0,
+            traces_more_than_sun: lists_traced || traced_suns > usize::from(has_traced_sun),
             castings,
             directional_castings,
             details,
@@ -182,7 +186,7 @@ impl Describer<'_> {
             profile: light.profile.map_or(NONE, |profile| self.patterns.profiles[profile.index()]),
             first_tile: shadow.map_or(0, |(planned, _)| planned.first_tile),
             tile_count: shadow.map_or(0, |(planned, _)| planned.tile_count),
-            shadow_strength: shadow.map_or(0.0, |(planned, shadow)| self.map_strength(planned.fade, shadow.strength)),
+            shadow_strength: shadow.map_or(0.0, |(planned, shadow)| planned.fade * shadow.strength),
             source_radius: shadow.map_or(0.0, |(_, shadow)| shadow.source_radius),
             baking: match light.role() {
                 Role::Live | Role::Unknown | Role::Withheld => 0,
@@ -197,16 +201,14 @@ impl Describer<'_> {
         Some((light_record(&rounding), detail))
     }
 
-    /// As a light gives up its map, rays take over. Between them they keep its shadow as dark as it was.
-    fn map_strength(&self, fade: f32, strength: f32) -> f32 {
-        let left_by_rays = 1.0 - strength * (1.0 - fade);
-        if self.is_traced { 1.0 - (1.0 - strength) / left_by_rays.max(1e-6) } else { fade * strength }
-    }
-
     fn casting(&self, slot: usize) -> Option<Casting> {
         let light = self.lights.light(self.scene, slot).filter(|_| self.is_traced)?;
-        let mapped = self.shadows.and_then(|plan| plan.lights.get(&slot)).map_or(0.0, |planned| planned.fade);
-        Some(casting_record(slot, light, 1.0 - mapped))
+        let casting = casting_record(slot, light);
+        Some(match self.shadows.and_then(|plan| plan.lights.get(&slot)).filter(|_| casting.word != 0) {
+            Some(planned) if planned.is_partial => Casting { word: casting.word | shared::CASTING_MAPPED, ..casting },
+            Some(_) => Casting::zeroed(),
+            None => casting,
+        })
     }
 
     /// The fields that depend on the light's shape.

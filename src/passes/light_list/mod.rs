@@ -59,6 +59,7 @@ pub struct LightLists {
     pub details: BufferId,
     /// If any light is traced: a `Casting` for each of `lights`, and then for each directional one.
     castings: Option<BufferId>,
+    pub(crate) traces_more_than_sun: bool,
     /// The place among the directional lights of the one that has cascades.
     pub(crate) shadowed_sun: Option<u32>,
     /// The layout and ranges of the clusters that were built beside FPTL lists, if any were.
@@ -201,6 +202,7 @@ impl Builder {
             details: graph.upload("light details", &details.details),
             castings: (details.is_traced)
                 .then(|| graph.buffer::<shared::Casting>("view castings", items + details.directional.len())),
+            traces_more_than_sun: details.traces_more_than_sun,
             shadowed_sun: details.shadowed_sun,
             clusters: None,
             counters,

@@ -95,6 +95,10 @@ impl Windows {
         }
     }
 
+    pub fn count(&self) -> u32 {
+        self.count
+    }
+
     pub fn for_tracing(self) -> Self {
         Self { length: self.for_tracing[0], count: self.for_tracing[1], traces: true, ..self }
     }
@@ -140,18 +144,18 @@ impl Windows {
         if self.is_heavy(index) { for_the_longest.min(UNEVENNESS * self.parts_of(index)) } else { 1 }
     }
 
-    /// Adds a raster pass for each band of rows that a window is split into.
+    /// Adds a raster pass for each band that a window splits some rows of an image into.
     pub fn draw_in_bands(
         &self,
         graph: &mut Graph,
         pass: &str,
         index: u32,
-        [width, height]: [u32; 2],
+        (width, all): (u32, Range<u32>),
         attachments: &Attachments,
         draws: &[Draw],
     ) {
-        let rows = height.div_ceil(self.bands_of(index));
-        for top in (0..height).step_by(rows as usize) {
+        let (rows, height) = ((all.len() as u32).div_ceil(self.bands_of(index)), all.end);
+        for top in all.step_by(rows as usize) {
             let band = draws.iter().map(|draw| draw.clone().scissor([0, top], [width, rows.min(height - top)]));
             graph.draw(pass, attachments.clone(), band);
             graph.submit_if(self.is_heavy(index));
@@ -175,8 +179,8 @@ impl Windows {
             };
             let blend = if is_first { Blend::Replace } else { Blend::Add };
             let draws = frame.draws(set, program).into_iter().map(|draw| draw.depth(test, write).blend(blend));
-            let (size, draws) = (frame.size(), draws.collect::<Vec<_>>());
-            self.draw_in_bands(frame.graph, pass, index, size, &attachments, &draws);
+            let ([width, height], draws) = (frame.size(), draws.collect::<Vec<_>>());
+            self.draw_in_bands(frame.graph, pass, index, (width, 0..height), &attachments, &draws);
         });
     }
 
@@ -198,7 +202,8 @@ impl Windows {
             let draws = draws(frame, set, program);
             let onto = |graph: &mut Graph, color: ImageId, depth: ImageId| {
                 let attachments = Attachments::new().color(color, Load::Keep).depth(depth, Load::Keep);
-                self.draw_in_bands(graph, pass, index, color.desc().size, &attachments, &draws);
+                let [width, height] = color.desc().size;
+                self.draw_in_bands(graph, pass, index, (width, 0..height), &attachments, &draws);
             };
             let Some(depth_before) = depth_before.filter(|_| index > 0) else { return onto(frame.graph, color, depth) };
             frame.graph.copy_image(pass, depth_before, spare_depth);

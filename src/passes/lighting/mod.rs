@@ -19,6 +19,13 @@ use crate::{
     settings::{FogMode, SkyMode},
 };
 
+/// The shares of its traced lights, and of the sun, that reach each pixel of a G-buffer.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Shares {
+    pub(crate) lights: Option<ImageId>,
+    pub(crate) sun: Option<ImageId>,
+}
+
 /// The filtered light of a G-buffer's sampled lights and emissive triangles.
 #[derive(Clone, Copy, Debug)]
 pub struct Sampled {
@@ -33,7 +40,7 @@ pub struct Lighting {
     shadows: Shadows,
     occlusion: Option<ImageId>,
     sun_mask: Option<ImageId>,
-    traced_shares: Option<ImageId>,
+    traced_shares: Option<Shares>,
     sampled: Option<Sampled>,
 }
 
@@ -50,7 +57,7 @@ impl Lighting {
 
     /// With what [`shadow::trace`](crate::passes::shadow::trace()) made. Without it, each point traces its own lights as
     /// it is shaded, and nothing filters the noise.
-    pub fn with_traced(self, traced_shares: Option<ImageId>) -> Self {
+    pub fn with_traced(self, traced_shares: Option<Shares>) -> Self {
         Self { traced_shares, ..self }
     }
 
@@ -77,6 +84,7 @@ impl Lighting {
 
     pub(crate) fn bind_for(&self, frame: &mut Frame, program: Program, who: Tracers) -> Program {
         let (sampler, tracer) = (self.lists.sampler.as_ref(), self.shadows.tracer.as_ref());
+        let shares = self.traced_shares.unwrap_or_default();
         let is_on_screen = self.traced_shares.is_some() || self.sampled.is_some();
         let filters_cascades = self.sun_mask.is_none() || frame.depth.desc().samples > 1;
         let program = (self.shadows.bind(frame, self.lists.bind(program)))
@@ -84,7 +92,10 @@ impl Lighting {
             .bind("sampled_diffuse", self.sampled.map(|it| it.diffuse))
             .bind("sampled_specular", self.sampled.map(|it| it.specular))
             .constant("SCREEN_SAMPLES", self.sampled.is_some())
-            .bind("traced_shares", self.traced_shares)
+            .bind("traced_shares", shares.lights)
+            .bind("sun_shares", shares.sun)
+            .constant("LIGHT_SHARES", shares.lights.is_some())
+            .constant("SUN_SHARES", shares.sun.is_some())
             .constant("SCREEN_SHARES", self.traced_shares.is_some())
             .constant("SEARCHES_PIXELS", is_on_screen && frame.depth.desc().samples > 1)
             .bind("sun_mask", self.sun_mask)

@@ -1,11 +1,16 @@
 //! The effects that belong to one camera, and so come before any overlay: they need its depth and motion.
 
-use super::{Marks, filter};
+use super::{Marks, filter, mirror_images::with_images};
 use crate::{
     Result,
     gpu::{Blend, ImageDesc},
     graph::{Groups, ImageId, Resource},
-    passes::{Frame, blend_image, finished_color, geometry::Depths, history::Alternating, resolved},
+    passes::{
+        Frame, GBuffer, blend_image, finished_color,
+        geometry::{Depths, fleeting_pixels},
+        history::Alternating,
+        resolved,
+    },
     settings::{AntiAliasing, Show},
 };
 
@@ -19,10 +24,29 @@ const SENSOR_HEIGHT: f32 = 0.024;
 pub(crate) struct Lens {
     pub depths: Depths,
     pub motion: Option<ImageId>,
+    /// If there are mirrors in sight.
+    pub gbuffer: Option<GBuffer>,
 }
 
-/// Names the histories of colour and of marks.
+/// The depth and motion of what each pixel shows.
+#[derive(Clone, Copy)]
+struct Seen {
+    depth: ImageId,
+    motion: Option<ImageId>,
+}
+
+/// For pixels with something faint that moves by itself, such as a spark: the frame as it was before transparents; that,
+/// anti-aliased, with 1 in alpha at those pixels; and the same from the last frame.
+#[derive(Clone, Copy)]
+struct Fleeting {
+    behind: ImageId,
+    steady: ImageId,
+    steady_before: Option<ImageId>,
+}
+
+/// Names the histories of colour, of the same before transparents, and of marks.
 struct ColorHistory;
+struct BehindHistory;
 struct MarksHistory;
 
 /// Applies temporal anti-aliasing, depth of field and motion blur to the frame's colour, behind the NaN guard. It returns
@@ -49,15 +73,21 @@ pub(crate) fn lens_effects(frame: &mut Frame, lens: Lens, marks: Option<Marks>) 
         let program = frame.program(&["post/guard.comp"]).bind("color", color);
         frame.graph.dispatch("NaN guard", program, Groups::covering(frame.size(), 8));
     }
+    let mut seen = Seen { depth: lens.depths.seen(frame), motion: lens.motion };
+    if let Some(gbuffer) = lens.gbuffer {
+        let [depth, motion] = with_images(frame, &gbuffer, seen.depth, seen.motion);
+        seen = Seen { depth, motion: seen.motion.and(Some(motion)) };
+    }
+    let fleeting = if is_temporal && shown.is_none() { fleeting(frame, lens, seen)? } else { None };
     let apply = |frame: &mut Frame, mut image: ImageId, contents: Contents| -> Result<ImageId> {
         if is_temporal {
-            image = temporal(frame, lens, image, contents)?;
+            image = temporal(frame, seen, image, contents, fleeting)?.1;
         }
         if defocuses {
-            image = blur(frame, lens, image, Blur::of_focus(frame));
+            image = blur(frame, seen, image, Blur::of_focus(frame));
         }
         if streaks {
-            image = blur(frame, lens, image, Blur::of_motion(frame));
+            image = blur(frame, seen, image, Blur::of_motion(frame));
         }
         Ok(image)
     };
@@ -73,6 +103,8 @@ pub(crate) fn lens_effects(frame: &mut Frame, lens: Lens, marks: Option<Marks>) 
 #[derive(Clone, Copy, PartialEq)]
 enum Contents {
     Radiance,
+    /// Radiance before transparents, and a mask to put in its alpha.
+    Behind(ImageId),
     Marks,
 }
 
@@ -85,24 +117,51 @@ fn in_place_of(frame: &mut Frame, original: ImageId, filtered: ImageId) -> Image
     original
 }
 
-fn temporal(frame: &mut Frame, lens: Lens, color: ImageId, contents: Contents) -> Result<ImageId> {
+/// History cannot follow what has no motion vectors, and would wipe it out. So it is added after anti-aliasing.
+fn fleeting(frame: &mut Frame, lens: Lens, seen: Seen) -> Result<Option<Fleeting>> {
+    let found = lens.depths.color_before.zip(seen.motion);
+    let found = found.and_then(|(behind, motion)| Some((behind, fleeting_pixels(frame, &lens.depths, motion)?)));
+    let Some((behind, mask)) = found else { return Ok(None) };
+    let (steady_before, steady) = temporal(frame, seen, behind, Contents::Behind(mask), None)?;
+    Ok(Some(Fleeting { behind, steady, steady_before }))
+}
+
+/// Returns the history that it read, and its result.
+fn temporal(
+    frame: &mut Frame,
+    seen: Seen,
+    color: ImageId,
+    contents: Contents,
+    fleeting: Option<Fleeting>,
+) -> Result<(Option<ImageId>, ImageId)> {
     const PASS: &str = "TAA";
-    let (past, is_radiance) = (frame.past, contents == Contents::Radiance);
-    let swap = if is_radiance { Alternating::<ColorHistory>::swap } else { Alternating::<MarksHistory>::swap };
+    let (past, is_radiance) = (frame.past, contents != Contents::Marks);
+    let swap = match contents {
+        Contents::Radiance => Alternating::<ColorHistory>::swap,
+        Contents::Behind(_) => Alternating::<BehindHistory>::swap,
+        Contents::Marks => Alternating::<MarksHistory>::swap,
+    };
     let (before, result) = swap(frame.cache, frame.graph, "TAA history", color.desc(), &past)?;
+    let mask = if let Contents::Behind(mask) = contents { Some(mask) } else { None };
     let for_display = is_radiance && frame.exposing.white.is_some();
     let program = (frame.program(&["post/temporal.comp"]))
         .bind("previous", frame.previous_uniform(before.map_or(0, |(_, frames)| frames), HISTORY_FRAMES))
         .bind("color", color)
         .bind("history", before.map(|(image, _)| Resource::Filtered(image)))
-        .bind("depth", lens.depths.seen(frame))
-        .bind("motion", lens.motion)
+        .bind("depth", seen.depth)
+        .bind("motion", seen.motion)
+        .bind("mask", mask)
+        .bind("behind", fleeting.map(|it| it.behind))
+        .bind("steady", fleeting.map(|it| it.steady))
+        .bind("steady_before", fleeting.map(|it| Resource::Filtered(it.steady_before.unwrap_or(it.steady))))
+        .constant("KEEPS_MASK", mask.is_some())
+        .constant("ANY_FLEETING", fleeting.is_some())
         .bind("result", result)
         .constant("STILL", past.is_still)
         .constant("FOR_DISPLAY", for_display)
         .constant("IS_RADIANCE", is_radiance);
     frame.graph.dispatch(PASS, program, Groups::covering(frame.size(), 8));
-    Ok(result)
+    Ok((before.map(|(image, _)| image), result))
 }
 
 /// `post/blur_reach.glsl` explains the amounts.
@@ -132,10 +191,10 @@ impl Blur {
 }
 
 /// Finds how far light spreads in each tile, then gathers.
-fn blur(frame: &mut Frame, lens: Lens, color: ImageId, blur: Blur) -> ImageId {
+fn blur(frame: &mut Frame, seen: Seen, color: ImageId, blur: Blur) -> ImageId {
     let Blur { pass, shader, is_by_motion, most, amount, focus } = blur;
     let (most, size) = (most * frame.size()[1] as f32, frame.size());
-    let (depth, motion) = (lens.depths.seen(frame), lens.motion.filter(|_| is_by_motion));
+    let (depth, motion) = (seen.depth, seen.motion.filter(|_| is_by_motion));
     let tile = (most.ceil() as u32 + 1).next_multiple_of(8);
     let [columns, rows] = size.map(|side| side.div_ceil(tile));
     let tiles = frame.graph.image("blur reach", ImageDesc::new([columns, rows], color.desc().format));

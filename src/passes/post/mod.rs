@@ -6,6 +6,7 @@
 mod develop;
 mod lens;
 mod marks;
+mod mirror_images;
 mod resolve;
 
 pub(crate) use self::{

@@ -60,7 +60,8 @@ pub(crate) fn resolve(frame: &mut Frame, marks: Option<Marks>, Ending { target, 
         .bind("color", Resource::Filtered(color))
         .constant("SCALED", is_scaled)
         .constant("DITHER", dither.is_some())
-        .constant("ENCODE_SRGB", encodes_srgb(target.image))
+        .constant("ENCODE_SRGB", encodes_srgb(target))
+        .constant("LINEAR_STEPS", target.is_linear && plain_bits(target.image.desc().format).is_some())
         .push(&ResolveParameters { background: background.into(), dither: dither.unwrap_or(0.0) });
     let draw = Draw::fullscreen(program).viewport(target.corner, target.size).blend(blend);
     frame.graph.draw("tone mapping", Attachments::new().color(target.image, load), [draw]);
@@ -77,7 +78,7 @@ fn smooth_edges(frame: &mut Frame, shown: ImageId) -> ImageId {
     filter(frame.graph, "SMAA", Program::new(&["post/smaa_blend.comp"]).bind("edges", edges), shown, size)
 }
 
-/// The step between two of a target's sRGB-encoded values, unless it holds linear colour.
+/// The step between two of a target's values, unless it has too many for that to show.
 fn encoding_step(target: ImageId) -> Option<f32> {
     let bits = match target.desc().format {
         Format::R8G8B8A8_SRGB | Format::B8G8R8A8_SRGB | Format::A8B8G8R8_SRGB_PACK32 => 8,
@@ -87,8 +88,8 @@ fn encoding_step(target: ImageId) -> Option<f32> {
 }
 
 /// Whether shaders must encode sRGB for this target: it is meant for display, and its format does not.
-pub(crate) fn encodes_srgb(target: ImageId) -> bool {
-    plain_bits(target.desc().format).is_some()
+pub(crate) fn encodes_srgb(target: Target) -> bool {
+    !target.is_linear && plain_bits(target.image.desc().format).is_some()
 }
 
 /// The bits of red in a UNORM format that has too few for linear colour.

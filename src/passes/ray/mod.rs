@@ -12,7 +12,7 @@ pub(crate) use self::{
     attempts::Attempts,
     effort::Effort,
     hits::{Hits, hit_maps},
-    tracer::{PERIOD, Tracer, Tracers},
+    tracer::{PERIOD, TracedSun, Tracer, Tracers},
 };
 use super::Frame;
 use crate::{Error, graph::Program};

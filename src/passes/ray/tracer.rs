@@ -5,7 +5,7 @@ use bytemuck::Zeroable;
 use super::hits::{Hits, hit_maps, indexed_textures};
 use crate::{
     Error,
-    gpu::shared::{Sampling, Tracing},
+    gpu::shared::{NONE, Sampling, Tracing},
     graph::{BufferId, Program},
     passes::Frame,
     resident::{Anchor, HitMapBuffers, MapUses, RayScene, RaySceneBuffers, RaySceneRequest},
@@ -19,7 +19,20 @@ pub(crate) const PERIOD: u32 = 32;
 const STILL_RAYS: u32 = 64;
 
 #[derive(Clone, Debug)]
-pub(crate) struct Tracer(RaySceneBuffers);
+pub(crate) struct Tracer {
+    scene: RaySceneBuffers,
+    pub sun: Option<TracedSun>,
+    /// Whether some lights have maps too, of the casters that rays cannot see.
+    pub has_maps: bool,
+}
+
+/// The brightest directional light that is traced.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct TracedSun {
+    /// Among the view's directional lights.
+    pub place: u32,
+    pub is_soft: bool,
+}
 
 /// Who traces.
 #[derive(Clone, Copy, PartialEq)]
@@ -85,7 +98,7 @@ impl Tracer {
                             (buffers.bytes, buffers.structure.is_some());
                         frame.reports.uploaded_bytes += buffers.uploaded_bytes;
                         frame.choose_casting_levels(buffers.records());
-                        return Some(Self(buffers));
+                        return Some(Self { scene: buffers, sun: None, has_maps: false });
                     }
                     Err(Error::Limit(cause)) => cause,
                     Err(error) => {
@@ -105,6 +118,10 @@ impl Tracer {
         None
     }
 
+    pub fn with(self, sun: Option<TracedSun>, has_maps: bool) -> Self {
+        Self { sun, has_maps, ..self }
+    }
+
     /// Binds what `ray/hit_surface.glsl` declares besides.
     pub fn bind_surfaces(frame: &Frame, program: Program) -> Program {
         let (needs, buffers, textures) = (&frame.materials().rays, &frame.world.buffers, indexed_textures(frame));
@@ -119,7 +136,7 @@ impl Tracer {
 
     /// A `Casting` for each of the scene's light slots.
     pub fn scene_castings(&self) -> BufferId {
-        self.0.castings
+        self.scene.castings
     }
 
     /// Binds what `ray/trace.glsl` declares, and says whether there is anything to trace.
@@ -138,15 +155,18 @@ impl Tracer {
         let (needs, is_used) = (tracer.map(|_| &frame.materials().rays), tracer.is_some() || sampling.is_some());
         let reads_maps = tracer.is_some() || sampling.is_some_and(|it| it.triangle_count > 0);
         let maps = reads_maps.then(|| hit_maps(frame, MapUses::empty())).flatten();
-        RaySceneBuffers::bind(tracer.map(|it| &it.0), HitMapBuffers::bind(maps, program))
+        RaySceneBuffers::bind(tracer.map(|it| &it.scene), HitMapBuffers::bind(maps, program))
             .bind("tracing", is_used.then(|| Self::uniform(frame, tracer, sampling, who)))
             .constant("HAS_TRACER", tracer.is_some())
+            .constant("ANY_LEVELS", is_used && !frame.scene().levels.bands.is_empty())
+            .constant("ANY_MAPPED", tracer.is_some_and(|it| it.has_maps))
             .constant("ANY_ALPHA_TESTED", needs.is_some_and(|it| it.any_holes))
             .constant("ANY_GLASS", needs.is_some_and(|it| it.any_glass))
     }
 
     fn uniform(frame: &mut Frame, tracer: Option<&Self>, sampling: Option<Sampling>, who: Tracers) -> BufferId {
-        let (tlas_nodes, structure) = tracer.map_or((0..0, None), |it| (it.0.tlas_nodes.clone(), it.0.structure));
+        let (tlas_nodes, structure) =
+            tracer.map_or((0..0, None), |it| (it.scene.tlas_nodes.clone(), it.scene.structure));
         // A driver's limit is on the loops that a subgroup runs, and each of its lanes may run different ones.
         let sharing = if who == Tracers::Pass { 15 } else { 6 };
         // With MSAA a fragment may be shaded away from its pixel's centre, where lavapipe puts it a little off its triangle.
@@ -159,6 +179,7 @@ impl Tracer {
             seed: seed(frame),
             rays: who.budget(frame),
             most_steps: frame.graph.gpu.quirks.loop_budget.map_or(u32::MAX, |budget| budget / sharing),
+            sun: tracer.and_then(|it| it.sun).map_or(NONE, |sun| sun.place),
             sun_reach: frame.settings.shadows.distance,
             subpixel: if is_off_center { 0.25 } else { snapping },
             eye_in_tlas: structure.map_or(glam::Vec3::ZERO, |(_, origin)| frame.frustum.eye - origin),

@@ -26,8 +26,8 @@ use crate::{
     settings::AntiAliasing,
 };
 
-const DIFFUSE: Signal = Signal { name: "diffuse", is_radiance: true, keeps_exact_apart: false };
-const SPECULAR: Signal = Signal { name: "specular", is_radiance: true, keeps_exact_apart: true };
+const DIFFUSE: Signal = Signal { name: "diffuse", has_levels: false, keeps_exact_apart: false };
+const SPECULAR: Signal = Signal { name: "specular", has_levels: false, keeps_exact_apart: true };
 
 /// The most rounds in a still, and those before them in which tiles only find their sources.
 const STILL_ROUNDS: u32 = 32;

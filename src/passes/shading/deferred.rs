@@ -53,7 +53,7 @@ fn in_fragment_shader(
     for (index, program) in (0..).zip(windows.programs(frame.graph, &program)) {
         let first = if gbuffer.has_emission { Blend::Sum } else { Blend::Replace };
         let draw = Draw::fullscreen(program).blend(if index > 0 { Blend::Add } else { first });
-        windows.draw_in_bands(frame.graph, "deferred lighting", index, size, &colors, &[draw]);
+        windows.draw_in_bands(frame.graph, "deferred lighting", index, (size[0], 0..size[1]), &colors, &[draw]);
     }
     diffuse
 }

@@ -5,6 +5,9 @@
 mod sun_mask;
 mod trace;
 
-pub(crate) use self::trace::{Traced, trace_all};
+pub(crate) use self::trace::{Sources, Traced, trace_some};
 pub use self::{sun_mask::sun_mask, trace::trace};
-pub use super::shadow_map::{ShadowPlan, Shadows, maps, plan};
+pub use super::{
+    lighting::Shares,
+    shadow_map::{ShadowPlan, Shadows, maps, plan},
+};

@@ -7,6 +7,8 @@
 //! 2. `trace` sends a ray to each. A still does these two many times over, in *rounds*.
 //! 3. `gather` makes the share, and finds its history. These three take a band of the view at a time, to save memory.
 //! 4. The denoiser filters it. A pixel whose lights all had rays is left as it is.
+//!
+//! The sun goes through these apart. It is often a million times as bright as the lamps of a room that it does not reach.
 
 use ash::vk::Format;
 
@@ -17,56 +19,82 @@ use crate::{
     passes::{
         Bands, Frame, GBuffer, LightLists, RAY_WORK,
         denoise::{Denoiser, Signal},
-        lighting::Lighting,
+        lighting::{Lighting, Shares},
         ray::{Attempts, Effort, PERIOD, Tracer, Tracers},
         shadow_map::Shadows,
     },
     settings::{ListMode, Show},
 };
 
-const SHADOWS: Signal = Signal { name: "shadow", is_radiance: false, keeps_exact_apart: false };
+const LIGHTS: Signal = Signal { name: "shadow", has_levels: true, keeps_exact_apart: false };
+const SUN: Signal = Signal { name: "sun shadow", has_levels: false, keeps_exact_apart: false };
 
 /// Scales the weight of a light that is hidden from a tile. Lower is less noisy, until such a light comes into sight.
 const HIDDEN_WEIGHT: f32 = 0.1;
 
-/// The images that a view's traced shadows end in.
+/// The images that some traced shadows end in.
 pub(crate) struct Traced {
     /// Unfiltered, as `denoise/estimate.glsl` packs them.
     pub estimates: ImageId,
     pub shares: ImageId,
 }
 
-/// The share of its traced lights that reaches each pixel of a G-buffer, if the view has any.
-pub fn trace(frame: &mut Frame, gbuffer: &GBuffer, lists: &LightLists, shadows: &Shadows) -> Option<ImageId> {
-    if shadows.tracer.is_some() && lists.any_traced() && is_idle(frame) {
+/// Which of a view's lights a chain of passes is for.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Sources {
+    Lights,
+    Sun,
+}
+
+/// The shares that reach each pixel of a G-buffer, if the view has any traced light.
+pub fn trace(frame: &mut Frame, gbuffer: &GBuffer, lists: &LightLists, shadows: &Shadows) -> Option<Shares> {
+    let has_sun = shadows.tracer.as_ref().filter(|_| lists.any_traced())?.sun.is_some();
+    let is_idle = frame.reports.traced_lights == usize::from(has_sun) && frame.world.warm_up.is_none();
+    let lights = if lists.traces_more_than_sun && is_idle {
         // Shading keeps its pipeline, so that a traced light can come into sight with no stutter.
         let shares = frame.image("traced shares", Format::R16G16B16A16_SFLOAT);
         frame.graph.draw("clear shares", Attachments::new().color(shares, Load::ZERO), []);
-        return Some(shares);
-    }
-    trace_all(frame, gbuffer, lists, shadows).map(|traced| traced.shares)
+        Some(shares)
+    } else {
+        trace_some(frame, gbuffer, lists, shadows, Sources::Lights).map(|traced| traced.shares)
+    };
+    Some(Shares { lights, sun: trace_some(frame, gbuffer, lists, shadows, Sources::Sun).map(|traced| traced.shares) })
 }
 
-fn is_idle(frame: &Frame) -> bool {
-    frame.reports.traced_lights == 0 && frame.world.warm_up.is_none()
-}
-
-pub(crate) fn trace_all(frame: &mut Frame, gbuffer: &GBuffer, lists: &LightLists, shadows: &Shadows) -> Option<Traced> {
+pub(crate) fn trace_some(
+    frame: &mut Frame,
+    gbuffer: &GBuffer,
+    lists: &LightLists,
+    shadows: &Shadows,
+    sources: Sources,
+) -> Option<Traced> {
     let tracer = shadows.tracer.as_ref().filter(|_| lists.any_traced())?;
-    let traced = frame.group("traced shadows", |frame| declare(frame, gbuffer, lists, tracer));
+    let (group, signal, effort) = match sources {
+        Sources::Lights => ("traced shadows", LIGHTS, lists.traces_more_than_sun.then(|| Effort::of(frame))?),
+        Sources::Sun => ("traced sun", SUN, Effort::of_sun(frame, tracer.sun?.is_soft)),
+    };
+    let traced = frame.group(group, |frame| declare(frame, gbuffer, lists, tracer, (sources, signal, effort)));
     traced.map_err(|error| frame.graph.fail(error)).ok()
 }
 
-fn declare(frame: &mut Frame, gbuffer: &GBuffer, lists: &LightLists, tracer: &Tracer) -> Result<Traced> {
-    let (effort, size) = (Effort::of(frame), frame.size());
-    let denoiser = Denoiser::new(frame, SHADOWS, effort.converges)?;
+fn declare(
+    frame: &mut Frame,
+    gbuffer: &GBuffer,
+    lists: &LightLists,
+    tracer: &Tracer,
+    (sources, signal, effort): (Sources, Signal, Effort),
+) -> Result<Traced> {
+    let (is_sun, size) = (sources == Sources::Sun, frame.size());
+    let denoiser = Denoiser::new(frame, signal, effort.converges)?;
     // `shadow/band.glsl` has the texels.
-    let bands = Bands::new(frame, 3 + effort.rays, lists.windows.expected.mean + RAY_WORK * effort.rays);
+    let listed = if is_sun { 0 } else { lists.windows.expected.mean };
+    let bands = Bands::new(frame, 3 + effort.rays, listed + RAY_WORK * effort.rays);
     let attempts = Attempts::new(frame, "choose lights", &bands, 1);
     let tiles = size.iter().map(|side| side.div_ceil(8) as usize).product();
-    let sights = frame.graph.buffer::<TileSights>("lights seen", tiles);
-    let kept_sights = frame.past.place.map(|_| frame.graph.history_buffer::<TileSights>("lights seen before", tiles));
-    frame.graph.fill("choose lights", sights, 0);
+    let sights = (!is_sun).then(|| frame.graph.buffer::<TileSights>("lights seen", tiles));
+    let kept_sights =
+        sights.and(frame.past.place).map(|_| frame.graph.history_buffer::<TileSights>("lights seen before", tiles));
+    sights.into_iter().for_each(|sights| frame.graph.fill("choose lights", sights, 0));
     let tallies_work = matches!(frame.settings.debug.show, Show::ShadowRays | Show::ShadowCost);
     let work = tallies_work.then(|| frame.graph.buffer::<[u32; 2]>("ray work", (bands.rows * size[0]) as usize));
     let guide = kept_sights.filter(|_| denoiser.follows_on());
@@ -79,11 +107,14 @@ fn declare(frame: &mut Frame, gbuffer: &GBuffer, lists: &LightLists, tracer: &Tr
             .bind("counters", attempts.counters)
             .bind("ray_work", work)
             .bind("sights", sights)
+            .constant("FOR_SUN", is_sun)
             .constant("TALLIES_WORK", tallies_work)
     });
     let choose = (Lighting::new(lists.clone(), Shadows::default(), None, None).bind(frame, choose))
         .with(|program| Tracer::bind(Some(tracer), frame, program, Tracers::Pass))
-        .bind("sights_before", guide.unwrap_or(sights))
+        .bind("sights_before", guide.or(sights))
+        // It must be an image of integers, even where it is not read.
+        .bind("history", denoiser.estimates_before().unwrap_or(gbuffer.material))
         .constant("SHARED_LISTS", frame.graph.gpu.subgroups_rejoin() && lists.mode != ListMode::Cluster)
         .constant("RAYS", effort.rays);
     let trace = Tracer::bind(Some(tracer), frame, lists.bind(trace), Tracers::Pass);
@@ -100,11 +131,14 @@ fn declare(frame: &mut Frame, gbuffer: &GBuffer, lists: &LightLists, tracer: &Tr
         warming: 0,
     };
     sample_in_bands(frame, bands, &attempts, &effort, first, [choose, trace, gather]);
-    kept_sights.into_iter().for_each(|kept| frame.graph.copy_buffer("gather shadows", sights, kept));
+    sights
+        .zip(kept_sights)
+        .into_iter()
+        .for_each(|(sights, kept)| frame.graph.copy_buffer("gather shadows", sights, kept));
     attempts.report(frame, "gather shadows", is_counted, effort.surveys);
-    if !frame.past.is_still {
-        frame.reports.settling_frames = frame.reports.settling_frames.max(PERIOD);
-    }
+    let is_noisy = !is_sun || tracer.sun.is_some_and(|sun| sun.is_soft);
+    let frames = if !frame.past.is_still { PERIOD } else { 1 + u32::from(is_sun && frame.past.converges) };
+    frame.reports.settling_frames = frame.reports.settling_frames.max(if is_noisy { frames } else { 1 });
 
     Ok(Traced { estimates: denoiser.estimates, shares: denoiser.finish(frame) })
 }

@@ -80,7 +80,9 @@ pub(super) fn cascades(frame: &Frame, sun: &Light, scene: &SceneBounds) -> Vec<M
     all.sort_by(|a, b| a.radius.total_cmp(&b.radius));
     let size = settings.cascade_size.min(settings.atlas_size / 4);
     let shadow = sun.shadow.unwrap_or_default();
-    all.iter().map(|it| Map { frustum: aim(sun, it, size, &scene.whole), size, reach: it.reach, shadow }).collect()
+    all.iter()
+        .map(|it| Map { frustum: aim(sun, it, size, &scene.whole), size, reach: it.reach, shadow, is_partial: false })
+        .collect()
 }
 
 /// The depths at which at most `most` rungs end. They count down from `distance`, at which shadows have faded out.

@@ -36,15 +36,16 @@ pub(super) fn face_count(light: &Light) -> u32 {
     if single_lens(light).is_some() { 1 } else { 6 }
 }
 
-pub(super) fn faces(light: &Light, size: u32, scene: &Bounds) -> Vec<Map> {
+/// Nothing casts within `fitting_radius`.
+pub(super) fn faces(light: &Light, size: u32, scene: &Bounds, fitting_radius: f32) -> Vec<Map> {
     let far = light.range.map_or(f32::INFINITY, |range| range + light.half_size().length());
     // Depth is a reversed float, so a close near plane costs no precision.
-    let near = (far.min(scene.size().length()) * 1e-3).clamp(1e-9, 0.05).min(far * 0.5);
+    let near = (far.min(scene.size().length()) * 1e-3).clamp(1e-9, 0.05).max(fitting_radius).min(far * 0.5);
     let widen = 1.0 / (1.0 - 2.0 * GUARD_TEXELS / size as f32);
     let map = |axes: Mat3, (slope, offset): (Vec2, Vec2)| {
         let depths = if slope == Vec2::ZERO { 0.0..far } else { near..far };
         let frustum = Frustum::along(light.position, axes, slope * widen, offset * widen, depths);
-        Map { frustum, size, reach: 0.0, shadow: light.shadow.unwrap_or_default() }
+        Map { frustum, size, reach: 0.0, shadow: light.shadow.unwrap_or_default(), is_partial: false }
     };
     match single_lens(light) {
         Some(lens) => vec![map(light.axes(), lens)],

@@ -65,6 +65,7 @@ fn refresh(frame: &mut Frame, map: &Map, key: u64) -> Vec<Draw> {
     let (anisotropy, texture_draws) = (frame.graph.policy.anisotropy.into(), frame.cache.texture_draws);
     let Scene { instances, materials, textures, .. } = scene;
     let (levels, is_casting_level) = (frame.levels_key(), frame.casting_level_test());
+    let levels = levels ^ u64::from(map.is_partial);
     let revisions =
         [instances.revision(), materials.revision(), textures.revision(), time, anisotropy, texture_draws, levels];
     let Some(tile) = frame.cache.keep::<Atlas>().0.as_mut().and_then(|atlas| atlas.tiles.get(key)) else {
@@ -74,9 +75,10 @@ fn refresh(frame: &mut Frame, map: &Map, key: u64) -> Vec<Draw> {
         return Vec::new();
     }
     let mut casters = cull_instances(scene, &map.frustum, frame.view.culling_mask, None).singles;
+    let is_drawn = |it: &Material| it.casts_shadows() && (!map.is_partial || scene.is_untraceable(it));
     casters.retain(|caster| {
         scene.instances.at(caster.slot as usize).is_some_and(|instance| instance.casts_shadows)
-            && scene.materials.at(caster.material as usize).is_some_and(Material::casts_shadows)
+            && scene.materials.at(caster.material as usize).is_some_and(is_drawn)
             && is_casting_level(caster.slot)
     });
     let signature = signature(scene, &casters, anisotropy, texture_draws);

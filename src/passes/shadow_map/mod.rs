@@ -29,6 +29,8 @@ struct Map {
     reach: f32,
     /// Its light's.
     shadow: Shadow,
+    /// Whether it has only the casters that rays cannot see.
+    is_partial: bool,
 }
 
 const GUARD_TEXELS: f32 = SHADOW_GUARD_TEXELS as f32;

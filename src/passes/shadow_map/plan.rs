@@ -19,22 +19,26 @@ use super::{
 use crate::{
     Result,
     cull::{Frustum, SKY_SUN},
-    gpu::{Image, ImageDesc, shared::ShadowTile},
+    gpu::{
+        Image, ImageDesc,
+        shared::{CASTING_SOFT, ShadowTile},
+    },
     graph::{BufferId, ImageId},
     passes::{
         Frame,
-        ray::{Hits, Tracer},
+        ray::{Hits, TracedSun, Tracer},
         scene_bounds::SceneBounds,
     },
-    scene::{Bounds, Light, Role, Scene, Shadow},
-    settings::{ShadowFilter, ShadowMethod},
+    resident::casting_record,
+    scene::{Bounds, Light, Role, Scene},
+    settings::{ShadowMethod, Show},
 };
 
 /// Which lights have shadows, and where their maps will be. The default is that none has.
 #[derive(Clone, Debug, Default)]
 pub struct ShadowPlan {
     pub(crate) maps: Option<Arc<Placed>>,
-    /// If there is one, every light that casts and has no map is traced.
+    /// If there is one, every light that casts is traced, but for a sun that a bake subtracts.
     pub(crate) tracer: Option<Tracer>,
     /// Whether the scene has lights besides directional ones that are traced, and that may get maps.
     pub(crate) traces_listed: bool,
@@ -59,6 +63,8 @@ pub(crate) struct ShadowedLight {
     pub tile_count: u32,
     /// Below 1 for a light that is about to lose its map to more important ones.
     pub fade: f32,
+    /// As its maps are.
+    pub is_partial: bool,
 }
 
 /// The maps that a view's lights get, before they have places in the atlas.
@@ -97,26 +103,41 @@ fn choose(frame: &mut Frame) -> Option<ShadowPlan> {
     let any_local = (settings.enabled && frame.world.resident.lights.any_cast()) || has_emissive_lights;
     let bounds = (any_local || !suns.is_empty()).then(|| SceneBounds::of(scene, frame.cache))??;
 
-    let brightest = suns.iter().copied().min_by(|(_, a), (_, b)| b.brightness().total_cmp(&a.brightness()));
-    let suited = brightest.filter(|(slot, light)| suits_cascades(frame, *slot, light));
+    let brightest_of = |is_wanted: &dyn Fn(&Light) -> bool| {
+        let wanted = suns.iter().copied().filter(|(_, light)| is_wanted(light));
+        wanted.min_by(|(_, a), (_, b)| b.brightness().total_cmp(&a.brightness()))
+    };
+    let brightest = brightest_of(&|_| true);
+    let cascaded = brightest.filter(|(_, light)| needs_cascades(frame, light));
     // Lights out of sight count too, so that turning round does not build the ray scene again.
-    let wants_rays = settings.method != ShadowMethod::Maps && (any_local || suns.len() > usize::from(suited.is_some()));
+    let wants_rays =
+        settings.method != ShadowMethod::Maps && (any_local || suns.len() > usize::from(cascaded.is_some()));
     let tracer = wants_rays.then(|| Tracer::new(frame, Hits::Unread)).flatten();
-    let sun = if tracer.is_some() { suited } else { brightest };
     let maps_lights =
         tracer.is_none() || (settings.method == ShadowMethod::Auto && frame.materials().rays.any_untraceable);
+    let sun = if maps_lights { brightest } else { cascaded };
     if maps_lights && any_local {
         frame.cull_lights_singly();
     }
     let casting = if maps_lights { frame.lights.shadow_casters() } else { Vec::new() };
-    let maps = plan_maps(frame, sun, &casting, &bounds).map(Arc::new);
+    let mut maps = plan_maps(frame, sun, &casting, &bounds);
+    if let Some(placed) = maps.as_mut().filter(|_| tracer.is_some()) {
+        placed.leave_the_rest_to_rays(cascaded.map(|(slot, _)| slot));
+    }
+    let maps = maps.map(Arc::new);
+    let traced_sun =
+        brightest_of(&|light| cascaded.is_none_or(|(_, taken)| taken != *light)).and_then(|(slot, light)| {
+            let (place, word) =
+                (frame.lights.directional().position(|it| it == slot)?, casting_record(slot, &light).word);
+            (word != 0).then_some(TracedSun { place: place as u32, is_soft: word & CASTING_SOFT != 0 })
+        });
+    let tracer = tracer.map(|it| it.with(traced_sun, maps_lights));
 
-    let mapped = maps.iter().flat_map(|placed| placed.lights.values());
-    let (wanting, with_maps) = (suns.len() + frame.lights.shadow_caster_count(), mapped.clone().count());
+    let (wanting, with_maps) =
+        (suns.len() + frame.lights.shadow_caster_count(), maps.as_ref().map_or(0, |it| it.lights.len()));
     let reports = &mut frame.reports;
     if tracer.is_some() {
-        (reports.shadowed_lights, reports.traced_lights) =
-            (wanting, wanting - mapped.filter(|it| it.fade >= 1.0).count());
+        (reports.shadowed_lights, reports.traced_lights) = (wanting, wanting - usize::from(cascaded.is_some()));
     } else {
         // No one asked for a panorama's sun to cast.
         let passed_over = suns.iter().filter(|(slot, _)| sun.is_some_and(|(chosen, _)| chosen != *slot));
@@ -127,18 +148,27 @@ fn choose(frame: &mut Frame) -> Option<ShadowPlan> {
         (reports.shadowed_lights, reports.unshadowed_lights) = (with_maps, refused + reports.unshadowed_suns);
     }
     // What is in sight does not decide this, so that turning needs no other pipelines.
-    let traces_listed = tracer.is_some() && !maps_lights && frame.world.resident.lights.any_cast();
+    let traces_listed = tracer.is_some() && frame.world.resident.lights.any_cast();
     let tracer = tracer.filter(|_| reports.traced_lights > 0 || has_emissive_lights || traces_listed);
     Some(ShadowPlan { maps, tracer, traces_listed, may_map_listed: maps_lights && any_local })
 }
 
-/// Cascades cannot tint, and only one filter gives a wide sun its penumbra.
-fn suits_cascades(frame: &Frame, slot: usize, sun: &Light) -> bool {
-    let (settings, rays) = (&frame.settings.shadows, &frame.materials().rays);
-    let is_wide = slot != SKY_SUN && sun.shadow.is_some_and(|it| it.source_radius > Shadow::default().source_radius);
-    let needs_rays = rays.any_glass || (is_wide && settings.filter != ShadowFilter::ContactHardening);
+/// Cascades leak through any wall that is thinner than a few of their texels, so rays are used wherever they will do.
+fn needs_cascades(frame: &Frame, sun: &Light) -> bool {
+    let shows_them = matches!(frame.settings.debug.show, Show::Cascades | Show::ShadowAtlas);
     // A shadow that is subtracted must be known apart from all others.
-    sun.role() == Role::Subtracted || (settings.method != ShadowMethod::Traced && (rays.any_untraceable || !needs_rays))
+    sun.role() == Role::Subtracted || (shows_them && frame.settings.shadows.method == ShadowMethod::Auto)
+}
+
+impl Placed {
+    /// Keeps in the maps only the casters that rays cannot see, but for those of the light in slot `whole`.
+    fn leave_the_rest_to_rays(&mut self, whole: Option<usize>) {
+        for (_, light) in self.lights.iter_mut().filter(|(slot, _)| Some(**slot) != whole) {
+            (light.fade, light.is_partial) = (1.0, true);
+            let tiles = &mut self.maps[light.first_tile as usize..][..light.tile_count as usize];
+            tiles.iter_mut().for_each(|(map, _)| map.is_partial = true);
+        }
+    }
 }
 
 fn plan_maps(frame: &mut Frame, sun: Option<(usize, Light)>, casting: &[u32], bounds: &SceneBounds) -> Option<Placed> {
@@ -151,17 +181,19 @@ fn plan_maps(frame: &mut Frame, sun: Option<(usize, Light)>, casting: &[u32], bo
 fn allot(frame: &mut Frame, sun: Option<(usize, Light)>, casting: &[u32], bounds: &SceneBounds) -> Allotment {
     let (scene, settings) = (frame.scene(), frame.settings.shadows.clone());
     let mut maps = sun.map_or(Vec::new(), |(_, light)| cascades(frame, &light, bounds));
-    let mut lights = HashMap::from_iter(
-        sun.map(|(slot, _)| (slot, ShadowedLight { first_tile: 0, tile_count: maps.len() as u32, fade: 1.0 })),
-    );
+    let mut lights = HashMap::from_iter(sun.map(|(slot, _)| {
+        (slot, ShadowedLight { first_tile: 0, tile_count: maps.len() as u32, fade: 1.0, is_partial: false })
+    }));
     let room = u64::from(settings.atlas_size).pow(2) - maps.iter().map(|map| u64::from(map.size).pow(2)).sum::<u64>();
     let (frustum, height) = (frame.outlook, frame.size()[1]);
     let claim = |&slot: &u32| claim(scene, slot as usize, &frustum, height, settings.atlas_size, &bounds.whole);
     let claims = casting.par_iter().with_min_len(1024).filter_map(claim).collect();
     for (claim, fade) in share_out(claims, settings.max_lights as usize, room) {
-        let faces = faces(claim.light, claim.size, &bounds.subject);
-        lights
-            .insert(claim.slot, ShadowedLight { first_tile: maps.len() as u32, tile_count: faces.len() as u32, fade });
+        let faces = faces(claim.light, claim.size, &bounds.subject, scene.fitting_radius(claim.slot));
+        lights.insert(
+            claim.slot,
+            ShadowedLight { first_tile: maps.len() as u32, tile_count: faces.len() as u32, fade, is_partial: false },
+        );
         maps.extend(faces);
         frame.lights.make_detailed(claim.slot as u32);
     }
@@ -244,7 +276,7 @@ fn key(map: &Map, culling_mask: u32) -> u64 {
     hasher.finish()
 }
 
-fn tile_record(Map { frustum, size, reach, shadow }: &Map, corner: [u32; 2], view: &Frustum) -> ShadowTile {
+fn tile_record(Map { frustum, size, reach, shadow, .. }: &Map, corner: [u32; 2], view: &Frustum) -> ShadowTile {
     let turn = frustum.view_from_world * view.view_from_world.transpose();
     let half = *size as f32 * 0.5;
     ShadowTile {

@@ -4,17 +4,26 @@ use crate::{
     gpu::DepthTest,
     graph::{Attachments, Faces, ImageId, Load},
     passes::{
-        DrawSet, Frame, copy_of_depth,
+        DrawSet, Frame, copy_of, copy_of_depth,
         geometry::{Command, Depths, is_seen_by_its_alpha},
     },
     resident::Features,
 };
 
-/// Adds the depth of the blended surfaces, if the lens or motion vectors will read it.
-pub(super) fn with_blended(frame: &mut Frame, mut depths: Depths, set: &DrawSet) -> Depths {
+/// Adds the depth of the blended surfaces and leaves out that of clear panes, if the lens or motion vectors will read it.
+pub(super) fn as_seen(frame: &mut Frame, mut depths: Depths, set: &DrawSet, overridden: &DrawSet) -> Depths {
+    const PASS: &str = "seen depth";
     let blended = set.only(is_seen_by_its_alpha);
-    let is_read = frame.settings.depth_of_field.enabled || frame.settings.wants_motion();
-    depths.seen = (is_read && !blended.is_empty()).then(|| copy_of_depth(frame, "depth with blended"));
+    let is_read = frame.settings.depth_of_field.enabled || frame.settings.wants_motion() || frame.mirrors.is_in_one();
+    if let Some(opaque) = depths.opaque.filter(|_| is_read && set.features().contains(Features::CLEAR_GLASS)) {
+        let (depth, rest) = (copy_of(frame.graph, PASS, opaque), set.only(|state| !state.has(Features::CLEAR_GLASS)));
+        prepass(frame, depth, &rest);
+        postpass(frame, depth, &rest);
+        write(frame, PASS, depth, &overridden.only(|state| !state.has(Features::BLENDING)), 0);
+        depths.seen = Some(depth);
+    } else if is_read && !blended.is_empty() {
+        depths.seen = Some(copy_of_depth(frame, PASS));
+    }
     depths.seen.inspect(|&depth| write(frame, "blended depth", depth, &blended, 0));
     depths
 }
@@ -24,10 +33,10 @@ pub(super) fn prepass(frame: &mut Frame, depth: ImageId, set: &DrawSet) {
 }
 
 /// Glass that is not blended is solid, and so always has one.
-pub(super) fn postpass(frame: &mut Frame, set: &DrawSet) {
+pub(super) fn postpass(frame: &mut Frame, depth: ImageId, set: &DrawSet) {
     const PASS: &str = "transparent depth postpass";
-    write(frame, PASS, frame.depth, &set.only(|state| !state.has(Features::BLENDING)), 0);
-    write(frame, PASS, frame.depth, &set.only(|state| state.has(Features::DEPTH_POSTPASS)), 2);
+    write(frame, PASS, depth, &set.only(|state| !state.has(Features::BLENDING)), 0);
+    write(frame, PASS, depth, &set.only(|state| state.has(Features::DEPTH_POSTPASS)), 2);
 }
 
 fn write(frame: &mut Frame, pass: &str, depth: ImageId, set: &DrawSet, cutoff: u32) {

@@ -8,6 +8,7 @@
 //! 5. The depth postpass.
 //! 6. The rest of those that override how they are drawn.
 
+mod census;
 mod choice;
 mod depth;
 mod distortion;
@@ -41,19 +42,19 @@ pub fn draw(frame: &mut Frame, lighting: &Lighting, fog: &FogVolume) -> Depths {
     frame.group("transparents", |frame| {
         let (whole, halved) = items.split_at(items.partition_point(|item| item.stage != Stage::HalfResolution));
         let [all, whole_set, halved_set] = [&items[..], whole, halved].map(|items| batched(frame, items));
-        let overridden = overridden_set(frame, &overridden);
+        let overriding = overridden_set(frame, &overridden);
         let (depths, lighting) =
-            (Depths::before(frame, all.features() | overridden.features()), lighting.off_the_depth_buffer());
+            (Depths::before(frame, all.features() | overriding.features()), lighting.off_the_depth_buffer());
         let layer = Layer { color: frame.color, depth: frame.depth, lighting: &lighting, fog, depths: &depths };
-        let mut overridden = Overridden::new(frame, &overridden);
+        let mut overridden = Overridden::new(frame, &overriding);
         overridden.draw_solids(frame, &layer);
         depth::prepass(frame, frame.depth, &whole_set);
         layer.draw(frame, whole);
         half_resolution::draw(frame, &layer, halved, &halved_set);
         distortion::apply(frame, &all.only(|state| state.has(Features::DISTORTION)));
-        depth::postpass(frame, &all);
+        depth::postpass(frame, frame.depth, &all);
         overridden.draw_rest(frame, &Layer { color: frame.color, ..layer });
-        let depths = depth::with_blended(frame, depths, &all);
+        let depths = depth::as_seen(frame, depths, &all, &overriding);
         frame.promised.keep_depths(depths)
     })
 }

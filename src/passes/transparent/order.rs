@@ -30,6 +30,9 @@ pub(super) struct Item {
     /// The nearest and farthest.
     depths: Vec2,
     overlaps_itself: bool,
+    /// Whether it is drawn just as its mesh is; and if it is convex, the most layers that it has.
+    pub is_rigid: bool,
+    pub layers: Option<f32>,
     pub is_glass: bool,
     /// Whether it may shift or blur what is behind it.
     pub bends: bool,
@@ -89,6 +92,10 @@ impl Item {
                 // Particles are sorted among themselves, which is not enough for glass.
                 _ => !is_emitter || is_glass,
             },
+            is_rigid: outline.is_some(),
+            layers: outline
+                .filter(|it| it.form == Form::Convex)
+                .map(|_| if state.faces == Faces::Both { 2.0 } else { 1.0 }),
             is_glass,
             bends: spread != Vec2::ZERO,
         })
@@ -99,11 +106,6 @@ impl Item {
         let overlaps =
             self.corners.xy().cmplt(glass.reach.zw()).all() && self.corners.zw().cmpgt(glass.reach.xy()).all();
         overlaps && self.depths.y > glass.depths.x
-    }
-
-    /// A guess at its fragments, as a share of the view's pixels.
-    pub fn cover(&self) -> f32 {
-        (self.corners.zw() - self.corners.xy()).element_product() * if self.overlaps_itself { 2.0 } else { 1.0 }
     }
 }
 

@@ -1,10 +1,10 @@
-//! What sorting needs to know of a mesh.
+//! What sorting, and counting fragments, need to know of a mesh.
 
-use std::collections::HashMap;
+use std::{collections::HashMap, ops::Range};
 
 use glam::Vec3;
 
-use crate::scene::{Bounds, Mesh, Scene, Topology};
+use crate::scene::{Bounds, BoxTree, Mesh, Scene, Topology};
 
 /// Tests of a vertex against a triangle that one mesh may take. A larger mesh counts as tangled, which is never wrong.
 const MOST_TESTS: usize = 1 << 24;
@@ -28,7 +28,7 @@ pub(super) struct Outline {
 
 /// By mesh slot, with the revision that each is for.
 #[derive(Default)]
-pub(super) struct Outlines(HashMap<usize, (u64, Option<Outline>)>);
+pub(super) struct Outlines(HashMap<usize, (u64, Option<Outline>)>, HashMap<usize, (u64, Areas)>);
 
 impl Outlines {
     /// `None` for a mesh that is posed.
@@ -40,6 +40,35 @@ impl Outlines {
             *kept = (revision, Outline::new(mesh));
         }
         kept.1
+    }
+
+    /// Of a mesh at rest.
+    pub(super) fn areas_of(&mut self, scene: &Scene, slot: usize) -> Option<&Areas> {
+        let (mesh, revision) = (scene.meshes.at(slot)?, scene.meshes.changed_at(slot));
+        if self.1.get(&slot).is_none_or(|kept| kept.0 != revision) {
+            self.1.insert(slot, (revision, Areas::new(mesh)));
+        }
+        self.1.get(&slot).map(|kept| &kept.1)
+    }
+}
+
+/// A mesh's triangles by where they are, and the area of all before each in that order.
+pub(super) struct Areas {
+    pub tree: BoxTree,
+    sums: Vec<f64>,
+}
+
+impl Areas {
+    pub fn new(mesh: &Mesh) -> Self {
+        let (tree, mut sums) = (BoxTree::new(mesh.triangle_boxes()), vec![0.0]);
+        for [a, b, c] in tree.items.iter().map(|item| mesh.triangle(item.1 as usize)) {
+            sums.push(sums[sums.len() - 1] + f64::from((b - a).cross(c - a).length() * 0.5));
+        }
+        Self { tree, sums }
+    }
+
+    pub fn of(&self, range: Range<usize>) -> f32 {
+        (self.sums[range.end] - self.sums[range.start]) as f32
     }
 }
 

@@ -1,4 +1,4 @@
-use super::scope::{Lights, finish};
+use super::scope::{Lights, finish, summed};
 use crate::{
     Result,
     gpu::{Blend, DepthTest, Stencil, StencilChange, StencilTest},
@@ -21,8 +21,7 @@ pub fn light_volumes(frame: &mut Frame) -> Result<()> {
     }
 
     let depth = frame.image("depth and stencil", frame.graph.stencil_format());
-    let targets = |load| Attachments::new().color(frame.color, Load::Keep).depth(depth, load);
-    let (fresh, kept) = (targets(Load::ZERO), targets(Load::Keep));
+    let fresh = Attachments::new().color(frame.color, Load::Keep).depth(depth, Load::ZERO);
     let start = gbuffer.bind(frame.program(&["classic/start_volumes.frag"])).bind("depth", frame.depth);
     let start = Draw::fullscreen(start).depth(DepthTest::Always, true);
     frame.graph.draw("copy depth", fresh, [start.blend(Blend::Sum)]);
@@ -43,12 +42,15 @@ pub fn light_volumes(frame: &mut Frame) -> Result<()> {
     ];
     let everywhere = Draw::triangles(light.constant("IS_ENDLESS", true), 3, 1).depth(DepthTest::Farther, false);
     let (everywhere, first_endless) = ([everywhere.blend(Blend::Add)], lights.first_endless);
-    for (draws, numbers) in [(&sides[..], 0..first_endless), (&everywhere[..], first_endless..lights.all.len())] {
-        let runs = lights.in_submissions(frame, numbers);
-        for run in &runs {
-            frame.graph.draw_in_turn("light volumes", kept.clone(), draws.to_vec(), run.clone());
-            frame.graph.submit_if(runs.len() > 1);
+    summed(frame, |frame, sum| {
+        let kept = Attachments::new().color(sum, Load::Keep).depth(depth, Load::Keep);
+        for (draws, numbers) in [(&sides[..], 0..first_endless), (&everywhere[..], first_endless..lights.all.len())] {
+            let runs = lights.in_submissions(frame, numbers);
+            for run in &runs {
+                frame.graph.draw_in_turn("light volumes", kept.clone(), draws.to_vec(), run.clone());
+                frame.graph.submit_if(runs.len() > 1);
+            }
         }
-    }
+    });
     finish(frame)
 }

@@ -1,5 +1,5 @@
 use super::{
-    scope::{Lights, finish, opaque_filter, pixels_of},
+    scope::{Lights, finish, opaque_filter, pixels_of, summed},
     touching::Objects,
 };
 use crate::{
@@ -19,23 +19,27 @@ pub fn multi_pass(frame: &mut Frame) -> Result<()> {
     let base = frame.draws(&all, &program.clone().constant("EMISSION", true).constant("IS_BASE", true).push(&0u32));
     let color = Attachments::new().color(frame.color, Load::Keep);
     let base = base.into_iter().map(|draw| draw.depth(DepthTest::Nearer, true));
-    frame.graph.draw("base pass", color.clone().depth(frame.depth, Load::Keep), base);
+    frame.graph.draw("base pass", color.depth(frame.depth, Load::Keep), base);
     frame.run_custom_passes(Point::AfterDepth)?;
 
     let (runs, mut touched) = (lights.in_submissions(frame, 0..lights.all.len()), Vec::new());
-    for run in &runs {
-        let mut draws = Vec::new();
-        for (number, light) in run.clone().zip(&lights.all[run.start as usize..]) {
-            touched.clear();
-            objects.touched_by(light, |place| touched.push(objects.all[place].0));
-            if let Some((corner, size)) = pixels_of(frame, light).filter(|_| !touched.is_empty()) {
-                let set = frame.draw_set_with(&touched, &filter);
-                let added = |draw: Draw| draw.depth(DepthTest::Equal, false).blend(Blend::Add).scissor(corner, size);
-                draws.extend(frame.draws(&set, &program.clone().push(&number)).into_iter().map(added));
+    summed(frame, |frame, sum| {
+        let color = Attachments::new().color(sum, Load::Keep);
+        for run in &runs {
+            let mut draws = Vec::new();
+            for (number, light) in run.clone().zip(&lights.all[run.start as usize..]) {
+                touched.clear();
+                objects.touched_by(light, |place| touched.push(objects.all[place].0));
+                if let Some((corner, size)) = pixels_of(frame, light).filter(|_| !touched.is_empty()) {
+                    let set = frame.draw_set_with(&touched, &filter);
+                    let added =
+                        |draw: Draw| draw.depth(DepthTest::Equal, false).blend(Blend::Add).scissor(corner, size);
+                    draws.extend(frame.draws(&set, &program.clone().push(&number)).into_iter().map(added));
+                }
             }
+            frame.graph.draw("light passes", color.clone().read_only_depth(frame.depth), draws);
+            frame.graph.submit_if(runs.len() > 1);
         }
-        frame.graph.draw("light passes", color.clone().read_only_depth(frame.depth), draws);
-        frame.graph.submit_if(runs.len() > 1);
-    }
+    });
     finish(frame)
 }

@@ -2,9 +2,12 @@
 
 use std::ops::Range;
 
+use ash::vk::Format;
+
 use crate::{
     Result,
-    graph::{BufferId, Program},
+    gpu::Blend,
+    graph::{Attachments, BufferId, Draw, ImageId, Load, Program},
     passes::{Frame, Point, geometry, post, shading, transparent::Depths},
     pipeline::DrawFilter,
     scene::{Bounds, Light, LightShape, Material, SurfaceKind},
@@ -122,6 +125,18 @@ pub fn opaque_filter(frame: &Frame) -> DrawFilter {
     let mut filter = DrawFilter::default();
     (filter.kind, filter.layers) = (Some(SurfaceKind::Opaque), frame.view().builtin_mask);
     filter
+}
+
+/// Has `add_lights` blend into an image of 32-bit floats where the device can, and adds that to the frame's colour.
+///
+/// A half float cannot take a light that is under a two-thousandth of its sum so far, and loses part of any that is near.
+pub fn summed(frame: &mut Frame, add_lights: impl FnOnce(&mut Frame, ImageId)) {
+    let wide = frame.graph.can_blend(Format::R32G32B32A32_SFLOAT);
+    let sum = frame.image("summed lights", if wide { Format::R32G32B32A32_SFLOAT } else { frame.color.desc().format });
+    frame.graph.draw("clear", Attachments::new().color(sum, Load::ZERO), []);
+    add_lights(frame, sum);
+    let add = Draw::fullscreen(Program::new(&["classic/add_sum.frag"]).bind("sum", sum)).blend(Blend::Add);
+    frame.graph.draw("add summed lights", Attachments::new().color(frame.color, Load::Keep), [add]);
 }
 
 pub fn finish(frame: &mut Frame) -> Result<()> {

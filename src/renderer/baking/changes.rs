@@ -14,13 +14,14 @@ impl Bake {
     pub fn changes(&self, scene: &Scene, settings: &Settings) -> Vec<String> {
         let mut instances = Matcher::new(self.instances.iter().map(|it| (it.key, it)));
         let (mut look, attributes) = (scene.look_keys(), scene.attribute_keys());
-        let (mut unknown, mut repainted, mut retouched) = (0, 0, 0);
-        for (_, instance, key) in scene.static_instances() {
+        let (mut unknown, mut unknown_levels, mut repainted, mut retouched) = (0, 0, 0, 0);
+        for (handle, instance, key) in scene.static_instances() {
             match instances.take(key) {
                 Some(baked) => {
                     repainted += usize::from(baked.look != look(instance));
                     retouched += usize::from(baked.attributes.is_some() && baked.attributes != attributes(instance));
                 }
+                None if scene.levels.is_coarse(handle.index()) => unknown_levels += 1,
                 None => unknown += 1,
             }
         }
@@ -28,11 +29,12 @@ impl Bake {
         let unknown_lights = scene.static_lights().filter(|(_, key)| lights.take(*key).is_none()).count();
         let counts = [
             (unknown, "instance", "new or moved"),
-            (instances.left().saturating_sub(unknown), "instance", "gone"),
+            (instances.left().filter(|it| !it.is_coarse).count().saturating_sub(unknown), "instance", "gone"),
+            (unknown_levels, "coarser level", "not in it, and so not drawn"),
             (repainted, "instance", "of another material"),
             (retouched, "instance", "of other normals, UVs or vertex colours"),
             (unknown_lights, "light", "new or changed"),
-            (lights.left().saturating_sub(unknown_lights), "light", "gone"),
+            (lights.left().count().saturating_sub(unknown_lights), "light", "gone"),
         ];
         let phrase = |(count, noun, how): (usize, &str, &str)| {
             format!("{count} {noun}{} {how}", if count == 1 { " is" } else { "s are" })

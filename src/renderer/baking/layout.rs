@@ -21,6 +21,9 @@ const INSET: f32 = 0.02;
 /// An instance that is more than this many times as wide as the scene's subject is ground, and has coarser texels.
 const WIDEST_DETAILED: f32 = 2.0;
 
+/// A coarser level needs no more texels across than half the rows that it fills in a view of 720.
+const TEXELS_A_VIEW: f32 = 360.0;
+
 /// No chart is smaller than four texels, so this many already take 200 MB.
 const MOST_CHARTS: usize = 1 << 22;
 
@@ -39,6 +42,8 @@ pub(super) struct Member {
     /// Its place among the meshes.
     pub charts: usize,
     pub sides: usize,
+    /// Its level of detail. Members are in order of this.
+    pub level: u32,
     first_patch: usize,
 }
 
@@ -83,10 +88,12 @@ impl Layout {
                     instance,
                     charts,
                     sides: 1 + usize::from(material.double_sided),
+                    level: scene.band(handle.index()).map_or(0, |band| band.number),
                     first_patch: 0,
                 });
             }
         }
+        members.sort_by_key(|it| it.level);
         let meshes = used.par_iter().map(|mesh| Charts::new(mesh)).collect::<Result<Vec<_>>>()?;
         let charts: usize = members.iter().map(|it| meshes[it.charts].charts.len() * it.sides).sum();
         ensure!(
@@ -106,12 +113,15 @@ impl Layout {
         let areas = members
             .iter()
             .zip(&measures)
+            .filter(|(it, _)| it.level == 0)
             .flat_map(|(it, all)| all.iter().map(|chart| f64::from(chart.1) * it.sides as f64));
         let density = (f64::from(texels) / areas.sum::<f64>().max(1e-60)).sqrt() as f32;
 
         let mut patches = Vec::new();
         for (member, (own, measures)) in members.iter_mut().zip(measures).enumerate() {
             own.first_patch = patches.len();
+            let band = scene.band(own.handle.index()).filter(|band| band.number > 0);
+            let density = band.map_or(density, |it| density.min(it.sizes.y * TEXELS_A_VIEW / (2.0 * it.ball().1)));
             for is_back in [false, true].into_iter().take(own.sides) {
                 patches.extend(measures.iter().enumerate().map(|(chart, (metres, _))| {
                     let size =
@@ -123,12 +133,13 @@ impl Layout {
         Ok(Self { size: shelve(&mut patches)?, meshes, members, patches })
     }
 
-    /// Runs of patches with up to so many texels.
+    /// Runs of patches of one level, with up to so many texels.
     pub fn parts(&self, most: usize) -> impl Iterator<Item = &[Patch]> {
         let mut held = 0;
         self.patches.chunk_by(move |this, next| {
             held += this.texel_count();
-            held = if held + next.texel_count() > most { 0 } else { held };
+            let is_same_level = self.members[this.member].level == self.members[next.member].level;
+            held = if held + next.texel_count() > most || !is_same_level { 0 } else { held };
             held > 0
         })
     }

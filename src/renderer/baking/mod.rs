@@ -30,7 +30,7 @@ use crate::{
     error::ensure,
     gpu::shared::{BakePoint, BakeSum},
     scene::{
-        Bake, Bounds, Lightmap, MixedMode, ProbeVolume, Scene,
+        Bake, Bounds, Handle, Instance, Lightmap, MixedMode, ProbeVolume, Scene,
         baked::{bake::BakedInstance, lightmap::Texel},
     },
     settings::Settings,
@@ -77,10 +77,14 @@ impl Renderer {
         ensure!((1..=100_000_000).contains(&texels), Settings, "a bake has 1 to 100000000 texels, not {texels}");
         let (settings, mut still) = (self.settings().clone(), scene.clone());
         still.set_bake(None)?;
-        // Coarser levels are not static, so this leaves the finest at every distance.
-        still.levels = Default::default();
+        still.settle_fittings();
         let moving: Vec<_> = still.instances().filter(|(_, it)| !still.stands_still(it)).map(|it| it.0).collect();
-        moving.into_iter().try_for_each(|handle| still.remove_instance(handle).map(drop))?;
+        // A level goes with its leader.
+        for handle in moving {
+            if still.instance(handle).is_ok() {
+                still.remove_instance(handle)?;
+            }
+        }
         let (roles, progress) = (Roles::new(&still, options.mixed, options.emissive), &mut progress);
         let volume = volume_for(&still, roles.any_withheld());
         still.set_probe_volume(Some(volume.clone()))?;
@@ -118,6 +122,8 @@ impl Baker<'_> {
 
         let (mut texels, mut places) = (Vec::new(), vec![u32::MAX; (layout.size[0] * layout.size[1]) as usize]);
         for patches in layout.parts(TEXELS_AT_ONCE) {
+            // Each level is lit among the same level of everything else, so that none is in another's shadow.
+            self.scene.force_level(Some(layout.members[patches[0].member].level));
             let mut sites = Sites::new(&self.scene, &layout, patches, self.tracing.eye());
             sites.find_walls(|segments| self.tracing.crossings(&self.scene, segments))?;
             let (work, first) = (patches.iter().map(|it| it.texel_count() as f32).sum(), texels.len() as u32);
@@ -128,12 +134,14 @@ impl Baker<'_> {
         let atlas = Lightmap::of_bake(layout.size, self.roles.has_mask(), |at| texels.get(places[at] as usize));
         drop((texels, places));
 
+        self.scene.force_level(Some(0));
         let volume = self.light_probes(volume, &probes, probe_work)?;
         let (corners, mut charted) = layout.into_places();
-        let describe = |(handle, key, look, attributes)| {
+        let describe = |(handle, key, look, attributes): (Handle<Instance>, _, _, _)| {
+            let is_coarse = self.scene.levels.is_coarse(handle.index());
             let (charts, places, sides) =
                 charted.remove(&handle).map_or((None, Vec::new(), 1), |it| (Some(it.0), it.1, it.2));
-            BakedInstance { key, look, attributes, charts, places, sides }
+            BakedInstance { key, look, attributes, charts, places, sides, is_coarse }
         };
         let (instances, sky) =
             (keys.into_iter().map(describe).collect(), changes::sky_key(&self.scene, &self.settings));
@@ -166,6 +174,7 @@ impl Baker<'_> {
             // Even light's mean direction is two thirds long.
             texel.directionality = (3.0 * (sum.heading / brightness).length() - 2.0).clamp(0.0, 1.0);
         }
+        smoothing::fill_buried(sites, &mut texels);
         Ok(texels)
     }
 

@@ -30,6 +30,8 @@ pub(super) struct Sites {
     pub places: Vec<u32>,
     /// The next sites across and down, unless there is none or a wall is in the way.
     pub links: Vec<[Option<u32>; 2]>,
+    /// The links that walls cut: each site at an end, the other, and whether it sees the wall from behind.
+    pub cuts: Vec<(u32, u32, bool)>,
     grids: Vec<Grid>,
     walls: Vec<[Option<Crossing>; 2]>,
 }
@@ -99,19 +101,30 @@ impl Sites {
             point.position + point.face * (MARGIN * across.length().min(down.length()))
         };
         let linked: Vec<_> = self.pairs().collect();
-        let segment =
-            |&(from, _, to): &(usize, usize, usize)| Segment { start: raised(from), span: raised(to) - raised(from) };
-        let segments: Vec<_> = linked.iter().map(segment).collect();
-        let mut flat_links = vec![0; self.points.len()];
-        for (((from, axis, to), segment), [x, y, z, share]) in linked.into_iter().zip(&segments).zip(cross(&segments)?)
+        let segment = |from: usize, to: usize| Segment { start: raised(from), span: raised(to) - raised(from) };
+        let segments: Vec<_> =
+            linked.iter().flat_map(|&(from, _, to)| [segment(from, to), segment(to, from)]).collect();
+        let (found, mut flat_links) = (cross(&segments)?, vec![0; self.points.len()]);
+        for (((from, axis, to), [segment, back]), both) in
+            linked.into_iter().zip(segments.as_chunks().0).zip(found.as_chunks().0)
         {
-            let (normal, point, Grid { offset, steps }) = (vec3(x, y, z), self.points[from], self.grids[from]);
-            // A surface that curves gets in the way of its own chords.
-            if share < 1.0 && normal.dot(point.face).abs().max(normal.dot(self.points[to].face).abs()) < 0.8 {
+            let (point, Grid { offset, steps }) = (self.points[from], self.grids[from]);
+            let wall = |segment: &Segment, [x, y, z, share]: [f32; 4]| {
+                let (normal, hit) = (vec3(x, y, z), segment.start + segment.span * share.abs());
+                // A surface that curves gets in the way of its own chords.
+                let is_wall =
+                    share < 1.0 && normal.dot(point.face).abs().max(normal.dot(self.points[to].face).abs()) < 0.8;
                 let slopes = Vec2::from(steps.map(|step| normal.dot(step)));
-                let along = normal.dot(segment.start + segment.span * share - point.position - offset) / slopes[axis];
-                self.walls[from][axis] =
-                    Some(Crossing { along: if along.is_finite() { along } else { share }, normal: slopes });
+                let along = normal.dot(hit - point.position - offset) / slopes[axis];
+                is_wall.then_some(Crossing { along: if along.is_finite() { along } else { 0.5 }, normal: slopes })
+            };
+            let [near, far]: [[f32; 4]; 2] = *both;
+            let faces = [wall(segment, near), wall(back, far)];
+            if let Some(first) = faces[0].or(faces[1]) {
+                // The line is stored roughly, so it goes through the middle of a wall, where no one sees its error.
+                let along = first.along.midpoint(faces[1].unwrap_or(first).along);
+                self.walls[from][axis] = Some(Crossing { along, ..first });
+                self.cuts.extend([(from as u32, to as u32, near[3] < 0.0), (to as u32, from as u32, far[3] < 0.0)]);
                 self.links[from][axis] = None;
             } else if segment.span.distance(steps[axis]) < 0.01 * steps[axis].length() {
                 [from, to].into_iter().for_each(|site| flat_links[site] += 1);

@@ -1,6 +1,9 @@
 //! Takes noise and seams out of a lightmap.
 
+use std::collections::HashMap;
+
 use glam::{UVec2, Vec2, Vec3};
+use petgraph::unionfind::UnionFind;
 
 use super::{layout::Layout, sites::Sites};
 use crate::{gpu::shared::BakeSum, scene::baked::lightmap::Texel};
@@ -11,6 +14,10 @@ const PASSES: u32 = 10;
 
 /// A difference of this many variances flows e times less.
 const TOLERANCE: f32 = 6.0;
+
+/// The most texels under a thing that is small enough to be buried, if they have under this share of the light outside.
+const MOST_BURIED: usize = 64;
+const BLACK: f32 = 0.02;
 
 const STITCHING_PASSES: u32 = 12;
 
@@ -54,6 +61,30 @@ pub(super) fn mask(sites: &Sites, means: &[BakeSum]) -> Vec<f32> {
         sites.pairs().for_each(|(a, _, b)| (shares[a], shares[b]) = (shares[a].or(before[b]), shares[b].or(before[a])));
     }
     shares.into_iter().map(|it| it.unwrap_or(1.0)).collect()
+}
+
+/// Gives the texels that are inside a small solid the light of their darkest neighbour outside it.
+///
+/// A wall is stored as a straight line, so beside a round or narrow thing a point may be taken to be under it.
+pub(super) fn fill_buried(sites: &Sites, texels: &mut [Texel]) {
+    let mut regions = UnionFind::new(texels.len());
+    sites.pairs().for_each(|(a, _, b)| _ = regions.union(a, b));
+    let (mut sizes, mut is_open) = (vec![0; texels.len()], vec![false; texels.len()]);
+    (0..texels.len()).for_each(|site| sizes[regions.find_mut(site)] += 1);
+    let mut darkest: HashMap<usize, Texel> = HashMap::new();
+    for &(own, other, is_from_behind) in &sites.cuts {
+        let (region, outside) = (regions.find_mut(own as usize), texels[other as usize]);
+        is_open[region] |= !is_from_behind;
+        let held = darkest.entry(region).or_insert(outside);
+        *held = if outside.light.element_sum() < held.light.element_sum() { outside } else { *held };
+    }
+    for (site, texel) in texels.iter_mut().enumerate() {
+        let region = regions.find_mut(site);
+        let outside = darkest.get(&region).filter(|_| !is_open[region] && sizes[region] <= MOST_BURIED);
+        if let Some(outside) = outside.filter(|it| texel.light.element_sum() <= BLACK * it.light.element_sum()) {
+            *texel = Texel { walls: texel.walls, ..*outside };
+        }
+    }
 }
 
 /// Moves the texels on the two sides of each seam until they filter to the same light, by Kaczmarz's method.

@@ -106,7 +106,7 @@ impl<'a> Tracing<'a> {
         let segments: Vec<_> = volume.positions().flat_map(from).collect();
         let plane = |(segment, [x, y, z, share]): (&Segment, [f32; 4])| {
             let away = (-vec3(x, y, z) * cell).normalize_or_zero();
-            if share < 1.0 { away.extend(away.dot(segment.span * share / cell)) } else { Vec4::ZERO }
+            if share < 1.0 { away.extend(away.dot(segment.span * share.abs() / cell)) } else { Vec4::ZERO }
         };
         let planes: Vec<_> = segments.iter().zip(self.crossings(scene, &segments)?).map(plane).collect();
         Ok(Walls { grid: (volume.bounds, volume.cells), planes: planes.as_chunks().0.into() })

@@ -38,7 +38,7 @@ impl Branch {
         (self.shape, self.better) = Default::default();
     }
 
-    /// For sources whose places only the GPU knows.
+    /// For sources whose places only the GPU knows, or whose light alone has changed.
     pub fn fit_again(&mut self) {
         self.needs_fitting = true;
     }

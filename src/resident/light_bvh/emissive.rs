@@ -1,15 +1,22 @@
-//! The instances that emit light. Their triangles are numbered one instance after another.
+//! The instances that emit light. Their patches, which are mostly whole triangles, are numbered one instance after another.
 
-use glam::Affine3A;
+use std::collections::HashMap;
 
-use super::{GpuArray, Upload, shape::Source};
+use glam::{Affine3A, Vec2};
+
+use super::{
+    GpuArray, Upload,
+    emitting_parts::{EmittingParts, Parts},
+    patches::Patch,
+    shape::Source,
+};
 use crate::{
     Result,
     error::ensure,
-    gpu::shared::{EmissiveMesh, EmissiveTriangle},
+    gpu::shared::{EmissiveMesh, EmissivePatch, EmissiveTriangle, NONE},
     graph::BufferId,
     resident::geometry::Geometry,
-    scene::{Alpha, Instance, MAX_ITEMS, Material, Mesh, Scene, Topology},
+    scene::{Alpha, Band, Bounds, Instance, MAX_ITEMS, Material, Scene, Topology},
 };
 
 #[derive(Default)]
@@ -18,17 +25,30 @@ pub(super) struct EmissiveMeshes {
     records: Vec<EmissiveMesh>,
     sent_records: GpuArray<EmissiveMesh>,
     triangles: GpuArray<EmissiveTriangle>,
-    /// The revisions of materials, textures, meshes and instances; and the sum of those of the members' poses.
-    seen: Option<[u64; 4]>,
+    parts: EmittingParts,
+    patches: Vec<EmissivePatch>,
+    sent_patches: GpuArray<EmissivePatch>,
+    /// The revisions of materials, textures, meshes and instances, and the size of maps' copies; and the sum of the
+    /// revisions of the members' poses.
+    seen: Option<[u64; 5]>,
     poses_seen: u64,
+    /// The revision of the lights, and the boxes of the fittings that then stood for one.
+    fittings_seen: (u64, Vec<Bounds>),
 }
 
-#[derive(PartialEq)]
 struct Member {
     instance: usize,
     mesh: usize,
     mesh_revision: u64,
     triangles: usize,
+    parts: Option<Parts>,
+}
+
+impl PartialEq for Member {
+    fn eq(&self, other: &Self) -> bool {
+        let key = |it: &Self| (it.instance, it.mesh, it.mesh_revision, it.parts.as_ref().map(|parts| parts.0));
+        key(self) == key(other)
+    }
 }
 
 #[derive(Default)]
@@ -36,6 +56,8 @@ pub(super) struct Change {
     pub is_renumbered: bool,
     /// Or has changed in any other way.
     pub has_moved: bool,
+    /// Whether another level of detail emits.
+    pub has_other_levels: bool,
 }
 
 impl EmissiveMeshes {
@@ -58,45 +80,82 @@ impl EmissiveMeshes {
         upload: &mut Upload,
         scene: &Scene,
         geometry: &Geometry,
-    ) -> Result<(Change, [(&'static str, BufferId); 2])> {
-        let now = [
-            scene.materials.revision(),
-            scene.textures.revision(),
-            scene.meshes.revision(),
-            scene.instances.revision(),
-        ];
+        copy_side: u32,
+        level_span: &dyn Fn(Band) -> Vec2,
+    ) -> Result<(Change, [(&'static str, BufferId); 3])> {
+        let Scene { materials, textures, meshes, instances, .. } = scene;
+        let now =
+            [materials.revision(), textures.revision(), meshes.revision(), instances.revision(), copy_side.into()];
         let (before, mut change) = (self.seen.replace(now), Change::default());
         change.has_moved = before.is_none_or(|before| before[..2] != now[..2]);
+        let shown = |member: &Member| scene.band(member.instance).map_or(Vec2::Y, |it| level_span(it.without_end()));
         let mut is_sent = true;
-        if before != Some(now) {
-            let (members, records) = self.find(scene, geometry)?;
+        if self.have_fittings_changed(scene) || before != Some(now) {
+            let (members, mut records) = self.find(scene, geometry, copy_side)?;
+            records.iter_mut().zip(&self.records).for_each(|(record, old)| record.level_span = old.level_span);
             (change.is_renumbered, is_sent) = (members != self.members, records == self.records);
             (self.members, self.records) = (members, records);
         }
         let poses = self.members.iter().filter_map(|it| scene.poses.get(&it.mesh)).map(|pose| pose.revision).sum();
         change.has_moved |= std::mem::replace(&mut self.poses_seen, poses) != poses || change.is_renumbered || !is_sent;
+        if !scene.levels.bands.is_empty() || before != Some(now) {
+            for (record, span) in self.records.iter_mut().zip(self.members.iter().map(shown)) {
+                let old = std::mem::replace(&mut record.level_span, span);
+                is_sent &= old == span;
+                change.has_other_levels |= (old.y > old.x) != (span.y > span.x);
+            }
+        }
 
         let records = self.sent_records.reserve(upload, "emissive_meshes", self.records.len())?;
         upload.whole(records, if is_sent { &[] } else { &self.records[..] });
+        let patches = self.sent_patches.reserve(upload, "emissive patches", self.patches.len())?;
+        upload.whole(patches, if change.is_renumbered { &self.patches[..] } else { &[] });
         let triangles = self.triangles.reserve(upload, "emissive triangles", self.triangle_count())?;
-        Ok((change, [("emissive_meshes", records), ("emissive_triangles", triangles)]))
+        Ok((change, [("emissive_meshes", records), ("emissive_patches", patches), ("emissive_triangles", triangles)]))
     }
 
-    fn find(&self, scene: &Scene, geometry: &Geometry) -> Result<(Vec<Member>, Vec<EmissiveMesh>)> {
-        let (mut members, mut records, mut count) = (Vec::new(), Vec::new(), 0);
-        for (handle, instance) in scene.instances.iter().filter(|(at, it)| scene.is_live_emitter(at.index(), it)) {
-            let material = scene.materials.at(instance.material.index()).filter(|material| material.is_light_source());
-            let mesh = scene.meshes.at(instance.mesh.index()).filter(|mesh| mesh.topology == Topology::Triangles);
-            let Some((material, triangles)) = material.zip(mesh.map(|mesh| mesh.indices.len() / 3)) else { continue };
+    /// A fitting glows for itself while its light is off or elsewhere.
+    fn have_fittings_changed(&mut self, scene: &Scene) -> bool {
+        let lit = || scene.fittings.of_instances.keys().flat_map(|&slot| scene.lit_fittings(slot)).collect();
+        self.fittings_seen.0 != scene.lights.revision()
+            && std::mem::replace(&mut self.fittings_seen, (scene.lights.revision(), lit())).1 != self.fittings_seen.1
+    }
+
+    fn find(&mut self, scene: &Scene, geometry: &Geometry, copy_side: u32) -> Result<(Vec<Member>, Vec<EmissiveMesh>)> {
+        let live = scene.instances.iter().filter(|(at, it)| scene.is_live_emitter(at.index(), it));
+        let emitting: Vec<_> = live
+            .filter_map(|(handle, instance)| {
+                let material = scene.material(instance.material).ok().filter(|it| it.is_light_source())?;
+                let mesh = scene.mesh(instance.mesh).ok().filter(|mesh| mesh.topology == Topology::Triangles)?;
+                Some((handle.index(), instance, material, mesh.indices.len() / 3))
+            })
+            .collect();
+        self.parts.start(emitting.iter().filter(|it| it.2.maps.present().next().is_some()).count(), copy_side);
+        self.patches.clear();
+        let (mut members, mut records, mut count, mut firsts) = (Vec::new(), Vec::new(), 0, HashMap::new());
+        for (slot, instance, material, whole) in emitting {
+            let parts = self.parts.of(scene, instance, &scene.lit_fittings(slot));
+            let triangles = parts.as_ref().map_or(whole, |(_, patches)| patches.len());
+            if triangles == 0 {
+                continue;
+            }
+            let first_patch = parts.as_ref().map_or(NONE, |(key, patches)| {
+                *firsts.entry(*key).or_insert_with(|| {
+                    self.patches.extend(patches.iter().map(Patch::record));
+                    (self.patches.len() - patches.len()) as u32
+                })
+            });
             let (mesh, place) = (instance.mesh.index(), geometry.command(instance.mesh.index(), 0..0));
             members.push(Member {
-                instance: handle.index(),
+                instance: slot,
                 mesh,
                 mesh_revision: scene.meshes.changed_at(mesh),
                 triangles,
+                parts,
             });
             records.push(EmissiveMesh {
                 first_triangle: count as u32,
+                first_patch,
                 first_index: place.first_index,
                 first_vertex: place.vertex_offset as u32,
                 ..Self::record(instance, material)
@@ -121,20 +180,24 @@ impl EmissiveMeshes {
             is_two_sided: material.double_sided.into(),
             layers: instance.layers,
             first_triangle: 0,
+            first_patch: NONE,
             first_index: 0,
             first_vertex: 0,
             material: instance.material.index() as u32,
             tiling: instance.scale_and_offset(),
+            level_span: Vec2::Y,
         }
     }
 
     /// Each triangle in its mesh's rest pose. Neighbours there stay neighbours in any other.
     pub fn sources(&self, scene: &Scene) -> Vec<Source> {
-        let with_mesh = |(it, emitter): (&Member, &EmissiveMesh)| Some((scene.meshes.at(it.mesh)?, *emitter));
-        let of_mesh = |(mesh, emitter): (&'_ Mesh, EmissiveMesh)| -> Vec<Source> {
+        let of_member = |(member, emitter): (&Member, &EmissiveMesh)| -> Vec<Source> {
+            let Some(mesh) = scene.meshes.at(member.mesh) else { return Vec::new() };
             let placing = Affine3A::from_cols_array(&emitter.world_from_mesh);
-            let source = |corners: &[u32]| {
-                let [a, b, c] = [0, 1, 2].map(|at| placing.transform_point3(mesh.positions[corners[at] as usize]));
+            let source = |number: usize| {
+                let patch = member.parts.as_ref().map_or(Patch::whole(number as u32), |(_, all)| all[number]);
+                let [a, b, c] =
+                    patch.of(mesh.triangle(patch.primitive as usize)).map(|it| placing.transform_point3(it));
                 let (center, flux) =
                     ((a + b + c) / 3.0, (b - a).cross(c - a).length() * emitter.emissive.element_sum());
                 Source {
@@ -143,8 +206,8 @@ impl EmissiveMeshes {
                     flux: if flux > 1e-20 { flux.min(1e20) } else { 1e-20 },
                 }
             };
-            mesh.indices.chunks_exact(3).map(source).collect()
+            (0..member.triangles).map(source).collect()
         };
-        self.members.iter().zip(&self.records).filter_map(with_mesh).flat_map(of_mesh).collect()
+        self.members.iter().zip(&self.records).flat_map(of_member).collect()
     }
 }

@@ -5,9 +5,13 @@
 
 mod branch;
 mod emissive;
+mod emitting_parts;
+mod patches;
+mod pattern;
 mod shape;
 
 use bytemuck::Zeroable;
+use glam::Vec2;
 
 use self::{branch::Branch, emissive::EmissiveMeshes, shape::Source};
 use super::{
@@ -19,7 +23,7 @@ use crate::{
     Result,
     gpu::shared::LightNode,
     graph::{BufferId, Graph, Program},
-    scene::{Light, Scene},
+    scene::{Band, Light, Scene},
 };
 
 /// The nodes that the roots are among: those of the lights and of the triangles, and two that stay dark.
@@ -37,11 +41,13 @@ pub(crate) struct LightBvh {
 
 /// What a view samples.
 #[derive(Clone, Copy)]
-pub(crate) struct Sources {
+pub(crate) struct Sources<'a> {
     pub lights: bool,
     pub triangles: bool,
     /// Whether the frame is worth waiting for the best shape.
     pub is_still: bool,
+    /// Gives a level of detail's span of the dither.
+    pub level_span: &'a dyn Fn(Band) -> Vec2,
 }
 
 /// The tree, as one frame's passes refer to it.
@@ -95,7 +101,12 @@ impl LightBvh {
             named.push(("scene_lights", buffers.lights));
         }
         if wanted.triangles {
-            let (change, emissive_meshes) = self.emissive_meshes.update(upload, scene, &resident.geometry)?;
+            let copy_side = maps.map_or(1, |it| it.longest_side);
+            let (change, emissive_meshes) =
+                self.emissive_meshes.update(upload, scene, &resident.geometry, copy_side, wanted.level_span)?;
+            if change.has_other_levels {
+                self.triangles.fit_again();
+            }
             if change.is_renumbered {
                 self.triangles.forget_shape();
             }

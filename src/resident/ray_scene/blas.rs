@@ -131,12 +131,10 @@ impl Blases {
     }
 
     fn boxes_where(&self, scene: &Scene, wanted: impl Fn(&Blas) -> bool + Sync) -> Vec<(BlasKey, Vec<Bounds>)> {
-        let boxes = |mesh: &Mesh| {
-            let bound = |number| Bounds::around(corners(&mesh.positions, mesh, number)).unwrap_or(Bounds::POINT);
-            (0..mesh.indices.len() as u32 / 3).map(bound).collect()
-        };
         let keys: Vec<BlasKey> = self.all.iter().filter(|(_, blas)| wanted(blas)).map(|(key, _)| *key).collect();
-        keys.into_par_iter().filter_map(|key| Some((key, boxes(scene.meshes.at(key.mesh)?)))).collect()
+        keys.into_par_iter()
+            .filter_map(|key| Some((key, scene.meshes.at(key.mesh)?.triangle_boxes().collect())))
+            .collect()
     }
 
     pub fn send(
@@ -205,5 +203,6 @@ fn triangle_record(mesh: &Mesh, number: u32) -> BvhTriangle {
     let face = (b - a).normalize_or_zero().cross((c - a).normalize_or_zero()).normalize_or_zero();
     let bend = corners(&mesh.normals, mesh, number).map(|normal| normal.cross(face).length());
     let roundness = (Vec3::from(bend).max_element() * 62.0).round().min(31.0) as u32;
-    BvhTriangle { corners: Mat3::from_cols(a, b, c), primitive: number | roundness << ROUNDNESS_SHIFT, unused: [0; 2] }
+    let (primitive, fitting_reach) = (number | roundness << ROUNDNESS_SHIFT, mesh.fitting_reach_of(number));
+    BvhTriangle { corners: Mat3::from_cols(a, b, c), primitive, fitting_reach, unused: 0 }
 }

@@ -10,7 +10,7 @@ mod tlas;
 
 use std::ops::Range;
 
-use glam::{DMat3, DVec3, Mat3, Vec3, vec3};
+use glam::{DMat3, DVec3, Mat3, Vec3};
 
 pub(crate) use self::hardware::Anchor;
 use self::{
@@ -27,7 +27,9 @@ use super::{
 use crate::{
     Result,
     error::ensure,
-    gpu::shared::{BvhNode, BvhTriangle, Casting, INSTANCE_CASTS, INSTANCE_OPAQUE, RayInstance},
+    gpu::shared::{
+        BvhNode, BvhTriangle, Casting, INSTANCE_BLENDED, INSTANCE_CASTS, INSTANCE_MAPPED, INSTANCE_OPAQUE, RayInstance,
+    },
     graph::{BufferId, Graph, Program},
     scene::{Alpha, Instance, Light, Scene, Topology},
 };
@@ -225,7 +227,7 @@ impl RayScene {
             } else {
                 scene.lights.at(slot)
             };
-            Some(casting_record(slot, light?, 1.0))
+            Some(casting_record(slot, light?))
         });
         Ok(castings)
     }
@@ -293,7 +295,6 @@ fn instance_record(
 ) -> Option<RayInstance> {
     let (material, axes) =
         (scene.materials.at(instance.material.index())?, Mat3::from(instance.world_from_mesh.matrix3));
-    let lengths = vec3(axes.x_axis.length(), axes.y_axis.length(), axes.z_axis.length());
     let place = resident.geometry.command(instance.mesh.index(), 0..0);
     Some(RayInstance {
         mesh_from_world: thickened(axes.as_dmat3()).try_inverse().map(|it| it.as_mat3()).filter(Mat3::is_finite)?,
@@ -301,16 +302,17 @@ fn instance_record(
         layers: instance.layers,
         first_node: nodes.start as u32,
         end_node: nodes.end as u32,
-        scale: lengths.max_element(),
-        mean_scale: lengths.element_sum() / 3.0,
+        scale: instance.greatest_scale(),
+        level_span: 0xffff << 16,
         material: instance.material.index() as u32
             | if material.may_pass_rays() { 0 } else { INSTANCE_OPAQUE }
+            | if material.is_blended() { INSTANCE_BLENDED } else { 0 }
+            | if scene.is_untraceable(material) { INSTANCE_MAPPED } else { 0 }
             | if instance.casts_shadows { INSTANCE_CASTS } else { 0 },
         color: instance.color.unwrap_or(material.base_color).into(),
         cutoff: match material.alpha {
-            Alpha::Opaque => -1.0,
             Alpha::Mask(cutoff) => instance.alpha_cutoff.unwrap_or(cutoff),
-            _ => instance.alpha_cutoff.unwrap_or(0.5),
+            _ => -1.0,
         },
         first_index: place.first_index,
         first_vertex: place.vertex_offset as u32,

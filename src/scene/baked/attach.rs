@@ -99,6 +99,7 @@ impl Scene {
                 .instances
                 .insert(handle.index(), Lit::Charted { atlas, places: places.copied().collect(), mesh });
         }
+        self.hold_unbaked_levels();
         self.attach_lights_and_probes(bake)?;
         self.baked.volume_before = self.probe_volume.replace(Arc::new(bake.volume.clone()));
         self.baked.bake = Some(bake.clone());
@@ -123,7 +124,8 @@ impl Scene {
     /// Hands what an instance was given on to its coarser levels. One with no coordinates cannot read a lightmap.
     pub(in crate::scene) fn share_baked_light(&mut self, leader: Handle<Instance>) {
         let Some(Lit::Given(given)) = self.baked.instances.get(&leader.index()).cloned() else {
-            return self.followers_of(leader).into_iter().for_each(|it| _ = self.set_baked_light(it, None));
+            let given = self.followers_of(leader).into_iter().filter(|it| !self.has_baked_texels(it.index()));
+            return given.collect::<Vec<_>>().into_iter().for_each(|it| _ = self.set_baked_light(it, None));
         };
         self.followers_of(leader).into_iter().for_each(|it| _ = self.set_baked_light(it, Some((*given).clone())));
     }
@@ -136,12 +138,25 @@ impl Scene {
     }
 
     /// Whether what an instance emits would be sampled as light. It is not if the bake or a lightmap has it already, nor for
-    /// a coarse level or particles.
+    /// particles.
     pub(crate) fn is_live_emitter(&self, slot: usize, instance: &Instance) -> bool {
         let is_baked = self.baked.known.contains(&slot) && self.stands_still(instance);
         let has_lightmap =
             matches!(self.baked_light(slot), Some(Lit::Given(it)) if matches!(**it, BakedLight::Lightmap(..)));
-        !(is_baked || has_lightmap || self.levels.is_coarse(slot) || self.emitted.contains_key(&slot))
+        !(is_baked || has_lightmap || self.emitted.contains_key(&slot))
+    }
+
+    pub(in crate::scene) fn has_baked_texels(&self, slot: usize) -> bool {
+        matches!(self.baked.instances.get(&slot), Some(Lit::Charted { .. }))
+    }
+
+    /// A level that the bake lacks would lose its lightmap, so its group is not to use it.
+    fn hold_unbaked_levels(&mut self) {
+        let groups = |is_wanted: &dyn Fn(usize, u32) -> bool| -> HashSet<usize> {
+            self.levels.bands.iter().filter(|(slot, it)| is_wanted(**slot, it.number)).map(|(_, it)| it.group).collect()
+        };
+        let lit = groups(&|slot, number| number == 0 && self.has_baked_texels(slot));
+        self.levels.held = &lit & &groups(&|slot, number| number > 0 && !self.baked.known.contains(&slot));
     }
 
     fn detach_bake(&mut self) -> Result<()> {
@@ -149,7 +164,7 @@ impl Scene {
             return Ok(());
         }
         self.baked.instances.retain(|_, lit| matches!(lit, Lit::Given(_)));
-        (self.baked.known, self.baked.any_withheld) = Default::default();
+        (self.baked.known, self.baked.any_withheld, self.levels.held) = Default::default();
         (self.probe_volume, self.baked.probes) = (self.baked.volume_before.take(), HashMap::new());
         let taken: Vec<_> = self.lights().filter(|(_, it)| it.role != Role::Live).map(|(handle, _)| handle).collect();
         taken.into_iter().try_for_each(|handle| self.set_role(handle, Role::Live))?;

@@ -51,6 +51,8 @@ pub(crate) struct BakedInstance {
     /// In texels: for each chart vertex, one place or those for its front and back.
     pub places: Vec<Vec2>,
     pub sides: usize,
+    /// Whether it is a level of detail other than the finest, which a scene may well be without.
+    pub is_coarse: bool,
 }
 
 /// A reflection probe's maps in BC6H.

@@ -158,7 +158,7 @@ impl<T> Matcher<T> {
         self.0.get_mut(&key)?.pop()
     }
 
-    pub fn left(&self) -> usize {
-        self.0.values().map(Vec::len).sum()
+    pub fn left(&self) -> impl Iterator<Item = &T> {
+        self.0.values().flatten()
     }
 }

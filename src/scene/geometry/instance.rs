@@ -64,6 +64,10 @@ impl Instance {
         self.world_from_mesh.matrix3.determinant() < 0.0
     }
 
+    pub(crate) fn greatest_scale(&self) -> f32 {
+        [0, 1, 2].map(|axis| self.world_from_mesh.matrix3.col(axis).length()).into_iter().fold(0.0, f32::max)
+    }
+
     pub(crate) fn scale_and_offset(&self) -> [f32; 4] {
         bytemuck::cast(self.tiling.unwrap_or([Vec2::ONE, Vec2::ZERO]))
     }

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 
-use glam::{Affine3A, Vec2, Vec3, vec2};
+use glam::{Affine3A, Mat3A, Vec2, Vec3, vec2};
 
 use crate::{
     Result,
@@ -35,13 +35,19 @@ impl Level {
 /// When one instance of a group is drawn.
 #[derive(Clone, Copy)]
 pub(crate) struct Band {
-    /// The group's ball, in this instance's own axes.
+    /// The middle of the box round the finest level, and its half edges, in this instance's own axes.
     center: Vec3,
-    radius: f32,
+    edges: Mat3A,
     /// The least and the greatest.
     pub sizes: Vec2,
     /// The finest is 0.
     pub number: u32,
+    /// The group's last level, and its least size.
+    last: (u32, f32),
+    /// The slot of an instance of the finest level.
+    pub group: usize,
+    /// Whether the sizes come from an error in the mesh, which an instance may stretch.
+    pub follows_error: bool,
 }
 
 #[derive(Clone, Default)]
@@ -50,26 +56,44 @@ pub(crate) struct Levels {
     pub bands: BTreeMap<usize, Band>,
     /// The coarser levels that go wherever an instance does.
     followers: HashMap<usize, Vec<Handle<Instance>>>,
+    /// The groups that stay at their finest, as only that has a lightmap.
+    pub held: HashSet<usize>,
+    /// For a bake: the level that every group shows at any size, or else its last.
+    forced: Option<u32>,
 }
 
 impl Band {
     /// For an instance that is in no group.
-    pub const ALWAYS: Self = Self { center: Vec3::ZERO, radius: 1.0, sizes: vec2(0.0, ANY_SIZE), number: 0 };
+    pub const ALWAYS: Self = Self {
+        center: Vec3::ZERO,
+        edges: Mat3A::IDENTITY,
+        sizes: vec2(0.0, ANY_SIZE),
+        number: 0,
+        last: (0, 0.0),
+        group: 0,
+        follows_error: false,
+    };
 
     /// For level `number` of those that have these least sizes.
-    pub fn new(finest: &Bounds, least_sizes: &[f32], number: usize) -> Self {
+    pub fn new(group: usize, finest: &Bounds, least_sizes: &[f32], number: usize) -> Self {
         let sizes = vec2(least_sizes[number], number.checked_sub(1).map_or(ANY_SIZE, |finer| least_sizes[finer]));
-        Self { center: finest.center(), radius: finest.size().length() * 0.5, sizes, number: number as u32 }
+        let (center, edges, last) = (finest.center(), Mat3A::from_diagonal(finest.size() * 0.5), least_sizes.len() - 1);
+        let (number, last) = (number as u32, (last as u32, least_sizes[last]));
+        Self { center, edges, sizes, number, last, group, follows_error: false }
     }
 
-    /// The same ball in other axes.
+    /// The same box in other axes.
     pub fn transformed(self, transform: &Affine3A) -> Self {
-        let scale = [0, 1, 2].map(|axis| transform.matrix3.col(axis).length()).iter().product::<f32>().cbrt();
-        Self { center: transform.transform_point3(self.center), radius: self.radius * scale, ..self }
+        Self { center: transform.transform_point3(self.center), edges: transform.matrix3 * self.edges, ..self }
     }
 
     pub fn ball(&self) -> (Vec3, f32) {
-        (self.center, self.radius)
+        (self.center, Vec3::from([0, 1, 2].map(|axis| self.edges.col(axis).length())).length())
+    }
+
+    /// For what a group emits, which goes on when it is too small to be drawn.
+    pub fn without_end(self) -> Self {
+        Self { sizes: if self.sizes.x == self.last.1 { self.sizes.with_x(0.0) } else { self.sizes }, ..self }
     }
 }
 
@@ -97,10 +121,16 @@ impl Scene {
         self.drop_levels(handle)?;
         self.set_instance(handle, levels.first().map_or(own, instance))?;
         let Some(finest) = levels.first().map(|it| self.mesh_bounds[it.mesh.index()]) else { return Ok(()) };
-        let coarser = levels[1..].iter().map(|it| self.add_instance(Instance { is_static: false, ..instance(it) }));
+        let coarser = levels[1..].iter().map(|it| self.add_instance(instance(it)));
         let coarser = coarser.collect::<Result<Vec<_>>>()?;
         for (number, member) in [handle].iter().chain(&coarser).enumerate() {
-            self.set_band(*member, Band::new(&finest, &sizes, number));
+            self.set_band(*member, Band::new(handle.index(), &finest, &sizes, number));
+            if let Some(fittings) = self.fittings.of_instances.get(&handle.index()) {
+                self.fittings.of_instances.insert(member.index(), fittings.clone());
+            }
+        }
+        if self.has_baked_texels(handle.index()) {
+            self.levels.held.insert(handle.index());
         }
         self.levels.followers.insert(handle.index(), coarser);
         self.share_baked_light(handle);
@@ -120,7 +150,23 @@ impl Scene {
 
     /// An instance's band, in the world.
     pub(crate) fn band(&self, slot: usize) -> Option<Band> {
-        Some(self.levels.bands.get(&slot)?.transformed(&self.instances.at(slot)?.world_from_mesh))
+        let (own, instance) = (self.levels.bands.get(&slot)?, self.instances.at(slot)?);
+        let band = own.transformed(&instance.world_from_mesh);
+        // The error grows with the longest axis, and the size only with the whole.
+        let stretch = (band.ball().1 / (own.ball().1 * instance.greatest_scale())).min(1.0);
+        let sizes = match self.levels.forced.or(self.levels.held.contains(&own.group).then_some(0)) {
+            Some(shown) if own.number != shown.min(own.last.0) => Vec2::splat(ANY_SIZE),
+            Some(_) => vec2(if self.levels.forced.is_some() { 0.0 } else { own.last.1 }, ANY_SIZE),
+            None if own.follows_error => own.sizes * stretch.max(1e-6),
+            None => own.sizes,
+        };
+        Some(Band { sizes, ..band })
+    }
+
+    pub(crate) fn force_level(&mut self, level: Option<u32>) {
+        if std::mem::replace(&mut self.levels.forced, level) != level {
+            self.levels.bands.keys().for_each(|&slot| self.instances.touch(slot));
+        }
     }
 
     pub(in crate::scene) fn followers_of(&self, leader: Handle<Instance>) -> Vec<Handle<Instance>> {
@@ -137,7 +183,7 @@ impl Scene {
         for follower in self.followers_of(handle) {
             if let Ok(&Instance { mesh, material, .. }) = self.instance(follower) {
                 let material = if material == old { leader.material } else { material };
-                self.set_instance(follower, Instance { mesh, material, is_static: false, ..*leader })?;
+                self.set_instance(follower, Instance { mesh, material, ..*leader })?;
             }
         }
         Ok(())
@@ -145,6 +191,7 @@ impl Scene {
 
     pub(in crate::scene) fn drop_levels(&mut self, handle: Handle<Instance>) -> Result<()> {
         self.levels.bands.remove(&handle.index());
+        self.levels.held.remove(&handle.index());
         let mut followers = self.levels.followers.remove(&handle.index()).unwrap_or_default();
         followers.retain(|&follower| self.instance(follower).is_ok());
         followers.into_iter().try_for_each(|follower| self.remove_instance(follower).map(drop))

@@ -46,6 +46,8 @@ pub struct Mesh {
     pub influences: Vec<Influence>,
     /// For morphing.
     pub morph_targets: Vec<MorphTarget>,
+    /// For each vertex or none: above 0 if it is part of a light's fitting, which that light is within this of.
+    pub(crate) fitting_reaches: Vec<f32>,
 }
 
 impl Mesh {
@@ -77,6 +79,18 @@ impl Mesh {
             let moved: Vec<Vec3> = self.positions.iter().zip(&target.positions).map(|(at, by)| at + by).collect();
             target.normals = flat(&moved).iter().zip(&self.normals).map(|(moved, at_rest)| moved - at_rest).collect();
         }
+    }
+
+    pub(crate) fn triangle(&self, number: usize) -> [Vec3; 3] {
+        [0, 1, 2].map(|corner| self.positions[self.indices[3 * number + corner] as usize])
+    }
+
+    pub(crate) fn triangle_boxes(&self) -> impl Iterator<Item = Bounds> {
+        (0..self.indices.len() / 3).map(|number| Bounds::around(self.triangle(number)).unwrap_or(Bounds::POINT))
+    }
+
+    pub(crate) fn fitting_reach_of(&self, triangle: u32) -> f32 {
+        self.fitting_reaches.get(self.indices[3 * triangle as usize] as usize).copied().unwrap_or(0.0)
     }
 
     pub(crate) fn influences_a_vertex(&self) -> usize {
@@ -140,6 +154,8 @@ impl Mesh {
             target.uvs.iter_mut().for_each(|offsets| gather(offsets, sources));
             gather(&mut target.colors, sources);
         }
+        self.fitting_reaches.truncate(if self.fitting_reaches.len() == self.positions.len() { usize::MAX } else { 0 });
+        gather(&mut self.fitting_reaches, sources);
         gather(&mut self.positions, sources);
         gather(&mut self.normals, sources);
         gather(&mut self.tangents, sources);

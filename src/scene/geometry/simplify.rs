@@ -1,8 +1,8 @@
 //! Makes levels of detail with meshoptimizer.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
-use meshopt::{SimplifyOptions, VertexDataAdapter, simplify_with_attributes_and_locks};
+use meshopt::{SimplifyOptions, VertexDataAdapter, generate_position_remap, simplify_with_attributes_and_locks};
 use rayon::prelude::*;
 
 use crate::{
@@ -17,8 +17,11 @@ const ROWS: f32 = 720.0;
 const REDUCTION: usize = 3;
 const LEAST_TRIANGLES: usize = 48;
 
-/// What a change of one in the normal's three parts, and in the two coordinates, counts for against the mesh's extent.
-const WEIGHTS: [f32; 5] = [0.25, 0.25, 0.25, 1.0, 1.0];
+/// What a change of one counts for against the mesh's extent: in the normal, two sets of coordinates, and the colour.
+const WEIGHTS: [f32; 11] = [0.25, 0.25, 0.25, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0];
+
+/// The most vertices at one position that are told apart. meshoptimizer takes time by the square of their number.
+const MOST_AT_A_POSITION: u32 = 64;
 
 impl Scene {
     /// Gives levels of detail to each instance that has none and whose mesh can be simplified, and returns how many those are.
@@ -46,6 +49,9 @@ impl Scene {
             let sizes = ladder.iter().map(|rung| rung.1).chain([0.0]);
             let levels: Vec<_> = meshes.zip(sizes).map(|(mesh, size)| Level::new(mesh, it.material, size)).collect();
             self.set_levels(handle, &levels)?;
+            for member in self.followers_of(handle).into_iter().chain([handle]) {
+                self.levels.bands.entry(member.index()).and_modify(|band| band.follows_error = true);
+            }
             count += 1;
         }
         Ok(count)
@@ -57,13 +63,45 @@ impl Mesh {
     fn simplified(&self) -> Vec<(Self, f32)> {
         let is_rigid =
             self.topology == Topology::Triangles && self.influences.is_empty() && self.morph_targets.is_empty();
-        let positions = VertexDataAdapter::new(bytemuck::cast_slice(&self.positions), 12, 0).ok().filter(|_| is_rigid);
-        let Some(positions) = positions else { return Vec::new() };
-        let attributes_of = |vertex: usize| {
-            let (normal, uv) = (self.normals[vertex], self.uvs[0].get(vertex).copied().unwrap_or_default());
-            [normal.x, normal.y, normal.z, uv.x, uv.y]
+        if is_rigid { self.welded().map_or(Vec::new(), |mesh| mesh.ladder()) } else { Vec::new() }
+    }
+
+    fn attributes_of(&self, vertex: usize) -> [f32; WEIGHTS.len()] {
+        let [first, second] = [0, 1].map(|set| self.uvs[set].get(vertex).copied().unwrap_or_default());
+        let ([x, y, z], [r, g, b, a]) =
+            (self.normals[vertex].into(), self.colors.get(vertex).copied().unwrap_or_default().into());
+        [x, y, z, first.x, first.y, second.x, second.y, r, g, b, a]
+    }
+
+    /// With each vertex and each triangle only once. Past the most at a position, further vertices become the last.
+    fn welded(&self) -> Option<Self> {
+        let places =
+            generate_position_remap(&VertexDataAdapter::new(bytemuck::cast_slice(&self.positions), 12, 0).ok()?);
+        let (mut known, mut crowds) = (HashMap::new(), vec![(0, 0); places.len()]);
+        let first_alike = |(vertex, &place): (u32, &u32)| {
+            let key = (place, self.attributes_of(vertex as usize).map(f32::to_bits));
+            *known.entry(key).or_insert_with(|| {
+                let (count, last) = &mut crowds[place as usize];
+                (*count, *last) = (*count + 1, if *count < MOST_AT_A_POSITION { vertex } else { *last });
+                *last
+            })
         };
-        let attributes: Vec<f32> = (0..self.positions.len()).flat_map(attributes_of).collect();
+        let (firsts, mut seen): (Vec<u32>, _) = ((0..).zip(&places).map(first_alike).collect(), HashSet::new());
+        let is_new = |corners: &&[u32; 3]| {
+            let mut key = corners.map(|it| places[it as usize]);
+            let least = (0..3).min_by_key(|&at| key[at]).unwrap_or(0);
+            key.rotate_left(least);
+            seen.insert(key)
+        };
+        let triangles = self.indices.as_chunks::<3>().0.iter().filter(is_new);
+        Some(self.with_only(triangles.flatten().map(|&it| firsts[it as usize]).collect()))
+    }
+
+    fn ladder(&self) -> Vec<(Self, f32)> {
+        let Ok(positions) = VertexDataAdapter::new(bytemuck::cast_slice(&self.positions), 12, 0) else {
+            return Vec::new();
+        };
+        let attributes: Vec<f32> = (0..self.positions.len()).flat_map(|it| self.attributes_of(it)).collect();
         let (locks, extent) = (vec![false; self.positions.len()], self.bounds().size());
         let (mut ladder, mut count, mut size) = (Vec::new(), self.indices.len(), 1e6f32);
         while count >= 3 * LEAST_TRIANGLES {

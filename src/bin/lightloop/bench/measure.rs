@@ -60,7 +60,7 @@ impl Bench<'_> {
     /// One round of a case: some frames that are each waited for, and then some with frames in flight.
     pub fn visit(&mut self, case: &Case, frames: u32, tally: &mut Tally) -> Result<()> {
         let is_first = tally.run.rounds.is_empty();
-        self.progress.set_message(format!("{} lights", grouped(case.scatter.count)));
+        self.progress.set_message(format!("timing {} lights", grouped(case.scatter.count)));
         self.progress.set_length(self.progress.length().unwrap_or(0).max(self.progress.position() + u64::from(frames)));
         if self.staged.as_ref() != Some(&case.scatter) {
             (self.stage, self.staged) = (self.loaded.clone(), None);

@@ -19,7 +19,6 @@ mod verdict;
 use std::path::PathBuf;
 
 use anyhow::{Result, bail};
-use indicatif::{ProgressBar, ProgressStyle};
 use lightloop::{Device, import::load_color_tables};
 
 use self::{measure::Bench, results::Results};
@@ -142,8 +141,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let renderer = session::renderer(Device::new(&options.device.options())?, options)?;
     let mut results =
         Results::new(options, renderer.device(), &stage.settings(&cases[0])?, stage.scene.triangle_count())?;
-    let progress = ProgressBar::new(cases.len() as u64 * u64::from(arguments.frames));
-    progress.set_style(ProgressStyle::with_template("{bar:30} {pos}/{len} frames, {msg}")?);
+    let progress = crate::progress::bar("timing", cases.len() as u64 * u64::from(arguments.frames));
     let mut bench = Bench {
         loaded: stage.clone(),
         stage,

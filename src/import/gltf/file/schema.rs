@@ -9,7 +9,12 @@ use gltf::json::{self, extensions::scene::khr_lights_punctual as punctual, mesh:
 use serde::{Deserialize, de::DeserializeOwned};
 use serde_json::Value;
 
-use super::{budget::Budget, extensions::VARIANTS, list::List, tidy::Object};
+use super::{
+    budget::Budget,
+    extensions::{IES, VARIANTS},
+    list::List,
+    tidy::Object,
+};
 use crate::{
     import::base::{Fault, Parsed, Within, require},
     scene::MAX_ITEMS,
@@ -33,6 +38,7 @@ pub(crate) struct Root {
     pub materials: List<Value>,
     pub meshes: List<Mesh>,
     pub nodes: List<Node>,
+    pub profiles: List<Profile>,
     pub samplers: List<json::texture::Sampler>,
     pub scenes: List<Scene>,
     pub skins: List<json::Skin>,
@@ -59,6 +65,7 @@ impl Root {
             materials: List::read("material", &materials, budget)?,
             meshes: List::read("mesh", &file.array("meshes")?, budget)?,
             nodes: List::read_many("node", &nodes, budget)?,
+            profiles: extension_list(&extensions, [IES, "lights", "light profile"], budget)?,
             samplers: List::read("sampler", &file.array("samplers")?, budget)?,
             scenes: List::read_many("scene", &file.array("scenes")?, budget)?,
             skins: List::read("skin", &file.array("skins")?, budget)?,
@@ -68,7 +75,7 @@ impl Root {
     }
 
     /// By kind. Animations and materials are left to their readers, which find more.
-    pub fn faults(&self) -> [Vec<&Fault>; 13] {
+    pub fn faults(&self) -> [Vec<&Fault>; 14] {
         [
             self.accessors.faults(),
             self.buffers.faults(),
@@ -78,6 +85,7 @@ impl Root {
             self.lights.faults(),
             self.meshes.faults(),
             self.nodes.faults(),
+            self.profiles.faults(),
             self.samplers.faults(),
             self.scenes.faults(),
             self.skins.faults(),
@@ -140,6 +148,24 @@ struct NodeExtensions {
     instancing: Option<Instancing>,
     #[serde(rename = "MSFT_lod")]
     levels: Option<Box<Value>>,
+    #[serde(rename = "EXT_lights_ies")]
+    profile: Option<Box<ProfileUse>>,
+    #[serde(rename = "KHR_node_visibility")]
+    visibility: Option<Visibility>,
+}
+
+#[derive(Deserialize)]
+pub(crate) struct ProfileUse {
+    pub light: usize,
+    #[serde(default = "one")]
+    pub multiplier: f32,
+    #[serde(default = "white")]
+    pub color: [f32; 3],
+}
+
+#[derive(Deserialize)]
+struct Visibility {
+    visible: Option<bool>,
 }
 
 #[derive(Deserialize)]
@@ -158,6 +184,14 @@ type Attributes = BTreeMap<String, usize>;
 impl Node {
     pub fn light(&self) -> Option<usize> {
         Some(self.extensions.as_ref()?.light.as_ref()?.light)
+    }
+
+    pub fn profile(&self) -> Option<&ProfileUse> {
+        self.extensions.as_ref()?.profile.as_deref()
+    }
+
+    pub fn is_visible(&self) -> bool {
+        self.extensions.as_ref().and_then(|it| it.visibility.as_ref()?.visible).unwrap_or(true)
     }
 
     /// The nodes that take its place as it gets smaller. An error only costs those.
@@ -210,6 +244,21 @@ pub(crate) struct Channel {
 pub(crate) struct Target {
     pub node: Option<usize>,
     pub path: String,
+    #[serde(default)]
+    extensions: Value,
+}
+
+impl Target {
+    pub fn pointer(&self) -> Option<&str> {
+        self.extensions["KHR_animation_pointer"]["pointer"].as_str().filter(|_| self.path == "pointer")
+    }
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub(crate) struct Profile {
+    pub uri: Option<String>,
+    pub buffer_view: Option<usize>,
 }
 
 #[derive(Deserialize)]
