@@ -1,5 +1,6 @@
 #version 460
-// Finds light that has bounced once, from the other end: sends a ray from a light, and aims the path at what that lights.
+// Finds light that has bounced once, from the other end: sends a ray from a light, and aims the path at what that
+// lights.
 //
 // A lamp near a ceiling, or a narrow spot, lights a patch that is too small for a path to find by bouncing.
 #include "bake/lambert.glsl"
@@ -43,13 +44,15 @@ void main() {
     if (inverse_pdf == 0.0) {
         return;
     }
-    Ray ray = ray_from(source, spread_point(scramble(point_number() * 64 + round.bounce), turn / SAMPLES_AN_EMISSION).xy);
+    Ray ray = ray_from(
+        source, spread_point(scramble(point_number() * 64 + round.bounce), turn / SAMPLES_AN_EMISSION).xy);
     starts_at_light = true;
     blend_seed = scramble(seed_for(6) + turn) | 1u;
     Landing met = follow(ray);
     vec3 position = met.position, normal = met.normal, throughput = met.is_sky ? vec3(0.0) : met.throughput;
     vec3 span = position - PATH.position, direction = unit_or(span, vec3(0.0));
-    float bounce_pdf = max(dot(direction, PATH.normal), 0.0) * max(-dot(direction, normal), 0.0) / (PI * dot(span, span));
+    float bounce_pdf = max(dot(direction, PATH.normal), 0.0) * max(-dot(direction, normal), 0.0)
+        / (PI * dot(span, span));
     if (throughput == vec3(0.0) || !(bounce_pdf > 0.0) || dot(direction, PATH.face) <= 0.0) {
         return;
     }
@@ -61,5 +64,6 @@ void main() {
     PATH.direction = direction;
     PATH.t_max = length(span);
     PATH.strength = 1.0;
-    PATH.light = min(shade_source(lambert_bsdf(surface), surface, light).radiance * weight, 1e15) * throughput * PATH.throughput;
+    PATH.light = min(shade_source(lambert_bsdf(surface), surface, light).radiance * weight, 1e15) * throughput
+        * PATH.throughput;
 }

@@ -38,7 +38,8 @@ void main() {
         return;
     }
     vec3 span = met.position - ray.origin;
-    PATH.pdf = max(dot(ray.direction, ray.normal), 0.0) * -dot(ray.direction, met.normal) / max(PI * dot(span, span), 1e-30);
+    PATH.pdf = max(dot(ray.direction, ray.normal), 0.0) * -dot(ray.direction, met.normal)
+        / max(PI * dot(span, span), 1e-30);
     PATH.position = met.position;
     PATH.normal = PATH.face = met.normal;
     PATH.layers = met.layers;

@@ -48,8 +48,8 @@ float emission_pdf(uint source, vec3 position, vec3 normal) {
     return max(dot(normal, to_light), 0.0) / max(squared * sqrt(squared) * cone, 1e-36);
 }
 
-// The share of a bounce that is left to rays from the light, by the power heuristic (Veach and Guibas, 1995). The chance
-// that this light is chosen is only guessed at, which costs nothing so long as both ways guess alike.
+// The share of a bounce that is left to rays from the light, by the power heuristic (Veach and Guibas, 1995). The
+// chance that this light is chosen is only guessed at, which costs nothing so long as both ways guess alike.
 float emission_share(uint source, vec3 position, vec3 normal, float bounce_pdf) {
     float count = float(tracing.sampling.light_count);
     float chance = min(float(EMITTING_CANDIDATES) / count, 1.0) / (min(count, 4.0) * float(SAMPLES_AN_EMISSION));

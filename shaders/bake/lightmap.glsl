@@ -12,8 +12,8 @@
 const float WALL_ROUNDING = 0.012;
 
 // Keeps the four texels round a point that are on its side of a wall. The wall crosses an edge of their square.
-// Within rounding of the line it could be on either, and is taken to be on the darker.
-vec4 on_same_side(uint crossing, vec2 start, vec2 along, vec2 point, vec4 brightnesses) {
+// Within rounding of the line it could be on either, and is on the eye's, or the wall would hide it.
+vec4 on_same_side(uint crossing, vec2 start, vec2 along, vec2 point, vec2 to_eye) {
     if ((crossing & 255u) == 0) {
         return vec4(1.0);
     }
@@ -22,13 +22,12 @@ vec4 on_same_side(uint crossing, vec2 start, vec2 along, vec2 point, vec4 bright
     float level = dot(normal, start + along * (float(crossing & 255u) / 256.0));
     vec4 corners = vec4(0.0, normal.x, normal.y, normal.x + normal.y) - level;
     float side = dot(normal, point) - level;
-    vec4 ahead = step(0.0, corners);
-    float darker = dot(brightnesses, 1.0 - ahead) * dot(ahead, vec4(1.0)) - dot(brightnesses, ahead) * dot(1.0 - ahead, vec4(1.0));
-    return mix(vec4(1e-7), vec4(1.0), greaterThanEqual(corners * (abs(side) < WALL_ROUNDING ? darker : side), vec4(0.0)));
+    side = abs(side) < WALL_ROUNDING ? dot(normal, to_eye) : side;
+    return mix(vec4(1e-7), vec4(1.0), greaterThanEqual(side < 0.0 ? -corners : corners, vec4(0.0)));
 }
 
 // Bilinear weights, but for the texels that are behind a wall.
-vec4 texel_weights(uvec4 texels, vec2 part, bool has_walls) {
+vec4 texel_weights(uvec4 texels, vec2 part, vec2 to_eye, bool has_walls) {
     vec4 weights = mix(1.0 - part.xxxx, part.xxxx, bvec4(false, true, false, true))
         * mix(1.0 - part.yyyy, part.yyyy, bvec4(false, false, true, true));
     uvec4 edges = has_walls ? uvec4(
@@ -36,14 +35,10 @@ vec4 texel_weights(uvec4 texels, vec2 part, bool has_walls) {
                                   baked_words[texels.y + 2] >> 16)
                             : uvec4(0);
     if ((edges & 255u) != uvec4(0)) {
-        vec4 levels;
-        for (uint corner = 0; corner < 4; ++corner) {
-            levels[corner] = dot(unpack_shared_exponent(baked_words[texels[corner]]), vec3(1.0));
-        }
-        weights = (weights + 1e-3) * on_same_side(edges.x, vec2(0.0), vec2(1.0, 0.0), part, levels)
-            * on_same_side(edges.y, vec2(0.0, 1.0), vec2(1.0, 0.0), part, levels);
-        weights *= on_same_side(edges.z, vec2(0.0), vec2(0.0, 1.0), part, levels)
-            * on_same_side(edges.w, vec2(1.0, 0.0), vec2(0.0, 1.0), part, levels);
+        weights = (weights + 1e-3) * on_same_side(edges.x, vec2(0.0), vec2(1.0, 0.0), part, to_eye)
+            * on_same_side(edges.y, vec2(0.0, 1.0), vec2(1.0, 0.0), part, to_eye);
+        weights *= on_same_side(edges.z, vec2(0.0), vec2(0.0, 1.0), part, to_eye)
+            * on_same_side(edges.w, vec2(1.0, 0.0), vec2(0.0, 1.0), part, to_eye);
         weights /= dot(weights, vec4(1.0));
     }
     return weights;
@@ -56,13 +51,20 @@ float tilted_share(uint word, vec3 normal, vec3 unmapped) {
     return max(1.0 + dot(gradient, normal - unmapped) - stored.w * (1.0 - dot(normal, unmapped)), 0.0);
 }
 
-void read_lightmap(inout Surface surface) {
+// The way over the surface that leads toward the eye, in texels.
+vec2 toward_eye_in_lightmap(vec2 place) {
+    vec3 across = material_point.position_across, down = material_point.position_down;
+    vec3 sideways = cross(unit_or_zero(cross(across, down)), material_point.to_viewer);
+    return dFdx(place) * dot(sideways, down) - dFdy(place) * dot(sideways, across);
+}
+
+void read_lightmap(inout Surface surface, vec2 to_eye) {
     uvec2 size = uvec2(baked_source.y & 0xffffu, baked_source.y >> 16);
     uint stride = baked_source.z >> 8;
     vec2 place = clamp(gl_FrontFacing ? baked_place.xy : baked_place.zw, vec2(0.0), vec2(size - 1));
     uvec2 low = uvec2(place), high = min(low + 1, size - 1);
     uvec4 texels = baked_source.x + (uvec4(low.yy, high.yy) * size.x + uvec4(low.x, high.x, low.x, high.x)) * stride;
-    vec4 weights = texel_weights(texels, place - vec2(low), stride > 1), mask = vec4(0.0);
+    vec4 weights = texel_weights(texels, place - vec2(low), to_eye, stride > 1), mask = vec4(0.0);
     vec3 normal = world_direction(surface.normal), unmapped = world_direction(smooth_normal());
     bool is_tilted = stride > 1 && dot(normal, unmapped) < 0.99999;
     for (uint corner = 0; corner < 4; ++corner) {
@@ -76,8 +78,9 @@ void read_lightmap(inout Surface surface) {
 
 void read_baked(inout Surface surface) {
     surface.baked = baked_source.z & 255u;
+    vec2 to_eye = toward_eye_in_lightmap(gl_FrontFacing ? baked_place.xy : baked_place.zw);
     if (has_baked(surface, BAKED_LIGHTMAP)) {
-        read_lightmap(surface);
+        read_lightmap(surface, to_eye);
     } else if (has_baked(surface, BAKED_LIGHT)) {
         vec3 normal = world_direction(surface.normal);
         float terms[9] = HARMONICS(normal);

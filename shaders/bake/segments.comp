@@ -17,7 +17,8 @@ void main() {
         Hit hit = ray.t_max > 0.0 ? trace_closest(ray, RAY_CASTERS, is_finished) : miss_of(ray);
         bool is_crossed = hit.instance != NONE && is_finished;
         float side = is_crossed && dot(front_normal(hit), ray.direction) > 0.0 ? -1.0 : 1.0;
-        crossings[gl_GlobalInvocationID.x] =
-            is_crossed ? vec4(front_normal(hit), clamp(hit.t / ray.t_max, 1e-6, 0.9999)) * side : vec4(0.0, 0.0, 0.0, 1.0);
+        crossings[gl_GlobalInvocationID.x] = is_crossed
+            ? vec4(front_normal(hit), clamp(hit.t / ray.t_max, 1e-6, 0.9999)) * side
+            : vec4(0.0, 0.0, 0.0, 1.0);
     }
 }

@@ -6,7 +6,8 @@
 //   spatial.comp          blends neighbours; a still, which has no history, runs it twice and loses no light
 //
 // An estimate is one texel of 16 bytes, with all that the filters need: the value as three halves, 10 bits of error and
-// 6 of level; 11 bits of change, 2 more of level, 5 of age and 14 of normal; and the depth, with `is_sampled` as its sign.
+// 6 of level; 11 bits of change, 2 more of level, 5 of age and 14 of normal; and the depth, with `is_sampled` as its
+// sign.
 #ifndef DENOISE_ESTIMATE
 #define DENOISE_ESTIMATE
 #include "lib/view.glsl"

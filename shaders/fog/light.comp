@@ -65,8 +65,9 @@ void main() {
     medium.to_eye = medium.normal = toward_eye(position);
     medium.anisotropy = fog.anisotropy;
     medium.cell_squared = pow(0.25 * max(far - near, cell_pixels().x * view.ray_scale.x * ray_spread(far)), 2.0);
-    vec4 found = is_beyond || (CLIPPED && is_clipped(position)) ? vec4(0.0)
-                                                                : medium_at(position, list_at(uvec2(pixel), -position.z));
+    vec4 found = is_beyond || (CLIPPED && is_clipped(position))
+        ? vec4(0.0)
+        : medium_at(position, list_at(uvec2(pixel), -position.z));
     medium.extinction = found.a;
     vec3 albedo = is_beyond ? fog.color : found.rgb / max(found.a, 1e-30);
 

@@ -10,14 +10,16 @@ layout(scalar) readonly buffer EmissiveMeshBlock { EmissiveMesh emissive_meshes[
 layout(constant_id = 95) const bool TEXTURED_EMISSION = false;
 
 uvec3 emitter_vertices(uint emitter, EmissivePatch part) {
-    return triangle_vertices(part.primitive, emissive_meshes[emitter].first_index, emissive_meshes[emitter].first_vertex);
+    return triangle_vertices(
+        part.primitive, emissive_meshes[emitter].first_index, emissive_meshes[emitter].first_vertex);
 }
 
 // From a point's weights in a patch to those in its triangle.
 vec3 within_triangle(EmissivePatch part, vec3 barycentrics) {
     vec2 corner = vec2(uvec2(part.word, part.word >> PATCH_BITS) & (1u << PATCH_BITS) - 1);
     vec2 step = (part.word & PATCH_MIRRORED) != 0 ? barycentrics.zy : barycentrics.yz;
-    vec2 place = (corner + ((part.word & PATCH_FLIPPED) != 0 ? -step : step)) / float(1u << (part.word >> PATCH_DEPTH_SHIFT & 15u));
+    vec2 place = (corner + ((part.word & PATCH_FLIPPED) != 0 ? -step : step))
+        / float(1u << (part.word >> PATCH_DEPTH_SHIFT & 15u));
     return vec3(1.0 - place.x - place.y, place);
 }
 

@@ -8,9 +8,10 @@ layout(scalar) readonly buffer Positions { vec3 positions[]; };
 layout(scalar) readonly buffer Patches { EmissivePatch emissive_patches[]; };
 layout(scalar) writeonly buffer Triangles { EmissiveTriangle emissive_triangles[]; };
 
-// The points that a patterned triangle's mean is taken from, and the least share that it counts for: they may all miss.
+// The points that a patterned triangle's brightness is taken from, and the least share that it counts for: they may all
+// miss.
 const uint TAPS = 32;
-const float LEAST_SHARE = 0.005;
+const float LEAST_SHARE = 0.02;
 
 uint emitter_of(uint triangle) {
     uint low = 0, high = emissive_meshes.length();
@@ -23,12 +24,14 @@ uint emitter_of(uint triangle) {
     return low;
 }
 
-float mean_nits(uint emitter, EmissivePatch part) {
+// The root mean square. A patch that is bright in parts is noisier than its mean says, so it is worth more samples.
+float typical_nits(uint emitter, EmissivePatch part) {
     float most = dot(emissive_meshes[emitter].emissive, vec3(1.0)), sum = 0.0;
     for (uint tap = 0; TEXTURED_EMISSION && tap < TAPS; ++tap) {
-        sum += dot(emitted_at(emitter, part, point_in_triangle(spread_point(0, tap).xy)), vec3(1.0));
+        float share = dot(emitted_at(emitter, part, point_in_triangle(spread_point(0, tap).xy)), vec3(1.0)) / most;
+        sum += share * share;
     }
-    return TEXTURED_EMISSION ? max(sum / float(TAPS), most * LEAST_SHARE) : most;
+    return most * (TEXTURED_EMISSION ? max(sqrt(sum / float(TAPS)), LEAST_SHARE) : 1.0);
 }
 
 LightBounds place_triangle(uint triangle) {
@@ -52,7 +55,7 @@ LightBounds place_triangle(uint triangle) {
         return DARK_BOUNDS;
     }
     // A Lambertian surface's light has a mean cosine of two thirds.
-    float flux = bounded_flux(mean_nits(emitter, part) * area * sides * 0.25, true);
+    float flux = bounded_flux(typical_nits(emitter, part) * area * sides * 0.25, true);
     return LightBounds(
         0.5 * (low + high), 0.5 * (high - low), NO_RANGE, flux, face * ((2.0 - sides) / (3.0 * area)),
         SOURCE_LEAF + FIRST_TRIANGLE + triangle);

@@ -33,6 +33,9 @@ const uint TRIAL_ROUNDS = 4;
 // new, and would otherwise take every ray from the rest.
 const float HEADROOM = 4.0;
 
+// In a single round, all the hidden lights together count for no more than this many that are as heavy as that.
+const float MOST_HIDDEN = 4.0;
+
 // Set in a winner's tag, which is otherwise its item.
 const uint IS_SOFT = 1u << 31, IS_HIDDEN = 1u << 30;
 
@@ -40,7 +43,7 @@ const uint IS_SOFT = 1u << 31, IS_HIDDEN = 1u << 30;
 vec4 winners[RAYS];
 uint tags[RAYS];
 vec3 unshadowed_sum = vec3(0.0);
-float total_weight = 0.0, heaviest = 1e30;
+float total_weight = 0.0, heaviest = 1e30, heaviest_hidden = 1e30;
 // The lights that give anything, and from bit 16 those of them that have a size.
 uint counts = 0;
 
@@ -59,7 +62,8 @@ bool is_in_round(uint casting) {
 }
 
 float weight_of(vec3 radiance, bool is_hidden) {
-    return min(brightness_of(radiance), heaviest) * (is_hidden ? round.hidden_weight : 1.0);
+    return is_hidden ? min(brightness_of(radiance), heaviest_hidden) * round.hidden_weight
+                     : min(brightness_of(radiance), heaviest);
 }
 
 // From what arrived in earlier rounds, or in the last frame. Where nothing did, any brightness is worth a try.
@@ -235,6 +239,8 @@ void main() {
         vec2 before = previous_uv(previous.from_view * vec4(surface.position, 1.0)) * vec2(view.size);
         heaviest = is_in_view ? heaviest_weight(surface, before) : heaviest;
         tile_before = tile_of(uvec2(clamp(before + aside, vec2(0.0), vec2(view.size - 1))));
+        float hidden_count = round.number == 0 ? dot(vec4(bitCount(hidden_lights())), vec4(1.0)) : 0.0;
+        heaviest_hidden = heaviest * MOST_HIDDEN / max(hidden_count, MOST_HIDDEN);
         if (is_lit && gl_LocalInvocationID.xy == uvec2(4) && round.number == 0 && round.hidden_weight < 1.0) {
             sights[tile_of(pixel)].blocked = hidden_lights();
         }

@@ -146,3 +146,21 @@ fn broken_rigs_are_refused_by_element() {
         assert!(error.contains("model.gltf: ") && error.contains(cause), "{error}");
     }
 }
+
+#[test]
+fn motion_of_any_length_can_be_read_from_its_picture() {
+    let folder = Folder::new();
+    // The view is two metres and 512 pixels across, and the picture's motion is over a frame at 30 a second.
+    for pixels in [10.0f32, 96.0, 384.0] {
+        let (step, mut document) = (pixels / 256.0 * 30.0, square());
+        document["nodes"] = json!([{"mesh": 0, "scale": [9, 9, 9]}, {"camera": 0}]);
+        document["scenes"][0]["nodes"] = json!([0, 1]);
+        document["cameras"] =
+            json!([{"type": "orthographic", "orthographic": {"xmag": 1, "ymag": 0.015625, "znear": 0, "zfar": 9}}]);
+        animate(&mut document, 1, "translation", "LINEAR", &[[step, 0.0, 3.0], [-step, 0.0, 3.0]]);
+        folder.write("a.gltf", document.to_string());
+        let red = folder.render("a.png", "a.gltf --preset bare --size 512x8 --show motion --time 2")[2300].x * 255.0;
+        let expected = 128.0 + 4.0 * (pixels.min(24.0) + (pixels / 24.0).log2().max(0.0));
+        assert!((red - expected).abs() < 1.1, "{red} for {pixels} pixels");
+    }
+}

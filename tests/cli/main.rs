@@ -15,9 +15,11 @@ mod honesty;
 mod import;
 mod mutation;
 mod outputs;
+mod pointers;
 mod released;
 mod render;
 mod sampling;
+mod silence;
 mod suite;
 #[path = "../support/mod.rs"]
 mod support;

@@ -484,3 +484,57 @@ fn a_bake_is_saved_whole_and_knows_what_has_changed() {
         assert!(message.contains(cause) && message.contains("lighting.bake"), "{message}");
     }
 }
+
+#[test]
+fn a_lamp_just_under_the_ceiling_leaves_the_walls_smooth_and_loses_nothing() {
+    let (mut rig, camera) = (Rig::new(), with(flat_camera(), |it| it.position.z = 0.0));
+    let mut scene = room(Affine3A::IDENTITY, |_| chalk(Vec3::splat(0.7)));
+    scene.add_light(casting(Light::point(Vec3::Y * 0.97, Vec3::ONE, 3.0, None), 0.0)).unwrap();
+    let [usual, long] = [64, 2048].map(|samples| {
+        let scene = baked(rig.set(""), &scene, &options(1, samples, 1500, MixedMode::Baked));
+        colors(&rig.radiance(&scene, &camera, SIZE))
+    });
+    assert!(mean_error(&usual, &long) < 0.03, "{}", mean_error(&usual, &long));
+    // All of the lamp's flux lands on the six walls, and 0.7 of it lands again.
+    let scene = baked(rig.set(""), &scene, &options(1, 256, 1500, MixedMode::Indirect));
+    let mut unlit = scene.clone();
+    unlit.set_bake(None).unwrap();
+    let turns = [Quat::IDENTITY, Quat::from_rotation_x(1.5708), Quat::from_rotation_x(-1.5708)];
+    let [wall, ceiling, floor] = turns.map(|rotation| {
+        let camera = with(camera.clone(), |it| it.rotation = rotation);
+        mean(&rig.radiance(&scene, &camera, SIZE)) - mean(&rig.radiance(&unlit, &camera, SIZE))
+    });
+    let bounced = (4.0 * wall + ceiling + floor) * 4.0 * PI as f32 / 0.7 / (3.0 * 4.0 * PI as f32);
+    assert!((bounced / 0.7 - 1.0).abs() < 0.04, "{bounced} of the flux");
+}
+
+#[test]
+fn small_things_on_a_floor_of_coarse_texels_have_no_black_round_them() {
+    let (mut rig, mut rng, mut scene) = (Rig::new(), Rng::with_seed(4), floor(chalk(Vec3::ONE)));
+    for cell in 0..16 {
+        let place = vec2((cell % 4) as f32 + 0.4 * rng.f32(), (cell / 4) as f32 + 0.4 * rng.f32()) * 0.45 - 0.8;
+        add(&mut scene, Mesh::sphere(8), chalk(Vec3::ONE), placed(place.extend(0.0), [0.16, 0.16, 0.05]));
+    }
+    scene.add_light(casting(Light::directional(Vec3::NEG_Z, Vec3::ONE, PI as f32), 0.0)).unwrap();
+    let scene = baked(rig.set(""), &scene, &options(0, 8, 400, MixedMode::Baked));
+    let black = colors(&rig.radiance(&scene, &flat_camera(), [200, 200])).iter().filter(|it| it.x < 0.2).count();
+    assert!(black < 40, "{black} pixels are black");
+}
+
+#[test]
+fn a_coarse_level_has_its_own_lightmap() {
+    let (mut rig, mut scene) = (Rig::new(), floor(chalk(Vec3::ONE)));
+    let (handle, &Instance { mesh, material, .. }) = scene.instances().next().unwrap();
+    let lower = with(Mesh::quad(), |it| it.positions.iter_mut().for_each(|at| at.z -= 0.02));
+    let levels = [Level::new(mesh, material, 1.0), Level::new(scene.add_mesh(lower).unwrap(), material, 0.0)];
+    scene.set_levels(handle, &levels).unwrap();
+    add(&mut scene, Mesh::quad(), chalk(Vec3::ONE), placed(vec3(-1.0, 0.0, 2.0), [2.0, 9.0, -1.0]));
+    scene.add_light(casting(Light::directional(Vec3::NEG_Z, Vec3::ONE, PI as f32), 0.0)).unwrap();
+    let scene = baked(rig.set(""), &scene, &options(0, 4, 20_000, MixedMode::Baked));
+    for bias in [4.0, 0.1] {
+        let camera = with(flat_camera(), |it| it.position.z = 1.0);
+        let picture = rig.set(&format!("levels.bias={bias}")).radiance(&scene, &camera, SIZE);
+        let [shaded, open] = [26, 38].map(|x| at(&picture, x, 32)[0]);
+        assert!(shaded < 0.01 && (open - 1.0).abs() < 0.02, "{shaded} and {open} at a bias of {bias}");
+    }
+}

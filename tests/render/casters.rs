@@ -48,8 +48,8 @@ fn each_property_of_an_instance_and_its_material_holds() {
         ("masked out", masked(0.4), &|_| {}, 1.0),
         ("with its own cutoff", masked(0.4), &|it| it.alpha_cutoff = Some(0.3), 0.0),
         ("with its own colour", masked(0.6), &|it| it.color = Some(Vec4::splat(0.1)), 1.0),
-        ("mostly there", blended(0.6), &|_| {}, 0.0),
-        ("mostly not", blended(0.4), &|_| {}, 1.0),
+        ("mostly there", blended(0.6), &|_| {}, 0.4),
+        ("mostly not", blended(0.1), &|_| {}, 0.9),
         ("additive", with(matte(), |it| it.alpha = Alpha::Additive), &|_| {}, 1.0),
     ];
     for (name, material, change, expected) in cases {
@@ -202,6 +202,44 @@ fn a_coarse_ball_with_smooth_normals_has_a_smooth_terminator() {
 }
 
 #[test]
+fn a_coarse_roof_with_smooth_normals_shades_the_floor_even_as_one_mesh_with_it() {
+    let (mut rig, quad) = (Rig::new(), Mesh::quad());
+    // Its normals lean far from its face, as those of a box with smoothed corners do.
+    let roof = with(quad.clone(), |it| {
+        it.normals = it.positions.iter().map(|at| (at.normalize() + Vec3::Z * 0.6).normalize()).collect();
+        it.positions.iter_mut().for_each(|at| *at = *at * 8.0 + Vec3::Z * 0.6);
+    });
+    let floor = with(quad, |it| it.positions.iter_mut().for_each(|at| *at *= 4.0));
+    let joined = with(floor.clone(), |it| {
+        it.indices.extend(roof.indices.iter().map(|index| index + 4));
+        it.positions.extend(&roof.positions);
+        it.normals.extend(&roof.normals);
+        (it.uvs, it.tangents) = Default::default();
+    });
+    let under = with(flat_camera(), |it| it.position.z = 0.5);
+    for meshes in [vec![floor, roof.clone()], vec![joined]] {
+        let mut scene = Scene::new();
+        meshes.into_iter().for_each(|mesh| _ = add(&mut scene, mesh, matte(), Affine3A::IDENTITY));
+        scene.add_light(casting(Light::point(vec3(5.0, 1.0, 3.0), Vec3::ONE, 100.0, None), 0.0)).unwrap();
+        let [open, found] = ["", ON].map(|it| mean(&rig.set(it).radiance(&scene, &under, [32, 32])));
+        assert!(open > 0.1 && found == 0.0, "{found} of {open}");
+    }
+}
+
+#[test]
+fn blended_sheets_each_pass_what_they_do_not_cover() {
+    let (mut rig, mut scene) = (Rig::new(), lit_wall());
+    let map = even(&mut scene, [255, 255, 255, 51]);
+    let veil = with(matte(), |it| (it.alpha, it.base_color.w) = (Alpha::Blend, 0.5));
+    add(&mut scene, Mesh::quad(), veil.clone(), placed(IN_THE_WAY, [1.0; 3]));
+    add(&mut scene, Mesh::quad(), with(veil, |it| it.maps.base_color = map), placed(IN_THE_WAY * 1.2, [1.0; 3]));
+    assert_near(share_that_arrives(&mut rig, &scene, flat_camera().into()), Vec3::splat(0.5 * 0.9), 0.01);
+    let lamp = scene.lights().next().unwrap().0;
+    scene.set_light(lamp, Light::directional(-IN_THE_WAY, Vec3::ONE, 1.0).with_shadow()).unwrap();
+    assert_near(share_that_arrives(&mut rig, &scene, flat_camera().into()), Vec3::splat(0.5 * 0.9), 0.01);
+}
+
+#[test]
 fn no_ray_is_cut_short_however_much_it_must_go_through() {
     // Each ray meets 40,000 sheets that are all holes, and then on the left one that is not.
     const SHEETS: u32 = 40_000;
@@ -224,7 +262,7 @@ fn no_ray_is_cut_short_however_much_it_must_go_through() {
 #[test]
 fn a_scene_that_traces_nothing_has_no_bvh_and_one_that_holds_still_sends_nothing() {
     let (mut rig, (mut scene, camera), size) = (Rig::new(), lit_yard(1), [64, 48]);
-    scene.add_light(Light::directional(Vec3::NEG_Y, Vec3::ONE, 1.0).with_shadow()).unwrap();
+    scene.add_light(Light::directional(Vec3::NEG_Y, Vec3::ONE, 1.0)).unwrap();
     let has_queries = rig.device().features().ray_query;
     let mut frame = |scene: &Scene, method: &str| {
         let stats = rig.set(&format!("{ON} shadows.method={method}")).frame(scene, &camera, size);

@@ -115,3 +115,15 @@ fn what_they_cannot_draw_is_named() {
         );
     }
 }
+
+#[test]
+fn thousands_of_faint_lights_on_one_pixel_all_count() {
+    let (mut rig, mut scene) = (Rig::new(), scenes::wall(scenes::matte()));
+    for index in 0..5000 {
+        scene.add_light(Light::point(vec3(index as f32 * 1e-4, 0.0, 2.0), Vec3::ONE, 0.01, Some(9.0))).unwrap();
+    }
+    let expected = reference::render(&scene, &scenes::flat_camera(), [1, 1])[0];
+    for path in &CLASSIC[..2] {
+        assert_near(middle(&rig.set(path).radiance(&scene, &scenes::flat_camera(), [3, 3])), expected, 0.01);
+    }
+}

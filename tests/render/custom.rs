@@ -186,8 +186,8 @@ fn a_constant_that_no_shader_has_is_an_error() {
 fn a_custom_pass_lights_with_the_frames_shadows_and_may_supply_its_occlusion() {
     let (mut rig, mut scene) = (Rig::new(), scenes::wall(Material::new(Vec3::ONE, 0.0, 1.0)));
     add(&mut scene, Mesh::cube(), unlit(Vec3::ZERO), placed(vec3(2.0, 0.0, 2.0), [0.5; 3]));
-    scene.add_light(Light::directional(vec3(-1.0, 0.0, -1.0), Vec3::ONE, 1.0).with_shadow()).unwrap();
-    rig.set("shadows.enabled=true shadows.atlas_size=1024 sky.mode=gradient reflections.size=32");
+    scene.add_light(scenes::casting(Light::directional(vec3(-1.0, 0.0, -1.0), Vec3::ONE, 1.0), 0.0)).unwrap();
+    rig.set("shadows.enabled=true sky.mode=gradient reflections.size=32");
     let body = "#include \"lib/light_loop.glsl\"\n#include \"lib/material.glsl\"\nlayout(location = 0) out vec4 color;
         void main() {
             vec3 emission;

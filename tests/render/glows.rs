@@ -61,6 +61,28 @@ fn maps_masks_sides_and_mirrored_instances_shape_the_light() {
 }
 
 #[test]
+fn a_few_bright_texels_light_the_floor_as_the_small_source_that_they_are() {
+    let mut rig = Rig::new();
+    for by_alpha in [false, true] {
+        let mut scene = wall(with(matte(), |it| it.specular_strength = 0.0));
+        let is_lit = |x: u32, y: u32| (125..131).contains(&x) && (125..131).contains(&y);
+        let map = painted(&mut scene, 256, |x, y| [u8::from(is_lit(x, y)) * 255; 4]);
+        let panel = with(glow(Vec3::splat(1e4)), |it| match by_alpha {
+            true => (it.maps.base_color, it.alpha) = (map, Alpha::Blend),
+            false => it.maps.emissive = map,
+        });
+        add(&mut scene, Mesh::quad(), panel, placed(Vec3::Z * 2.0, [1.0, 1.0, -1.0]));
+        let expected = reference::every_pixel([48, 48], |pixel| {
+            let [x, y] = pixel.map(|at| (at as f32 + 0.5) / 24.0 - 1.0);
+            Vec3::splat(1e4 * (6.0f32 / 256.0).powi(2) * 4.0 / (x * x + y * y + 4.0).powi(2) / std::f32::consts::PI)
+        });
+        let found = colors(&rig.set(ON).radiance(&scene, &with(flat_camera(), |it| it.position.z = 1.0), [48, 48]));
+        let (error, bias) = (error(&found, &expected), bias(&found, &expected));
+        assert!(error < 0.07 && bias.abs() < 0.02, "the error is {error}, and the bias {bias}");
+    }
+}
+
+#[test]
 fn light_follows_a_pose_an_instance_and_a_material() {
     let (mut rig, mut other, (mut scene, camera)) = (Rig::new(), Rig::new(), floor(matte()));
     let ball = add(&mut scene, limber_ball(), glow(Vec3::splat(4.0)), placed(Vec3::Y * 1.5, [1.2; 3]));

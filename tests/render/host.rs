@@ -244,6 +244,19 @@ fn a_target_of_five_bits_gets_srgb() {
 }
 
 #[test]
+fn a_host_that_takes_unorm_as_linear_gets_that() {
+    let (mut rig, scene) = (Rig::new(), scenes::wall(scenes::unlit(Vec3::splat(0.2))));
+    for (format, expected) in [(vk::Format::R8G8B8A8_UNORM, 51), (vk::Format::R8G8B8A8_SRGB, 124)] {
+        let host = Host::new(rig.device(), format);
+        let target = host.target(vk::ImageLayout::UNDEFINED, vk::ImageLayout::TRANSFER_SRC_OPTIMAL).with_linear_color();
+        rig.render_into(&scene, &[scenes::flat_camera().into()], &target, &HostSync::default()).unwrap();
+        rig.finish().unwrap();
+        host.submit(&[], &[], |commands| host.copy_out(commands));
+        assert!(host.read::<[u8; 4]>().iter().all(|pixel| pixel[0].abs_diff(expected) <= 1), "{format:?}");
+    }
+}
+
+#[test]
 fn each_eye_gets_a_layer_of_the_hosts_image_in_the_draws_of_one() {
     let (mut rig, (scene, camera)) = (Rig::new(), scenes::lit_yard(1));
     let host = Host::new(rig.device(), vk::Format::R8G8B8A8_SRGB);

@@ -6,7 +6,7 @@ use lightloop::{
 };
 
 use crate::{
-    scenes::{casting, flat_camera, matte, unlit, wall},
+    scenes::{casting, flat_camera, matte, painted, unlit, wall},
     support::*,
 };
 
@@ -139,7 +139,62 @@ fn made_levels_look_like_the_mesh_and_only_one_glows() {
         println!("{settings}: {error}");
         assert!(error > 0.0 && error < 0.01, "{settings}: {error}");
     }
-    rig.set("lighting.emissive=true");
-    let [full, reduced] = [&scene, &simplified].map(|it| rig.frame(it, &camera, [8, 8]).views[0].emissive_triangles);
-    assert_eq!(full, reduced);
+    rig.set("lighting.emissive=true shadows.enabled=true levels.bias=0.1");
+    let [full, reduced] = [&mut scene, &mut simplified].map(|scene| {
+        scene.edit_lights(|_, light| light.intensity = 0.0).unwrap();
+        mean(&rig.radiance(scene, &Camera::look_at(vec3(-3.0, 0.2, -3.0), vec3(-0.6, -0.5, -3.0), 0.3), [32, 32]))
+    });
+    assert!(full > 0.005 && (reduced / full - 1.0).abs() < 0.1, "the floor has {reduced} of {full}");
+}
+
+/// A square metre of this many cells each way, with heights and colours by place.
+fn sheet(cells: u32, height: impl Fn(Vec3) -> f32, color: impl Fn(Vec3) -> Vec3) -> Mesh {
+    let place =
+        |at: u32| vec3((at % (cells + 1)) as f32, (at / (cells + 1)) as f32, 0.0) / cells as f32 - vec3(0.5, 0.5, 0.0);
+    let places: Vec<Vec3> = (0..(cells + 1).pow(2)).map(place).collect();
+    let corners = (0..cells * cells).map(|cell| cell + cell / cells);
+    with(Mesh::default(), |it| {
+        it.indices = corners.flat_map(|at| [0, 1, cells + 2, 0, cells + 2, cells + 1].map(|step| at + step)).collect();
+        it.positions = places.iter().map(|&at| at.with_z(height(at))).collect();
+        it.normals = vec![Vec3::Z; places.len()];
+        it.colors = places.iter().map(|&at| color(at).extend(1.0)).collect();
+    })
+}
+
+#[test]
+fn made_levels_keep_vertex_colours_second_uvs_and_what_a_node_stretches() {
+    let (mut rig, camera) = (Rig::new(), Camera::look_at(vec3(0.0, -5.0, 5.0), Vec3::ZERO, 0.4));
+    let stripes = |at: Vec3| if (at.x * 8.0).rem_euclid(2.0) < 1.0 { Vec3::X } else { Vec3::Y };
+    let ridges = |at: Vec3| 1e-4 * (at.x * 25.0).sin();
+    for case in ["colours", "second UVs", "stretched"] {
+        let (mut scene, mut material) = (Scene::new(), unlit(Vec3::ONE));
+        let mut mesh = sheet(64, ridges, |at| if case == "colours" { stripes(at) } else { Vec3::ONE });
+        if case == "second UVs" {
+            mesh.uvs = [|at: Vec3| at, stripes].map(|uv| mesh.positions.iter().map(|&at| uv(at).truncate()).collect());
+            let map = painted(&mut scene, 2, |x, y| [255 * x as u8, 255 * y as u8, 0, 255]);
+            material.maps.base_color = map.map(|map| with(map, |it| it.uv_set = 1));
+        }
+        add(&mut scene, mesh, material, placed(Vec3::ZERO, [2.0, 2.0, if case == "stretched" { 4e3 } else { 2.0 }]));
+        let simplified = with(scene.clone(), |it| _ = it.make_levels().unwrap());
+        let [full, reduced] = [&scene, &simplified].map(|it| colors(&rig.radiance(it, &camera, SIZE)));
+        assert!(mean_error(&reduced, &full) < 0.02, "{case}: {}", mean_error(&reduced, &full));
+    }
+}
+
+#[test]
+fn two_levels_do_not_shade_each_other_while_they_fade() {
+    let (mut rig, mut scene) = (Rig::new(), Scene::new());
+    let material = scene.add_material(matte()).unwrap();
+    let levels = [(0.0, 0.4), (0.05, 0.0)]
+        .map(|(z, size)| Level::new(scene.add_mesh(sheet(1, |_| z, |_| Vec3::ONE)).unwrap(), material, size));
+    let place = placed(Vec3::ZERO, [0.5f32.sqrt(); 3]);
+    let handle = scene.add_instance(Instance::new(levels[0].mesh, material, place)).unwrap();
+    scene.set_levels(handle, &levels).unwrap();
+    scene.add_light(casting(Light::directional(Vec3::NEG_Z, Vec3::ONE, 3.0), 0.0)).unwrap();
+    scene.add_light(casting(Light::point(Vec3::Z * 30.0, Vec3::ONE, 3e3, None), 0.0)).unwrap();
+    for (size, path) in [(0.46, PATHS[0]), (0.42, PATHS[0]), (0.44, PATHS[1])] {
+        let [open, found] = [false, true]
+            .map(|it| seen_at(rig.set(&format!("levels.fade=0.2 {path} shadows.enabled={it}")), &scene, size));
+        assert_near(found, open, 0.01);
+    }
 }

@@ -12,6 +12,7 @@ mod draw_state;
 mod drawing;
 mod extent;
 mod faults;
+mod fittings;
 mod fog;
 mod glows;
 mod hardware;

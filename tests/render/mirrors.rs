@@ -222,3 +222,32 @@ fn eight_mirrors_fit_a_view_of_any_width() {
     let error = mean_error(&colors(&rig.radiance(&scene, &camera, size)), &expected);
     assert!(error < 0.02, "{error}");
 }
+
+#[test]
+fn the_lens_sees_a_mirrors_image_where_it_seems_to_be() {
+    let (mut rig, mut camera) = (Rig::new(), Camera::look_at(Vec3::Z, Vec3::ZERO, 0.3));
+    // Stripes 7 m in front of a mirror, or as far behind a hole in its place.
+    let [mirrored, direct] = [1.0, -1.0].map(|side: f32| {
+        let mut scene = Scene::new();
+        for stripe in -20..20 {
+            let place = placed(vec3(stripe as f32 * 0.4, 0.0, 7.0 * side), [0.2, 9.0, -side]);
+            add(&mut scene, Mesh::quad(), unlit(Vec3::ONE), place);
+        }
+        if side > 0.0 {
+            add(&mut scene, Mesh::quad(), Material::new(Vec3::ONE, 1.0, 0.0), placed(Vec3::ZERO, [4.0; 3]));
+            scene.add_planar_probe(PlanarProbe::new(Vec3::ZERO, Vec3::Z, Vec2::splat(4.0))).unwrap();
+        }
+        scene
+    });
+    let lens = "depth_of_field.enabled=true depth_of_field.max_radius=0.1 depth_of_field.f_stop=0.5";
+    let focused = |metres: u8| format!("{lens} depth_of_field.focus_distance={metres}");
+    for settings in [focused(8), focused(1), "motion_blur.enabled=true motion_blur.shutter=1".into()] {
+        let [found, expected] = [&mirrored, &direct].map(|scene| {
+            camera.position.x = 0.0;
+            rig.set(&format!("reflections.probes=true {settings}")).radiance(scene, &camera, [96, 96]);
+            camera.position.x = 0.03;
+            colors(&shadowing::next_frame(&mut rig, scene, &camera, [96, 96]))
+        });
+        assert!(mean_error(&found, &expected) < 0.04, "{settings}: {}", mean_error(&found, &expected));
+    }
+}

@@ -63,14 +63,34 @@ fn crossing_sheets_blend_in_each_pixels_own_order() {
 }
 
 #[test]
-fn fragments_that_find_no_room_still_show_and_are_reported() {
-    let (mut rig, mut scene) = (Rig::new(), wall(unlit(Vec3::ZERO)));
-    (1..=6).for_each(|z| _ = pane(&mut scene, tinted(Vec3::ONE, 0.2, |_| {}), z as f32));
-    rig.set("surfaces.transparency=order-independent limits.transparent_fragments=2000");
-    let picture = rig.radiance(&scene, &flat_camera(), SIZE);
-    colors(&picture).into_iter().for_each(|it| assert_near(it, Vec3::splat(1.0 - 0.8f32.powi(6)), 0.005));
-    assert_eq!(rig.last().views[0].unsorted_fragments, 6 * 1024 - 2000);
-    assert!(rig.last().warnings[0].contains("limits.transparent_fragments"));
+fn more_fragments_than_there_is_room_for_cost_passes_and_not_the_first_frames_picture() {
+    let (sheets, mut scene) = (crossing_sheets(40), wall(unlit(BACK)));
+    add(&mut scene, as_one_mesh(&sheets), tinted(Vec3::ONE, 1.0, |_| {}), Affine3A::IDENTITY);
+    for settings in ["", "limits.transparent_fragments=5000"] {
+        let mut rig = Rig::new();
+        shadowing::next_frame(rig.set(settings), &wall(unlit(BACK)), &flat_camera(), SIZE);
+        let first = shadowing::next_frame(&mut rig, &scene, &flat_camera(), SIZE);
+        let error = mean_error(&colors(&first), &blended_by_hand(&sheets));
+        assert!(error < 0.003 && rig.last().warnings.is_empty(), "{settings}: {error}");
+    }
+}
+
+#[test]
+fn fragments_that_no_one_could_foresee_still_show_and_then_get_room() {
+    // Each sheet grows from a point.
+    let (sheets, mut scene) = (crossing_sheets(150), wall(unlit(BACK)));
+    let mesh = with(as_one_mesh(&sheets), |it| {
+        let offsets = std::mem::replace(&mut it.positions, vec![Vec3::ZERO; 600]);
+        it.normals = vec![Vec3::Z; 600];
+        it.morph_targets.push(with(MorphTarget::default(), |target| target.positions = offsets));
+    });
+    let handle = add(&mut scene, mesh, tinted(Vec3::ONE, 1.0, |_| {}), Affine3A::IDENTITY);
+    let mesh = scene.instance(handle).unwrap().mesh;
+    scene.set_poses([(mesh, with(Pose::default(), |it| it.morph_weights = vec![1.0]))]).unwrap();
+    let (mut rig, expected) = (Rig::new(), blended_by_hand(&sheets));
+    let first = shadowing::next_frame(rig.set("limits.transparent_fragments=20000"), &scene, &flat_camera(), SIZE);
+    assert!(rig.last().views[0].unsorted_fragments > 0 && mean_error(&colors(&first), &expected) < 0.3);
+    assert!(mean_error(&colors(&rig.radiance(&scene, &flat_camera(), SIZE)), &expected) < 0.003);
 }
 
 #[test]

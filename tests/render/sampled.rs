@@ -156,6 +156,29 @@ fn a_light_that_is_switched_off_is_gone_within_a_few_frames() {
 }
 
 #[test]
+fn a_change_of_colour_shows_as_soon_as_one_of_brightness() {
+    let (mut rig, mut scene, size) = (Rig::new(), wall(matte()), [48, 48]);
+    for index in 0..30 {
+        let place = vec3((index % 6) as f32 * 0.4 - 1.0, (index / 6) as f32 * 0.4 - 1.0, 2.0);
+        scene.add_light(casting(Light::point(place, vec3(0.9, 0.6, 0.3), 1.0, None), 0.0)).unwrap();
+    }
+    after_frames(rig.set(ON), 30, &scene, &flat_camera(), size);
+    scene.edit_lights(|_, light| light.color = vec3(0.3, 0.6, 0.9)).unwrap();
+    let found = after_frames(&mut rig, 3, &scene, &flat_camera(), size);
+    assert_close(&found, &by_rays(&scene, &flat_camera(), size), 0.05, "three frames on");
+}
+
+#[test]
+fn a_shaped_light_that_is_out_of_sight_takes_nothing_from_the_first() {
+    let (mut rig, mut scene) = (Rig::new(), wall(matte()));
+    scene.add_light(Light::point(Vec3::Z, Vec3::ONE, 1.0, None)).unwrap();
+    let far = Light::point(Vec3::X * 500.0, Vec3::ONE, 1.0, Some(2.0));
+    scene.add_light(far.into_shape(LightShape::Rectangle { size: vec2(1.0, 1.0) }, Vec3::NEG_Z)).unwrap();
+    let found = colors(&rig.set(ON).radiance(&scene, &flat_camera(), [16, 16]));
+    assert_close(&found, &by_rays(&scene, &flat_camera(), [16, 16]), 0.01, "a still");
+}
+
+#[test]
 fn one_dim_light_lights_its_room_beside_thousands_of_hidden_bright_ones() {
     let (mut rig, mut scene, size) = (Rig::new(), Scene::hotel().unwrap(), [96, 96]);
     let camera = Camera::look_at(vec3(2.0, 9.0, 2.1), vec3(2.0, 0.0, 2.0), 0.5);

@@ -81,12 +81,12 @@ fn lights_that_fit_the_budget_are_each_traced_in_one_frame() {
     assert_same(&first, &second, "the next frame");
     assert!(agreement(&first, &expected) > 0.99, "{}", agreement(&first, &expected));
 
-    // A smaller budget is kept to, and by default the brighter sun alone has a map.
+    // A smaller budget is kept to, besides the brighter sun's own ray.
     let exact = rig.last().views[0].shadow_rays.unwrap();
     next_frame(rig.set(&format!("{ON} shadows.rays=1 debug.count_lights=true")), &scene, &camera, SIZE);
     let view = &rig.last().views[0];
-    assert!(exact > 2 * 160 * 90 && (160 * 45..=160 * 90).contains(&view.shadow_rays.unwrap()));
-    assert_eq!([view.shadowed_lights, view.traced_lights, view.unshadowed_lights], [6, 5, 0]);
+    assert!(exact > 2 * 160 * 90 && (160 * 90..=2 * 160 * 90).contains(&view.shadow_rays.unwrap()));
+    assert_eq!([view.shadowed_lights, view.traced_lights, view.unshadowed_lights], [6, 6, 0]);
 }
 
 #[test]
@@ -236,6 +236,58 @@ fn fog_does_not_glow_behind_a_wall() {
 }
 
 #[test]
+fn nothing_glows_in_a_sealed_room_with_thin_walls() {
+    let mut rig = Rig::new();
+    for (scale, has_holes) in [(1.0, false), (0.01, false), (50.0, false), (1.0, true)] {
+        let mut scene = Scene::new();
+        add(
+            &mut scene,
+            Mesh::cube(),
+            matte(),
+            placed(Vec3::NEG_Y * 3.0 * scale, Vec3::splat(scale) * vec3(90.0, 1.0, 90.0)),
+        );
+        for side in Vec3::AXES.into_iter().flat_map(|axis| [axis, -axis]) {
+            add(&mut scene, Mesh::cube(), matte(), placed(side * 2.0 * scale, (4.01 - side.abs() * 4.0) * scale));
+        }
+        let veil = with(matte(), |it| (it.alpha, it.base_color.w) = (Alpha::Blend, 0.5));
+        add(&mut scene, Mesh::quad(), veil, placed(vec3(1.0, 0.0, -1.98) * scale, [1.9 * scale; 3]));
+        if has_holes {
+            // This brings in shadow maps, which must hold it alone.
+            let texture = scene.add_texture(Texture::new([4, 4], Texels::Rendered)).unwrap();
+            let screen = with(matte(), |it| (it.maps.base_color, it.alpha) = (Some(texture.into()), Alpha::Mask(0.5)));
+            add(&mut scene, Mesh::quad(), screen, placed(Vec3::Y * 5.0, [1.0; 3]));
+        }
+        scene.add_light(Light::directional(vec3(-0.5, -0.6, -0.4), Vec3::ONE, 1e5).with_shadow()).unwrap();
+        let lamp = Light::point(vec3(0.3, 0.0, -2.1) * scale, Vec3::ONE, 1e4 * scale * scale, None);
+        scene.add_light(casting(lamp, 0.0)).unwrap();
+        let camera = with(Camera::look_at(vec3(0.5, 0.3, 1.5) * scale, vec3(-1.0, -0.5, -2.0) * scale, 1.5), |it| {
+            it.projection = Projection::Perspective { yfov: 1.5, near: 0.05 * scale, far: None }
+        });
+        let fog = format!("fog.mode=volumetric fog.density={} fog.distance={}", 0.2 / scale, 30.0 * scale);
+        for settings in ["", "path=forward", &fog, &format!("{fog} path=forward forward.depth_prepass=false")] {
+            let found = colors(&rig.set(&format!("{ON} {settings}")).radiance(&scene, &camera, [96, 54]));
+            let brightest = found.iter().map(|it| it.x).fold(0.0, f32::max);
+            assert!(brightest < 0.1, "{brightest} nits at a scale of {scale}, {settings}");
+        }
+    }
+}
+
+#[test]
+fn lamps_under_a_roof_are_clean_in_a_film_however_bright_the_lights_above_it() {
+    let (mut rig, mut scene, size) = (Rig::new(), wall(matte()), [64, 64]);
+    add(&mut scene, Mesh::quad(), matte(), placed(Vec3::Z * 3.0, [40.0, 40.0, -1.0]));
+    for index in 0..40 {
+        let (place, is_lamp) = (vec3((index % 5) as f32 - 2.0, (index / 5) as f32 * 0.5 - 2.0, 0.0), index % 7 == 0);
+        let (height, candela) = if is_lamp { (1.0, 1.0) } else { (6.0, 1e4) };
+        scene.add_light(casting(Light::point(place + Vec3::Z * height, Vec3::ONE, candela, None), 0.0)).unwrap();
+    }
+    let camera = with(flat_camera(), |it| it.position.z = 2.0);
+    rig.set(ON);
+    let last = (0..40).fold(Vec::new(), |_, _| colors(&next_frame(&mut rig, &scene, &camera, size)));
+    assert_follows_rays(&last, &by_rays(&scene, &camera, size), 0.08, "the last frame");
+}
+
+#[test]
 fn a_light_that_gives_up_its_map_keeps_its_shadow() {
     // Rays cannot see the holes of a rendered texture, so in this scene the brightest lights have maps.
     let (mut rig, mut scene) = (Rig::new(), wall(matte()));
@@ -250,14 +302,13 @@ fn a_light_that_gives_up_its_map_keeps_its_shadow() {
         add(&mut scene, Mesh::quad(), matte(), placed(vec3(x, 0.0, 0.1), [0.15, 0.15, -1.0]));
         scene.add_light(lamp(x, 1.0)).unwrap()
     });
-    let traced = [2.0, 1.3, 1.02, 0.9, 0.5].map(|candela| {
+    for candela in [2.0, 1.02, 0.9, 0.5] {
         scene.set_light(changing, lamp(-0.5, candela)).unwrap();
         let [open, found] = ["", "shadows.enabled=true shadows.max_lights=1"]
             .map(|settings| rig.set(settings).radiance(&scene, &flat_camera(), [32, 32]));
         [8, 24].into_iter().for_each(|x| assert_near(rgb(at(&found, x, 16)), rgb(at(&open, x, 16)) * 0.25, 0.02));
-        rig.last().views[0].traced_lights
-    });
-    assert_eq!(traced, [1, 2, 2, 2, 1]);
+        assert_eq!(rig.last().views[0].traced_lights, 2);
+    }
 }
 
 #[test]

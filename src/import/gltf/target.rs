@@ -83,10 +83,8 @@ pub(super) fn resolve(
         ["nodes", node, "extensions", "KHR_node_visibility", "visible"] => of_node(node, NodeProperty::Visible),
         ["nodes", node, "extensions", "EXT_lights_ies", "color"] => of_profile(node, LightProperty::Color),
         ["nodes", node, "extensions", "EXT_lights_ies", "multiplier"] => of_profile(node, LightProperty::Intensity),
-        ["extensions", "KHR_lights_punctual", "lights", light, ref rest @ ..]
-            if let Some(property) = light_property(rest) =>
-        {
-            of_light(light, property)
+        ["extensions", "KHR_lights_punctual", "lights", light, ref rest @ ..] if light_property(rest).is_some() => {
+            light_property(rest).map_or(Ok(None), |property| of_light(light, property))
         }
         ["cameras", camera, "perspective", "yfov"] | ["cameras", camera, "orthographic", "ymag"] => {
             of_camera(camera, CameraProperty::Height)

@@ -57,7 +57,9 @@ impl Census {
                     emitter.map_or(2.0 * stretch, |it| it.size[0].max(it.size[1]).powi(2)),
                 );
                 let nearest = extent.depths.x.max(NEAREST_SHARE * bounds.size().length());
-                add(&extent, most(&extent, nearest, copies * whole.len() as f32, copies * grown * areas.of(whole)));
+                // A pose may grow a mesh from nothing, so there is room for a few layers right across its box.
+                let area = (copies * grown * areas.of(whole.clone())).max(2.0 * bounds.size().length_squared());
+                add(&extent, most(&extent, nearest, copies * whole.len() as f32, area));
                 continue;
             }
             areas.tree.walk(|bounds, range, is_leaf| {

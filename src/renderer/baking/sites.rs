@@ -19,6 +19,9 @@ const FILTER_REACH: f32 = 1.05;
 /// In texels: how far a point from outside a chart is brought in, and how high over the surface walls are looked for.
 const MARGIN: f32 = 0.05;
 
+/// In texels, the thickest solid that a site is known to be inside.
+const THICKEST: f32 = 16.0;
+
 /// Keeps points off the walls of a scene that is built on a grid. One that lay in a wall would see both its sides.
 const OFF_GRID: Vec2 = vec2(0.013, 0.017);
 
@@ -95,7 +98,7 @@ impl Sites {
     }
 
     /// Cuts the links that cross a wall. A site with all four of its own, on flat ground, then has its samples spread.
-    pub fn find_walls(&mut self, cross: impl FnOnce(&[Segment]) -> Result<Vec<[f32; 4]>>) -> Result<()> {
+    pub fn find_walls(&mut self, mut cross: impl FnMut(&[Segment]) -> Result<Vec<[f32; 4]>>) -> Result<()> {
         let raised = |site: usize| {
             let (point, [across, down]) = (&self.points[site], self.grids[site].steps);
             point.position + point.face * (MARGIN * across.length().min(down.length()))
@@ -105,15 +108,16 @@ impl Sites {
         let segments: Vec<_> =
             linked.iter().flat_map(|&(from, _, to)| [segment(from, to), segment(to, from)]).collect();
         let (found, mut flat_links) = (cross(&segments)?, vec![0; self.points.len()]);
-        for (((from, axis, to), [segment, back]), both) in
-            linked.into_iter().zip(segments.as_chunks().0).zip(found.as_chunks().0)
+        let is_buried = buried(&segments, &found, cross)?;
+        for (number, (((from, axis, to), [segment, back]), both)) in
+            linked.into_iter().zip(segments.as_chunks().0).zip(found.as_chunks().0).enumerate()
         {
             let (point, Grid { offset, steps }) = (self.points[from], self.grids[from]);
             let wall = |segment: &Segment, [x, y, z, share]: [f32; 4]| {
                 let (normal, hit) = (vec3(x, y, z), segment.start + segment.span * share.abs());
                 // A surface that curves gets in the way of its own chords.
-                let is_wall =
-                    share < 1.0 && normal.dot(point.face).abs().max(normal.dot(self.points[to].face).abs()) < 0.8;
+                let is_steep = normal.dot(point.face).abs().max(normal.dot(self.points[to].face).abs()) < 0.8;
+                let is_wall = share < 1.0 && (is_steep || is_buried[2 * number] != is_buried[2 * number + 1]);
                 let slopes = Vec2::from(steps.map(|step| normal.dot(step)));
                 let along = normal.dot(hit - point.position - offset) / slopes[axis];
                 is_wall.then_some(Crossing { along: if along.is_finite() { along } else { 0.5 }, normal: slopes })
@@ -147,6 +151,21 @@ impl Sites {
     pub fn texels(&self) -> Vec<Texel> {
         self.walls.iter().map(|&walls| Texel { walls, mask: glam::Vec4::ONE, ..Texel::default() }).collect()
     }
+}
+
+/// For each segment, whether it starts inside a solid: it meets the back of a triangle, and so does one the other way.
+fn buried(
+    segments: &[Segment],
+    found: &[[f32; 4]],
+    cross: impl FnOnce(&[Segment]) -> Result<Vec<[f32; 4]>>,
+) -> Result<Vec<bool>> {
+    let behind: Vec<usize> = (0..segments.len()).filter(|&at| found[at][3] < 0.0).collect();
+    let reversed = behind.iter().map(|&at| Segment { span: segments[at].span * -THICKEST, ..segments[at] });
+    let mut all = vec![false; segments.len()];
+    if !behind.is_empty() {
+        behind.iter().zip(cross(&reversed.collect::<Vec<_>>())?).for_each(|(&at, it)| all[at] = it[3] < 0.0);
+    }
+    Ok(all)
 }
 
 fn triangles_of(scene: &Scene, layout: &Layout, patch: &Patch, eye: Vec3) -> Vec<Triangle> {

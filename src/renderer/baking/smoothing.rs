@@ -67,6 +67,7 @@ pub(super) fn mask(sites: &Sites, means: &[BakeSum]) -> Vec<f32> {
 ///
 /// A wall is stored as a straight line, so beside a round or narrow thing a point may be taken to be under it.
 pub(super) fn fill_buried(sites: &Sites, texels: &mut [Texel]) {
+    fill_under_rims(sites, texels);
     let mut regions = UnionFind::new(texels.len());
     sites.pairs().for_each(|(a, _, b)| _ = regions.union(a, b));
     let (mut sizes, mut is_open) = (vec![0; texels.len()], vec![false; texels.len()]);
@@ -83,6 +84,22 @@ pub(super) fn fill_buried(sites: &Sites, texels: &mut [Texel]) {
         let outside = darkest.get(&region).filter(|_| !is_open[region] && sizes[region] <= MOST_BURIED);
         if let Some(outside) = outside.filter(|it| texel.light.element_sum() <= BLACK * it.light.element_sum()) {
             *texel = Texel { walls: texel.walls, ..*outside };
+        }
+    }
+}
+
+/// A site may be under a rim that is too low to count as a wall. It is then black, beside a wall, and its neighbours are not.
+fn fill_under_rims(sites: &Sites, texels: &mut [Texel]) {
+    let mut darkest: HashMap<usize, Option<Texel>> = sites.cuts.iter().map(|cut| (cut.0 as usize, None)).collect();
+    for (own, other) in sites.pairs().flat_map(|(a, _, b)| [(a, b), (b, a)]) {
+        if let Some(held) = darkest.get_mut(&own) {
+            *held =
+                held.filter(|it| it.light.element_sum() < texels[other].light.element_sum()).or(Some(texels[other]));
+        }
+    }
+    for (site, beside) in darkest.into_iter().filter_map(|(site, it)| Some((site, it?))) {
+        if texels[site].light.element_sum() < BLACK * beside.light.element_sum() {
+            texels[site] = Texel { walls: texels[site].walls, ..beside };
         }
     }
 }

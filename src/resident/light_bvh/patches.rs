@@ -11,10 +11,10 @@ use super::pattern::Pattern;
 use crate::gpu::shared::{EmissivePatch, PATCH_BITS, PATCH_DEPTH_SHIFT, PATCH_FLIPPED};
 
 /// Where no more than this share of a patch is bright, it is cut even if that does not help at once.
-const SPARSE: f32 = 0.05;
+const SPARSE: f32 = 0.25;
 
 /// Otherwise a cut must leave no more than this share of the noise.
-const WORTHWHILE: f32 = 0.75;
+const WORTHWHILE: f32 = 0.9;
 
 /// A part of a triangle, on a grid along two of its edges.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

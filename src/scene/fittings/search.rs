@@ -21,7 +21,7 @@ const NEARLY_ALL: u32 = 55;
 const WIDEST: f32 = 0.6;
 const WIDEST_SHARE: f32 = 0.25;
 
-/// One that glows all over may also be this share of the scene's subject, for a model that is not in metres.
+/// A bulb that glows all over may also be this share of the scene's subject, for a model that is not in metres.
 const WIDEST_GLOWING_SHARE: f32 = 0.05;
 
 pub(super) struct Found {
@@ -37,6 +37,7 @@ struct Part {
     slot: usize,
     mesh: usize,
     world_from_mesh: Affine3A,
+    scales: Vec3,
     glows: bool,
     /// The most metres across that a fitting of it may be. It is 0 if it can have none.
     widest: f32,
@@ -49,6 +50,7 @@ struct Candidate<'a> {
     piece: usize,
     place: Vec3,
     diagonal: f32,
+    may_be_pane: bool,
 }
 
 struct Search<'a> {
@@ -73,11 +75,16 @@ pub(super) fn fittings(scene: &Scene) -> Vec<Found> {
     let covers: HashMap<_, _> = kinds.into_par_iter().map(|(kind, it)| (kind, search.cover(it))).collect();
 
     let of_light = |candidates: &[Candidate]| {
-        let ((light, position), is_shut_in) = (lights[candidates[0].light], OnceLock::new());
+        let ((light, position), counts) = (lights[candidates[0].light], [OnceLock::new(), OnceLock::new()]);
         let reach = 2.0 * candidates.iter().map(|it| it.diagonal).fold(0.0, f32::max);
-        let blocked = || *is_shut_in.get_or_init(|| search.blocked_directions(position, reach));
+        let blocked = || *counts[0].get_or_init(|| search.blocked_directions(position, reach, &[]));
+        // A bulb does not make a lantern of the shade round it.
+        let bulbs: Vec<_> = candidates.iter().filter(|it| covers[&search.kind_of(it)][0] >= NEARLY_ALL).collect();
+        let past_bulbs = || *counts[1].get_or_init(|| search.blocked_directions(position, reach, &bulbs));
         let is_fitting = |it: &&Candidate| match (it.part.glows, covers[&search.kind_of(it)]) {
-            (true, [either, _]) => either >= NEARLY_ALL || (either > 0 && blocked() > NEARLY_ALL + 2),
+            (true, [either, _]) => {
+                either >= NEARLY_ALL || (either > 0 && it.may_be_pane && past_bulbs() > NEARLY_ALL + 2)
+            }
             (false, [_, behind]) => behind == DIRECTIONS || (behind >= NEARLY_ALL && blocked() == DIRECTIONS),
         };
         let found = |it: &Candidate| {
@@ -122,6 +129,7 @@ impl<'a> Search<'a> {
                 slot,
                 mesh,
                 world_from_mesh,
+                scales: [0, 1, 2].map(|axis| world_from_mesh.matrix3.col(axis).length()).into(),
                 glows,
                 widest,
             }));
@@ -138,10 +146,7 @@ impl<'a> Search<'a> {
         if part.widest == 0.0 || lights_at(self.scene.instance_bounds[part.slot]).is_empty() {
             return Vec::new();
         }
-        let (scales, mesh_from_world) = (
-            Vec3::from([0, 1, 2].map(|axis| part.world_from_mesh.matrix3.col(axis).length())),
-            part.world_from_mesh.inverse(),
-        );
+        let (scales, mesh_from_world) = (part.scales, part.world_from_mesh.inverse());
         let mut found = Vec::new();
         for (piece, Piece { bounds, .. }) in self.meshes[&part.mesh].pieces().iter().enumerate() {
             let size = bounds.size() * scales;
@@ -151,7 +156,7 @@ impl<'a> Search<'a> {
             if across > 0.0 && across <= part.widest {
                 let candidate = |light: usize| {
                     let place = mesh_from_world.transform_point3(lights[light].1);
-                    Candidate { light, part, piece, place, diagonal: size.length() }
+                    Candidate { light, part, piece, place, diagonal: size.length(), may_be_pane: across <= WIDEST }
                 };
                 found.extend(lights_at(bounds.transformed(&part.world_from_mesh)).into_iter().map(candidate));
             }
@@ -163,10 +168,11 @@ impl<'a> Search<'a> {
         self.meshes[&it.part.mesh].pieces()[it.piece].bounds
     }
 
-    fn kind_of(&self, it: &Candidate) -> (usize, usize, [i32; 3]) {
+    fn kind_of(&self, it: &Candidate) -> (usize, usize, [[i32; 3]; 2]) {
         let bounds = self.bounds_of(it);
         let place = (it.place - bounds.center()) / bounds.size().length() * 256.0;
-        (it.part.mesh, it.piece, place.round().as_ivec3().into())
+        let shape = (it.part.scales / it.part.scales.max_element()).map(f32::log2) * 8.0;
+        (it.part.mesh, it.piece, [place, shape].map(|it| it.round().as_ivec3().into()))
     }
 
     /// The directions in which the light meets the piece, and in which it meets it from behind.
@@ -174,23 +180,25 @@ impl<'a> Search<'a> {
         let (mesh, bounds) = (&self.meshes[&it.part.mesh], self.bounds_of(it));
         let reach = bounds.size().length() + bounds.center().distance(it.place);
         directions().fold([0; 2], |[either, behind], direction| {
+            let direction = (direction / it.part.scales).normalize_or_zero();
             let own = mesh.crossings(it.place, direction * reach).filter(|at| mesh.piece_of(at.triangle) == it.piece);
             let from_behind = own.map(|at| at.is_from_behind).max();
             [either + u32::from(from_behind.is_some()), behind + u32::from(from_behind == Some(true))]
         })
     }
 
-    /// The directions in which anything is within `reach` of a point.
-    fn blocked_directions(&self, position: Vec3, reach: f32) -> u32 {
+    /// The directions in which anything but some pieces is within `reach` of a point.
+    fn blocked_directions(&self, position: Vec3, reach: f32, but: &[&Candidate]) -> u32 {
         let all = || BoxTree::new(self.parts.iter().map(|it| self.scene.instance_bounds[it.slot]));
         let ball = Bounds::new(position, position).grown(reach);
         let near =
             self.part_tree.get_or_init(all).such_that(|it| it.meets(&ball)).into_iter().map(|at| &self.parts[at]);
-        let near: Vec<_> = near.map(|it| (&self.meshes[&it.mesh], it.world_from_mesh.inverse())).collect();
+        let near: Vec<_> = near.map(|it| (it.slot, &self.meshes[&it.mesh], it.world_from_mesh.inverse())).collect();
         let is_blocked = |direction: &Vec3| {
-            near.iter().any(|(mesh, inverse)| {
+            near.iter().any(|(slot, mesh, inverse)| {
                 let (start, span) = (inverse.transform_point3(position), inverse.transform_vector3(direction * reach));
-                mesh.crossings(start, span).next().is_some()
+                let counts = |piece: usize| !but.iter().any(|it| (it.part.slot, it.piece) == (*slot, piece));
+                mesh.crossings(start, span).any(|at| but.is_empty() || counts(mesh.piece_of(at.triangle)))
             })
         };
         directions().filter(is_blocked).count() as u32

@@ -2,10 +2,11 @@
 
 use lightloop::{
     import::Config,
-    scene::{Camera, Scene},
+    scene::{Camera, Material, Scene},
 };
 
 use super::*;
+use crate::support::with;
 
 /// A settings file for each kind of path, and the name of a file that suits it.
 pub const USES: [(&str, &str); 10] = [
@@ -24,6 +25,7 @@ pub const USES: [(&str, &str); 10] = [
 pub fn apply(folder: &Folder, settings: impl AsRef<[u8]>) -> Outcome<Scene> {
     Outcome::of(|| {
         let mut scene = Scene::new();
+        scene.add_material(with(Material::default(), |it| it.name = "a".into()))?;
         Config::load(folder.write("a.toml", settings))?
             .apply(&mut scene, &Camera::look_at(Vec3::Z, Vec3::ZERO, 1.0))?;
         Ok(scene)
