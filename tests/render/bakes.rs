@@ -10,7 +10,7 @@ use lightloop::{
 };
 
 use crate::{
-    scenes::{casting, even, flat_camera, glow},
+    scenes::{casting, even, flat_camera, glow, unlit},
     support::{
         reference::{Point, Reference, every_pixel, incident},
         *,
@@ -497,12 +497,12 @@ fn a_lamp_just_under_the_ceiling_leaves_the_walls_smooth_and_loses_nothing() {
     assert!(mean_error(&usual, &long) < 0.03, "{}", mean_error(&usual, &long));
     // All of the lamp's flux lands on the six walls, and 0.7 of it lands again.
     let scene = baked(rig.set(""), &scene, &options(1, 256, 1500, MixedMode::Indirect));
-    let mut unlit = scene.clone();
-    unlit.set_bake(None).unwrap();
+    let mut direct = scene.clone();
+    direct.set_bake(None).unwrap();
     let turns = [Quat::IDENTITY, Quat::from_rotation_x(1.5708), Quat::from_rotation_x(-1.5708)];
     let [wall, ceiling, floor] = turns.map(|rotation| {
         let camera = with(camera.clone(), |it| it.rotation = rotation);
-        mean(&rig.radiance(&scene, &camera, SIZE)) - mean(&rig.radiance(&unlit, &camera, SIZE))
+        mean(&rig.radiance(&scene, &camera, SIZE)) - mean(&rig.radiance(&direct, &camera, SIZE))
     });
     let bounced = (4.0 * wall + ceiling + floor) * 4.0 * PI as f32 / 0.7 / (3.0 * 4.0 * PI as f32);
     assert!((bounced / 0.7 - 1.0).abs() < 0.04, "{bounced} of the flux");
@@ -513,12 +513,12 @@ fn small_things_on_a_floor_of_coarse_texels_have_no_black_round_them() {
     let (mut rig, mut rng, mut scene) = (Rig::new(), Rng::with_seed(4), floor(chalk(Vec3::ONE)));
     for cell in 0..16 {
         let place = vec2((cell % 4) as f32 + 0.4 * rng.f32(), (cell / 4) as f32 + 0.4 * rng.f32()) * 0.45 - 0.8;
-        add(&mut scene, Mesh::sphere(8), chalk(Vec3::ONE), placed(place.extend(0.0), [0.16, 0.16, 0.05]));
+        add(&mut scene, Mesh::sphere(8), unlit(Vec3::ONE), placed(place.extend(0.0), [0.16, 0.16, 0.05]));
     }
     scene.add_light(casting(Light::directional(Vec3::NEG_Z, Vec3::ONE, PI as f32), 0.0)).unwrap();
     let scene = baked(rig.set(""), &scene, &options(0, 8, 400, MixedMode::Baked));
     let black = colors(&rig.radiance(&scene, &flat_camera(), [200, 200])).iter().filter(|it| it.x < 0.2).count();
-    assert!(black < 40, "{black} pixels are black");
+    assert!(black == 0, "{black} pixels are black");
 }
 
 #[test]

@@ -62,6 +62,9 @@
 // It goes to `exit_family`, and you record the acquire, likewise.
 #define LL_IMAGE_TO_FAMILY 4
 
+// A UNORM format gets linear colour, as an OpenXR runtime expects.
+#define LL_IMAGE_LINEAR 8
+
 #define LL_INSTANCE_CASTS_NO_SHADOW 1
 
 #define LL_INSTANCE_RECEIVES_NO_SHADOW 2
@@ -346,7 +349,8 @@ typedef struct ll_frame {
     uint32_t height;
 } ll_frame;
 
-// Your 2D, single-sampled colour attachment, of the frame's size. It must live until the frame has finished.
+// Your 2D, single-sampled colour attachment, of the frame's size. It must live until the frame has finished, and
+// have any usage that its layouts need.
 typedef struct ll_image {
     uint32_t size;
     // LL_IMAGE_ flags.
@@ -357,7 +361,8 @@ typedef struct ll_image {
     int32_t format;
     // The VkImageLayout that it is in. Unless that is undefined, what is outside the viewports is kept.
     int32_t entry_layout;
-    // The one to leave it in. 0 is VK_IMAGE_LAYOUT_SHADER_READ_ONLY_OPTIMAL.
+    // The one to leave it in. 0 is VK_IMAGE_LAYOUT_SHADER_READ_ONLY_OPTIMAL, which needs VK_IMAGE_USAGE_SAMPLED_BIT or
+    // VK_IMAGE_USAGE_INPUT_ATTACHMENT_BIT. VK_IMAGE_LAYOUT_COLOR_ATTACHMENT_OPTIMAL needs no more usage, and suits OpenXR.
     int32_t exit_layout;
     uint32_t entry_family;
     uint32_t exit_family;
