@@ -48,7 +48,7 @@ shellcheck tools/*.sh .ci/run
 step "Format, lints and documentation"
 cargo fmt --all --check
 rustfmt --check --edition 2024 tools/peer/src/main.rs src/gpu/shared/*.rs bindings/wgpu/src/lib.rs \
-    bindings/wgpu/tests/frames.rs examples/wgpu_host/src/main.rs
+    bindings/wgpu/tests/*.rs examples/wgpu_host/src/main.rs
 LIGHTLOOP_GLSLC=none cargo check --locked --no-default-features
 cargo clippy --locked --workspace --no-default-features -- -D warnings
 cargo clippy --locked --all-targets -- -D warnings

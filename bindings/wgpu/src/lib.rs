@@ -63,7 +63,8 @@ impl Shared {
         };
         self.touch(target);
         // wgpu makes a surface's texture ready to present after each command buffer that uses it.
-        let layout = if is_of_surface { vk::ImageLayout::PRESENT_SRC_KHR } else { vk::ImageLayout::COLOR_ATTACHMENT_OPTIMAL };
+        let layout =
+            if is_of_surface { vk::ImageLayout::PRESENT_SRC_KHR } else { vk::ImageLayout::COLOR_ATTACHMENT_OPTIMAL };
         // SAFETY: `touch` has left it in that layout, and will keep it alive.
         let image = unsafe {
             let image = HostImage::new(image, format, [target.width(), target.height()], layout, layout);

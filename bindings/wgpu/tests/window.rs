@@ -39,7 +39,12 @@ fn a_surface_takes_frames_and_wgpu_goes_on_with_them() {
         unsafe { shared.render(&Scene::new(), &[view], &frame.texture) }.unwrap();
 
         let (size, usage) = ((SIDE * SIDE * 4).into(), wgpu::BufferUsages::COPY_DST | wgpu::BufferUsages::MAP_READ);
-        let pixels = shared.device.create_buffer(&wgpu::BufferDescriptor { label: None, size, usage, mapped_at_creation: false });
+        let pixels = shared.device.create_buffer(&wgpu::BufferDescriptor {
+            label: None,
+            size,
+            usage,
+            mapped_at_creation: false,
+        });
         let layout = wgpu::TexelCopyBufferLayout { offset: 0, bytes_per_row: Some(SIDE * 4), rows_per_image: None };
         let mut encoder = shared.device.create_command_encoder(&Default::default());
         let to = wgpu::TexelCopyBufferInfo { buffer: &pixels, layout };
