@@ -15,17 +15,25 @@ layout(constant_id = 112) const bool GLOSSINESS = false;
 // Set for every pipeline that draws with MSAA.
 layout(constant_id = 115) const bool SEVERAL_SAMPLES = false;
 
+// Whether the picture will be upscaled, so that maps must have the detail for that size.
+layout(constant_id = 173) const bool UPSCALED = false;
+
 #define MATERIAL materials[surface_material.x]
 #define HAS(feature) feature
 
 vec4 sample_map_at(uint map, vec4 uvs) {
     uint slot = surface_material.x;
+    float footprint = UPSCALED ? view.upscaling : 1.0;
     // Parallax and centroids jump between pixels, and lavapipe's helper invocations do not load the transform.
     // Distortion is read after the mask has discarded neighbours.
     if (TRANSFORMED_MAPS || PARALLAX || SEVERAL_SAMPLES || map == MAP_DISTORTION) {
         return textureGrad(
-            MAP_TEXTURE(slot, map), map_uv(slot, map, uvs, 1.0), map_uv(slot, map, material_point.uvs_across, 0.0),
-            map_uv(slot, map, material_point.uvs_down, 0.0));
+            MAP_TEXTURE(slot, map), map_uv(slot, map, uvs, 1.0),
+            map_uv(slot, map, material_point.uvs_across * footprint, 0.0),
+            map_uv(slot, map, material_point.uvs_down * footprint, 0.0));
+    }
+    if (UPSCALED) {
+        return texture(MAP_TEXTURE(slot, map), map_uv(slot, map, uvs, 1.0), log2(footprint));
     }
     return texture(MAP_TEXTURE(slot, map), map_uv(slot, map, uvs, 1.0));
 }

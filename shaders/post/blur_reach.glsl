@@ -6,23 +6,28 @@
 layout(constant_id = 0) const bool BY_MOTION = false;
 
 // `most` is the greatest reach in pixels, and `tile` at least that. `amount` is the aperture in metres, or the shutter.
-layout(push_constant) uniform Push { uint tile; float most; float amount; float focus; };
+// `shrink` is from the picture's pixels to those of depth and motion, which are fewer if it has been upscaled.
+layout(push_constant) uniform Push { uint tile; float most; float amount; float focus; vec2 shrink; };
 
 uniform sampler2D depth;
 uniform sampler2D motion;
 
+ivec2 as_drawn(ivec2 pixel) {
+    return clamp(ivec2((vec2(pixel) + 0.5) * shrink), ivec2(0), ivec2(view.size) - 1);
+}
+
 float distance_at(ivec2 pixel) {
-    return min(linear_depth(texelFetch(depth, clamp(pixel, ivec2(0), ivec2(view.size) - 1), 0).x), 1e12);
+    return min(linear_depth(texelFetch(depth, as_drawn(pixel), 0).x), 1e12);
 }
 
 // The radius of the circle of confusion, in pixels.
 float confusion(float metres) {
-    return min(0.5 * amount * abs(metres - focus) / (focus * ray_spread(metres) * view.ray_scale.x), most);
+    return min(0.5 * amount * abs(metres - focus) / (focus * ray_spread(metres) * view.ray_scale.x * shrink.x), most);
 }
 
 // Half the path that a pixel travels while the shutter is open.
 vec2 streak_at(ivec2 pixel) {
-    vec2 streak = texelFetch(motion, clamp(pixel, ivec2(0), ivec2(view.size) - 1), 0).xy * (0.5 * amount);
+    vec2 streak = texelFetch(motion, as_drawn(pixel), 0).xy * (0.5 * amount / shrink);
     return streak * min(most / max(length(streak), 1e-9), 1.0);
 }
 

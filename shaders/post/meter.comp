@@ -38,6 +38,11 @@ float luminance_at(float bin) {
     return exp2(LOWEST_STOP + bin * STOPS_PER_BIN);
 }
 
+// The images may each be of another size.
+vec4 in_cell(sampler2D image, uvec2 cell) {
+    return texelFetch(image, ivec2((cell * 2 + 1) * uvec2(textureSize(image, 0)) / (2 * METER_CELLS)), 0);
+}
+
 void main() {
     histogram[gl_LocalInvocationIndex] = 0;
     if (gl_LocalInvocationIndex == 0) {
@@ -46,13 +51,10 @@ void main() {
     barrier();
     for (uint i = 0; i < 16; ++i) {
         uvec2 cell = gl_LocalInvocationID.xy * 4 + uvec2(i & 3u, i >> 2);
-        ivec2 pixel = ivec2((cell * 2 + 1) * view.size / (2 * METER_CELLS));
-        vec3 marked = MARKED
-            ? texelFetch(marks, ivec2((cell * 2 + 1) * uvec2(textureSize(marks, 0)) / (2 * METER_CELLS)), 0).rgb
-            : vec3(0.0);
+        vec3 marked = MARKED ? in_cell(marks, cell).rgb : vec3(0.0);
         float lit_share = clamp(1.0 - marked.r, 1e-3, 1.0);
-        float level = (luminance(guarded(texelFetch(color, pixel, 0)).rgb) - marked.g * view.unlit_scale) / lit_share;
-        uint surface = uint((texelFetch(depth, pixel, 0).x > 0.0 ? lit_share : min(marked.b, 1.0)) * WHOLE_CELL + 0.5);
+        float level = (luminance(guarded(in_cell(color, cell)).rgb) - marked.g * view.unlit_scale) / lit_share;
+        uint surface = uint((in_cell(depth, cell).x > 0.0 ? lit_share : min(marked.b, 1.0)) * WHOLE_CELL + 0.5);
         if (surface > 0) {
             atomicOr(has_surfaces, 1);
         }

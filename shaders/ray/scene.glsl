@@ -50,7 +50,7 @@ BvhTriangle read_triangle(uint index) {
     int first = int(3 * index);
     uvec4 last = TRIANGLE_TEXEL(first + 2);
     return BvhTriangle(
-        matrix_of(TRIANGLE_TEXEL(first), TRIANGLE_TEXEL(first + 1), last.x), last.y, uintBitsToFloat(last.z), 0);
+        matrix_of(TRIANGLE_TEXEL(first), TRIANGLE_TEXEL(first + 1), last.x), last.y, uintBitsToFloat(last.z), last.w);
 }
 
 // A triangle's normal in its mesh, as long as twice its area.

@@ -46,40 +46,80 @@ vec3 edge_functions(mat3 corners, vec3 across, vec3 up) {
     return areas;
 }
 
-// Takes a ray through one instance's BLAS. False if the steps run out first.
-bool traverse_blas(Ray ray, uint mask, bool wants_closest, uint slot, inout Traversal state) {
-    RayInstance instance = read_instance(slot);
-    vec3 origin = origin_in_mesh(ray, instance), direction = instance.mesh_from_world * ray.direction;
-    vec3 inverse_direction = finite_inverse(direction), size = abs(direction);
-    // Corners are sheared to where the ray is a point, so that none slips between two triangles.
+// A ray in a mesh's axes. Along `across` and `up`, corners are sheared to where it is a point, so that it cannot slip
+// between two triangles.
+struct MeshRay {
+    vec3 origin, direction, across, up;
+};
+
+MeshRay mesh_ray(Ray ray, RayInstance instance) {
+    vec3 direction = instance.mesh_from_world * ray.direction, size = abs(direction);
     vec3 axis = size.x >= max(size.y, size.z) ? vec3(1.0, 0.0, 0.0)
         : size.y >= size.z                    ? vec3(0.0, 1.0, 0.0)
                                               : vec3(0.0, 0.0, 1.0);
     vec3 slopes = direction / dot(direction, axis);
-    vec3 across = axis.yzx - axis * dot(slopes, axis.yzx), up = axis.zxy - axis * dot(slopes, axis.zxy);
+    return MeshRay(
+        origin_in_mesh(ray, instance), direction, axis.yzx - axis * dot(slopes, axis.yzx),
+        axis.zxy - axis * dot(slopes, axis.zxy));
+}
 
-    uint node = max(state.nodes.y, instance.first_node), leaf;
-    uint end = is_in_mask(ray, slot, instance, mask) ? instance.end_node : 0;
-    while ((leaf = next_leaf(node, end, origin, inverse_direction, state.closest.t)) != 0) {
-        uint index = leaf & (1u << BVH_COUNT_SHIFT) - 1, last = index + (leaf >> BVH_COUNT_SHIFT & 3u);
+// Where a ray crosses a triangle, or 0 if it does not.
+float crossing(MeshRay ray, BvhTriangle triangle, out vec3 areas) {
+    mat3 corners = triangle.corners - mat3(ray.origin, ray.origin, ray.origin);
+    vec3 face = face_of(triangle);
+    areas = edge_functions(corners, ray.across, ray.up);
+    bool is_inside = any(lessThan(areas, vec3(0.0))) != any(greaterThan(areas, vec3(0.0)));
+    return is_inside ? dot(face, corners[0]) / dot(face, ray.direction) : 0.0;
+}
+
+// Moves past the next leaf in which a ray crosses anything. Returns a bit for each such triangle, from `first` on.
+uint next_crossings(inout uint node, uint end, MeshRay ray, vec3 inverse_direction, float t_max, out uint first) {
+    uint crossed = 0, leaf;
+    while (crossed == 0 && (leaf = next_leaf(node, end, ray.origin, inverse_direction, t_max)) != 0) {
+        uint place = 0;
+        first = leaf & (1u << BVH_COUNT_SHIFT) - 1;
         do {
+            vec3 areas;
+            float t = crossing(ray, read_triangle(first + place), areas);
+            crossed |= uint(t > 0.0 && t < t_max) << place;
+            ++steps_taken;
+        } while (++place <= (leaf >> BVH_COUNT_SHIFT & 3u));
+    }
+    return crossed;
+}
+
+// Takes a ray through one BLAS. False if the steps run out first.
+//
+// What a hit does is long code and seldom run, so it stays out of the search, and lanes reach it together.
+bool traverse_blas(Ray ray, uint mask, bool wants_closest, uint slot, inout Traversal state) {
+    RayInstance instance = read_instance(slot);
+    MeshRay in_mesh = mesh_ray(ray, instance);
+    vec3 inverse_direction = finite_inverse(in_mesh.direction);
+    bool is_merged = instance.end_node >= BLAS_MERGED;
+    uint node = max(state.nodes.y, instance.first_node), first, crossed;
+    uint end = is_merged || is_in_mask(ray, slot, instance, mask) ? instance.end_node & ~BLAS_MERGED : 0;
+    while ((crossed = next_crossings(node, end, in_mesh, inverse_direction, state.closest.t, first)) != 0) {
+        do {
+            uint index = first + findLSB(crossed);
             BvhTriangle triangle = read_triangle(index);
-            mat3 corners = triangle.corners - mat3(origin, origin, origin);
-            vec3 areas = edge_functions(corners, across, up), face = face_of(triangle);
-            float height = dot(face, corners[0]), t = height / dot(face, direction);
-            bool is_inside = any(lessThan(areas, vec3(0.0))) != any(greaterThan(areas, vec3(0.0)));
-            if (is_inside && t > 0.0 && t < state.closest.t) {
+            vec3 areas, face = face_of(triangle);
+            float t = crossing(in_mesh, triangle, areas);
+            uint owner = is_merged ? triangle.instance : slot;
+            RayInstance own = read_instance(owner);
+            // An instance that has left a merged BLAS has another now.
+            bool counts = !is_merged || (own.end_node == instance.end_node && is_in_mask(ray, owner, own, mask));
+            if (counts && t < state.closest.t) {
                 vec3 barycentrics = areas / dot(areas, vec3(1.0));
-                vec3 factor = hit_factor(
-                    ray, mask, wants_closest, slot, instance, triangle, face, abs(height), t, barycentrics);
+                float height = abs(dot(face, triangle.corners[0] - in_mesh.origin));
+                vec3 factor = hit_factor(ray, mask, wants_closest, owner, own, triangle, face, height, t, barycentrics);
                 if (!wants_closest) {
                     state.transmittance = attenuated(state.transmittance, factor);
                 } else if (factor == vec3(0.0)) {
-                    state.closest = Hit(t, slot, index, barycentrics);
+                    state.closest = Hit(t, owner, index, barycentrics);
                 }
             }
             ++steps_taken;
-        } while (++index <= last);
+        } while ((crossed &= crossed - 1) != 0);
         node = state.transmittance == vec3(0.0) ? end : node;
     }
     state.nodes.y = node < end ? node : 0;

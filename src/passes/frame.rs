@@ -223,6 +223,7 @@ impl Setup<'_> {
         let record = shared::View {
             unlit_scale: self.surfaces.exposing.white.unwrap_or(pre_exposure),
             clip_plane: self.mirrors.clip_plane(&frustum).unwrap_or(Vec4::W).into(),
+            upscaling: self.past.upscaled.map_or(1.0, |_| self.settings.render_scale),
             ..view_record(&frustum, self.surfaces.color.desc().size, pre_exposure, scene.time)
         };
         graph.upload("view", &[jittered(with_settings(record, &self.settings, &self.outlook()), self.past.jitter)])
@@ -361,6 +362,7 @@ impl<'a> Frame<'a> {
     pub fn program(&self, shaders: &[&str]) -> Program {
         let program = Program::new(shaders).bind("view", self.uniform);
         let program = if self.mirrors.is_in_one() { program.constant("CLIPPED", true) } else { program };
+        let program = if self.past.upscaled.is_some() { program.constant("UPSCALED", true) } else { program };
         if self.past.is_capture && self.has_emissive_lights() {
             program.constant("HIDES_SAMPLED_EMISSION", true)
         } else {

@@ -12,7 +12,7 @@ use crate::{
     gpu::{Image, ImageDesc},
     graph::{Graph, ImageId, Tracked},
     scene::{PlanarProbe, Scene},
-    settings::{AntiAliasing, Settings, Show, View},
+    settings::{AntiAliasing, Settings, Show, UPSCALING_FRAMES, View},
 };
 
 /// A camera that turns by more than this in a frame has been cut to, as has one that zooms by more than half.
@@ -65,6 +65,8 @@ pub(crate) struct Past {
     /// Whether it is what a probe sees.
     pub is_capture: bool,
     pub jitter: Vec2,
+    /// The size that temporal upscaling rebuilds the picture at, if it does.
+    pub upscaled: Option<[u32; 2]>,
 }
 
 /// Two images that take turns to be written and read. Each effect has its own, named by the type `Of`.
@@ -130,6 +132,8 @@ impl Past {
                 last.declared_at.elapsed().as_secs_f32()
             }
         };
+        // An overlay is drawn over the anti-aliased picture, with the depth that that was drawn with.
+        let upscaled = (settings.upscales() && view.overlays.is_empty()).then_some(viewport);
         Self {
             place: Some(place),
             before: last.as_ref().map(|last| (last.frustum, last.pre_exposure)),
@@ -139,11 +143,12 @@ impl Past {
             is_still: continuity != Continuity::Moving,
             converges: matches!(continuity, Continuity::FirstOfStill | Continuity::Still),
             is_capture: continuity == Continuity::Rough,
-            jitter: if settings.anti_aliasing == AntiAliasing::Taa {
-                sample_point(age, 16).truncate() - 0.5
-            } else {
-                Vec2::ZERO
+            jitter: match settings.anti_aliasing {
+                _ if upscaled.is_some() => sobol_point(age, UPSCALING_FRAMES) - 0.5,
+                AntiAliasing::Taa => sample_point(age, 16).truncate() - 0.5,
+                _ => Vec2::ZERO,
             },
+            upscaled,
         }
     }
 }
@@ -162,6 +167,14 @@ pub(crate) fn sample_point(index: u32, count: u32) -> Vec3 {
     let offsets = [count / 2, count / 2 - 1, count / 2];
     Vec3::from([0, 1, 2].map(|axis| ((index % count * strides[axis] + offsets[axis]) % count) as f32 + 0.5))
         / count as f32
+}
+
+/// One of the first `count` points of Sobol's sequence, a power of two. Every four have one in each quarter of the square.
+fn sobol_point(index: u32, count: u32) -> Vec2 {
+    let directions = std::iter::successors(Some(1u32 << 31), |it| Some(it ^ it >> 1));
+    let chosen = (0..count.ilog2()).zip(directions).filter(|(bit, _)| index >> bit & 1 == 1);
+    let point = [(index % count).reverse_bits(), chosen.fold(0, |sum, (_, direction)| sum ^ direction)];
+    Vec2::from(point.map(|it| it as f32 / 2f32.powi(32))) + 0.5 / count as f32
 }
 
 impl<Of: 'static> Alternating<Of> {

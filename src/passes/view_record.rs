@@ -32,6 +32,7 @@ pub(super) fn view_record(frustum: &Frustum, size: [u32; 2], pre_exposure: f32, 
         level_fade: 0.0,
         level_eye: frustum.eye,
         level_height: half_extent.y.abs(),
+        upscaling: 1.0,
     }
 }
 

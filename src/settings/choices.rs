@@ -59,6 +59,8 @@ choice! {
         Default = "default",
         /// The best picture.
         High = "high",
+        /// As the default, but it will not gain effects that cost more: for benchmarks that must stay comparable.
+        Fast = "fast",
     }
 }
 

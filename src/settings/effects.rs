@@ -242,9 +242,16 @@ impl super::Settings {
         self.anti_aliasing == AntiAliasing::Taa || self.motion_blur.enabled || self.copies.motion_vectors || is_shown
     }
 
+    /// Whether TAA rebuilds the picture at the target's size. Dynamic resolution has it do so from the start, to keep history.
+    pub(crate) fn upscales(&self) -> bool {
+        let is_smaller = self.render_scale < 1.0 || (self.dynamic_resolution.enabled && self.render_scale == 1.0);
+        is_smaller && self.anti_aliasing == AntiAliasing::Taa && self.debug.show == super::Show::Final
+    }
+
     /// The frames that it takes for history to fill.
     pub(crate) fn settling_frames(&self) -> u32 {
         match (self.anti_aliasing, self.fog.mode) {
+            _ if self.upscales() => super::UPSCALING_FRAMES,
             (AntiAliasing::Taa, _) => 16,
             (_, FogMode::Volumetric) if self.fog.reprojection => 8,
             _ => 1,

@@ -29,6 +29,9 @@ pub use self::{
 };
 use crate::{Result, error::ensure};
 
+/// The frames after which the jitter of temporal upscaling repeats.
+pub(crate) const UPSCALING_FRAMES: u32 = 32;
+
 impl Settings {
     /// The settings of a preset.
     pub fn preset(preset: Preset) -> Self {
@@ -43,7 +46,7 @@ impl Settings {
                 (settings.exposure.adaptation, settings.lighting.sampling) = (0.0, Sampling::Off);
                 settings.anisotropy = 1;
             }
-            Preset::Default => {}
+            Preset::Fast | Preset::Default => {}
             Preset::High => {
                 (settings.anti_aliasing, settings.anisotropy, settings.surfaces.subsurface_taps) =
                     (AntiAliasing::Taa, 16, 96);

@@ -152,6 +152,33 @@ fn shadows_follow_instances_and_meshes_that_come_go_and_move() {
 }
 
 #[test]
+fn parts_of_one_model_each_keep_their_own_material_and_may_go_their_own_way() {
+    let (mut rig, mut scene, place) = (Rig::new(), wall(matte()), placed(Vec3::Z * 2.0, [1.0; 3]));
+    scene.add_light(casting(Light::directional(Vec3::NEG_Z, Vec3::ONE, std::f32::consts::PI), 0.0)).unwrap();
+    let strip = |x: f32| with(Mesh::quad(), |it| it.positions.iter_mut().for_each(|at| at.x = at.x * 0.4 + x));
+    let veil = with(matte(), |it| (it.alpha, it.base_color.w) = (Alpha::Blend, 0.5));
+    let parts = [(-0.75, matte()), (-0.25, veil), (0.25, matte()), (0.75, matte())]
+        .map(|(x, material)| add(&mut scene, strip(x), material, place));
+    let view = with(View::from(with(flat_camera(), |it| it.position.z = 1.0)), |it| it.culling_mask = 1);
+    rig.set(ON);
+    let mut halves = |scene: &Scene| {
+        let picture = rig.render_next_radiance(scene, std::slice::from_ref(&view), [4, 4]).unwrap();
+        [0, 1, 2, 3].map(|x| (at(&picture, x, 1)[0] * 2.0).round())
+    };
+    assert_eq!(halves(&scene), [0.0, 1.0, 0.0, 0.0]);
+    edit(&mut scene, parts[3], |it| it.layers = 2);
+    assert_eq!(halves(&scene), [0.0, 1.0, 0.0, 2.0]);
+    edit(&mut scene, parts[0], |it| it.world_from_mesh.translation.x = 1.5);
+    assert_eq!(halves(&scene), [2.0, 1.0, 0.0, 0.0]);
+    scene.remove_instance(parts[1]).unwrap();
+    assert_eq!(halves(&scene), [2.0, 2.0, 0.0, 0.0]);
+    // This takes the slot of the one that went.
+    add(&mut scene, strip(9.0), matte(), place);
+    scene.set_mesh(scene.instance(parts[2]).unwrap().mesh, strip(-0.75)).unwrap();
+    assert_eq!(halves(&scene), [0.0, 2.0, 2.0, 0.0]);
+}
+
+#[test]
 fn the_picture_is_right_at_any_scale_and_far_from_the_origin() {
     let mut rig = Rig::new();
     for (scale, origin) in [(1e-4, Vec3::ZERO), (1e4, Vec3::ZERO), (1.0, vec3(6000.0, 200.0, -9000.0))] {

@@ -46,5 +46,6 @@ mod temporal;
 mod traced;
 mod tracers;
 mod transparency;
+mod upscaling;
 mod views;
 mod warm_up;

@@ -247,14 +247,16 @@ fn temporal_anti_aliasing_keeps_the_light_of_sparks_and_of_faint_rain() {
         let spark = with(unlit(Vec3::ONE), |it| (it.alpha, it.base_color.w) = (alpha, cover));
         let emitter = thrown(&mut scene, spark, 0.0);
         scene.add_emitter(with(emitter, |it| (it.spread, it.rate, it.size) = (0.5, 200.0, [0.03; 2]))).unwrap();
-        let [plain, smoothed] = ["", "anti_aliasing=taa"].map(|settings| {
-            rig.set(settings);
-            let frame = |number: u8| {
-                scene.time = f32::from(number) / 30.0;
-                mean(&shadowing::next_frame(&mut rig, &scene, &flat_camera(), SIZE)) - back
-            };
-            (0..20).map(frame).collect::<Vec<_>>()[12..].iter().sum::<f32>()
-        });
+        let [plain, smoothed, upscaled] =
+            ["", "anti_aliasing=taa", "anti_aliasing=taa render_scale=0.5"].map(|settings| {
+                rig.set(settings);
+                let frame = |number: u8| {
+                    scene.time = f32::from(number) / 30.0;
+                    mean(&shadowing::next_frame(&mut rig, &scene, &flat_camera(), SIZE)) - back
+                };
+                (0..20).map(frame).collect::<Vec<_>>()[12..].iter().sum::<f32>()
+            });
         assert!(plain > 0.0 && (smoothed / plain - 1.0).abs() < 0.15, "{alpha:?}: {smoothed} of {plain}");
+        assert!((upscaled / plain - 1.0).abs() < 0.25, "{alpha:?}: {upscaled} of {plain} when upscaled");
     }
 }

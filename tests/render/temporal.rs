@@ -11,7 +11,7 @@ use crate::{scenes::*, support::*};
 
 pub const SIZE: [u32; 2] = [96, 64];
 
-fn next(rig: &mut Rig, scene: &Scene, view: impl Into<View>, size: [u32; 2]) -> Picture<f32> {
+pub fn next(rig: &mut Rig, scene: &Scene, view: impl Into<View>, size: [u32; 2]) -> Picture<f32> {
     rig.render_next_radiance(scene, &[view.into()], size).unwrap()
 }
 
@@ -93,7 +93,7 @@ pub fn watch_motion(rig: &mut Rig) -> impl Fn() -> Vec<[f32; 4]> + use<> {
 }
 
 /// Cards at every angle, and a disc.
-fn shards(shift: f32) -> Scene {
+pub fn shards(shift: f32) -> Scene {
     let mut scene = wall(unlit(vec3(0.05, 0.08, 0.1)));
     for index in 0..9 {
         let (center, turn) = (
@@ -112,14 +112,14 @@ fn shards(shift: f32) -> Scene {
     scene
 }
 
-fn sixty_four_samples(rig: &mut Rig, scene: &Scene) -> Vec<Vec3> {
+pub fn sixty_four_samples(rig: &mut Rig, scene: &Scene) -> Vec<Vec3> {
     let large = rig.set("").radiance(scene, &flat_camera(), SIZE.map(|side| side * 8));
     reference::every_pixel(SIZE, |[x, y]| {
         (0..64).map(|it| rgb(at(&large, x * 8 + it % 8, y * 8 + it / 8))).sum::<Vec3>() / 64.0
     })
 }
 
-fn decoded(picture: Picture<u8>) -> Vec<Vec3> {
+pub fn decoded(picture: Picture<u8>) -> Vec<Vec3> {
     picture
         .pixels
         .iter()
@@ -127,7 +127,7 @@ fn decoded(picture: Picture<u8>) -> Vec<Vec3> {
         .collect()
 }
 
-fn squared_error(found: &[Vec3], expected: &[Vec3]) -> f32 {
+pub fn squared_error(found: &[Vec3], expected: &[Vec3]) -> f32 {
     found.iter().zip(expected).map(|(a, b)| a.distance_squared(*b)).sum::<f32>().sqrt()
 }
 

@@ -43,7 +43,7 @@ pub struct ll_renderer_desc {
     pub host: *const ll_host_device,
     /// For one of its own: an index or part of a name. Null prefers a discrete GPU.
     pub device: *const c_char,
-    /// The settings to start from: "bare", "default" or "high". Null is "default".
+    /// The settings to start from: "bare", "fast", "default" or "high". Null is "default".
     pub preset: *const c_char,
 }
 
@@ -108,8 +108,8 @@ pub unsafe extern "C" fn ll_renderer_create(desc: *const ll_renderer_desc, rende
         let (answer, desc) = (room(renderer, 1, "renderer")?, one_or_zero(desc, "desc")?);
         let name = text_if_any(desc.preset, "desc.preset")?.unwrap_or("default");
         let preset = Preset::ALL.iter().find(|it| it.name() == name);
-        let preset =
-            preset.ok_or_else(|| refusal(format!("a preset is \"bare\", \"default\" or \"high\", not {name:?}")))?;
+        let preset = preset
+            .ok_or_else(|| refusal(format!("a preset is \"bare\", \"fast\", \"default\" or \"high\", not {name:?}")))?;
         let mut options = DeviceOptions::default();
         [options.validate] = flags(desc.flags, [LL_RENDERER_VALIDATE], "desc.flags")?;
         options.device = text_if_any(desc.device, "desc.device")?.map(Into::into);

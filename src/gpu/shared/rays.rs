@@ -14,6 +14,8 @@ shared! {
     const INSTANCE_BLENDED = 0x20000000;
     const INSTANCE_OPAQUE = 0x40000000;
     const INSTANCE_CASTS = 0x80000000;
+    /// Set in a `RayInstance`'s `end_node` if its BLAS is merged from several instances.
+    const BLAS_MERGED = 0x80000000;
     /// A ray's mask. With the first it meets only what casts shadows, and passes through glass.
     const RAY_CASTERS = 1;
     const RAY_SURFACES = 2;
@@ -45,7 +47,8 @@ shared! {
         primitive: uint,
         /// If it is part of a light's fitting, it does not stop a shadow ray that ends within this of it.
         fitting_reach: float,
-        unused: uint,
+        /// In a merged BLAS, the slot of its instance; otherwise NONE.
+        instance: uint,
     }
 
     /// An instance, as rays see it.

@@ -45,6 +45,8 @@ shared! {
         /// Where levels are chosen from, and half the height in view at a depth of 1. Two eyes have the same.
         level_eye: vec3,
         level_height: float,
+        /// The size of a pixel of the upscaled picture, in those that are drawn; otherwise 1.
+        upscaling: float,
     }
 
     /// The camera of the frame before, without its jitter.

@@ -162,7 +162,7 @@ fn meter(frame: &mut Frame, color: ImageId, marks: Option<Marks>) -> BufferId {
 fn bloom(frame: &mut Frame, color: ImageId, halve: Program) -> ImageId {
     const PASS: &str = "bloom";
     let mut levels: Vec<ImageId> = Vec::new();
-    for level in 0..(frame.size()[1] / BLOOM_LEAST_HEIGHT).max(2).ilog2() {
+    for level in 0..(color.desc().size[1] / BLOOM_LEAST_HEIGHT).max(2).ilog2() {
         let source = *levels.last().unwrap_or(&color);
         let size = source.desc().size.map(|side| side.div_ceil(2));
         levels.push(filter(frame.graph, PASS, halve.clone().constant("FIRST", level == 0), source, size));
@@ -177,7 +177,7 @@ fn bloom(frame: &mut Frame, color: ImageId, halve: Program) -> ImageId {
 /// Halves what is bright until it is a soft blur, then adds up copies of it that are scaled about the lens's axis.
 fn flare(frame: &mut Frame, color: ImageId, halve: Program) -> ImageId {
     const PASS: &str = "lens flare";
-    let bright = (0..(frame.size()[1] / FLARE_HEIGHT).max(2).ilog2()).fold(color, |source, level| {
+    let bright = (0..(color.desc().size[1] / FLARE_HEIGHT).max(2).ilog2()).fold(color, |source, level| {
         let size = source.desc().size.map(|side| side.div_ceil(2));
         filter(frame.graph, PASS, halve.clone().constant("FIRST", level == 0), source, size)
     });

@@ -49,7 +49,10 @@ struct ColorHistory;
 struct BehindHistory;
 struct MarksHistory;
 
-/// Applies temporal anti-aliasing, depth of field and motion blur to the frame's colour, behind the NaN guard. It returns
+/// Names what upscaling knows of each pixel of such a history.
+struct States<Of>(Of);
+
+/// Applies temporal anti-aliasing or upscaling, depth of field and motion blur to the frame's colour, behind the NaN guard. It returns
 /// the marks, filtered alike.
 pub(crate) fn lens_effects(frame: &mut Frame, lens: Lens, marks: Option<Marks>) -> Result<Option<Marks>> {
     let settings = frame.settings.clone();
@@ -134,24 +137,32 @@ fn temporal(
     contents: Contents,
     fleeting: Option<Fleeting>,
 ) -> Result<(Option<ImageId>, ImageId)> {
-    const PASS: &str = "TAA";
     let (past, is_radiance) = (frame.past, contents != Contents::Marks);
-    let swap = match contents {
-        Contents::Radiance => Alternating::<ColorHistory>::swap,
-        Contents::Behind(_) => Alternating::<BehindHistory>::swap,
-        Contents::Marks => Alternating::<MarksHistory>::swap,
+    let [swap, swap_states] = match contents {
+        Contents::Radiance => [Alternating::<ColorHistory>::swap, Alternating::<States<ColorHistory>>::swap],
+        Contents::Behind(_) => [Alternating::<BehindHistory>::swap, Alternating::<States<BehindHistory>>::swap],
+        Contents::Marks => [Alternating::<MarksHistory>::swap, Alternating::<States<MarksHistory>>::swap],
     };
-    let (before, result) = swap(frame.cache, frame.graph, "TAA history", color.desc(), &past)?;
+    let desc = ImageDesc { size: past.upscaled.unwrap_or(frame.size()), ..color.desc() };
+    let (mut before, result) = swap(frame.cache, frame.graph, "TAA history", desc, &past)?;
+    let (pass, program) = if past.upscaled.is_some() {
+        let (states_before, states) = swap_states(frame.cache, frame.graph, "upscaling states", desc, &past)?;
+        before = states_before.and(before);
+        let program = frame.program(&["post/upscale.comp"]).bind("states", states);
+        ("temporal upscaling", program.bind("states_before", states_before.map(|(image, _)| image)))
+    } else {
+        ("TAA", frame.program(&["post/temporal.comp"]))
+    };
     let mask = if let Contents::Behind(mask) = contents { Some(mask) } else { None };
     let for_display = is_radiance && frame.exposing.white.is_some();
-    let program = (frame.program(&["post/temporal.comp"]))
+    let program = program
         .bind("previous", frame.previous_uniform(before.map_or(0, |(_, frames)| frames), HISTORY_FRAMES))
-        .bind("color", color)
+        .bind("color", Resource::Filtered(color))
         .bind("history", before.map(|(image, _)| Resource::Filtered(image)))
         .bind("depth", seen.depth)
         .bind("motion", seen.motion)
         .bind("mask", mask)
-        .bind("behind", fleeting.map(|it| it.behind))
+        .bind("behind", fleeting.map(|it| Resource::Filtered(it.behind)))
         .bind("steady", fleeting.map(|it| it.steady))
         .bind("steady_before", fleeting.map(|it| Resource::Filtered(it.steady_before.unwrap_or(it.steady))))
         .constant("KEEPS_MASK", mask.is_some())
@@ -160,7 +171,7 @@ fn temporal(
         .constant("STILL", past.is_still)
         .constant("FOR_DISPLAY", for_display)
         .constant("IS_RADIANCE", is_radiance);
-    frame.graph.dispatch(PASS, program, Groups::covering(frame.size(), 8));
+    frame.graph.dispatch(pass, program, Groups::covering(desc.size, 8));
     Ok((before.map(|(image, _)| image), result))
 }
 
@@ -193,14 +204,17 @@ impl Blur {
 /// Finds how far light spreads in each tile, then gathers.
 fn blur(frame: &mut Frame, seen: Seen, color: ImageId, blur: Blur) -> ImageId {
     let Blur { pass, shader, is_by_motion, most, amount, focus } = blur;
-    let (most, size) = (most * frame.size()[1] as f32, frame.size());
+    let size = color.desc().size;
+    let (most, [across, down]) =
+        (most * size[1] as f32, [0, 1].map(|axis| frame.size()[axis] as f32 / size[axis] as f32));
+    let [most_bits, amount, focus, across, down] = [most, amount, focus, across, down].map(f32::to_bits);
     let (depth, motion) = (seen.depth, seen.motion.filter(|_| is_by_motion));
     let tile = (most.ceil() as u32 + 1).next_multiple_of(8);
     let [columns, rows] = size.map(|side| side.div_ceil(tile));
     let tiles = frame.graph.image("blur reach", ImageDesc::new([columns, rows], color.desc().format));
     let [search, gather] = ["post/tile_reach.comp", shader].map(|shader| {
         let program = frame.program(&[shader]).bind("depth", depth).bind("motion", motion).bind("tiles", tiles);
-        program.constant("BY_MOTION", motion.is_some()).push(&[tile, most.to_bits(), amount.to_bits(), focus.to_bits()])
+        program.constant("BY_MOTION", motion.is_some()).push(&[tile, most_bits, amount, focus, across, down])
     });
     frame.graph.dispatch(pass, search, Groups::Direct([columns, rows, 1]));
     filter(frame.graph, pass, gather, color, size)

@@ -45,7 +45,7 @@ pub(crate) fn resolve(frame: &mut Frame, marks: Option<Marks>, Ending { target, 
         .map(|it| Program::new(&[it]).constant("KEEPS_COVERAGE", keeps_coverage));
     let smooths = matches!(frame.settings.anti_aliasing, AntiAliasing::Fxaa | AntiAliasing::Smaa);
     // Scaling radiance would let a very bright edge outweigh all that it is averaged with.
-    let is_scaled = frame.size() != target.size;
+    let is_scaled = color.desc().size != target.size;
     // With dynamic resolution, the image that this takes must be there before the scale drops.
     if is_display && (smooths || is_scaled || frame.settings.dynamic_resolution.enabled) {
         let develop = bind_development(frame, develop, color, marks, output, curve);

@@ -1,4 +1,4 @@
-//! The bottom level: a BLAS for each mesh, shared by its instances.
+//! The bottom level: a BLAS for each mesh, shared by its instances, or for each group that `merging` makes.
 
 use std::{collections::HashMap, ops::Range};
 
@@ -8,6 +8,7 @@ use rayon::prelude::*;
 use super::{
     Space, Upload,
     bvh::{Bvh, Effort, FULLEST_LEAF, moved},
+    merging::Group,
 };
 use crate::{
     Result,
@@ -20,8 +21,11 @@ use crate::{
 /// With more new triangles than this in a frame, they get quick trees, and thorough ones later.
 const FEW_TRIANGLES: usize = 4096;
 
+const MERGED: usize = usize::MAX;
+
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct BlasKey {
+    /// `MERGED` for a group, whose number is then the revision.
     mesh: usize,
     revision: u64,
     is_posed: bool,
@@ -50,6 +54,7 @@ struct Blas {
     is_rough: bool,
     /// The revisions of the pose, material and textures that it was last fitted to.
     fitted: Option<[u64; 3]>,
+    group: Option<Group>,
 }
 
 #[derive(Default)]
@@ -59,6 +64,7 @@ pub(super) struct Blases {
     /// Whether any BLAS may be unbuilt, unused or rough.
     needs_care: bool,
     deforming: Vec<BlasKey>,
+    groups_made: u64,
     better: Background<Vec<(BlasKey, Bvh)>>,
 }
 
@@ -69,6 +75,26 @@ impl Blases {
             let blas = self.all.entry(key).or_default();
             blas.users = blas.users.wrapping_add_signed(change);
         }
+    }
+
+    /// Its members are still to be made its users.
+    pub fn add_group(&mut self, group: Group) -> BlasKey {
+        self.groups_made += 1;
+        let key = BlasKey { mesh: MERGED, revision: self.groups_made, is_posed: false, displaced_by: None };
+        self.all.insert(key, Blas { group: Some(group), ..Blas::default() });
+        key
+    }
+
+    pub fn group(&self, key: &BlasKey) -> Option<&Group> {
+        (key.mesh == MERGED).then(|| self.all.get(key)?.group.as_ref())?
+    }
+
+    pub fn group_mut(&mut self, key: &BlasKey) -> Option<&mut Group> {
+        (key.mesh == MERGED).then(|| self.all.get_mut(key)?.group.as_mut())?
+    }
+
+    pub fn is_built(&self, key: &BlasKey) -> bool {
+        self.all.get(key).is_some_and(|blas| !blas.nodes.is_empty())
     }
 
     pub fn nodes_of(&self, key: &BlasKey) -> Range<usize> {
@@ -95,7 +121,10 @@ impl Blases {
             self.triangle_space.give_back(blas.triangles);
         }
         self.deforming = self.all.keys().filter(|key| key.deforms()).copied().collect();
-        Some(self.all.keys().filter_map(|key| scene.meshes.at(key.mesh)).map(|mesh| mesh.indices.len() / 3).sum())
+        let of_mesh = |key: &BlasKey| Some(scene.meshes.at(key.mesh)?.indices.len() / 3);
+        Some(
+            self.all.keys().filter_map(|key| self.group(key).map(Group::triangle_count).or_else(|| of_mesh(key))).sum(),
+        )
     }
 
     /// The trees that are new in this frame, which have been given places. With `improves`, quick ones are later
@@ -131,10 +160,12 @@ impl Blases {
     }
 
     fn boxes_where(&self, scene: &Scene, wanted: impl Fn(&Blas) -> bool + Sync) -> Vec<(BlasKey, Vec<Bounds>)> {
-        let keys: Vec<BlasKey> = self.all.iter().filter(|(_, blas)| wanted(blas)).map(|(key, _)| *key).collect();
-        keys.into_par_iter()
-            .filter_map(|key| Some((key, scene.meshes.at(key.mesh)?.triangle_boxes().collect())))
-            .collect()
+        let chosen: Vec<_> = self.all.iter().filter(|(_, blas)| wanted(blas)).collect();
+        let boxes = |key: &BlasKey, blas: &Blas| match &blas.group {
+            Some(group) => Some(group.boxes(scene)),
+            None => Some(scene.meshes.at(key.mesh)?.triangle_boxes().collect()),
+        };
+        chosen.into_par_iter().filter_map(|(key, blas)| Some((*key, boxes(key, blas)?))).collect()
     }
 
     pub fn send(
@@ -150,11 +181,16 @@ impl Blases {
             let place = |&node: &BvhNode| moved(node, node_ranges[blas].start, triangle_ranges[blas].start);
             staged.iter_mut().zip(&built[blas].1.nodes).for_each(|(staged, node)| *staged = place(node));
         });
+        let groups: Vec<_> = built.iter().map(|(key, _)| self.group(key)).collect();
         upload.ranges(triangles, &triangle_ranges, |blas, staged: &mut [BvhTriangle]| {
             let ((key, tree), staged) = (&built[blas], staged.par_iter_mut().with_min_len(4096));
-            if let Some(mesh) = scene.meshes.at(key.mesh) {
-                staged.zip(&tree.items).for_each(|(staged, &number)| *staged = triangle_record(mesh, number));
-            }
+            let source = |number: u32| match groups[blas] {
+                Some(group) => group.triangle(scene, number as usize),
+                None => Some((scene.meshes.at(key.mesh)?, number, NONE)),
+            };
+            staged.zip(&tree.items).for_each(|(staged, &number)| {
+                *staged = source(number).map_or(bytemuck::Zeroable::zeroed(), triangle_record);
+            });
         });
     }
 
@@ -198,11 +234,11 @@ fn corners(values: &[Vec3], mesh: &Mesh, triangle: u32) -> [Vec3; 3] {
     [0, 1, 2].map(|corner| values[mesh.indices[3 * triangle as usize + corner] as usize])
 }
 
-fn triangle_record(mesh: &Mesh, number: u32) -> BvhTriangle {
+fn triangle_record((mesh, number, instance): (&Mesh, u32, u32)) -> BvhTriangle {
     let [a, b, c] = corners(&mesh.positions, mesh, number);
     let face = (b - a).normalize_or_zero().cross((c - a).normalize_or_zero()).normalize_or_zero();
     let bend = corners(&mesh.normals, mesh, number).map(|normal| normal.cross(face).length());
     let roundness = (Vec3::from(bend).max_element() * 62.0).round().min(31.0) as u32;
     let (primitive, fitting_reach) = (number | roundness << ROUNDNESS_SHIFT, mesh.fitting_reach_of(number));
-    BvhTriangle { corners: Mat3::from_cols(a, b, c), primitive, fitting_reach, unused: 0 }
+    BvhTriangle { corners: Mat3::from_cols(a, b, c), primitive, fitting_reach, instance }
 }

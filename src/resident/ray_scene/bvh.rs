@@ -15,6 +15,10 @@ use crate::{
 /// The most items that a leaf's link can count.
 pub(super) const FULLEST_LEAF: u32 = 4;
 
+/// A box with over this share of its parent's area is met by most rays that get to it, so testing it costs more than it saves.
+/// Its children go to its parent.
+const LIKELY: f32 = 0.6;
+
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Effort {
     /// For when a frame is waiting.
@@ -35,8 +39,8 @@ impl Bvh {
     pub fn new(boxes: &[Bounds], leaf_size: u32, effort: Effort) -> Self {
         let source = arrange(boxes, leaf_size, effort);
         let mut tree = Self { nodes: Vec::new(), parents: Vec::new(), items: Vec::with_capacity(boxes.len()) };
-        let mut waiting = vec![(0, NONE)];
-        while let Some((from, parent)) = waiting.pop() {
+        let (mut waiting, area) = (vec![(0, NONE, f32::INFINITY)], |node: usize| source.nodes[node].aabb().half_area());
+        while let Some((from, parent, parents_area)) = waiting.pop() {
             let (found, place) = (&source.nodes[from], tree.nodes.len() as u32);
             let (first, mut node) =
                 (found.first_index as usize, BvhNode { low: Vec3::MAX, high: Vec3::MIN, link: 0, unused: 0 });
@@ -49,9 +53,13 @@ impl Bvh {
                 }
             } else {
                 // Any hit ends a shadow ray, and the larger child is the likelier to have one.
-                let area = |child: usize| source.nodes[child].aabb().half_area();
                 let larger = first + usize::from(area(first + 1) > area(first));
-                waiting.extend([(2 * first + 1 - larger, place), (larger, place)]);
+                let is_skipped = area(from) > LIKELY * parents_area;
+                let (above, above_area) = if is_skipped { (parent, parents_area) } else { (place, area(from)) };
+                waiting.extend([2 * first + 1 - larger, larger].map(|child| (child, above, above_area)));
+                if is_skipped {
+                    continue;
+                }
             }
             tree.nodes.push(node);
             tree.parents.push(parent);
@@ -69,6 +77,12 @@ impl Bvh {
 /// The first node that is not under this one.
 pub(super) fn after(nodes: &[BvhNode], place: usize) -> usize {
     if nodes[place].link >= BVH_LEAF { place + 1 } else { nodes[place].link as usize }
+}
+
+/// The children of an inner node.
+pub(super) fn children(nodes: &[BvhNode], place: usize) -> impl Iterator<Item = usize> {
+    let end = after(nodes, place);
+    std::iter::successors(Some(place + 1), move |&child| Some(after(nodes, child)).filter(|&next| next < end))
 }
 
 /// A node of a tree whose nodes and items are to start at these places.

@@ -6,6 +6,7 @@
 mod blas;
 mod bvh;
 mod hardware;
+mod merging;
 mod tlas;
 
 use std::ops::Range;
@@ -17,6 +18,7 @@ use self::{
     blas::{BlasKey, Blases},
     bvh::moved,
     hardware::HardwareScene,
+    merging::Group,
     tlas::Tlas,
 };
 use super::{
@@ -28,7 +30,8 @@ use crate::{
     Result,
     error::ensure,
     gpu::shared::{
-        BvhNode, BvhTriangle, Casting, INSTANCE_BLENDED, INSTANCE_CASTS, INSTANCE_MAPPED, INSTANCE_OPAQUE, RayInstance,
+        BLAS_MERGED, BvhNode, BvhTriangle, Casting, INSTANCE_BLENDED, INSTANCE_CASTS, INSTANCE_MAPPED, INSTANCE_OPAQUE,
+        RayInstance,
     },
     graph::{BufferId, Graph, Program},
     scene::{Alpha, Instance, Light, Scene, Topology},
@@ -150,7 +153,10 @@ impl RayScene {
             room.check(&[(triangles * size_of::<BvhTriangle>()) as u64], &[])?;
         }
         let built = self.blases.build(scene, &mut self.node_space, anchor.is_none())?;
-        let bounds = |&slot: &usize| (slot, self.keys[slot].map(|_| scene.instance_bounds[slot]));
+        let bounds = |&slot: &usize| match self.keys[slot].map(|key| self.blases.group(&key)) {
+            Some(Some(group)) => (slot, (group.leader() == Some(slot)).then_some(group.bounds)),
+            own => (slot, own.map(|_| scene.instance_bounds[slot])),
+        };
         let mut tlas_runs = self.tlas.update(self.keys.len(), &changed.iter().map(bounds).collect::<Vec<_>>());
         let tlas_count = self.tlas.nodes.len();
         if tlas_count > self.tlas_room.len() {
@@ -185,6 +191,7 @@ impl RayScene {
             Some(RayInstance {
                 first_triangle: self.blases.triangles_of(&key)?.start as u32,
                 blas: structure,
+                end_node: record.end_node | self.blases.group(&key).map_or(0, |_| BLAS_MERGED),
                 ..record
             })
         });
@@ -239,19 +246,43 @@ impl RayScene {
         let has_changed = |&slot: &usize| {
             instances.changed_at(slot) > instances_seen || instances.at(slot).is_some_and(has_new_material)
         };
-        let changed: Vec<usize> = match scene.materials.revision() == materials_seen {
+        let mut changed: Vec<usize> = match scene.materials.revision() == materials_seen {
             true => instances.changed_since(instances_seen).into_iter().flatten().collect(),
             false => (0..instances.slot_count()).filter(has_changed).collect(),
         };
         self.keys.resize(instances.slot_count(), None);
+        let (mut arrivals, mut leaders) = (Vec::new(), Vec::new());
         for &slot in &changed {
-            let key = instances
-                .at(slot)
-                .filter(|it| (self.holds_all || it.casts_shadows) && meets_rays(scene, slot, it))
-                .map(|it| BlasKey::of(scene, it));
-            self.blases.change_user(std::mem::replace(&mut self.keys[slot], key), key);
+            let traced =
+                instances.at(slot).filter(|it| (self.holds_all || it.casts_shadows) && meets_rays(scene, slot, it));
+            let (key, was) = (traced.map(|it| BlasKey::of(scene, it)), self.keys[slot]);
+            let rigid = key.filter(|it| !it.deforms());
+            if let Some(group) = was.and_then(|it| self.blases.group_mut(&it)) {
+                if group.keeps(scene, slot, rigid.and(traced)) {
+                    continue;
+                }
+                leaders.extend(group.leader());
+            }
+            // A driver builds and walks its own trees.
+            let may_merge = was.is_none() && self.hardware.is_none();
+            arrivals.extend(rigid.filter(|it| may_merge && !self.blases.is_built(it)).map(|_| slot));
+            self.set_key(slot, key);
+        }
+        for group in Group::form(scene, &arrivals) {
+            let slots: Vec<usize> = group.slots().collect();
+            let key = self.blases.add_group(group);
+            slots.into_iter().for_each(|slot| self.set_key(slot, Some(key)));
+        }
+        if !leaders.is_empty() {
+            changed.extend(leaders);
+            changed.sort_unstable();
+            changed.dedup();
         }
         changed
+    }
+
+    fn set_key(&mut self, slot: usize, key: Option<BlasKey>) {
+        self.blases.change_user(std::mem::replace(&mut self.keys[slot], key), key);
     }
 }
 

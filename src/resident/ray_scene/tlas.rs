@@ -5,7 +5,7 @@
 
 use std::{collections::BTreeSet, ops::Range};
 
-use super::bvh::{Bvh, Effort, after, moved};
+use super::bvh::{Bvh, Effort, children, moved};
 use crate::{
     gpu::shared::{BVH_LEAF, BvhNode, NONE},
     resident::background::Background,
@@ -76,8 +76,8 @@ impl Tlas {
         }
         // Children come after their parents.
         while let Some(place) = waiting.pop_last() {
-            let [first, second] = [place + 1, after(&self.nodes, place + 1)].map(|child| bounds_of(&self.nodes[child]));
-            waiting.extend(self.fit(place, first.union(second)));
+            let all = children(&self.nodes, place).map(|child| bounds_of(&self.nodes[child])).reduce(Bounds::union);
+            waiting.extend(all.and_then(|bounds| self.fit(place, bounds)));
             if area(&self.nodes[place]) > self.allowed_areas[place] {
                 (self.allowed_areas[place], self.worn) = (f32::INFINITY, self.worn + 1);
             }
@@ -135,7 +135,7 @@ fn area(node: &BvhNode) -> f32 {
 mod tests {
     use glam::Vec3;
 
-    use super::*;
+    use super::{super::bvh::after, *};
 
     #[test]
     fn a_copy_that_is_told_only_what_changed_finds_every_instance() {
