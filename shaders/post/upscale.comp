@@ -6,7 +6,8 @@
 // a pixel that finds one is locked against that for a while, as in AMD's FSR 2.
 #include "post/temporal.glsl"
 
-// For each pixel: the weight of its history; the frames that its lock has left; and the luma beside the thin thing.
+// For each pixel: the weight of its history; the frames that its lock has left; and the lumas of the thin thing
+// and beside it.
 uniform sampler2D states_before;
 layout(rgba16f) writeonly uniform image2D states;
 
@@ -62,26 +63,30 @@ bool has_luma(float lumas[9], float luma) {
 }
 
 // Adds a pixel's history, and returns its lock.
-vec2 add_history(inout Sum sum, vec2 uv, ivec2 nearest, vec2 shrink) {
+vec3 add_history(inout Sum sum, vec2 uv, ivec2 nearest, vec2 shrink) {
     // The samples that a frame has for each pixel.
     float density = shrink.x * shrink.y;
     Neighbourhood around = neighbourhood_of(nearest);
     uv += around.moved / vec2(view.size);
     if (clamp(uv, 0.0, 1.0) != uv) {
-        return vec2(0.0);
+        return vec3(0.0);
     }
-    vec3 state = fetch(states_before, ivec2(uv * vec2(textureSize(states_before, 0)))).xyz;
-    vec2 lock = vec2(state.y - 1.0, state.z * (IS_RADIANCE ? previous.exposure_ratio : 1.0));
+    vec4 state = fetch(states_before, ivec2(uv * vec2(textureSize(states_before, 0))));
+    vec3 lock = vec3(state.y - 1.0, state.zw * (IS_RADIANCE ? previous.exposure_ratio : 1.0));
     // Where things pass each other, history may be of something that has gone.
     float slip = 0.0;
     for (int corner = 0; corner < 4; ++corner) {
         slip = max(slip, distance(fetch(motion, nearest + ivec2(corner & 1, corner >> 1) * 2 - 1).xy, around.moved));
     }
     float beside = beside_ridge(around.lumas);
-    lock = beside >= 0.0 ? vec2(LOCKED_VISITS / density, beside) : lock;
-    lock.x = slip < 0.25 && has_luma(around.lumas, lock.y) ? max(lock.x, 0.0) : 0.0;
+    lock = beside >= 0.0 ? vec3(LOCKED_VISITS / density, around.lumas[4], beside) : lock;
+    lock.x = slip < 0.25 && has_luma(around.lumas, lock.z) ? max(lock.x, 0.0) : 0.0;
 
-    vec4 then = history_at(uv), kept = lock.x > 0.0 ? then : clamped_to(around, then);
+    vec4 then = history_at(uv);
+    // A lock excuses only what the thin thing could account for, or noise would hold on to light that has gone.
+    float luma = ycocg(then).x;
+    bool is_excused = !differs(luma, clamp(luma, min(around.low.x, lock.y), max(around.high.x, lock.y)));
+    vec4 kept = lock.x > 0.0 && is_excused ? then : clamped_to(around, then);
     float frames = mix(RESTING_FRAMES, MOVING_FRAMES, min(length(around.moved / shrink), 1.0));
     // History that had to be moved far was of something else, and so has little to say.
     float doubt = distance(kept.rgb, then.rgb) / (distance(around.low.rgb, around.high.rgb) + 1e-6);
@@ -107,7 +112,7 @@ void main() {
         add(sum, min(fetch(color, at), HALF_MAX), inside.x * inside.y + bilinear);
         masked = KEEPS_MASK ? max(masked, fetch(mask, at).x) : 0.0;
     }
-    vec2 lock = vec2(0.0);
+    vec3 lock = vec3(0.0);
     ivec2 nearest = ivec2(floor(place + 0.5));
     if (has_history && STILL) {
         add(sum, fetch(history, pixel), fetch(states_before, pixel).x);
@@ -120,5 +125,5 @@ void main() {
         value = with_fleeting(value, pixel, uv_before, filtered(color, place + 0.5), filtered(behind, place + 0.5).rgb);
     }
     imageStore(result, pixel, min(vec4(value.rgb, KEEPS_MASK ? masked : value.a), HALF_MAX));
-    imageStore(states, pixel, vec4(sum.weight, lock, 0.0));
+    imageStore(states, pixel, vec4(sum.weight, lock));
 }

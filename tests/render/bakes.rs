@@ -499,7 +499,7 @@ fn a_lamp_just_under_the_ceiling_leaves_the_walls_smooth_and_loses_nothing() {
     let scene = baked(rig.set(""), &scene, &options(1, 256, 1500, MixedMode::Indirect));
     let mut direct = scene.clone();
     direct.set_bake(None).unwrap();
-    let turns = [Quat::IDENTITY, Quat::from_rotation_x(1.5708), Quat::from_rotation_x(-1.5708)];
+    let turns = [Quat::IDENTITY, Quat::from_rotation_x(PI as f32 / 2.0), Quat::from_rotation_x(-PI as f32 / 2.0)];
     let [wall, ceiling, floor] = turns.map(|rotation| {
         let camera = with(camera.clone(), |it| it.rotation = rotation);
         mean(&rig.radiance(&scene, &camera, SIZE)) - mean(&rig.radiance(&direct, &camera, SIZE))
@@ -536,5 +536,16 @@ fn a_coarse_level_has_its_own_lightmap() {
         let picture = rig.set(&format!("levels.bias={bias}")).radiance(&scene, &camera, SIZE);
         let [shaded, open] = [26, 38].map(|x| at(&picture, x, 32)[0]);
         assert!(shaded < 0.01 && (open - 1.0).abs() < 0.02, "{shaded} and {open} at a bias of {bias}");
+    }
+}
+
+#[test]
+fn a_small_room_gets_no_more_texels_than_bounced_light_needs_at_any_scale() {
+    let mut rig = Rig::new();
+    for scale in [1.0, 0.01] {
+        let scene = room(placed(Vec3::ZERO, [scale; 3]), |_| glow(Vec3::ONE));
+        let bake = rig.bake(&scene, &options(0, 1, 0, MixedMode::Indirect), |_| {}).unwrap();
+        let texels: u32 = bake.lightmap().size().iter().product();
+        assert!((20_000..60_000).contains(&texels), "{texels}");
     }
 }

@@ -511,7 +511,7 @@ typedef struct ll_renderer_desc {
     const struct ll_host_device *host;
     // For one of its own: an index or part of a name. Null prefers a discrete GPU.
     const char *device;
-    // The settings to start from: "bare", "default" or "high". Null is "default".
+    // The settings to start from: "bare", "fast", "default" or "high". Null is "default".
     const char *preset;
 } ll_renderer_desc;
 

@@ -29,9 +29,9 @@ pub struct Arguments {
     /// Paths for each texel
     #[arg(long, value_name = "N", default_value_t = BakeOptions::default().samples, value_parser = value_parser!(u32).range(1..=1_000_000))]
     samples: u32,
-    /// About how many texels cover all the surfaces
-    #[arg(long, value_name = "N", default_value_t = BakeOptions::default().texels, value_parser = value_parser!(u32).range(1..=100_000_000))]
-    texels: u32,
+    /// About how many texels cover all the surfaces [default: a million, or fewer for a small scene]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..=100_000_000))]
+    texels: Option<u32>,
     /// What is baked of mixed lights, which all are unless a scene file says otherwise
     #[arg(long, value_name = "MODE", default_value = "indirect", value_parser = words!(MixedMode))]
     mixed: MixedMode,
@@ -48,7 +48,7 @@ pub fn run(Arguments { output, bounces, samples, texels, mixed, options }: &Argu
     let mut renderer = session::renderer(Device::new(&options.device.options())?, options)?;
     renderer.set_settings(stage.settings(&case)?)?;
     let mut wanted = BakeOptions::default();
-    (wanted.bounces, wanted.samples, wanted.texels, wanted.mixed) = (*bounces, *samples, *texels, *mixed);
+    (wanted.bounces, wanted.samples, wanted.texels, wanted.mixed) = (*bounces, *samples, texels.unwrap_or(0), *mixed);
     wanted.emissive = stage.bakes_glows(&case)?;
 
     let left_out = stage.scene.lights().filter(|(_, light)| light.mode == LightMode::RealTime).count();

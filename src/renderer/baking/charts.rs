@@ -3,9 +3,12 @@
 use std::collections::HashMap;
 
 use glam::{Vec2, Vec3};
-use uvunwrap::{MeshInput, Options, Packing};
+use uvunwrap::{Density, MeshInput, Options, Packing};
 
 use crate::{Error, Result, scene::Mesh};
+
+/// A chart has no more than the area of this many of its mesh's triangles, since flattening takes more than linear time.
+const LARGEST_CHART: f32 = 4096.0;
 
 pub(super) struct Charts {
     /// The chart vertex at each corner of each triangle.
@@ -29,8 +32,21 @@ impl Charts {
         let second = Some(bytemuck::cast_slice(&mesh.uvs[1])).filter(|it| !it.is_empty());
         let input =
             MeshInput { existing_uvs: second, ..MeshInput::new(bytemuck::cast_slice(&mesh.positions), &mesh.indices) };
-        // Its atlas is not used, since each instance stretches the charts in its own way.
-        let options = Options { packing: Packing::Fast, padding: 0, max_area_distortion: 2.0, ..Options::default() };
+        let count = mesh.indices.len() / 3;
+        let area = |number: usize| {
+            let [a, b, c] = mesh.triangle(number);
+            0.5 * (b - a).cross(c - a).length()
+        };
+        let largest = (0..count).map(area).sum::<f32>() * (LARGEST_CHART / count as f32);
+        let options = Options {
+            max_area_distortion: 2.0,
+            max_chart_area: if count as f32 > 2.0 * LARGEST_CHART && largest.is_finite() { largest } else { 0.0 },
+            // Its atlas is not used, since each instance stretches the charts in its own way. A small one is quick to pack.
+            density: Density::Auto { page_size: (16 * count.isqrt() as u32).clamp(64, 1024) },
+            packing: Packing::Fast,
+            padding: 0,
+            ..Options::default()
+        };
         let mut atlas = uvunwrap::generate(&[input], &options)
             .map_err(|error| Error::Scene(format!("a mesh cannot be unwrapped for a lightmap: {error}")))?;
         let (flat, count) = (atlas.meshes.swap_remove(0), atlas.chart_count as usize);

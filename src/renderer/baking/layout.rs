@@ -24,6 +24,13 @@ const WIDEST_DETAILED: f32 = 2.0;
 /// A coarser level needs no more texels across than half the rows that it fills in a view of 720.
 const TEXELS_A_VIEW: f32 = 360.0;
 
+/// The texels of a bake that asks for no number.
+const USUAL_TEXELS: u32 = 1_000_000;
+
+/// Light that has bounced is smooth, and needs no more than this many texels a metre, or this many across a small subject.
+const SMOOTH_DENSITY: f32 = 20.0;
+const SMOOTH_ACROSS: f32 = 128.0;
+
 /// No chart is smaller than four texels, so this many already take 200 MB.
 const MOST_CHARTS: usize = 1 << 22;
 
@@ -71,7 +78,8 @@ impl Patch {
 }
 
 impl Layout {
-    pub fn new(scene: &Scene, texels: u32) -> Result<Self> {
+    /// With `texels` of 0 it chooses how many, and then needs to know whether they are to hold the edges of shadows.
+    pub fn new(scene: &Scene, texels: u32, has_shadows: bool) -> Result<Self> {
         let (mut members, mut numbers, mut used) = (Vec::new(), HashMap::new(), Vec::new());
         for (handle, &instance) in scene.instances() {
             let (mesh, material) = (scene.mesh(instance.mesh)?, scene.material(instance.material)?);
@@ -115,7 +123,9 @@ impl Layout {
             .zip(&measures)
             .filter(|(it, _)| it.level == 0)
             .flat_map(|(it, all)| all.iter().map(|chart| f64::from(chart.1) * it.sides as f64));
-        let density = (f64::from(texels) / areas.sum::<f64>().max(1e-60)).sqrt() as f32;
+        let budget = if texels == 0 { USUAL_TEXELS } else { texels };
+        let enough = if texels == 0 && !has_shadows { SMOOTH_DENSITY.max(SMOOTH_ACROSS / subject) } else { f32::MAX };
+        let density = enough.min((f64::from(budget) / areas.sum::<f64>().max(1e-60)).sqrt() as f32);
 
         let mut patches = Vec::new();
         for (member, (own, measures)) in members.iter_mut().zip(measures).enumerate() {

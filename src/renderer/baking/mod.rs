@@ -53,7 +53,8 @@ pub struct BakeOptions {
     pub bounces: u32,
     /// Paths for each texel, 1 to 1,000,000.
     pub samples: u32,
-    /// About how many texels cover all the surfaces, 1 to 100,000,000. The borders of charts add more.
+    /// About how many texels cover all the surfaces, up to 100,000,000. The borders of charts add more. 0 is a million, or
+    /// fewer for a small scene whose bake holds only bounced light.
     pub texels: u32,
     /// What is baked of mixed lights.
     pub mixed: MixedMode,
@@ -63,7 +64,7 @@ pub struct BakeOptions {
 
 impl Default for BakeOptions {
     fn default() -> Self {
-        Self { bounces: 4, samples: 128, texels: 1_000_000, mixed: MixedMode::Indirect, emissive: true }
+        Self { bounces: 4, samples: 128, texels: 0, mixed: MixedMode::Indirect, emissive: true }
     }
 }
 
@@ -74,7 +75,7 @@ impl Renderer {
         let BakeOptions { bounces, samples, texels, .. } = *options;
         ensure!(bounces <= 32, Settings, "a bake has 0 to 32 bounces, not {bounces}");
         ensure!((1..=1_000_000).contains(&samples), Settings, "a bake has 1 to 1000000 samples, not {samples}");
-        ensure!((1..=100_000_000).contains(&texels), Settings, "a bake has 1 to 100000000 texels, not {texels}");
+        ensure!(texels <= 100_000_000, Settings, "a bake has up to 100000000 texels, not {texels}");
         let (settings, mut still) = (self.settings().clone(), scene.clone());
         still.set_bake(None)?;
         still.settle_fittings();
@@ -114,7 +115,8 @@ impl Baker<'_> {
         let (still, attributes) = (self.scene.static_instances(), self.scene.attribute_keys());
         let keys: Vec<_> = still.into_iter().map(|(at, it, key)| (at, key, look(it), attributes(it))).collect();
         drop(look);
-        let layout = Layout::new(&self.scene, self.options.texels)?;
+        let has_shadows = self.options.mixed != MixedMode::Indirect || self.roles.any_withheld();
+        let layout = Layout::new(&self.scene, self.options.texels, has_shadows)?;
         self.tracing.check_room(layout.size, self.roles.has_mask())?;
         let probes = probe_points(&volume, self.tracing.eye());
         let probe_work = (probes.len() as u32 * PROBE_EFFORT) as f32;
