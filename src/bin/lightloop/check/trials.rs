@@ -186,5 +186,9 @@ pub const TRIALS: &[Trial] = {
                 "anti_aliasing=taa depth_of_field.enabled=true motion_blur.enabled=true bloom.intensity=0.1 dithering=true",
             )
         },
+        Trial {
+            did: |frame| ran(frame, "temporal upscaling"),
+            ..shown("temporal upscaling", Ramp, "anti_aliasing=taa render_scale=0.5")
+        },
     ]
 };
