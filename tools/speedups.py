@@ -1,8 +1,8 @@
 #!/usr/bin/env python3
 """Print how many times faster than a released build this one is, on each load that has a target.
 
-The two builds take turns, and each ratio is the median of the turns, with their range. Without --released and --current,
-both are built first. The loads of third-party models need LIGHTLOOP_DATA (docs/testing.md).
+The two builds take turns, and each ratio is the median of the turns, with their range. Without --released and
+--current, both are built first. The loads of third-party models need LIGHTLOOP_DATA (docs/testing.md).
 """
 
 import argparse
