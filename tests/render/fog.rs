@@ -166,14 +166,16 @@ fn a_gap_in_a_roof_makes_a_shaft() {
         in_scattered(&scene, 0.0, ray, metres, |point| (-6.0..-4.0).contains(&point.z))
     });
     let mut rig = Rig::new();
-    let picture =
-        rig.set(&format!("{LIT_FOG} shadows.enabled=true async_compute=on")).radiance(&scene, &camera(), SIZE);
-    assert_follows(&picture, &expected, 0.1, "the shaft");
-    let on_compute = |name: &str| rig.last().passes.iter().any(|it| it.name == name && it.queue == QueueKind::Compute);
-    // Lighting reads the shadow atlas, which stays with its own family.
-    let handles = rig.device().handles();
-    let is_one_family = handles.compute.is_none_or(|queue| queue.family == handles.graphics.family);
-    assert_eq!([on_compute("fog lighting"), on_compute("fog integration")], [is_one_family, true]);
+    for method in ["auto", "maps"] {
+        rig.set(&format!("{LIT_FOG} shadows.enabled=true shadows.method={method} async_compute=on"));
+        assert_follows(&rig.radiance(&scene, &camera(), SIZE), &expected, 0.1, method);
+        let on_compute =
+            |name: &str| rig.last().passes.iter().any(|it| it.name == name && it.queue == QueueKind::Compute);
+        // Lighting reads any shadow atlas, which stays with its own family.
+        let handles = rig.device().handles();
+        let may_fork = method == "auto" || handles.compute.is_none_or(|queue| queue.family == handles.graphics.family);
+        assert_eq!([on_compute("fog lighting"), on_compute("fog integration")], [may_fork, true]);
+    }
 }
 
 #[test]
