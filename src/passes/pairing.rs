@@ -52,9 +52,10 @@ impl Pairing {
         self.eye == Some(0)
     }
 
-    /// For the right eye, the set that the left made in this way.
+    /// The set that the left eye made in this way. It takes its own sorted ones again too, or it would have two to the right's one.
     pub(super) fn set(&self, recipe: &Recipe) -> Option<DrawSet> {
-        self.sets.iter().find(|(made, _)| self.eye == Some(1) && made == recipe).map(|(_, set)| set.clone())
+        let may_reuse = self.eye == Some(1) || matches!(recipe, Recipe::Sorted(..));
+        self.sets.iter().find(|(made, _)| may_reuse && made == recipe).map(|(_, set)| set.clone())
     }
 
     pub(super) fn keep(&mut self, recipe: Recipe, set: DrawSet) -> DrawSet {
