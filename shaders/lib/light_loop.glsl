@@ -87,6 +87,17 @@ Reflected reflect_all(Surface surface, Bsdf bsdf, uvec2 pixel, bool is_listed) {
     } else if (SCREEN_SHARES) {
         share = share_on_screen(surface, pixel, false);
     }
+    // Before area lights, which have no registers to spare for what only this needs.
+    if (DIRECTIONAL) {
+        bool has_own = TRACED && !TRACES_IN_PLACE && receives_shadows(surface);
+        vec3 suns_share = has_own ? share_on_screen(surface, pixel, true) : share;
+        FOR_EACH(entry, directional_range(listed)) {
+            Light light = directional_lights[entry];
+            Light left = shadowed(
+                light, casting_of(lists.item_count + entry), entry == tracing.sun ? suns_share : share);
+            add_light(sum, shade_directional(bsdf, surface, pixel, left, light.color));
+        }
+    }
     if (AREAS) {
         AreaFrame frame = prepare_area_frame(bsdf);
         FOR_EACH(entry, listed_lights(listed, KIND_AREA)) {
@@ -100,15 +111,6 @@ Reflected reflect_all(Surface surface, Bsdf bsdf, uvec2 pixel, bool is_listed) {
             uint item = pool[entry];
             Light light = lights[item];
             add_light(sum, shade_detailed(bsdf, surface, shadowed(light, casting_of(item), share), light.color));
-        }
-    }
-    if (DIRECTIONAL) {
-        FOR_EACH(entry, directional_range(listed)) {
-            Light light = directional_lights[entry];
-            bool has_own = TRACED && !TRACES_IN_PLACE && receives_shadows(surface) && entry == tracing.sun;
-            Light left = shadowed(
-                light, casting_of(lists.item_count + entry), has_own ? share_on_screen(surface, pixel, true) : share);
-            add_light(sum, shade_directional(bsdf, surface, pixel, left, light.color));
         }
     }
     if (SPOTS) {
