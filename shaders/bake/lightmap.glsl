@@ -1,11 +1,10 @@
-// Reads an instance's lightmap or harmonics at a fragment.
+// Reads an instance's lightmap or harmonics at `material_point`.
 //
 // A texel has one, three or four words: its light; how that changes as the normal tilts; where walls cross the lines to
 // the next texels across and down; and its shadowmask. src/scene/baked/lightmap.rs packs them.
 #ifndef BAKE_LIGHTMAP
 #define BAKE_LIGHTMAP
 #include "environment/sample.glsl"
-#include "material/fragment.glsl"
 #include "material/mapping.glsl"
 
 // In texels, how far a stored wall may be from the real one.
@@ -52,18 +51,18 @@ float tilted_share(uint word, vec3 normal, vec3 unmapped) {
 }
 
 // The way over the surface that leads toward the eye, in texels.
-vec2 toward_eye_in_lightmap(vec2 place) {
+vec2 toward_eye_in_lightmap(mat2 steps) {
     vec3 across = material_point.position_across, down = material_point.position_down;
     vec3 sideways = cross(unit_or_zero(cross(across, down)), material_point.to_viewer);
-    return dFdx(place) * dot(sideways, down) - dFdy(place) * dot(sideways, across);
+    return steps * vec2(dot(sideways, down), -dot(sideways, across));
 }
 
-void read_lightmap(inout Surface surface, vec2 to_eye) {
-    uvec2 size = uvec2(baked_source.y & 0xffffu, baked_source.y >> 16);
-    uint stride = baked_source.z >> 8;
-    vec2 place = clamp(gl_FrontFacing ? baked_place.xy : baked_place.zw, vec2(0.0), vec2(size - 1));
+void read_lightmap(inout Surface surface, uvec4 source, vec2 place, vec2 to_eye) {
+    uvec2 size = uvec2(source.y & 0xffffu, source.y >> 16);
+    uint stride = source.z >> 8;
+    place = clamp(place, vec2(0.0), vec2(size - 1));
     uvec2 low = uvec2(place), high = min(low + 1, size - 1);
-    uvec4 texels = baked_source.x + (uvec4(low.yy, high.yy) * size.x + uvec4(low.x, high.x, low.x, high.x)) * stride;
+    uvec4 texels = source.x + (uvec4(low.yy, high.yy) * size.x + uvec4(low.x, high.x, low.x, high.x)) * stride;
     vec4 weights = texel_weights(texels, place - vec2(low), to_eye, stride > 1), mask = vec4(0.0);
     vec3 normal = world_direction(surface.normal), unmapped = world_direction(smooth_normal());
     bool is_tilted = stride > 1 && dot(normal, unmapped) < 0.99999;
@@ -76,20 +75,19 @@ void read_lightmap(inout Surface surface, vec2 to_eye) {
     surface.baked |= channels.x | channels.y | channels.z | channels.w;
 }
 
-void read_baked(inout Surface surface) {
-    surface.baked = baked_source.z & 255u;
-    vec2 to_eye = toward_eye_in_lightmap(gl_FrontFacing ? baked_place.xy : baked_place.zw);
+// `steps` are how the place in the lightmap changes over the point's two steps.
+void read_baked(inout Surface surface, uvec4 source, vec2 place, mat2 steps) {
+    surface.baked = source.z & 255u;
     if (has_baked(surface, BAKED_LIGHTMAP)) {
-        read_lightmap(surface, to_eye);
+        read_lightmap(surface, source, place, toward_eye_in_lightmap(steps));
     } else if (has_baked(surface, BAKED_LIGHT)) {
         vec3 normal = world_direction(surface.normal);
         float terms[9] = HARMONICS(normal);
         for (uint i = 0; i < 9; ++i) {
-            surface.baked_light += baked_vector(baked_source.x + 3 * i) * terms[i];
+            surface.baked_light += baked_vector(source.x + 3 * i) * terms[i];
         }
     }
-    surface.baked_light = clamp(
-        surface.baked_light * (uintBitsToFloat(baked_source.w) * view.pre_exposure), 0.0, HALF_MAX);
+    surface.baked_light = clamp(surface.baked_light * (uintBitsToFloat(source.w) * view.pre_exposure), 0.0, HALF_MAX);
 }
 
 #endif

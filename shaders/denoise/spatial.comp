@@ -8,8 +8,10 @@
 layout(local_size_x = 8, local_size_y = 8) in;
 
 uniform usampler2D estimates;
-// A value, and its surface's key.
-layout(rgba32f) writeonly uniform image2D filtered;
+// A value, and its surface's key. Only MSAA needs more of that than its sign.
+layout(constant_id = 3) const bool KEEPS_KEYS = false;
+layout(rgba32f) writeonly uniform image2D keyed;
+layout(rgba16f) writeonly uniform image2D filtered;
 layout(rgba32ui) writeonly uniform uimage2D history;
 
 // Whether the estimates are a still's, whose age says nothing; and whether the result is estimates again, in `history`.
@@ -47,6 +49,10 @@ void main() {
         imageStore(history, pixel, pack_estimate(here));
     } else {
         float key = here.age > 0.0 ? surface_key(here.depth, here.normal, here.is_sampled) : 0.0;
-        imageStore(filtered, pixel, vec4(here.value, key));
+        if (KEEPS_KEYS) {
+            imageStore(keyed, pixel, vec4(here.value, key));
+        } else {
+            imageStore(filtered, pixel, vec4(here.value, sign(key)));
+        }
     }
 }

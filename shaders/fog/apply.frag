@@ -4,7 +4,10 @@
 uniform sampler2D depth;
 uniform sampler2D depth_before;
 
+layout(location = 0) out vec4 out_fog;
+
 void main() {
     ivec2 pixel = ivec2(gl_FragCoord.xy);
-    apply_fog(texelFetch(depth, pixel, 0).x, OWN_BACKGROUND ? 0.0 : texelFetch(depth_before, pixel, 0).x);
+    float before = OWN_BACKGROUND ? 0.0 : texelFetch(depth_before, pixel, 0).x;
+    out_fog = fog_over(gl_FragCoord.xy, texelFetch(depth, pixel, 0).x, before);
 }

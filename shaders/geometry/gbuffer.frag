@@ -29,8 +29,8 @@ void main() {
         out_parameters = encode_parameters(surface);
     }
     if (BAKED && HAS_PARAMETERS) {
-        out_baked = uvec2(pack_shared_exponent(surface.baked_light), surface.baked);
+        out_baked = encode_baked(surface);
     } else if (BAKED) {
-        out_parameters = uvec2(pack_shared_exponent(surface.baked_light), surface.baked);
+        out_parameters = encode_baked(surface);
     }
 }

@@ -1,7 +1,7 @@
 // What every vertex shader that feeds lib/material.glsl does.
 #ifndef GEOMETRY_MESH
 #define GEOMETRY_MESH
-#include "bake/baked.glsl"
+#include "bake/instance.glsl"
 #include "lib/instance.glsl"
 #include "geometry/lod.glsl"
 #define VARYING out
@@ -21,19 +21,6 @@ layout(location = 1) in vec3 normal;
 layout(location = 2) in vec4 tangent;
 layout(location = 3) in vec4 uvs;
 layout(location = 4) in vec4 color;
-
-layout(scalar) readonly buffer BakedInstanceBlock { BakedInstance baked_instances[]; };
-
-void pass_on_baked(BakedInstance baked) {
-    baked_source = uvec4(
-        baked.first_word, baked.size.x | baked.size.y << 16, baked.flags | baked.texel_words << 8,
-        floatBitsToUint(baked.scale));
-    baked_place = ((baked.uv_set == 0 ? uvs.xy : uvs.zw) * baked.transform.xy + baked.transform.zw).xyxy;
-    if (baked.coordinate_words > 0) {
-        uint first = uint(baked.first_coordinate) + uint(gl_VertexIndex) * baked.coordinate_words;
-        baked_place = vec4(baked_pair(first), baked_pair(first + baked.coordinate_words - 2));
-    }
-}
 
 // What a material's vertex function can change, in the mesh's own axes; and what it may want to know.
 struct Vertex {
@@ -95,7 +82,8 @@ vec3 process_vertex() {
     surface_factors = vec3(materials[slot].roughness, materials[slot].metallic, cutoff);
     surface_material = uvec4(slot, materials[slot].material_class, instance.layers, instance_slot);
     if (BAKED) {
-        pass_on_baked(baked_instances[instance_slot]);
+        baked_source = baked_source_of(baked_instances[instance_slot]);
+        baked_place = baked_place_of(baked_instances[instance_slot], gl_VertexIndex, uvs);
     }
     return vertex.position;
 }

@@ -20,24 +20,29 @@ uvec2 pack_four(vec4 values) {
     return uvec2(packUnorm2x16(values.xy), packUnorm2x16(values.zw));
 }
 
-// A draw has one material, so its switches say which class it is.
 uvec2 encode_parameters(Surface surface) {
-    if (TRANSLUCENCY || SUBSURFACE) {
+    uint kind = surface.material_class;
+    if ((TRANSLUCENCY || SUBSURFACE) && kind == CLASS_TRANSLUCENT) {
         uint color = packUnorm4x8(vec4(sqrt(surface.translucent_color), 0.0));
         uint shares = packUnorm4x8(vec4(surface.translucency, surface.subsurface, 0.0, 0.0));
         return uvec2(
             color | surface.diffusion_profile << 24, shares | packHalf2x16(vec2(0.0, min(surface.thickness, 65504.0))));
     }
-    if (IRIDESCENCE) {
+    if (IRIDESCENCE && kind == CLASS_IRIDESCENT) {
         return uvec2(
             floatBitsToUint(surface.film_thickness), packUnorm2x16(vec2(surface.iridescence, 1.0 / surface.film_ior)));
     }
     return pack_four(
-        ANISOTROPY ? vec4(encode_normal(surface.tangent), surface.anisotropy, 0.0)
-        : CLEAR_COAT ? vec4(encode_normal(surface.coat_normal), surface.coat, surface.coat_roughness)
-        : SHEEN ? vec4(surface.sheen, surface.sheen_roughness)
-        : BENT_NORMAL ? vec4(encode_normal(surface.bent_normal), 0.0, 0.0)
+        ANISOTROPY && kind == CLASS_ANISOTROPIC ? vec4(encode_normal(surface.tangent), surface.anisotropy, 0.0)
+        : CLEAR_COAT && kind == CLASS_COATED
+            ? vec4(encode_normal(surface.coat_normal), surface.coat, surface.coat_roughness)
+        : SHEEN && kind == CLASS_SHEEN ? vec4(surface.sheen, surface.sheen_roughness)
+        : BENT_NORMAL && kind == CLASS_BENT ? vec4(encode_normal(surface.bent_normal), 0.0, 0.0)
         : vec4(sqrt(surface.specular), surface.specular_weight));
+}
+
+uvec2 encode_baked(Surface surface) {
+    return uvec2(pack_shared_exponent(surface.baked_light), surface.baked);
 }
 
 void decode_parameters(uvec2 words, inout Surface surface) {

@@ -17,8 +17,7 @@ layout(location = 5) flat VARYING vec3 surface_factors;
 layout(location = 6) flat VARYING uvec4 surface_material;
 // With `LEVELS`: its span of the dither, and its level plus one.
 layout(location = 13) flat VARYING vec3 surface_level;
-// With `BAKED`: the place in the lightmap, in texels, for the front and the back; and that map's first word, its size,
-// its flags under its words a texel, and its scale. Custom shaders count on from location 7.
+// With `BAKED`, as bake/instance.glsl gives them. Custom shaders count on from location 7.
 layout(location = 14) centroid VARYING vec4 baked_place;
 layout(location = 15) flat VARYING uvec4 baked_source;
 

@@ -19,7 +19,7 @@ layout(constant_id = 149) const bool VIGNETTE = false;
 
 uniform sampler2D bloom;
 uniform sampler2D flare;
-// As post/marks.frag has them.
+// As post/marks.glsl has them.
 uniform sampler2D marks;
 
 // Both are premultiplied by coverage.

@@ -1,5 +1,8 @@
 // Rays and hits, and what a triangle that a ray meets does to it. Both tracers ask here, as a pipeline would its
 // any-hit shader.
+//
+// A shader that defines FROM_CAMERA and `is_traced_instance` gets rays that see what a draw would: some instances, and
+// of most only the fronts.
 #ifndef RAY_ANY_HIT
 #define RAY_ANY_HIT
 #include "lib/random.glsl"
@@ -51,6 +54,11 @@ vec3 origin_in_mesh(Ray ray, RayInstance instance) {
 }
 
 bool is_in_mask(Ray ray, uint slot, RayInstance instance, uint mask) {
+#ifdef FROM_CAMERA
+    if (!is_traced_instance(slot)) {
+        return false;
+    }
+#endif
     if (ANY_NON_CASTERS) {
         if (mask == RAY_CASTERS && (ray_instances[slot].material & INSTANCE_CASTS) == 0) {
             return false;
@@ -129,6 +137,11 @@ vec3 hit_factor(
     // The rasteriser places a point to within a few units in the last place (1.2e-7) of its triangle's coordinates.
     bool is_level = height < scale * dot(spans + abs(triangle.corners[0]), vec3(3e-7));
     bool is_fitting = (starts_at_light ? t : wants_closest ? 1e30 : ray.t_max - t) < triangle.fitting_reach * scale;
+#ifdef FROM_CAMERA
+    if (rise > 0.0 && (ray_instances[slot].material & INSTANCE_TWO_SIDED) == 0) {
+        return vec3(1.0);
+    }
+#endif
     if ((is_level && !dives) || is_fitting) {
         return vec3(1.0);
     }

@@ -1,5 +1,5 @@
 // Any material's maps, from copies in one buffer (src/resident/hit_maps.rs). This needs no descriptor indexing, and
-// works on the compute queue, which does not own the textures. A copy has one level, of RGBA8, and is filtered here.
+// works on the compute queue, which does not own the textures. A copy is RGBA8, and is filtered here.
 #ifndef RAY_HIT_MAPS
 #define RAY_HIT_MAPS
 #include "material/records.glsl"
@@ -41,16 +41,33 @@ bool has_copy(uint material, uint kind) {
     return is_among(kind, materials[material].maps) && hit_maps[hit_map_index(material, kind)].first_texel != NONE;
 }
 
-// One of a material's `MAP_*`, or 1 if there is no copy of it.
-vec4 sample_copy(uint material, uint kind, vec4 uvs) {
-    if (!has_copy(material, kind)) {
-        return vec4(1.0);
-    }
-    HitMap map = hit_maps[hit_map_index(material, kind)];
+vec4 sample_first_level(HitMap map, vec4 uvs) {
     vec2 place = hit_map_uv(map, uvs, 1.0) * vec2(map.size) - 0.5, corner = floor(place);
     vec2 part = (map.reading & READ_NEAREST) != 0 ? step(0.5, place - corner) : place - corner;
     vec4 top = mix(copied_texel(map, corner), copied_texel(map, corner + vec2(1.0, 0.0)), part.x);
     return mix(top, mix(copied_texel(map, corner + vec2(0.0, 1.0)), copied_texel(map, corner + 1.0), part.x), part.y);
+}
+
+// One of a material's `MAP_*`, or 1 if there is no copy of it.
+vec4 sample_copy(uint material, uint kind, vec4 uvs) {
+    return has_copy(material, kind) ? sample_first_level(hit_maps[hit_map_index(material, kind)], uvs) : vec4(1.0);
+}
+
+// A copy that there is, trilinear over the footprint that two steps span.
+vec4 sample_copy(uint material, uint kind, vec4 uvs, vec4 across, vec4 down) {
+    HitMap map = hit_maps[hit_map_index(material, kind)];
+    vec2 size = vec2(map.size);
+    float texels = max(length(hit_map_uv(map, across, 0.0) * size), length(hit_map_uv(map, down, 0.0) * size));
+    float level = min(log2(max(texels, 1.0)), float(map.levels - 1));
+    vec4 sum = vec4(0.0);
+    for (float at = 0.0; at < level + 1.0; ++at) {
+        if (at > level - 1.0) {
+            sum += sample_first_level(map, uvs) * (1.0 - abs(at - level));
+        }
+        map.first_texel += map.size.x * map.size.y;
+        map.size = max(map.size / 2, 1);
+    }
+    return sum;
 }
 
 #endif

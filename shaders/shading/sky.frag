@@ -1,22 +1,8 @@
 #version 460
-#include "environment/sample.glsl"
-
-// The sun's illuminance is pre-exposed, and zero if it is not to be drawn.
-layout(push_constant, scalar) uniform Push { vec3 to_sun; vec3 sun_illuminance; };
-
-layout(scalar) uniform IndirectBlock { Indirect indirect; };
-uniform sampler2D panorama;
+#include "shading/sky.glsl"
 
 layout(location = 0) out vec4 out_radiance;
 
-const float SUN_RADIUS = 0.00465;
-
 void main() {
-    vec3 direction = indirect.sky_from_view * -toward_eye(view_position(gl_FragCoord.xy, 1.0));
-    float pixel_angle = view.ray_scale.x * view.perspective;
-    float level = log2(max(pixel_angle * float(textureSize(panorama, 0).y) / PI, 1.0));
-    vec3 radiance = textureLod(panorama, panorama_uv(direction), level).rgb * indirect.sky_scale;
-    float disc = clamp((SUN_RADIUS - distance(direction, to_sun)) / max(pixel_angle, 1e-6) + 0.5, 0.0, 1.0)
-        * float(direction.y > 0.0);
-    out_radiance = vec4(min(radiance + sun_illuminance * (disc / (PI * SUN_RADIUS * SUN_RADIUS)), HALF_MAX), 1.0);
+    out_radiance = sky_at(gl_FragCoord.xy);
 }

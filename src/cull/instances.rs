@@ -51,6 +51,11 @@ impl VisibleInstance {
         let depth = frustum.view_from_world.row(2).dot(frustum.eye - scene.instance_bounds[slot].center());
         Self { slot: slot as u32, layers, material, geometry, depth }
     }
+
+    /// The mesh's slot.
+    pub fn mesh(&self) -> usize {
+        self.geometry as usize / 2
+    }
 }
 
 impl Crowd {
@@ -73,7 +78,7 @@ impl VisibleInstances {
         self.singles.iter().map(|it| it.slot).chain(self.crowd.slots.iter().copied())
     }
 
-    /// Those that are `wanted`, in order of slot. It must go by nothing but their material and layers.
+    /// Those that are `wanted`, in order of slot. It must go by nothing but their material, mesh and layers.
     pub fn such_that(&self, scene: &Scene, wanted: impl Fn(&VisibleInstance) -> bool) -> Vec<VisibleInstance> {
         let parts = self.crowd.parts.iter().filter(|part| wanted(&part.first));
         let crowd = parts.flat_map(|part| self.crowd.members(scene, part));

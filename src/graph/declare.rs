@@ -168,7 +168,8 @@ impl Accesses<'_> {
             Backing::Image(image) => {
                 ensure!(image.usage.contains(usage), Pass, "{} cannot be used as {usage:?}", entry.name)
             }
-            _ => ensure!(Usage::COLOR_ATTACHMENT.contains(usage), Pass, "{} can only be drawn to", entry.name),
+            Backing::Host(image, _) if image.usage.contains(usage) => {}
+            _ => return Err(Error::Pass(format!("{} can only be drawn to", entry.name))),
         }
         Ok(index)
     }

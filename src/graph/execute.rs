@@ -180,6 +180,7 @@ impl Graph {
         self.entries.clear();
         self.imported.clear();
         self.layered.clear();
+        self.scratch.clear();
         self.passes.clear();
         self.groups.clear();
         self.leases.clear();

@@ -80,6 +80,7 @@ pub struct Graph {
     imported: HashMap<usize, usize>,
     /// The entries that are the two layers of one image.
     layered: Vec<[usize; 2]>,
+    scratch: Vec<ImageId>,
     passes: Vec<Pass>,
     groups: Vec<String>,
     lane: Lane,
@@ -118,6 +119,7 @@ impl Graph {
             entries: Vec::new(),
             imported: HashMap::new(),
             layered: Vec::new(),
+            scratch: Vec::new(),
             passes: Vec::new(),
             groups: Vec::new(),
             lane: Lane::Graphics,
@@ -140,6 +142,16 @@ impl Graph {
         ImageId { key: self.add(Entry { name: name.into(), backing, state: None, transient: true }), desc }
     }
 
+    /// The frame's one image of this name and shape. Those who ask take turns in it, so each must have declared all its uses
+    /// before the next declares any.
+    pub(crate) fn scratch_image(&mut self, name: &str, desc: ImageDesc) -> ImageId {
+        let is_it = |it: &&ImageId| it.desc == desc && self.entries[it.key.index].name == name;
+        self.scratch.iter().find(is_it).copied().unwrap_or_else(|| {
+            let image = self.image(name, desc);
+            *self.scratch.push_mut(image)
+        })
+    }
+
     /// The finest format with both depth and stencil that this device can draw to. Such an image is only an attachment.
     pub fn stencil_format(&self) -> vk::Format {
         let (fine, usage) = (vk::Format::D32_SFLOAT_S8_UINT, vk::ImageUsageFlags::DEPTH_STENCIL_ATTACHMENT);
@@ -150,6 +162,11 @@ impl Graph {
     /// Whether draws can blend into an attachment of this format, which Vulkan promises only up to 16-bit floats.
     pub fn can_blend(&self, format: vk::Format) -> bool {
         Image::features(&self.gpu, format).contains(vk::FormatFeatureFlags::COLOR_ATTACHMENT_BLEND)
+    }
+
+    /// Whether a compute shader may write an image, if its format allows that.
+    pub(crate) fn can_store(&self, image: ImageId) -> bool {
+        self.entries[image.key.index].image().is_none_or(|it| it.usage.contains(vk::ImageUsageFlags::STORAGE))
     }
 
     /// As [`Self::image`], but refuses an impossible size now, before anything is sized from it.

@@ -55,6 +55,11 @@ impl Program {
         self
     }
 
+    /// The same resources and constants for another shader.
+    pub(crate) fn with_shader(self, shader: &str) -> Self {
+        Self { shaders: vec![shader.to_owned()], ..self }
+    }
+
     /// Sets the material's own code for the vertex and the fragment shader.
     pub(crate) fn with_surface(self, surface: [Option<Arc<SurfaceShader>>; 2]) -> Self {
         Self { surface, ..self }

@@ -248,14 +248,11 @@ impl<'a> Recorder<'a> {
                     Ok(self.entries[*index].structure().map_or(Descriptor::Buffer(part), Descriptor::Structure))
                 };
             };
+            let is_sampled = matches!(kind, BindingKind::Sampled | BindingKind::Fetched);
             Ok(Descriptor::Image(vk::DescriptorImageInfo {
                 sampler: sampler.as_ref().map_or(vk::Sampler::null(), |sampler| ***sampler),
-                image_view: *image.view,
-                image_layout: if matches!(kind, BindingKind::Sampled | BindingKind::Fetched) {
-                    sampled_layout(image.desc.format)
-                } else {
-                    vk::ImageLayout::GENERAL
-                },
+                image_view: **image.storage_view.as_ref().filter(|_| !is_sampled).unwrap_or(&image.view),
+                image_layout: if is_sampled { sampled_layout(image.desc.format) } else { vk::ImageLayout::GENERAL },
             }))
         };
         let descriptors: Vec<_> =

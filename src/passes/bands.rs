@@ -48,7 +48,7 @@ impl Bands {
 
     /// An image with some layers for each pixel of a band, one under another.
     pub fn image(&self, graph: &mut Graph, name: &str, layers: u32, format: Format) -> ImageId {
-        graph.image(name, ImageDesc::new([self.size[0], (self.rows * layers).max(1)], format))
+        graph.scratch_image(name, ImageDesc::new([self.size[0], (self.rows * layers).max(1)], format))
     }
 
     pub fn iter(self) -> impl Iterator<Item = Band> {

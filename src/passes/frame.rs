@@ -6,6 +6,7 @@ use glam::{Vec2, Vec4};
 use super::{
     Cache, GBuffer, LightLists, Pairing, Past, Promised, Reports, ViewMemory, WarmUp, copy_of,
     environment::{Mirrors, lifted_sun},
+    geometry::PrimaryHits,
     particles::OrderedParticles,
     view_record::{jittered, view_record, with_settings},
 };
@@ -13,7 +14,7 @@ use crate::{
     Result,
     cull::{Frustum, Grouping, LightQuery, VisibleInstances, VisibleLights, cull_instances, cull_lights},
     gpu::{ImageDesc, shared},
-    graph::{BufferId, Graph, ImageId, Program},
+    graph::{BufferId, Graph, Groups, ImageId, Program},
     resident::{Resident, SceneBuffers, Summary},
     scene::Scene,
     settings::{Clear, FogMode, ListMode, Settings, View},
@@ -62,6 +63,8 @@ pub struct Frame<'a> {
     pub(crate) memory: ViewMemory,
     pub(crate) past: Past,
     pub(crate) mirrors: Mirrors,
+    /// If rays found its opaque surfaces. Passes over the whole view then run in compute too.
+    pub(crate) primary: Option<PrimaryHits>,
     /// The emitters whose particles have been put in order for this view, by the slots of their instances.
     pub(crate) ordered_particles: HashMap<u32, OrderedParticles>,
     /// What the denoiser reprojects by, which its signals share, after the normals of the G-buffer that it is for.
@@ -266,6 +269,7 @@ impl<'a> Frame<'a> {
             sun_mask: None,
             motion: None,
             previous_positions: None,
+            primary: None,
             target: None,
             promised: Promised::default(),
             world,
@@ -380,6 +384,11 @@ impl<'a> Frame<'a> {
     /// A single-sampled image of the view's size, for this frame.
     pub fn image(&mut self, name: &str, format: vk::Format) -> ImageId {
         self.graph.image(name, ImageDesc::new(self.size(), format))
+    }
+
+    /// Runs a shader that includes `lib/pixels.glsl`.
+    pub(crate) fn for_each_pixel(&mut self, pass: &str, program: Program) {
+        self.graph.dispatch(pass, program, Groups::covering(self.size(), 8));
     }
 
     /// Declares the custom passes that were added at `point`. A pipeline calls this as it reaches each.

@@ -77,6 +77,7 @@ pub(crate) struct Reports {
     pub traced_lights: usize,
     pub bvh_bytes: u64,
     pub uses_ray_query: bool,
+    pub uses_primary_rays: bool,
     pub uploaded_bytes: u64,
     pub rays: Vec<RayReport>,
     pub sampled_lights: usize,

@@ -7,7 +7,7 @@ use crate::{
 /// Fills a G-buffer and draws shadow maps while the compute queue builds the light lists, then shades it in compute.
 pub fn deferred(frame: &mut Frame) -> Result<()> {
     frame.run_custom_passes(Point::BeforeRendering)?;
-    let opaques = geometry::prepass(frame);
+    let opaques = geometry::visibility(frame, geometry::prepass);
     let (opaques, filled) = geometry::gbuffer_for_depth(frame, opaques);
     frame.run_custom_passes(Point::AfterDepth)?;
 

@@ -5,7 +5,11 @@ use crate::{
 
 /// Shows a debug view in place of the picture.
 pub(super) fn inspect(frame: &mut Frame) {
-    let (opaques, boxes) = (geometry::depth_prepass(frame), decal::boxes(frame));
+    let opaques = match frame.settings().debug.show {
+        Show::Levels | Show::Overdraw => geometry::depth_prepass(frame),
+        _ => geometry::visibility(frame, geometry::depth_prepass),
+    };
+    let boxes = decal::boxes(frame);
     let decals = decal::buffer(frame, &opaques, &boxes);
     let gbuffer = geometry::gbuffer(frame, &opaques, &decals);
     let lights = |frame: &mut Frame| {

@@ -24,7 +24,7 @@ use crate::{
     },
     resident::Textures,
     scene::{Handle, Texture},
-    settings::{Clear, ExposureMode, RenderPath, Settings, View},
+    settings::{Clear, ExposureMode, RenderPath, Settings, View, Visibility},
 };
 
 pub(crate) type CustomPipelines = HashMap<String, passes::Declare>;
@@ -268,6 +268,9 @@ impl Stacks<'_> {
             (None, RenderPath::LightVolumes) => classic::light_volumes(frame)?,
             (None, RenderPath::PerObject) => classic::per_object(frame)?,
         }
+        if frame.settings.drawing.visibility == Visibility::Rays && frame.primary.is_none() {
+            frame.warn("drawing.visibility = rays is for the deferred path, so this view's surfaces are rasterised");
+        }
         // A pipeline returns nothing, and a custom one may leave anything out, even the light that waits to be scattered.
         let made = SoFar(frame);
         let (diffuse, fog, depths) = (made.diffuse(), made.fog(), made.depths());
@@ -280,7 +283,7 @@ impl Stacks<'_> {
             debug::inspect_pixel(frame, frame.gbuffer, &lists, &depths, pixel);
         }
         self.exports.extend(frame.view.export.then(|| export(frame)));
-        Ok(post::marks(frame, &fog, &depths, under))
+        Ok(post::marks(frame, frame.gbuffer, &fog, &depths, under))
     }
 
     fn exposed_memory(&self, index: usize, settings: &Settings) -> ViewMemory {

@@ -46,6 +46,7 @@ pub(super) fn conclude(
         traced_lights: reports.traced_lights,
         bvh_bytes: reports.bvh_bytes,
         uses_ray_query: reports.uses_ray_query,
+        uses_primary_rays: reports.uses_primary_rays,
         sampled_lights: reports.sampled_lights,
         emissive_triangles: reports.emissive_triangles,
         samples_per_pixel: reports.samples_per_pixel,

@@ -94,6 +94,8 @@ pub struct ViewStats {
     pub bvh_bytes: u64,
     /// Whether its rays are ray queries.
     pub uses_ray_query: bool,
+    /// Whether rays found its opaque surfaces, in place of the rasteriser. See `drawing.visibility`.
+    pub uses_primary_rays: bool,
     /// The lights in sight that some pixel may sample: all but the directional ones, or 0 if every pixel is exact.
     pub sampled_lights: usize,
     /// The triangles that light the scene, with `lighting.emissive`.

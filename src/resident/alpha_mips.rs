@@ -66,7 +66,8 @@ pub(super) fn alpha_mips(size: [u32; 2], bytes: &[u8], is_srgb: bool, usage: Alp
     let full_size = |index: usize| {
         let ([r, g, b, _], alpha) =
             (texels[index].map(|it| decoded[usize::from(it)]), f32::from(texels[index][3]) / 255.0);
-        let share = cutoff.map_or(alpha, |cutoff| f32::from(alpha >= cutoff));
+        let share =
+            cutoff.map_or(if usage == AlphaUse::Plain { 1.0 } else { alpha }, |cutoff| f32::from(alpha >= cutoff));
         Mean { shown: Vec4::new(r, g, b, 1.0) * share, alpha, alpha_squared: alpha * alpha }
     };
     let longest = size[0].max(size[1]);

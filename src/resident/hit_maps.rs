@@ -124,7 +124,8 @@ fn maps_of(material: &Material, uses: MapUses) -> impl Iterator<Item = (Wanted, 
         ];
         let usage = if kind == shared::MAP_BASE_COLOR { AlphaUse::of(material) } else { AlphaUse::Plain };
         // A vertex must be displaced exactly as it is drawn.
-        let wanted = Wanted { map, usage, is_full_size: kind == shared::MAP_HEIGHT && is_displaced };
+        let is_full_size = kind == shared::MAP_HEIGHT && is_displaced;
+        let wanted = Wanted { map, usage, is_full_size, has_mips: uses.contains(MapUses::SURFACE) };
         (wanted, needs.iter().any(|&(of, is_needed)| is_needed && uses.contains(of)))
     };
     (0..).zip(material.maps.all()).filter_map(move |(kind, map)| Some(describe(kind, map?)))

@@ -33,7 +33,7 @@ bitflags! {
         const TRANSFORMED_MAPS = 1 << 17;
         const OBJECT_NORMALS = shared::FEATURE_OBJECT_NORMALS as u64;
         const GLOSSINESS = shared::FEATURE_GLOSSINESS as u64;
-        const SPECULAR_ANTIALIASING = 1 << 20;
+        const SPECULAR_ANTIALIASING = shared::FEATURE_SPECULAR_ANTIALIASING as u64;
         const BLENDED = 1 << 21;
         const PREMULTIPLIED = 1 << 22;
         const ADDITIVE = 1 << 23;

@@ -32,6 +32,8 @@ pub(crate) struct Materials {
     pub(super) maps: Vec<shared::MapRecord>,
     /// By material slot.
     pub states: Vec<MaterialState>,
+    /// Whether primary rays can fill the G-buffer with it.
+    pub are_traceable: Vec<bool>,
     pub sets: Vec<Arc<TextureSet>>,
     set_contents: Vec<SetContents>,
     pub summary: Summary,
@@ -107,6 +109,7 @@ impl Materials {
         let mut packer = Packer::new(gpu.features.bindless_textures, gpu.texture_set_capacity() as usize);
         self.records.resize(scene.materials.slot_count(), None);
         self.states.resize(scene.materials.slot_count(), MaterialState::default());
+        self.are_traceable.resize(scene.materials.slot_count(), false);
 
         let (mut changed, mut maps) = (Vec::new(), Vec::new());
         for (handle, original) in scene.materials() {
@@ -128,7 +131,7 @@ impl Materials {
                 transform: map.transform.to_cols_array(),
             };
             maps.extend(material.maps.present().zip(places).map(map_record));
-            self.states[slot] = state;
+            (self.states[slot], self.are_traceable[slot]) = (state, is_traceable(scene, original, &state));
             if std::mem::replace(&mut self.records[slot], record) != record {
                 changed.push(slot..slot + 1);
             }
@@ -158,6 +161,15 @@ impl Materials {
         self.set_contents = packer.sets;
         Ok([buffer, map_buffer])
     }
+}
+
+/// Not with a shader of its own, a map that a view draws to, or more layers than the G-buffer holds.
+fn is_traceable(scene: &Scene, material: &Material, state: &MaterialState) -> bool {
+    state.kind == SurfaceKind::Opaque
+        && state.variant.features.class() != shared::CLASS_FORWARD
+        && material.shader.is_none()
+        && material.vertex_shader.is_none()
+        && !material.maps.present().any(|map| scene.is_drawn_to(map))
 }
 
 /// What a material shows as when its shader does not compile. It is drawn by the same passes, and at any exposure.

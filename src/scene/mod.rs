@@ -352,10 +352,14 @@ impl Scene {
         self.drop_levels(handle).map(|()| old)
     }
 
+    pub(crate) fn is_drawn_to(&self, map: Map) -> bool {
+        self.texture(map.texture).is_ok_and(|it| it.texels == Texels::Rendered)
+    }
+
     /// Whether the shape that a material casts depends on what rays cannot see: a shader of its own, or a texture that a
     /// view draws to.
     pub(crate) fn is_untraceable(&self, material: &Material) -> bool {
-        let is_drawn_to = |map: Map| self.texture(map.texture).is_ok_and(|it| it.texels == Texels::Rendered);
+        let is_drawn_to = |map: Map| self.is_drawn_to(map);
         let has_unseen_holes = material.alpha != Alpha::Opaque
             && (material.shader.is_some() || material.maps.base_color.is_some_and(is_drawn_to));
         let has_unseen_height = material.displacement() > 0.0 && material.maps.height.is_some_and(is_drawn_to);

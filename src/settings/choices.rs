@@ -130,6 +130,18 @@ choice! {
 }
 
 choice! {
+    /// How the deferred path finds the opaque surface at each pixel.
+    Visibility {
+        /// Rays on a device that has almost no raster units, and otherwise the rasteriser.
+        Auto = "auto",
+        /// By drawing triangles.
+        Raster = "raster",
+        /// By a ray for each pixel, in compute.
+        Rays = "rays",
+    }
+}
+
+choice! {
     /// The opaque surfaces whose depth is drawn before they are shaded.
     Prepass {
         /// All, so that each pixel is shaded once.

@@ -126,6 +126,8 @@ group! {
 group! {
     /// How surfaces are put into draws. None of this changes the image, but where two surfaces are in one place.
     Drawing {
+        /// Rays differ from the rasteriser only at edges and in texture filtering. What they cannot find is still drawn.
+        visibility: Visibility = Visibility::Auto,
         /// Occlusion culling, ambient occlusion, decals and contact shadows need `all`, and switch it on.
         prepass: Prepass = Prepass::All,
         /// The order of opaque surfaces.

@@ -23,6 +23,7 @@ pub fn trials() -> Vec<Trial> {
         ("generated_tangents_match_exported_ones", tangents),
         ("khronos_models_match_the_reference", khronos_models),
         ("every_model_renders_under_validation", every_model),
+        ("primary_rays_find_what_is_drawn", primary_rays),
         ("compressed_models_match_their_plain_twins", twins),
         ("a_ktx2_texture_stays_compressed_and_looks_like_its_texels", ktx2),
     ];
@@ -148,6 +149,28 @@ fn every_model(data: &Path) {
             let stats = rig.frame(&scene, &Camera::framing(&bounds, 0.7, 1.0), [32, 32]);
             assert!(stats.views[0].visible_instances > 0, "{}", path.display());
         }
+    }
+}
+
+/// Filters and edges move light between neighbours, so it compares means of 4 px blocks.
+fn primary_rays(data: &Path) {
+    let (mut rig, size) = (Rig::new(), [192, 128]);
+    let inside = Camera::look_at(vec3(7.0, 2.5, 0.4), vec3(0.0, 3.0, 0.0), 1.05);
+    let khronos = models(data.join("khronos")).into_iter().map(|path| (path, None));
+    for (path, camera) in khronos.chain([(data.join("scenes/Sponza/Sponza.gltf"), Some(inside))]) {
+        let mut scene = load(path.clone());
+        let camera = camera.unwrap_or_else(|| camera_of(&scene));
+        scene.add_light(Light::directional(camera.rotation * vec3(0.3, -0.4, -1.0), Vec3::ONE, 3.0)).unwrap();
+        let [drawn, traced] = ["raster", "rays"].map(|visibility| {
+            let picture = rig.set(&format!("drawing.visibility={visibility}")).radiance(&scene, &camera, size);
+            reference::every_pixel(size.map(|side| side / 4), |[x, y]| {
+                (0..16).map(|it| rgb(at(&picture, x * 4 + it % 4, y * 4 + it / 4)).min(Vec3::splat(2.0))).sum::<Vec3>()
+            })
+        });
+        let apart: f32 = drawn.iter().zip(&traced).map(|(a, b)| (a - b).abs().element_sum()).sum();
+        let error = apart / drawn.iter().sum::<Vec3>().element_sum().max(1e-6);
+        println!("{error:.4} {}", path.display());
+        assert!(rig.last().views[0].uses_primary_rays && error < 0.03, "{}: {error}", path.display());
     }
 }
 

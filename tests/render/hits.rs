@@ -118,8 +118,7 @@ fn surfaces(rig: &mut Rig, scene: &Scene) -> [Vec<[Vec3; FIELDS.len()]>; 3] {
 /// Between them they have every layer and every map that a surface is made from.
 fn materials(scene: &mut Scene) -> Vec<Material> {
     let mut count = 0;
-    // Each is unlike the rest. As a direction each is long, or normalising it would magnify a sampler's rounding. They are
-    // magnified on screen, since a copy has no mips.
+    // Each is unlike the rest. As a direction each is long, or normalising it would magnify a sampler's rounding.
     let mut map = || {
         count += 1;
         let wave = move |x: u32, y: u32, k: u32| (30.0 + 30.0 * ((x * k + y + count) as f32 * 0.785).sin()) as u8;
@@ -226,15 +225,14 @@ fn a_hit_has_the_surface_that_its_pixel_has_in_every_layer() {
 }
 
 #[test]
-fn a_wide_ray_reads_the_mips_of_the_real_texture_where_the_device_can_index_it() {
+fn a_wide_ray_reads_a_maps_mips() {
     let (mut rig, mut scene) = (Rig::new(), Scene::new());
     // Stripes four texels wide, at eight texels to a pixel. Each pixel's centre is in the middle of a white one.
     let stripes = painted(&mut scene, 1024, |x, _| if (2..6).contains(&(x % 8)) { [255; 4] } else { [0, 0, 0, 255] });
     let striped = with(Material::new(Vec3::ONE, 0.0, 1.0), |it| it.maps.base_color = stripes);
     add(&mut scene, Mesh::quad(), striped, placed(Vec3::ZERO, [2.0; 3]));
     let [hits, pixels, _] = surfaces(&mut rig, &scene);
-    let (features, middle) = (rig.device().features(), SIDE * SIDE / 2 + SIDE / 2);
+    let middle = SIDE * SIDE / 2 + SIDE / 2;
     assert_near(pixels[middle][2], Vec3::splat(0.5), 0.02);
-    let has_mips = features.bindless_textures && features.non_uniform_textures;
-    assert_near(hits[middle][2], Vec3::splat(if has_mips { 0.5 } else { 1.0 }), 0.02);
+    assert_near(hits[middle][2], Vec3::splat(0.5), 0.02);
 }

@@ -49,7 +49,12 @@ impl Host {
             .usage(
                 vk::ImageUsageFlags::COLOR_ATTACHMENT
                     | vk::ImageUsageFlags::TRANSFER_SRC
-                    | vk::ImageUsageFlags::TRANSFER_DST,
+                    | vk::ImageUsageFlags::TRANSFER_DST
+                    | if format == vk::Format::R8G8B8A8_UNORM {
+                        vk::ImageUsageFlags::STORAGE
+                    } else {
+                        Default::default()
+                    },
             );
         let usage = vk::BufferUsageFlags::TRANSFER_DST
             | vk::BufferUsageFlags::TRANSFER_SRC
@@ -240,6 +245,20 @@ fn a_target_of_five_bits_gets_srgb() {
         host.submit(&[], &[], |commands| host.copy_out(commands));
         // 0.2 encodes to 0.485.
         assert!(host.read::<u16>().iter().all(|pixel| pixel & 31 == 15), "{format:?}");
+    }
+}
+
+#[test]
+fn with_primary_rays_a_target_that_allows_storage_needs_no_draw() {
+    let (mut rig, scene) = (Rig::new(), scenes::wall(scenes::unlit(Vec3::splat(0.2))));
+    let host = Host::new(rig.set("drawing.visibility=rays").device(), vk::Format::R8G8B8A8_UNORM);
+    let target = host.target(vk::ImageLayout::UNDEFINED, vk::ImageLayout::TRANSFER_SRC_OPTIMAL);
+    // SAFETY: the host's images of this format have that usage.
+    for (target, draws) in [(unsafe { target.with_storage() }, 0), (target, 1)] {
+        rig.render_into(&scene, &[scenes::flat_camera().into()], &target, &HostSync::default()).unwrap();
+        assert_eq!(rig.finish().unwrap().draw_calls, draws);
+        host.submit(&[], &[], |commands| host.copy_out(commands));
+        assert!(host.read::<[u8; 4]>().iter().all(|pixel| pixel[0].abs_diff(124) <= 1), "{draws}");
     }
 }
 

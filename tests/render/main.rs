@@ -48,4 +48,5 @@ mod tracers;
 mod transparency;
 mod upscaling;
 mod views;
+mod visibility;
 mod warm_up;

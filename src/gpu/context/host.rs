@@ -69,6 +69,7 @@ pub struct HostImage {
     pub(crate) entry: ImageState,
     pub(crate) exit: ImageState,
     pub(crate) is_linear: bool,
+    pub(crate) allows_storage: bool,
 }
 
 impl HostImage {
@@ -88,12 +89,30 @@ impl HostImage {
         entry: impl Into<ImageState>,
         exit: impl Into<ImageState>,
     ) -> Self {
-        Self { image, format, size, layers: 1, entry: entry.into(), exit: exit.into(), is_linear: false }
+        Self {
+            image,
+            format,
+            size,
+            layers: 1,
+            entry: entry.into(),
+            exit: exit.into(),
+            is_linear: false,
+            allows_storage: false,
+        }
     }
 
     /// Has a `_UNORM` format receive linear colour, as an OpenXR runtime expects of one. Other formats are as they were.
     pub fn with_linear_color(self) -> Self {
         Self { is_linear: true, ..self }
+    }
+
+    /// Lets a view whose surfaces are found by rays end in compute, with no draw, if the format is `R8G8B8A8_UNORM`,
+    /// `R16G16B16A16_SFLOAT` or `R32G32B32A32_SFLOAT`.
+    ///
+    /// # Safety
+    /// The image has the `STORAGE` usage.
+    pub unsafe fn with_storage(self) -> Self {
+        Self { allows_storage: true, ..self }
     }
 
     /// Has the left eye drawn to array layer 0 and the right eye to layer 1. A view with no eyes is drawn to both.

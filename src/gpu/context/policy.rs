@@ -28,6 +28,8 @@ pub struct Policy {
     pub overlap_passes: bool,
     /// The fewest lights whose lists are worth a second queue.
     pub async_lights: u32,
+    /// Whether `drawing.visibility = auto` means rays.
+    pub prefers_rays: bool,
 }
 
 /// What a policy goes by.
@@ -39,6 +41,7 @@ struct Traits {
     storage_buffers: u32,
     binding_bytes: u32,
     anisotropy: u32,
+    has_few_raster_units: bool,
 }
 
 impl Policy {
@@ -67,8 +70,15 @@ impl Policy {
             },
             overlap_passes: tuning.overlap_passes,
             async_lights: tuning.async_lights,
+            prefers_rays: device.has_few_raster_units,
         }
     }
+}
+
+/// NVIDIA's Hopper GPUs run vertex and fragment shaders on 4 of up to 132 multiprocessors. Vulkan has no query for that.
+fn has_few_raster_units(name: &str) -> bool {
+    let is_hopper = |word: &str| ["H20", "H100", "H200", "H800", "GH200"].contains(&word);
+    name.starts_with("NVIDIA") && name.split([' ', '-']).any(is_hopper)
 }
 
 impl Gpu {
@@ -79,6 +89,7 @@ impl Gpu {
             storage_buffers: self.limits.max_per_stage_descriptor_storage_buffers,
             binding_bytes: self.limits.max_storage_buffer_range,
             anisotropy: if self.features.anisotropy { self.limits.max_sampler_anisotropy as u32 } else { 1 },
+            has_few_raster_units: has_few_raster_units(&self.info.name),
         };
         Policy::new(traits, settings)
     }
@@ -102,6 +113,7 @@ mod tests {
         storage_buffers: 1 << 20,
         binding_bytes: u32::MAX,
         anisotropy: 16,
+        has_few_raster_units: false,
     };
 
     fn choices(device: Traits, changes: &str) -> (bool, u64, u32, u32) {
@@ -118,6 +130,12 @@ mod tests {
         assert_eq!(choices(software, ""), (true, 32, 128, 1));
         let as_software = "anisotropy = 1\ntuning = { texel_buffers = 'on', band_mib = 32, binding_mib = 128 }";
         assert_eq!(choices(GPU, as_software), choices(software, ""));
+    }
+
+    #[test]
+    fn only_data_centre_gpus_have_few_raster_units() {
+        let names = ["NVIDIA H100 80GB HBM3", "NVIDIA H200", "NVIDIA H100-SXM5", "NVIDIA GeForce RTX 4090", "UHD H200"];
+        assert_eq!(names.map(has_few_raster_units), [true, true, true, false, false]);
     }
 
     #[test]

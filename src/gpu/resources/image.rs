@@ -80,12 +80,20 @@ pub(crate) fn has_stencil(format: vk::Format) -> bool {
     matches!(format, vk::Format::D32_SFLOAT_S8_UINT | vk::Format::D24_UNORM_S8_UINT)
 }
 
+/// The format that compute shaders write an image as, where that is not its own.
+fn storage_twin(format: vk::Format, usage: vk::ImageUsageFlags) -> Option<vk::Format> {
+    let is_needed = format == vk::Format::R8G8B8A8_SRGB && usage.contains(vk::ImageUsageFlags::STORAGE);
+    is_needed.then_some(vk::Format::R8G8B8A8_UNORM)
+}
+
 /// An image, or one eye's layer of it, and a view of that.
 pub(crate) struct Image {
     pub handle: vk::Image,
     pub view: Owned<vk::ImageView>,
     /// On the first of two layers, a view of both.
     pub view_of_both: Option<Owned<vk::ImageView>>,
+    /// sRGB formats allow no storage, so shaders encode for themselves and store through this.
+    pub storage_view: Option<Owned<vk::ImageView>>,
     pub desc: ImageDesc,
     pub usage: vk::ImageUsageFlags,
     layer: u32,
@@ -125,15 +133,21 @@ impl Image {
             // The layout in which depth is sampled needs this.
             usage |= vk::ImageUsageFlags::DEPTH_STENCIL_ATTACHMENT;
         }
-        Self::check_support(gpu, name, desc, usage)?;
-        let info = vk::ImageCreateInfo::default()
+        let formats = [storage_twin(desc.format, usage).unwrap_or(desc.format), desc.format];
+        Self::check_support(gpu, name, ImageDesc { format: formats[0], ..desc }, usage)?;
+        // With the list, a driver can still compress the image.
+        let mut list = vk::ImageFormatListCreateInfo::default().view_formats(&formats);
+        let mut info = vk::ImageCreateInfo::default()
             .image_type(desc.image_type())
-            .format(desc.format)
+            .format(formats[0])
             .extent(desc.mip_extent(0))
             .mip_levels(desc.mips)
             .array_layers(count)
             .samples(vk::SampleCountFlags::from_raw(desc.samples))
             .usage(usage);
+        if formats[0] != formats[1] {
+            info = info.flags(vk::ImageCreateFlags::MUTABLE_FORMAT).push_next(&mut list);
+        }
         // SAFETY: the device supports this image, and the memory bound meets its own requirements.
         unsafe {
             let image = gpu.own(name, gpu.device.create_image(&info, None))?;
@@ -159,7 +173,10 @@ impl Image {
     /// Wraps the layers of a colour attachment that someone else owns.
     pub fn borrowed(gpu: &Arc<Gpu>, name: &str, host: &crate::gpu::HostImage) -> Result<Vec<Arc<Self>>> {
         let desc = ImageDesc::new(host.size, host.format);
-        let usage = vk::ImageUsageFlags::COLOR_ATTACHMENT;
+        let mut usage = vk::ImageUsageFlags::COLOR_ATTACHMENT;
+        if host.allows_storage && storage_twin(host.format, vk::ImageUsageFlags::STORAGE).is_none() {
+            usage |= vk::ImageUsageFlags::STORAGE;
+        }
         // ash knows nothing of a format but its name.
         let format = format!("{:?}", host.format);
         ensure!(!format.contains("INT"), Settings, "{name} is {format}, and colour cannot be drawn to integers");
@@ -178,20 +195,27 @@ impl Image {
         usage: vk::ImageUsageFlags,
         count: u32,
     ) -> Result<Vec<Arc<Self>>> {
-        let create = |layers: Range<u32>| {
+        let twin = storage_twin(desc.format, usage);
+        let create = |layers: Range<u32>, format: vk::Format| {
             let kind = match (desc.depth, layers.len()) {
                 (1, 1) => vk::ImageViewType::TYPE_2D,
                 (1, _) => vk::ImageViewType::TYPE_2D_ARRAY,
                 _ => vk::ImageViewType::TYPE_3D,
             };
-            let info = vk::ImageViewCreateInfo::default().image(handle).view_type(kind).format(desc.format);
+            let mut info = vk::ImageViewCreateInfo::default().image(handle).view_type(kind).format(format);
+            let mut less_usage = vk::ImageViewUsageCreateInfo::default().usage(usage & !vk::ImageUsageFlags::STORAGE);
+            if twin.is_some_and(|twin| twin != format) {
+                info = info.push_next(&mut less_usage);
+            }
             // SAFETY: the caller's promise.
             gpu.own(name, unsafe { gpu.device.create_image_view(&info.subresource_range(desc.range(layers)), None) })
         };
         let wrap = |layer: u32| {
-            let (view, storage) = (create(layer..layer + 1)?, storage.clone());
-            let view_of_both = (layer == 0 && count == 2).then(|| create(0..2)).transpose()?;
-            Ok(Arc::new(Self { handle, view, view_of_both, desc, usage, layer, is_second_hand: false.into(), storage }))
+            let (view, storage) = (create(layer..layer + 1, desc.format)?, storage.clone());
+            let view_of_both = (layer == 0 && count == 2).then(|| create(0..2, desc.format)).transpose()?;
+            let storage_view = twin.map(|format| create(layer..layer + 1, format)).transpose()?;
+            let is_second_hand = false.into();
+            Ok(Arc::new(Self { handle, view, view_of_both, storage_view, desc, usage, layer, is_second_hand, storage }))
         };
         (0..count).map(wrap).collect()
     }

@@ -99,5 +99,8 @@ shared! {
         background: vec4,
         /// One step of the target's encoding.
         dither: float,
+        /// The viewport.
+        corner: uvec2,
+        size: uvec2,
     }
 }

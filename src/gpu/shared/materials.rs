@@ -71,6 +71,7 @@ shared! {
     const FEATURE_PARALLAX = 0x10000;
     const FEATURE_OBJECT_NORMALS = 0x40000;
     const FEATURE_GLOSSINESS = 0x80000;
+    const FEATURE_SPECULAR_ANTIALIASING = 0x100000;
 
     /// What a decal changes, as bits.
     const DECAL_COLOR = 1;

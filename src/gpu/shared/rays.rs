@@ -7,9 +7,10 @@ shared! {
     /// A triangle's `primitive` word: its index in its mesh, and from this bit up its roundness in 62nds of a radian.
     const ROUNDNESS_SHIFT = 27;
 
-    /// A `RayInstance`'s `material` word: the material's slot; whether lights that have shadow maps find it in those; whether
-    /// it is blended; whether it stops every ray; and whether it casts shadows.
-    const INSTANCE_MATERIAL = 0x0fffffff;
+    /// A `RayInstance`'s `material` word: the material's slot; whether its back is drawn; whether lights that have shadow
+    /// maps find it in those; whether it is blended; whether it stops every ray; and whether it casts shadows.
+    const INSTANCE_MATERIAL = 0x07ffffff;
+    const INSTANCE_TWO_SIDED = 0x08000000;
     const INSTANCE_MAPPED = 0x10000000;
     const INSTANCE_BLENDED = 0x20000000;
     const INSTANCE_OPAQUE = 0x40000000;
@@ -79,6 +80,8 @@ shared! {
         /// Where its copy starts in `map_texels`, or NONE if it has none.
         first_texel: uint,
         size: uvec2,
+        /// Each follows the one before.
+        levels: uint,
         reading: uint,
         transform: mat3x2,
         /// The texture's index in the materials' descriptor set.

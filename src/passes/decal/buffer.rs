@@ -70,9 +70,15 @@ pub fn buffer(frame: &mut Frame, opaques: &Opaques, boxes: &BoxDecals) -> DecalB
 /// The decal layers of the surface at each pixel.
 fn receiver_layers(frame: &mut Frame, set: &DrawSet, depth: ImageId) -> ImageId {
     let layers = frame.image("decal layers", Format::R8_UNORM);
+    let mut load = Load::ZERO;
+    if let Some(hits) = &frame.primary {
+        let program = hits.bind(frame.program(&["decal/receivers.comp"])).bind("depth", depth).bind("layers", layers);
+        frame.for_each_pixel("decal layers", program.bind("instances", frame.world.buffers.instances));
+        load = Load::Keep;
+    }
     let program = frame.program(&["geometry/mesh.vert", "decal/receivers.frag"]);
     let draws = frame.draws_by_variant(set, MaterialState::for_depth, |_| program.clone());
     let draws = draws.into_iter().map(|draw| draw.depth(DepthTest::Nearer, false));
-    frame.graph.draw("decal layers", Attachments::new().color(layers, Load::ZERO).read_only_depth(depth), draws);
+    frame.graph.draw("decal layers", Attachments::new().color(layers, load).read_only_depth(depth), draws);
     layers
 }

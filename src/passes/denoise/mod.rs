@@ -2,7 +2,8 @@
 //!
 //! A pass makes a [`Denoiser`] for its [`Signal`], binds it to a shader that includes `denoise/reproject.glsl`, and calls
 //! `finish`. An estimate that is exact is left as it is. `denoise/estimate.glsl` has the method. For each pixel, a signal
-//! takes 16 bytes each for its estimates, its history and its result, and 8 for its reprojected history.
+//! takes 16 bytes for its history, and 8 that hold its reprojected history and then its result. Signals take turns in 16 more
+//! for their estimates.
 
 use ash::vk::{Format, ImageUsageFlags};
 
@@ -24,6 +25,8 @@ pub(crate) struct Signal {
     pub has_levels: bool,
     /// Whether its exact estimates are highlights, which say nothing of what is round them.
     pub keeps_exact_apart: bool,
+    /// The image for its estimates. Signals that are made at the same time need different ones.
+    pub scratch: &'static str,
 }
 
 /// A view's estimates from its last frame.
@@ -50,10 +53,8 @@ pub(crate) struct Denoiser {
 impl Denoiser {
     pub fn new(frame: &mut Frame, signal: Signal, converges: bool) -> Result<Self> {
         let (before, history) = swap_history(frame, signal)?;
-        let size = if before.is_some() && !converges { frame.size() } else { [1, 1] };
-        let desc = ImageDesc::new(size, Format::R16G16B16A16_SFLOAT);
-        let reprojected = frame.graph.image(&signal.named("reprojected"), desc);
-        let estimates = frame.image(&signal.named("estimates"), ESTIMATE_FORMAT);
+        let reprojected = frame.image(&signal.named("denoised"), Format::R16G16B16A16_SFLOAT);
+        let estimates = frame.graph.scratch_image(signal.scratch, ImageDesc::new(frame.size(), ESTIMATE_FORMAT));
         Ok(Self { estimates, before, history, reprojected, signal, converges })
     }
 
@@ -89,9 +90,12 @@ impl Denoiser {
     /// Returns each pixel's value, and its surface's key.
     pub fn finish(&self, frame: &mut Frame) -> ImageId {
         let (signal, groups) = (self.signal, Groups::covering(frame.size(), 8));
-        let filtered = frame.image(&signal.named("denoised"), Format::R32G32B32A32_SFLOAT);
+        let keyed =
+            (frame.depth.desc().samples > 1).then(|| frame.image(&signal.named("keyed"), Format::R32G32B32A32_SFLOAT));
         let spatial = (self.bind_images(frame.program(&["denoise/spatial.comp"])))
-            .bind("filtered", filtered)
+            .bind("filtered", self.reprojected)
+            .bind("keyed", keyed)
+            .constant("KEEPS_KEYS", keyed.is_some())
             .bind("history", self.history)
             .constant("IS_CONVERGED", self.converges);
         let (pass, first) = match self.converges {
@@ -100,7 +104,7 @@ impl Denoiser {
         };
         frame.graph.dispatch(&signal.named(pass), first.bind("history", self.history), groups);
         frame.graph.dispatch(&signal.named("spatial filter"), spatial.bind("estimates", self.history), groups);
-        filtered
+        keyed.unwrap_or(self.reprojected)
     }
 }
 

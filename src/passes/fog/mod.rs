@@ -1,7 +1,7 @@
 //! Fog. The three plain kinds are a formula of distance. Volumetric fog is a 3D texture that fills the frustum: one
 //! pass finds and lights the medium in each cell, and another sums the cells outward from the eye.
 //!
-//! Either is laid over opaque surfaces and the sky in one draw. Transparent surfaces look it up themselves.
+//! Either is laid over opaque surfaces and the sky in one pass. Transparent surfaces look it up themselves.
 
 mod volume;
 
@@ -32,6 +32,9 @@ pub fn apply(frame: &mut Frame, volume: &FogVolume) {
         .bind("depth_before", frame.starting_depth.unwrap_or(frame.depth))
         .constant("OWN_BACKGROUND", owns_background);
     let program = volume.bind(frame, program);
+    if frame.primary.is_some() {
+        return frame.for_each_pixel("fog", program.with_shader("fog/apply.comp").bind("color", frame.color));
+    }
     let draws = (0..samples).map(|sample| Draw::fullscreen(program.clone().push(&sample)).blend(Blend::Premultiplied));
     frame.graph.draw("fog", Attachments::new().color(frame.color, Load::Keep), draws);
 }

@@ -1,4 +1,4 @@
-use super::{choose_levels, occlusion::Occlusion};
+use super::{PrimaryHits, choose_levels, occlusion::Occlusion};
 use crate::{
     cull::{DrawFilter, SortOrder},
     gpu::{
@@ -15,6 +15,7 @@ use crate::{
 /// The opaque surfaces that a view is to shade.
 #[derive(Clone, Debug)]
 pub struct Opaques {
+    /// Those that are drawn, which is all unless the view has primary rays.
     pub(crate) set: DrawSet,
     /// Whether a prepass has drawn them.
     pub(crate) are_in_depth: bool,
@@ -61,7 +62,24 @@ pub fn prepass(frame: &mut Frame) -> Opaques {
     opaques
 }
 
+/// Finds opaque surfaces as `drawing.visibility` asks: by primary rays, or else with `draw`, such as [`prepass`]. It is for a
+/// pipeline that goes on to fill a G-buffer.
+pub fn visibility(frame: &mut Frame, draw: fn(&mut Frame) -> Opaques) -> Opaques {
+    let Some((hits, untraced)) = PrimaryHits::trace(frame) else { return draw(frame) };
+    (frame.primary, frame.reports.uses_primary_rays) = (Some(hits), true);
+    let set = frame.draw_set_of(&untraced, &filter(frame), None);
+    let set = choose_levels(frame, set);
+    if !set.is_empty() {
+        draw_depth(frame, &set);
+    }
+    frame.promised.keep_prepass(Opaques { set, are_in_depth: true })
+}
+
 fn candidates(frame: &mut Frame) -> DrawSet {
+    frame.with_all_levels(&filter(frame), None)
+}
+
+fn filter(frame: &Frame) -> DrawFilter {
     let order = match frame.settings.drawing.order {
         OpaqueOrder::Batched => SortOrder::Batched,
         OpaqueOrder::FrontToBack => SortOrder::FrontToBack,
@@ -69,7 +87,7 @@ fn candidates(frame: &mut Frame) -> DrawSet {
         OpaqueOrder::Scene => SortOrder::Scene,
     };
     let (layers, kind) = (frame.view.builtin_mask, Some(SurfaceKind::Opaque));
-    frame.with_all_levels(&DrawFilter { layers, kind, order, ..DrawFilter::default() }, None)
+    DrawFilter { layers, kind, order, ..DrawFilter::default() }
 }
 
 /// Draws the depth of opaque surfaces, so that later passes shade each pixel once.

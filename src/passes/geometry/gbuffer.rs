@@ -4,7 +4,7 @@ use super::{DecalBuffer, Opaques};
 use crate::{
     gpu::{DepthTest, ImageDesc},
     graph::{Attachments, Graph, ImageId, Load, Program},
-    passes::{Frame, copy_of},
+    passes::{Frame, copy_of, ray::Tracer},
     resident::Features,
 };
 
@@ -53,9 +53,11 @@ impl GBuffer {
         }
     }
 
-    fn attachments(&self, emission: Option<(ImageId, Load)>) -> Attachments {
-        let always = [(self.normal, Load::Discard), (self.base_color, Load::Discard), (self.material, Load::ZERO)];
-        let extras = [self.parameters, self.baked].into_iter().flatten().map(|image| (image, Load::Discard));
+    /// With `is_begun`, some pixels hold their surfaces already.
+    fn attachments(&self, emission: Option<(ImageId, Load)>, is_begun: bool) -> Attachments {
+        let [any, zero] = if is_begun { [Load::Keep; 2] } else { [Load::Discard, Load::ZERO] };
+        let always = [(self.normal, any), (self.base_color, any), (self.material, zero)];
+        let extras = [self.parameters, self.baked].into_iter().flatten().map(|image| (image, any));
         let all = always.into_iter().chain(emission).chain(extras);
         all.fold(Attachments::new(), |attachments, (image, load)| attachments.color(image, load))
     }
@@ -104,11 +106,21 @@ fn has_extra_images(frame: &Frame) -> bool {
 /// Fills the G-buffer from opaque surfaces, and writes their emitted light to the frame's colour.
 pub fn gbuffer(frame: &mut Frame, opaques: &Opaques, decals: &DecalBuffer) -> GBuffer {
     let gbuffer = GBuffer { has_emission: writes_emission(frame, decals), ..GBuffer::for_view(frame) };
-    let attachments = gbuffer.attachments(gbuffer.has_emission.then_some((frame.color, Load::Keep)));
-    let program = program(frame, &gbuffer, decals).constant("EMISSION", gbuffer.has_emission);
-    let (attachments, test, write) = opaques.attach_depth(attachments, frame.depth);
-    let draws = frame.draws(&opaques.set, &program).into_iter().map(|draw| draw.depth(test, write));
-    frame.graph.draw("G-buffer", attachments, draws);
+    let primary = frame.primary.clone();
+    if let Some(hits) = &primary {
+        let program = hits.bind_rays(frame, frame.program(&["geometry/gbuffer.comp"]));
+        let program = gbuffer.bind(frame.world.buffers.baked.bind(decals.bind(Tracer::bind_surfaces(frame, program))));
+        let program = program.bind("depth", frame.depth).bind("color", frame.color);
+        frame.for_each_pixel("G-buffer", program.constant("EMISSION", gbuffer.has_emission));
+    }
+    if primary.is_none() || !opaques.set.is_empty() {
+        let emission = gbuffer.has_emission.then_some((frame.color, Load::Keep));
+        let program = program(frame, &gbuffer, decals).constant("EMISSION", gbuffer.has_emission);
+        let (attachments, test, write) =
+            opaques.attach_depth(gbuffer.attachments(emission, primary.is_some()), frame.depth);
+        let draws = frame.draws(&opaques.set, &program).into_iter().map(|draw| draw.depth(test, write));
+        frame.graph.draw("G-buffer", attachments, draws);
+    }
     let keeps_emission = gbuffer.has_emission && keeps_emission(frame);
     let emitted = keeps_emission.then(|| copy_of(frame.graph, "emitted light", frame.color));
     *frame.gbuffer.insert(GBuffer { emitted, ..gbuffer })
@@ -141,7 +153,7 @@ pub fn side_gbuffer(frame: &mut Frame, opaques: &Opaques, decals: &DecalBuffer) 
     let draws = draws.into_iter().map(|draw| draw.depth(DepthTest::Nearer, true));
     frame.graph.draw(
         "G-buffer",
-        gbuffer.attachments(emitted.map(|image| (image, Load::Discard))).depth(depth, Load::ZERO),
+        gbuffer.attachments(emitted.map(|image| (image, Load::Discard)), false).depth(depth, Load::ZERO),
         draws,
     );
     GBuffer { own_depth: Some(depth), emitted: emitted.filter(|_| is_kept), ..gbuffer }

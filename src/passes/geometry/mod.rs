@@ -1,4 +1,4 @@
-//! The passes that draw opaque surfaces without lighting them: depth, the G-buffer and motion vectors.
+//! The passes that find opaque surfaces without lighting them: depth, the G-buffer and motion vectors.
 
 mod decal_buffer;
 mod depth_prepass;
@@ -7,12 +7,13 @@ mod draw_set;
 mod gbuffer;
 mod motion;
 mod occlusion;
+mod primary_rays;
 mod pyramid;
 mod select;
 
 pub use self::{
     decal_buffer::DecalBuffer,
-    depth_prepass::{Opaques, depth_prepass, needs_prepass, prepass, without_prepass},
+    depth_prepass::{Opaques, depth_prepass, needs_prepass, prepass, visibility, without_prepass},
     depths::Depths,
     draw_set::DrawSet,
     gbuffer::{GBuffer, gbuffer, gbuffer_for_depth, side_gbuffer},
@@ -24,6 +25,7 @@ pub(crate) use self::{
     draw_set::Command,
     gbuffer::writes_emission,
     motion::{fleeting_pixels, previous_positions},
+    primary_rays::PrimaryHits,
     pyramid::{Extreme, depth_pyramid},
     select::choose_levels,
 };

@@ -30,7 +30,12 @@ pub fn reflections(frame: &mut Frame, gbuffer: &GBuffer, lighting: &Lighting) {
             .constant("FORWARD_LOBES", gbuffer.has_forward_lobes)
             .constant("SHOWN", is_shown)
             .push(&[settings.max_roughness, settings.thickness]);
-        let draw = Draw::fullscreen(lighting.bind(frame, program)).blend(Blend::Add);
+        let program = lighting.bind(frame, program);
+        if frame.primary.is_some() {
+            let program = program.with_shader("indirect/reflections.comp").bind("color", frame.color);
+            return frame.for_each_pixel("trace reflections", program);
+        }
+        let draw = Draw::fullscreen(program).blend(Blend::Add);
         let load = if is_shown { Load::ZERO } else { Load::Keep };
         frame.graph.draw("trace reflections", Attachments::new().color(frame.color, load), [draw]);
     });

@@ -8,7 +8,7 @@ use crate::{
     gpu::{Blend, DepthTest, ImageDesc, shared::METER_CELLS},
     graph::{Attachments, ImageId, Load},
     passes::{
-        Frame, Surfaces,
+        Frame, GBuffer, Surfaces,
         fog::FogVolume,
         geometry::Depths,
         transparent::{mark_overridden, overridden_set},
@@ -17,7 +17,7 @@ use crate::{
     scene::SurfaceKind,
 };
 
-/// An image whose channels `post/marks.frag` describes.
+/// An image whose channels `post/marks.glsl` describes.
 #[derive(Clone, Copy)]
 pub(crate) struct Marks {
     pub image: ImageId,
@@ -26,7 +26,13 @@ pub(crate) struct Marks {
 }
 
 /// Adds the view's surfaces to the marks of the views `under` it, if anything will read them.
-pub(crate) fn marks(frame: &mut Frame, fog: &FogVolume, depths: &Depths, under: Option<Marks>) -> Option<Marks> {
+pub(crate) fn marks(
+    frame: &mut Frame,
+    gbuffer: Option<GBuffer>,
+    fog: &FogVolume,
+    depths: &Depths,
+    under: Option<Marks>,
+) -> Option<Marks> {
     let (materials, exposing) = (&frame.world.resident.materials, frame.exposing);
     let may_be_unlit = exposing.white.is_some() && materials.summary.any_unlit;
     let may_be_blended = exposing.is_metered && materials.summary.any_transparent;
@@ -40,7 +46,7 @@ pub(crate) fn marks(frame: &mut Frame, fog: &FogVolume, depths: &Depths, under: 
         let matters = under.is_some() || is_unlit(it) || kind(it) == SurfaceKind::Transparent;
         matters && it.layers & frame.view.builtin_mask != 0 && kind(it) != SurfaceKind::Decal
     };
-    let instances = frame.instances.such_that(frame.scene(), is_marked);
+    let mut instances = frame.instances.such_that(frame.scene(), is_marked);
     let has_unlit = instances.iter().any(is_unlit) || under.is_some_and(|marks| marks.has_unlit);
     if instances.is_empty() || !(has_unlit || exposing.is_metered) {
         return under;
@@ -48,10 +54,21 @@ pub(crate) fn marks(frame: &mut Frame, fog: &FogVolume, depths: &Depths, under: 
 
     let is_whole = has_unlit || exposing.is_shared;
     let desc = if is_whole { frame.color.desc() } else { ImageDesc::new([METER_CELLS; 2], Surfaces::COLOR_FORMAT) };
-    let (image, load) = match under {
+    let (image, mut load) = match under {
         Some(marks) => (marks.image, Load::Keep),
         None => (frame.graph.image("surface marks", desc), Load::ZERO),
     };
+    if let Some((hits, gbuffer)) = frame.primary.as_ref().zip(gbuffer).filter(|_| is_whole) {
+        let program = (gbuffer.bind(hits.bind(frame.program(&["post/marks.comp"]))))
+            .bind("depth", depths.opaque_samples(frame))
+            .bind("marks", image)
+            .constant("FOR_DISPLAY", has_unlit)
+            .constant("IS_OVERLAY", under.is_some());
+        let program = fog.bind(frame, program);
+        frame.for_each_pixel("mark surfaces", program);
+        instances.retain(|it| !frame.can_trace(it));
+        load = Load::Keep;
+    }
     let program = frame.program(&["geometry/mesh.vert", "post/marks.frag"]).constant("FOR_DISPLAY", has_unlit);
     let program = fog.bind(frame, program);
     let has_own_tests =

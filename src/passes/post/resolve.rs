@@ -1,4 +1,4 @@
-//! The last passes: edge smoothing, and the one draw that writes the target.
+//! The last passes: edge smoothing, and the one that writes the target.
 
 use ash::vk::Format;
 use glam::Vec4;
@@ -10,7 +10,7 @@ use super::{
 };
 use crate::{
     gpu::{Blend, shared::ResolveParameters},
-    graph::{Attachments, Draw, Groups, ImageId, Load, Program, Resource},
+    graph::{Attachments, Draw, Graph, Groups, ImageId, Load, Program, Resource},
     passes::{Frame, Target, finished_color},
     settings::{AntiAliasing, Clear, ToneMapping},
 };
@@ -62,9 +62,44 @@ pub(crate) fn resolve(frame: &mut Frame, marks: Option<Marks>, Ending { target, 
         .constant("DITHER", dither.is_some())
         .constant("ENCODE_SRGB", encodes_srgb(target))
         .constant("LINEAR_STEPS", target.is_linear && plain_bits(target.image.desc().format).is_some())
-        .push(&ResolveParameters { background: background.into(), dither: dither.unwrap_or(0.0) });
+        .push(&ResolveParameters {
+            background: background.into(),
+            dither: dither.unwrap_or(0.0),
+            corner: target.corner,
+            size: target.size,
+        });
+    let may_store = frame.primary.is_some() && blend == Blend::Replace && frame.graph.can_store(target.image);
+    if let Some(bits) = storable_bits(target.image.desc().format).filter(|_| may_store) {
+        store(frame.graph, program.clone().constant("TARGET_BITS", bits), target, load);
+        // A warm-up frame cannot know whether the host's image will allow storage.
+        if frame.world.warm_up.is_none() {
+            return;
+        }
+    }
     let draw = Draw::fullscreen(program).viewport(target.corner, target.size).blend(blend);
     frame.graph.draw("tone mapping", Attachments::new().color(target.image, load), [draw]);
+}
+
+/// The resolve in compute.
+fn store(graph: &mut Graph, program: Program, target: Target, load: Load) {
+    if let Load::Clear(_) = load {
+        graph.draw("clear", Attachments::new().color(target.image, load), []);
+    }
+    let program = (program.with_shader("post/resolve.comp"))
+        .constant("TARGET_IS_SRGB", target.image.desc().format == Format::R8G8B8A8_SRGB);
+    let program =
+        ["target_8", "target_16", "target_32"].into_iter().fold(program, |it, name| it.bind(name, target.image));
+    graph.dispatch("tone mapping", program, Groups::covering(target.size, 8));
+}
+
+/// The bits in a channel, for the formats that `post/resolve.comp` writes.
+fn storable_bits(format: Format) -> Option<u32> {
+    match format {
+        Format::R8G8B8A8_SRGB | Format::R8G8B8A8_UNORM => Some(8),
+        Format::R16G16B16A16_SFLOAT => Some(16),
+        Format::R32G32B32A32_SFLOAT => Some(32),
+        _ => None,
+    }
 }
 
 fn smooth_edges(frame: &mut Frame, shown: ImageId) -> ImageId {

@@ -30,7 +30,7 @@ impl Hits {
 }
 
 /// The materials' textures, if each invocation can index them for itself and one set holds them all.
-pub(super) fn indexed_textures(frame: &Frame) -> Option<Arc<TextureSet>> {
+pub(crate) fn indexed_textures(frame: &Frame) -> Option<Arc<TextureSet>> {
     let features = frame.graph.gpu.features;
     match &frame.world.resident.materials.sets[..] {
         [only] if features.bindless_textures && features.non_uniform_textures => Some(only.clone()),

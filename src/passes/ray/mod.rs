@@ -11,7 +11,7 @@ mod tracer;
 pub(crate) use self::{
     attempts::Attempts,
     effort::Effort,
-    hits::{Hits, hit_maps},
+    hits::{Hits, hit_maps, indexed_textures},
     tracer::{PERIOD, TracedSun, Tracer, Tracers},
 };
 use super::Frame;

@@ -60,12 +60,26 @@ fn seed(frame: &Frame) -> u32 {
     frame.past.age % PERIOD * if frame.past.converges { PERIOD + 1 } else { 1 }
 }
 
-/// Why the ray scene did not fit, with what the scene and the limit were then.
-struct Refusal(String, [u64; 4]);
+/// Why the ray scene did not fit, with what the scene and the limit were then: for casters alone, and for every surface.
+#[derive(Default)]
+struct Refusals([Option<(String, [u64; 4])>; 2]);
 
 impl Tracer {
     /// `None` if the scene is too large. That is an error if rays were asked for by name, and otherwise a warning.
     pub(crate) fn new(frame: &mut Frame, hits: Hits) -> Option<Self> {
+        let made = Self::or_cause(frame, hits);
+        match (&made, frame.settings.shadows.method) {
+            (Ok(_), _) => {}
+            (Err(cause), ShadowMethod::Traced) => {
+                frame.graph.fail(Error::Limit(format!("{cause}; a picture can use shadows.method = maps")))
+            }
+            (Err(cause), _) => frame.reports.warnings.push(format!("{cause}, so shadows come from maps alone")),
+        }
+        made.ok()
+    }
+
+    /// Or why the scene is too large.
+    pub fn or_cause(frame: &mut Frame, hits: Hits) -> Result<Self, String> {
         let (world, most_bytes) = (frame.world, u64::from(frame.settings.limits.bvh_mib) << 20);
         let (scene, has_queries) = (world.scene, frame.graph.gpu.features.ray_query);
         if frame.settings.shadows.tracer == ShadowTracer::RayQuery && !has_queries {
@@ -80,42 +94,31 @@ impl Tracer {
             frame.settings.shadows.tracer == ShadowTracer::Compute || frame.settings.debug.show == Show::ShadowCost;
         let anchor = (has_queries && !is_compute).then_some(anchor);
         let state = [scene.meshes.revision(), scene.textures.revision(), scene.instances.len() as u64, most_bytes];
-        let cause = match frame.cache.keep::<Refusal>().0.take().filter(|refusal| refusal.1 == state) {
-            Some(Refusal(cause, _)) => cause,
-            None => {
-                let (holds_all, reads_meshes) = (hits == Hits::Surfaces, hits != Hits::Unread);
-                let request = RaySceneRequest {
-                    most_bytes,
-                    anchor,
-                    holds_all,
-                    reads_meshes,
-                    maps: hit_maps(frame, hits.map_uses(frame))?,
-                };
-                let ray_scene = frame.cache.keep::<RayScene>().0.get_or_insert_default();
-                match ray_scene.update(frame.graph, scene, world.resident, &world.buffers, request) {
-                    Ok(buffers) => {
-                        (frame.reports.bvh_bytes, frame.reports.uses_ray_query) =
-                            (buffers.bytes, buffers.structure.is_some());
-                        frame.reports.uploaded_bytes += buffers.uploaded_bytes;
-                        frame.choose_casting_levels(buffers.records());
-                        return Some(Self { scene: buffers, sun: None, has_maps: false });
-                    }
-                    Err(Error::Limit(cause)) => cause,
-                    Err(error) => {
-                        frame.graph.fail(error);
-                        String::new()
-                    }
-                }
+        let (holds_all, reads_meshes) = (hits == Hits::Surfaces, hits != Hits::Unread);
+        let refusals = frame.cache.keep::<Refusals>().0.get_or_insert_default();
+        if let Some((cause, _)) = refusals.0[usize::from(holds_all)].as_ref().filter(|refusal| refusal.1 == state) {
+            return Err(cause.clone());
+        }
+        let maps = hit_maps(frame, hits.map_uses(frame)).ok_or_else(String::new)?;
+        let request = RaySceneRequest { most_bytes, anchor, holds_all, reads_meshes, maps };
+        let ray_scene = frame.cache.keep::<RayScene>().0.get_or_insert_default();
+        let cause = match ray_scene.update(frame.graph, scene, world.resident, &world.buffers, request) {
+            Ok(buffers) => {
+                (frame.reports.bvh_bytes, frame.reports.uses_ray_query) = (buffers.bytes, buffers.structure.is_some());
+                frame.reports.uploaded_bytes += buffers.uploaded_bytes;
+                frame.choose_casting_levels(buffers.records());
+                return Ok(Self { scene: buffers, sun: None, has_maps: false });
+            }
+            Err(Error::Limit(cause)) => cause,
+            Err(error) => {
+                frame.graph.fail(error);
+                String::new()
             }
         };
-        match frame.settings.shadows.method {
-            ShadowMethod::Traced => {
-                frame.graph.fail(Error::Limit(format!("{cause}; a picture can use shadows.method = maps")))
-            }
-            _ => frame.reports.warnings.push(format!("{cause}, so shadows come from maps alone")),
-        }
-        (frame.cache.keep::<RayScene>().0, frame.cache.keep().0) = (None, Some(Refusal(cause, state)));
-        None
+        frame.cache.keep::<RayScene>().0 = None;
+        let refusals = frame.cache.keep::<Refusals>().0.get_or_insert_default();
+        refusals.0[usize::from(holds_all)] = Some((cause.clone(), state));
+        Err(cause)
     }
 
     pub fn with(self, sun: Option<TracedSun>, has_maps: bool) -> Self {

@@ -26,8 +26,9 @@ use crate::{
     settings::AntiAliasing,
 };
 
-const DIFFUSE: Signal = Signal { name: "diffuse", has_levels: false, keeps_exact_apart: false };
-const SPECULAR: Signal = Signal { name: "specular", has_levels: false, keeps_exact_apart: true };
+const DIFFUSE: Signal = Signal { name: "diffuse", has_levels: false, keeps_exact_apart: false, scratch: "estimates" };
+const SPECULAR: Signal =
+    Signal { name: "specular", has_levels: false, keeps_exact_apart: true, scratch: "second estimates" };
 
 /// The most rounds in a still, and those before them in which tiles only find their sources.
 const STILL_ROUNDS: u32 = 32;

@@ -19,6 +19,10 @@ pub fn sky(frame: &mut Frame) {
         .bind("indirect", frame.graph.upload("indirect light", &[record]))
         .bind("panorama", Resource::Panorama(if frame.settings.sky.sun_disc { sky.panorama } else { sky.sunless }))
         .push(&[to_sun, (lux * frame.memory.pre_exposure).min(Vec3::splat(1e18))]);
+    if frame.primary.is_some() {
+        let program = program.with_shader("shading/sky.comp").bind("depth", frame.depth);
+        return frame.for_each_pixel("sky", program.bind("color", frame.color));
+    }
     let draw = Draw::fullscreen(program).depth(DepthTest::Equal, false);
     frame.graph.draw("sky", Attachments::new().color(frame.color, Load::Keep).read_only_depth(frame.depth), [draw]);
 }

@@ -26,8 +26,8 @@ use crate::{
     settings::{ListMode, Show},
 };
 
-const LIGHTS: Signal = Signal { name: "shadow", has_levels: true, keeps_exact_apart: false };
-const SUN: Signal = Signal { name: "sun shadow", has_levels: false, keeps_exact_apart: false };
+const LIGHTS: Signal = Signal { name: "shadow", has_levels: true, keeps_exact_apart: false, scratch: "estimates" };
+const SUN: Signal = Signal { name: "sun shadow", has_levels: false, keeps_exact_apart: false, scratch: "estimates" };
 
 /// Scales the weight of a light that is hidden from a tile. Lower is less noisy, until such a light comes into sight.
 const HIDDEN_WEIGHT: f32 = 0.1;

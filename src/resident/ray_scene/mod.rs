@@ -31,7 +31,7 @@ use crate::{
     error::ensure,
     gpu::shared::{
         BLAS_MERGED, BvhNode, BvhTriangle, Casting, INSTANCE_BLENDED, INSTANCE_CASTS, INSTANCE_MAPPED, INSTANCE_OPAQUE,
-        RayInstance,
+        INSTANCE_TWO_SIDED, RayInstance,
     },
     graph::{BufferId, Graph, Program},
     scene::{Alpha, Instance, Light, Scene, Topology},
@@ -337,6 +337,7 @@ fn instance_record(
         level_span: 0xffff << 16,
         material: instance.material.index() as u32
             | if material.may_pass_rays() { 0 } else { INSTANCE_OPAQUE }
+            | if material.double_sided { INSTANCE_TWO_SIDED } else { 0 }
             | if material.is_blended() { INSTANCE_BLENDED } else { 0 }
             | if scene.is_untraceable(material) { INSTANCE_MAPPED } else { 0 }
             | if instance.casts_shadows { INSTANCE_CASTS } else { 0 },

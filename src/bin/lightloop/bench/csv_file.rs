@@ -97,6 +97,7 @@ fn cells(results: &Results, run: &Run) -> Vec<(&'static str, String)> {
         ("commit", results.origin.commit.clone()),
         ("date", results.origin.date.clone()),
         ("command", results.origin.command.clone()),
+        ("primary_rays", variant.primary_rays.to_string()),
     ]
 }
 

@@ -206,6 +206,7 @@ fn add_counts(run: &mut Run, counted: &FrameStats) {
     let mean =
         |pick: fn(&ViewStats) -> Option<f64>| views().filter_map(pick).sum::<f64>() / views().len().max(1) as f64;
     run.variant.ray_query = views().any(|view| view.uses_ray_query);
+    run.variant.primary_rays = views().any(|view| view.uses_primary_rays);
     run.lists.lights_in_frustum = total(counted, |view| view.visible_lights as u32);
     run.lights_evaluated_per_pixel = mean(|view| view.lights_evaluated_per_pixel);
     run.lights_reaching_per_pixel = mean(|view| view.lights_reaching_per_pixel);
@@ -246,6 +247,7 @@ fn variant(case: &Case, settings: &Settings) -> Variant {
         path: settings.path.name().into(),
         light_lists: settings.light_lists.mode.name().into(),
         ray_query: false,
+        primary_rays: false,
         no_big_tiles: !settings.light_lists.big_tiles,
         no_fine_pruning: !settings.light_lists.fine_pruning,
         in_fragment_shader: settings.lighting.in_fragment_shader,

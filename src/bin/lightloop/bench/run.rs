@@ -82,6 +82,8 @@ pub struct Variant {
     pub light_lists: String,
     /// Whether its rays were ray queries.
     pub ray_query: bool,
+    /// Whether rays found the opaque surfaces, in place of the rasteriser.
+    pub primary_rays: bool,
     pub no_big_tiles: bool,
     pub no_fine_pruning: bool,
     pub in_fragment_shader: bool,
@@ -191,7 +193,8 @@ impl Variant {
             (true, true) => ", unpruned (plain tiled)",
         };
         let stage = if self.in_fragment_shader { ", in a fragment shader" } else { "" };
-        format!("{}, {} lists{pruning}{stage}", self.path, self.light_lists)
+        let visibility = if self.primary_rays { ", primary rays" } else { "" };
+        format!("{}, {} lists{pruning}{stage}{visibility}", self.path, self.light_lists)
     }
 
     pub fn parts(&self) -> Vec<String> {

@@ -72,6 +72,7 @@ impl Trial {
         let (mut settings, mut overrides) = (Settings::preset(Preset::Bare), Overrides::new());
         // A second queue is used however few the lights, so that most trials have its hand-offs.
         overrides.set("exposure.mode", "manual")?.set("shadows.enabled", true)?.set("tuning.async_lights", 0)?;
+        overrides.set("drawing.visibility", "raster")?;
         for (key, value) in self.settings.split_whitespace().filter_map(|word| word.split_once('=')) {
             overrides.set(key, value)?;
         }

@@ -72,6 +72,10 @@ const fn shown(name: &'static str, subject: Subject, settings: &'static str) -> 
     Trial { is_shown: true, unsteadiness: 0.01, ..exact(name, subject, settings) }
 }
 
+const fn by_rays(trial: Trial) -> Trial {
+    Trial { did: |frame| frame.views[0].uses_primary_rays, ..trial }
+}
+
 /// A queue with no timestamps does not say what ran.
 fn ran(frame: &FrameStats, pass: &str) -> bool {
     frame.passes.is_empty() || frame.passes.iter().any(|it| it.name.starts_with(pass))
@@ -190,5 +194,21 @@ pub const TRIALS: &[Trial] = {
             did: |frame| ran(frame, "temporal upscaling"),
             ..shown("temporal upscaling", Ramp, "anti_aliasing=taa render_scale=0.5")
         },
+        Trial {
+            did: |frame| frame.views[0].uses_primary_rays && frame.draw_calls == 0,
+            ..shown("primary rays, with no draw", Hundreds, "drawing.visibility=rays")
+        },
+        by_rays(Trial {
+            allowance: 0.01,
+            ..exact("primary rays, shadows", Casting, "drawing.visibility=rays shadows.rays=8")
+        }),
+        by_rays(exact("primary rays, textures", Textures, "drawing.visibility=rays anisotropy=0")),
+        by_rays(exact("primary rays, transparents", Panes, "drawing.visibility=rays")),
+        by_rays(exact(
+            "primary rays, fog",
+            Fog,
+            "drawing.visibility=rays fog.mode=exponential fog.density=0.1 fog.color=[0.2,0.5,0.8]",
+        )),
+        by_rays(Trial { allowance: 0.01, ..exact("primary rays, sky", Sky, "drawing.visibility=rays sky.mode=hdri") }),
     ]
 };

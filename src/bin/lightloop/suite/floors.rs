@@ -67,6 +67,8 @@ fn work_of(pass: &str, run: &Run, scene_triangles: f64) -> Option<Work> {
     let a_ray = scene_triangles.max(2.0).log2() * FLOPS_A_LEVEL + FLOPS_A_TRIANGLE;
     Some(match pass {
         "depth prepass" => raster(DEPTH_BYTES),
+        "primary rays" => compute(all * DEPTH_BYTES, all * a_ray),
+        "G-buffer" if run.variant.primary_rays => compute(reading_surfaces, 0.0),
         "G-buffer" => raster(GBUFFER_BYTES),
         "light bounds" => compute(run.lists.lights_binned as f64 * 2.0 * LIGHT_BYTES, 0.0),
         "FPTL" => compute(all * DEPTH_BYTES + run.lists.entries as f64 * 4.0, reaching * FLOPS_A_TEST),
@@ -82,6 +84,7 @@ fn work_of(pass: &str, run: &Run, scene_triangles: f64) -> Option<Work> {
         name if name.ends_with(" temporal filter") || name.ends_with(" spatial filter") => {
             compute(covered * 2.0 * RADIANCE_BYTES, 0.0)
         }
+        "tone mapping" if run.variant.primary_rays => compute(all * (RADIANCE_BYTES + 4.0), 0.0),
         "tone mapping" => Work { bytes: all * (RADIANCE_BYTES + 4.0), pixels: all, ..Work::default() },
         _ => return None,
     })

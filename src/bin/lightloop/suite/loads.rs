@@ -58,7 +58,11 @@ const METHODS: [(&str, &str, [f64; 2]); 6] = [
 ];
 
 /// A place in `MAIN`, and a setting.
-const TUNING: [(usize, &str); 7] = [
+const TUNING: [(usize, &str); 11] = [
+    (3, "drawing.visibility=raster"),
+    (3, "drawing.visibility=rays"),
+    (5, "drawing.visibility=raster"),
+    (5, "drawing.visibility=rays"),
     (0, "async_compute=on"),
     (3, "async_compute=off"),
     (5, "tuning.texel_buffers=on"),
