@@ -39,7 +39,7 @@ void main() {
     float smith_view = sqrt(a2 + (1.0 - a2) * n_dot_v * n_dot_v);
     vec2 sum = vec2(0.0);
     for (uint i = 0; i < SAMPLES; ++i) {
-        vec3 halfway = visible_normal(to_eye, alpha, sample_point(i, SAMPLES));
+        vec3 halfway = visible_normal(to_eye, vec2(alpha), sample_point(i, SAMPLES));
         float n_dot_l = max(reflect(-to_eye, halfway).z, 0.0);
         float w = pow(clamp(1.0 - dot(to_eye, halfway), 1e-9, 1.0), 5.0);
         // Of the lobe over the sampling density, only G2 / G1 is left.

@@ -9,8 +9,8 @@ vec2 sample_point(uint index, uint count) {
 }
 
 // A microfacet normal that `to_eye` can see, in proportion to how much of it is seen (Dupuy and Benyoub, 2023).
-vec3 visible_normal(vec3 to_eye, float alpha, vec2 point) {
-    vec3 stretch = vec3(alpha, alpha, 1.0), stretched = normalize(to_eye * stretch);
+vec3 visible_normal(vec3 to_eye, vec2 alphas, vec2 point) {
+    vec3 stretch = vec3(alphas, 1.0), stretched = normalize(to_eye * stretch);
     float height = (1.0 - point.x) * (1.0 + stretched.z) - stretched.z, around = 2.0 * PI * point.y;
     return normalize(
         (vec3(vec2(cos(around), sin(around)) * sqrt(max(1.0 - height * height, 0.0)), height) + stretched) * stretch);

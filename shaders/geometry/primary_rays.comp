@@ -10,7 +10,7 @@ bool is_traced_instance(uint slot) {
     return takes_all || (traced_instances[slot / 32] >> slot % 32 & 1u) != 0;
 }
 
-#define FROM_CAMERA
+#define SOME_INSTANCES
 #include "ray/resume.glsl"
 
 // As the view started.
@@ -37,6 +37,7 @@ void main() {
     }
     float raw = texelFetch(depth, ivec2(pixel), 0).x;
     Ray ray = primary_ray(vec2(pixel) + 0.5, linear_depth(raw));
+    culls_backs = true;
     Hit hit = closest_so_far(ray, RAY_SURFACES);
     if (hit.instance != NONE) {
         vec4 clip = view.clip_from_view * vec4(view.view_from_world * (ray.origin + ray.direction * hit.t), 1.0);

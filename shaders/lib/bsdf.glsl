@@ -30,6 +30,12 @@ const bool MEDIUM = false;
 #endif
 
 const bool LIT_FROM_BEHIND = TRANSLUCENCY || TRANSMISSION || HAIR;
+// Only paths bend at glass. A pixel looks its refraction up on the screen.
+#ifdef PATHS
+const bool REFRACTS = TRANSMISSION;
+#else
+const bool REFRACTS = false;
+#endif
 const bool OWN_FRESNEL = SPECULAR_COLOR || IRIDESCENCE;
 
 // What light does at a surface.
@@ -90,6 +96,8 @@ struct Bsdf {
     // The share of Lambert's diffuse light that is given.
     float diffuse_albedo;
     Fibre fibre;
+    // The index of refraction beyond the surface, over that before it; or 1 if light goes straight through.
+    float eta;
 
     // A medium's anisotropy and extinction, and the squared size of the cell that one point stands for.
     float anisotropy, extinction, cell_squared;
@@ -149,7 +157,7 @@ void prepare_highlight(inout Bsdf bsdf, Surface surface, vec3 albedo, bool integ
     if (STACK_LIT && (integrate || MULTIPLE_SCATTERING)) {
         fgd = mix(fgd, table_entry(surface.second_roughness, bsdf.n_dot_v).xy, surface.second_share);
     }
-    bsdf.diffuse_albedo = DISNEY_DIFFUSE && integrate
+    bsdf.diffuse_albedo = IS_DISNEY && integrate
         ? textureLod(fgd_table, table_uv(bsdf.roughness, bsdf.n_dot_v), 0.0).w
         : 1.0;
     fgd = bsdf.is_blinn_phong ? vec2(1.0, 0.0) : fgd;
@@ -202,10 +210,11 @@ void prepare_hair(inout Bsdf bsdf, Surface surface) {
 }
 
 // `integrate` asks for what comes from the FGD table, which costs a fetch.
-Bsdf prepare_bsdf(Surface surface, bool integrate) {
+Bsdf prepare_bsdf(Surface surface, vec3 to_eye, bool integrate) {
     Bsdf bsdf;
     bsdf.normal = surface.normal;
-    bsdf.to_eye = toward_eye(surface.position);
+    bsdf.to_eye = to_eye;
+    bsdf.eta = 1.0;
     bsdf.n_dot_v = abs(dot(bsdf.normal, bsdf.to_eye));
     bsdf.is_blinn_phong = BLINN_PHONG && surface.material_class == CLASS_BLINN_PHONG;
     float alpha = alpha_of(surface.roughness);
@@ -221,10 +230,33 @@ Bsdf prepare_bsdf(Surface surface, bool integrate) {
     }
     prepare_highlight(bsdf, surface, prepare_body(bsdf, surface), integrate);
     prepare_layers(bsdf, surface, integrate);
-    if (HAIR) {
+    if (IS_HAIR) {
         prepare_hair(bsdf, surface);
     }
     return bsdf;
+}
+
+Bsdf prepare_bsdf(Surface surface, bool integrate) {
+    return prepare_bsdf(surface, toward_eye(surface.position), integrate);
+}
+
+// Schlick's weight, for the cosine on the eye's side. It goes by the angle on the thinner side.
+float fresnel_weight(Bsdf bsdf, float cosine) {
+    bool is_inside = REFRACTS && bsdf.eta < 1.0;
+    return fifth_power(1.0 - (is_inside ? sqrt(max(1.0 - (1.0 - cosine * cosine) / (bsdf.eta * bsdf.eta), 0.0)) : cosine));
+}
+
+// The direction that the eye's ray would be reflected in by the microfacet that sends it on to one behind the surface;
+// and the solid angle round that, for each round this (Walter, Marschner, Li and Torrance, 2007).
+vec3 reflected_twin(Bsdf bsdf, vec3 behind, out float spread) {
+    spread = 1.0;
+    if (!REFRACTS || bsdf.eta == 1.0) {
+        return reflect(behind, bsdf.normal);
+    }
+    vec3 sum = (bsdf.to_eye + behind * bsdf.eta) * sign(1.0 - bsdf.eta), facet = normalize(sum);
+    float toward = dot(facet, bsdf.to_eye), away = -dot(facet, behind);
+    spread = 4.0 * max(toward, 0.0) * max(away, 0.0) * bsdf.eta * bsdf.eta / dot(sum, sum);
+    return reflect(-bsdf.to_eye, facet);
 }
 
 // The share of light that reaches the body, where `w` is Schlick's weight.
@@ -244,13 +276,14 @@ Reflected reflect_light(Bsdf bsdf, vec3 to_light, vec3 lux) {
     if (MEDIUM) {
         return Reflected(lux * henyey_greenstein(bsdf.anisotropy, -dot(to_light, bsdf.to_eye)), vec3(0.0));
     }
-    if (HAIR) {
+    if (IS_HAIR) {
         vec3 scattered = bsdf.fibre.scattered * (max(dot(bsdf.normal, to_light), 0.0) / PI);
         return Reflected((fibre_lobes(bsdf.fibre, bsdf.to_eye, to_light) + scattered) * lux, vec3(0.0));
     }
     float facing = dot(bsdf.normal, to_light), n_dot_l = LIT_FROM_BEHIND ? abs(facing) : max(facing, 0.0);
     bool is_behind = LIT_FROM_BEHIND && facing < 0.0;
-    vec3 in_front = is_behind ? to_light - 2.0 * facing * bsdf.normal : to_light, halfway = in_front + bsdf.to_eye;
+    float spread = 1.0;
+    vec3 in_front = is_behind ? reflected_twin(bsdf, to_light, spread) : to_light, halfway = in_front + bsdf.to_eye;
     float length_squared = max(dot(halfway, halfway), 1e-12);
     float inverse_length = inversesqrt(length_squared);
     float n_dot_h = dot(bsdf.normal, halfway) * inverse_length;
@@ -272,14 +305,14 @@ Reflected reflect_light(Bsdf bsdf, vec3 to_light, vec3 lux) {
             specular, ggx(a2, n_dot_h, n_dot_l, bsdf.n_dot_v, smith_factor(a2, bsdf.n_dot_v)), bsdf.second_share);
     }
     // V.H is half the length of L + V. Both Fresnel terms are linear in w, so mixing them mixes their ends.
-    float w = fifth_power(1.0 - 0.5 * length_squared * inverse_length), passed = passed_share(bsdf, w);
+    float v_dot_h = 0.5 * length_squared * inverse_length, w = fresnel_weight(bsdf, v_dot_h);
+    float passed = passed_share(bsdf, w);
     vec3 highlight = (bsdf.f0 * ((1.0 - w) * specular) + bsdf.f90 * (w * specular)) * bsdf.gain;
     float entering = passed * n_dot_l
-        * (DISNEY_DIFFUSE ? disney_diffuse(bsdf.roughness, n_dot_l, bsdf.n_dot_v, 0.5 * length_squared * inverse_length)
-                          : 1.0);
+        * (IS_DISNEY ? disney_diffuse(bsdf.roughness, n_dot_l, bsdf.n_dot_v, v_dot_h) : 1.0);
     vec3 sum = bsdf.diffuse * entering + highlight;
     if (is_behind) {
-        sum = (bsdf.translucent * (n_dot_l / PI) + bsdf.transmitted * specular) * passed;
+        sum = (bsdf.translucent * (n_dot_l / PI) + bsdf.transmitted * (specular * spread)) * passed;
     }
     sum *= coat_passes(bsdf, to_light) * bsdf.beneath;
     if (SHEEN && !is_behind) {

@@ -13,14 +13,22 @@ layout(constant_id = 104) const bool SHEEN = false;
 layout(constant_id = 105) const bool TRANSLUCENCY = false;
 layout(constant_id = 106) const bool SUBSURFACE = false;
 layout(constant_id = 107) const bool BENT_NORMAL = false;
-// The G-buffer never holds these.
-#ifdef GL_COMPUTE_SHADER
+// The G-buffer never holds these. A path may meet any material, so it has to ask about those that replace a lobe.
+#if defined(GL_COMPUTE_SHADER) && !defined(PATHS)
 const bool TRANSMISSION = false, HAIR = false, STACK_LIT = false, DISNEY_DIFFUSE = false;
 #else
 layout(constant_id = 108) const bool TRANSMISSION = false;
 layout(constant_id = 142) const bool HAIR = false;
 layout(constant_id = 143) const bool STACK_LIT = false;
 layout(constant_id = 144) const bool DISNEY_DIFFUSE = false;
+#endif
+#ifdef PATHS
+uint features_here = 0;
+#define IS_HAIR (HAIR && (features_here & FEATURE_HAIR) != 0)
+#define IS_DISNEY (DISNEY_DIFFUSE && (features_here & FEATURE_DISNEY_DIFFUSE) != 0)
+#else
+#define IS_HAIR HAIR
+#define IS_DISNEY DISNEY_DIFFUSE
 #endif
 
 const float DIELECTRIC_F0 = 0.04;

@@ -128,13 +128,15 @@ LightBounds read_bounds(uint node) {
         LightNode(uintBitsToFloat(first.xyz), uintBitsToFloat(first.w), second.xy, second.z, second.w));
 }
 
-// A source and its pmf, or NONE. Values of `random` that are near each other find sources that are.
-uint sample_light_bvh(ShadingPoint it, bool explores, float random, uint seed, out float pmf) {
+// A source and its pmf, or NONE. Values of `random` that are near each other find sources that are. `total` is
+// the importance of the whole tree.
+uint sample_light_bvh(ShadingPoint it, bool explores, float random, uint seed, out float pmf, out float total) {
     // Nodes 0 and 1 are the two roots.
     uint link = !SAMPLED_TRIANGLES          ? tracing.sampling.tops.x
         : SAMPLED_LIGHTS && it.takes_lights ? 0
                                             : tracing.sampling.tops.y;
     pmf = 1.0;
+    total = -1.0;
     do {
         LightBounds a = read_bounds(link), b = read_bounds(link + 1), c = read_bounds(link + 2);
         LightBounds d = read_bounds(link + 3);
@@ -142,6 +144,7 @@ uint sample_light_bvh(ShadingPoint it, bool explores, float random, uint seed, o
             importance(it, explores, a), importance(it, explores, b), importance(it, explores, c),
             importance(it, explores, d));
         vec4 ends = weights + vec4(0.0, weights.x, weights.x + weights.y, weights.x + weights.y + weights.z);
+        total = total < 0.0 ? ends.w : total;
         // Each choice uses up some of the number's digits.
         float point = min(pmf < 1e-3 ? unit_float(scramble(seed + link)) : random, 0.999999) * ends.w;
         vec2 taken = point < ends.x ? vec2(weights.x, ends.x)

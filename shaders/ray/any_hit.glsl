@@ -1,8 +1,7 @@
 // Rays and hits, and what a triangle that a ray meets does to it. Both tracers ask here, as a pipeline would its
 // any-hit shader.
 //
-// A shader that defines FROM_CAMERA and `is_traced_instance` gets rays that see what a draw would: some instances, and
-// of most only the fronts.
+// A shader that defines SOME_INSTANCES and `is_traced_instance` gets rays that meet only those.
 #ifndef RAY_ANY_HIT
 #define RAY_ANY_HIT
 #include "lib/random.glsl"
@@ -43,6 +42,21 @@ bool light_has_map = false;
 // Whether the ray starts at a light, where a shadow ray ends at one.
 bool starts_at_light = false;
 
+// Whether the ray is a camera's, which like a draw does not see the back of a one-sided surface.
+bool culls_backs = false;
+
+// Whether a ray among RAY_SURFACES passes those that cast no shadow.
+bool meets_casters_only = false;
+
+// For a path's shadow ray: the glass that stops it, since other paths bring that light.
+const uint NO_GLASS = 0, BENDING_GLASS = 1, ALL_GLASS = 2;
+uint stopping_glass = NO_GLASS;
+
+// Whether glass sends light on so nearly straight that a shadow ray can stand for it.
+bool is_pane(uint material) {
+    return materials[material].thickness == 0.0 && materials[material].roughness < 0.2;
+}
+
 // A path sets this, so that each blended surface is wholly there or not, by chance. It then bounces off its share.
 uint blend_seed = 0;
 
@@ -54,13 +68,13 @@ vec3 origin_in_mesh(Ray ray, RayInstance instance) {
 }
 
 bool is_in_mask(Ray ray, uint slot, RayInstance instance, uint mask) {
-#ifdef FROM_CAMERA
+#ifdef SOME_INSTANCES
     if (!is_traced_instance(slot)) {
         return false;
     }
 #endif
     if (ANY_NON_CASTERS) {
-        if (mask == RAY_CASTERS && (ray_instances[slot].material & INSTANCE_CASTS) == 0) {
+        if ((mask == RAY_CASTERS || meets_casters_only) && (ray_instances[slot].material & INSTANCE_CASTS) == 0) {
             return false;
         }
     }
@@ -94,7 +108,7 @@ float coverage(uint slot, uint primitive, float alpha, bool wants_closest) {
 }
 
 // What holes, blending and glass let through. It reads only the maps that decide this.
-vec3 material_transmittance(uint slot, uint primitive, vec3 barycentrics, uint mask, bool wants_closest) {
+vec3 material_transmittance(uint slot, uint primitive, vec3 barycentrics, float cosine, uint mask, bool wants_closest) {
     uint material = ray_instances[slot].material & INSTANCE_MATERIAL;
     HitAttributes at = interpolate(hit_vertices(slot, primitive), barycentrics, ray_instances[slot].tiling);
     vec4 color = at.color * (ray_instances[slot].color * sample_copy(material, MAP_BASE_COLOR, at.uvs));
@@ -112,6 +126,13 @@ vec3 material_transmittance(uint slot, uint primitive, vec3 barycentrics, uint m
         // A body of glass is crossed twice, on the way in and on the way out, so each face takes the square root.
         tint = sqrt(tint * exp(-materials[material].absorption * (thickness * dot(scales, vec3(1.0 / 3.0)))));
     }
+#ifdef PATHS
+    bool is_stopped = stopping_glass == ALL_GLASS || (stopping_glass == BENDING_GLASS && !is_pane(material));
+    vec4 specular = materials[material].specular;
+    float head_on = min(max(specular.r, max(specular.g, specular.b)), 1.0) * specular.a;
+    // The floor keeps a closest hit from stopping at glass that it only grazes.
+    tint *= is_stopped ? 0.0 : max(1.0 - mix(head_on, specular.a, pow(max(1.0 - cosine, 1e-6), 5.0)), 1e-6);
+#endif
     return mix(vec3(1.0), tint, cover);
 }
 
@@ -137,17 +158,16 @@ vec3 hit_factor(
     // The rasteriser places a point to within a few units in the last place (1.2e-7) of its triangle's coordinates.
     bool is_level = height < scale * dot(spans + abs(triangle.corners[0]), vec3(3e-7));
     bool is_fitting = (starts_at_light ? t : wants_closest ? 1e30 : ray.t_max - t) < triangle.fitting_reach * scale;
-#ifdef FROM_CAMERA
-    if (rise > 0.0 && (ray_instances[slot].material & INSTANCE_TWO_SIDED) == 0) {
+    if (culls_backs && rise > 0.0 && (ray_instances[slot].material & INSTANCE_TWO_SIDED) == 0) {
         return vec3(1.0);
     }
-#endif
     if ((is_level && !dives) || is_fitting) {
         return vec3(1.0);
     }
     bool is_opaque = !(ANY_ALPHA_TESTED || ANY_GLASS) || (ray_instances[slot].material & INSTANCE_OPAQUE) != 0;
-    vec3 passed = is_opaque ? vec3(0.0)
-                            : material_transmittance(slot, triangle.primitive, barycentrics, mask, wants_closest);
+    vec3 passed = is_opaque
+        ? vec3(0.0)
+        : material_transmittance(slot, triangle.primitive, barycentrics, abs(rise), mask, wants_closest);
     return dives ? 1.0 / max(passed, TRACE_OF_LIGHT) : exits ? max(passed, TRACE_OF_LIGHT) : passed;
 }
 

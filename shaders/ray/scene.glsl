@@ -15,10 +15,19 @@ layout(scalar) uniform TracingBlock { Tracing tracing; };
 // Whether the scene has levels of detail.
 layout(constant_id = 167) const bool ANY_LEVELS = false;
 
+#ifdef PATHS
+// A path meets the same levels all along.
+float path_dither = 0.0;
+
+bool meets_level(vec3 view_position, vec2 span) {
+    return path_dither >= span.x && path_dither < span.y;
+}
+#else
 // A point meets the levels that its own pixel shows, so that two of one group never shadow or light each other.
 bool meets_level(vec3 view_position, vec2 span) {
     return is_in_level_span(pixel_of(vec3(view_position.xy, min(view_position.z, -1e-9))), span);
 }
+#endif
 
 // How far a ray starts from a surface at this distance. The rasteriser snaps corners to a fraction of a pixel, and
 // depth is rounded.

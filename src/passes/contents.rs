@@ -22,6 +22,15 @@ impl Frame<'_> {
         self.settings.ambient_occlusion.enabled && (self.has_sky_light() || self.baked_volume().is_some() || has_probes)
     }
 
+    /// The width of the lens's opening, in metres.
+    pub(crate) fn aperture(&self) -> f32 {
+        const SENSOR_HEIGHT: f32 = 0.024;
+        // A lens of parallel rays has no focal length, so it is given a normal one's.
+        let focal_length =
+            if self.frustum.is_perspective() { 0.5 * SENSOR_HEIGHT / self.frustum.slope.y } else { 0.05 };
+        focal_length / self.settings.depth_of_field.f_stop
+    }
+
     pub(crate) fn has_sky_light(&self) -> bool {
         self.settings.sky.mode != SkyMode::Off && self.settings.sky.ambient > 0.0
     }

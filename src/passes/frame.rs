@@ -17,7 +17,7 @@ use crate::{
     graph::{BufferId, Graph, Groups, ImageId, Program},
     resident::{Resident, SceneBuffers, Summary},
     scene::Scene,
-    settings::{Clear, FogMode, ListMode, Settings, View},
+    settings::{Clear, FogMode, ListMode, RenderPath, Settings, View},
 };
 
 /// One view being declared: what is fixed for it, and what custom passes are promised.
@@ -166,7 +166,9 @@ pub(crate) struct Exposing {
 impl World<'_> {
     /// With `singly`, none of the scene's is left untested.
     fn find_lights(&self, frustum: &Frustum, settings: &Settings, singly: bool) -> VisibleLights {
-        let (keeps_all, resident) = (settings.light_lists.mode == ListMode::None, &self.resident.lights);
+        // A path may go anywhere.
+        let keeps_all = settings.light_lists.mode == ListMode::None || settings.path == RenderPath::PathTraced;
+        let resident = &self.resident.lights;
         let query = LightQuery { keeps_all, shadows: settings.shadows.enabled };
         let grouping = if singly || keeps_all { Grouping::Singly } else { resident.grouping() };
         let mut lights = cull_lights(self.scene, frustum, query, grouping);
@@ -372,6 +374,10 @@ impl<'a> Frame<'a> {
         } else {
             program
         }
+    }
+
+    pub(crate) fn is_path_traced(&self) -> bool {
+        self.settings.path == RenderPath::PathTraced && self.view.pipeline.is_none()
     }
 
     /// Whether emissive surfaces may light this view.

@@ -24,6 +24,7 @@ pub mod light_list;
 mod lighting;
 mod pairing;
 mod particles;
+pub mod path;
 pub mod post;
 mod previous;
 pub(crate) mod promised;

@@ -78,6 +78,7 @@ pub(crate) struct Reports {
     pub bvh_bytes: u64,
     pub uses_ray_query: bool,
     pub uses_primary_rays: bool,
+    pub path_samples: u32,
     pub uploaded_bytes: u64,
     pub rays: Vec<RayReport>,
     pub sampled_lights: usize,

@@ -8,7 +8,8 @@ mod deferred;
 pub(crate) mod export;
 mod forward;
 mod inspect;
+mod path_traced;
 pub(crate) mod stack;
 
-pub use self::{after_opaques::after_opaques, deferred::deferred, forward::forward};
+pub use self::{after_opaques::after_opaques, deferred::deferred, forward::forward, path_traced::path_traced};
 pub use crate::cull::{DrawFilter, SortOrder};

@@ -9,6 +9,7 @@ use super::{
     export::{Exports, export},
     forward,
     inspect::inspect,
+    path_traced,
 };
 use crate::{
     Error, Result,
@@ -264,6 +265,7 @@ impl Stacks<'_> {
             }
             (None, RenderPath::Deferred) => deferred(frame)?,
             (None, RenderPath::Forward) => forward(frame)?,
+            (None, RenderPath::PathTraced) => path_traced(frame)?,
             (None, RenderPath::MultiPass) => classic::multi_pass(frame)?,
             (None, RenderPath::LightVolumes) => classic::light_volumes(frame)?,
             (None, RenderPath::PerObject) => classic::per_object(frame)?,

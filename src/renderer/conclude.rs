@@ -47,6 +47,7 @@ pub(super) fn conclude(
         bvh_bytes: reports.bvh_bytes,
         uses_ray_query: reports.uses_ray_query,
         uses_primary_rays: reports.uses_primary_rays,
+        path_samples: reports.path_samples,
         sampled_lights: reports.sampled_lights,
         emissive_triangles: reports.emissive_triangles,
         samples_per_pixel: reports.samples_per_pixel,

@@ -59,6 +59,7 @@ pub struct Renderer {
     logged: Vec<String>,
     resolution: Resolution,
     host_lights: Option<HostLights>,
+    progress: Option<Box<dyn FnMut(f32) + Send>>,
     /// Of the frame being declared.
     continuity: Continuity,
     device: Device,
@@ -96,6 +97,7 @@ impl Renderer {
             logged: Vec::new(),
             resolution: Resolution::default(),
             host_lights: None,
+            progress: None,
             continuity: Continuity::Moving,
             device,
         })

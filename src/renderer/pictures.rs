@@ -49,6 +49,11 @@ impl Renderer {
         self.picture(scene, views, ImageDesc::new(size, vk::Format::R32G32B32A32_SFLOAT), Output::Radiance)
     }
 
+    /// From now on, `report` hears the share of each still that is done, after each of its frames.
+    pub fn watch_progress(&mut self, report: impl FnMut(f32) + Send + 'static) {
+        self.progress = Some(Box::new(report));
+    }
+
     /// One frame of radiance that owes nothing to earlier ones, and whose shadows may be noisy.
     pub(super) fn render_rough(&mut self, scene: &Scene, views: &[View], size: [u32; 2]) -> Result<Picture<f32>> {
         self.still_from(
@@ -80,12 +85,18 @@ impl Renderer {
             let (picture, used) = drawn?;
             let has_learnt =
                 self.memories.iter().any(|memory| (frames == 0 && memory.has_learnt) || memory.was_cut_short);
-            if tries < MAX_TRIES && (has_learnt || !self.memories.iter().map(|memory| memory.pre_exposure).eq(used)) {
+            let views = || self.stats.iter().flat_map(|stats| &stats.views);
+            // The path tracer's samples are in nits, and too dear to throw away.
+            let keeps_samples = frames > 0 && views().all(|view| view.path_samples > 0);
+            let is_exposed = keeps_samples || self.memories.iter().map(|memory| memory.pre_exposure).eq(used);
+            if tries < MAX_TRIES && (has_learnt || !is_exposed) {
                 (frames, tries) = (0, tries + 1);
                 continue;
             }
             frames += 1;
-            if self.stats.iter().flat_map(|stats| &stats.views).all(|view| frames >= view.settling_frames) {
+            let needed = views().map(|view| view.settling_frames).fold(frames, u32::max);
+            self.progress.iter_mut().for_each(|report| report(frames as f32 / needed as f32));
+            if frames == needed {
                 return Ok(picture);
             }
         }

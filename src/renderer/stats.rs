@@ -96,6 +96,8 @@ pub struct ViewStats {
     pub uses_ray_query: bool,
     /// Whether rays found its opaque surfaces, in place of the rasteriser. See `drawing.visibility`.
     pub uses_primary_rays: bool,
+    /// The samples that each pixel of the path tracer's picture has so far, or 0 on another path.
+    pub path_samples: u32,
     /// The lights in sight that some pixel may sample: all but the directional ones, or 0 if every pixel is exact.
     pub sampled_lights: usize,
     /// The triangles that light the scene, with `lighting.emissive`.

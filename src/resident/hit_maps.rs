@@ -24,9 +24,7 @@ bitflags! {
         /// Holes, glass and displacement.
         const VISIBILITY = 1;
         const EMISSION = 1 << 1;
-        /// All that a surface's base colour depends on.
-        const COLOR = 1 << 2;
-        const SURFACE = 1 << 3;
+        const SURFACE = 1 << 2;
     }
 }
 
@@ -106,20 +104,15 @@ fn maps_of(material: &Material, uses: MapUses) -> impl Iterator<Item = (Wanted, 
     let (is_hit, emits) = (material.meets_rays(), material.is_light_source());
     let (is_glass, is_displaced) = (material.transmission.is_some(), material.displacement() > 0.0);
     let describe = move |kind: u32, map: Map| {
-        let (for_visibility, for_emission, for_color) = match kind {
-            shared::MAP_BASE_COLOR => (material.may_pass_rays(), material.alpha != Alpha::Opaque, true),
-            shared::MAP_HEIGHT => (is_displaced, false, false),
-            shared::MAP_TRANSMISSION | shared::MAP_METALLIC_ROUGHNESS | shared::MAP_THICKNESS => {
-                (is_glass, false, false)
-            }
-            shared::MAP_EMISSIVE => (false, true, false),
-            shared::MAP_MASK | shared::MAP_DETAIL => (false, false, material.maps.detail.is_some()),
-            _ => (false, false, (shared::MAP_TERRAIN_CONTROL..shared::MAP_TERRAIN_NORMAL).contains(&kind)),
+        let (for_visibility, for_emission) = match kind {
+            shared::MAP_BASE_COLOR => (material.may_pass_rays(), material.alpha != Alpha::Opaque),
+            shared::MAP_HEIGHT => (is_displaced, false),
+            shared::MAP_TRANSMISSION | shared::MAP_METALLIC_ROUGHNESS | shared::MAP_THICKNESS => (is_glass, false),
+            _ => (false, kind == shared::MAP_EMISSIVE),
         };
         let needs = [
             (MapUses::VISIBILITY, is_hit && for_visibility),
             (MapUses::EMISSION, emits && for_emission),
-            (MapUses::COLOR, is_hit && for_color),
             (MapUses::SURFACE, is_hit),
         ];
         let usage = if kind == shared::MAP_BASE_COLOR { AlphaUse::of(material) } else { AlphaUse::Plain };

@@ -23,7 +23,7 @@ bitflags! {
         const SUBSURFACE = shared::FEATURE_SUBSURFACE as u64;
         const HAIR = shared::FEATURE_HAIR as u64;
         const STACK_LIT = shared::FEATURE_STACK_LIT as u64;
-        const DISNEY_DIFFUSE = 1 << 10;
+        const DISNEY_DIFFUSE = shared::FEATURE_DISNEY_DIFFUSE as u64;
         const BENT_NORMAL = shared::FEATURE_BENT_NORMAL as u64;
         const TRANSMISSION = shared::FEATURE_TRANSMISSION as u64;
         const DISPERSION = 1 << 13;

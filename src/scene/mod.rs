@@ -352,6 +352,18 @@ impl Scene {
         self.drop_levels(handle).map(|()| old)
     }
 
+    /// Changes whenever anything that light meets does.
+    pub(crate) fn state(&self) -> [u64; 4] {
+        let surfaces =
+            [self.meshes.revision(), self.textures.revision(), self.materials.revision(), self.instances.revision()];
+        let rest = [self.lights.revision(), self.cookies.revision(), self.profiles.revision(), self.decals.revision()];
+        let poses = self.poses.values().map(|pose| pose.revision).sum::<u64>();
+        // Time moves only particles by itself, and their lights.
+        let time = if self.emitted.is_empty() { 0 } else { self.time.to_bits().into() };
+        let sky = self.environment.as_ref().map_or(0, |it| Arc::as_ptr(it) as u64);
+        [surfaces.iter().chain(&rest).sum(), poses, time, sky]
+    }
+
     pub(crate) fn is_drawn_to(&self, map: Map) -> bool {
         self.texture(map.texture).is_ok_and(|it| it.texels == Texels::Rendered)
     }

@@ -71,12 +71,38 @@ choice! {
         Deferred = "deferred",
         /// Shades as it draws.
         Forward = "forward",
+        /// Follows light through any number of bounces. It is the reference for the rest, and takes many frames to converge.
+        PathTraced = "path-traced",
         /// A classic method: forward, with an additive pass for each light over the objects that it touches.
         MultiPass = "multi-pass",
         /// A classic method: deferred, with a stencilled sphere or cone for each light.
         LightVolumes = "light-volumes",
         /// A classic method: one forward pass, with a main light and a few more for each object. It drops the rest.
         PerObject = "per-object",
+    }
+}
+
+choice! {
+    /// Which of the path tracer's pictures are denoised.
+    Denoising {
+        /// Those for a display, and not radiance.
+        Auto = "auto",
+        /// All.
+        On = "on",
+        /// None.
+        Off = "off",
+    }
+}
+
+choice! {
+    /// How the path tracer finds the light of emissive surfaces and the sky. All converge to one picture.
+    Strategy {
+        /// Both ways, by multiple importance sampling.
+        Mis = "mis",
+        /// By sampling them.
+        Lights = "lights",
+        /// By running into them.
+        Bsdf = "bsdf",
     }
 }
 
@@ -266,7 +292,7 @@ choice! {
 impl RenderPath {
     /// Whether it is one of the methods that are there to be measured against, and use no light lists.
     pub fn is_classic(self) -> bool {
-        !matches!(self, Self::Deferred | Self::Forward)
+        !matches!(self, Self::Deferred | Self::Forward | Self::PathTraced)
     }
 }
 

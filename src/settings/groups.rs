@@ -10,7 +10,7 @@ use super::{Overrides, Volume, choices::*, effects::*};
 group! {
     /// Everything about how frames are rendered. The default is [`Preset::Default`].
     Settings {
-        /// Deferred or forward shading, or a classic method.
+        /// Deferred or forward shading, the path tracer, or a classic method.
         path: RenderPath = RenderPath::Deferred,
         /// Whether light lists are built on their own queue. It applies to whole frames, not single cameras.
         async_compute: AsyncCompute = AsyncCompute::Auto,
@@ -28,6 +28,8 @@ group! {
         levels: Levels = Levels::default(),
         /// Options of the forward path.
         forward: Forward = Forward::default(),
+        /// Options of the path tracer.
+        path_tracing: PathTracing = PathTracing::default(),
         /// Options of the `per-object` path.
         per_object: PerObject = PerObject::default(),
         /// Copies made for custom passes.
@@ -138,6 +140,22 @@ group! {
         batching: bool = true,
         /// Whether two eyes share their draws, on a device that has multiview.
         multiview: bool = true,
+    }
+}
+
+group! {
+    /// Options of the path tracer.
+    PathTracing {
+        /// For each pixel of a still. Any other frame adds one, until something changes.
+        samples: u32 = 64,
+        /// The most times that light bounces, 0 to 100. With 0 there is only direct light.
+        bounces: u32 = 32,
+        /// The most nits that one sample of bounced light may bring, which trades light for fewer specks; 0 for no limit.
+        clamp: f32 = 0.0,
+        /// Which pictures are denoised.
+        denoise: Denoising = Denoising::Auto,
+        /// How light that a path could run into is found.
+        strategy: Strategy = Strategy::Mis,
     }
 }
 

@@ -96,11 +96,29 @@ impl Settings {
         if settings.debug.show.is_of_gbuffer() {
             (settings.path, settings.fog.mode) = (RenderPath::Deferred, FogMode::Off);
         }
+        if settings.path == RenderPath::PathTraced {
+            settings.leave_all_to_paths();
+            (settings.lighting.emissive, settings.reflections.probes) = (true, false);
+        }
         settings.check_agreement()?;
         settings.forward.msaa = settings.forward.msaa.min(self.limits.msaa);
         settings.render_scale = settings.render_scale.min(self.limits.render_scale);
         settings.culling.occlusion &= self.limits.occlusion_culling;
         Ok(settings)
+    }
+
+    /// Whether emissive surfaces light the scene, as they always do for the path tracer.
+    pub fn has_emissive_light(&self) -> bool {
+        self.lighting.emissive || self.path == RenderPath::PathTraced
+    }
+
+    /// Switches off what stands in for paths, and has every light sampled and traced.
+    pub(crate) fn leave_all_to_paths(&mut self) {
+        (self.shadows.enabled, self.shadows.method) = (true, ShadowMethod::Traced);
+        (self.lighting.sampling, self.lighting.probe_volume) = (Sampling::On, false);
+        (self.light_lists.mode, self.culling.occlusion) = (ListMode::Cluster, false);
+        (self.anti_aliasing, self.motion_blur.enabled, self.fog.reprojection) = (AntiAliasing::None, false, false);
+        (self.ambient_occlusion.enabled, self.reflections.screen_space) = (false, false);
     }
 
     fn leave_out_effects(&mut self) {
@@ -156,6 +174,9 @@ impl Settings {
         for (number, volume) in (1..).zip(&self.volumes) {
             volume.validate().map_err(|error| crate::Error::Settings(format!("volumes: entry {number}: {error}")))?;
         }
+        within("path_tracing.samples", self.path_tracing.samples, 1, 1 << 20)?;
+        within("path_tracing.bounces", self.path_tracing.bounces, 0, 100)?;
+        within("path_tracing.clamp", self.path_tracing.clamp, 0.0, 1e12)?;
         within("per_object.lights", self.per_object.lights, 0, 64)?;
         within("shadows.rays", shadows.rays, 1, 16)?;
         within("limits.work_per_submission", self.limits.work_per_submission, 1, u32::MAX)?;

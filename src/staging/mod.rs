@@ -40,7 +40,7 @@ pub fn first_picture(scene: &mut Scene, aspect: f32, settings: &mut Settings) ->
     let camera = scene.cameras.first().cloned().unwrap_or_else(framing);
     staging.measure(scene, &camera, aspect);
     let is_lit = scene.light_count() + scene.particle_light_count() > 0 || scene.environment().is_some();
-    if !(is_lit || (settings.lighting.emissive && is_lit_by_emission(scene))) {
+    if !(is_lit || (settings.has_emissive_light() && is_lit_by_emission(scene))) {
         staging.add_lights(scene, &camera)?;
     }
     staging.suit(scene, &camera, settings);

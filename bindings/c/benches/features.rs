@@ -16,8 +16,10 @@ use lightloop::{
 use lightloop_c::*;
 
 /// A model in the data's folder, and the picture's size. No speed target is set on either.
-const INPUTS: [(&str, [u32; 2]); 2] =
-    [("khronos/Fox/Fox.glb", [160, 90]), ("scenes/ModernHall/ModernHall.glb", [480, 270])];
+const INPUTS: [(&str, [u32; 2]); 2] = [
+    ("khronos/IridescenceSuzanne/IridescenceSuzanne.glb", [160, 90]),
+    ("scenes/ModernHall/ModernHall.glb", [480, 270]),
+];
 
 /// What a feature adds to the `bare` preset: settings, keys of its view, and additions to the scene. In those, `@` is the
 /// middle of the model and `#` a tenth of its size.

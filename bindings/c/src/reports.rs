@@ -48,6 +48,8 @@ pub struct ll_stats {
     pub pipelines_built: u32,
     /// What dynamic resolution multiplied the render scale by.
     pub resolution_scale: f64,
+    /// The samples that each pixel of a path-traced picture has so far.
+    pub path_samples: u64,
 }
 
 #[derive(Clone, Copy)]
@@ -104,7 +106,7 @@ pub struct ll_exports {
     /// The bindings of lib/light_lists.glsl: two uniform buffers, then five storage buffers.
     pub light_lists: [ll_exported_buffer; 7],
 }
-sized!(ll_stats.resolution_scale, ll_pass_time.duration_ms, ll_exports.light_lists);
+sized!(ll_stats.path_samples first resolution_scale, ll_pass_time.duration_ms, ll_exports.light_lists);
 
 /// It does not wait for the GPU.
 #[unsafe(no_mangle)]
@@ -132,6 +134,7 @@ pub unsafe extern "C" fn ll_renderer_stats(renderer: ll_renderer, stats: *mut ll
             draw_calls: stats.draw_calls,
             pipelines_built: stats.pipelines_built,
             resolution_scale: stats.resolution_scale.into(),
+            path_samples: stats.views.iter().map(|it| it.path_samples).max().unwrap_or(0).into(),
         });
         Ok(())
     })

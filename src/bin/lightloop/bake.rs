@@ -26,9 +26,6 @@ pub struct Arguments {
     /// The surfaces that light may bounce off on its way
     #[arg(long, value_name = "N", default_value_t = BakeOptions::default().bounces, value_parser = value_parser!(u32).range(0..=32))]
     bounces: u32,
-    /// Paths for each texel
-    #[arg(long, value_name = "N", default_value_t = BakeOptions::default().samples, value_parser = value_parser!(u32).range(1..=1_000_000))]
-    samples: u32,
     /// About how many texels cover all the surfaces [default: a million, or fewer for a small scene]
     #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..=100_000_000))]
     texels: Option<u32>,
@@ -39,7 +36,7 @@ pub struct Arguments {
     options: Options,
 }
 
-pub fn run(Arguments { output, bounces, samples, texels, mixed, options }: &Arguments) -> Result<()> {
+pub fn run(Arguments { output, bounces, texels, mixed, options }: &Arguments) -> Result<()> {
     if options.baked.is_some() {
         bail!(Usage("--baked is for using a bake; name the folder to write with -o".into()));
     }
@@ -48,7 +45,8 @@ pub fn run(Arguments { output, bounces, samples, texels, mixed, options }: &Argu
     let mut renderer = session::renderer(Device::new(&options.device.options())?, options)?;
     renderer.set_settings(stage.settings(&case)?)?;
     let mut wanted = BakeOptions::default();
-    (wanted.bounces, wanted.samples, wanted.texels, wanted.mixed) = (*bounces, *samples, texels.unwrap_or(0), *mixed);
+    (wanted.bounces, wanted.samples, wanted.texels, wanted.mixed) =
+        (*bounces, options.samples.unwrap_or(wanted.samples), texels.unwrap_or(0), *mixed);
     wanted.emissive = stage.bakes_glows(&case)?;
 
     let left_out = stage.scene.lights().filter(|(_, light)| light.mode == LightMode::RealTime).count();

@@ -110,9 +110,12 @@ pub struct Options {
     /// Change one setting, such as exposure.stops=1; may be repeated
     #[arg(long, value_name = "KEY=VALUE", value_parser = assignment, help_heading = "Settings")]
     pub set: Vec<Overrides>,
-    /// The pipeline, or a classic method to measure it against
+    /// The pipeline, the path tracer, or a classic method to measure it against
     #[arg(long, value_delimiter = ',', value_parser = words!(RenderPath), help_heading = "Settings")]
     pub path: Vec<RenderPath>,
+    /// Paths for each pixel of a path-traced still, or each texel of a bake [default: 64, or for a bake 128]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=1_000_000), help_heading = "Settings")]
+    pub samples: Option<u32>,
     /// The lists that shading reads; `none` shades every light at every pixel
     #[arg(long, value_name = "MODE", value_delimiter = ',', value_parser = words!(ListMode), help_heading = "Settings")]
     pub light_lists: Vec<ListMode>,

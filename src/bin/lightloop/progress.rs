@@ -10,14 +10,25 @@ use crate::output::note;
 const FIRST_LINE: Duration = Duration::from_secs(5);
 const BETWEEN_LINES: Duration = Duration::from_secs(10);
 
+const BAR: &str = "{msg} {bar:30} {percent}%, {eta} left";
+
 /// For work of so many steps. Its message says what that is.
 pub fn bar(what: &'static str, steps: u64) -> ProgressBar {
-    watched(ProgressBar::new(steps), "{msg} {bar:30} {percent}%, {eta} left", what)
+    watched(ProgressBar::new(steps), BAR, what)
 }
 
 /// For work whose length is not known.
 pub fn spinner(what: &'static str) -> ProgressBar {
     watched(ProgressBar::no_length(), "{msg} for {elapsed}", what)
+}
+
+/// Turns a spinner into a bar for a renderer's still.
+pub fn follow(spinner: &ProgressBar, renderer: &mut lightloop::Renderer) {
+    const STEPS: u64 = 1000;
+    spinner.set_style(ProgressStyle::with_template(BAR).unwrap_or(ProgressStyle::default_bar()));
+    spinner.set_length(STEPS);
+    let bar = spinner.clone();
+    renderer.watch_progress(move |share| bar.set_position((share * STEPS as f32) as u64));
 }
 
 fn watched(bar: ProgressBar, template: &str, what: &'static str) -> ProgressBar {

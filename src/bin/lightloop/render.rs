@@ -6,7 +6,7 @@ use anyhow::{Result, bail};
 use lightloop::{
     Device, Picture, Renderer,
     scene::Scene,
-    settings::{Show, View},
+    settings::{RenderPath, Show, View},
 };
 
 use crate::{
@@ -78,9 +78,17 @@ fn render<T>(Arguments { output, film, fps, options }: &Arguments, format: Forma
     let mut untimed = renderer.settings().clone();
     untimed.debug.time_passes = false;
     renderer.set_settings(untimed)?;
+    let uses_paths = |view: &View| renderer.settings().for_view(view).is_ok_and(|it| it.path == RenderPath::PathTraced);
+    let is_path_traced = stage.views().iter().any(uses_paths);
+    if options.samples.is_some() && !is_path_traced {
+        note("warning: --samples does nothing on this path; add --path path-traced");
+    }
     match product {
         Product::Picture(file) => {
             let progress = progress::spinner("drawing");
+            if is_path_traced {
+                progress::follow(&progress, &mut renderer);
+            }
             let picture = shoot(&mut renderer, &mut stage, case.size, &format);
             progress.finish_and_clear();
             let bytes = (format.encode)(&picture?)?;
@@ -91,7 +99,12 @@ fn render<T>(Arguments { output, film, fps, options }: &Arguments, format: Forma
         }
         Product::Film(film) => {
             film.shoot(&mut renderer, &mut stage, options, &mut |renderer, stage, views, is_kept| {
-                let picture = (format.next)(renderer, &stage.scene, views, case.size)?;
+                // Each frame is then a still, which owes nothing to those before it.
+                if is_path_traced && !is_kept {
+                    return Ok(Vec::new());
+                }
+                let picture =
+                    if is_path_traced { format.still } else { format.next }(renderer, &stage.scene, views, case.size)?;
                 if is_kept { (format.encode)(&picture) } else { Ok(Vec::new()) }
             })?;
             conclude(renderer)

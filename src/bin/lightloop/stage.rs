@@ -165,9 +165,11 @@ impl Stage {
 
     /// Whether emissive surfaces are to be the only light. A preset alone makes them so only if they are bright enough.
     fn is_lit_by_glow(&self, case: &Case) -> Result<bool> {
-        let is_asked_for = !Settings::preset(self.options.preset).lighting.emissive;
-        let is_on = self.settings(case)?.lighting.emissive;
-        Ok(is_on && has_emission(&self.scene) && (is_asked_for || is_lit_by_emission(&self.scene)))
+        let settings = self.settings(case)?;
+        let is_asked_for = settings.lighting.emissive && !Settings::preset(self.options.preset).lighting.emissive;
+        Ok(settings.has_emissive_light()
+            && has_emission(&self.scene)
+            && (is_asked_for || is_lit_by_emission(&self.scene)))
     }
 
     /// Warns of options and settings that change none of the cases.
@@ -229,6 +231,7 @@ impl Stage {
         }
         [&self.file_settings].into_iter().chain(&self.options.set).try_for_each(|it| settings.apply(it))?;
         settings.apply(&case.overrides()?)?;
+        settings.path_tracing.samples = self.options.samples.unwrap_or(settings.path_tracing.samples);
         settings.debug.show = self.options.show.unwrap_or(settings.debug.show);
         Ok(settings)
     }

@@ -50,25 +50,11 @@ shared! {
         layers: uint,
     }
 
-    /// A path from such a point, at the surface that it has got to.
+    /// What a path from such a point has besides.
     struct BakePath {
-        position: vec3,
-        normal: vec3,
-        face: vec3,
-        layers: uint,
-        /// Zero once it has ended.
-        throughput: vec3,
         first_direction: vec3,
-        /// The probability, for each square metre, that the last bounce found this surface.
-        pdf: float,
         /// Of all that it has brought so far.
         brightness: float,
-        /// The shadow ray that waits, and the light that it would bring.
-        origin: vec3,
-        direction: vec3,
-        t_max: float,
-        strength: float,
-        light: vec3,
     }
 
     /// Sums over a point's paths. Light is irradiance over pi.
@@ -81,16 +67,6 @@ shared! {
         vector: vec3,
         /// The brightness that there would be with no shadows.
         unshadowed: float,
-    }
-
-    struct BakeRound {
-        /// Path number i is for point i % points, and takes sample first_sample + i / points.
-        first_point: uint,
-        points: uint,
-        paths: uint,
-        first_sample: uint,
-        /// The surfaces that each has met.
-        bounce: uint,
     }
 
     struct Segment {

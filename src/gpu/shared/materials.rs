@@ -66,6 +66,7 @@ shared! {
     const FEATURE_SUBSURFACE = 0x80;
     const FEATURE_HAIR = 0x100;
     const FEATURE_STACK_LIT = 0x200;
+    const FEATURE_DISNEY_DIFFUSE = 0x400;
     const FEATURE_BENT_NORMAL = 0x800;
     const FEATURE_TRANSMISSION = 0x1000;
     const FEATURE_PARALLAX = 0x10000;

@@ -39,9 +39,10 @@ pub fn boxes(frame: &mut Frame) -> BoxDecals {
 fn find(frame: &mut Frame) -> Option<BoxDecals> {
     let (scene, in_sight, eye) = (frame.scene(), frame.frustum.box_test(), frame.frustum.eye);
     let (atlas, tiles) = decal_atlas(frame).map_err(|error| frame.graph.fail(error)).ok()?.unzip();
+    let is_path_traced = frame.is_path_traced();
     let shows = |decal: &&Decal| {
         let nearest = decal.position.distance(eye) - decal.size.length() * 0.5;
-        decal.effect.fade_distance.is_none_or(|[_, end]| nearest < end) && in_sight(&decal.bounds())
+        decal.effect.fade_distance.is_none_or(|[_, end]| nearest < end) && (is_path_traced || in_sight(&decal.bounds()))
     };
     let mut visible: Vec<&Decal> = scene.decals().map(|(_, decal)| decal).filter(shows).collect();
     visible.sort_by_key(|decal| decal.effect.order);

@@ -68,6 +68,16 @@ pub(crate) struct BoundSky {
     pub sun: Option<(Vec3, Vec3)>,
 }
 
+impl BoundSky {
+    /// The panorama that a camera sees; and toward the sun, and the pre-exposed illuminance of the disc to draw over it.
+    pub fn as_seen(&self, frame: &Frame) -> (ImageId, [Vec3; 2]) {
+        let has_disc = frame.settings.sky.sun_disc;
+        let (to_sun, lux) = self.sun.filter(|_| has_disc).unwrap_or((Vec3::Y, Vec3::ZERO));
+        let sun = [to_sun, (lux * frame.memory.pre_exposure).min(Vec3::splat(1e18))];
+        (if has_disc { self.panorama } else { self.sunless }, sun)
+    }
+}
+
 impl SkyKey {
     /// `None` if the sky is off.
     pub fn new(scene: &Scene, settings: &Settings, directional: impl Iterator<Item = usize>) -> Result<Option<Self>> {

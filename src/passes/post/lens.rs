@@ -17,8 +17,6 @@ use crate::{
 /// The frames that the history of a moving picture stands for.
 const HISTORY_FRAMES: u32 = 12;
 
-const SENSOR_HEIGHT: f32 = 0.024;
-
 /// What a camera's effects read besides its colour.
 #[derive(Clone, Copy)]
 pub(crate) struct Lens {
@@ -57,7 +55,8 @@ struct States<Of>(Of);
 pub(crate) fn lens_effects(frame: &mut Frame, lens: Lens, marks: Option<Marks>) -> Result<Option<Marks>> {
     let settings = frame.settings.clone();
     let (is_temporal, is_moving) = (settings.anti_aliasing == AntiAliasing::Taa, !frame.past.is_still);
-    let (defocuses, streaks) = (settings.depth_of_field.enabled, settings.motion_blur.enabled && is_moving);
+    let (defocuses, streaks) =
+        (settings.depth_of_field.enabled && !frame.is_path_traced(), settings.motion_blur.enabled && is_moving);
     let shown = match settings.debug.show {
         Show::Nans => Some("debug/show_nans.comp"),
         Show::Motion => Some("debug/show_motion.comp"),
@@ -188,10 +187,8 @@ struct Blur {
 
 impl Blur {
     fn of_focus(frame: &Frame) -> Self {
-        let (lens, frustum) = (&frame.settings.depth_of_field, &frame.frustum);
-        // A lens of parallel rays has no focal length, so it is given a normal one's.
-        let focal_length = if frustum.is_perspective() { 0.5 * SENSOR_HEIGHT / frustum.slope.y } else { 0.05 };
-        let (most, amount, focus) = (lens.max_radius, focal_length / lens.f_stop, lens.focus_distance);
+        let lens = &frame.settings.depth_of_field;
+        let (most, amount, focus) = (lens.max_radius, frame.aperture(), lens.focus_distance);
         Self { pass: "depth of field", shader: "post/depth_of_field.comp", is_by_motion: false, most, amount, focus }
     }
 

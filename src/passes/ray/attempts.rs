@@ -16,7 +16,11 @@ pub(crate) struct Attempts {
 impl Attempts {
     /// For dispatches over a band, with so many invocations a pixel. `first_pass` is the round's first.
     pub fn new(frame: &mut Frame, first_pass: &str, bands: &Bands, layers: u32) -> Self {
-        let (count, slots) = (frame.memory.trace_passes, frame.size()[0].next_multiple_of(8) * bands.rows * layers);
+        Self::for_invocations(frame, first_pass, frame.size()[0].next_multiple_of(8) * bands.rows * layers)
+    }
+
+    pub fn for_invocations(frame: &mut Frame, first_pass: &str, slots: u32) -> Self {
+        let count = frame.memory.trace_passes;
         let counters = frame.graph.buffer::<RayCounters>("ray counters", 1);
         frame.graph.fill(first_pass, counters, 0);
         let suspended = (count > 1).then(|| frame.graph.buffer::<[u32; 4]>("suspended rays", slots as usize));

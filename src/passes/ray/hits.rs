@@ -12,20 +12,16 @@ use crate::{
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Hits {
     Unread,
-    /// The base colour of what casts shadows.
-    Colors,
+    /// The whole surface of what casts shadows.
+    Casters,
     /// The whole surface of any instance.
     Surfaces,
 }
 
 impl Hits {
     pub(super) fn map_uses(self, frame: &Frame) -> MapUses {
-        let for_surfaces = match self {
-            Self::Colors if indexed_textures(frame).is_none() => MapUses::COLOR,
-            Self::Surfaces if indexed_textures(frame).is_none() => MapUses::SURFACE,
-            _ => MapUses::empty(),
-        };
-        MapUses::VISIBILITY | for_surfaces
+        let reads_copies = self != Self::Unread && indexed_textures(frame).is_none();
+        MapUses::VISIBILITY | if reads_copies { MapUses::SURFACE } else { MapUses::empty() }
     }
 }
 

@@ -1,5 +1,3 @@
-use glam::Vec3;
-
 use crate::{
     gpu::DepthTest,
     graph::{Attachments, Draw, Load, Resource},
@@ -13,12 +11,12 @@ pub fn sky(frame: &mut Frame) {
         return;
     }
     let Some(sky) = sky_maps(frame).map_err(|error| frame.graph.fail(error)).ok().flatten() else { return };
-    let (to_sun, lux) = sky.sun.filter(|_| frame.settings.sky.sun_disc).unwrap_or((Vec3::Y, Vec3::ZERO));
+    let (panorama, sun) = sky.as_seen(frame);
     let record = frame.indirect_record(sky.scale);
     let program = (frame.program(&["shading/sky.frag"]))
         .bind("indirect", frame.graph.upload("indirect light", &[record]))
-        .bind("panorama", Resource::Panorama(if frame.settings.sky.sun_disc { sky.panorama } else { sky.sunless }))
-        .push(&[to_sun, (lux * frame.memory.pre_exposure).min(Vec3::splat(1e18))]);
+        .bind("panorama", Resource::Panorama(panorama))
+        .push(&sun);
     if frame.primary.is_some() {
         let program = program.with_shader("shading/sky.comp").bind("depth", frame.depth);
         return frame.for_each_pixel("sky", program.bind("color", frame.color));

@@ -22,7 +22,7 @@ use crate::{
         Camera, ProbeVolume, Projection, Scene, Walls,
         baked::{bake::SavedProbe, keys::probe_key},
     },
-    settings::{ListMode, Sampling, Settings, ShadowMethod, View},
+    settings::{Settings, View},
 };
 
 /// The ways that a probe faces.
@@ -150,9 +150,7 @@ impl<'a> Tracing<'a> {
         passes: impl FnOnce(&mut Frame) -> Option<Readback>,
     ) -> Result<Vec<T>> {
         let (view, mut settings) = (self.view.clone(), settings.for_capture());
-        (settings.shadows.enabled, settings.shadows.method) = (true, ShadowMethod::Traced);
-        (settings.lighting.sampling, settings.lighting.probe_volume) = (Sampling::On, false);
-        (settings.light_lists.mode, settings.lighting.multiple_scattering) = (ListMode::Cluster, false);
+        settings.leave_all_to_paths();
         let found = self.frame(scene, |mut tools, world| {
             let [color, depth] = [Surfaces::COLOR_FORMAT, Surfaces::DEPTH_FORMAT]
                 .map(|it| tools.graph.image("unused", ImageDesc::new(SIZE, it)));

@@ -19,7 +19,7 @@ use lightloop::{
 
 use super::{
     Arguments,
-    quality::Quality,
+    quality::{Quality, Truth},
     results::{as_json, setting_in},
     run::{Run, Variant, Viewpoint},
     tally::{Tally, Timed, total},
@@ -136,8 +136,8 @@ impl Bench<'_> {
         run.warnings = frame_warnings(&counted, &used);
         run.warnings.iter().for_each(|warning| self.progress.suspend(|| note(format_args!("warning: {warning}"))));
         self.renderer.set_settings(settings.clone())?;
-        if self.arguments.quality {
-            run.quality = Some(self.quality(case, &settings)?);
+        if let Some(truth) = self.arguments.quality {
+            run.quality = Some(self.quality(case, &settings, truth)?);
         }
         if self.arguments.html.is_some() && !used.path.is_classic() && used.light_lists.mode != ListMode::None {
             let (mut settings, is_fptl) = (settings, used.light_lists.mode == ListMode::Fptl);
@@ -169,12 +169,14 @@ impl Bench<'_> {
     }
 
     /// One more frame, against a still that takes no short cut.
-    fn quality(&mut self, case: &Case, settings: &Settings) -> Result<Quality> {
+    fn quality(&mut self, case: &Case, settings: &Settings, truth: Truth) -> Result<Quality> {
         let (scene, mut views) = (&self.stage.scene, self.stage.views());
         let found = self.renderer.render_next_radiance(scene, &views, case.size)?;
         let truly = |view: &mut View| {
             let own = settings.for_view(view)?;
-            if own.path.is_classic() {
+            if truth == Truth::PathTraced {
+                view.overrides.set("path", "path-traced")?.set("path_tracing.denoise", "off")?;
+            } else if own.path.is_classic() {
                 view.overrides.set("path", "deferred")?;
             }
             view.overrides.set("render_scale", own.render_scale.max(1.0))?;
@@ -184,8 +186,8 @@ impl Bench<'_> {
             truly(view)?;
             view.overlays.iter_mut().try_for_each(truly)?;
         }
-        let truth = self.renderer.render_radiance(scene, &views, case.size);
-        Ok(Quality::of(&found, &truth.context("--quality cannot draw the true picture")?))
+        let exact = self.renderer.render_radiance(scene, &views, case.size);
+        Ok(Quality::of(&found, &exact.context("--quality cannot draw the true picture")?, truth))
     }
 
     /// The next frame, as a PNG of a size for a report. It is drawn at full size, since lists depend on that.

@@ -62,9 +62,9 @@ pub struct Arguments {
     /// Find the most lights whose median frame fits this many milliseconds; with --lights, estimate that from the sweep [default for estimates: 16.7]
     #[arg(long, value_name = "MS", value_parser = number(0.001, 1e6))]
     budget_ms: Option<f32>,
-    /// Also measure each run's last frame against the true picture, which takes as long as shading every light does
-    #[arg(long)]
-    quality: bool,
+    /// Also measure each run's last frame against the true picture, which takes as long as shading every light does. With =path-traced that has bounced light too, from --samples paths a pixel
+    #[arg(long, value_name = "TRUTH", num_args = 0..=1, require_equals = true, default_missing_value = "direct")]
+    quality: Option<quality::Truth>,
     /// Write the results as versioned JSON, for `lightloop compare`
     #[arg(long, value_name = "FILE")]
     json: Option<PathBuf>,

@@ -80,7 +80,12 @@ fn summarize(run: &mut Run, frames: &[&FrameStats]) {
             overflowed: total(typical, |view| view.overflowed_lists),
             bytes: typical.views.iter().map(|view| view.list_bytes).sum(),
         },
-        samples_per_pixel: typical.views.iter().map(|view| view.samples_per_pixel).max().unwrap_or(0),
+        samples_per_pixel: typical
+            .views
+            .iter()
+            .map(|view| view.samples_per_pixel.max(view.path_samples.min(1)))
+            .max()
+            .unwrap_or(0),
         draw_calls: typical.draw_calls,
         gpu_memory_bytes: typical.gpu_memory_bytes,
         typical_frame: typical.clone(),

@@ -61,7 +61,9 @@ pub fn rows(runs: &[Run]) -> Vec<Vec<String>> {
         rows.push(row("samples a pixel", &|run| run.samples_per_pixel.to_string()));
     }
     if runs.iter().all(|run| run.quality.is_some()) {
-        rows.push(number("error against the true picture, %", &|run| run.quality.unwrap_or_default().error * 100.0));
+        let is_by_paths = runs[0].quality.is_some_and(|it| it.truth == super::quality::Truth::PathTraced);
+        let name = if is_by_paths { "error against the path tracer, %" } else { "error against the true picture, %" };
+        rows.push(number(name, &|run| run.quality.unwrap_or_default().error * 100.0));
         rows.push(number("  bias of the mean, %", &|run| run.quality.unwrap_or_default().bias * 100.0));
     }
     if runs.iter().any(|run| run.rendered_size != run.variant.size) {

@@ -157,6 +157,9 @@ fn timings(ui: &mut Ui, status: &Status) {
         "lights in sight".into(),
         grouped(status.stats.views.iter().map(|view| view.visible_lights).sum::<usize>()),
     ));
+    if let Some(samples) = status.stats.views.iter().map(|view| view.path_samples).max().filter(|&it| it > 0) {
+        rows.push(("samples a pixel".into(), format!("{:>8}", grouped(samples))));
+    }
     rows.push(("GPU memory".into(), format!("{:8.0} MB", status.stats.gpu_memory_bytes as f64 / 1e6)));
     grid(ui, "timings", rows);
 }

@@ -1,0 +1,2 @@
+#version 460
+#include "path/shade.glsl"

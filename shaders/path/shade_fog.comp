@@ -1,0 +1,3 @@
+#version 460
+#define LIGHTS_MEDIUM
+#include "path/shade.glsl"
