@@ -44,6 +44,8 @@ shellcheck tools/*.sh .ci/run
 "$linters/bin/ruff" check --no-cache --line-length 120 --select E,F,B,I,UP tools tests
 "$linters/bin/ruff" format --no-cache --line-length 120 --check tools tests
 "$linters/bin/mypy" --strict --cache-dir /dev/null tools/*.py
+# Blender, Mitsuba and their like are too large to install for their types.
+"$linters/bin/mypy" --strict --ignore-missing-imports --cache-dir /dev/null tools/references/*.py
 
 step "Format, lints and documentation"
 cargo fmt --all --check

@@ -243,7 +243,8 @@ Bsdf prepare_bsdf(Surface surface, bool integrate) {
 // Schlick's weight, for the cosine on the eye's side. It goes by the angle on the thinner side.
 float fresnel_weight(Bsdf bsdf, float cosine) {
     bool is_inside = REFRACTS && bsdf.eta < 1.0;
-    return fifth_power(1.0 - (is_inside ? sqrt(max(1.0 - (1.0 - cosine * cosine) / (bsdf.eta * bsdf.eta), 0.0)) : cosine));
+    return fifth_power(
+        1.0 - (is_inside ? sqrt(max(1.0 - (1.0 - cosine * cosine) / (bsdf.eta * bsdf.eta), 0.0)) : cosine));
 }
 
 // The direction that the eye's ray would be reflected in by the microfacet that sends it on to one behind the surface;

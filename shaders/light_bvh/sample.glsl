@@ -128,15 +128,40 @@ LightBounds read_bounds(uint node) {
         LightNode(uintBitsToFloat(first.xyz), uintBitsToFloat(first.w), second.xy, second.z, second.w));
 }
 
-// A source and its pmf, or NONE. Values of `random` that are near each other find sources that are. `total` is
-// the importance of the whole tree.
-uint sample_light_bvh(ShadingPoint it, bool explores, float random, uint seed, out float pmf, out float total) {
-    // Nodes 0 and 1 are the two roots.
-    uint link = !SAMPLED_TRIANGLES          ? tracing.sampling.tops.x
+// Nodes 0 and 1 are the two roots.
+uint top_link(ShadingPoint it) {
+    return !SAMPLED_TRIANGLES               ? tracing.sampling.tops.x
         : SAMPLED_LIGHTS && it.takes_lights ? 0
                                             : tracing.sampling.tops.y;
+}
+
+// The probability that `sample_light_bvh` gives an emissive triangle. Its trail has the child to take at each level
+// under the triangles' root, in two bits each from the lowest.
+float triangle_pmf(ShadingPoint it, uvec2 trail) {
+    uint link = top_link(it);
+    trail = link == 0 ? uvec2(trail.x << 2 | 1u, trail.y << 2 | trail.x >> 30) : trail;
+    float pmf = 1.0;
+    while (link < SOURCE_LEAF && pmf > 0.0) {
+        float total = 0.0, own = 0.0;
+        uint next = NONE;
+        for (uint child = 0; child < 4; ++child) {
+            LightBounds bounds = read_bounds(link + child);
+            float weight = importance(it, false, bounds);
+            total += weight;
+            own = child == (trail.x & 3u) ? weight : own;
+            next = child == (trail.x & 3u) ? bounds.link : next;
+        }
+        pmf *= own > 0.0 ? own / total : 0.0;
+        link = next;
+        trail = uvec2(trail.x >> 2 | trail.y << 30, trail.y >> 2);
+    }
+    return pmf;
+}
+
+// A source and its pmf, or NONE. Values of `random` that are near each other find sources that are.
+uint sample_light_bvh(ShadingPoint it, bool explores, float random, uint seed, out float pmf) {
+    uint link = top_link(it);
     pmf = 1.0;
-    total = -1.0;
     do {
         LightBounds a = read_bounds(link), b = read_bounds(link + 1), c = read_bounds(link + 2);
         LightBounds d = read_bounds(link + 3);
@@ -144,7 +169,6 @@ uint sample_light_bvh(ShadingPoint it, bool explores, float random, uint seed, o
             importance(it, explores, a), importance(it, explores, b), importance(it, explores, c),
             importance(it, explores, d));
         vec4 ends = weights + vec4(0.0, weights.x, weights.x + weights.y, weights.x + weights.y + weights.z);
-        total = total < 0.0 ? ends.w : total;
         // Each choice uses up some of the number's digits.
         float point = min(pmf < 1e-3 ? unit_float(scramble(seed + link)) : random, 0.999999) * ends.w;
         vec2 taken = point < ends.x ? vec2(weights.x, ends.x)

@@ -54,9 +54,9 @@ Source find_source(ShadingPoint shading_point, Surface surface, Bsdf bsdf, uint 
     shading_point.position = surface.position;
     shading_point.normal = bsdf.normal;
     shading_point.to_eye = bsdf.to_eye;
-    vec3 nits;
+    float pdf;
     return !SAMPLED_LIGHTS || is_triangle(source)
-        ? triangle_source(point_on_triangle(shading_point, source - FIRST_TRIANGLE, random, nits))
+        ? triangle_source(point_on_triangle(shading_point, source - FIRST_TRIANGLE, random, pdf))
         : light_in_slot(source);
 }
 

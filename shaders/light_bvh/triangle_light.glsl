@@ -35,13 +35,26 @@ float specular_pdf(ShadingPoint it, vec3 direction) {
     return it.alpha_squared * abs(along) / (4.0 * PI * d * d * max(dot(halfway, it.to_eye), 1e-6));
 }
 
-// A point on the triangle that has a corner at `a` from the shading point: its barycentrics, which are outside it if the
-// sample is lost, and its pdf for each steradian. A triangle that is wider than the highlight is sampled both by its
-// solid angle and by the BSDF, and the two are combined by multiple importance sampling (MIS) with the balance heuristic.
+// Of the triangle that has a corner at `a` from the shading point.
+float solid_angle_of(vec3 a, vec3 side_b, vec3 side_c) {
+    vec3 to_a = normalize(a), to_b = normalize(a + side_b), to_c = normalize(a + side_c);
+    float volume = abs(dot(cross(side_b, side_c), a)) / (length(a) * length(a + side_b) * length(a + side_c));
+    return 2.0 * atan(volume, 1.0 + dot(to_a, to_b) + dot(to_a, to_c) + dot(to_b, to_c));
+}
+
+// For each steradian, that of a point which is `span` away, where the highlight is not followed.
+float triangle_pdf(vec3 a, vec3 side_b, vec3 side_c, vec3 span) {
+    float solid_angle = solid_angle_of(a, side_b, side_c), height = abs(dot(cross(side_b, side_c), a));
+    return solid_angle < SMALL_ANGLE ? 2.0 * dot(span, span) * length(span) / height : 1.0 / solid_angle;
+}
+
+// A point on the triangle that has a corner at `a` from the shading point: its barycentrics, which are outside it if
+// the sample is lost, and its pdf for each steradian. A triangle that is wider than the highlight is sampled both by
+// its solid angle and by the BSDF, and the two are combined by multiple importance sampling (MIS) with the balance
+// heuristic.
 vec3 sample_triangle(ShadingPoint it, vec3 a, vec3 side_b, vec3 side_c, vec3 random, out float pdf) {
     vec3 face = cross(side_b, side_c), to_a = normalize(a), to_b = normalize(a + side_b), to_c = normalize(a + side_c);
-    float height = -dot(face, a), volume = abs(height) / (length(a) * length(a + side_b) * length(a + side_c));
-    float solid_angle = 2.0 * atan(volume, 1.0 + dot(to_a, to_b) + dot(to_a, to_c) + dot(to_b, to_c));
+    float height = -dot(face, a), solid_angle = solid_angle_of(a, side_b, side_c);
     float by_highlight = MEDIUM ? 0.0 : it.by_highlight * solid_angle / (solid_angle + 16.0 * it.alpha_squared);
     bool is_small = solid_angle < SMALL_ANGLE, follows_highlight = random.z < by_highlight;
 
@@ -55,9 +68,8 @@ vec3 sample_triangle(ShadingPoint it, vec3 a, vec3 side_b, vec3 side_c, vec3 ran
         barycentrics.x = distance > 0.0 ? 1.0 - barycentrics.y - barycentrics.z : -1.0;
     }
     vec3 span = a + side_b * barycentrics.y + side_c * barycentrics.z;
-    float distance_squared = dot(span, span), distance = sqrt(distance_squared);
-    pdf = is_small ? 2.0 * distance_squared * distance / abs(height) : 1.0 / solid_angle;
-    pdf = MEDIUM ? pdf : mix(pdf, specular_pdf(it, span / distance), by_highlight);
+    pdf = triangle_pdf(a, side_b, side_c, span);
+    pdf = MEDIUM ? pdf : mix(pdf, specular_pdf(it, normalize(span)), by_highlight);
     return barycentrics;
 }
 
@@ -65,22 +77,23 @@ bool is_found(vec3 barycentrics, float pdf) {
     return all(greaterThan(barycentrics, vec3(-1e-3))) && pdf > 0.0;
 }
 
-// In view space, as the shading point's vectors must be too. `nits` is the radiance there.
-Light point_on_triangle(ShadingPoint it, uint triangle, vec3 random, out vec3 nits) {
-    uvec4 first = READ_TEXEL(emissive_triangles, 3 * triangle);
-    uvec4 second = READ_TEXEL(emissive_triangles, 3 * triangle + 1);
+EmissiveTriangle read_emissive_triangle(uint triangle) {
     uvec4 third = READ_TEXEL(emissive_triangles, 3 * triangle + 2);
-    vec3 a = uintBitsToFloat(first.xyz), side_b = uintBitsToFloat(uvec3(first.w, second.xy)) - a;
-    vec3 side_c = uintBitsToFloat(uvec3(second.zw, third.x)) - a;
-    uint emitter = third.y;
-    a = view_from_world(a) - it.position;
-    side_b = view.view_from_world * side_b;
-    side_c = view.view_from_world * side_c;
-    float pdf;
+    mat3 corners = matrix_of(
+        READ_TEXEL(emissive_triangles, 3 * triangle), READ_TEXEL(emissive_triangles, 3 * triangle + 1), third.x);
+    return EmissiveTriangle(corners, third.y, EmissivePatch(third.z, third.w));
+}
+
+// In view space, as the shading point's vectors must be too.
+Light point_on_triangle(ShadingPoint it, uint triangle, vec3 random, out float pdf) {
+    EmissiveTriangle source = read_emissive_triangle(triangle);
+    uint emitter = source.emitter;
+    vec3 a = view_from_world(source.corners[0]) - it.position;
+    vec3 side_b = view.view_from_world * (source.corners[1] - source.corners[0]);
+    vec3 side_c = view.view_from_world * (source.corners[2] - source.corners[0]);
     vec3 face = cross(side_b, side_c), barycentrics = sample_triangle(it, a, side_b, side_c, random, pdf);
     vec3 span = a + side_b * barycentrics.y + side_c * barycentrics.z;
     float height = -dot(face, a), distance_squared = dot(span, span);
-    nits = vec3(0.0);
 
     // A surface does not light itself, though rounding may put a point a little off it.
     float clearance = length(face) * (length(it.position) * 2e-5 + largest(abs(view.eye)) * 5e-7);
@@ -93,7 +106,7 @@ Light point_on_triangle(ShadingPoint it, uint triangle, vec3 random, out vec3 ni
     if (is_lit && is_found(barycentrics, pdf)) {
         // The light stands just in front, so that its own triangle does not shadow it.
         float short_of = 1.0 - min(1e-3 + clearance / abs(height) * 0.5, 0.5);
-        nits = emitted_at(emitter, EmissivePatch(third.z, third.w), barycentrics);
+        vec3 nits = emitted_at(emitter, source.part, barycentrics);
         light.position = it.position + span * short_of;
         light.color = min(nits * (view.pre_exposure * distance_squared * short_of * short_of / pdf), 1e18);
     }

@@ -1,6 +1,6 @@
 #version 460
-// For a bake, finds light that has bounced once more from the other end: sends a ray from a light, and aims a shadow ray
-// at what that lights.
+// For a bake, finds light that has bounced once more from the other end: sends a ray from a light, and aims a shadow
+// ray at what that lights.
 //
 // A lamp near a ceiling, or a narrow spot, lights a patch that is too small for a path to find by bouncing.
 #include "path/sources.glsl"
@@ -27,7 +27,8 @@ float choose_light(vec3 position, uint luck, out uint chosen) {
 Ray ray_from(uint source, vec2 random) {
     Light light = scene_lights[source];
     mat3 axes = frame_round(light.cos_outer > -1.0 ? light.direction : vec3(0.0, 1.0, 0.0), vec3(0.0));
-    return Ray(light.position - view.eye, axes * on_cone(mix(1.0, light.cos_outer, random.x), random.y), 1e30, vec3(0.0));
+    return Ray(
+        light.position - view.eye, axes * on_cone(mix(1.0, light.cos_outer, random.x), random.y), 1e30, vec3(0.0));
 }
 
 void main() {
@@ -63,7 +64,7 @@ void main() {
     if (dot(geometric_normal(ray, hit), direction) >= 0.0 || dot(direction, here.face) <= 0.0) {
         return;
     }
-    Vertex there = hit_vertex(Path(origin, direction, vec3(1.0), 0.0, 0.0, path.slot, 0, 0), hit);
+    Vertex there = hit_vertex(Path(origin, direction, vec3(1.0), 0.0, path.slot, 0, 0), hit);
     there.bsdf.transmitted = there.bsdf.translucent = vec3(0.0);
     Light light = light_in_slot(source).light;
     vec3 radiance = SAMPLED_DETAILED && light.detail != NONE

@@ -37,8 +37,10 @@ void main() {
         ivec2 step = ivec2(tap % 5, tap / 5) - 2, place = pixel + step * stride;
         vec4 other = texelFetch(noisy, in_view(place), 0), its_albedo = texelFetch(mean_albedo, in_view(place), 0);
         float rise = dot(slope, vec2(step * stride));
-        float off_plane = (its_albedo.a - albedo.a - rise) / (DEPTH_TOLERANCE * abs(albedo.a) + 0.3 * abs(rise) + 1e-20);
-        float apart = squared(other.rgb - here.rgb) / (3.0 * LIGHT_TOLERANCE * LIGHT_TOLERANCE * (here.a + other.a) + 1e-30)
+        float off_plane = (its_albedo.a - albedo.a - rise)
+            / (DEPTH_TOLERANCE * abs(albedo.a) + 0.3 * abs(rise) + 1e-20);
+        float apart = squared(other.rgb - here.rgb)
+                / (3.0 * LIGHT_TOLERANCE * LIGHT_TOLERANCE * (here.a + other.a) + 1e-30)
             + squared(texelFetch(mean_normal, in_view(place), 0).xyz - normal) / (NORMAL_TOLERANCE * NORMAL_TOLERANCE)
             + squared(its_albedo.rgb - albedo.rgb) / (ALBEDO_TOLERANCE * ALBEDO_TOLERANCE) + off_plane * off_plane;
         float weight = place == in_view(place) ? exp(-apart - 0.4 * dot(vec2(step), vec2(step))) : 0.0;

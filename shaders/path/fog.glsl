@@ -1,4 +1,5 @@
-// Volumetric fog, as paths meet it: everywhere between surfaces, and toward the sky as far as `sky_distance` from the eye.
+// Volumetric fog, as paths meet it: everywhere between surfaces, and toward the sky as far as `sky_distance` from the
+// eye.
 #ifndef PATH_FOG
 #define PATH_FOG
 #include "path/state.glsl"

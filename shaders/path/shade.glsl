@@ -18,18 +18,20 @@ void reach_sky(Path path) {
     if (is_direct_view(path)) {
         // Through a pane, a clear colour is lost.
         vec3 sky = SHOWS_SKY ? sky_toward(direction, wave.to_sun, wave.sun_illuminance) : vec3(0.0);
-        if (wave.step == 0) {
+        if (!FOR_BAKE && wave.step == 0) {
             path_sums[sum_place(path.slot, SUM_SEEN)] = vec4(sky, float(SHOWS_SKY));
             return;
         }
-        credit_found(path, SHOWS_SKY && HAS_SKY ? sky_light(in_sky) * (indirect.sky_scale / indirect.ambient_scale) : sky);
+        credit_found(
+            path, SHOWS_SKY && HAS_SKY ? sky_light(in_sky) * (indirect.sky_scale / indirect.ambient_scale) : sky);
     } else if (HAS_SKY) {
-        credit_found(path, sky_light(in_sky) * (path.pdf > 0.0 ? 1.0 - source_weight(sky_pdf(in_sky), path.pdf) : 1.0));
+        float share = AIMS_AT_SKY && path.pdf > 0.0 ? 1.0 - source_weight(sky_pdf(in_sky), path.pdf) : 1.0;
+        credit_found(path, sky_light(in_sky) * share);
     }
     leave_guides(path, vec3(1.0), -path.direction);
 }
 
-void add_emission(Path path, Vertex it) {
+void add_emission(Path path, Vertex it, uvec4 found) {
     if (!FOR_BAKE && wave.step == 0) {
         path_sums[sum_place(path.slot, SUM_SEEN)] = vec4(it.emission, 1.0);
         path_sums[sum_place(path.slot, SUM_ALBEDO)].a = -it.surface.position.z;
@@ -37,17 +39,15 @@ void add_emission(Path path, Vertex it) {
     }
     // A glow that lights nothing, such as a bulb's round its light, is still seen in mirrors.
     float share = FOR_BAKE ? 0.0 : float(path.pdf == 0.0 || path.pdf > MIRROR_PDF);
-    if (SAMPLED_TRIANGLES && it.sampled_nits != vec3(0.0)) {
+    if (SAMPLED_TRIANGLES && !MEDIUM && it.is_source) {
+        float pdf = path.pdf > 0.0 ? pdf_of_hit(path.slot, found, it.surface.position) : 0.0;
         // A bake finds what comes straight to its points in another run.
-        bool is_direct = FOR_BAKE && path.bounce == 1;
-        share = is_direct   ? 0.0
-            : path.pdf > 0.0 ? 1.0 - source_weight(path.source_pdf * brightness_of(it.sampled_nits), path.pdf)
-                             : 1.0;
+        share = FOR_BAKE && path.bounce == 1 ? 0.0 : pdf > 0.0 ? 1.0 - source_weight(pdf, path.pdf) : 1.0;
     }
     credit_found(path, it.emission * share);
 }
 
-void go_on(Path path, Vertex it, float total, float luck) {
+void go_on(Path path, Vertex it, float luck) {
     vec3 direction = sample_bsdf(it.bsdf, it.lobes, even_random(path.slot, FOR_BSDF));
     float pdf = bsdf_pdf(it.bsdf, it.lobes, direction);
     if (direction == vec3(0.0) || !(pdf > 0.0)) {
@@ -59,7 +59,9 @@ void go_on(Path path, Vertex it, float total, float luck) {
         path.flags |= PASSED_PANE;
     } else {
         path.pdf = pdf;
-        path.source_pdf = pdf_for_each_nit(it, pdf, total);
+        if (SAMPLED_TRIANGLES) {
+            note_turn(path.slot, shading_point_at(it.surface, it.bsdf, true));
+        }
         path.flags &= ~(FROM_CAMERA | PASSED_PANE);
     }
     path.bounce += uint(!passes_glass);
@@ -94,7 +96,7 @@ void main() {
     Vertex it = vertex_of(path, found);
     path.throughput *= it.kept;
     if (!AT_POINTS) {
-        add_emission(path, it);
+        add_emission(path, it, found);
     }
     bool is_unlit = it.surface.material_class == CLASS_UNLIT, is_last = path.bounce > wave.bounces;
     if (MEDIUM || is_unlit || is_last || it.bsdf.roughness >= SHARP || it.lobes.spread + it.lobes.behind > 0.25) {
@@ -113,15 +115,17 @@ void main() {
     // A bake has one run for the lights at its points, and one for the sky there and all that has bounced.
     bool takes_lights = !is_last && (!AT_POINTS || wave.strategy == BY_SOURCES);
     bool takes_rest = !AT_POINTS || wave.strategy != BY_SOURCES;
-    float total = SAMPLED ? light_from_bvh(path, it, choices.x, takes_lights) : 0.0;
+    if (SAMPLED && takes_lights) {
+        light_from_bvh(path, it, choices.x);
+    }
     if (DIRECTIONAL && takes_lights) {
         light_from_suns(path, it);
     }
-    if (HAS_SKY && takes_rest && !is_last) {
+    if (AIMS_AT_SKY && takes_rest && !is_last) {
         light_from_sky(path, it);
     }
     if (takes_rest) {
-        go_on(path, it, total, choices.y);
+        go_on(path, it, choices.y);
     }
 }
 

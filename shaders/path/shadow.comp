@@ -33,5 +33,6 @@ void main() {
         bake_sums[slot].unshadowed += light.r + light.g + light.b;
     }
     // These rays are of the step before.
-    credit(slot, light * mix(vec3(1.0), transmittance, strength), wave.step == 1 ? ray.direction : first_direction(slot));
+    credit(
+        slot, light * mix(vec3(1.0), transmittance, strength), wave.step == 1 ? ray.direction : first_direction(slot));
 }

@@ -1,9 +1,7 @@
 // Next-event estimation: a shadow ray to one source from the light BVH, one to a directional light, and one to the sky.
 //
 // Paths can also run into emissive triangles and the sky. The two ways share that light by multiple importance sampling
-// (MIS), with the power heuristic (Veach and Guibas, 1995). Any weights are unbiased that add up to 1, so a triangle's
-// need not come from its true pdf, which would take a walk down the tree at every hit. They come from an estimate that
-// both ways can make: that the tree finds each source in proportion to the light that it gives.
+// (MIS), with the power heuristic (Veach and Guibas, 1995).
 #ifndef PATH_SOURCES
 #define PATH_SOURCES
 #include "path/vertex.glsl"
@@ -15,9 +13,13 @@
 // The sky, without a sun that has been made a light.
 uniform sampler2D sunless;
 layout(constant_id = 179) const bool HAS_SKY = false;
+// A smooth sky is better left to the BSDF's samples.
+layout(constant_id = 181) const bool AIMS_AT_SKY = false;
 
-// The light BVH's importance for a triangle, over pi times the radiance that it has a surface reflect.
-const float IMPORTANCE_SCALE = 0.4;
+// For each slot, two texels: the `ShadingPoint` where its path last turned.
+layout(std430) buffer TurnBlock { uvec4 last_turns[]; };
+// For each emissive triangle, as `triangle_pmf` takes it.
+layout(scalar) readonly buffer TrailBlock { uvec2 triangle_trails[]; };
 
 // The share that next-event estimation has. The BSDF's sample has the rest.
 float source_weight(float source_pdf, float bsdf_pdf) {
@@ -25,11 +27,47 @@ float source_weight(float source_pdf, float bsdf_pdf) {
     return wave.strategy == BY_BOTH ? 1.0 / (1.0 + ratio * ratio) : float(wave.strategy == BY_SOURCES);
 }
 
-// The estimate of a triangle's pdf for each nit, in a direction that has this pdf by the BSDF. `total` is the importance
-// of the whole tree, which follows a sharp highlight only loosely.
-float pdf_for_each_nit(Vertex it, float pdf, float total) {
-    float response = PI * pdf * (MEDIUM ? 4.0 : largest(it.surface.base_color) + 0.05);
-    return IMPORTANCE_SCALE * min(response, 4.0 * sqrt(response)) / max(total, 1e-30);
+void note_turn(uint slot, ShadingPoint it) {
+    last_turns[2 * slot] = uvec4(floatBitsToUint(it.position), packUnorm2x16(encode_normal(it.normal)));
+    last_turns[2 * slot + 1] = uvec4(
+        packUnorm2x16(encode_normal(it.to_eye)), packHalf2x16(vec2(it.diffuse, it.any_side)),
+        floatBitsToUint(vec2(it.specular, it.alpha_squared)));
+}
+
+ShadingPoint last_turn(uint slot) {
+    uvec4 first = last_turns[2 * slot], second = last_turns[2 * slot + 1];
+    vec3 normal = decode_normal(unpackUnorm2x16(first.w)), to_eye = decode_normal(unpackUnorm2x16(second.x));
+    vec3 ahead = square_to(normal, to_eye);
+    vec2 heights = unpackHalf2x16(second.y), highlight = uintBitsToFloat(second.zw);
+    return ShadingPoint(
+        uintBitsToFloat(first.xyz), normal, to_eye, ahead, cross(normal, ahead), heights.x, heights.y, highlight.x,
+        highlight.y, 0.0, true);
+}
+
+// A hit does not say which patch of a patterned emitter it is in. Any weights that add up to 1 are unbiased, so both
+// ways take such a source to have this pdf, which leaves it to the BSDF only in a mirror.
+const float PATCH_PDF = MIRROR_PDF;
+
+// The pdf, for each steradian, with which a path's last turn could have sampled the emissive triangle that it has hit.
+float pdf_of_hit(uint slot, uvec4 found, vec3 position) {
+    uint emitter = 0;
+    for (uint high = emissive_meshes.length(); high - emitter > 1;) {
+        uint middle = (emitter + high) / 2;
+        bool is_later = emissive_meshes[middle].instance > found.x;
+        emitter = is_later ? emitter : middle;
+        high = is_later ? middle : high;
+    }
+    if (emissive_meshes[emitter].instance != found.x || emissive_meshes[emitter].first_patch != NONE) {
+        return emissive_meshes[emitter].instance == found.x ? PATCH_PDF : 0.0;
+    }
+    uint primitive = read_triangle(found.y).primitive & (1u << ROUNDNESS_SHIFT) - 1;
+    uint triangle = emissive_meshes[emitter].first_triangle + primitive;
+    ShadingPoint from = last_turn(slot);
+    mat3 corners = read_emissive_triangle(triangle).corners;
+    return triangle_pmf(from, triangle_trails[triangle])
+        * triangle_pdf(
+               corners[0] - view.eye - from.position, corners[1] - corners[0], corners[2] - corners[0],
+               world_direction(position) - from.position);
 }
 
 vec3 sky_light(vec3 direction) {
@@ -71,7 +109,8 @@ void aim_shadow_ray(uint queue, Path path, Vertex it, Source source, uint shape,
 // An area light as a point on it, which is on one of the two triangles of its outline.
 Light point_on_area_light(ShadingPoint at, uint layers, Light light, vec3 random, float side) {
     LightDetail detail = details[light.detail];
-    float fade = range_fade(gap_squared(detail, local_position(light, detail, at.position)), light.inverse_range_squared);
+    float fade = range_fade(
+        gap_squared(detail, local_position(light, detail, at.position)), light.inverse_range_squared);
     Light point = Light(vec3(0.0), 0.0, vec3(0.0), 0.0, vec3(0.0), -1.0, NONE);
     mat3 outline;
     if ((detail.layers & layers) != 0 && find_outline(light, detail, at.position, outline)) {
@@ -118,24 +157,23 @@ float emission_share(uint source, Vertex it, vec3 origin, float pdf) {
     return it.lobes.through > 0.0 ? 0.0 : 1.0 / (1.0 + ratio * ratio);
 }
 
-// Returns the importance of the whole tree.
-float light_from_bvh(Path path, Vertex it, float choice, bool is_wanted) {
+void light_from_bvh(Path path, Vertex it, float choice) {
     ShadingPoint at = shading_point_at(it.surface, it.bsdf, true);
     uint word = random_word(path.slot, FOR_SOURCE);
-    float pmf, total;
-    uint picked = sample_light_bvh(at, false, choice, word, pmf, total);
-    if (picked == NONE || !is_wanted) {
-        return total;
+    float pmf, pdf;
+    uint picked = sample_light_bvh(at, false, choice, word, pmf);
+    if (picked == NONE) {
+        return;
     }
     at.position = it.surface.position;
     at.normal = it.bsdf.normal;
     at.to_eye = it.bsdf.to_eye;
-    vec3 random = vec3(even_random(path.slot, FOR_SOURCE), unit_float(word)), nits, light;
+    vec3 random = vec3(even_random(path.slot, FOR_SOURCE), unit_float(word)), light;
     bool is_hittable = !SAMPLED_LIGHTS || is_triangle(picked);
     Source source;
     if (is_hittable) {
         at.by_highlight *= float(wave.strategy == BY_SOURCES);
-        source = triangle_source(point_on_triangle(at, picked - FIRST_TRIANGLE, random, nits));
+        source = triangle_source(point_on_triangle(at, picked - FIRST_TRIANGLE, random, pdf));
     } else {
         source = light_in_slot(picked);
     }
@@ -149,18 +187,19 @@ float light_from_bvh(Path path, Vertex it, float choice, bool is_wanted) {
     if (SAMPLED_DETAILED && source.light.detail != NONE) {
         light = shade_detailed(bsdf, it.surface, source.light, vec3(0.0)).radiance;
     } else {
-        light = shade_punctual(bsdf, at.position, source.light, SAMPLED_LIGHTS && source.light.cos_outer > -1.0).radiance;
+        light =
+            shade_punctual(bsdf, at.position, source.light, SAMPLED_LIGHTS && source.light.cos_outer > -1.0).radiance;
     }
     if (is_hittable) {
-        float pdf = bsdf_pdf(it.bsdf, it.lobes, normalize(source.light.position - at.position));
-        light *= source_weight(pdf_for_each_nit(it, pdf, total) * brightness_of(nits), pdf);
+        bool is_patch = emissive_meshes[read_emissive_triangle(picked - FIRST_TRIANGLE).emitter].first_patch != NONE;
+        vec3 direction = normalize(source.light.position - at.position);
+        light *= source_weight(is_patch ? PATCH_PDF : pmf * pdf, bsdf_pdf(it.bsdf, it.lobes, direction));
     } else if (emits_rays(picked) && path.pdf > 0.0 && (path.flags & PASSED_PANE) == 0) {
         light *= 1.0 - emission_share(picked, it, view.view_from_world * path.origin, path.pdf);
     }
     aim_shadow_ray(
         SOURCE_QUEUE, path, it, source, shape_of(source.light), light / pmf, random,
         is_hittable ? BENDING_GLASS : NO_GLASS);
-    return total;
 }
 
 // Each has the probability of its share of their light.
@@ -169,7 +208,8 @@ void light_from_suns(Path path, Vertex it) {
     uint chosen = 0;
     vec3 light = vec3(0.0);
     for (uint sun = 0; sun < lists.directional_count; ++sun) {
-        vec3 given = shade_directional(for_unhittable(it), it.surface, uvec2(0), directional_lights[sun], vec3(0.0)).radiance;
+        vec3 given =
+            shade_directional(for_unhittable(it), it.surface, uvec2(0), directional_lights[sun], vec3(0.0)).radiance;
         if (update_reservoir(reservoir, brightness_of(given))) {
             chosen = sun;
             light = given / brightness_of(given);

@@ -13,7 +13,7 @@ Path camera_path(uint slot) {
         way = normalize(way * (wave.focus / -way.z) - shift);
         start += shift * (1.0 - view.near / wave.focus);
     }
-    return Path(world_direction(start), world_direction(way), vec3(1.0), 0.0, 0.0, slot, 0, FROM_CAMERA | WANTS_GUIDES);
+    return Path(world_direction(start), world_direction(way), vec3(1.0), 0.0, slot, 0, FROM_CAMERA | WANTS_GUIDES);
 }
 
 Path baked_path(uint slot) {
@@ -21,7 +21,7 @@ Path baked_path(uint slot) {
     vec2 place = even_random(slot, FOR_PLACE) - 0.5;
     bake_paths[slot].brightness = 0.0;
     return Path(
-        point.position + point.across * place.x + point.down * place.y, -point.normal, vec3(1.0), 0.0, 0.0, slot, 0, 0);
+        point.position + point.across * place.x + point.down * place.y, -point.normal, vec3(1.0), 0.0, slot, 0, 0);
 }
 
 void main() {

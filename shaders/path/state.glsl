@@ -35,8 +35,6 @@ struct Path {
     vec3 origin, direction, throughput;
     // Of its direction, for each steradian; or 0 if no source could have been sampled in its place.
     float pdf;
-    // About what that pdf would be for a sample of an emissive triangle, for each nit there.
-    float source_pdf;
     // `bounce` is the times that it has turned, but for passing through glass.
     uint slot, bounce, flags;
 };
@@ -69,7 +67,7 @@ uint join_next_queue(uint queue) {
 void store_path(uint place, Path path) {
     next_paths[3 * place] = uvec4(floatBitsToUint(path.origin), path.slot | path.bounce << SLOT_BITS | path.flags);
     next_paths[3 * place + 1] = floatBitsToUint(vec4(path.direction, path.pdf));
-    next_paths[3 * place + 2] = floatBitsToUint(vec4(path.throughput, path.source_pdf));
+    next_paths[3 * place + 2] = floatBitsToUint(vec4(path.throughput, 0.0));
 }
 
 uint point_number(uint slot) {
@@ -111,14 +109,14 @@ bool find_path(out Path path) {
     vec4 second = uintBitsToFloat(READ_TEXEL(paths, 3 * place + 1));
     vec4 third = uintBitsToFloat(READ_TEXEL(paths, 3 * place + 2));
     path = Path(
-        uintBitsToFloat(first.xyz), second.xyz, third.rgb, second.w, third.w, first.w & (1u << SLOT_BITS) - 1,
+        uintBitsToFloat(first.xyz), second.xyz, third.rgb, second.w, first.w & (1u << SLOT_BITS) - 1,
         first.w >> SLOT_BITS & 127u, first.w & ~(FROM_CAMERA - 1));
     meet_levels_of(path.slot);
     return true;
 }
 
 bool is_direct_view(Path path) {
-    return (path.flags & FROM_CAMERA) != 0;
+    return FOR_BAKE ? false : (path.flags & FROM_CAMERA) != 0;
 }
 
 #endif

@@ -21,8 +21,9 @@ struct Vertex {
     bool is_pane;
     // What the last stretch of the path let through.
     vec3 kept;
-    // Pre-exposed; and the nits of it that next-event estimation could have found, which has none of a light's fitting.
-    vec3 emission, sampled_nits;
+    // Pre-exposed; and whether that lights the scene, which a light's fitting does not.
+    vec3 emission;
+    bool is_source;
 };
 
 // White, with no highlight.
@@ -36,11 +37,11 @@ Vertex plain_vertex(vec3 position, vec3 normal, vec3 to_eye, uint layers) {
     it.surface.material_class = CLASS_STANDARD;
     it.surface.light_layers = layers;
     make_plain(it.surface);
-    it.surface.specular = it.emission = it.sampled_nits = vec3(0.0);
+    it.surface.specular = it.emission = vec3(0.0);
     it.surface.specular_weight = 0.0;
     it.bsdf = prepare_bsdf(it.surface, to_eye, true);
     it.lobes = Lobes(1.0, 0.0, 0.0, 0.0, 0.0, 0.0);
-    it.is_pane = false;
+    it.is_pane = it.is_source = false;
     return it;
 }
 
@@ -97,7 +98,7 @@ Vertex hit_vertex(Path path, Hit hit) {
     features_here = MATERIAL.features;
     vec3 to_eye = material_point.to_viewer, nits = MATERIAL.emissive == vec3(0.0) ? vec3(0.0) : emitted_nits();
     nits *= float(material_point.is_front || (ray_instances[hit.instance].material & INSTANCE_TWO_SIDED) != 0);
-    it.sampled_nits = triangle.fitting_reach > 0.0 || it.surface.material_class == CLASS_UNLIT ? vec3(0.0) : nits;
+    it.is_source = nits != vec3(0.0) && triangle.fitting_reach == 0.0 && it.surface.material_class != CLASS_UNLIT;
     it.emission = nits * view.pre_exposure;
     if (ANY_DECALS) {
         add_box_decals(it.surface, it.emission);
@@ -139,15 +140,17 @@ Vertex vertex_of(Path path, uvec4 found) {
         it.face = point.face;
         return it;
     }
-    if (MEDIUM) {
-        return fog_vertex(path, uintBitsToFloat(found.y));
-    }
+#ifdef LIGHTS_MEDIUM
+    return fog_vertex(path, uintBitsToFloat(found.y));
+#else
     vec2 shares = uintBitsToFloat(found.zw);
     return hit_vertex(path, Hit(0.0, found.x, found.y, vec3(1.0 - shares.x - shares.y, shares)));
+#endif
 }
 
 bool goes_through(Vertex it, vec3 direction) {
-    return LIT_FROM_BEHIND && !MEDIUM && dot(it.bsdf.normal, direction) < 0.0 && it.lobes.behind + it.lobes.through > 0.0;
+    return LIT_FROM_BEHIND && !MEDIUM && dot(it.bsdf.normal, direction) < 0.0
+        && it.lobes.behind + it.lobes.through > 0.0;
 }
 
 // Where a ray that leaves in a direction starts.

@@ -120,10 +120,10 @@ BvhSample pick_source(Sampler it, uint number) {
     uint bits = random_bits(it, number);
     // An exploring sample only finds a source for the cache, and adds no light. Where half of them explore, the other
     // half have twice the weight, which keeps the mean.
-    float share = (arrival_rate() < EXPLORES_UNDER ? float(2 * (bits & 1u)) : 1.0) / float(it.count), pmf, total;
+    float share = (arrival_rate() < EXPLORES_UNDER ? float(2 * (bits & 1u)) : 1.0) / float(it.count), pmf;
     uint source = sample_light_bvh(
         it.shading_point, share == 0.0, (float(number) + unit_float(it.phases.x)) / float(it.count), scramble(bits + 1),
-        pmf, total);
+        pmf);
     return BvhSample(is_cached(source) ? NONE : source, share / max(pmf, 1e-20));
 }
 

@@ -114,7 +114,7 @@ impl Settings {
 
     /// Switches off what stands in for paths, and has every light sampled and traced.
     pub(crate) fn leave_all_to_paths(&mut self) {
-        (self.shadows.enabled, self.shadows.method) = (true, ShadowMethod::Traced);
+        (self.path, self.shadows.enabled, self.shadows.method) = (RenderPath::PathTraced, true, ShadowMethod::Traced);
         (self.lighting.sampling, self.lighting.probe_volume) = (Sampling::On, false);
         (self.light_lists.mode, self.culling.occlusion) = (ListMode::Cluster, false);
         (self.anti_aliasing, self.motion_blur.enabled, self.fog.reprojection) = (AntiAliasing::None, false, false);

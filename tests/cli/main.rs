@@ -15,6 +15,7 @@ mod honesty;
 mod import;
 mod mutation;
 mod outputs;
+mod paths;
 mod pointers;
 mod released;
 mod render;

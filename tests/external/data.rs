@@ -154,7 +154,7 @@ fn every_model(data: &Path) {
 
 /// Filters and edges move light between neighbours, so it compares means of 4 px blocks.
 fn primary_rays(data: &Path) {
-    let (mut rig, size) = (Rig::new(), [192, 128]);
+    let (mut rig, size, mut unlike) = (Rig::new(), [192, 128], Vec::new());
     let inside = Camera::look_at(vec3(7.0, 2.5, 0.4), vec3(0.0, 3.0, 0.0), 1.05);
     let khronos = models(data.join("khronos")).into_iter().map(|path| (path, None));
     for (path, camera) in khronos.chain([(data.join("scenes/Sponza/Sponza.gltf"), Some(inside))]) {
@@ -170,8 +170,10 @@ fn primary_rays(data: &Path) {
         let apart: f32 = drawn.iter().zip(&traced).map(|(a, b)| (a - b).abs().element_sum()).sum();
         let error = apart / drawn.iter().sum::<Vec3>().element_sum().max(1e-6);
         println!("{error:.4} {}", path.display());
-        assert!(rig.last().views[0].uses_primary_rays && error < 0.03, "{}: {error}", path.display());
+        assert!(rig.last().views[0].uses_primary_rays);
+        unlike.extend((error >= 0.03).then_some((path, error)));
     }
+    assert!(unlike.is_empty(), "{unlike:?}");
 }
 
 fn twins(data: &Path) {

@@ -549,3 +549,19 @@ fn a_small_room_gets_no_more_texels_than_bounced_light_needs_at_any_scale() {
         assert!((20_000..60_000).contains(&texels), "{texels}");
     }
 }
+
+#[test]
+fn gloss_in_a_baked_room_shows_the_room_and_not_the_sky() {
+    let (mut rig, folder) = (Rig::new(), tempfile::tempdir().unwrap());
+    rig.set("sky.mode=gradient sky.zenith=[0,0,9] sky.horizon=[0,0,9] sky.ground=[0,0,9] reflections.probes=true");
+    let mut scene = room(Affine3A::IDENTITY, |_| with(chalk(Vec3::splat(0.5)), |it| it.emissive = Vec3::X));
+    let ball = add_moving(&mut scene, Mesh::sphere(32), placed(Vec3::NEG_Z * 0.4, [0.6; 3]));
+    let chrome = scene.add_material(Material::new(Vec3::ONE, 1.0, 0.1)).unwrap();
+    edit(&mut scene, ball, |it| it.material = chrome);
+    rig.bake(&scene, &options(8, 32, 1000, MixedMode::Indirect), |_| {}).unwrap().save(&folder).unwrap();
+    scene.set_bake(Some(Arc::new(Bake::load(&folder).unwrap()))).unwrap();
+    let picture = rig.radiance(&scene, &Camera::look_at(Vec3::Z * 0.8, Vec3::ZERO, 0.2), [9, 9]);
+    assert_near(rgb(at(&picture, 4, 4)), Vec3::X * 2.0, 0.06);
+    scene.set_bake(None).unwrap();
+    assert_eq!(scene.probes().count(), 0);
+}

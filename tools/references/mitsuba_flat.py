@@ -5,8 +5,8 @@ import math
 from pathlib import Path
 from typing import Any
 
-import mitsuba as mi  # type: ignore[import-not-found]
-import numpy as np  # type: ignore[import-not-found]
+import mitsuba as mi
+import numpy as np
 from pictures import Picture
 
 

@@ -3,8 +3,8 @@
 from pathlib import Path
 from typing import Any
 
-import numpy as np  # type: ignore[import-not-found]
-import OpenEXR  # type: ignore[import-not-found]
+import numpy as np
+import OpenEXR
 
 # Rows, columns and RGB.
 Picture = Any

@@ -15,7 +15,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import mitsuba_flat
-import numpy as np  # type: ignore[import-not-found]
+import numpy as np
 from pictures import Picture, compare, error, read
 
 HERE = Path(__file__).resolve().parent
@@ -52,7 +52,7 @@ class Bench:
 
     def cycles(self, scene: Path, size: tuple[int, int], samples: int, *daylight: Daylight) -> tuple[Picture, float]:
         out = self.folder / "cycles.exr"
-        said = run([sys.executable, HERE / "cycles.py", scene, out, *size, samples, *map(json.dumps, daylight)])
+        said = run([sys.executable, HERE / "cycles_picture.py", scene, out, *size, samples, *map(json.dumps, daylight)])
         return read(out), float(re.findall(r"seconds (\S+)", said)[-1])
 
 
@@ -119,7 +119,9 @@ def main() -> None:
     parts = {it.__name__: it for it in (hall, flat, breakfast, city)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--command", type=Path, required=True)
-    parser.add_argument("--flat", type=Path, help="the script that writes the flat [default: tools/flat.py beside the data]")
+    parser.add_argument(
+        "--flat", type=Path, help="the script that writes the flat [default: tools/flat.py beside the data]"
+    )
     parser.add_argument("--only", choices=parts, action="append")
     arguments, data = parser.parse_args(), Path(os.environ["LIGHTLOOP_DATA"])
     folder = Path(sys.prefix) / "pictures"

@@ -45,6 +45,7 @@ const FEATURES: &[(&str, &str, &str, &str)] = &[
     ("TAA", "anti_aliasing = 'taa'", "", ""),
     ("temporal upscaling", "anti_aliasing = 'taa'\nrender_scale = 0.5", "", ""),
     ("SMAA, bloom, lens", "anti_aliasing = 'smaa'\nbloom.intensity = 0.1\ndepth_of_field.enabled = true", "", ""),
+    ("path tracer, 8 samples", "path = 'path-traced'\npath_tracing.samples = 8", "", ""),
     (BAKE, "shadows.enabled = true", "", ""),
 ];
 

@@ -51,6 +51,8 @@ shared! {
     /// An instance that emits light.
     struct EmissiveMesh {
         world_from_mesh: mat4x3,
+        /// Its slot. They are in that order.
+        instance: uint,
         emissive: vec3,
         alpha: float,
         /// Negative if nothing is cut away.

@@ -11,7 +11,7 @@ use crate::{
     Error, Result,
     import::base::{Fault, Parsed, require, source::read_bytes},
     scene::{
-        Bake, Bounds, Lightmap, MAX_IMAGE_SIDE, ProbeVolume, Role, Walls,
+        Bake, Bounds, Lightmap, MAX_IMAGE_SIDE, MAX_PROBES, ProbeVolume, Role, Walls,
         baked::bake::{BakedInstance, SavedProbe},
     },
 };
@@ -32,6 +32,8 @@ struct Contents {
     lights: Vec<(u64, Role)>,
     volume_bounds: [Vec3; 2],
     cells: [u32; 3],
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    rooms: Vec<[Vec3; 2]>,
     probes: Vec<ProbeEntry>,
     sky: u64,
 }
@@ -98,6 +100,7 @@ impl Bake {
             lights: self.lights.clone(),
             volume_bounds: [self.volume.bounds.min, self.volume.bounds.max],
             cells: self.volume.cells,
+            rooms: self.rooms.iter().map(|it| [it.min, it.max]).collect(),
             probes: self
                 .probes
                 .iter()
@@ -165,5 +168,8 @@ fn parse(bytes: &[u8]) -> Parsed<Bake> {
         Ok(SavedProbe { key, size, pre_exposure, blocks: rest.take(u64::from(size * size * 3 / 2))?.into() })
     };
     let probes = contents.probes.iter().map(probe).collect::<Parsed<_>>()?;
-    Ok(Bake { atlas, corners, instances, lights: contents.lights, volume, probes, sky: contents.sky })
+    let rooms: Vec<_> = contents.rooms.iter().map(|&[min, max]| Bounds::new(min, max)).collect();
+    let is_room = |it: &Bounds| it.size().to_array().iter().all(|side| (1e-3..=1e9).contains(side));
+    require!(rooms.len() <= MAX_PROBES && rooms.iter().all(is_room), "its rooms have an impossible number or size");
+    Ok(Bake { atlas, corners, instances, lights: contents.lights, volume, rooms, probes, sky: contents.sky })
 }

@@ -8,7 +8,7 @@ use crate::{
         ray::{Tracer, Tracers, hit_maps},
     },
     resident::{LightBvh, LightBvhBuffers, MapUses, Sources},
-    settings::{ListMode, Sampling},
+    settings::{ListMode, RenderPath, Sampling},
 };
 
 /// A still that samples takes many rounds, and costs about as much as lists of this length.
@@ -63,7 +63,8 @@ impl Sampler {
     pub fn new(frame: &mut Frame, scope: Scope, described: &[DescribedLight], kinds: [bool; 2]) -> Option<Self> {
         let (lights, triangles, world) = (scope != Scope::Nowhere, frame.has_emissive_lights(), frame.world);
         let (is_still, level_span) = (frame.past.is_still, &frame.level_spans());
-        let wanted = (lights || triangles).then_some(Sources { lights, triangles, is_still, level_span })?;
+        let are_hit = frame.settings.path == RenderPath::PathTraced;
+        let wanted = (lights || triangles).then_some(Sources { lights, triangles, are_hit, is_still, level_span })?;
         let maps = if triangles { Some(hit_maps(frame, MapUses::EMISSION)?) } else { None };
         let kept = &mut frame.cache.keep::<LightBvh>().0;
         let updated =

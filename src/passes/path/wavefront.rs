@@ -18,7 +18,7 @@ use crate::{
         ray::{Attempts, Hits, Tracer, Tracers},
     },
     resident::Features,
-    settings::{Clear, FogMode},
+    settings::{Clear, FogMode, SkyMode, Strategy},
 };
 
 const LANES: u32 = 64;
@@ -55,7 +55,7 @@ pub(crate) struct Wavefront {
 
 impl Wavefront {
     /// What a slot takes, with its sums.
-    pub const SLOT_BYTES: u64 = 16 * (2 * 3 + 1 + 3 * 3 + 4);
+    pub const SLOT_BYTES: u64 = 16 * (2 * 3 + 1 + 2 + 3 * 3 + 4);
 
     /// The most slots, so that no buffer is too large to bind and no dispatch too wide.
     pub const MOST_SLOTS: u32 = 1 << 19;
@@ -76,7 +76,7 @@ impl Wavefront {
         let used = [
             (shared::SOURCE_QUEUE, lighting.lists.are_sampled()),
             (shared::SUN_QUEUE, frame.lights.directional().next().is_some()),
-            (shared::SKY_QUEUE, frame.has_sky_light() && start != Start::PointsForDirect),
+            (shared::SKY_QUEUE, aims_at_sky(frame) && start != Start::PointsForDirect),
             (shared::EMISSION_QUEUE, lighting.lists.lack_lights() && start == Start::PointsForIndirect),
         ];
         let queues: Vec<u32> = used.into_iter().filter_map(|(queue, is_used)| is_used.then_some(queue)).collect();
@@ -92,8 +92,15 @@ impl Wavefront {
         let mut texels = |name: &str, count: u32| frame.graph.buffer::<Texel>(name, (count * capacity) as usize);
         let (paths, hits) = ([texels("paths", 3), texels("paths", 3)], texels("path hits", 1));
         let rays = texels("paths' shadow rays", 3 * queues.last().unwrap_or(&1));
+        let turns = texels("paths' last turns", 2);
         let counts = [(); 2].map(|()| frame.graph.buffer::<Texel>("path queues", empty_queues().len()));
-        let own = [("path_hits", hits), ("found", hits), ("shadow_rays", rays), ("next_shadow_rays", rays)];
+        let own = [
+            ("path_hits", hits),
+            ("found", hits),
+            ("last_turns", turns),
+            ("shadow_rays", rays),
+            ("next_shadow_rays", rays),
+        ];
         let program = own.iter().chain(sums).fold(decals.bind(program), |program, &(name, it)| program.bind(name, it));
         // The BSDF's general form has the dielectric's own Fresnel term, which a plain white surface needs too.
         let features = needs.features | Features::SPECULAR_COLOR;
@@ -103,6 +110,7 @@ impl Wavefront {
             .constant("FOG_DIMS", false)
             .constant("HAS_FOG", has_fog)
             .constant("HAS_SKY", frame.has_sky_light())
+            .constant("AIMS_AT_SKY", aims_at_sky(frame))
             .constant("ANY_DECALS", !decals.visible.is_empty());
         let attempts = Attempts::for_invocations(frame, "start paths", capacity.next_multiple_of(LANES));
         let crossings = if needs.any_glass { CROSSINGS } else { 0 };
@@ -169,6 +177,11 @@ impl Wavefront {
 /// For as many steps as `path_tracing.bounces` and a bake allow.
 fn empty_queues() -> Vec<Texel> {
     vec![[0, 1, 1, 0]; 128 * PATH_QUEUES as usize]
+}
+
+fn aims_at_sky(frame: &Frame) -> bool {
+    let is_smooth = frame.settings.sky.mode == SkyMode::Gradient;
+    frame.has_sky_light() && (!is_smooth || frame.settings.path_tracing.strategy == Strategy::Lights)
 }
 
 /// Binds what `path/sources.glsl` needs of the sky. It also returns the sun's disc, as `shading/sky.glsl` takes it.

@@ -4,6 +4,7 @@
 //! 2. `sites` finds the point of each texel, and the walls that stand between neighbours.
 //! 3. `tracing` follows paths from those points on the GPU, with the lights that `roles` switches on for each stage.
 //! 4. `smoothing` takes out noise within charts, and seams between them.
+//! 5. `rooms` places reflection probes, if the scene has none, and they are captured in the baked light.
 //!
 //! Steps 2 and 3 take a part of the atlas at a time, which bounds their memory.
 
@@ -12,6 +13,7 @@ mod charts;
 mod layout;
 mod probe_volume;
 mod roles;
+mod rooms;
 mod sites;
 mod smoothing;
 mod tracing;
@@ -147,8 +149,10 @@ impl Baker<'_> {
         };
         let (instances, sky) =
             (keys.into_iter().map(describe).collect(), changes::sky_key(&self.scene, &self.settings));
-        let mut bake = Bake { atlas, corners, instances, lights, volume, probes: Vec::new(), sky };
-        if self.scene.probes.len() > 0 {
+        let has_probes = self.scene.probes.len() > 0;
+        let rooms = if has_probes { Vec::new() } else { rooms::find(&mut self.tracing, &self.scene, &volume)? };
+        let mut bake = Bake { atlas, corners, instances, lights, volume, rooms, probes: Vec::new(), sky };
+        if has_probes || !bake.rooms.is_empty() {
             self.roles.restore(&mut self.scene)?;
             self.scene.set_bake(Some(bake.clone().into()))?;
             bake.probes = self.tracing.reflection_probes(&self.scene, &self.settings, &bake.volume)?;

@@ -41,7 +41,11 @@ pub(super) fn denoise(sites: &Sites, mut means: Vec<BakeSum>, samples: u32) -> V
     for _ in 0..PASSES {
         let before = means.clone();
         for (a, _, b) in sites.pairs() {
-            let (gap, noise) = (add(&before[b], &before[a], -1.0), TOLERANCE * (variances[a] + variances[b]));
+            // What the turn of a curved surface explains is no noise. Evening that out would leave a step at a chart's edge.
+            let (both, turn) = (add(&before[a], &before[b], 1.0), sites.points[b].normal - sites.points[a].normal);
+            let explained = (both.vector.dot(turn) / both.light.element_sum().max(1e-30)).clamp(-0.5, 0.5);
+            let gap = add(&add(&before[b], &before[a], -1.0), &both, -0.5 * explained);
+            let noise = TOLERANCE * (variances[a] + variances[b]);
             let alike = sites.points[a].normal.dot(sites.points[b].normal).max(0.0).powi(16);
             let share = FLOW * alike * (-gap.light.abs().element_sum().powi(2) / noise).exp();
             if share > 0.0 {

@@ -24,6 +24,8 @@ pub(super) struct Branch {
     shape: Shape,
     links: GpuArray<u32>,
     are_links_sent: bool,
+    trails: GpuArray<[u32; 2]>,
+    are_trails_sent: bool,
     /// The sources that there are. The shape may have leaves for more.
     count: usize,
     room: Range<usize>,
@@ -78,6 +80,16 @@ impl Branch {
 
     fn adopt(&mut self, shape: Shape) {
         (self.shape, self.are_links_sent, self.needs_fitting) = (shape, false, true);
+        self.are_trails_sent = false;
+    }
+
+    /// As [`Shape::trails`] has them.
+    pub fn trails(&mut self, upload: &mut Upload) -> Result<BufferId> {
+        let trails = self.trails.reserve(upload, "light BVH trails", self.shape.sources)?;
+        if !std::mem::replace(&mut self.are_trails_sent, true) {
+            upload.whole(trails, &self.shape.trails());
+        }
+        Ok(trails)
     }
 
     /// The first of the four nodes under the root.

@@ -154,6 +154,7 @@ impl EmissiveMeshes {
                 parts,
             });
             records.push(EmissiveMesh {
+                instance: slot as u32,
                 first_triangle: count as u32,
                 first_patch,
                 first_index: place.first_index,
@@ -169,6 +170,7 @@ impl EmissiveMeshes {
     fn record(instance: &Instance, material: &Material) -> EmissiveMesh {
         EmissiveMesh {
             world_from_mesh: instance.world_from_mesh.to_cols_array(),
+            instance: 0,
             emissive: material.emissive,
             alpha: instance.color.unwrap_or(material.base_color).w,
             cutoff: if let Alpha::Mask(cutoff) = material.alpha {

@@ -44,6 +44,8 @@ pub(crate) struct LightBvh {
 pub(crate) struct Sources<'a> {
     pub lights: bool,
     pub triangles: bool,
+    /// Whether paths run into those too, and must know how likely each was to be sampled.
+    pub are_hit: bool,
     /// Whether the frame is worth waiting for the best shape.
     pub is_still: bool,
     /// Gives a level of detail's span of the dither.
@@ -65,7 +67,7 @@ pub(crate) struct LightBvhBuffers {
 impl LightBvhBuffers {
     /// Binds the buffers of `light_bvh/sources.glsl` that the tree has, or placeholders.
     pub fn bind(buffers: Option<&Self>, program: Program) -> Program {
-        let names = ["light_nodes", "scene_lights", "emissive_meshes", "emissive_triangles"];
+        let names = ["light_nodes", "scene_lights", "emissive_meshes", "emissive_triangles", "triangle_trails"];
         let program = names.into_iter().fold(program, |program, name| program.bind(name, None::<BufferId>));
         (buffers.iter().flat_map(|it| &it.named))
             .fold(program, |program, &(name, buffer)| program.bind(name, buffer))
@@ -113,6 +115,9 @@ impl LightBvh {
             let (count, sources) = (self.emissive_meshes.triangle_count(), || self.emissive_meshes.sources(scene));
             self.triangles.follow(&mut self.space, count, change.has_moved, wanted.is_still, sources)?;
             named.extend(emissive_meshes);
+            if wanted.are_hit {
+                named.push(("triangle_trails", self.triangles.trails(upload)?));
+            }
         }
         let nodes = self.nodes.reserve(upload, "light BVH", self.space.end)?;
         if is_new {

@@ -64,6 +64,24 @@ impl Heap {
 }
 
 impl Shape {
+    /// For each source, the child to take at each level to reach it, in two bits each from the lowest.
+    pub fn trails(&self) -> Vec<[u32; 2]> {
+        let (mut of_nodes, mut of_sources) = (vec![0u64; self.links.len()], vec![[0; 2]; self.sources]);
+        for (depth, node) in
+            self.levels.iter().enumerate().flat_map(|(depth, it)| it.clone().map(move |node| (depth, node)))
+        {
+            let trail = of_nodes[node] | (node as u64 % 4) << (2 * depth);
+            match self.links[node] {
+                NONE => {}
+                leaf @ SOURCE_LEAF.. => {
+                    of_sources[(leaf - SOURCE_LEAF) as usize] = [trail as u32, (trail >> 32) as u32]
+                }
+                first => of_nodes[first as usize..][..4].fill(trail),
+            }
+        }
+        of_sources
+    }
+
     /// Work in the background is not `parallel`, and so leaves the pool to the frame.
     pub fn new(sources: Vec<Source>, parallel: bool) -> Self {
         let mut all: Vec<(Source, u32)> = sources.into_iter().zip(0..).collect();

@@ -15,7 +15,7 @@ use super::{
 use crate::{
     Result,
     error::ensure,
-    scene::{Handle, Instance, Mesh, ProbeVolume, Role, Scene},
+    scene::{Handle, Instance, Mesh, ProbeShape, ProbeVolume, ReflectionProbe, Role, Scene},
 };
 
 #[derive(Clone, Default)]
@@ -32,6 +32,8 @@ pub(crate) struct Attached {
     /// The instances that take no shadows.
     pub unshadowed: usize,
     volume_before: Option<Arc<ProbeVolume>>,
+    /// The probes that the bake added.
+    rooms: Vec<Handle<ReflectionProbe>>,
 }
 
 #[derive(Clone)]
@@ -57,7 +59,8 @@ impl Scene {
         self.baked.bake.as_ref()
     }
 
-    /// Lights the scene with a bake, or with none. Its probe volume takes the place of the scene's.
+    /// Lights the scene with a bake, or with none. Its probe volume takes the place of the scene's, and a scene with no
+    /// reflection probes gains one for each room that the bake found.
     ///
     /// An instance is known by its triangles and place, and a light by all that it gives. Any that the bake does not know
     /// stay real-time, and [`Bake::changes`] lists them; it is an error if it knows no instance at all. Meshes gain
@@ -100,6 +103,7 @@ impl Scene {
                 .insert(handle.index(), Lit::Charted { atlas, places: places.copied().collect(), mesh });
         }
         self.hold_unbaked_levels();
+        self.attach_rooms(bake)?;
         self.attach_lights_and_probes(bake)?;
         self.baked.volume_before = self.probe_volume.replace(Arc::new(bake.volume.clone()));
         self.baked.bake = Some(bake.clone());
@@ -164,11 +168,25 @@ impl Scene {
             return Ok(());
         }
         self.baked.instances.retain(|_, lit| matches!(lit, Lit::Given(_)));
+        // The user may have removed one already.
+        std::mem::take(&mut self.baked.rooms).into_iter().for_each(|it| _ = self.remove_probe(it));
         (self.baked.known, self.baked.any_withheld, self.levels.held) = Default::default();
         (self.probe_volume, self.baked.probes) = (self.baked.volume_before.take(), HashMap::new());
         let taken: Vec<_> = self.lights().filter(|(_, it)| it.role != Role::Live).map(|(handle, _)| handle).collect();
         taken.into_iter().try_for_each(|handle| self.set_role(handle, Role::Live))?;
         self.bound_again(|_| true)
+    }
+
+    fn attach_rooms(&mut self, bake: &Bake) -> Result<()> {
+        let rooms = if self.probes.len() == 0 { &bake.rooms[..] } else { &[] };
+        for room in rooms {
+            // Just enough to hold the walls' inner faces, and not their outer ones.
+            let margin = room.size().min_element() * 1e-3;
+            let probe = ReflectionProbe::new(room.center(), ProbeShape::Box(room.size() + margin));
+            let handle = self.add_probe(ReflectionProbe { blend_distance: margin, ..probe })?;
+            self.baked.rooms.push(handle);
+        }
+        Ok(())
     }
 
     fn attach_lights_and_probes(&mut self, bake: &Bake) -> Result<()> {

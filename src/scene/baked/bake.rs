@@ -6,7 +6,7 @@ use glam::Vec2;
 use serde::{Deserialize, Serialize};
 
 use super::lightmap::Lightmap;
-use crate::scene::{ProbeVolume, Role};
+use crate::scene::{Bounds, ProbeVolume, Role};
 
 choice! {
     /// What a bake holds of the lights whose mode is [`LightMode::Mixed`](crate::scene::LightMode::Mixed).
@@ -34,6 +34,8 @@ pub struct Bake {
     /// Each light's key, and what was done with it.
     pub(crate) lights: Vec<(u64, Role)>,
     pub(crate) volume: ProbeVolume,
+    /// Boxes that each get a reflection probe, in a scene that has none of its own.
+    pub(crate) rooms: Vec<Bounds>,
     pub(crate) probes: Vec<SavedProbe>,
     /// The key of the sky.
     pub(crate) sky: u64,

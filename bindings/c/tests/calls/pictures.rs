@@ -229,3 +229,16 @@ fn a_staged_scene_is_lit_and_framed_as_in_rust() {
     assert_eq!(light_count(c_scene), 3);
     assert!(draw(renderer, c_scene, &[]).unwrap() == from_rust(&Overrides::new(), &scene, &[camera.into()]));
 }
+
+#[test]
+fn the_path_tracer_gives_the_pixels_that_rust_does_and_counts_its_samples() {
+    let (renderer, (c_scene, scene), position) = (c_renderer(), furnished(), vec3(1.0, 4.0, 6.0));
+    let settings = c"path = 'path-traced'\npath_tracing.samples = 3\nsky.mode = 'gradient'";
+    ok(unsafe { ll_renderer_set_toml(renderer, settings.as_ptr()) });
+    let found = draw(renderer, c_scene, &[c!(ll_view, position: position.into(), yfov: 0.8)]).unwrap();
+    let (settings, mut stats) = (Overrides::from_toml(settings.to_str().unwrap()).unwrap(), c!(ll_stats));
+    assert!(found == from_rust(&settings, &scene, &[Camera::look_at(position, Vec3::ZERO, 0.8).into()]));
+    ok(unsafe { ll_renderer_stats(renderer, &mut stats) });
+    assert_eq!(stats.path_samples, 3);
+    ok(ll_renderer_destroy(renderer));
+}

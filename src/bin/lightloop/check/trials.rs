@@ -170,6 +170,11 @@ pub const TRIALS: &[Trial] = {
         exact("fog, volumetric", Glow, "fog.mode=volumetric fog.density=0.1 fog.color=[0.2,0.5,0.8]"),
         Trial { allowance: 0.01, ..exact("sky, its light and its reflection", Sky, "sky.mode=hdri") },
         Trial { allowance: 0.01, ..exact("bake of a lightmap and probes", Furnace, "") },
+        Trial {
+            allowance: 0.03,
+            did: |frame| frame.views[0].path_samples == 16,
+            ..exact("path tracer", Furnace, "path=path-traced path_tracing.samples=16 path_tracing.denoise=on")
+        },
         shown("post-processing, exposure and tone mapping", Few, "exposure.stops=1"),
         Trial {
             allowance: 0.08,

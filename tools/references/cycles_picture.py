@@ -1,15 +1,15 @@
 """Draws a glTF file with Blender's Cycles, with every short cut off, and prints the seconds that took.
 
-cycles.py FILE OUT.exr WIDTH HEIGHT SAMPLES [DAYLIGHT], where the last is JSON: the sun's direction and lux, and the
-nits of an even sky. Blender's module wants a process of its own.
+cycles_picture.py FILE OUT.exr WIDTH HEIGHT SAMPLES [DAYLIGHT], where the last is JSON: the sun's direction and lux,
+and the nits of an even sky. Blender's module wants a process of its own.
 """
 
 import json
 import sys
 import time
 
-import bpy  # type: ignore[import-not-found]
-from mathutils import Vector  # type: ignore[import-not-found]
+import bpy
+from mathutils import Vector
 
 
 def mask_backs_of_emitters() -> None:
