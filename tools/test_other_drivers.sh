@@ -11,7 +11,7 @@ if swiftshader=$(dpkg -L chromium-common 2>/dev/null | grep 'vk_swiftshader_icd.
         accuracy:: lists:: occlusion:: views:: decals:: inputs:: poses:: transparency:: ordering:: \
         lights::lists_agree shadows::the_suns traced::lights_that_fit traced::walls casters::glass \
         sampled::one_dim glows::maps_masks bakes::a_moving particles::blended draw_state::terrain \
-        stereo::each_eye_matches host::each_eye hits:: \
+        stereo::each_eye_matches host::each_eye hits:: paths::holes \
         --skip a_million --skip the_standard_load
     VK_ICD_FILENAMES=$swiftshader "$1" check | grep -v ^ok
 else
@@ -23,7 +23,8 @@ echo "Image tests on a current lavapipe, with ray queries"
 if tools/with_current_mesa.sh true 2>/dev/null; then
     tools/with_current_mesa.sh cargo test --locked --all-features --test render -- \
         accuracy:: lists:: crowds:: classic::each traced:: casters:: tracers:: sampled::one_dim glows::maps_masks \
-        transparency:: bakes::no_light levels::only_the stereo:: host::each_eye hits:: --skip a_million --skip the_standard_load
+        transparency:: bakes::no_light levels::only_the stereo:: host::each_eye hits:: \
+        paths::with_no_bounces paths::glass paths::holes --skip a_million --skip the_standard_load
     echo "The same driver, with memory checked"
     # Debian's own layer is too old for this, and only cargo knows of the newer one.
     layers=$(sed -n 's/^VK_LAYER_PATH = "\(.*\)"$/\1/p' .cargo/config.toml)

@@ -6,6 +6,7 @@ mod conclude;
 mod pictures;
 mod resolution;
 mod stats;
+mod unbaked;
 mod warm_up;
 
 use std::{
@@ -48,6 +49,7 @@ pub struct Renderer {
     /// First, so that dropping the renderer waits for its frames before anything that they use goes.
     graph: Graph,
     resident: Resident,
+    unbaked: Option<unbaked::Unbaked>,
     cache: Cache,
     settings: Settings,
     custom_passes: Vec<CustomPass>,
@@ -87,6 +89,7 @@ impl Renderer {
         Ok(Self {
             graph: Graph::new(&device.0)?,
             resident: Resident::default(),
+            unbaked: None,
             cache: Cache::default(),
             settings: Settings::default(),
             custom_passes: Vec::new(),
@@ -266,9 +269,12 @@ impl Renderer {
         ensure!(scene.time.is_finite(), Scene, "the scene's time is {}", scene.time);
         scene.lines.iter().try_for_each(Line::validate)?;
         let views = Stack::in_order(views, &self.settings)?;
+        let unbaked = unbaked::Unbaked::of(scene, &self.settings, self.unbaked.take())?;
+        let scene = unbaked.as_ref().map_or(scene, |it| &it.scene);
         let frame = self.begin(matches!(delivery, Delivery::Record(_)))?;
         let outcome =
             self.conclude_finished().and_then(|()| self.build(frame, scene, views, destination, delivery, last_passes));
+        self.unbaked = unbaked;
         if outcome.is_err() {
             self.abandon();
         }

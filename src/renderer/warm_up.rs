@@ -31,7 +31,8 @@ impl Renderer {
         self.render_offscreen(scene, &[], [1, 1])?;
         self.finish()?;
         self.stats = users_stats;
-        let layer = ImageDesc::new(size, format);
+        let (layer, unbaked) = (ImageDesc::new(size, format), self.unbaked.take());
+        let scene = unbaked.as_ref().map_or(scene, |it| &it.scene);
         let mut outcome = self.declare_warm_up_frames(scene, views, &[layer]);
         if outcome.is_ok() && views.iter().any(|view| view.eyes.is_some()) {
             outcome = match self.declare_warm_up_frames(scene, views, &[layer; 2]) {
@@ -42,7 +43,7 @@ impl Renderer {
         }
         // What the warm-up frames meant to draw into these was never drawn.
         self.graph.abandon();
-        self.cache = Cache::default();
+        (self.cache, self.unbaked) = (Cache::default(), unbaked);
         outcome.and_then(|()| self.graph.pipelines.compile())
     }
 

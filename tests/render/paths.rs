@@ -317,3 +317,16 @@ fn holes_blends_poses_and_levels_are_as_drawn_and_the_rest_is_named() {
         (&["the path tracer leaves out additive surfaces".into()][..], &["additive surfaces".into()][..])
     );
 }
+
+#[test]
+fn a_bake_is_set_aside_and_its_lights_and_glows_are_traced() {
+    let (mut rig, mut scene) = (Rig::new(), wall(chalk(Vec3::ONE)));
+    add(&mut scene, Mesh::cube(), glow(Vec3::X * 5.0), placed(Vec3::Z * 0.5, [0.3; 3]));
+    scene.add_light(casting(Light::point(Vec3::ONE, Vec3::Y, 3.0, None), 0.0)).unwrap();
+    let options = with(lightloop::BakeOptions::default(), |it| (it.samples, it.texels) = (1, 100));
+    let bake = rig.bake(&scene, &with(options, |it| it.mixed = MixedMode::Baked), |_| {}).unwrap();
+    let baked = with(scene.clone(), |it| it.set_bake(Some(Arc::new(bake))).unwrap());
+    let [expected, found] = [scene, baked].map(|it| traced(&mut rig, &it, &flat_camera(), [32, 32], ""));
+    assert!(block_error(&found, &expected, 8) < 0.01 && rig.last().warnings.is_empty());
+    assert_eq!(rig.last().views[0].path_samples, 64);
+}

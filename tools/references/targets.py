@@ -70,7 +70,7 @@ def row(name: str, measured: str, target: str) -> None:
 def as_toml(daylight: Daylight) -> str:
     direction, lux, nits = daylight
     colors = ", ".join(f"{part} = {[nits] * 3}" for part in ("zenith", "horizon", "ground"))
-    sun = f"shape = 'directional'\ndirection = {direction}\nintensity = {lux}\nsource_radius = 0.27"
+    sun = f"shape = 'directional'\ndirection = {direction}\nintensity = {lux}\nsource_radius = 0.00465"
     return f"sky = {{ mode = 'gradient', {colors} }}\n[[scene.lights]]\n{sun}\n"
 
 
@@ -94,8 +94,10 @@ def flat(bench: Bench) -> None:
     for name, lamps, daylight in [("lamps", 12, None), ("sun and sky", 0, ON_FLAT)]:
         scene = bench.folder / f"flat-{lamps}.gltf"
         run([sys.executable, bench.flat, lamps, scene])
-        exact = bench.kept(scene.stem, lambda: mitsuba_flat.draw(scene, WIDE, 2048, daylight))  # noqa: B023
-        found = bench.ours(scene, WIDE, 512, as_toml(daylight) if daylight else "")[0]
+        # Light from the lamps comes by rare paths, and with fewer samples the error is all noise.
+        samples = 512 if daylight else 2048
+        exact = bench.kept(scene.stem, lambda: mitsuba_flat.draw(scene, WIDE, 4 * samples, daylight))  # noqa: B023
+        found = bench.ours(scene, WIDE, samples, as_toml(daylight) if daylight else "")[0]
         row(f"The flat by {name}, against Mitsuba", compare(found, exact), "3%")
 
 

@@ -264,6 +264,7 @@ impl Stage {
     pub fn prepare(&mut self, renderer: &mut Renderer, case: &Case) -> Result<()> {
         renderer.set_settings(self.settings(case)?)?;
         if renderer.settings().lighting.probe_volume
+            && renderer.settings().path != lightloop::settings::RenderPath::PathTraced
             && self.scene.probe_volume().is_some_and(|it| it.radiance.is_none())
         {
             let bar = progress::bar("baking the probe volume", 100);

@@ -47,8 +47,8 @@ pub fn trace(frame: &mut Frame) {
 
 fn declare(frame: &mut Frame) -> Result<()> {
     let ([width, height], options) = (frame.size(), frame.settings.path_tracing.clone());
-    let most_slots =
-        (frame.graph.policy.band_bytes / Wavefront::SLOT_BYTES).clamp(64, Wavefront::MOST_SLOTS.into()) as u32;
+    let in_band = frame.graph.policy.band_bytes / Wavefront::SLOT_BYTES;
+    let most_slots = in_band.clamp(64, Wavefront::most_slots(frame.graph).into()) as u32;
     let (pixels, mut kept) = (width * height, resume(frame)?);
     let per_frame = (WAVES_A_FRAME * most_slots / pixels).max(1);
     let end = match frame.past.converges {

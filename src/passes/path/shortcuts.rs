@@ -23,7 +23,7 @@ pub(super) fn shortcuts(frame: &mut Frame) {
             "distortion and draw overrides",
         ),
         (fog == FogMode::Volumetric && scene.density_volumes.len() > 0, "density volumes"),
-        (scene.baked.is_used(), "baked light"),
+        (!scene.baked.instances.is_empty(), "baked light"),
     ];
     for (_, what) in left_out.into_iter().filter(|it| it.0) {
         frame.warn(format!("the path tracer leaves out {what}"));
@@ -34,6 +34,7 @@ pub(super) fn shortcuts(frame: &mut Frame) {
         (summary.rays.features.contains(Features::SUBSURFACE), "subsurface scattering as diffuse reflection"),
         (summary.rays.features.contains(Features::PREMULTIPLIED), "premultiplied alpha as plain blending"),
         (bends_light, "lights' rays as going straight through solid glass, with no caustics"),
+        (scene.baked.unshadowed > 0, "every instance as receiving shadows"),
         (has_tubes, "a tube light as the rectangle of its outline"),
         (!matches!(fog, FogMode::Off | FogMode::Volumetric), "plain fog as a formula of depth, laid over its picture"),
     ];

@@ -57,8 +57,12 @@ impl Wavefront {
     /// What a slot takes, with its sums.
     pub const SLOT_BYTES: u64 = 16 * (2 * 3 + 1 + 2 + 3 * 3 + 4);
 
-    /// The most slots, so that no buffer is too large to bind and no dispatch too wide.
-    pub const MOST_SLOTS: u32 = 1 << 19;
+    /// The most slots, so that no buffer is too large to bind and no dispatch too wide. Shadow rays' is the largest.
+    pub fn most_slots(graph: &Graph) -> u32 {
+        let as_texels = graph.policy.texel_buffers.then_some(graph.gpu.limits.max_texel_buffer_elements);
+        let texels = as_texels.unwrap_or(u32::MAX).min(graph.policy.binding_bytes / size_of::<Texel>() as u32);
+        (texels / (3 * PATH_QUEUES)).min(1 << 19)
+    }
 
     /// For up to `capacity` paths. `None` if the scene is too large to trace, which fails the frame.
     pub fn new(frame: &mut Frame, start: Start, capacity: u32, sums: &[(&'static str, BufferId)]) -> Option<Self> {

@@ -15,6 +15,7 @@ use crate::{
     passes::{
         Frame, Past, Setup, Surfaces, Tools, ViewMemory, World,
         bake::{Paths, trace_paths, trace_segments},
+        path::Wavefront,
     },
     pipeline::capture::capture_probes,
     renderer::Renderer,
@@ -83,8 +84,9 @@ impl<'a> Tracing<'a> {
         mut progress: impl FnMut(f32),
     ) -> Result<Vec<BakeSum>> {
         let mut means = vec![BakeSum::zeroed(); all.len()];
-        for ((done, points), means) in (0..).step_by(PATHS).zip(all.chunks(PATHS)).zip(means.chunks_mut(PATHS)) {
-            let lanes = ((PATHS / points.len()) as u32).min(samples);
+        let most = PATHS.min(Wavefront::most_slots(&self.renderer.graph) as usize);
+        for ((done, points), means) in (0..).step_by(most).zip(all.chunks(most)).zip(means.chunks_mut(most)) {
+            let lanes = ((most / points.len()) as u32).min(samples);
             for start in (0..samples).step_by((lanes * ROUNDS) as usize) {
                 let (end, first_point) = (samples.min(start + lanes * ROUNDS), first + done);
                 let job = Paths { points, first_point, samples: start..end, lanes, bounces };

@@ -63,7 +63,7 @@ pub fn sky() -> Result<Specimen> {
     scene.set_environment(Some(Environment::new(SIDES, (0..SIDES[0] * SIDES[1]).map(texel).collect())))?;
     let centers = [vec3(-1.1, 0.0, -3.5), vec3(1.1, 0.0, -3.5)];
     for (center, material) in centers.into_iter().zip([chalk(Vec3::splat(0.7)), Material::new(Vec3::ONE, 1.0, 0.0)]) {
-        add(&mut scene, Mesh::sphere(128), material, placed(center, Vec3::splat(2.0)))?;
+        add(&mut scene, Mesh::sphere(80), material, placed(center, Vec3::splat(2.0)))?;
     }
     Ok(Specimen::from_rays(scene, looking_ahead(), |ray| {
         let normals = centers.map(|center| {
