@@ -18,6 +18,7 @@ ROOT = Path(__file__).resolve().parent.parent
 CACHE = Path(os.environ.get("XDG_CACHE_HOME", Path.home() / ".cache")) / "lightloop"
 RELEASED = "ab8b5b3"
 SHADOWS = "--preset bare --set shadows.enabled=true"
+UNSHADOWED = "--preset bare --lights 1"
 CASTING = f"{SHADOWS} --lights 1000 --shadowed 1"
 CITY = f"{SHADOWS} --lights 100000 --set lighting.sampling=on --set lighting.emissive=true"
 
@@ -72,6 +73,12 @@ def measure(program: Path, scene: str, options: str, size: str) -> tuple[float, 
     return run["gpu_ms"], run["gpu_memory_bytes"]
 
 
+def bytes_a_pixel(program: Path, options: str) -> float:
+    """What `city` gains with its picture's size. Both sizes are large enough to fill a band."""
+    small, large = (measure(program, "city", f"{options} --warm-up 1", it)[1] for it in ("800x600", "1200x800"))
+    return (large - small) / (1200 * 800 - 800 * 600)
+
+
 def in_turns(sides: list[tuple[Path, str]], scene: str, size: str, turns: int) -> str:
     """The first side's time over the second's."""
     ratios = []
@@ -103,12 +110,8 @@ def main() -> None:
         sides = [(released, load.options.replace("--preset fast", "--preset default")), (current, load.options)]
         print(f"| {load.name} | {in_turns(sides, scene, size, turns)} | {load.target} |", flush=True)
 
-    unshadowed = "--preset bare --lights 1"
-    before, now = (
-        measure(program, "city", CITY, size)[1] - measure(program, "city", unshadowed, size)[1]
-        for program in (released, current)
-    )
-    print(f"| Memory that lights, shadows and sampling add to `city`: times less | {before / now:.2f} | 2 |")
+    before, now = (bytes_a_pixel(program, CITY) - bytes_a_pixel(program, UNSHADOWED) for program in (released, current))
+    print(f"| Memory a pixel for shadows and sampling: times less | {before / now:.2f}, at {now:.0f} bytes | 2 |")
     native = f"{CITY} --set anti_aliasing=taa"
     share = in_turns([(current, f"{native} --set render_scale=0.5"), (current, native)], "city", size, turns)
     print(f"\nUpscaled from half the size, `city` takes {share} of the time; the target is 0.45 at most.")

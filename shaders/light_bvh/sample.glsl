@@ -6,6 +6,7 @@
 // source that does can be sampled. `light_nodes` has 32 bytes a node, with siblings side by side.
 #ifndef LIGHT_BVH_SAMPLE
 #define LIGHT_BVH_SAMPLE
+#extension GL_EXT_control_flow_attributes : require
 #include "lib/bsdf.glsl"
 #include "light_bvh/node.glsl"
 #include "lib/random.glsl"
@@ -163,11 +164,19 @@ uint sample_light_bvh(ShadingPoint it, bool explores, float random, uint seed, o
     uint link = top_link(it);
     pmf = 1.0;
     do {
-        LightBounds a = read_bounds(link), b = read_bounds(link + 1), c = read_bounds(link + 2);
-        LightBounds d = read_bounds(link + 3);
-        vec4 weights = vec4(
-            importance(it, explores, a), importance(it, explores, b), importance(it, explores, c),
-            importance(it, explores, d));
+        vec4 weights = vec4(0.0);
+        uvec4 links = uvec4(0);
+        // A path keeps a whole material in registers meanwhile, and has no room for four children at once.
+#ifdef PATHS
+        [[dont_unroll]]
+#else
+        [[unroll]]
+#endif
+        for (uint child = 0; child < 4; child += 2) {
+            LightBounds a = read_bounds(link + child), b = read_bounds(link + child + 1);
+            weights = vec4(weights.zw, importance(it, explores, a), importance(it, explores, b));
+            links = uvec4(links.zw, a.link, b.link);
+        }
         vec4 ends = weights + vec4(0.0, weights.x, weights.x + weights.y, weights.x + weights.y + weights.z);
         // Each choice uses up some of the number's digits.
         float point = min(pmf < 1e-3 ? unit_float(scramble(seed + link)) : random, 0.999999) * ends.w;
@@ -176,10 +185,10 @@ uint sample_light_bvh(ShadingPoint it, bool explores, float random, uint seed, o
             : point < ends.z        ? vec2(weights.z, ends.z)
                                     : vec2(weights.w, ends.w);
         link = !(taken.x > 0.0) ? NONE
-            : point < ends.x    ? a.link
-            : point < ends.y    ? b.link
-            : point < ends.z    ? c.link
-                                : d.link;
+            : point < ends.x    ? links.x
+            : point < ends.y    ? links.y
+            : point < ends.z    ? links.z
+                                : links.w;
         random = max(1.0 - (taken.y - point) / taken.x, 0.0);
         pmf *= taken.x / ends.w;
     } while (link < SOURCE_LEAF);

@@ -115,9 +115,6 @@ void main() {
     // A bake has one run for the lights at its points, and one for the sky there and all that has bounced.
     bool takes_lights = !is_last && (!AT_POINTS || wave.strategy == BY_SOURCES);
     bool takes_rest = !AT_POINTS || wave.strategy != BY_SOURCES;
-    if (SAMPLED && takes_lights) {
-        light_from_bvh(path, it, choices.x);
-    }
     if (DIRECTIONAL && takes_lights) {
         light_from_suns(path, it);
     }
@@ -126,6 +123,10 @@ void main() {
     }
     if (takes_rest) {
         go_on(path, it, choices.y);
+    }
+    // Last, when the least is left to keep in registers.
+    if (SAMPLED && takes_lights) {
+        light_from_bvh(path, it, choices.x);
     }
 }
 

@@ -23,8 +23,9 @@ uint texel_place(HitMap map, vec2 place) {
 
 vec4 texel_value(HitMap map, uint word) {
     vec4 value = unpackUnorm4x8(word);
-    // A cubic that is within 0.002 of the sRGB curve.
-    vec3 linear = value.rgb * (value.rgb * (value.rgb * 0.305306 + 0.682171) + 0.012523);
+    // A quartic that is within 0.5% of the sRGB curve, even in the dark, and the curve's straight foot.
+    vec3 v = value.rgb, curve = (((-0.122486 * v + 0.537125) * v + 0.555318) * v + 0.029008) * v + 0.001035;
+    vec3 linear = mix(curve, v / 12.92, lessThan(v, vec3(0.04045)));
     return (map.reading & READ_SRGB) != 0 ? vec4(linear, value.a) : value;
 }
 

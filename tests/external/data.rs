@@ -154,17 +154,20 @@ fn every_model(data: &Path) {
 
 /// Filters and edges move light between neighbours, so it compares means of 4 px blocks.
 fn primary_rays(data: &Path) {
-    let (mut rig, size, mut unlike) = (Rig::new(), [192, 128], Vec::new());
+    let (mut rig, grid, mut unlike) = (Rig::new(), [48, 32], Vec::new());
     let inside = Camera::look_at(vec3(7.0, 2.5, 0.4), vec3(0.0, 3.0, 0.0), 1.05);
-    let khronos = models(data.join("khronos")).into_iter().map(|path| (path, None));
-    for (path, camera) in khronos.chain([(data.join("scenes/Sponza/Sponza.gltf"), Some(inside))]) {
+    let khronos = models(data.join("khronos")).into_iter().map(|path| (path, None, 4));
+    // lavapipe's blits round each mip level up, which tilts normals. A small picture of Sponza would show mostly that.
+    for (path, camera, block) in khronos.chain([(data.join("scenes/Sponza/Sponza.gltf"), Some(inside), 16)]) {
+        let size = grid.map(|side| side * block);
         let mut scene = load(path.clone());
         let camera = camera.unwrap_or_else(|| camera_of(&scene));
         scene.add_light(Light::directional(camera.rotation * vec3(0.3, -0.4, -1.0), Vec3::ONE, 3.0)).unwrap();
         let [drawn, traced] = ["raster", "rays"].map(|visibility| {
             let picture = rig.set(&format!("drawing.visibility={visibility}")).radiance(&scene, &camera, size);
-            reference::every_pixel(size.map(|side| side / 4), |[x, y]| {
-                (0..16).map(|it| rgb(at(&picture, x * 4 + it % 4, y * 4 + it / 4)).min(Vec3::splat(2.0))).sum::<Vec3>()
+            reference::every_pixel(grid, |[x, y]| {
+                let pixels = (0..block * block).map(|it| at(&picture, x * block + it % block, y * block + it / block));
+                pixels.map(|it| rgb(it).min(Vec3::splat(2.0))).sum::<Vec3>()
             })
         });
         let apart: f32 = drawn.iter().zip(&traced).map(|(a, b)| (a - b).abs().element_sum()).sum();

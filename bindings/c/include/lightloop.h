@@ -556,6 +556,8 @@ typedef struct ll_stats {
     uint32_t pipelines_built;
     // What dynamic resolution multiplied the render scale by.
     double resolution_scale;
+    // The samples that each pixel of a path-traced picture has so far.
+    uint64_t path_samples;
 } ll_stats;
 
 typedef struct ll_pass_time {
