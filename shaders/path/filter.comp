@@ -10,8 +10,16 @@ layout(rgba32f) writeonly uniform image2D result;
 // How far each may differ: light in standard errors, normals and albedo as vectors, and depth as a share of itself.
 const float LIGHT_TOLERANCE = 2.0, NORMAL_TOLERANCE = 0.25, ALBEDO_TOLERANCE = 0.25, DEPTH_TOLERANCE = 0.02;
 
+// How much wider the tolerance is where the standard error is as large as the light.
+const float RARE = 200.0;
+
 float squared(vec3 vector) {
     return dot(vector, vector);
+}
+
+// The B3 spline, which leaves nothing that the next level's wider steps would alias.
+float spline(int step) {
+    return step == 0 ? 6.0 : abs(step) == 1 ? 4.0 : 1.0;
 }
 
 float depth_at(ivec2 pixel) {
@@ -39,11 +47,13 @@ void main() {
         float rise = dot(slope, vec2(step * stride));
         float off_plane = (its_albedo.a - albedo.a - rise)
             / (DEPTH_TOLERANCE * abs(albedo.a) + 0.3 * abs(rise) + 1e-20);
+        // One rare sample is no edge. If it were held back at all, each level would leave a grid of dots round it.
+        float variance = here.a + other.a, rarity = variance / (squared(here.rgb + other.rgb) + 1e-30);
         float apart = squared(other.rgb - here.rgb)
-                / (3.0 * LIGHT_TOLERANCE * LIGHT_TOLERANCE * (here.a + other.a) + 1e-30)
+                / (3.0 * LIGHT_TOLERANCE * LIGHT_TOLERANCE * variance * (1.0 + min(RARE * rarity, 100.0)) + 1e-30)
             + squared(texelFetch(mean_normal, in_view(place), 0).xyz - normal) / (NORMAL_TOLERANCE * NORMAL_TOLERANCE)
             + squared(its_albedo.rgb - albedo.rgb) / (ALBEDO_TOLERANCE * ALBEDO_TOLERANCE) + off_plane * off_plane;
-        float weight = place == in_view(place) ? exp(-apart - 0.4 * dot(vec2(step), vec2(step))) : 0.0;
+        float weight = place == in_view(place) ? exp(-apart) * spline(step.x) * spline(step.y) : 0.0;
         sum += other * vec4(vec3(weight), weight * weight);
         total += weight;
     }
