@@ -42,10 +42,11 @@ void main() {
     if (turn % SAMPLES_AN_EMISSION != 0 || found.x == NONE) {
         return;
     }
+    // Only its place is used until it is made again, so that two materials are never in registers at once.
     Vertex here = vertex_of(path, found);
-    uint features = features_here, luck = random_word(path.slot, FOR_EMISSION);
+    uint luck = random_word(path.slot, FOR_EMISSION);
     float inverse_pdf = choose_light(here.surface.position, luck, source);
-    if (inverse_pdf == 0.0 || here.surface.material_class == CLASS_UNLIT) {
+    if (inverse_pdf == 0.0) {
         return;
     }
     Ray ray = ray_from(source, sobol_point(choice_seed(path.slot, FOR_EMISSION), turn / SAMPLES_AN_EMISSION));
@@ -60,7 +61,7 @@ void main() {
 
     // The surface is seen from the path, which must be on the side that is lit.
     vec3 place = ray.origin + ray.direction * hit.t, direction = unit_or(place - here.surface.position, vec3(0.0));
-    vec3 origin = leaving_point(here, direction);
+    vec3 origin = here.surface.position + here.face * here.lift;
     if (dot(geometric_normal(ray, hit), direction) >= 0.0 || dot(direction, here.face) <= 0.0) {
         return;
     }
@@ -72,12 +73,17 @@ void main() {
         : shade_punctual(there.bsdf, there.surface.position, light, light.cos_outer > -1.0).radiance;
     radiance *= float(there.surface.material_class != CLASS_UNLIT);
 
-    features_here = features;
     vec3 span = leaving_point(there, -direction) - origin;
-    float share = emission_share(source, there, origin, bsdf_pdf(here.bsdf, here.lobes, direction));
     inverse_pdf *= float(SAMPLES_AN_EMISSION) / max(emission_pdf(source, there.surface.position, there.face), 1e-30);
-    float weight = share * inverse_pdf * -dot(direction, there.face) / max(dot(span, span), 1e-30);
-    vec3 brought = reflect_light(here.bsdf, direction, min(radiance * passed * weight, 1e15)).radiance;
+    radiance *= passed * (inverse_pdf * -dot(direction, there.face) / max(dot(span, span), 1e-30));
+    if (!(brightness_of(radiance) > 0.0)) {
+        return;
+    }
+
+    here = vertex_of(path, found);
+    float share = emission_share(source, there, origin, bsdf_pdf(here.bsdf, here.lobes, direction));
+    share *= float(here.surface.material_class != CLASS_UNLIT);
+    vec3 brought = reflect_light(here.bsdf, direction, min(radiance * share, 1e15)).radiance;
     if (brightness_of(brought) > 0.0) {
         Ray back = Ray(origin, normalize(span), length(span), here.bsdf.normal);
         queue_shadow_ray(EMISSION_QUEUE, path.slot, back, brought * path.throughput * here.kept, 1.0, ALL_GLASS);
